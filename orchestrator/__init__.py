@@ -1,0 +1,1 @@
+"""Inputs, the cluster, planning, reports and the command line. Only orchestrator.api is public."""

@@ -1,0 +1,1 @@
+"""The embedded server and workers, and the dispatch of tasks."""

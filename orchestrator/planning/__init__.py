@@ -1,0 +1,1 @@
+"""What to run next: budgets, departments and strategies."""

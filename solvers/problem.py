@@ -1,0 +1,87 @@
+"""A scheduling problem, field for field as in the problem file. Times are minutes; intervals are [from, to)."""
+
+from collections.abc import Iterator
+
+from msgspec import Struct
+
+PROBLEM_FORMAT = "pharmsched-problem/1"
+DEFAULT_DEPARTMENT = "plant"
+
+Interval = tuple[int, int]
+
+
+class Record(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """Plain, immutable data that round-trips through JSON and msgpack."""
+
+
+class Machine(Record, frozen=True):
+    id: str
+    department: str = DEFAULT_DEPARTMENT
+    closed: tuple[Interval, ...] = ()
+    resumable: bool = False
+    minor_clean: int = 0
+    major_clean: int = 0
+    changeovers: dict[str, dict[str, int]] = {}
+    max_campaign: int | None = None
+    run_crew: int = 0
+    setup_crew: int = 0
+    last_family: str | None = None
+    last_campaign: int = 1
+
+
+class Worker(Record, frozen=True):
+    id: str
+    machines: tuple[str, ...] = ()
+    shifts: tuple[Interval, ...] = ()
+
+
+class Tool(Record, frozen=True):
+    id: str
+    copies: int = 1
+
+
+class Operation(Record, frozen=True):
+    id: str
+    times: dict[str, int]
+    after: tuple[str, ...] = ()
+    min_wait: int = 0
+    max_wait: int | None = None
+    tools: tuple[str, ...] = ()
+    family: str | None = None
+    release: int = 0
+
+
+class Job(Record, frozen=True):
+    id: str
+    operations: tuple[Operation, ...]
+    family: str = ""
+    release: int = 0
+    due: int | None = None
+    deadline: int | None = None
+    priority: int = 1
+
+    @property
+    def promised(self) -> int | None:
+        """The time that tardiness is measured against."""
+        return self.deadline if self.due is None else self.due
+
+    def family_of(self, operation: Operation) -> str:
+        return self.family if operation.family is None else operation.family
+
+    def release_of(self, operation: Operation) -> int:
+        return max(0, self.release, operation.release)
+
+
+class Problem(Record, frozen=True):
+    machines: tuple[Machine, ...]
+    jobs: tuple[Job, ...]
+    workers: tuple[Worker, ...] = ()
+    tools: tuple[Tool, ...] = ()
+    name: str = ""
+
+    def operations(self) -> Iterator[tuple[Job, Operation]]:
+        """Every operation with its job. An operation's place in this order is its number in the kernel."""
+        return ((job, operation) for job in self.jobs for operation in job.operations)
+
+    def departments(self) -> list[str]:
+        return list(dict.fromkeys(machine.department for machine in self.machines))
