@@ -6,6 +6,9 @@ from msgspec import Struct
 
 SCHEDULE_FORMAT = "pharmsched-schedule/1"
 
+# Stands for a KPI that another tool's schedule file leaves out. No real KPI is negative.
+NOT_STATED = -1
+
 SetupKind = Literal["none", "minor", "major"]
 
 

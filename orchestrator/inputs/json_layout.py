@@ -1,0 +1,20 @@
+"""Lays out a JSON file for people and for line-based tools: one record a line."""
+
+from collections.abc import Mapping
+
+import msgspec
+
+
+def encode_document(document: Mapping[str, object]) -> bytes:
+    entries = (b" " + _line(key) + b": " + _value(value) for key, value in document.items())
+    return b"{\n" + b",\n".join(entries) + b"\n}\n"
+
+
+def _value(value: object) -> bytes:
+    if isinstance(value, list | tuple) and value:
+        return b"[\n  " + b",\n  ".join(map(_line, value)) + b"\n ]"
+    return _line(value)
+
+
+def _line(value: object) -> bytes:
+    return msgspec.json.format(msgspec.json.encode(value), indent=0)

@@ -1,0 +1,46 @@
+"""Reads and writes the problem file."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+
+from orchestrator.inputs.json_layout import encode_document
+from orchestrator.inputs.json_shape import fit, refuse_other_format
+from orchestrator.inputs.json_syntax import parse_json
+from orchestrator.inputs.text import mistakes_in, read_text
+from solvers.mistakes import Mistakes
+from solvers.problem import PROBLEM_FORMAT, Problem
+
+
+def read_problem_file(path: Path) -> Problem:
+    """The problem as written, with its keys and types checked. `load_problem` also checks its meaning."""
+    with mistakes_in(path):
+        return parse_problem(read_text(path))
+
+
+def parse_problem(text: str) -> Problem:
+    root, suspect = parse_json(text)
+    refuse_other_format(root, PROBLEM_FORMAT)
+    mistakes = Mistakes()
+    if root.pop("format", None) is None:
+        mistakes.add("", f'the key \'format\' is missing; add "format": "{PROBLEM_FORMAT}"')
+    elif not suspect:
+        # msgspec is quick, but stops at the first oddity. Only then is the slow walk worth its time.
+        with suppress(msgspec.ValidationError):
+            return msgspec.convert(root, Problem)
+    return fit(root, Problem, mistakes)
+
+
+def encode_problem(problem: Problem) -> bytes:
+    """The problem file. Defaults are left out, but for the few keys that other tools expect to find."""
+    return encode_document(
+        {
+            "format": PROBLEM_FORMAT,
+            "name": problem.name,
+            "machines": [{"id": m.id, "department": m.department, **msgspec.to_builtins(m)} for m in problem.machines],
+            "workers": [msgspec.structs.asdict(worker) for worker in problem.workers],
+            "tools": problem.tools,
+            "jobs": problem.jobs,
+        }
+    )

@@ -1,0 +1,45 @@
+"""The rules of crews: the right number of people, qualified, on shift, and in one place at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from solvers.checker.calendar import Calendar
+from solvers.problem import Worker
+from solvers.schedule import Segment
+
+
+class Roster:
+    def __init__(self, workers: tuple[Worker, ...]) -> None:
+        self.skills = {worker.id: set(worker.machines) for worker in workers}
+        self.shifts = {worker.id: Calendar(worker.shifts) for worker in workers}
+        self.bookings: defaultdict[str, list[tuple[int, int, str]]] = defaultdict(list)
+
+    def book(self, task: str, machine: str, segment: Segment, crew: int) -> Iterator[str]:
+        """Note who works in the segment, and yield what is wrong with them."""
+        start, end = segment.start, segment.end
+        people = dict.fromkeys(segment.workers)
+        if len(people) < len(segment.workers):
+            yield f"{task}: a worker is named twice from {start} to {end}"
+        if len(people) != crew:
+            yield f"{task}: has a crew of {len(people)} from {start} to {end}, but needs {crew}"
+        for person in people:
+            if person not in self.skills:
+                yield f"{task}: the problem has no worker {person}, who is named from {start} to {end}"
+                continue
+            if machine not in self.skills[person]:
+                yield f"{task}: {person} works from {start} to {end}, but is not qualified for {machine}"
+            if not self.shifts[person].covers(start, end):
+                yield f"{task}: {person} is not on shift for all of {start} to {end}"
+            self.bookings[person].append((start, end, task))
+
+    def someone_leaves(self, people: tuple[str, ...], minute: int) -> bool:
+        return any(person in self.shifts and self.shifts[person].ends_at(minute) for person in people)
+
+    def double_bookings(self) -> Iterator[str]:
+        for person, bookings in self.bookings.items():
+            (_, busy_until, busy_with), *later = sorted(bookings)
+            for start, end, task in later:
+                if start < busy_until:
+                    yield f"{task}: {person} also attends {busy_with} from {start} to {min(end, busy_until)}"
+                if end > busy_until:
+                    busy_until, busy_with = end, task

@@ -1,0 +1,24 @@
+"""Carries the jobs' dates backward through the plant."""
+
+from solvers.precedence import flow_order, predecessors
+from solvers.problem import Problem
+
+
+def carried_back(problem: Problem) -> list[tuple[int | None, int | None]]:
+    """For each operation, the (promised date, deadline) by which it must end for all jobs downstream to be on time.
+
+    Later steps are taken at their shortest run time and minimum wait, with no queue, setup or closed time.
+    """
+    operations = list(problem.operations())
+    promised = [job.promised for job, _ in operations]
+    deadlines = [job.deadline for job, _ in operations]
+    before = predecessors(problem)
+    for index in reversed(flow_order(before)):
+        _, operation = operations[index]
+        lead = min(operation.times.values()) + operation.min_wait
+        for dates in (promised, deadlines):
+            if (date := dates[index]) is not None:
+                for earlier in before[index]:
+                    own = dates[earlier]
+                    dates[earlier] = date - lead if own is None else min(own, date - lead)
+    return list(zip(promised, deadlines, strict=True))
