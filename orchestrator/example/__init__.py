@@ -1,0 +1,17 @@
+"""A synthetic plant to try the product on. It describes no real site."""
+
+from orchestrator.example.expand import expand
+from orchestrator.example.orders import draw_orders
+from solvers.errors import InputError
+from solvers.problem import Problem
+
+__all__ = ["MAX_LOTS", "example_plant"]
+
+MAX_LOTS = 5_000
+
+
+def example_plant(seed: int = 1, lots: int = 40) -> Problem:
+    """The plant with orders for `lots` bulk lots and their packs. Minute 0 is a Monday at midnight."""
+    if not 1 <= lots <= MAX_LOTS:
+        raise InputError(f"lots is {lots}; the example plant takes from 1 to {MAX_LOTS:,}")
+    return expand(f"synthetic example plant (seed {seed}, {lots} lots)", draw_orders(seed, lots))
