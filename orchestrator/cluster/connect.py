@@ -1,0 +1,26 @@
+"""Opens a cluster: the one at a broker URL, or else a private one. From there on, the two are the same."""
+
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+
+from orchestrator.cluster.dispatch import Cluster
+from orchestrator.cluster.embedded import start_embedded
+from orchestrator.cluster.patience import Patience
+from workers.address import Address, parse_address
+from workers.environment import slot_count
+
+
+@asynccontextmanager
+async def open_cluster(
+    broker: str | None, workers: int | None, notify: Callable[[str], None], patience: Patience | None = None
+) -> AsyncIterator[Cluster]:
+    """Returns at once; await Cluster.ready() for the workers. `workers` counts only where there is no broker."""
+    patience = patience or Patience()
+    async with AsyncExitStack() as stack:
+        if broker is None:
+            embedded = stack.enter_context(start_embedded(slot_count(workers)))
+            cluster = Cluster(Address(socket=str(embedded.socket)), notify, patience, embedded.check)
+        else:
+            cluster = Cluster(parse_address(broker), notify, patience)
+        stack.push_async_callback(cluster.close)
+        yield cluster

@@ -1,0 +1,78 @@
+"""What planning code sees of the cluster: share a problem, submit requests on it, await the replies."""
+
+import asyncio
+import secrets
+from collections.abc import Callable
+
+from orchestrator.cluster.courier import Courier
+from orchestrator.cluster.patience import Patience
+from orchestrator.cluster.shelf import ProblemKey
+from solvers.errors import SystemFailure
+from solvers.problem import Problem
+from solvers.requests import Reply, Request
+from workers.address import Address
+
+__all__ = ["Cluster", "ProblemKey"]
+
+
+class Cluster:
+    """One run's use of a cluster. Make it with open_cluster, and use it from that event loop only."""
+
+    def __init__(
+        self,
+        address: Address,
+        notify: Callable[[str], None],
+        patience: Patience,
+        check_embedded: Callable[[], None] | None = None,
+    ) -> None:
+        self.run_id = secrets.token_hex(6)
+        self._courier = Courier(self.run_id, address, notify, patience, check_embedded)
+        self._failure: Exception | None = None
+        self._running = asyncio.create_task(self._run())
+
+    @property
+    def slots(self) -> int:
+        """How many tasks the live workers can run at a time; at least 1."""
+        return max(1, self._courier.roster.slots)
+
+    async def ready(self) -> None:
+        """Returns once workers can take tasks. Raises SystemFailure if they never will."""
+        await self._courier.roster.staffed.wait()
+        if self._failure:
+            raise self._failure
+
+    def share(self, problem: Problem) -> ProblemKey:
+        """Makes the problem known to the workers, until forget() has been called as often as this."""
+        self._courier.ledger.changed.set()
+        return self._courier.shelf.add(problem)
+
+    def forget(self, key: ProblemKey) -> None:
+        """Tasks already submitted keep the problem for as long as they need it."""
+        self._courier.ledger.changed.set()
+        self._courier.shelf.release(key)
+
+    def submit(self, key: ProblemKey, request: Request) -> asyncio.Future[Reply]:
+        """Tasks start in the order submitted, once the caller yields to the loop. Cancel the future to abandon one."""
+        future = self._courier.ledger.add(key, request)
+        if self._failure:
+            future.set_exception(self._failure)
+        return future
+
+    async def close(self) -> None:
+        """Cancels what is pending and removes the run from the server."""
+        self._running.cancel()
+        self._courier.ledger.end(None)
+        self._stop(SystemFailure(f"Run {self.run_id} has left the cluster."))
+        await asyncio.wait([self._running])
+        await self._courier.sign_off()
+
+    async def _run(self) -> None:
+        try:
+            await self._courier.run()
+        except Exception as error:
+            self._stop(error)
+
+    def _stop(self, failure: Exception) -> None:
+        self._failure = self._failure or failure
+        self._courier.ledger.end(self._failure)
+        self._courier.roster.staffed.set()  # wakes ready(), which finds the failure

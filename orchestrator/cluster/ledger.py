@@ -1,0 +1,149 @@
+"""A run's pending tasks. This, not the queue, is the record of what still needs an answer."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from orchestrator.cluster.patience import Patience
+from orchestrator.cluster.shelf import ProblemKey, Shelf
+from solvers.errors import SystemFailure
+from solvers.requests import Reply, Request
+from workers import keys, wire
+from workers.connection import Command
+from workers.envelope import enclose
+
+
+@dataclass(eq=False, slots=True)
+class Pending:
+    name: str
+    problem: ProblemKey
+    task: bytes
+    future: asyncio.Future[Reply]
+    serials: list[int] = field(default_factory=list)  # of every try: an answer to any of them will do
+    message: bytes = b""  # the latest try, as it is in the queue
+    unanswered: float = 0.0  # seconds since that left the queue
+    failures: int = 0
+
+
+class Ledger:
+    def __init__(self, run_id: str, shelf: Shelf, notify: Callable[[str], None], patience: Patience) -> None:
+        self.queue = keys.queue(wire.build())
+        self.changed = asyncio.Event()  # there may be something to send
+        self.last_serial = 0
+        self._run_id = run_id
+        self._shelf = shelf
+        self._notify = notify
+        self._patience = patience
+        self._submitted = 0
+        self._backlog: deque[Pending] = deque()
+        self._sent: dict[int, Pending] = {}  # by the serial of the latest try
+        self._by_serial: dict[int, Pending] = {}
+        self._withdrawn: list[bytes] = []
+        self._complaints: set[str] = set()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._sent or self._backlog)
+
+    def add(self, problem: ProblemKey, request: Request) -> asyncio.Future[Reply]:
+        task = wire.pack(wire.Task(problem, request))
+        self._shelf.hold(problem)
+        self._submitted += 1
+        name = f"Task {self._submitted} ({wire.kind_of(request)}) of run {self._run_id}"
+        pending = Pending(name, problem, task, asyncio.get_running_loop().create_future())
+        pending.future.add_done_callback(lambda _: self._close(pending))
+        self._backlog.append(pending)
+        self.changed.set()
+        return pending.future
+
+    def take_changes(self, window: int) -> list[Command]:
+        """The commands that withdraw abandoned tasks and bring the number of tasks out up to `window`."""
+        commands: list[Command] = [("LREM", self.queue, 1, message) for message in self._withdrawn]
+        self._withdrawn.clear()
+        messages = []
+        while self._backlog and len(self._sent) < window:
+            pending = self._backlog.popleft()
+            if not pending.future.done():
+                messages.append(self._send(pending))
+        if messages:
+            commands += [("LPUSH", self.queue, *messages), ("EXPIRE", self.queue, keys.DATA_EXPIRY)]
+        return commands
+
+    def settle(self, data: bytes) -> None:
+        try:
+            outcome = wire.read_outcome(data)
+        except wire.WireError as error:
+            self._complain(f"Dropped a worker's reply that is {error}.")
+            return
+        pending = self._by_serial.get(outcome.serial)
+        if pending is None or pending.future.done():
+            return
+        if isinstance(outcome, wire.Done):
+            self._sent.pop(outcome.serial, None)
+            pending.future.set_result(outcome.reply)
+        elif outcome.serial not in self._sent:
+            return  # that try is already written off
+        elif isinstance(outcome, wire.Failed):
+            self._retry(outcome.serial, outcome.cause)
+        else:
+            self._shelf.resend(pending.problem)
+            self._retry(outcome.serial, "the server did not have its problem")
+
+    def age(self, first_waiting: int, elapsed: float) -> None:
+        """Runs down the leases of the tasks that have left the queue: those with a serial below `first_waiting`."""
+        for serial, pending in list(self._sent.items()):
+            if serial < first_waiting and not pending.future.done():
+                pending.unanswered += elapsed
+                lease = self._patience.lease * (1 + pending.failures / 2)
+                if pending.unanswered > lease:
+                    self._retry(serial, f"its worker did not answer in {lease:g} s")
+
+    def resend(self) -> None:
+        """After trouble with the server, which is no task's fault."""
+        self._withdrawn += [pending.message for pending in self._sent.values()]
+        self._backlog.extendleft(reversed(self._sent.values()))
+        self._sent.clear()
+        self.changed.set()
+
+    def end(self, error: Exception | None) -> None:
+        """Fails every pending task, or cancels it if there is no error."""
+        for pending in [*self._sent.values(), *self._backlog]:
+            if error is None:
+                pending.future.cancel()
+            elif not pending.future.done():
+                pending.future.set_exception(error)
+
+    def _send(self, pending: Pending) -> bytes:
+        self.last_serial = serial = self.last_serial + 1
+        pending.serials.append(serial)
+        pending.unanswered = 0.0
+        pending.message = enclose(pending.task, keys.task_id(self._run_id, serial), self.queue)
+        self._sent[serial] = self._by_serial[serial] = pending
+        return pending.message
+
+    def _retry(self, serial: int, cause: str) -> None:
+        pending = self._sent.pop(serial)
+        pending.failures += 1
+        if pending.failures >= self._patience.tries:
+            failure = SystemFailure(f"{pending.name} failed {pending.failures} times. The last time: {cause}")
+            pending.future.set_exception(failure)
+            return
+        self._complain(f"Sending a task again: {cause}")
+        self._backlog.appendleft(pending)
+        self.changed.set()
+
+    def _close(self, pending: Pending) -> None:
+        if not pending.future.cancelled():
+            pending.future.exception()  # a caller stops at the first failure; asyncio would print all the others
+        for serial in pending.serials:
+            del self._by_serial[serial]
+            if self._sent.pop(serial, None):
+                self._withdrawn.append(pending.message)
+        self._shelf.release(pending.problem)
+        self.changed.set()
+
+    def _complain(self, line: str) -> None:
+        if line not in self._complaints:
+            self._complaints.add(line)
+            self._notify(line)

@@ -1,0 +1,93 @@
+"""Where the server is. The URL is parsed once, here, so that redis-py and Celery cannot read it differently."""
+
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import parse_qsl, quote, unquote, urlsplit
+
+from solvers.errors import InputError
+
+_FORMS = "redis://[[USER]:PASSWORD@]HOST[:PORT][/DB], the same with rediss://, or unix:///PATH[?db=DB]"
+_TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
+_OPTIONS = {"redis": ("db",), "rediss": ("db", *_TLS_FILES), "unix": ("db",), "redis+socket": ("db",)}
+
+
+@dataclass(frozen=True)
+class Address:
+    host: str = ""
+    port: int = 6379
+    socket: str = ""
+    db: int = 0
+    username: str = ""
+    password: str = field(default="", repr=False)
+    tls: dict[str, Any] | None = None
+
+    def __str__(self) -> str:
+        """The address without its credentials."""
+        if self.socket:
+            return f"unix://{self.socket}" + (f"?db={self.db}" if self.db else "")
+        return f"{'rediss' if self.tls else 'redis'}://{self._authority()}/{self.db}"
+
+    def redact(self, text: str) -> str:
+        """Hides the password in text from a library."""
+        if not self.password:
+            return text
+        return text.replace(quote(self.password, safe=""), "***").replace(self.password, "***")
+
+    def connection_options(self) -> dict[str, Any]:
+        """Arguments for redis-py's connection classes."""
+        place = {"path": self.socket} if self.socket else {"host": self.host, "port": self.port, **(self.tls or {})}
+        login = {"username": self.username or None, "password": self.password or None}
+        return {**place, **login, "db": self.db, "protocol": 2, "driver_info": None}
+
+    def celery_url(self) -> str:
+        """TLS is not in it: Celery takes that as a setting."""
+        login = f"{quote(self.username, safe='')}:{quote(self.password, safe='')}@" if self.password else ""
+        if self.socket:
+            return f"redis+socket://{login}{quote(self.socket)}?virtual_host={self.db}"
+        return f"redis://{login}{self._authority()}/{self.db}"
+
+    def _authority(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+def parse_address(url: str) -> Address:
+    try:
+        parts = urlsplit(url.strip())
+        port = parts.port
+    except ValueError:
+        raise _malformed("its host or port cannot be read") from None
+    if parts.scheme not in _OPTIONS:
+        raise _malformed("it does not start with redis://, rediss:// or unix://")
+    options = dict(parse_qsl(parts.query, keep_blank_values=True))
+    if parts.fragment or not options.keys() <= set(_OPTIONS[parts.scheme]):
+        raise _malformed(f"it may only end in these options: {', '.join(_OPTIONS[parts.scheme])}")
+    username, password = unquote(parts.username or ""), unquote(parts.password or "")
+    if username and not password:
+        raise _malformed("it has a user but no password")
+
+    if parts.scheme in ("unix", "redis+socket"):
+        if parts.hostname or port is not None or not parts.path.startswith("/") or parts.path.endswith("/"):
+            raise _malformed("it needs the socket's absolute path")
+        db = _database(options.get("db", ""))
+        return Address(socket=unquote(parts.path), db=db, username=username, password=password)
+
+    if not parts.hostname or port == 0:
+        raise _malformed("it needs a host, and a port above 0")
+    try:
+        parts.hostname.encode("idna")
+    except UnicodeError:
+        raise _malformed("its host cannot be read") from None
+    db = _database(options.pop("db", parts.path.strip("/")))
+    tls = {"ssl_cert_reqs": "required", "ssl_check_hostname": True, **options} if parts.scheme == "rediss" else None
+    return Address(parts.hostname, port or Address.port, db=db, username=username, password=password, tls=tls)
+
+
+def _database(text: str) -> int:
+    if text and not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise _malformed("its database is not a number")
+    return int(text or 0)
+
+
+def _malformed(cause: str) -> InputError:
+    # No part of the URL is quoted: in a malformed one, any part may be the password.
+    return InputError(f"The broker URL is malformed: {cause}. Write {_FORMS}, with the password percent-encoded.")

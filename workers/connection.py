@@ -1,0 +1,45 @@
+"""A worker's blocking connection to the server."""
+
+import os
+from typing import Any
+
+from redis import Connection, RedisError, SSLConnection, UnixDomainSocketConnection
+
+from workers.address import Address
+
+Command = tuple[str | bytes | int | float, ...]
+
+SERVER_ERRORS = (RedisError, OSError)
+
+
+class Server:
+    """Pipelines commands on a bare connection, which costs a fraction of redis-py's client. For one thread."""
+
+    def __init__(self, address: Address, timeout: float = 3.0) -> None:
+        self.address = address
+        self._timeout = timeout
+        self._connection: Any = None
+        self._pid = 0
+
+    def call(self, *commands: Command) -> list[Any]:
+        """Tries twice, since a connection only finds out by being used that the server has restarted."""
+        try:
+            return self._exchange(commands)
+        except SERVER_ERRORS:
+            return self._exchange(commands)
+
+    def _exchange(self, commands: tuple[Command, ...]) -> list[Any]:
+        if self._pid != os.getpid():  # a forked child must not share its parent's socket
+            self._connection, self._pid = self._open(), os.getpid()
+        connection = self._connection
+        try:
+            connection.send_packed_command(connection.pack_commands(commands))
+            return [connection.read_response() for _ in commands]
+        except BaseException:
+            connection.disconnect()  # unread answers would be taken for those of the next call
+            raise
+
+    def _open(self) -> Any:
+        address = self.address
+        kind: Any = UnixDomainSocketConnection if address.socket else SSLConnection if address.tls else Connection
+        return kind(socket_timeout=self._timeout, socket_connect_timeout=self._timeout, **address.connection_options())

@@ -1,0 +1,35 @@
+"""A task as a Celery message (protocol 2), as kombu's Redis transport stores it.
+
+Writing it here lets a run send a whole round of tasks in one command, from asyncio, without importing Celery.
+"""
+
+from base64 import b64encode
+
+from msgspec import json, msgpack
+
+TASK_NAME = "pharmsched.perform"
+
+# Lua. The serial of the oldest task of run ARGV[1] in queue KEYS[1]; nil if none of its tasks waits there.
+OLDEST_WAITING = """
+for place = 1, redis.call('LLEN', KEYS[1]) do
+    local serial = string.match(redis.call('LINDEX', KEYS[1], -place), '"id": ?"' .. ARGV[1] .. '%.(%d+)"')
+    if serial then return tonumber(serial) end
+end
+"""
+
+
+def enclose(task: bytes, task_id: str, queue: str) -> bytes:
+    return json.encode(
+        {
+            "headers": {"id": task_id, "task": TASK_NAME, "lang": "py"},
+            "properties": {
+                "correlation_id": task_id,
+                "delivery_tag": task_id,
+                "delivery_info": {"exchange": "", "routing_key": queue},
+                "body_encoding": "base64",
+            },
+            "content-type": "application/x-msgpack",
+            "content-encoding": "binary",
+            "body": b64encode(msgpack.encode(([task], {}, None))).decode(),
+        }
+    )

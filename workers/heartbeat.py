@@ -1,0 +1,70 @@
+"""Tells runs that this worker is there, from before its kernels are compiled until it leaves."""
+
+import os
+import secrets
+import signal
+import socket
+import threading
+from contextlib import suppress
+
+from workers import keys, wire
+from workers.connection import SERVER_ERRORS, Server
+
+INTERVAL = 1.0
+EXPIRY = 6
+
+
+class Heartbeat:
+    def __init__(self, server: Server, slots: int) -> None:
+        self.name = f"{os.getpid()}-{secrets.token_hex(2)}@{socket.gethostname()}"
+        self._server = server
+        self._slots = slots
+        self._state: wire.WorkerState = "starting"
+        self._announced = b""
+        self._leaving = False
+        self._changed = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="heartbeat", daemon=True)
+
+    def start(self) -> None:
+        """Raises if the server does not take the first beat."""
+        self._beat()
+        self._thread.start()
+
+    def announce(self, state: wire.WorkerState) -> None:
+        self._state = state
+        self._changed.set()
+
+    def stop(self) -> None:
+        self._leaving = True
+        self._changed.set()
+        self._thread.join(INTERVAL)
+
+    def _run(self) -> None:
+        while not self._leaving:
+            self._changed.wait(INTERVAL)
+            self._changed.clear()
+            _kill_frozen_child()
+            with suppress(*SERVER_ERRORS):
+                self._beat()
+        with suppress(*SERVER_ERRORS):
+            self._server.call(("ZREM", keys.WORKERS, self._announced))
+
+    def _beat(self) -> None:
+        announcement = wire.pack(wire.Announcement(self.name, wire.build(), self._slots, self._state))
+        now = int(self._server.call(("TIME",))[0][0])  # the server's clock: the machines' own need not agree
+        replaced = self._announced if announcement != self._announced else b""
+        self._server.call(
+            ("ZADD", keys.WORKERS, now + EXPIRY, announcement),
+            ("EXPIRE", keys.WORKERS, EXPIRY),
+            ("ZREM", keys.WORKERS, replaced),
+            ("ZREMRANGEBYSCORE", keys.WORKERS, "-inf", now),
+        )
+        self._announced = announcement
+
+
+def _kill_frozen_child() -> None:
+    """Keeps the announced slots true. Celery replaces a dead child, but waits for ever on a stopped, idle one."""
+    if hasattr(os, "waitid"):
+        with suppress(OSError):
+            if stopped := os.waitid(os.P_ALL, 0, os.WSTOPPED | os.WNOHANG):
+                os.kill(stopped.si_pid, signal.SIGKILL)

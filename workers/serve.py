@@ -1,0 +1,86 @@
+"""A worker's life: announce itself, load the kernels, fork the pool, take tasks until it is told to stop."""
+
+import gc
+import logging
+import os
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable
+
+from solvers.errors import SystemFailure
+from workers.address import Address
+from workers.connection import SERVER_ERRORS, Server
+from workers.environment import isolate
+from workers.heartbeat import Heartbeat
+
+
+def serve(
+    address: Address, slots: int, notify: Callable[[str], None], *, grace: float = 3.0, task_limit: float = 60.0
+) -> None:
+    """Takes over the process. The server has `grace` seconds to appear; a child is killed after `task_limit`."""
+    isolate(os.environ)
+    _log_to_stderr(address)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Celery installs its own handler
+    heartbeat = Heartbeat(Server(address), slots)
+    _join(heartbeat, address, grace)
+
+    def on_compile(line: str) -> None:
+        heartbeat.announce("compiling")
+        notify(line)
+
+    def on_ready(_consumer: object) -> None:
+        heartbeat.announce("ready")
+        notify(f"Worker {heartbeat.name} is ready at {address}, with {slots} {'slot' if slots == 1 else 'slots'}.")
+
+    try:
+        gc.disable()  # nearly all that start-up allocates stays
+        # Imported here because Celery and numpy read the environment as they load.
+        from celery import signals
+        from celery.platforms import SecurityWarning
+
+        from solvers import perform
+        from workers.app import create_app
+
+        perform.warm_up(on_compile)
+        signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery off the loggers
+        warnings.simplefilter("ignore", SecurityWarning)  # advice on options that this command does not have
+        worker = create_app(address, task_limit).Worker(
+            hostname=heartbeat.name,
+            pool="prefork",
+            concurrency=slots,
+            ready_callback=on_ready,
+            quiet=True,
+            without_mingle=True,
+            without_gossip=True,
+            without_heartbeat=True,
+        )
+        gc.freeze()  # the children's collections then leave the shared pages alone
+        gc.enable()
+        worker.start()
+    finally:
+        heartbeat.stop()
+    if worker.exitcode:
+        raise SystemFailure(f"The worker stopped with status {worker.exitcode}.")
+
+
+def _join(heartbeat: Heartbeat, address: Address, grace: float) -> None:
+    deadline = time.monotonic() + grace
+    while True:
+        try:
+            return heartbeat.start()
+        except SERVER_ERRORS as error:
+            if time.monotonic() > deadline:
+                raise SystemFailure(f"Cannot reach the broker at {address}: {address.redact(str(error))}") from None
+            time.sleep(0.05)
+
+
+def _log_to_stderr(address: Address) -> None:
+    class Redacting(logging.Formatter):
+        def format(self, record: logging.LogRecord) -> str:
+            return address.redact(super().format(record))
+
+    handler = logging.StreamHandler()
+    handler.setFormatter(Redacting("%(asctime)s %(levelname)s %(message)s"))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)

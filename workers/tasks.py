@@ -1,0 +1,69 @@
+"""What a worker does with one task."""
+
+import logging
+from contextlib import suppress
+
+from solvers import perform
+from solvers.errors import PharmschedError
+from workers import keys, wire
+from workers.cache import ProblemCache
+from workers.connection import SERVER_ERRORS, Server
+
+log = logging.getLogger(__name__)
+
+
+class Performer:
+    """Answers tasks on the list of their run. Where the server is away it gives up: the run sends them again."""
+
+    def __init__(self, server: Server) -> None:
+        self._server = server
+        self._problems = ProblemCache[perform.Prepared]()
+
+    def handle(self, task_id: str, data: bytes) -> None:
+        sender = keys.split_task_id(task_id)
+        if sender is None:
+            log.warning("Dropped task %.60r, which no run sent.", task_id)
+            return
+        run_id, serial = sender
+        with suppress(*SERVER_ERRORS):
+            if self._server.call(("EXISTS", keys.run(run_id)))[0]:
+                self._reply(run_id, self._answer(run_id, serial, data))
+
+    def report_lost(self, task_id: str, cause: str) -> None:
+        """For the pool's parent, when a child dies and cannot answer for itself."""
+        if sender := keys.split_task_id(task_id):
+            run_id, serial = sender
+            with suppress(*SERVER_ERRORS):
+                self._reply(run_id, wire.pack(wire.Failed(serial, cause)))
+
+    def _answer(self, run_id: str, serial: int, data: bytes) -> bytes:
+        try:
+            task = wire.read_task(data)
+            prepared = self._problems.get(task.problem)
+            if prepared is None:
+                prepared = self._fetch(run_id, task.problem)
+            if prepared is None:
+                return wire.pack(wire.ProblemMissing(serial))
+            return wire.pack(wire.Done(serial, perform.perform(prepared, task.request)))
+        except wire.WireError as error:
+            cause = f"what the worker received is {error}"
+        except PharmschedError as error:
+            cause = str(error)
+        except Exception as error:
+            log.exception("Task %s raised.", keys.task_id(run_id, serial))
+            cause = f"{type(error).__name__}: {error}"
+        return wire.pack(wire.Failed(serial, self._server.address.redact(cause)))
+
+    def _fetch(self, run_id: str, content_hash: str) -> "perform.Prepared | None":
+        data = self._server.call(("GET", keys.problem(run_id, content_hash)))[0]
+        # Runs share the cache, so nothing enters it under another problem's hash.
+        if data is None or wire.content_hash(data) != content_hash:
+            return None
+        problem = wire.read_problem(data)
+        prepared = perform.prepare(problem)
+        self._problems.put(content_hash, prepared, sum(len(job.operations) for job in problem.jobs))
+        return prepared
+
+    def _reply(self, run_id: str, outcome: bytes) -> None:
+        replies = keys.replies(run_id)
+        self._server.call(("RPUSH", replies, outcome), ("EXPIRE", replies, keys.DATA_EXPIRY))

@@ -1,0 +1,95 @@
+"""The one codec. Every message is the msgpack array [VERSION, body]."""
+
+import hashlib
+from functools import cache
+from pathlib import Path
+from typing import Generic, Literal, TypeVar
+
+from msgspec import DecodeError, Raw, Struct, msgpack
+
+import solvers
+from solvers.problem import Problem, Record
+from solvers.requests import Reply, Request
+
+VERSION = 1
+
+Message = TypeVar("Message")
+
+
+class WireError(Exception):
+    """A message cannot be read. The text completes "the message is ..."."""
+
+
+class Task(Record, frozen=True):
+    problem: str
+    request: Request
+
+
+class Done(Record, frozen=True, tag="done"):
+    serial: int
+    reply: Reply
+
+
+class Failed(Record, frozen=True, tag="failed"):
+    serial: int
+    cause: str
+
+
+class ProblemMissing(Record, frozen=True, tag="missing"):
+    serial: int
+
+
+Outcome = Done | Failed | ProblemMissing
+WorkerState = Literal["starting", "compiling", "ready"]
+
+
+class Announcement(Record, frozen=True, forbid_unknown_fields=False):
+    """A worker's heartbeat. Other builds read it too, so fields may be added but not changed."""
+
+    name: str
+    build: str
+    slots: int
+    state: WorkerState
+
+
+class Reader(Generic[Message]):
+    """Decodes and type-checks one kind of message."""
+
+    def __init__(self, kind: object) -> None:
+        self._body = msgpack.Decoder(kind)
+
+    def __call__(self, data: bytes) -> Message:
+        try:
+            version, body = _FRAME.decode(data)
+            if version != VERSION:
+                raise WireError(f"in wire format {version}, not {VERSION}")
+            message: Message = self._body.decode(body)
+        except (DecodeError, UnicodeDecodeError, RecursionError, TypeError) as error:
+            raise WireError(f"malformed ({error})") from None
+        return message
+
+
+_FRAME = msgpack.Decoder(tuple[int, Raw])
+read_problem = Reader[Problem](Problem)
+read_task = Reader[Task](Task)
+read_outcome = Reader[Outcome](Outcome)
+read_announcement = Reader[Announcement](Announcement)
+
+
+def pack(message: Struct) -> bytes:
+    return msgpack.encode((VERSION, message))
+
+
+def content_hash(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]
+
+
+def kind_of(request: Request) -> str:
+    return str(request.__struct_config__.tag)
+
+
+@cache
+def build() -> str:
+    """Names the code that answers requests. Only workers of a run's own build give the answers that it expects."""
+    sources = [Path(__file__), *sorted(Path(solvers.__file__).parent.rglob("*.py"))]
+    return content_hash(b"".join(source.read_bytes() for source in sources))[:12]
