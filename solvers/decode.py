@@ -1,0 +1,97 @@
+"""Turn a solution into a schedule, with its pauses and its workers' names."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from solvers.bench import Bench
+from solvers.errors import InputError
+from solvers.kernel.forward import advance
+from solvers.kernel.plant import NONE
+from solvers.kernel.timing import LATE_JOBS, MAKESPAN, MAX_TARDINESS, OVERRUN, SETUP_TIME, TOTAL_TARDINESS
+from solvers.pools import worker_pools
+from solvers.problem import Interval, Machine
+from solvers.requests import Solution
+from solvers.roster import Duty, staff
+from solvers.schedule import Kpis, Placement, Schedule, Segment, Setup, SetupKind
+from solvers.solutions import unpack
+
+
+def decode(bench: Bench, solution: Solution) -> Schedule:
+    """The KPIs are the kernel's own, so that the checker tests them too."""
+    plant, timing, problem = bench.plant, bench.timing, bench.problem
+    names = [op.id for _, op in problem.operations()]
+    bench.put(unpack(plant, solution))
+    duties_on: dict[str, list[Duty]] = defaultdict(list)
+    entries = []
+    for position, op in enumerate(timing.order.tolist()):
+        advance(plant, timing, position + 1)
+        machine = problem.machines[plant.option_machine[timing.option[op]]]
+        setup, run = _duties(bench, op, machine)
+        duties_on[machine.id] += [duty for duty in (*setup, *run) if duty.crew]
+        entries.append((op, machine.id, setup, run))
+    _refuse_stranded(bench, [(names[op], machine) for op, machine, _, _ in entries if timing.stranded[op]])
+    for pool in worker_pools(problem):
+        staff(pool, [duty for machine in pool.machines for duty in duties_on[machine]])
+    placements = [
+        Placement(
+            id=names[op],
+            machine=machine,
+            setup=Setup(_setup_kind(bench, op), _segments(setup)),
+            segments=_segments(run) or (Segment(int(timing.start[op]), int(timing.end[op])),),
+        )
+        for op, machine, setup, run in entries
+    ]
+    return Schedule(_kpis(bench), tuple(sorted(placements, key=lambda placement: placement.start)))
+
+
+def _duties(bench: Bench, op: int, machine: Machine) -> tuple[list[Duty], list[Duty]]:
+    """The pieces of the setup and the run that have just been placed."""
+    plant, timing = bench.plant, bench.timing
+    windows = range(timing.window[timing.previous[op]], timing.window[op] + 1)
+
+    def duties(crew: int, start: int, end: int, first_piece: int, pieces_end: int) -> list[Duty]:
+        pieces: list[Interval]
+        if crew:
+            cells = timing.pieces[first_piece:pieces_end].tolist()
+            pieces = list(zip(cells[::3], cells[1::3], strict=True))
+        else:
+            pieces = [(max(start, plant.opens.item(w)), min(end, plant.closes.item(w))) for w in windows]
+            pieces = [(begins, ends) for begins, ends in pieces if begins < ends]
+        pauses = {ends for (_, ends), (resumes, _) in pairwise(pieces) if ends < resumes}
+        if pauses:
+            pauses -= {plant.closes.item(w) for w in windows}
+        return [Duty(machine.id, crew, begins, ends, ends in pauses) for begins, ends in pieces]
+
+    split = timing.setup_pieces_end
+    return (
+        duties(machine.setup_crew, timing.setup_start.item(op), timing.setup_end.item(op), 0, split),
+        duties(machine.run_crew, timing.start.item(op), timing.end.item(op), split, timing.pieces_end),
+    )
+
+
+def _segments(duties: list[Duty]) -> tuple[Segment, ...]:
+    return tuple(segment for duty in duties for segment in duty.segments or [Segment(duty.start, duty.end)])
+
+
+def _setup_kind(bench: Bench, op: int) -> SetupKind:
+    if bench.plant.family[bench.timing.previous[op]] == NONE:
+        return "none"
+    return "major" if bench.timing.carried_on[op] == NONE else "minor"
+
+
+def _kpis(bench: Bench) -> Kpis:
+    plant, score = bench.plant, bench.finish()
+    ends = bench.timing.end.tolist()
+    jobs = zip(pairwise(plant.job_from.tolist()), plant.deadline.tolist(), strict=True)
+    deadline_overrun = sum(max(0, max(ends[first:stop]) - deadline) for (first, stop), deadline in jobs)
+    rest = (score[part] for part in (MAX_TARDINESS, MAKESPAN, LATE_JOBS, TOTAL_TARDINESS, SETUP_TIME))
+    return Kpis(deadline_overrun, score[OVERRUN] - deadline_overrun, *rest)
+
+
+def _refuse_stranded(bench: Bench, stranded: list[tuple[str, str]]) -> None:
+    if not stranded:
+        return
+    lines = [f"operation {name!r}: no crew is left to set up and run {machine!r}" for name, machine in stranded[:20]]
+    if len(stranded) > len(lines):
+        lines.append(f"... and {len(stranded) - len(lines)} more")
+    raise InputError("no plan was found that fits into the workers' shifts; add shifts or qualified workers", *lines)

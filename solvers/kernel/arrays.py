@@ -1,0 +1,199 @@
+"""Turn a valid Problem into the kernel's arrays."""
+
+from collections.abc import Iterable, Sequence
+from graphlib import TopologicalSorter
+from itertools import accumulate, chain
+from typing import Any
+
+import numpy as np
+
+from solvers.due_dates import carried_back
+from solvers.intervals import gaps, merged
+from solvers.kernel.bundle import zeros
+from solvers.kernel.cleaning import changeover_key, changeover_slot
+from solvers.kernel.plant import NEVER, NONE, WORKERS_PER_WORD, Plant
+from solvers.pools import Pool, worker_pools
+from solvers.problem import Problem
+
+Fields = dict[str, Any]
+
+
+def build_plant(problem: Problem) -> Plant:
+    names = [job.family_of(op) for job, op in problem.operations()]
+    last_names = [machine.last_family for machine in problem.machines]
+    families = _numbered(name for name in (*names, *last_names) if name is not None)
+    return Plant(
+        n_families=len(families),
+        family=[NONE if name is None else families[name] for name in (*names, *last_names)],
+        **_jobs(problem),
+        **_operations(problem),
+        **_machines(problem),
+        **_changeovers(problem, families),
+        **_crews(problem),
+    )
+
+
+def _numbered(names: Iterable[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(dict.fromkeys(names))}
+
+
+def _offsets(sizes: Iterable[int]) -> list[int]:
+    return list(accumulate(sizes, initial=0))
+
+
+def _or_never(times: Iterable[int | None]) -> list[int]:
+    return [NEVER if time is None else time for time in times]
+
+
+def _lists(name: str, lists: Sequence[Sequence[int]]) -> Fields:
+    return {name: list(chain.from_iterable(lists)), f"{name}_from": _offsets(map(len, lists))}
+
+
+def _jobs(problem: Problem) -> Fields:
+    sizes = [len(job.operations) for job in problem.jobs]
+    return {
+        "n_jobs": len(sizes),
+        "job": [number for number, size in enumerate(sizes) for _ in range(size)],
+        "job_from": _offsets(sizes),
+        "promised": _or_never(job.promised for job in problem.jobs),
+        "deadline": _or_never(job.deadline for job in problem.jobs),
+    }
+
+
+def _operations(problem: Problem) -> Fields:
+    ops = [op for _, op in problem.operations()]
+    number = _numbered(op.id for op in ops)
+    machine = _numbered(machine.id for machine in problem.machines)
+    tool = _numbered(tool.id for tool in problem.tools)
+    before = [[number[name] for name in op.after] for op in ops]
+    after: list[list[int]] = [[] for _ in ops]
+    for later, earlier_ones in enumerate(before):
+        for earlier in earlier_ones:
+            after[earlier].append(later)
+    dates = carried_back(problem)
+    release = [job.release_of(op) for job, op in problem.operations()]
+    shortest = [min(op.times.values()) for op in ops]
+    earliest_end, work_ahead = [0] * len(ops), [0] * len(ops)
+    order = list(TopologicalSorter(dict(enumerate(before))).static_order())
+    for op in order:
+        arrivals = (earliest_end[earlier] + ops[op].min_wait for earlier in before[op])
+        earliest_end[op] = shortest[op] + max([release[op], *arrivals])
+    for op in reversed(order):
+        work_ahead[op] = shortest[op] + max([0, *(work_ahead[later] + ops[later].min_wait for later in after[op])])
+    return {
+        "n_ops": len(ops),
+        "has_holds": any(op.after and op.max_wait is not None for op in ops),
+        "release": release,
+        "min_wait": [op.min_wait for op in ops],
+        "max_wait": _or_never(op.max_wait for op in ops),
+        "shortest": shortest,
+        "earliest_end": earliest_end,
+        "work_ahead": work_ahead,
+        "end_promised": _or_never(promised for promised, _ in dates),
+        "end_deadline": _or_never(deadline for _, deadline in dates),
+        "option_from": _offsets(len(op.times) for op in ops),
+        "option_machine": [machine[name] for op in ops for name in op.times],
+        "option_minutes": list(chain.from_iterable(op.times.values() for op in ops)),
+        "n_copies": sum(tool.copies for tool in problem.tools),
+        "copy_from": _offsets(tool.copies for tool in problem.tools),
+        **_lists("before", before),
+        **_lists("after", after),
+        **_lists("tool", [[tool[name] for name in op.tools] for op in ops]),
+    }
+
+
+def _machines(problem: Problem) -> Fields:
+    machines = problem.machines
+    windows = [gaps(machine.closed, NEVER) for machine in machines]
+    closed_before = [
+        opens - worked
+        for own in windows
+        for (opens, _), worked in zip(own, _offsets(closes - opens for opens, closes in own), strict=False)
+    ]
+    copied = ("resumable", "minor_clean", "major_clean", "last_campaign", "run_crew", "setup_crew")
+    return {
+        "n_machines": len(machines),
+        **{name: [getattr(machine, name) for machine in machines] for name in copied},
+        "max_campaign": _or_never(machine.max_campaign for machine in machines),
+        "window_from": _offsets(map(len, windows)),
+        "opens": [opens for own in windows for opens, _ in own],
+        "closes": [closes for own in windows for _, closes in own],
+        "closed_before": closed_before,
+    }
+
+
+def _changeovers(problem: Problem, families: dict[str, int]) -> Fields:
+    tables: dict[tuple[tuple[int, int, int], ...], int] = {}  # machines of one kind tend to share a table
+    table_of = []
+    for machine in problem.machines:
+        rows = tuple(
+            (families[last], families[following], minutes)
+            for last, row in machine.changeovers.items()
+            for following, minutes in row.items()
+            if last in families and following in families
+        )
+        table_of.append(tables.setdefault(rows, len(tables)) if rows else NONE)
+    mask = (4 << sum(map(len, tables)).bit_length()) - 1
+    keys, values = np.full(mask + 1, NONE), zeros(mask + 1)
+    for rows, table in tables.items():
+        for last, following, minutes in rows:
+            key = _plain(changeover_key)(len(families), table, last, following)
+            slot = _plain(changeover_slot)(key, mask)
+            while keys[slot] != NONE:
+                slot = (slot + 1) & mask
+            keys[slot], values[slot] = key, minutes
+    return {
+        "changeover_table": table_of,
+        "changeover_mask": mask,
+        "changeover_keys": keys,
+        "changeover_minutes": values,
+    }
+
+
+def _plain(compiled: Any) -> Any:
+    return getattr(compiled, "py_func", compiled)
+
+
+def _crews(problem: Problem) -> Fields:
+    pools = worker_pools(problem)
+    words = max([1, *(-(-len(pool.workers) // WORKERS_PER_WORD) for pool in pools)])
+    number = _numbered(machine.id for machine in problem.machines)
+    first_stretch, staffed_until, qualified = [NONE] * len(number), [0] * len(number), [0] * len(number)
+    stretches: list[tuple[int, int, int]] = []
+    for pool in pools:
+        own = _stretches(pool)
+        for name in pool.machines:
+            first_stretch[number[name]], staffed_until[number[name]] = len(stretches), own[-2][0]
+        for bit, worker in enumerate(pool.workers):
+            for name in pool.machines.keys() & worker.machines:
+                qualified[number[name]] |= 1 << bit
+        stretches += own
+
+    def split(masks: Iterable[int]) -> list[int]:
+        full = (1 << WORKERS_PER_WORD) - 1
+        return [mask >> (word * WORKERS_PER_WORD) & full for mask in masks for word in range(words)]
+
+    return {
+        "words": words,
+        "first_stretch": first_stretch,
+        "staffed_until": staffed_until,
+        "qualified": split(qualified),
+        "n_stretches": len(stretches),
+        "stretch_begins": [begins for begins, _, _ in stretches],
+        "on_shift": split(on_shift for _, on_shift, _ in stretches),
+        "gone_off": split(gone_off for _, _, gone_off in stretches),
+        "most_on_shift": max([0, *(on_shift.bit_count() for _, on_shift, _ in stretches)]),
+    }
+
+
+def _stretches(pool: Pool) -> list[tuple[int, int, int]]:
+    """(begins, on shift, gone off) from minute 0. Nobody is on the last stretch, which a marker at NEVER ends."""
+    changes = {0: 0}
+    for bit, worker in enumerate(pool.workers):
+        for time in chain.from_iterable(merged((max(0, start), end) for start, end in worker.shifts if end > 0)):
+            changes[time] = changes.get(time, 0) ^ (1 << bit)
+    stretches, on_shift = [], 0
+    for time, changed in sorted(changes.items()):
+        stretches.append((time, on_shift ^ changed, on_shift & changed))
+        on_shift ^= changed
+    return [*stretches, (NEVER, 0, 0)]

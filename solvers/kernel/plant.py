@@ -1,0 +1,84 @@
+"""A problem as arrays. Operations, jobs and machines are numbered in the order of the problem.
+
+Lists of varying length are stored end to end: operation `op` comes after
+`before[before_from[op]:before_from[op + 1]]`, and likewise for every other `*_from` array.
+"""
+
+from solvers.kernel.bundle import Bundle, Ints
+
+NEVER = 1 << 50
+NONE = -1
+WORKERS_PER_WORD = 63
+
+
+class Plant(Bundle):
+    n_ops: int
+    n_jobs: int
+    n_machines: int
+    n_families: int
+    has_holds: int
+
+    # For each job
+    job_from: Ints  # its operations are consecutive
+    promised: Ints  # NEVER if it has no date
+    deadline: Ints
+
+    # For each operation. `family` goes on with each machine's last family, or NONE.
+    job: Ints
+    family: Ints
+    release: Ints
+    min_wait: Ints
+    max_wait: Ints  # NEVER without a hold time
+    shortest: Ints  # minutes on its fastest machine
+    earliest_end: Ints  # by its chain of steps alone
+    work_ahead: Ints  # the longest chain of steps that it begins
+    end_promised: Ints  # the dates of all jobs downstream, carried back
+    end_deadline: Ints
+    before_from: Ints
+    before: Ints
+    after_from: Ints
+    after: Ints
+    tool_from: Ints
+    tool: Ints
+    option_from: Ints
+
+    # For each option: one way to run one operation
+    option_machine: Ints
+    option_minutes: Ints
+
+    # For each machine
+    resumable: Ints
+    minor_clean: Ints
+    major_clean: Ints
+    max_campaign: Ints
+    last_campaign: Ints
+    run_crew: Ints
+    setup_crew: Ints
+    changeover_table: Ints  # NONE if it has no changeovers
+    window_from: Ints
+    first_stretch: Ints
+    staffed_until: Ints  # the end of its pool's last shift
+    qualified: Ints  # `words` bit masks of its pool's workers
+
+    # For each window in which a machine is open. A machine's last window closes at NEVER.
+    opens: Ints
+    closes: Ints
+    closed_before: Ints  # minutes
+
+    # Changeovers, as a hash table. See `changeover_key`.
+    changeover_mask: int
+    changeover_keys: Ints
+    changeover_minutes: Ints
+
+    # A pool is a set of machines and workers that shares no worker with the rest. Its time is cut into stretches
+    # in which the same workers are on shift. The least versatile workers have the lowest bits.
+    words: int
+    n_stretches: int
+    stretch_begins: Ints
+    on_shift: Ints
+    gone_off: Ints  # workers whose shift ends as the stretch begins
+    most_on_shift: int  # in one pool
+
+    # For each tool
+    n_copies: int
+    copy_from: Ints

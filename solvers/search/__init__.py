@@ -1,0 +1,1 @@
+"""What the improving methods share: a solution under trial, moves, and a smooth cost."""
