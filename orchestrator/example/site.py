@@ -28,7 +28,7 @@ class MachineGroup(NamedTuple):
     """Machines of one kind, numbered from 1."""
 
     kind: str
-    count: int
+    size: int
     department: str
     calendar: str | None
     minor_clean: int
@@ -40,7 +40,7 @@ class MachineGroup(NamedTuple):
 
     @property
     def machines(self) -> tuple[str, ...]:
-        return tuple(f"{self.kind}{number}" for number in range(1, self.count + 1))
+        return tuple(f"{self.kind}{number}" for number in range(1, self.size + 1))
 
 
 MACHINE_GROUPS = (

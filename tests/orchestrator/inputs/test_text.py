@@ -1,0 +1,43 @@
+import pytest
+
+from orchestrator.inputs import text
+from orchestrator.inputs.text import decode_text, read_text
+from solvers.errors import InputError
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+def test_unicode_with_or_without_a_mark(encoding, mark):
+    assert decode_text(f"{mark}{{ Müller €\r\nb\rc".encode(encoding)) == "{ Müller €\nb\nc"
+
+
+def test_the_windows_code_page():
+    assert decode_text("Müller €\x1a".encode("cp1252")) == "Müller €"
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"", "empty"),
+        (b"\xef\xbb\xbf \n", "empty"),
+        (b"PK\x03\x04abc", "zip archive"),
+        (bytes(range(256)), "binary"),
+        (b"abc\x00\x01\x02", "binary"),
+        (b"a\n\x81", "line 2: the text is not UTF-8"),
+        (b"\xef\xbb\xbfa\n\xfc", "line 2: the file is marked as UTF-8"),
+        ("abc".encode("utf-16")[:-1], "cut short"),
+    ],
+)
+def test_what_is_not_text_is_refused(data, words):
+    with pytest.raises(InputError, match=words):
+        decode_text(data)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("absent", "no such file"), (".", "folder"), ("big/inner", "cannot be read"), ("big", "limit")]
+)
+def test_what_cannot_be_read_is_refused(tmp_path, monkeypatch, name, words):
+    monkeypatch.setattr(text, "MAX_FILE_BYTES", 10)
+    (tmp_path / "big").write_text("x" * 11)
+    with pytest.raises(InputError, match=words):
+        read_text(tmp_path / name)
