@@ -15,10 +15,16 @@ from workers.envelope import TASK_NAME
 from workers.tasks import Performer
 
 
-class PersistentConsumer(Consumer):  # type: ignore[misc]
+class PromptConsumer(Consumer):  # type: ignore[misc]
     def ensure_connected(self, conn: Any) -> Any:
         """Tries twice a second, for ever. Celery's own pauses grow to 30 s."""
         return conn.ensure_connection(interval_start=0.5, interval_step=0, interval_max=0.5, callback=maybe_shutdown)
+
+    def on_ready(self) -> None:
+        if self.init_callback:  # not after a reconnection
+            # Celery's own look at the pool, which finds the task of a dead child, comes only every 5 s.
+            self.timer.call_repeatedly(0.25, self.pool.maintain_pool)
+        super().on_ready()
 
 
 def create_app(address: Address, task_limit: float) -> Any:
@@ -46,7 +52,7 @@ def create_app(address: Address, task_limit: float) -> Any:
         task_acks_late=True,
         worker_prefetch_multiplier=1,
         worker_enable_prefetch_count_reduction=False,
-        worker_consumer=PersistentConsumer,
+        worker_consumer=PromptConsumer,
         worker_lost_wait=0.1,
         worker_proc_alive_timeout=30,
         worker_enable_remote_control=False,

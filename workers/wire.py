@@ -69,6 +69,7 @@ class Reader(Generic[Message]):
         return message
 
 
+_ENCODER = msgpack.Encoder(enc_hook=lambda scalar: scalar.item())  # numpy's
 _FRAME = msgpack.Decoder(tuple[int, Raw])
 read_problem = Reader[Problem](Problem)
 read_task = Reader[Task](Task)
@@ -77,7 +78,7 @@ read_announcement = Reader[Announcement](Announcement)
 
 
 def pack(message: Struct) -> bytes:
-    return msgpack.encode((VERSION, message))
+    return _ENCODER.encode((VERSION, message))
 
 
 def content_hash(data: bytes) -> str:

@@ -1,0 +1,60 @@
+import pytest
+from kombu import Connection
+
+from solvers.errors import InputError
+from workers.address import Address, parse_address
+
+
+@pytest.mark.parametrize(
+    ("url", "address"),
+    [
+        ("redis://plant.invalid", Address("plant.invalid")),
+        ("redis://ann:p%40ss%2F@plant.invalid:7000/3", Address("plant.invalid", 7000, "", 3, "ann", "p@ss/")),
+        ("unix:///run/a%20b.sock?db=2", Address(socket="/run/a b.sock", db=2)),
+        ("redis+socket://:pw@/run/a.sock", Address(socket="/run/a.sock", password="pw")),
+    ],
+)
+def test_urls(url, address):
+    assert parse_address(url) == address
+
+
+def test_celery_reads_the_same_address():
+    read = Connection(parse_address("redis://ann:p%40s;s%2F@[2001:db8::1]:7000/3").celery_url())
+    assert (read.hostname, read.port, read.virtual_host) == ("2001:db8::1", 7000, "3")
+    assert (read.userid, read.password) == ("ann", "p@s;s/")
+
+
+def test_tls_checks_the_certificate():
+    tls = parse_address("rediss://plant.invalid?ssl_ca_certs=ca.pem").tls
+    assert tls == {"ssl_cert_reqs": "required", "ssl_check_hostname": True, "ssl_ca_certs": "ca.pem"}
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "",
+        "hunter2",
+        "http://:hunter2@plant.invalid",
+        "redis://",
+        "redis://:hunter2@",
+        "redis://ann:hunter2",
+        "redis://hunter2@plant.invalid",
+        "redis://:hunter2@plant.invalid:99999",
+        "redis://:hunter2@plant..invalid",
+        "redis://:hunter2@plant.invalid/first",
+        "redis://plant.invalid?password=hunter2",
+        "rediss://:hunter2@plant.invalid?ssl_cert_reqs=none",
+        "redis://:hunter2@[::",
+        "unix://:hunter2@relative/a.sock",
+    ],
+)
+def test_a_malformed_url_is_refused_without_being_quoted(url):
+    with pytest.raises(InputError, match="broker URL is malformed") as error:
+        parse_address(url)
+    assert "hunter2" not in str(error.value)
+
+
+def test_the_password_is_never_shown():
+    address = parse_address("redis://ann:hunter%402@plant.invalid")
+    assert str(address) == "redis://plant.invalid:6379/0"
+    assert "hunter" not in repr(address) + address.redact(f"{address.celery_url()} {address.password}")
