@@ -32,7 +32,7 @@ def draw_orders(seed: int, lots: int) -> list[Order]:
         week = max(0, (number - 1) * 2 // LOTS_A_WEEK - 1) // 2
         bulk = Order(f"B{number:03}", product, release=week * WEEK)
         orders.append(bulk)
-        day = 3 + number * 5 // LOTS_A_WEEK + random.randint(0, 3)
+        day = 2 + number * 5 // LOTS_A_WEEK + random.randint(0, 1)
         for letter in "abc"[: random.choice((1, 2, 2, 3))]:
             due = _end_of_working_day(day + random.randint(0, 1))
             (line,) = random.choices(PACK_LINES, (2, 1))
