@@ -31,6 +31,7 @@ def serve(
         notify(line)
 
     def on_ready(_consumer: object) -> None:
+        signal.signal(signal.SIGINT, signal.getsignal(signal.SIGTERM))  # Celery counts Ctrl-C as a failure
         heartbeat.announce("ready")
         notify(f"Worker {heartbeat.name} is ready at {address}, with {slots} {'slot' if slots == 1 else 'slots'}.")
 
@@ -38,7 +39,7 @@ def serve(
         gc.disable()  # nearly all that start-up allocates stays
         # Imported here because Celery and numpy read the environment as they load.
         from celery import signals
-        from celery.platforms import SecurityWarning
+        from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
         from solvers import perform
         from workers.app import create_app
@@ -56,6 +57,7 @@ def serve(
             without_gossip=True,
             without_heartbeat=True,
         )
+        warnings.simplefilter("ignore", CPendingDeprecationWarning)  # likewise; making the worker turns these on
         gc.freeze()  # the children's collections then leave the shared pages alone
         gc.enable()
         worker.start()
