@@ -47,6 +47,10 @@ def build_list(bench: Bench, name: str, params: Params) -> Scored:
     return min(*plans, _holds_settled(bench), key=lambda plan: plan.score)
 
 
+def best_list(bench: Bench, params: Params) -> Scored:
+    return min((build_list(bench, name, params) for name in (*RULES, "manufacture")), key=lambda plan: plan.score)
+
+
 def complete(bench: Bench, urgency: Ints, ties_by_setup: bool) -> None:
     """Dispatch the operations that are not placed yet."""
     bench.queues.urgency = urgency

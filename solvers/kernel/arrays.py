@@ -158,16 +158,15 @@ def _crews(problem: Problem) -> Fields:
     pools = worker_pools(problem)
     words = max([1, *(-(-len(pool.workers) // WORKERS_PER_WORD) for pool in pools)])
     number = _numbered(machine.id for machine in problem.machines)
-    first_stretch, staffed_until, qualified = [NONE] * len(number), [0] * len(number), [0] * len(number)
+    first_stretch, qualified = [NONE] * len(number), [0] * len(number)
     stretches: list[tuple[int, int, int]] = []
     for pool in pools:
-        own = _stretches(pool)
         for name in pool.machines:
-            first_stretch[number[name]], staffed_until[number[name]] = len(stretches), own[-2][0]
+            first_stretch[number[name]] = len(stretches)
         for bit, worker in enumerate(pool.workers):
             for name in pool.machines.keys() & worker.machines:
                 qualified[number[name]] |= 1 << bit
-        stretches += own
+        stretches += _stretches(pool)
 
     def split(masks: Iterable[int]) -> list[int]:
         full = (1 << WORKERS_PER_WORD) - 1
@@ -176,7 +175,6 @@ def _crews(problem: Problem) -> Fields:
     return {
         "words": words,
         "first_stretch": first_stretch,
-        "staffed_until": staffed_until,
         "qualified": split(qualified),
         "n_stretches": len(stretches),
         "stretch_begins": [begins for begins, _, _ in stretches],

@@ -5,8 +5,8 @@ Later operations can use the gaps that earlier ones left. solvers.roster puts na
 """
 
 from solvers.kernel.calendar import next_open
-from solvers.kernel.jit import inlined
-from solvers.kernel.plant import NONE, Plant
+from solvers.kernel.jit import count_bits, inlined
+from solvers.kernel.plant import NEVER, NONE, Plant
 from solvers.kernel.timing import Timing, overwrite
 
 
@@ -20,6 +20,14 @@ def begins(timing: Timing, stretch: int) -> int:
 def successor(timing: Timing, stretch: int) -> int:
     following: int = timing.cells[stretch + 1]
     return following
+
+
+@inlined
+def standing(timing: Timing, stretch: int) -> int:
+    """The stretch itself, or the one that it has been merged into since a cursor was set on it."""
+    while timing.cells[stretch] < 0:
+        stretch = ~timing.cells[stretch]
+    return stretch
 
 
 @inlined
@@ -44,13 +52,8 @@ def _leaving(plant: Plant, timing: Timing, words: int, machine: int, stretch: in
 @inlined
 def _enough(plant: Plant, timing: Timing, words: int, machine: int, stretch: int, crew: int) -> bool:
     for word in range(words):
-        able = _able(plant, timing, words, machine, stretch, word)
-        while able:
-            crew -= 1
-            if crew == 0:
-                return True
-            able &= able - 1
-    return False
+        crew -= count_bits(_able(plant, timing, words, machine, stretch, word))
+    return crew <= 0
 
 
 @inlined
@@ -76,31 +79,34 @@ def find_crew(
 ) -> tuple[int, int, int]:
     """Add the earliest pieces for `left` minutes of work. Return its end, its last window and its stranded minutes."""
     while True:
-        time, window = next_open(plant, window, time)
-        if time >= plant.staffed_until[machine]:
-            return time + left, window, left
-        following = successor(timing, stretch)
-        while begins(timing, following) <= time:
-            stretch, following = following, successor(timing, following)
+        before, following = stretch, successor(timing, stretch)
+        while begins(timing, following) <= time or not _enough(plant, timing, words, machine, stretch, crew):
+            if begins(timing, following) == NEVER:
+                time, window = next_open(plant, window, max(time, begins(timing, stretch)))
+                return time + left, window, left
+            before, stretch, following = stretch, following, successor(timing, following)
+        time, window = next_open(plant, window, max(time, begins(timing, stretch)))
+        if time >= begins(timing, following):
+            continue
 
         # Work on from `time` until something stops it. Only what was done by the last allowed pause counts.
-        first, closes, pause, reached = stretch, plant.closes[window], time, time
-        while _enough(plant, timing, words, machine, stretch, crew):
+        closes, pause, end = plant.closes[window], time, time + left
+        while True:
             reached = min(begins(timing, following), closes)
-            if time + left <= reached:
-                _add_piece(timing, time, time + left, first)
-                return time + left, window, 0
-            if plant.resumable[machine] and (
-                reached == closes or _anyone_leaving(plant, timing, words, machine, stretch)
-            ):
+            if end <= reached:
+                _add_piece(timing, time, end, before)
+                return end, window, 0
+            if reached == closes or _anyone_leaving(plant, timing, words, machine, stretch):
                 pause = reached
             if reached == closes:
                 break
             stretch, following = following, successor(timing, following)
-        if pause > time:
-            _add_piece(timing, time, pause, first)
+            if not _enough(plant, timing, words, machine, stretch, crew):
+                break
+        if pause > time and plant.resumable[machine]:
+            _add_piece(timing, time, pause, before)
             left -= pause - time
-        time = closes if reached == closes else begins(timing, following)
+        time = reached
 
 
 @inlined
@@ -143,26 +149,39 @@ def _take_leaver(plant: Plant, timing: Timing, words: int, machine: int, stretch
 
 
 @inlined
+def _merge_if_alike(timing: Timing, words: int, stretch: int, following: int) -> None:
+    """A crew that goes straight from one job to the next leaves nothing to see. This keeps busy times short to scan."""
+    differences = 0
+    for word in range(words):
+        differences |= timing.cells[_free_cell(stretch, word)] ^ timing.cells[_free_cell(following, word)]
+        differences |= timing.cells[_free_cell(following, words + word)]
+    if not differences:
+        overwrite(timing, stretch + 1, successor(timing, following))
+        overwrite(timing, following, ~stretch)
+
+
+@inlined
 def book_crew(plant: Plant, timing: Timing, words: int, machine: int, crew: int, piece: int) -> int:
-    """Book the pieces from `piece` on. Return the stretch that begins at their end, or NONE if there are none."""
+    """Book the pieces from `piece` on. Return the last stretch that was booked."""
     stretch = NONE
     while piece < timing.pieces_end:
-        start, end, stretch = timing.pieces[piece], timing.pieces[piece + 1], timing.pieces[piece + 2]
+        start, end = timing.pieces[piece], timing.pieces[piece + 1]
+        before = stretch = standing(timing, timing.pieces[piece + 2])
         piece += 3
-        # The piece before this one may have cut the stretch.
         while begins(timing, successor(timing, stretch)) <= start:
-            stretch = successor(timing, stretch)
+            before, stretch = stretch, successor(timing, stretch)
         if begins(timing, stretch) < start:
-            stretch = _cut(timing, words, stretch, start)
-        following = successor(timing, stretch)
+            before = stretch = _cut(timing, words, stretch, start)
+        first, following = stretch, successor(timing, stretch)
         while begins(timing, following) < end:
             _take(plant, timing, words, machine, stretch, crew)
             stretch, following = following, successor(timing, following)
         wanted = crew
         if begins(timing, following) > end:
-            following = _cut(timing, words, stretch, end)
+            _cut(timing, words, stretch, end)
         elif piece < timing.pieces_end:
             wanted -= _take_leaver(plant, timing, words, machine, stretch)
         _take(plant, timing, words, machine, stretch, wanted)
-        stretch = following
+        if before != first:
+            _merge_if_alike(timing, words, before, first)
     return stretch

@@ -2,7 +2,7 @@
 
 from solvers.kernel.calendar import fit_windows
 from solvers.kernel.cleaning import setup_owed
-from solvers.kernel.crews import begins, book_crew, find_crew
+from solvers.kernel.crews import begins, book_crew, find_crew, standing
 from solvers.kernel.jit import entry, inlined, kernel
 from solvers.kernel.plant import NONE, Plant
 from solvers.kernel.timing import Timing, last_on, overwrite
@@ -27,7 +27,7 @@ def _staff(
     """Find and book a crew, moving the operation's cursors along. Return the start and the end."""
     piece = timing.pieces_end
     end, window, stranded = find_crew(
-        plant, timing, words, machine, crew, timing.window[op], timing.stretch[op], time, minutes
+        plant, timing, words, machine, crew, timing.window[op], standing(timing, timing.stretch[op]), time, minutes
     )
     timing.window[op] = window
     timing.stranded[op] += stranded
@@ -91,9 +91,9 @@ def _set_up(plant: Plant, timing: Timing, op: int, machine: int) -> int:
 @inlined
 def _skip_to_supplier(plant: Plant, timing: Timing, op: int, machine: int, supplier: int) -> None:
     """A supplier in the same pool has a cursor that saves walking through the machine's idle time."""
-    same_pool = plant.first_stretch[plant.option_machine[timing.option[supplier]]] == plant.first_stretch[machine]
-    if same_pool and begins(timing, timing.stretch[supplier]) > begins(timing, timing.stretch[op]):
-        timing.stretch[op] = timing.stretch[supplier]
+    if plant.first_stretch[plant.option_machine[timing.option[supplier]]] == plant.first_stretch[machine]:
+        mine, theirs = standing(timing, timing.stretch[op]), standing(timing, timing.stretch[supplier])
+        timing.stretch[op] = theirs if begins(timing, theirs) > begins(timing, mine) else mine
 
 
 @inlined

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar, cast, get_type_hints
 
-from numba import config
+from numba import config, types
 from numba.core.registry import CPUDispatcher
+from numba.extending import lower_builtin, type_callable
 
 from solvers.kernel.bundle import numba_type
 from solvers.kernel.cache import cache_folder
@@ -56,6 +57,18 @@ def entry(function: Function) -> Function:
         config.CACHE_DIR = usual
     _ENTRIES.append(dispatcher)
     return cast(Function, dispatcher)
+
+
+def count_bits(word: int) -> int:
+    return int(word).bit_count()
+
+
+@lower_builtin(count_bits, types.int64)  # type: ignore[untyped-decorator]
+def _count_bits_in_one_instruction(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.ctpop(args[0])
+
+
+type_callable(count_bits)(lambda context: lambda word: types.int64)
 
 
 def compile_entries() -> None:

@@ -57,7 +57,6 @@ class Plant(Bundle):
     changeover_table: Ints  # NONE if it has no changeovers
     window_from: Ints
     first_stretch: Ints
-    staffed_until: Ints  # the end of its pool's last shift
     qualified: Ints  # `words` bit masks of its pool's workers
 
     # For each window in which a machine is open. A machine's last window closes at NEVER.

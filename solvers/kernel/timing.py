@@ -46,6 +46,7 @@ class Timing(Bundle):
     stretches_at: Ints
 
     # A stretch is an index into `cells`: its beginning, its successor, then its free and its gone-off workers.
+    # One that has been merged away holds the complement of its heir in place of its beginning.
     stretches_end: int
 
     # The unbroken pieces of the last crewed setup and run, as (from, to, stretch).
@@ -77,7 +78,7 @@ def new_timing(plant: Plant) -> Timing:
     per_op = ("option", "early_major", "not_before", "delays_tried", "least_overrun", "best_delay", "position")
     placed = ("previous", "ready", "setup_start", "setup_end", "setup_minutes", "carried_on", "start", "end")
     # Each booking takes at least one worker from a stretch. Pages that are never reached take no memory.
-    bookings = n + len(plant.tool) + stretches * (1 + plant.most_on_shift)
+    bookings = n + len(plant.tool) + stretches * (5 + plant.most_on_shift)
     return Timing(
         **{name: zeros(n) for name in per_op},
         **{name: zeros(n + machines) for name in (*placed, "stranded")},

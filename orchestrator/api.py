@@ -1,0 +1,75 @@
+"""The public Python API. The names in `__all__` keep working from release to release; nothing else is public."""
+
+import logging
+from os import PathLike
+from pathlib import Path
+
+from orchestrator.example import example_plant
+from orchestrator.inputs import load
+from orchestrator.inputs.params_file import read_params_file
+from orchestrator.planning.options import Options
+from orchestrator.planning.plan import Plan
+from orchestrator.planning.progress import Progress
+from orchestrator.reports import folder
+from orchestrator.session import Site, run_blocking
+from orchestrator.solving import solve_problem
+from solvers import checker
+from solvers.errors import InputError, PharmschedError, SystemFailure
+from solvers.params import Params
+from solvers.problem import Job, Machine, Operation, Problem, Tool, Worker
+from solvers.schedule import Schedule
+from solvers.validation import validate
+
+__all__ = [
+    "InputError",
+    "Job",
+    "Machine",
+    "Operation",
+    "PharmschedError",
+    "Plan",
+    "Problem",
+    "Schedule",
+    "SystemFailure",
+    "Tool",
+    "Worker",
+    "check",
+    "example_plant",
+    "load_problem",
+    "solve",
+    "write_plan",
+]
+
+_log = logging.getLogger("pharmsched")
+
+
+def load_problem(path: str | PathLike[str]) -> Problem:
+    """Read anything that `pharmsched solve` reads."""
+    return load.load_problem(Path(path))
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    strategy: str = "auto",
+    params: str | PathLike[str] | None = None,
+    workers: int | None = None,
+    broker: str | None = None,
+) -> Plan:
+    """Search as `pharmsched solve` does, and return the checked plan. Ctrl-C returns the best one so far."""
+    options = Options(time_limit, iterations, seed, strategy, read_params_file(Path(params)) if params else Params())
+    problem = load.checked_problem(problem)
+    return run_blocking(solve_problem(lambda: problem, options, Site(broker, workers), Progress(), _log.info))
+
+
+def check(problem: Problem, schedule: Schedule) -> list[str]:
+    """The rules that the schedule breaks; none if it is valid."""
+    validate(problem)
+    return checker.check(problem, schedule)
+
+
+def write_plan(plan: Plan, out: str | PathLike[str]) -> None:
+    """Write the files that `pharmsched solve --out` writes."""
+    folder.write_plan(plan, Path(out))

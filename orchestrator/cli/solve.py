@@ -1,0 +1,57 @@
+"""pharmsched solve"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from orchestrator.cli.exits import DONE, INTERRUPTED, OVERRUN
+from orchestrator.cli.search_options import PATH, chosen_options, chosen_site, search_options
+from orchestrator.cli.text import say
+
+if TYPE_CHECKING:
+    from orchestrator.planning.plan import Plan
+
+
+@click.command()
+@click.argument("source", metavar="INPUT", type=PATH)
+@click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder for the plan.")
+@search_options
+def solve(source: Path, out: Path, **given: Any) -> None:
+    """Schedule a plant. INPUT is a problem file, or a job shop or flexible job shop text file."""
+    from orchestrator.cli.display import showing
+    from orchestrator.files import require_writable
+    from orchestrator.inputs.load import load_problem
+    from orchestrator.planning.progress import Progress
+    from orchestrator.reports.folder import write_plan
+    from orchestrator.reports.terminal import status_of
+    from orchestrator.session import run_blocking
+    from orchestrator.solving import solve_problem
+
+    options, site, progress = chosen_options(given), chosen_site(given), Progress()
+    require_writable(out)
+    with showing(lambda: status_of(progress)) as notify:
+        job = solve_problem(
+            lambda: load_problem(source), options, site, progress, notify, lambda plan: write_plan(plan, out)
+        )
+        plan = run_blocking(job)
+    sys.exit(announce(plan, out))
+
+
+def announce(plan: "Plan", out: Path) -> int:
+    """Print the result, and return the exit code."""
+    from orchestrator.reports.terminal import figures_table
+    from solvers.conflicts import describe_overruns
+
+    say(figures_table(plan))
+    ending = "Interrupted after" if plan.interrupted else "Tried"
+    say(f"\n{ending} {plan.evaluations:,} plans in {plan.seconds:.1f} s. The best one is checked and written to {out}")
+    if plan.schedule.kpis.overrun:
+        say(
+            "\n".join(
+                ["\nThe plan misses a deadline or a hold time:", *describe_overruns(plan.problem, plan.schedule)]
+            ),
+            err=True,
+        )
+    return INTERRUPTED if plan.interrupted else OVERRUN if plan.schedule.kpis.overrun else DONE

@@ -1,0 +1,72 @@
+"""The search's settings as TOML."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from orchestrator.inputs.json_shape import refuse_other_format
+from orchestrator.inputs.text import mistakes_in, read_text
+from solvers.errors import InputError
+from solvers.params import MoveMix, Params
+from solvers.suggest import Suggester
+
+PARAMS_FORMAT = "pharmsched-params/1"
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path).replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {error}") from error
+
+
+def read_params_file(path: Path) -> Params:
+    with mistakes_in(path):
+        table = read_toml(path)
+        refuse_other_format(table, PARAMS_FORMAT)
+        table.pop("format", None)
+        return params_from(table)
+
+
+def params_from(table: dict[str, Any]) -> Params:
+    """Each setting is tried by itself, so that all mistakes are reported at once."""
+    moves = table.get("moves")
+    mistakes = (
+        _mistakes(table, Params, "")
+        if not isinstance(moves, dict)
+        else [
+            *_mistakes({**table, "moves": {}}, Params, ""),
+            *_mistakes(moves, MoveMix, "moves."),
+        ]
+    )
+    if mistakes:
+        raise InputError(*mistakes)
+    return msgspec.convert(table, Params)
+
+
+def _mistakes(table: dict[str, Any], record: type[msgspec.Struct], prefix: str) -> list[str]:
+    mistakes = []
+    for name, value in table.items():
+        if name not in record.__struct_fields__:
+            mistakes.append(f"{prefix}{name}: unknown setting{Suggester(record.__struct_fields__).hint(name)}")
+            continue
+        try:
+            msgspec.convert({name: value}, record)
+        except msgspec.ValidationError as error:
+            cause = str(error).partition(" - at ")[0].replace("`", "")
+            mistakes.append(f"{prefix}{name} = {value!r}: {cause[0].lower()}{cause[1:]}")
+    return mistakes
+
+
+def encode_params(params: Params) -> bytes:
+    """Every setting is written, so that the file means the same when a default changes."""
+
+    def lines(record: msgspec.Struct) -> list[str]:
+        values = msgspec.structs.asdict(record).items()
+        return [
+            f"{name} = {msgspec.json.encode(v).decode()}" for name, v in values if v is not None and name != "moves"
+        ]
+
+    return "\n".join([f'format = "{PARAMS_FORMAT}"', *lines(params), "", "[moves]", *lines(params.moves), ""]).encode()

@@ -1,0 +1,58 @@
+"""How much search is left: time, work, or whichever of the two ends first."""
+
+import math
+import time
+from collections.abc import Sequence
+
+WORK_PER_ITERATION = 1_000_000  # operation timings
+
+
+class Budget:
+    def __init__(self, seconds: float | None, work: int | None) -> None:
+        self._started = time.monotonic()
+        self._seconds = seconds
+        self._work = work
+        self._charged = 0
+
+    @property
+    def reproducible(self) -> bool:
+        """With no clock involved, no decision may depend on when replies come or on how many workers there are."""
+        return self._seconds is None
+
+    @property
+    def counts_work(self) -> bool:
+        return self._work is not None
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self._seconds is None else max(0.0, self._started + self._seconds - time.monotonic())
+
+    @property
+    def work_left(self) -> int:
+        return 1 << 60 if self._work is None else max(0, self._work - self._charged)
+
+    @property
+    def spent(self) -> bool:
+        return self.seconds_left < 0.005 or self.work_left == 0
+
+    def used(self, in_seconds: float = 0) -> float:
+        """The share that is gone now, or will be in so many seconds."""
+        by_work = 0.0 if self._work is None else self._charged / max(1, self._work)
+        by_time = 0.0 if self._seconds is None else 1 - (self.seconds_left - in_seconds) / max(self._seconds, 1e-9)
+        return min(1.0, max(by_work, by_time, 0.0))
+
+    def charge(self, work: int) -> None:
+        self._charged += work
+
+    def take(self, share: float) -> "Budget":
+        """A share of what is left, for a phase that starts now. Time that it does not use comes back."""
+        return self._part(share, share)
+
+    def side_by_side(self, weights: Sequence[float]) -> list["Budget"]:
+        """All that is left, for searches that run at the same time."""
+        return [self._part(1, weight / sum(weights[place:])) for place, weight in enumerate(weights)]
+
+    def _part(self, time_share: float, work_share: float) -> "Budget":
+        work = None if self._work is None else int(self.work_left * work_share)
+        self.charge(work or 0)
+        return Budget(None if self._seconds is None else self.seconds_left * time_share, work)

@@ -1,0 +1,38 @@
+"""What a user can ask of the search."""
+
+import math
+from dataclasses import dataclass, field
+
+from solvers.errors import InputError
+from solvers.params import Params
+from solvers.suggest import Suggester
+
+LISTS = ("edd", "spt", "mjs", "delta", "manufacture")
+STRATEGIES = ("auto", "paper", *LISTS, "rollout", "vns", "ils", "annealing")
+DEFAULT_SECONDS = 30.0
+
+
+@dataclass(frozen=True)
+class Options:
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    strategy: str = "auto"
+    params: Params = field(default_factory=Params)
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not (math.isfinite(self.time_limit) and self.time_limit >= 0):
+            raise InputError(f"time limit: expected zero or more seconds, found {self.time_limit}")
+        if self.iterations is not None and not 0 <= self.iterations <= 10**12:
+            raise InputError(f"iterations: expected 0 to {10**12:,}, found {self.iterations}")
+        if abs(self.seed) >= 2**63:
+            raise InputError(f"seed: expected at most 18 digits, found {self.seed}")
+        if self.strategy not in STRATEGIES:
+            hint = Suggester(STRATEGIES).hint(self.strategy)
+            raise InputError(
+                f"strategy: {self.strategy!r} is unknown{hint}\nThe strategies are {', '.join(STRATEGIES)}."
+            )
+
+    @property
+    def seconds(self) -> float | None:
+        return DEFAULT_SECONDS if self.time_limit is None and self.iterations is None else self.time_limit

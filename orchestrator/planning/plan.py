@@ -1,0 +1,22 @@
+"""A finished, checked plan."""
+
+from dataclasses import dataclass
+
+from orchestrator.planning.options import Options
+from orchestrator.planning.progress import Milestone
+from solvers.kpis import Summary
+from solvers.problem import Problem
+from solvers.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Plan:
+    problem: Problem
+    schedule: Schedule
+    summary: Summary
+    list_summary: Summary | None  # of the `edd` schedule; None if that does not fit into the shifts
+    options: Options
+    history: tuple[Milestone, ...]
+    evaluations: int
+    seconds: float
+    interrupted: bool = False

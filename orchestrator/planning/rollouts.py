@@ -1,0 +1,70 @@
+"""Fan rollout's candidate evaluations out to the workers."""
+
+import time
+
+from msgspec.structs import replace
+
+from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
+from orchestrator.planning.workload import Workload, together
+from solvers.requests import RolloutStep
+
+# In operation timings. A smaller task would spend a tenth of its time or more in the queue.
+SMALLEST_TASK = 200_000
+
+
+async def roll_out(workload: Workload, budget: Budget, directions: tuple[bool, ...]) -> None:
+    """One rollout for each direction (True is backward), all in flight at once."""
+    budgets = budget.side_by_side([1] * len(directions))
+    rollouts = [_Rollout(workload, part, backward) for part, backward in zip(budgets, directions, strict=True)]
+    await together(rollout.run() for rollout in rollouts)
+    # Equal scores from two directions: the first direction wins, whichever answered first.
+    workload.best = min((rollout.best for rollout in rollouts), key=lambda plan: plan.score)
+
+
+class _Rollout:
+    def __init__(self, workload: Workload, budget: Budget, backward: bool) -> None:
+        self.best = workload.best
+        self._workload, self._budget, self._backward = workload, budget, backward
+        params = workload.options.params
+        self._per_candidate = 2 * workload.n_ops * (1 if backward else len(params.pilots))
+        width = max(1, min(params.rollout_width, budget.work_left // self._per_candidate))
+        self._params = replace(params, rollout_width=width)
+        self._step_work = min(width, len(workload.problem.jobs)) * self._per_candidate
+
+    async def run(self) -> None:
+        workload, budget, fixed = self._workload, self._budget, 0
+        # Where the budget does not reach to every place, the incumbent decides those in between.
+        stride = 1 + self._step_work * workload.n_ops // 2 // max(1, budget.work_left)
+        while fixed < workload.n_ops and not budget.spent and not workload.proven:
+            started = time.monotonic()
+            replies = await workload.ask(self._tasks(fixed, stride), budget)
+            if not replies:
+                return
+            winner = min(replies, key=lambda reply: (reply.best.score, reply.rank))
+            self.best, work = winner.best, sum(reply.work for reply in replies)
+            for reply in replies:
+                workload.take(reply)
+            budget.charge(work)
+            steps, fixed = max(1, (winner.fixed - fixed) // stride), winner.fixed
+            self._step_work = work // steps
+            if not budget.reproducible:
+                # Steps get cheaper towards the end: half as dear on average.
+                needed = (time.monotonic() - started) / steps * (workload.n_ops - fixed) / 2
+                stride = 1 + int(min(needed / max(budget.seconds_left, 1e-3), workload.n_ops))
+
+    def _tasks(self, fixed: int, stride: int) -> list[RolloutStep]:
+        """Split a step over the slots if each part is worth a task. Else one task takes several steps."""
+        budget = self._budget
+        parts = min(self._workload.slots, self._step_work // SMALLEST_TASK)
+        parts = min(max(1, parts, self._step_work // WORK_PER_ITERATION), self._params.rollout_width)
+        step = RolloutStep(
+            incumbent=self.best.solution,
+            fixed=fixed,
+            backward=self._backward,
+            stride=stride,
+            parts=parts,
+            params=self._params,
+            work=min(2 * SMALLEST_TASK, budget.work_left),
+            seconds=None if budget.reproducible else min(1.0, budget.seconds_left),
+        )
+        return [replace(step, part=part) for part in range(parts)]

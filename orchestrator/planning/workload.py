@@ -1,0 +1,100 @@
+"""A problem that the workers know, and the best plan found for it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from random import Random
+from typing import TypeVar
+
+from orchestrator.cluster.dispatch import Cluster
+from orchestrator.planning.budget import Budget
+from orchestrator.planning.options import Options
+from orchestrator.planning.progress import Progress
+from solvers.problem import Problem
+from solvers.requests import Reply, Request, Score, Scored
+
+Result = TypeVar("Result")
+
+# A task that was sent in time may answer this much after the time limit.
+GRACE_SECONDS = 0.3
+
+
+@dataclass
+class Workload:
+    cluster: Cluster
+    options: Options
+    progress: Progress
+    problem: Problem
+    best: Scored
+    random: Random
+    bound: Score = ()
+    share: float = 1.0  # of the cluster's slots
+    on_better: Callable[[Scored], None] = field(default=lambda plan: None)
+
+    @contextmanager
+    def shared(self) -> Iterator["Workload"]:
+        self._key = self.cluster.share(self.problem)
+        try:
+            yield self
+        finally:
+            self.cluster.forget(self._key)
+
+    @property
+    def n_ops(self) -> int:
+        return len(self.best.solution.order) // 4
+
+    @property
+    def slots(self) -> int:
+        return max(1, round(self.cluster.slots * self.share))
+
+    @property
+    def proven(self) -> bool:
+        """No plan can score better."""
+        return self.best.score == self.bound
+
+    def part(self, problem: Problem, first_plan: Scored, share: float) -> "Workload":
+        random = Random(self.random.getrandbits(64))
+        return Workload(
+            self.cluster, self.options, self.progress, problem, first_plan, random, share=self.share * share
+        )
+
+    def submit(self, request: Request) -> asyncio.Future[Reply]:
+        return self.cluster.submit(self._key, request)
+
+    def take(self, reply: Reply) -> None:
+        self.progress.count(reply)
+        self.offer(reply.best)
+
+    def offer(self, plan: Scored) -> None:
+        if plan.score < self.best.score:
+            self.best = plan
+            self.on_better(plan)
+
+    async def ask(self, requests: Iterable[Request], budget: Budget) -> list[Reply]:
+        """The replies that come within the budget, in the order asked. The caller decides which to take."""
+        futures = [self.submit(request) for request in requests]
+        try:
+            await asyncio.wait(futures, timeout=patience(budget))
+            return [future.result() for future in futures if future.done()]
+        finally:
+            abandon(futures)
+
+
+def patience(budget: Budget) -> float | None:
+    return None if budget.reproducible else budget.seconds_left + GRACE_SECONDS
+
+
+def abandon(futures: Iterable[asyncio.Future[Result]]) -> None:
+    for future in futures:
+        if not future.cancel() and not future.cancelled():
+            future.exception()  # or asyncio logs that nobody looked
+
+
+async def together(jobs: Iterable[Awaitable[Result]]) -> list[Result]:
+    """Like asyncio.gather, but the first failure stops the others."""
+    tasks = [asyncio.ensure_future(job) for job in jobs]
+    try:
+        return await asyncio.gather(*tasks)
+    finally:
+        abandon(tasks)

@@ -1,0 +1,21 @@
+"""The files of one plan."""
+
+from pathlib import Path
+
+import msgspec
+
+from orchestrator.files import write_files
+from orchestrator.inputs.problem_file import encode_problem
+from orchestrator.inputs.schedule_file import encode_schedule
+from orchestrator.planning.plan import Plan
+
+
+def write_plan(plan: Plan, folder: Path) -> None:
+    figures = {"summary": plan.summary, "list_summary": plan.list_summary}
+    write_files(
+        folder,
+        {
+            "problem.json": encode_problem(plan.problem),
+            "schedule.json": encode_schedule(plan.schedule, msgspec.to_builtins(figures)),
+        },
+    )

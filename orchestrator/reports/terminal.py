@@ -1,0 +1,54 @@
+"""A plan's figures as plain text."""
+
+from orchestrator.planning.plan import Plan
+from orchestrator.planning.progress import Progress
+from solvers.kpis import Figures
+from solvers.requests import Score
+
+COLUMNS = {
+    "max_tardiness": "max tardiness",
+    "makespan": "makespan",
+    "late_jobs": "late jobs",
+    "setup_time": "setup time",
+    "total_tardiness": "total tardiness",
+    "lead_time": "lead time",
+}
+
+
+def aligned(rows: list[list[str]], labels: int = 1) -> str:
+    """A table whose first `labels` columns are text and whose others are numbers."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = (
+        "  ".join(
+            cell.ljust(width) if n < labels else cell.rjust(width)
+            for n, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in rows
+    )
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def figures_table(plan: Plan) -> str:
+    def row(name: str, kind: str, figures: Figures) -> list[str]:
+        return [name, kind, *(f"{getattr(figures, column):,}" for column in COLUMNS)]
+
+    listed = plan.list_summary
+    departments = plan.summary.departments if len(plan.summary.departments) > 1 else {}
+    sections = [(name, own, listed and listed.departments[name]) for name, own in departments.items()]
+    rows = [["minutes", "", *COLUMNS.values()]]
+    for name, own, by_list in [*sections, ("whole plant", plan.summary.plant, listed and listed.plant)]:
+        rows += [row(name, "plan", own), *([row("", "list", by_list)] if by_list else [])]
+    return aligned(rows, labels=2)
+
+
+def score_line(score: Score) -> str:
+    overrun, max_tardiness, makespan, late_jobs, *_ = score
+    missed = f"overrun {overrun:,}, " if overrun else ""
+    return f"{missed}max tardiness {max_tardiness:,}, makespan {makespan:,}, {late_jobs:,} late"
+
+
+def status_of(progress: Progress) -> tuple[str, str]:
+    """The phase, empty until there is a plan, and a line about it."""
+    if not progress.history:
+        return "", "starting"
+    return progress.phase, f"{progress.seconds:5.1f} s  {progress.phase}: {score_line(progress.history[-1].score)}"

@@ -1,0 +1,98 @@
+"""Cut a problem into parts that can be solved by themselves, and join their solutions again."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from msgspec.structs import replace
+
+from solvers.bench import Bench
+from solvers.kernel.bundle import Ints, zeros
+from solvers.kernel.plant import NEVER
+from solvers.limits import MAX_MINUTES
+from solvers.problem import Job, Operation, Problem
+from solvers.requests import Solution
+from solvers.solutions import Choices, pack
+
+
+@dataclass(frozen=True)
+class Part:
+    problem: Problem
+    ops: Ints  # for each of its operations, the number in the whole
+    options: Ints  # and the same for its options
+
+
+def cut(whole: Bench, ops: Collection[int], machines: Collection[str], ends: Ints) -> Part:
+    """Those operations on those machines.
+
+    Work outside that they wait for becomes a release, by `ends`. Work outside that waits for them becomes
+    a due date, carried backward.
+    """
+    problem, plant = whole.problem, whole.plant
+    everything = [op for _, op in problem.operations()]
+    inside = {everything[op].id for op in ops}
+    by_job: dict[int, list[int]] = {}
+    for op in sorted(ops):
+        by_job.setdefault(plant.job.item(op), []).append(op)
+    options = [
+        plant.option_from.item(op) + place
+        for op in sorted(ops)
+        for place, machine in enumerate(everything[op].times)
+        if machine in machines
+    ]
+
+    def operation(op: int) -> Operation:
+        own = everything[op]
+        before = plant.before[plant.before_from[op] : plant.before_from[op + 1]].tolist()
+        arrivals = [ends.item(earlier) + own.min_wait for earlier in before if earlier not in ops]
+        return replace(
+            own,
+            times={machine: minutes for machine, minutes in own.times.items() if machine in machines},
+            after=tuple(name for name in own.after if name in inside),
+            release=min(max([own.release, *arrivals]), MAX_MINUTES),
+        )
+
+    def job(number: int, own: list[int]) -> Job:
+        cut_job = replace(problem.jobs[number], operations=tuple(map(operation, own)))
+        after = {op: plant.after[plant.after_from[op] : plant.after_from[op + 1]].tolist() for op in own}
+        if len(own) == len(problem.jobs[number].operations) and all(
+            set(later).issubset(ops) for later in after.values()
+        ):
+            return cut_job
+        last = [op for op in own if not set(after[op]) & set(own)]
+        return replace(cut_job, due=_earliest(plant.end_promised[last]), deadline=_earliest(plant.end_deadline[last]))
+
+    own_workers = (replace(w, machines=tuple(name for name in w.machines if name in machines)) for w in problem.workers)
+    part = Problem(
+        machines=tuple(machine for machine in problem.machines if machine.id in machines),
+        jobs=tuple(job(number, own) for number, own in by_job.items()),
+        workers=tuple(worker for worker in own_workers if worker.machines),
+        tools=problem.tools,
+    )
+    return Part(part, np.array(sorted(ops), np.int64), np.array(options, np.int64))
+
+
+def _earliest(times: Ints) -> int | None:
+    return None if times.min() == NEVER else max(int(times.min()), -MAX_MINUTES)
+
+
+def join(whole: Bench, solved: Sequence[tuple[Part, Bench, Solution]]) -> Solution:
+    """One list in about the order of time, in which each part keeps its own order and so its own times.
+
+    The parts share no machine, worker or tool, and come after the parts that they wait for.
+    """
+    plant = whole.plant
+    option, early_major, not_before = (zeros(plant.n_ops) for _ in range(3))
+    before, before_from = plant.before.tolist(), plant.before_from.tolist()
+    moment: dict[int, int] = {}
+    for part, bench, solution in solved:
+        bench.load(solution)
+        timing, latest = bench.timing, 0
+        option[part.ops] = part.options[timing.option]
+        early_major[part.ops], not_before[part.ops] = timing.early_major, timing.not_before
+        for op, start in zip(part.ops[timing.order].tolist(), timing.start[timing.order].tolist(), strict=True):
+            latest = moment[op] = max(
+                latest, start, *map(moment.__getitem__, before[before_from[op] : before_from[op + 1]])
+            )
+    order = np.array(sorted(moment, key=moment.__getitem__), np.int64)
+    return pack(Choices(order, option, early_major, not_before))
