@@ -1,6 +1,7 @@
 """The frame around any search: a cluster, the compiled kernel, and Ctrl-C."""
 
 import asyncio
+import gc
 import signal
 import threading
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
@@ -34,6 +35,7 @@ class Session:
         from solvers.perform import warm_up  # numba takes a second to load, which the workers use to start
 
         warm_up(self.notify)
+        gc.freeze()  # or each full collection walks all of numba
 
     @contextmanager
     def catching_signals(self) -> Iterator[None]:

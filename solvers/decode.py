@@ -53,7 +53,7 @@ def _duties(bench: Bench, op: int, machine: Machine) -> tuple[list[Duty], list[D
         pieces: list[Interval]
         if crew:
             cells = timing.pieces[first_piece:pieces_end].tolist()
-            pieces = list(zip(cells[::3], cells[1::3], strict=True))
+            pieces = list(zip(cells[::2], cells[1::2], strict=True))
         else:
             pieces = [(max(start, plant.opens.item(w)), min(end, plant.closes.item(w))) for w in windows]
             pieces = [(begins, ends) for begins, ends in pieces if begins < ends]
@@ -62,9 +62,13 @@ def _duties(bench: Bench, op: int, machine: Machine) -> tuple[list[Duty], list[D
             pauses -= {plant.closes.item(w) for w in windows}
         return [Duty(machine.id, crew, begins, ends, ends in pauses) for begins, ends in pieces]
 
+    # A resumable setup with no crew fills the open time from when the machine comes free.
+    setup_start = timing.setup_end.item(op) - timing.setup_minutes.item(op)
+    if machine.resumable:
+        setup_start = timing.end.item(timing.previous[op])
     split = timing.setup_pieces_end
     return (
-        duties(machine.setup_crew, timing.setup_start.item(op), timing.setup_end.item(op), 0, split),
+        duties(machine.setup_crew, setup_start, timing.setup_end.item(op), 0, split),
         duties(machine.run_crew, timing.start.item(op), timing.end.item(op), split, timing.pieces_end),
     )
 
@@ -74,9 +78,13 @@ def _segments(duties: list[Duty]) -> tuple[Segment, ...]:
 
 
 def _setup_kind(bench: Bench, op: int) -> SetupKind:
-    if bench.plant.family[bench.timing.previous[op]] == NONE:
+    plant, timing = bench.plant, bench.timing
+    last = timing.previous[op]
+    if plant.family[last] == NONE:
         return "none"
-    return "major" if bench.timing.carried_on[op] == NONE else "minor"
+    # A campaign that was empty when the plan began also holds one lot after a minor clean.
+    carried_on = timing.campaign[last] == 0 and plant.family[last] == plant.family[op] and not timing.early_major[op]
+    return "minor" if carried_on or timing.campaign[op] > 1 else "major"
 
 
 def _kpis(bench: Bench) -> Kpis:

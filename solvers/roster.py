@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from solvers.intervals import merged
 from solvers.pools import Pool
@@ -38,7 +39,7 @@ def staff(pool: Pool, duties: list[Duty]) -> None:
     times = sorted(time for time in {*comes, *goes, *starting, *(duty.end for duty in duties)} if time <= last_end)
 
     floor = _Floor(pool)
-    for time, until in zip(times, times[1:], strict=False):
+    for time, until in pairwise(times):
         floor.move_on(time, goes.get(time, set()), comes.get(time, set()), starting.get(time, []))
         floor.seat_all(until, goes.get(until, set()))
         floor.record(time, until)

@@ -6,6 +6,7 @@ import pytest
 from orchestrator.cluster.connect import open_cluster
 from orchestrator.cluster.embedded import start_embedded
 from orchestrator.cluster.patience import Patience
+from solvers.perform import warm_up
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -31,3 +32,9 @@ def broker() -> Iterator[str]:
     with start_embedded(2) as embedded:
         asyncio.run(wait_for_workers(embedded))
         yield embedded.url
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _kernel() -> None:
+    """Compile first, so that no test's time-out has to allow for it."""
+    warm_up(print)

@@ -1,5 +1,6 @@
 """Schedule department by department: due dates are carried backward, and completions forward as releases."""
 
+import math
 from collections.abc import Awaitable, Callable
 
 from orchestrator.planning.budget import Budget
@@ -47,4 +48,4 @@ async def solve_departments(
 def _effort(whole: Bench, unit: Unit) -> float:
     """Time goes where the work is: long operations on few machines limit the plant."""
     minutes = float(whole.plant.shortest[list(unit.ops)].sum())
-    return 1 + minutes * len(unit.ops) / len(unit.machines) ** 0.5
+    return 1 + minutes * len(unit.ops) / math.sqrt(len(unit.machines))

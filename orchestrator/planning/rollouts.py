@@ -10,19 +10,25 @@ from solvers.requests import RolloutStep
 
 # In operation timings. A smaller task would spend a tenth of its time or more in the queue.
 SMALLEST_TASK = 200_000
+FORWARD, BACKWARD = False, True
 
 
 async def roll_out(workload: Workload, budget: Budget, directions: tuple[bool, ...]) -> None:
-    """One rollout for each direction (True is backward), all in flight at once."""
+    """One rollout for each direction, all in flight at once."""
     budgets = budget.side_by_side([1] * len(directions))
-    rollouts = [_Rollout(workload, part, backward) for part, backward in zip(budgets, directions, strict=True)]
+    in_flight: set[_Rollout] = set()
+    rollouts = [
+        _Rollout(workload, part, backward, in_flight) for part, backward in zip(budgets, directions, strict=True)
+    ]
     await together(rollout.run() for rollout in rollouts)
     # Equal scores from two directions: the first direction wins, whichever answered first.
     workload.best = min((rollout.best for rollout in rollouts), key=lambda plan: plan.score)
 
 
 class _Rollout:
-    def __init__(self, workload: Workload, budget: Budget, backward: bool) -> None:
+    def __init__(self, workload: Workload, budget: Budget, backward: bool, in_flight: set["_Rollout"]) -> None:
+        self._in_flight = in_flight
+        in_flight.add(self)
         self.best = workload.best
         self._workload, self._budget, self._backward = workload, budget, backward
         params = workload.options.params
@@ -32,6 +38,10 @@ class _Rollout:
         self._step_work = min(width, len(workload.problem.jobs)) * self._per_candidate
 
     async def run(self) -> None:
+        await self._decide_all()
+        self._in_flight.remove(self)
+
+    async def _decide_all(self) -> None:
         workload, budget, fixed = self._workload, self._budget, 0
         # Where the budget does not reach to every place, the incumbent decides those in between.
         stride = 1 + self._step_work * workload.n_ops // 2 // max(1, budget.work_left)
@@ -55,7 +65,7 @@ class _Rollout:
     def _tasks(self, fixed: int, stride: int) -> list[RolloutStep]:
         """Split a step over the slots if each part is worth a task. Else one task takes several steps."""
         budget = self._budget
-        parts = min(self._workload.slots, self._step_work // SMALLEST_TASK)
+        parts = min(-(-self._workload.slots // len(self._in_flight)), self._step_work // SMALLEST_TASK)
         parts = min(max(1, parts, self._step_work // WORK_PER_ITERATION), self._params.rollout_width)
         step = RolloutStep(
             incumbent=self.best.solution,
@@ -64,7 +74,7 @@ class _Rollout:
             stride=stride,
             parts=parts,
             params=self._params,
-            work=min(2 * SMALLEST_TASK, budget.work_left),
+            work=min(3 * SMALLEST_TASK, budget.work_left),
             seconds=None if budget.reproducible else min(1.0, budget.seconds_left),
         )
         return [replace(step, part=part) for part in range(parts)]

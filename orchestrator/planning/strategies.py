@@ -3,7 +3,7 @@
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.departments import Method, solve_departments
 from orchestrator.planning.restarts import Restarts
-from orchestrator.planning.rollouts import roll_out
+from orchestrator.planning.rollouts import BACKWARD, FORWARD, roll_out
 from orchestrator.planning.workload import Workload
 from solvers.bench import Bench
 from solvers.kernel.timing import LATE_JOBS, MAKESPAN
@@ -18,12 +18,13 @@ def _is_shop(workload: Workload) -> bool:
 
 
 async def _rollout(workload: Workload, budget: Budget) -> None:
-    await roll_out(workload, budget, (False, True) if _is_shop(workload) else (False,))
+    await roll_out(workload, budget, (FORWARD, BACKWARD))
 
 
 async def _paper(workload: Workload, budget: Budget) -> None:
-    await _rollout(workload, budget.take(0.5))
-    await Restarts(workload, budget, "ils" if _is_shop(workload) else "vns").run()
+    directions, method = ((FORWARD, BACKWARD), "ils") if _is_shop(workload) else ((FORWARD,), "vns")
+    await roll_out(workload, budget.take(0.5), directions)
+    await Restarts(workload, budget, method).run()
 
 
 async def _auto(workload: Workload, budget: Budget) -> None:

@@ -15,7 +15,7 @@ from solvers.solutions import pack
 
 def wheel(mix: MoveMix) -> Ints:
     shares = np.cumsum(np.array(astuple(mix)) + 1e-9)
-    return np.searchsorted(shares, (np.arange(WHEEL) + 0.5) / WHEEL * shares[-1])
+    return np.asarray(np.searchsorted(shares, (np.arange(WHEEL) + 0.5) / WHEEL * shares[-1]))
 
 
 def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:

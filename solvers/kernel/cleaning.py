@@ -30,9 +30,9 @@ def major_minutes(plant: Plant, machine: int, last: int, following: int) -> int:
 
 @inlined
 def setup_owed(plant: Plant, machine: int, last: int, campaign: int, family: int, early_major: int) -> tuple[int, int]:
-    """The minutes of the setup, and the lots in the campaign that it carries on: NONE if it starts a new one."""
+    """The minutes of the setup, and the lots in the campaign with this one."""
     if last == NONE:
-        return 0, NONE
+        return 0, 1
     if last == family and campaign < plant.max_campaign[machine] and not early_major:
-        return plant.minor_clean[machine], campaign
-    return major_minutes(plant, machine, last, family), NONE
+        return plant.minor_clean[machine], campaign + 1
+    return major_minutes(plant, machine, last, family), 1

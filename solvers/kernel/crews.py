@@ -6,7 +6,7 @@ Later operations can use the gaps that earlier ones left. solvers.roster puts na
 
 from solvers.kernel.calendar import next_open
 from solvers.kernel.jit import count_bits, inlined
-from solvers.kernel.plant import NEVER, NONE, Plant
+from solvers.kernel.plant import NEVER, Plant
 from solvers.kernel.timing import Timing, overwrite
 
 
@@ -65,48 +65,10 @@ def _anyone_leaving(plant: Plant, timing: Timing, words: int, machine: int, stre
 
 
 @inlined
-def _add_piece(timing: Timing, start: int, end: int, stretch: int) -> None:
+def _note_piece(timing: Timing, start: int, end: int) -> None:
     at = timing.pieces_end
-    timing.pieces[at] = start
-    timing.pieces[at + 1] = end
-    timing.pieces[at + 2] = stretch
-    timing.pieces_end = at + 3
-
-
-@inlined
-def find_crew(
-    plant: Plant, timing: Timing, words: int, machine: int, crew: int, window: int, stretch: int, time: int, left: int
-) -> tuple[int, int, int]:
-    """Add the earliest pieces for `left` minutes of work. Return its end, its last window and its stranded minutes."""
-    while True:
-        before, following = stretch, successor(timing, stretch)
-        while begins(timing, following) <= time or not _enough(plant, timing, words, machine, stretch, crew):
-            if begins(timing, following) == NEVER:
-                time, window = next_open(plant, window, max(time, begins(timing, stretch)))
-                return time + left, window, left
-            before, stretch, following = stretch, following, successor(timing, following)
-        time, window = next_open(plant, window, max(time, begins(timing, stretch)))
-        if time >= begins(timing, following):
-            continue
-
-        # Work on from `time` until something stops it. Only what was done by the last allowed pause counts.
-        closes, pause, end = plant.closes[window], time, time + left
-        while True:
-            reached = min(begins(timing, following), closes)
-            if end <= reached:
-                _add_piece(timing, time, end, before)
-                return end, window, 0
-            if reached == closes or _anyone_leaving(plant, timing, words, machine, stretch):
-                pause = reached
-            if reached == closes:
-                break
-            stretch, following = following, successor(timing, following)
-            if not _enough(plant, timing, words, machine, stretch, crew):
-                break
-        if pause > time and plant.resumable[machine]:
-            _add_piece(timing, time, pause, before)
-            left -= pause - time
-        time = reached
+    timing.pieces[at], timing.pieces[at + 1] = start, end
+    timing.pieces_end = at + 2
 
 
 @inlined
@@ -161,27 +123,63 @@ def _merge_if_alike(timing: Timing, words: int, stretch: int, following: int) ->
 
 
 @inlined
-def book_crew(plant: Plant, timing: Timing, words: int, machine: int, crew: int, piece: int) -> int:
-    """Book the pieces from `piece` on. Return the last stretch that was booked."""
-    stretch = NONE
-    while piece < timing.pieces_end:
-        start, end = timing.pieces[piece], timing.pieces[piece + 1]
-        before = stretch = standing(timing, timing.pieces[piece + 2])
-        piece += 3
-        while begins(timing, successor(timing, stretch)) <= start:
-            before, stretch = stretch, successor(timing, stretch)
-        if begins(timing, stretch) < start:
-            before = stretch = _cut(timing, words, stretch, start)
-        first, following = stretch, successor(timing, stretch)
-        while begins(timing, following) < end:
-            _take(plant, timing, words, machine, stretch, crew)
-            stretch, following = following, successor(timing, following)
-        wanted = crew
-        if begins(timing, following) > end:
-            _cut(timing, words, stretch, end)
-        elif piece < timing.pieces_end:
-            wanted -= _take_leaver(plant, timing, words, machine, stretch)
-        _take(plant, timing, words, machine, stretch, wanted)
-        if before != first:
-            _merge_if_alike(timing, words, before, first)
+def _book_piece(
+    plant: Plant, timing: Timing, words: int, machine: int, crew: int, stretch: int, start: int, end: int, pauses: bool
+) -> int:
+    """`stretch` begins at or before `start`. Return the last stretch that was booked."""
+    before, following = stretch, successor(timing, stretch)
+    while begins(timing, following) <= start:
+        before, stretch, following = stretch, following, successor(timing, following)
+    if begins(timing, stretch) < start:
+        before = stretch = _cut(timing, words, stretch, start)
+    first = stretch
+    while begins(timing, following) < end:
+        _take(plant, timing, words, machine, stretch, crew)
+        stretch, following = following, successor(timing, following)
+    if begins(timing, following) > end:
+        _cut(timing, words, stretch, end)
+    elif pauses:
+        crew -= _take_leaver(plant, timing, words, machine, stretch)
+    _take(plant, timing, words, machine, stretch, crew)
+    if before != first:
+        _merge_if_alike(timing, words, before, first)
     return stretch
+
+
+@inlined
+def book_earliest_crew(
+    plant: Plant, timing: Timing, words: int, machine: int, crew: int, window: int, stretch: int, time: int, left: int
+) -> tuple[int, int, int, int, int]:
+    """Book `left` minutes from `time` on. Return the start, the end, the cursors and the stranded minutes."""
+    start = NEVER
+    while True:
+        before, following = stretch, successor(timing, stretch)
+        while begins(timing, following) <= time or not _enough(plant, timing, words, machine, stretch, crew):
+            if begins(timing, following) == NEVER:
+                time, window = next_open(plant, window, max(time, begins(timing, stretch)))
+                return min(start, time), time + left, window, stretch, left
+            before, stretch, following = stretch, following, successor(timing, following)
+        time, window = next_open(plant, window, max(time, begins(timing, stretch)))
+        if time >= begins(timing, following):
+            continue
+
+        # Work on from `time` until something stops it. Only what was done by the last allowed pause counts.
+        limit, pause = min(plant.closes[window], time + left), time
+        while begins(timing, following) < limit:
+            if _anyone_leaving(plant, timing, words, machine, stretch):
+                pause = begins(timing, following)
+            stretch, following = following, successor(timing, following)
+            if not _enough(plant, timing, words, machine, stretch, crew):
+                limit = begins(timing, stretch)
+                break
+        else:
+            pause = limit
+        done = pause == time + left
+        if done or (pause > time and plant.resumable[machine]):
+            stretch = _book_piece(plant, timing, words, machine, crew, before, time, pause, not done)
+            _note_piece(timing, time, pause)
+            start, left = min(start, time), left - (pause - time)
+            if done:
+                return start, pause, window, stretch, 0
+            stretch = standing(timing, stretch)
+        time = limit

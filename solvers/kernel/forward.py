@@ -2,8 +2,8 @@
 
 from solvers.kernel.calendar import fit_windows
 from solvers.kernel.cleaning import setup_owed
-from solvers.kernel.crews import begins, book_crew, find_crew, standing
-from solvers.kernel.jit import entry, inlined, kernel
+from solvers.kernel.crews import book_earliest_crew, standing
+from solvers.kernel.jit import inlined, shared
 from solvers.kernel.plant import NONE, Plant
 from solvers.kernel.timing import Timing, last_on, overwrite
 from solvers.kernel.tools import book_tools, tools_free
@@ -21,109 +21,112 @@ def material_ready(plant: Plant, timing: Timing, op: int) -> tuple[int, int]:
 
 
 @inlined
-def _staff(
-    plant: Plant, timing: Timing, words: int, op: int, machine: int, crew: int, time: int, minutes: int
-) -> tuple[int, int]:
-    """Find and book a crew, moving the operation's cursors along. Return the start and the end."""
-    piece = timing.pieces_end
-    end, window, stranded = find_crew(
-        plant, timing, words, machine, crew, timing.window[op], standing(timing, timing.stretch[op]), time, minutes
-    )
-    timing.window[op] = window
-    timing.stranded[op] += stranded
-    if piece == timing.pieces_end:
-        return end - minutes, end
-    timing.stretch[op] = book_crew(plant, timing, words, machine, crew, piece)
-    return timing.pieces[piece], end
-
-
-@kernel
-def _staff_small_pool(
-    plant: Plant, timing: Timing, op: int, machine: int, crew: int, time: int, minutes: int
-) -> tuple[int, int]:
-    return _staff(plant, timing, 1, op, machine, crew, time, minutes)
-
-
-@kernel
-def _staff_large_pool(
-    plant: Plant, timing: Timing, op: int, machine: int, crew: int, time: int, minutes: int
-) -> tuple[int, int]:
-    return _staff(plant, timing, plant.words, op, machine, crew, time, minutes)
-
-
-@inlined
-def _work(plant: Plant, timing: Timing, op: int, machine: int, crew: int, time: int, minutes: int) -> tuple[int, int]:
-    """Fit a setup or a run in at `time` or later. Return its start and its end."""
+def _work(
+    plant: Plant,
+    timing: Timing,
+    words: int,
+    machine: int,
+    crew: int,
+    window: int,
+    stretch: int,
+    time: int,
+    minutes: int,
+) -> tuple[int, int, int, int, int]:
+    """Fit a setup or a run in at `time` or later. Return its start and end, the cursors and the stranded minutes."""
     if minutes == 0:
-        return time, time
-    if crew == 0:
-        start, end, window = fit_windows(plant, machine, timing.window[op], time, minutes)
-        timing.window[op] = window
-        return start, end
-    if plant.words == 1:
-        return _staff_small_pool(plant, timing, op, machine, crew, time, minutes)
-    return _staff_large_pool(plant, timing, op, machine, crew, time, minutes)
+        return time, time, window, stretch, 0
+    if words == 0 or crew == 0:
+        start, end, window = fit_windows(plant, machine, window, time, minutes)
+        return start, end, window, stretch, 0
+    return book_earliest_crew(plant, timing, words, machine, crew, window, stretch, time, minutes)
 
 
 @inlined
-def _set_up(plant: Plant, timing: Timing, op: int, machine: int) -> int:
-    """Clean the machine as soon as it is free. Return when that is done."""
+def _set_up(plant: Plant, timing: Timing, words: int, op: int, machine: int) -> tuple[int, int, int, int]:
+    """Clean the machine as soon as it is free. Return when that is done, the cursors and the stranded minutes."""
     last = last_on(timing, machine)
-    overwrite(timing, machine, op)
-    minutes, carried_on = setup_owed(
+    minutes, campaign = setup_owed(
         plant, machine, plant.family[last], timing.campaign[last], plant.family[op], timing.early_major[op]
     )
+    overwrite(timing, machine, op)
     timing.previous[op] = last
     timing.setup_minutes[op] = minutes
-    timing.carried_on[op] = carried_on
-    timing.campaign[op] = max(carried_on, 0) + 1
-    timing.window[op] = timing.window[last]
-    timing.stretch[op] = timing.stretch[last]
-    timing.stranded[op] = 0
-    timing.pieces_end = 0
-    start, end = _work(plant, timing, op, machine, plant.setup_crew[machine], timing.end[last], minutes)
-    timing.setup_pieces_end = timing.pieces_end
-    timing.setup_start[op] = start
+    timing.campaign[op] = campaign
+    stretch = NONE
+    if words:
+        timing.pieces_end = 0
+        stretch = standing(timing, timing.stretch[last])
+    _, end, window, stretch, stranded = _work(
+        plant,
+        timing,
+        words,
+        machine,
+        plant.setup_crew[machine],
+        timing.window[last],
+        stretch,
+        timing.end[last],
+        minutes,
+    )
+    if words:
+        timing.setup_pieces_end = timing.pieces_end
     timing.setup_end[op] = end
-    return end
+    return end, window, stretch, stranded
 
 
 @inlined
-def _skip_to_supplier(plant: Plant, timing: Timing, op: int, machine: int, supplier: int) -> None:
+def _later_cursor(plant: Plant, timing: Timing, machine: int, stretch: int, supplier: int) -> int:
     """A supplier in the same pool has a cursor that saves walking through the machine's idle time."""
     if plant.first_stretch[plant.option_machine[timing.option[supplier]]] == plant.first_stretch[machine]:
-        mine, theirs = standing(timing, timing.stretch[op]), standing(timing, timing.stretch[supplier])
-        timing.stretch[op] = theirs if begins(timing, theirs) > begins(timing, mine) else mine
+        stretch = timing.stretch[supplier]
+    return stretch
 
 
 @inlined
-def _place(plant: Plant, timing: Timing, op: int) -> None:
-    option = timing.option[op]
-    machine, minutes = plant.option_machine[option], plant.option_minutes[option]
-    clean = _set_up(plant, timing, op, machine)
+def _place(plant: Plant, timing: Timing, words: int, op: int, machine: int) -> None:
+    """`words` is 0 on a machine that needs no crew."""
+    minutes = plant.option_minutes[timing.option[op]]
+    clean, window, stretch, stranded_setup = _set_up(plant, timing, words, op, machine)
     ready, supplier = material_ready(plant, timing, op)
     timing.ready[op] = ready
-    if supplier != NONE and plant.first_stretch[machine] != NONE:
-        _skip_to_supplier(plant, timing, op, machine, supplier)
+    if words:
+        if ready - plant.min_wait[op] > clean and supplier != NONE:
+            stretch = _later_cursor(plant, timing, machine, stretch, supplier)
+        stretch = standing(timing, stretch)
     earliest = max(ready, clean, timing.not_before[op])
-    holds_tools = plant.tool_from[op] < plant.tool_from[op + 1] and minutes > 0
+    holds_tools = plant.n_copies > 0 and plant.tool_from[op] < plant.tool_from[op + 1] and minutes > 0
     if holds_tools:
         earliest = max(earliest, tools_free(plant, timing, op))
-    start, end = _work(plant, timing, op, machine, plant.run_crew[machine], earliest, minutes)
+    start, end, window, stretch, stranded = _work(
+        plant, timing, words, machine, plant.run_crew[machine], window, stretch, earliest, minutes
+    )
     if holds_tools:
         book_tools(plant, timing, op, start, end)
-    timing.start[op] = start
-    timing.end[op] = end
+    timing.start[op], timing.end[op], timing.window[op] = start, end, window
+    if words:
+        timing.stretch[op] = stretch
+    timing.stranded[op] = stranded_setup + stranded
 
 
-@entry
+@shared
+def _place_in_large_pool(plant: Plant, timing: Timing, op: int, machine: int) -> None:
+    _place(plant, timing, plant.words, op, machine)
+
+
+@shared
 def advance(plant: Plant, timing: Timing, until: int) -> None:
     """Place the operations of the list up to position `until`."""
     for position in range(timing.placed, until):
         op = timing.order[position]
+        machine = plant.option_machine[timing.option[op]]
         timing.position[op] = position
         timing.trail_at[position] = timing.trail_size
         timing.stretches_at[position] = timing.stretches_end
-        _place(plant, timing, op)
+        # Constant arguments, so that each case compiles without the work of the others
+        if plant.first_stretch[machine] == NONE:
+            _place(plant, timing, 0, op, machine)
+        elif plant.words == 1:
+            _place(plant, timing, 1, op, machine)
+        else:
+            _place_in_large_pool(plant, timing, op, machine)
     timing.work += max(0, until - timing.placed)
     timing.placed = max(timing.placed, until)

@@ -1,9 +1,9 @@
 """Decorators for compiled functions. Each compiles once, on first use, for the types that it is annotated with."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, TypeVar, cast, get_type_hints
 
+from llvmlite.binding import add_symbol
 from numba import config, types
 from numba.core.registry import CPUDispatcher
 from numba.extending import lower_builtin, type_callable
@@ -14,49 +14,81 @@ from solvers.kernel.cache import cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ENTRIES: list[Any] = []
+_SHARED: list[Any] = []
 
 
 class _Annotated(CPUDispatcher):  # type: ignore[misc]
     """Left alone, numba would compile a copy for each literal argument."""
 
-    @cached_property
-    def argument_types(self) -> tuple[Any, ...]:
-        return tuple(numba_type(kind) for name, kind in get_type_hints(self.py_func).items() if name != "return")
+    def __init__(self, function: Any, **options: bool) -> None:
+        self._may_call = tuple(_SHARED)
+        # Without numba's runtime there is no allocation and no reference counting.
+        usual = {
+            "nopython": True,
+            "_nrt": False,
+            "error_model": "numpy",
+            "no_cfunc_wrapper": True,
+            "forceinline": False,
+        }
+        self.argument_types = tuple(
+            numba_type(kind) for name, kind in get_type_hints(function).items() if name != "return"
+        )
+        super().__init__(function, targetoptions=usual | options)
 
     def compile(self, sig: Any = None) -> Any:
+        if self.overloads:
+            return self.get_overload(self.argument_types)
+        for callee in self._may_call:
+            callee.compile()
         return super().compile(self.argument_types)
 
 
-def _compiled(function: Function, **options: bool) -> Any:
-    # Without numba's runtime there is no allocation and no reference counting.
-    common = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": False}
-    return _Annotated(function, targetoptions=common | options)
+class _Shared(_Annotated):
+    """Compiled callers see a C function by this name, which is bound as soon as it is compiled or loaded."""
+
+    @property
+    def _numba_type_(self) -> Any:
+        return types.ExternalFunction(f"pharmsched_{self.py_func.__name__}", types.none(*self.argument_types))
+
+    def add_overload(self, compiled: Any) -> None:
+        super().add_overload(compiled)
+        address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
+        add_symbol(self._numba_type_.symbol, address)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return function if config.DISABLE_JIT else cast(Function, _compiled(function, no_cpython_wrapper=True))
+    return function if config.DISABLE_JIT else cast(Function, _Annotated(function, no_cpython_wrapper=True))
 
 
 def inlined(function: Function) -> Function:
     """Like `kernel`, for a step of a hot loop."""
     if config.DISABLE_JIT:
         return function
-    return cast(Function, _compiled(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(Function, _Annotated(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def entry(function: Function) -> Function:
     """Compile a function that Python may call too, and keep it in the cache."""
+    return function if config.DISABLE_JIT else cast(Function, _cached(_Annotated(function)))
+
+
+def shared(function: Function) -> Function:
+    """Like `entry`, for a large function that returns nothing. Otherwise each caller compiles its own copy of it."""
     if config.DISABLE_JIT:
         return function
-    dispatcher = _compiled(function)
+    _SHARED.append(_cached(_Shared(function, no_cfunc_wrapper=False)))
+    return cast(Function, _SHARED[-1])
+
+
+def _cached(dispatcher: Any) -> Any:
     usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
         dispatcher.enable_caching()
     finally:
         config.CACHE_DIR = usual
     _ENTRIES.append(dispatcher)
-    return cast(Function, dispatcher)
+    return dispatcher
 
 
 def count_bits(word: int) -> int:

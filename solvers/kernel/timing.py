@@ -26,10 +26,8 @@ class Timing(Bundle):
     position: Ints
     previous: Ints  # on its machine
     ready: Ints  # when its material is there
-    setup_start: Ints
     setup_end: Ints
     setup_minutes: Ints
-    carried_on: Ints  # lots before it in its campaign; NONE after a major clean or on a clean machine
     campaign: Ints
     start: Ints
     end: Ints
@@ -49,7 +47,7 @@ class Timing(Bundle):
     # One that has been merged away holds the complement of its heir in place of its beginning.
     stretches_end: int
 
-    # The unbroken pieces of the last crewed setup and run, as (from, to, stretch).
+    # The unbroken pieces of the last crewed setup and run, as (from, to).
     pieces: Ints
     setup_pieces_end: int
     pieces_end: int
@@ -76,7 +74,7 @@ def new_timing(plant: Plant) -> Timing:
     table[:, 2 + words :] = plant.gone_off.reshape(-1, words)
 
     per_op = ("option", "early_major", "not_before", "delays_tried", "least_overrun", "best_delay", "position")
-    placed = ("previous", "ready", "setup_start", "setup_end", "setup_minutes", "carried_on", "start", "end")
+    placed = ("previous", "ready", "setup_end", "setup_minutes", "start", "end")
     # Each booking takes at least one worker from a stretch. Pages that are never reached take no memory.
     bookings = n + len(plant.tool) + stretches * (5 + plant.most_on_shift)
     return Timing(
@@ -92,7 +90,7 @@ def new_timing(plant: Plant) -> Timing:
         trail_at=zeros(n + 1),
         stretches_at=zeros(n + 1),
         stretches_end=first + width * plant.n_stretches,
-        pieces=zeros(3 * (pieces + 2)),
+        pieces=zeros(2 * (pieces + 2)),
     )
 
 

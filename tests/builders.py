@@ -1,0 +1,78 @@
+"""Short ways to write small problems, and to run the solvers in this process."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from orchestrator.inputs.problem_file import encode_problem
+from solvers.checker import check
+from solvers.decode import decode
+from solvers.perform import perform, prepare
+from solvers.problem import Job, Operation
+from solvers.requests import BuildList, SearchSlice, SearchState
+from solvers.solutions import Choices, pack
+
+COMMAND = str(Path(sys.executable).with_name("pharmsched"))
+
+
+def lot(name, *times, max_wait=None, min_wait=0, tools=(), **fields):
+    """A job whose steps follow each other."""
+    steps = [
+        Operation(f"{name}.{n}", own, (f"{name}.{n - 1}",) if n else (), min_wait, max_wait, tools)
+        for n, own in enumerate(times)
+    ]
+    return Job(name, tuple(steps), **fields)
+
+
+def random_solution(plant, random):
+    waiting = [int(plant.before_from[op + 1] - plant.before_from[op]) for op in range(plant.n_ops)]
+    eligible, order = [op for op, count in enumerate(waiting) if not count], []
+    while eligible:
+        op = eligible.pop(random.randrange(len(eligible)))
+        order.append(op)
+        for later in plant.after[plant.after_from[op] : plant.after_from[op + 1]].tolist():
+            waiting[later] -= 1
+            eligible += [] if waiting[later] else [later]
+    option = [random.randrange(plant.option_from[op], plant.option_from[op + 1]) for op in range(plant.n_ops)]
+    early_major = [int(random.random() < 0.2) for _ in order]
+    return solution_of(order, option, early_major)
+
+
+def solution_of(order, option, early_major=None):
+    return pack(Choices(*map(np.array, (order, option, early_major or [0] * len(order), [0] * len(order)))))
+
+
+def checked(bench, solution):
+    schedule = decode(bench, solution)
+    assert check(bench.problem, schedule) == []
+    return schedule
+
+
+def listed(problem, rule="edd", **fields):
+    bench = prepare(problem)
+    return checked(bench, perform(bench, BuildList(rule=rule, **fields)).best.solution)
+
+
+def searched(bench, method, work, seed=1, **fields):
+    start = perform(bench, BuildList(rule="spt")).best.solution
+    return perform(bench, SearchSlice(method=method, state=SearchState(start, start), seed=seed, work=work, **fields))
+
+
+def sequence(schedule):
+    return [placement.id.partition(".")[0] for placement in schedule.operations]
+
+
+def save(problem, path):
+    path.write_bytes(encode_problem(problem))
+    return path
+
+
+def run(*words, **options):
+    return subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True, timeout=120, **options)
+
+
+def kpis_in(folder):
+    return json.loads((folder / "schedule.json").read_text())["kpis"]

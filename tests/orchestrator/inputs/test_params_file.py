@@ -1,0 +1,27 @@
+import pytest
+
+from orchestrator.inputs.params_file import encode_params, read_params_file
+from solvers.errors import InputError
+from solvers.params import MoveMix, Params
+
+
+def test_params_round_trip(tmp_path):
+    params = Params(delta_interval=60, pilots=("spt",), restarts=3, acceptance=1e-5, moves=MoveMix(campaign=4.5))
+    (tmp_path / "p.toml").write_bytes(encode_params(params))
+    assert read_params_file(tmp_path / "p.toml") == params
+
+
+def test_all_mistakes_are_named(tmp_path):
+    (tmp_path / "p.toml").write_text('kick_strenght = 2\nacceptance = 7\npilots = ["fifo"]\n[moves]\nreorder = nan\n')
+    with pytest.raises(InputError) as error:
+        read_params_file(tmp_path / "p.toml")
+    assert len(error.value.mistakes) == 4
+    assert "did you mean 'kick_strength'" in str(error.value)
+    assert "moves.reorder" in str(error.value)
+
+
+@pytest.mark.parametrize(("text", "cause"), [("a = ", "not valid TOML"), ('format = "pharmsched-params/2"', "newer")])
+def test_unreadable_files_are_refused(tmp_path, text, cause):
+    (tmp_path / "p.toml").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_params_file(tmp_path / "p.toml")

@@ -1,0 +1,59 @@
+from orchestrator.example import example_plant
+from solvers.algorithms.lists import best_list
+from solvers.kernel.bundle import zeros
+from solvers.params import Params
+from solvers.parts import cut, join
+from solvers.perform import prepare
+from solvers.problem import Machine, Problem, Worker
+from solvers.stages import stages
+from tests.builders import checked, lot
+from tests.random_problems import random_problem
+
+MACHINES = tuple(Machine(name, name) for name in ("weigh", "count", "press", "pack"))
+
+
+def names(problem):
+    return [[unit.name for unit in stage] for stage in stages(problem)]
+
+
+def test_independent_departments_share_a_stage():
+    jobs = (lot("bulk", {"weigh": 1}, {"press": 1}, {"pack": 1}), lot("leaflets", {"count": 1}, {"pack": 1}))
+    assert names(Problem(MACHINES, jobs)) == [["weigh", "count"], ["press"], ["pack"]]
+
+
+def test_departments_that_feed_each_other_are_one_unit():
+    jobs = (lot("a", {"weigh": 1}, {"press": 1}, {"weigh": 1}, {"pack": 1}),)
+    assert names(Problem(MACHINES, jobs)) == [["weigh + press"], ["pack"]]
+
+
+def test_departments_that_share_a_worker_are_one_unit():
+    machines = (Machine("weigh", "weigh", run_crew=1), Machine("press", "press", run_crew=1))
+    workers = (Worker("w", ("weigh", "press"), ((0, 99),)),)
+    assert names(Problem(machines, (lot("a", {"weigh": 1}), lot("b", {"press": 1})), workers)) == [["weigh + press"]]
+
+
+def test_a_part_gets_releases_from_upstream_and_due_dates_from_downstream():
+    whole = prepare(Problem(MACHINES, (lot("a", {"weigh": 10}, {"press": 20}, {"pack": 30}, min_wait=5, due=200),)))
+    ends = zeros(3)
+    ends[0] = 40
+    (job,) = cut(whole, {1}, {"press"}, ends).problem.jobs
+    assert (job.operations[0].release, job.due) == (45, 165)
+
+
+def test_joining_keeps_the_times_of_every_part():
+    several = 0
+    examples = [example_plant(seed, lots=5) for seed in range(15)]
+    for problem in examples + [random_problem(seed, machines=(3, 5)) for seed in range(300)]:
+        whole = prepare(problem)
+        ends, solved = zeros(whole.plant.n_ops), []
+        for unit in (unit for stage in stages(whole.problem) for unit in stage):
+            part = cut(whole, unit.ops, unit.machines, ends)
+            bench = prepare(part.problem)
+            solution = best_list(bench, Params()).solution
+            bench.load(solution)
+            ends[part.ops] = bench.timing.end[: len(part.ops)]
+            solved.append((part, bench, solution))
+        checked(whole, join(whole, solved))
+        assert whole.timing.end[: len(ends)].tolist() == ends.tolist()
+        several += len(solved) > 1
+    assert several > 20
