@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint test-install clean
 
 demo: .venv/installed
 	$(BIN)/pharmsched example demo/plant.json --force
@@ -15,6 +15,15 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The wheel alone, in a new environment and outside the checkout: development tools can hide a missing dependency.
+test-install: | $(BIN)/pip
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$scratch" .; \
+	$(PYTHON) -m venv "$$scratch/venv"; cd "$$scratch"; \
+	venv/bin/pip install --quiet --disable-pip-version-check *.whl; \
+	venv/bin/pharmsched example plant.json --lots 5; \
+	PHARMSCHED_CACHE=cache venv/bin/pharmsched solve plant.json --iterations 5 --out plan
 
 clean:
 	rm -rf .venv demo dist

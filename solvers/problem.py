@@ -59,6 +59,11 @@ class Job(Record, frozen=True):
     due: int | None = None
     deadline: int | None = None
     priority: int = 1
+    # What the order says besides. The search does not look at these.
+    product: str = ""
+    quantity: float | None = None
+    value: float | None = None
+    notes: dict[str, str] = {}
 
     @property
     def promised(self) -> int | None:
@@ -78,6 +83,8 @@ class Problem(Record, frozen=True):
     workers: tuple[Worker, ...] = ()
     tools: tuple[Tool, ...] = ()
     name: str = ""
+    start: str | None = None  # minute 0 as a local date and time with its offset, such as 2027-01-14T06:00+01:00
+    time_zone: str | None = None
 
     def operations(self) -> Iterator[tuple[Job, Operation]]:
         """Every operation with its job. An operation's place in this order is its number in the kernel."""

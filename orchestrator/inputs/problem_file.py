@@ -38,6 +38,7 @@ def encode_problem(problem: Problem) -> bytes:
         {
             "format": PROBLEM_FORMAT,
             "name": problem.name,
+            **({"start": problem.start, "time_zone": problem.time_zone} if problem.start else {}),
             "machines": [{"id": m.id, "department": m.department, **msgspec.to_builtins(m)} for m in problem.machines],
             "workers": [msgspec.structs.asdict(worker) for worker in problem.workers],
             "tools": problem.tools,

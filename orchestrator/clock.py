@@ -1,0 +1,50 @@
+"""Minutes of the plan as local dates and times. The computer's own time zone and locale play no part."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from importlib.resources import files
+from zoneinfo import ZoneInfo
+
+from solvers.problem import Problem
+
+
+@cache
+def zone_names() -> frozenset[str]:
+    return frozenset(files("tzdata").joinpath("zones").read_text(encoding="utf-8").split())
+
+
+@cache
+def zone(name: str) -> ZoneInfo:
+    """From the tzdata package, since computers differ in the rules that they have installed."""
+    if name not in zone_names():
+        raise KeyError(name)
+    with files("tzdata").joinpath("zoneinfo", *name.split("/")).open("rb") as rules:
+        return ZoneInfo.from_file(rules, key=name)
+
+
+@dataclass(frozen=True)
+class Clock:
+    start: datetime  # in UTC
+    time_zone: str
+
+    def local(self, minute: int) -> datetime:
+        return (self.start + timedelta(minutes=minute)).astimezone(zone(self.time_zone))
+
+    def minute(self, moment: datetime) -> int:
+        """A moment with no offset is local time. In the hour that repeats in autumn it is the first of the two."""
+        if moment.tzinfo is None:
+            moment = moment.replace(tzinfo=zone(self.time_zone))
+        return (moment.astimezone(UTC) - self.start) // timedelta(minutes=1)
+
+
+def clock_of(problem: Problem) -> Clock | None:
+    """None for a problem that counts minutes only."""
+    if problem.start is None:
+        return None
+    start, name = datetime.fromisoformat(problem.start), problem.time_zone or "UTC"
+    return Clock((start if start.tzinfo else start.replace(tzinfo=zone(name))).astimezone(UTC), name)
+
+
+def time_text(clock: Clock | None, minute: int) -> str:
+    return f"minute {minute}" if clock is None else clock.local(minute).strftime("%Y-%m-%d %H:%M")
