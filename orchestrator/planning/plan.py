@@ -20,3 +20,4 @@ class Plan:
     evaluations: int
     seconds: float
     interrupted: bool = False
+    bound: tuple[int, ...] = ()  # no plan scores less in any part of Kpis.score(); empty if unknown
