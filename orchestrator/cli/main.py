@@ -10,6 +10,7 @@ import click
 from orchestrator.cli.check import check
 from orchestrator.cli.example import example
 from orchestrator.cli.exits import BAD_INPUT, FAILED, INTERRUPTED
+from orchestrator.cli.explain import explain
 from orchestrator.cli.solve import solve
 from orchestrator.cli.worker import worker
 from solvers.errors import InputError, PharmschedError
@@ -41,7 +42,9 @@ def _complain(message: str) -> None:
 
 
 @click.group(
-    cls=_Commands, commands=[solve, check, example, worker], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[solve, explain, check, example, worker],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="pharmsched", prog_name="pharmsched")
 def main() -> None:

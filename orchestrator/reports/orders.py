@@ -1,0 +1,65 @@
+"""How each order stands against its dates."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from solvers.problem import Job, Problem
+from solvers.schedule import Placement, Schedule
+
+Status = Literal["missed deadline", "late", "at risk", "on time", "no due date"]
+STATUSES: tuple[Status, ...] = get_args(Status)  # the worst first
+
+# An order is at risk if losing one shift, or taking a tenth longer from release to finish, would make it miss a date.
+RISK_MINUTES = 480
+RISK_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class OrderRow:
+    job: Job
+    release: int
+    start: int
+    finish: int
+
+    @property
+    def due(self) -> int | None:
+        """The due date, else the deadline."""
+        return self.job.promised
+
+    @property
+    def lateness(self) -> int:
+        """Minutes after `due`, as the KPIs count them; never negative."""
+        return 0 if self.due is None else max(0, self.finish - self.due)
+
+    @property
+    def slack(self) -> int | None:
+        """Minutes to spare before the earlier of due date and deadline; negative if that is missed."""
+        dates = [date for date in (self.job.due, self.job.deadline) if date is not None]
+        return min(dates) - self.finish if dates else None
+
+    @property
+    def missed(self) -> bool:
+        return (self.slack or 0) < 0
+
+    @property
+    def status(self) -> Status:
+        if (slack := self.slack) is None:
+            return "no due date"
+        if self.job.deadline is not None and self.finish > self.job.deadline:
+            return "missed deadline"
+        if slack < 0:
+            return "late"
+        return "at risk" if slack < max(RISK_MINUTES, RISK_SHARE * (self.finish - self.release)) else "on time"
+
+
+def order_rows(problem: Problem, schedule: Schedule) -> list[OrderRow]:
+    """A row for each order: the worst status first, and within it the least slack."""
+    placed = {placement.id: placement for placement in schedule.operations}
+    rows = (order_row(job, placed) for job in problem.jobs)
+    return sorted(rows, key=lambda row: (STATUSES.index(row.status), row.slack or 0, row.finish))
+
+
+def order_row(job: Job, placed: dict[str, Placement]) -> OrderRow:
+    runs = [placed[operation.id] for operation in job.operations]
+    release = min(map(job.release_of, job.operations))
+    return OrderRow(job, release, min(run.start for run in runs), max(run.end for run in runs))

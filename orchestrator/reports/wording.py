@@ -1,0 +1,119 @@
+"""Durations and explanations in a production manager's words. All of it is plain text: escape it for a page."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from orchestrator.clock import Clock, time_text
+from solvers.explain import Cause, Explanation, Holder, Step
+from solvers.mistakes import listing
+
+CAUSE_LABELS: dict[Cause, str] = {
+    "processing": "Processing",
+    "release": "Waiting for release",
+    "min_wait": "Minimum wait in the recipe",
+    "machine": "Waiting for a machine",
+    "cleaning": "Waiting for cleaning",
+    "crew": "Waiting for a crew",
+    "tool": "Waiting for a tool",
+    "calendar": "Outside working hours",
+    "idle": "Held back by the plan",
+}
+
+# Each follows a duration: "3 h in the queue for press1".
+_PHRASES: dict[Cause, str] = {
+    "processing": "of processing",
+    "release": "until its release",
+    "min_wait": "of minimum wait, as the recipe asks",
+    "machine": "in the queue for {}",
+    "cleaning": "for the cleaning of {}",
+    "crew": "for a free crew at {}",
+    "tool": "for a tool at {}",
+    "calendar": "for working hours at {}",
+    "idle": "at {}, which stood free",
+}
+MOST_NAMED = 3
+
+
+def duration(minutes: int) -> str:
+    """Exact, so that parts add up: `2 d 3 h 5 min`. A day is 24 hours."""
+    hours, rest = divmod(abs(minutes), 60)
+    parts = [
+        f"{count:,} {unit}" for count, unit in zip((*divmod(hours, 24), rest), ("d", "h", "min"), strict=True) if count
+    ]
+    return ("-" if minutes < 0 else "") + (" ".join(parts) or "0 min")
+
+
+def sentences(why: Explanation, clock: Clock | None) -> list[str]:
+    """The whole answer in short: how the order stands, and why."""
+    return [verdict(why, clock), *reasons(why, clock)]
+
+
+def verdict(why: Explanation, clock: Clock | None) -> str:
+    job, finish = why.job, f"finishes at {time_text(clock, why.end)}"
+    dates = [(name, date) for name, date in (("due date", job.due), ("deadline", job.deadline)) if date is not None]
+    if not dates:
+        return f"Order {job.id} has no due date. It {finish}."
+    if job.deadline is not None and why.end > job.deadline:
+        standing = "misses its deadline"
+    else:
+        standing = "is late" if why.lateness else "is on time"
+    margins = (f"{_margin(why.end - date)} its {name} ({time_text(clock, date)})" for name, date in dates)
+    return f"Order {job.id} {standing}. It {finish}, {' and '.join(margins)}."
+
+
+def reasons(why: Explanation, clock: Clock | None) -> list[str]:
+    """Whether any plan could have done it, which lots it depended on, and its longest wait."""
+    said = []
+    if why.hopeless:
+        said.append(_hopeless(why, clock))
+    if feeders := list(dict.fromkeys(step.job for step in why.steps if step.job != why.job.id)):
+        said.append(f"It needs {listing(feeders[::-1], MOST_NAMED)} first, whose time counts here too.")
+    if (cause := why.main_cause) is None:
+        return [*said, "Once released, it never waited for the plant."]
+    worst = max(why.steps, key=lambda step: step.minutes.get(cause, 0))
+    lead = f"The most time was lost {CAUSE_LABELS[cause].lower()}: "
+    if worst.minutes[cause] < why.minutes[cause]:
+        lead += f"{duration(why.minutes[cause])}, including "
+    return [*said, f"{lead}{wait_text(worst, cause)}."]
+
+
+def step_heading(step: Step, clock: Clock | None) -> str:
+    ready, start, end = (time_text(clock, minute) for minute in (step.ready, step.start, step.end))
+    return f"{step.operation} on {step.machine}: ready at {ready}, runs from {start} to {end}"
+
+
+def step_lines(step: Step) -> list[str]:
+    """A line for each wait of the step, then one for its run."""
+    return [wait_text(step, cause) for cause in sorted(step.minutes, key=lambda cause: cause == "processing")]
+
+
+def wait_text(step: Step, cause: Cause) -> str:
+    text = f"{duration(step.minutes[cause])} {_PHRASES[cause].format(step.machine)}"
+    if cause == "idle" and step.held_for:
+        return f"{text}, so that the lot keeps its hold time before {step.held_for}"
+    if not (holders := [holder for holder in step.holders if holder.cause == cause]):
+        return text
+    lots = _longest((holder.job, holder) for holder in holders)
+    if cause == "machine":
+        return f"{text}, behind {lots}"
+    return f"{text}, with {_longest((holder.resource, holder) for holder in holders)} busy on {lots}"
+
+
+def _longest(holders: Iterable[tuple[str, Holder]]) -> str:
+    held: Counter[str] = Counter()
+    for name, holder in holders:
+        held[name] += holder.minutes
+    return listing((name for name, _ in held.most_common()), MOST_NAMED)
+
+
+def _margin(minutes: int) -> str:
+    return f"{duration(abs(minutes))} {'after' if minutes > 0 else 'before'}" if minutes else "exactly at"
+
+
+def _hopeless(why: Explanation, clock: Clock | None) -> str:
+    due_is_lost = why.job.due is not None and why.earliest_end > why.job.due
+    goal = "been on time" if due_is_lost else "met its deadline"
+    return (
+        f"It could not have {goal} even in an empty plant: its release, its recipe and the working hours "
+        f"allow no finish before {time_text(clock, why.earliest_end)}."
+    )
