@@ -4,8 +4,8 @@ BIN := .venv/bin
 .PHONY: demo test lint test-install clean
 
 demo: .venv/installed
-	$(BIN)/pharmsched example demo/plant.json --force
-	$(BIN)/pharmsched solve demo/plant.json --time-limit 10 --out demo/plan
+	$(BIN)/pharmsched example demo/plant.xlsx --force
+	$(BIN)/pharmsched solve demo/plant.xlsx --time-limit 10 --out demo/plan
 
 test: .venv/installed-dev
 	$(BIN)/pytest
@@ -22,8 +22,8 @@ test-install: | $(BIN)/pip
 	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$scratch" .; \
 	$(PYTHON) -m venv "$$scratch/venv"; cd "$$scratch"; \
 	venv/bin/pip install --quiet --disable-pip-version-check *.whl; \
-	venv/bin/pharmsched example plant.json --lots 5; \
-	PHARMSCHED_CACHE=cache venv/bin/pharmsched solve plant.json --iterations 5 --out plan
+	venv/bin/pharmsched example plant.xlsx --lots 5; \
+	PHARMSCHED_CACHE=cache venv/bin/pharmsched solve plant.xlsx --iterations 5 --out plan
 
 clean:
 	rm -rf .venv demo dist

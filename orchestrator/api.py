@@ -42,9 +42,12 @@ __all__ = [
 _log = logging.getLogger("pharmsched")
 
 
-def load_problem(path: str | PathLike[str]) -> Problem:
-    """Read anything that `pharmsched solve` reads."""
-    return load.load_problem(Path(path))
+def load_problem(path: str | PathLike[str], orders: str | PathLike[str] | None = None) -> Problem:
+    """Read anything that `pharmsched solve` reads. `orders` replaces the orders of plant tables."""
+    source = load.load_source(Path(path), None if orders is None else Path(orders))
+    for warning in source.warnings:
+        _log.warning(warning)
+    return source.problem
 
 
 def solve(

@@ -12,6 +12,7 @@ from orchestrator.cli.example import example
 from orchestrator.cli.exits import BAD_INPUT, FAILED, INTERRUPTED
 from orchestrator.cli.explain import explain
 from orchestrator.cli.solve import solve
+from orchestrator.cli.validate import validate
 from orchestrator.cli.worker import worker
 from solvers.errors import InputError, PharmschedError
 
@@ -43,7 +44,7 @@ def _complain(message: str) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[solve, explain, check, example, worker],
+    commands=[solve, validate, explain, check, example, worker],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="pharmsched", prog_name="pharmsched")

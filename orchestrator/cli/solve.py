@@ -9,6 +9,7 @@ import click
 from orchestrator.cli.exits import DONE, INTERRUPTED, OVERRUN
 from orchestrator.cli.search_options import PATH, chosen_options, chosen_site, search_options
 from orchestrator.cli.text import say
+from orchestrator.cli.validate import load_aloud, orders_option
 
 if TYPE_CHECKING:
     from orchestrator.planning.plan import Plan
@@ -16,13 +17,14 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("source", metavar="INPUT", type=PATH)
+@orders_option
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder for the plan.")
 @search_options
-def solve(source: Path, out: Path, **given: Any) -> None:
-    """Schedule a plant. INPUT is a problem file, or a job shop or flexible job shop text file."""
+def solve(source: Path, orders: Path | None, out: Path, **given: Any) -> None:
+    """Schedule a plant. INPUT is a workbook, a folder of CSV files, a problem file or a job shop text file."""
     from orchestrator.cli.display import showing
     from orchestrator.files import require_writable
-    from orchestrator.inputs.load import load_problem
+    from orchestrator.inputs.tables.horizon import require_known_time
     from orchestrator.planning.progress import Progress
     from orchestrator.reports.folder import write_plan
     from orchestrator.reports.terminal import status_of
@@ -31,9 +33,14 @@ def solve(source: Path, out: Path, **given: Any) -> None:
 
     options, site, progress = chosen_options(given), chosen_site(given), Progress()
     require_writable(out)
+
+    def deliver(plan: "Plan") -> None:
+        require_known_time(plan.problem, plan.schedule)
+        write_plan(plan, out)
+
     with showing(lambda: status_of(progress)) as notify:
         job = solve_problem(
-            lambda: load_problem(source), options, site, progress, notify, lambda plan: write_plan(plan, out)
+            lambda: load_aloud(source, orders, notify).problem, options, site, progress, notify, deliver
         )
         plan = run_blocking(job)
     sys.exit(announce(plan, out))

@@ -1,17 +1,23 @@
 """A synthetic plant to try the product on. It describes no real site."""
 
-from orchestrator.example.expand import expand
 from orchestrator.example.orders import draw_orders
+from orchestrator.example.tables import plant_tables
+from orchestrator.inputs.tables.build import build_problem
+from orchestrator.inputs.tables.model import PlantTables
 from solvers.errors import InputError
 from solvers.problem import Problem
 
-__all__ = ["MAX_LOTS", "example_plant"]
+__all__ = ["MAX_LOTS", "example_plant", "example_tables"]
 
 MAX_LOTS = 5_000
 
 
 def example_plant(seed: int = 1, lots: int = 40) -> Problem:
     """The plant with orders for `lots` bulk lots and their packs. Minute 0 is a Monday at midnight."""
+    return build_problem(example_tables(seed, lots))
+
+
+def example_tables(seed: int = 1, lots: int = 40) -> PlantTables:
     if not 1 <= lots <= MAX_LOTS:
         raise InputError(f"lots is {lots}; the example plant takes from 1 to {MAX_LOTS:,}")
-    return expand(f"synthetic example plant (seed {seed}, {lots} lots)", draw_orders(seed, lots))
+    return plant_tables(f"synthetic example plant (seed {seed}, {lots} lots)", draw_orders(seed, lots))

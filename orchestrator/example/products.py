@@ -3,8 +3,7 @@
 from typing import Literal, NamedTuple
 
 from orchestrator.example.site import DAY, HOUR, MACHINES_OF_KIND
-
-INPUT = "@input"  # In `after`: the order that this one needs.
+from orchestrator.inputs.tables.model import INPUT
 
 
 class Step(NamedTuple):

@@ -82,16 +82,19 @@ TEAMS = (
 
 
 class Downtime(NamedTuple):
-    machine: str
+    resources: tuple[str, ...]
     start: int
     end: int
+    reason: str
 
 
-MAINTENANCE = (
-    Downtime("press2", 2 * DAY + 6 * HOUR, 2 * DAY + 22 * HOUR),
-    Downtime("granulator1", 3 * DAY + 6 * HOUR, 3 * DAY + 14 * HOUR),
-    Downtime("coater3", 8 * DAY + 6 * HOUR, 9 * DAY + 14 * HOUR),
-    Downtime("blister1", 10 * DAY + 6 * HOUR, 10 * DAY + 14 * HOUR),
+DOWNTIME = (
+    Downtime(("press2",), 2 * DAY + 6 * HOUR, 2 * DAY + 22 * HOUR, "turret service"),
+    Downtime(("granulator1",), 3 * DAY + 6 * HOUR, 3 * DAY + 14 * HOUR, "calibration"),
+    Downtime(("coater3",), 8 * DAY + 6 * HOUR, 9 * DAY + 14 * HOUR, "filter change"),
+    Downtime(("blister1",), 10 * DAY + 6 * HOUR, 10 * DAY + 14 * HOUR, "camera check"),
+    Downtime(("packer-late6",), 15 * DAY, 17 * DAY, "leave"),
+    Downtime(("two shifts", "three shifts"), 77 * DAY, 78 * DAY, "public holiday"),
 )
 
 TOOL_COPIES = {"punch-round": 2, "punch-oval": 1, "punch-oblong": 2, "dosing-disc": 2}

@@ -1,28 +1,60 @@
-"""Turns whatever file the user names into a valid problem."""
+"""Turns whatever file or folder the user names into a valid problem."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 import msgspec
 
 from orchestrator.inputs.problem_file import parse_problem
 from orchestrator.inputs.shop_text import parse_shop_text
-from orchestrator.inputs.text import mistakes_in, read_text
+from orchestrator.inputs.tables.build import build_problem
+from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.links import linked
+from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.inputs.tables.read import WORKBOOK_SUFFIXES, Reader
+from orchestrator.inputs.tables.workbook import is_workbook
+from orchestrator.inputs.text import decode_text, mistakes_in, read_bytes, readable_name
 from solvers.errors import InputError
 from solvers.problem import PROBLEM_FORMAT, Problem
 from solvers.validation import validate
 
 
-def load_problem(path: Path) -> Problem:
-    """Read a problem file or a shop text file. Raises InputError, each mistake led by the file's name."""
+@dataclass(frozen=True)
+class Source:
+    problem: Problem
+    tables: PlantTables | None  # None for a problem file or a shop text file
+    files: tuple[Path, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def load_problem(path: Path, orders: Path | None = None) -> Problem:
+    return load_source(path, orders).problem
+
+
+def load_source(path: Path, orders: Path | None = None) -> Source:
+    """Read plant tables, a problem file or a shop text file. Raises InputError, each mistake led by its place."""
+    reader = Reader(Findings())
     with mistakes_in(path):
-        text = read_text(path)
-        if path.suffix.lower() == ".json" or text.lstrip().startswith(("{", "[")):
-            problem = parse_problem(text)
-        else:
-            # A file's name need not be valid Unicode, but a problem's name must be.
-            problem = parse_shop_text(text, name=os.fsencode(path.stem).decode(errors="replace"))
-        validate(problem)
+        data = None if os.path.isdir(path) else read_bytes(path)  # noqa: PTH112 (Path.is_dir can raise)
+        if data is not None and not is_workbook(data):
+            return Source(_problem_in(path, decode_text(data), orders), None, (path,))
+    tables = reader.folder(path, orders) if data is None else reader.workbook(path, data, orders)
+    problem = build_problem(tables, findings=reader.findings)
+    tables = linked(tables, Findings())  # Whoever changes them finds each name spelled as in the problem.
+    return Source(problem, tables, tuple(reader.files), reader.findings.warnings)
+
+
+def _problem_in(path: Path, text: str, orders: Path | None) -> Problem:
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        raise InputError("this is text, not a workbook; open it in a spreadsheet and save it as .xlsx")
+    is_json = path.suffix.lower() == ".json" or text.lstrip().startswith(("{", "["))
+    if path.suffix.lower() in (".csv", ".tsv") and not is_json and not text.lstrip().startswith(("#", *"0123456789")):
+        raise InputError("one CSV file is not a plant; give the folder with all the tables, or PLANT --orders FILE")
+    if orders:
+        raise InputError("--orders needs plant tables, with recipes for the orders; this file has its own jobs")
+    problem = parse_problem(text) if is_json else parse_shop_text(text, name=readable_name(path.stem))
+    validate(problem)
     return problem
 
 

@@ -1,6 +1,7 @@
 """The one place that reads a file's bytes and turns them into text."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,7 +31,13 @@ _BINARY_KINDS = {
     b"\x1f\x8b": "a gzip archive",
     b"%PDF": "a PDF document",
 }
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")  # Exports pad with NUL, and logs hold escapes.
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
+# Windows-1252 forms other characters of UTF-8 by chance, as when a no-break space follows an accent.
+_UTF8_LETTER = re.compile(r"[\xa0-\u017f\u0400-\u045f\u2010-\u20ac]")
+_RUN_OF_ACCENTS = re.compile(r"[^\x00-\x7f]{4,}")
+_COMMON_ACCENTS = frozenset("äöüßéèàçñáíóúêâôãõæøå€£«»„“”\u2013—…°\xa0")
+_CURE = "save the file as UTF-8"
 _SAMPLE = 8192
 
 
@@ -66,30 +73,62 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode_text(data: bytes) -> str:
+def readable_name(path: Path | str) -> str:
+    """A file's name need not be valid Unicode, and an ASCII locale does not decode it."""
+    return os.fsencode(path).decode(errors="replace")
+
+
+def decode_text(data: bytes, code_page: str | None = None) -> str:
+    """`code_page` takes the place of Windows-1252 for text that is not Unicode."""
     for signature, kind in _BINARY_KINDS.items():
         if data.startswith(signature):
             raise InputError(f"this is {kind}, not a text file")
-    text = _decoded(data).lstrip("\ufeff").removesuffix("\x1a")  # Old DOS tools end a file with Ctrl-Z.
-    if _CONTROL.search(text, 0, _SAMPLE):
+    text = _decoded(data, code_page).lstrip("\ufeff").removesuffix("\x1a")  # Old DOS tools end a file with Ctrl-Z.
+    if _looks_binary(text):
         raise InputError("this is a binary file, not text")
-    if not text or text.isspace():
+    if not text.strip("\0").strip():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decoded(data: bytes) -> str:
+def is_unicode(data: bytes) -> bool:
+    return _evident_encoding(data) is not None or not _STRAY_BYTE.search(data.decode("utf-8", "surrogateescape"))
+
+
+def _looks_binary(text: str) -> bool:
+    return len(_CONTROL.findall(text, 0, _SAMPLE)) > min(len(text), _SAMPLE) / 100
+
+
+def _evident_encoding(data: bytes) -> str | None:
     marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    evident = marked or next(
-        (name for start, name in _WIDE_STARTS.items() if start == tuple(map(bool, data[:4]))), None
-    )
-    for encoding in [evident] if evident else ["utf-8", "cp1252"]:
+    return marked or next((name for start, name in _WIDE_STARTS.items() if start == tuple(map(bool, data[:4]))), None)
+
+
+def _decoded(data: bytes, code_page: str | None) -> str:
+    evident = _evident_encoding(data)
+    for encoding in [evident] if evident else ["utf-8", code_page or "cp1252"]:
         try:
-            return data.decode(encoding)
+            text = data.decode(encoding)
         except UnicodeDecodeError as error:
             line = data[: error.start].decode(encoding).count("\n") + 1
-    if marked:
-        raise InputError(f"line {line}: the file is marked as {marked.upper()}, but is damaged or cut short here")
+            continue
+        if encoding == "cp1252" and not code_page and not _looks_binary(text):
+            _require_western(data, text)
+        return text
+    if evident and data.startswith(tuple(mark for mark, _ in _MARKS)):
+        raise InputError(f"line {line}: the file is marked as {evident.upper()}, but is damaged or cut short here")
     if b"\x00" in data[:_SAMPLE]:
         raise InputError("this is a binary file, not text")
-    raise InputError(f"line {line}: the text is not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8")
+    raise InputError(f"line {line}: the text is not UTF-8, UTF-16 or {code_page or 'Windows-1252'}; {_CURE}")
+
+
+def _require_western(data: bytes, text: str) -> None:
+    """Nearly any bytes decode as Windows-1252, so what is something else shows only as nonsense."""
+    for run in _RUN_OF_ACCENTS.finditer(text):
+        if not _COMMON_ACCENTS.issuperset(run[0].lower()) and not is_unicode(run[0].encode("cp1252")):
+            line = text.count("\n", 0, run.start()) + 1
+            raise InputError(f"line {line}: the text is not UTF-8, UTF-16 or Windows-1252; {_CURE}")
+    as_utf8 = data.decode("utf-8", "surrogateescape")
+    if _UTF8_LETTER.search(as_utf8) and (stray := _STRAY_BYTE.search(as_utf8)):
+        line = as_utf8.count("\n", 0, stray.start()) + 1
+        raise InputError(f"line {line}: the file is UTF-8, but a letter here is in another encoding; type it again")

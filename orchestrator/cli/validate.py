@@ -1,0 +1,63 @@
+"""pharmsched validate"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from orchestrator.cli.search_options import PATH
+from orchestrator.cli.text import say
+
+if TYPE_CHECKING:
+    from orchestrator.inputs.load import Source
+    from solvers.problem import Problem
+
+orders_option = click.option(
+    "--orders", type=PATH, metavar="FILE", help="A CSV file or workbook to use in place of the plant's orders table."
+)
+
+
+@click.command()
+@click.argument("source", metavar="INPUT", type=PATH)
+@orders_option
+def validate(source: Path, orders: Path | None) -> None:
+    """List all the mistakes of an input, without planning. INPUT is anything that `solve` takes."""
+    from orchestrator.inputs.text import mistakes_in
+    from solvers.feasibility import require_schedulable
+
+    problem = load_aloud(source, orders, lambda warning: say(warning, err=True)).problem
+    with mistakes_in(source):
+        require_schedulable(problem)
+    say("\n".join(["The input has no mistakes.", *(f"  {label:<11}{text}" for label, text in _summary(problem))]))
+
+
+def load_aloud(source: Path, orders: Path | None, notify: Callable[[str], None]) -> "Source":
+    from orchestrator.inputs.load import load_source
+
+    loaded = load_source(source, orders)
+    for warning in loaded.warnings:
+        notify(f"Warning: {warning}")
+    return loaded
+
+
+def _summary(problem: "Problem") -> list[tuple[str, str]]:
+    """Enough to see that the input was read as it was meant, its dates above all."""
+    from collections import Counter
+
+    from orchestrator.clock import clock_of, time_text
+    from solvers.mistakes import listing
+
+    clock, steps = clock_of(problem), sum(len(job.operations) for job in problem.jobs)
+    dues = sorted(job.promised for job in problem.jobs if job.promised is not None)
+    departments = Counter(machine.department for machine in problem.machines)
+    lines = [
+        ("start", clock and f"{time_text(clock, 0)} in {clock.time_zone}"),
+        ("orders", f"{len(problem.jobs):,}, with {steps:,} {'operation' if steps == 1 else 'operations'}"),
+        ("due", dues and f"{len(dues):,}, from {time_text(clock, dues[0])} to {time_text(clock, dues[-1])}"),
+        ("deadlines", sum(job.deadline is not None for job in problem.jobs)),
+        ("machines", listing((f"{count:,} in {name}" for name, count in departments.items()), 8)),
+        ("workers", len(problem.workers)),
+        ("tools", len(problem.tools)),
+    ]
+    return [(label, f"{value:,}" if isinstance(value, int) else str(value)) for label, value in lines if value]

@@ -1,0 +1,52 @@
+"""Lays plant tables out as the cells that a planner would type, and as CSV files."""
+
+import csv
+import io
+from collections.abc import Iterator
+from datetime import time, timedelta
+from typing import Any
+
+from orchestrator.inputs.tables.cells import Cell, text_of
+from orchestrator.inputs.tables.dates import WEEKDAYS
+from orchestrator.inputs.tables.model import ROW_TYPES, PlantTables
+from orchestrator.inputs.tables.schema import Column, Row, columns_of
+from orchestrator.inputs.tables.settings import SettingRow
+
+
+def sheets_of(tables: PlantTables) -> Iterator[tuple[type[Row], list[list[Cell]]]]:
+    """Each table with its rows, without the header."""
+    settings = tables.settings
+    yield SettingRow, [["start", settings.start], ["time_zone", settings.time_zone], ["name", settings.name]]
+    for table, row_type in ROW_TYPES.items():
+        columns = columns_of(row_type)
+        yield row_type, [[_cell(getattr(row, one.field), one) for one in columns] for row in tables.rows(table)]
+
+
+def csv_files(tables: PlantTables) -> dict[str, bytes]:
+    files = {}
+    for row_type, rows in sheets_of(tables):
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(column.header for column in columns_of(row_type))
+        writer.writerows(map(text_of, row) for row in rows)
+        files[f"{row_type.table}.csv"] = text.getvalue().encode()
+    return files
+
+
+def _cell(value: Any, column: Column) -> Cell:
+    form = column.kind.form
+    if value is None or (value == 0 and form == "duration" and not column.required):
+        return ""
+    if form == "list":
+        return "|".join(value) or ("-" if column.default is None else "")
+    if form == "flag":
+        return "yes" if value else "no"
+    if form == "days":
+        names = [WEEKDAYS[day][:3].title() for day in value]
+        return f"{names[0]}-{names[-1]}" if 2 < len(value) == value[-1] - value[0] + 1 else "|".join(names)
+    if form == "time":
+        return timedelta(minutes=value)
+    if form in ("start", "end") and value.time() == time():
+        value = value.date() - timedelta(days=form == "end")
+    cell: Cell = float(value) if form in ("number", "duration") else value
+    return cell

@@ -1,0 +1,158 @@
+"""Builds the problem that plant tables describe."""
+
+from collections import defaultdict
+from datetime import UTC, datetime
+
+from msgspec import structs
+
+from orchestrator.clock import Clock, zone
+from orchestrator.inputs.tables.calendars import Calendars
+from orchestrator.inputs.tables.cells import quoted
+from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.horizon import Rehearsal
+from orchestrator.inputs.tables.kinds import NEVER
+from orchestrator.inputs.tables.links import linked
+from orchestrator.inputs.tables.model import OrderRow, PlantTables, Settings
+from orchestrator.inputs.tables.recipes import Recipe, recipes_of
+from orchestrator.inputs.tables.settings import UNKNOWN
+from solvers.limits import MAX_OPERATIONS
+from solvers.precedence import circles
+from solvers.problem import Job, Machine, Operation, Problem, Tool
+from solvers.validation import validate
+
+Times = dict[tuple[str, float | None], list[dict[str, int]]]  # of each step, by product and quantity
+
+
+def clock_for(settings: Settings) -> Clock:
+    start = settings.start if settings.start != UNKNOWN.start else datetime(2000, 1, 1)
+    local = start if start.tzinfo else start.replace(tzinfo=zone(settings.time_zone))
+    return Clock(local.astimezone(UTC), settings.time_zone)
+
+
+def build_problem(tables: PlantTables, min_horizon: int = 0, findings: Findings | None = None) -> Problem:
+    """Check the tables, changed or not, and build. Calendars reach past any plan, and to `min_horizon` at least."""
+    findings = findings or Findings()
+    tables, clock = linked(tables, findings), clock_for(tables.settings)
+    recipes, calendars = recipes_of(tables, findings), Calendars(tables, clock, findings)
+    machines = _machines(tables, findings)
+    _check_orders(tables, recipes, clock, findings)
+    findings.raise_if_any()
+    times: Times = {}
+    for order in tables.orders:
+        if (key := (order.product, order.quantity)) not in times:
+            times[key] = [step.times(order.quantity) for step in recipes[order.product].steps]
+    ends = {row.order: [f"{row.order}.{step}" for step in recipes[row.product].last_steps] for row in tables.orders}
+    problem = Problem(
+        machines=tuple(machines),
+        jobs=tuple(_job(order, recipes[order.product], times, ends, clock) for order in tables.orders),
+        tools=tuple(Tool(row.tool, row.copies) for row in tables.tools),
+        name=tables.settings.name,
+        start=clock.local(0).isoformat(timespec="minutes"),
+        time_zone=clock.time_zone,
+    )
+    validate(problem)
+    rehearsal = Rehearsal(problem, calendars)
+    _check_fit(tables, recipes, times, rehearsal, findings)
+    findings.raise_if_any()
+    laid_out, workers = calendars.lay_out(machines, rehearsal.horizon(min_horizon))
+    for row in tables.machines:
+        if minutes := rehearsal.cleans_too_long.get(row.machine):
+            cause = (
+                f"a clean of {minutes} minutes never fits into the hours that {quoted(row.machine)} has a crew for it"
+            )
+            findings.warn(tables.spot(row), f"{cause}; a plan that needs that clean will be refused")
+    validate(Problem(laid_out, (), workers))
+    return structs.replace(problem, machines=laid_out, workers=workers)
+
+
+def _machines(tables: PlantTables, findings: Findings) -> list[Machine]:
+    """Always open, until the calendars are laid out."""
+    changeovers: defaultdict[str, dict[str, dict[str, int]]] = defaultdict(dict)
+    for change in tables.changeovers:
+        for name in change.machines if change.from_family and change.to_family else ():
+            earlier = changeovers[name].setdefault(change.from_family, {}).setdefault(change.to_family, change.minutes)
+            if earlier != change.minutes:
+                cause = f"an earlier row gives this changeover {earlier} minutes on {quoted(name)}; keep one of them"
+                findings.mistake(tables.spot(change, "minutes"), cause)
+    return [
+        Machine(
+            id=row.machine,
+            changeovers=changeovers[row.machine],
+            **{name: getattr(row, name) for name in Machine.__struct_fields__ if name in row.__struct_fields__},
+        )
+        for row in tables.machines
+    ]
+
+
+def _check_orders(tables: PlantTables, recipes: dict[str, Recipe], clock: Clock, findings: Findings) -> None:
+    orders, operations = tables.orders, 0
+    for order in orders:
+        if recipe := recipes.get(order.product):
+            operations += len(recipe.steps)
+            if recipe.needs_quantity and order.quantity is None:
+                cause = f"is needed, as the recipe of {quoted(order.product)} has minutes_per_unit"
+                findings.mistake(tables.spot(order, "quantity"), cause)
+            if operations - len(recipe.steps) <= MAX_OPERATIONS < operations:
+                findings.mistake(tables.spot(order), f"the orders pass the limit of {MAX_OPERATIONS:,} steps here")
+        for header, end in (("due", order.due), ("deadline", order.deadline)):
+            if end and (minute := clock.minute(end)) <= max(0, clock.minute(order.release) if order.release else 0):
+                limit = "the order's release" if minute > 0 else "the start of the plan"
+                findings.warn(tables.spot(order, header), f"is not after {limit}, so it cannot be met")
+    number = {order.order: index for index, order in enumerate(orders)}
+    for circle in circles([[number[name] for name in order.needs if name in number] for order in orders]):
+        path = " needs ".join(repr(orders[index].order) for index in [*circle[:30], circle[0]])
+        findings.mistake(tables.spot(orders[circle[0]], "needs"), f"the orders run in a circle: {path}")
+
+
+def _job(order: OrderRow, recipe: Recipe, times: Times, ends: dict[str, list[str]], clock: Clock) -> Job:
+    prefix, family = f"{order.order}.", recipe.steps[0].family
+    inputs = [name for needed in order.needs for name in ends[needed]]
+    operations = [
+        Operation(
+            id=prefix + step.name,
+            times=own_times.copy(),
+            after=tuple([prefix + name for name in step.after] + (inputs if step.takes_input else [])),
+            min_wait=step.min_wait,
+            max_wait=step.max_wait,
+            tools=step.tools,
+            family=None if step.family == family else step.family,
+        )
+        for step, own_times in zip(recipe.steps, times[order.product, order.quantity], strict=True)
+    ]
+    due, deadline = (clock.minute(end) if end and end != NEVER else None for end in (order.due, order.deadline))
+    return Job(
+        id=order.order,
+        operations=tuple(operations),
+        family=family,
+        release=clock.minute(order.release) if order.release else 0,
+        due=due,
+        deadline=deadline,
+        priority=order.priority,
+        product=order.product,
+        quantity=order.quantity,
+        value=order.value,
+        notes=order.notes,
+    )
+
+
+def _check_fit(
+    tables: PlantTables, recipes: dict[str, Recipe], times: Times, rehearsal: Rehearsal, findings: Findings
+) -> None:
+    for order in {(order.product, order.quantity): order for order in reversed(tables.orders)}.values():
+        for step, own in zip(recipes[order.product].steps, times[order.product, order.quantity], strict=True):
+            if not rehearsal.can_run(own):
+                causes = "; ".join(_obstacle(name, minutes, rehearsal) for name, minutes in list(own.items())[:3])
+                operation = quoted(f"{order.order}.{step.name}")
+                findings.mistake(tables.spot(step.row, "machines"), f"{operation} can never run: {causes}")
+
+
+def _obstacle(name: str, minutes: int, rehearsal: Rehearsal) -> str:
+    machine, room = rehearsal.plant.machines[name], rehearsal.room(name)
+    if (qualified := len(rehearsal.plant.qualified[name])) < machine.run_crew:
+        return f"{name!r} needs a crew of {machine.run_crew}, and the workers table has {qualified} qualified for it"
+    is_open = "open with its crew" if machine.run_crew else "open"
+    if not room:
+        return f"{name!r} is never {is_open}"
+    if machine.resumable:
+        return f"it takes {minutes:,} minutes on {name!r}, which is {is_open} for only {room:,} in all"
+    return f"it takes {minutes:,} minutes on {name!r}, which is not resumable and is {is_open} for {room:,} at most"

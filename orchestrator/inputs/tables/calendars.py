@@ -1,0 +1,84 @@
+"""Lays weekly calendars and downtime out as the closed times of machines and the shifts of workers."""
+
+from collections import defaultdict
+from datetime import datetime, time, timedelta
+
+from msgspec import structs
+
+from orchestrator.clock import Clock
+from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.model import CalendarRow, PlantTables
+from solvers.intervals import gaps, merged
+from solvers.limits import MAX_INTERVALS, MAX_MINUTES
+from solvers.problem import Interval, Machine, Worker
+
+DAY = 24 * 60
+WEEK = 7 * DAY
+
+
+class Calendars:
+    def __init__(self, tables: PlantTables, clock: Clock, findings: Findings) -> None:
+        self.tables, self.clock = tables, clock
+        self.rows: defaultdict[str | None, list[CalendarRow]] = defaultdict(list)
+        for hours in tables.calendars:
+            self.rows[hours.calendar].append(hours)
+        self.downtime: defaultdict[str | None, list[Interval]] = defaultdict(list)
+        for row in tables.downtime:
+            start, end = clock.minute(row.start), clock.minute(row.end)
+            if end <= start:
+                findings.mistake(tables.spot(row, "to"), "must be later than 'from'")
+            for resource in row.resources:
+                self.downtime[resource].append((max(start, 0), min(end, MAX_MINUTES)))
+
+    @property
+    def furthest(self) -> int:
+        """The longest horizon that stays within the size limits."""
+        users = [row.calendar for row in self.tables.machines] + [row.calendar for row in self.tables.workers]
+        a_week = sum(len(row.days) for calendar in users for row in self.rows[calendar])
+        return WEEK * min(MAX_MINUTES // WEEK - 1, max(1, MAX_INTERVALS * 3 // 4 // max(a_week, 1)))
+
+    def lay_out(self, machines: list[Machine], horizon: int) -> tuple[tuple[Machine, ...], tuple[Worker, ...]]:
+        """From the horizon on, whatever has a calendar is closed or off shift: that time is not known."""
+        hours: dict[str | None, list[Interval]] = {None: [(0, MAX_MINUTES)]}
+        laid_out: dict[tuple[object, ...], tuple[Interval, ...]] = {}
+
+        def times(calendar: str | None, *names: str, closed: bool) -> tuple[Interval, ...]:
+            down = [interval for name in (calendar, *names) for interval in self.downtime[name]]
+            if (key := (calendar, closed, *down)) not in laid_out:
+                if calendar not in hours:
+                    hours[calendar] = self._hours(self.rows[calendar], horizon)
+                lost = merged(gaps(hours[calendar], MAX_MINUTES) + down)
+                laid_out[key] = tuple(lost if closed else gaps(lost, MAX_MINUTES))
+            return laid_out[key]
+
+        return (
+            tuple(
+                structs.replace(machine, closed=times(row.calendar, row.machine, row.department, closed=True))
+                for machine, row in zip(machines, self.tables.machines, strict=True)
+            ),
+            tuple(
+                Worker(row.worker, row.machines, times(row.calendar, row.worker, closed=False))
+                for row in self.tables.workers
+            ),
+        )
+
+    def _hours(self, rows: list[CalendarRow], horizon: int) -> list[Interval]:
+        """By the clock on the wall, so a night is an hour shorter or longer when the clocks change."""
+        first = datetime.combine(self.clock.local(0).date(), time())
+        hours = []
+        for number in range(-2, horizon // DAY + 2):  # Last night's shift may still be on.
+            midnight = first + timedelta(days=number)
+            for row in rows:
+                if midnight.weekday() in row.days:
+                    end = row.end if row.end > row.start else row.end + DAY
+                    opens, closes = (self._minute(midnight + timedelta(minutes=at)) for at in (row.start, end))
+                    hours.append((max(opens, 0), min(closes, horizon)))
+        return merged(hours)
+
+    def _minute(self, wall: datetime) -> int:
+        """A time that the clocks skip is the moment when they jump, so that shifts neither overlap nor part."""
+        minute = self.clock.minute(wall)
+        if self.clock.minute(wall.replace(fold=1)) < minute:
+            while self.clock.local(minute - 1).replace(tzinfo=None) > wall:
+                minute -= 1
+        return minute

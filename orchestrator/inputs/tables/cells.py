@@ -1,0 +1,88 @@
+"""What a cell can hold, and how the table around it writes numbers and dates."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from solvers.mistakes import shortened
+
+
+class Dressed(NamedTuple):
+    """A number whose format adds meaning: 410 shown as 000410, or 1.5 shown as 1.5 h."""
+
+    number: float
+    text: str
+
+
+Cell = str | float | Dressed | date | datetime | timedelta  # An empty cell is "".
+
+
+class Sheet(NamedTuple):
+    place: str  # for messages: the file, and the sheet in it
+    rows: list[list[Cell]]
+    separator: str | None = None  # None in a workbook
+
+
+class CellError(Exception):
+    """Mistakes of one `kind` have one cure, so only the first in a column is spelled out."""
+
+    def __init__(self, cause: str, kind: str | None = None) -> None:
+        super().__init__(cause)
+        self.kind = kind
+
+
+@dataclass
+class Notation:
+    decimal: str | None = None
+    point_is_likely: bool = False
+    date_order: str | None = None
+    near: date | None = None  # the start of the plan
+    unit: float = 1  # the minutes that a bare number stands for
+    doubts: dict[str, str] = field(default_factory=dict)  # warnings, by kind
+
+
+_INVISIBLE = dict.fromkeys([0, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF]) | dict.fromkeys([0xA0, 0x202F], " ")
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+
+
+def tidy(text: str) -> str:
+    """Text that looks the same is the same."""
+    if text.isascii() and "\0" not in text:
+        return text.strip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+
+
+def folded(text: str) -> str:
+    """Without letter case and full-width forms."""
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def bare(text: str) -> str:
+    """Only the letters and digits, folded."""
+    return _NOT_ALPHANUMERIC.sub("", folded(text))
+
+
+def text_of(cell: Cell) -> str:
+    """The cell as a CSV file would hold it."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Dressed):
+        return cell.text
+    if isinstance(cell, datetime):
+        return cell.isoformat(" ", "seconds" if cell.second else "minutes")
+    if isinstance(cell, date):
+        return cell.isoformat()
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+    return f"{cell:.15g}"
+
+
+def quoted(cell: Cell) -> str:
+    return repr(shortened(text_of(cell)))
+
+
+def column_letters(index: int) -> str:
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

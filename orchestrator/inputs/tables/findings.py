@@ -1,0 +1,93 @@
+"""Gathers the mistakes and warnings of plant tables, each with its sheet, row and column."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solvers.errors import InputError
+
+MOST_IN_A_COLUMN = 100
+
+
+class Spot(NamedTuple):
+    sheet: str
+    row: int = 0
+    column: str = ""
+
+
+@dataclass
+class _Finding:
+    spot: Spot
+    cause: str
+    repeats: int = 0
+
+    def __str__(self) -> str:
+        sheet, row, column = self.spot
+        place = sheet + (f", row {row}" if row else "") + (f", column {column}" if column else "")
+        more = f" (also in {self.repeats:,} more {'row' if self.repeats == 1 else 'rows'})" if self.repeats else ""
+        return f"{place}: {self.cause}{more}"
+
+
+class _Log:
+    """One fault in 30,000 rows must not bury the others, so repeats are counted and each column has a limit."""
+
+    def __init__(self) -> None:
+        self.found: dict[tuple[str, str, str], _Finding] = {}
+        self.in_column: Counter[tuple[str, str]] = Counter()
+
+    def add(self, spot: Spot, cause: str, kind: str | None) -> None:
+        key = spot.sheet, spot.column, kind or cause
+        if key in self.found:
+            self.found[key].repeats += spot.row != self.found[key].spot.row
+            return
+        self.in_column[key[:2]] += 1
+        if self.in_column[key[:2]] <= MOST_IN_A_COLUMN:
+            self.found[key] = _Finding(spot, cause)
+
+    def lines(self) -> list[str]:
+        sheets = list(dict.fromkeys(sheet for sheet, _ in self.in_column))
+        listed = sorted(self.found.values(), key=lambda one: (sheets.index(one.spot.sheet), one.spot.row))
+        left_out = [
+            _Finding(Spot(sheet, 0, column), f"and {count - MOST_IN_A_COLUMN:,} more")
+            for (sheet, column), count in self.in_column.items()
+            if count > MOST_IN_A_COLUMN
+        ]
+        return [str(finding) for finding in listed + left_out]
+
+
+class Findings:
+    def __init__(self) -> None:
+        self._mistakes, self._warnings = _Log(), _Log()
+        self._faulty: set[Spot] = set()
+        self.unread: set[str] = set()  # Tables that could not be read. Names that refer to them are not checked.
+        self.headers: dict[tuple[str, str], str] = {}  # The user's own header for a sheet's column.
+
+    def mistake(self, spot: Spot, cause: str, kind: str | None = None) -> None:
+        """A cell has one mistake at most: a second would follow from the first."""
+        if not (spot.row and spot.column and spot in self._faulty):
+            self.another_mistake(spot, cause, kind)
+
+    def another_mistake(self, spot: Spot, cause: str, kind: str | None = None) -> None:
+        self._faulty.add(spot)
+        self._mistakes.add(self._as_headed(spot), cause, kind)
+
+    def warn(self, spot: Spot, cause: str, kind: str | None = None) -> None:
+        self._warnings.add(self._as_headed(spot), cause, kind)
+
+    def is_faulty(self, spot: Spot) -> bool:
+        return spot in self._faulty
+
+    def has_room(self, spot: Spot) -> bool:
+        """Whether a further mistake would be shown, and so is worth a suggestion."""
+        return self._mistakes.in_column.get((spot.sheet, self._as_headed(spot).column), 0) < MOST_IN_A_COLUMN
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._warnings.lines())
+
+    def raise_if_any(self) -> None:
+        if self._faulty:
+            raise InputError(*self._mistakes.lines())
+
+    def _as_headed(self, spot: Spot) -> Spot:
+        return spot._replace(column=self.headers.get((spot.sheet, spot.column), spot.column))

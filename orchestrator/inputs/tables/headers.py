@@ -1,0 +1,136 @@
+"""Finds a table's header row, and tells which column each header means."""
+
+import re
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from orchestrator.inputs.tables.cells import Cell, Sheet, bare, column_letters, folded, quoted, text_of
+from orchestrator.inputs.tables.csv_file import HEADER_WITHIN
+from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.numbers import UNITS
+from orchestrator.inputs.tables.schema import Column, Row, columns_of
+from solvers.mistakes import listing
+from solvers.suggest import Suggester
+
+NOTE = "note"  # In the `columns` setting: a header that is only carried along.
+_WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[ _](h|hrs|hours|min|minutes|days))")
+
+
+class Layout(NamedTuple):
+    header_row: int  # counted from 0
+    columns: dict[int, Column]
+    units: dict[int, float]
+    carried: dict[int, str]
+
+
+def mistyped(word: str, known: Iterable[str]) -> str | None:
+    """The name that this is so close to that it can hardly be meant as anything else."""
+    names = {bare(name): name for name in known}
+    key = bare(word)[:80]
+    close = get_close_matches(key, names, n=1, cutoff=0.8) or [name for name in names if sorted(name) == sorted(key)]
+    return names[close[0]] if close else None
+
+
+class Headers:
+    def __init__(self, row_type: type[Row], mapping: Iterable[tuple[str, str]] = ()) -> None:
+        self.table, self.columns = row_type.table, columns_of(row_type)
+        # Where two headers mean one column, the lower rank has it.
+        self.known: dict[str, tuple[int, Column]] = {}
+        for column in self.columns:
+            self.known |= {bare(other): (3, column) for other in column.also}
+        self.known |= {bare(column.header): (1, column) for column in self.columns}
+        self.notes = set()
+        for target, header in mapping:
+            table, _, name = target.rpartition(".")
+            if name == NOTE and table in ("", self.table):
+                self.notes.add(bare(header))
+                self.known.pop(bare(header), None)
+            for column in self.columns:
+                if column.header == name and (table or "orders") == self.table:
+                    self.known[bare(header)] = 0, column
+                elif column.header == name and not table:
+                    self.known.setdefault(bare(header), (2, column))
+
+    def likeness(self, row: Sequence[Cell]) -> int:
+        return len({found[1].field for cell in row if (found := self._meaning(cell))})
+
+    def is_in(self, sheet: Sheet) -> bool:
+        return max(map(self.likeness, sheet.rows[:HEADER_WITHIN]), default=0) >= 2
+
+    def _meaning(self, cell: Cell) -> tuple[int, Column, float] | None:
+        if not isinstance(cell, str) or not cell:
+            return None
+        if bare(cell) in self.known:
+            return *self.known[bare(cell)], 1
+        found = _WITH_UNIT.fullmatch(folded(cell[:200]))
+        if found and bare(found[1]) in self.known and bare(cell) not in self.notes:
+            column, unit = self.known[bare(found[1])][1], bare(found[2] or found[3] or "")
+            if column.kind.form == "duration" and unit in UNITS:
+                return 4, column, UNITS[unit]
+            if column.field in ("quantity", "value") and unit.isalpha() and len(unit) > 1:
+                return 4, column, 1
+        return None
+
+    def layout(self, sheet: Sheet, findings: Findings) -> Layout | None:
+        """None if no row looks like the header."""
+        top = sheet.rows[:HEADER_WITHIN]
+        at = max(range(len(top)), key=lambda index: self.likeness(top[index]))
+        if not self.likeness(top[at]):
+            required = " and ".join(repr(column.header) for column in self.columns if column.required)
+            widest = max(top, key=lambda row: sum(cell != "" for cell in row), default=[])
+            seen = listing(quoted(cell) for cell in widest if cell != "")
+            cause = f"no header row with {required} was found, but a row with {seen}"
+            findings.mistake(Spot(sheet.place), f"{cause}; the setting 'columns' takes other headers")
+            return None
+        layout = Layout(at, {}, {}, {})
+        header, taken = top[at], dict[str, tuple[int, int]]()
+        meanings = sorted(
+            (found[0], index, found) for index, cell in enumerate(header) if (found := self._meaning(cell))
+        )
+        for rank, index, (_, column, unit) in meanings:
+            if column.field not in taken:
+                taken[column.field] = rank, index
+                layout.columns[index], layout.units[index] = column, unit
+                findings.headers[sheet.place, column.header] = text_of(header[index])
+                if rank == 1 and len(re.findall(r"[^\W_]+", text_of(header[index]))) > len(column.header.split("_")):
+                    findings.warn(Spot(sheet.place, at + 1), f"{quoted(header[index])} is read as {column.header!r}")
+            elif taken[column.field][0] == rank:
+                both = f"columns {column_letters(taken[column.field][1])} and {column_letters(index)}"
+                findings.mistake(Spot(sheet.place, at + 1), f"{both} are both {column.header!r}; keep one of them")
+        for index, cell in enumerate(header):
+            if index not in layout.columns and cell != "":
+                name = text_of(cell)
+                layout.carried[index] = f"{name} ({column_letters(index)})" if name in layout.carried.values() else name
+        self._check_the_rest(layout, Spot(sheet.place, at + 1), findings)
+        return layout
+
+    def _check_the_rest(self, layout: Layout, spot: Spot, findings: Findings) -> None:
+        absent = {column.header: column for column in self.columns if column not in layout.columns.values()}
+        spellings = {key: column.header for key, (_, column) in self.known.items() if column.header in absent}
+        others = []
+        for header in layout.carried.values():
+            if bare(header) in self.notes:
+                continue
+            stem = found[1] if (found := _WITH_UNIT.fullmatch(folded(header[:200]))) else header
+            if close := mistyped(header, spellings) or mistyped(stem, spellings):
+                cure = f"If it is something else, add the setting 'columns' with the value '{NOTE} = {header}'"
+                findings.mistake(spot, f"unknown column {quoted(header)}; did you mean {spellings[close]!r}? {cure}")
+                absent.pop(spellings[close], None)
+            else:
+                others.append(header)
+        for name in [name for name, column in absent.items() if column.required]:
+            near = Suggester(others).nearest(name)
+            cure = f"if {quoted(near)} is it, rename it or" if near else "if it has another header,"
+            mapping = f"add the setting 'columns' with the value '{name} = {near or 'HEADER'}'"
+            findings.mistake(spot, f"the column {name!r} is missing; {cure} {mapping}")
+        if others:
+            named = [quoted(header) + _perhaps(header, absent) for header in others]
+            findings.warn(Spot(spot.sheet), f"carried along, but not used for planning: {listing(named, 30)}")
+
+
+def _perhaps(header: str, absent: Iterable[str]) -> str:
+    words = set(re.findall(r"[^\W_]+", folded(header)))
+    near = next((name for name in absent if words.issuperset(name.split("_"))), None)
+    near = near or next(iter(get_close_matches(folded(header[:80]), list(absent), n=1, cutoff=0.7)), None)
+    return f" (did you mean {near!r}?)" if near else ""

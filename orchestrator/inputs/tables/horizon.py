@@ -1,0 +1,147 @@
+"""Finds how far the calendars must reach, from a cautious list schedule that needs no compiled code.
+
+That schedule fills no gaps, and books a crew from every shift at once, so real plans end sooner. The horizon is still
+twice as far, and the calendars say that nothing is open after it.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+from random import Random
+
+from msgspec import structs
+
+from orchestrator.inputs.tables.calendars import WEEK, Calendars
+from solvers.empty_plant import FOREVER, EmptyPlant, WorkingTime
+from solvers.errors import InputError
+from solvers.limits import MAX_MINUTES
+from solvers.mistakes import listing
+from solvers.precedence import predecessors
+from solvers.problem import Job, Machine, Operation, Problem
+from solvers.schedule import Schedule
+
+MARGIN = 2
+SPARE = 4 * WEEK
+MOST_TIMED = 8_000  # operations; of more, a sample is timed and scaled up
+
+
+class Rehearsal:
+    """The calendars grow whenever an operation does not fit into them."""
+
+    def __init__(self, problem: Problem, calendars: Calendars) -> None:
+        self.problem, self.calendars = problem, calendars
+        self.reach, self.furthest = 0, calendars.furthest
+        self._grow()
+        self.free = dict.fromkeys(self.plant.machines, 0)
+        self.campaigns = {machine.id: (machine.last_family, machine.last_campaign) for machine in problem.machines}
+        self.copies = {tool.id: [0] * tool.copies for tool in problem.tools}
+        self.busy: defaultdict[str, int] = defaultdict(int)
+        self.shifts: defaultdict[str, dict[object, list[str]]] = defaultdict(dict)
+        for row in calendars.tables.workers:
+            roster = row.calendar, *calendars.downtime[row.worker]
+            for name in row.machines:
+                self.shifts[name].setdefault(roster, []).append(row.worker)
+        self.cleans_too_long: dict[str, int] = {}
+
+    def _grow(self) -> bool:
+        if self.reach >= self.furthest:
+            return False
+        self.reach = min(self.furthest, 4 * self.reach or 13 * WEEK)
+        machines, workers = self.calendars.lay_out(list(self.problem.machines), self.reach)
+        self.plant = EmptyPlant(Problem(machines, (), workers))
+        self._times: dict[tuple[str, int], WorkingTime] = {}
+        return True
+
+    def time(self, machine: Machine, crew: int) -> WorkingTime:
+        if (key := (machine.id, crew)) not in self._times:
+            stretches = self.plant.working_time(self.plant.machines[machine.id], crew).stretches
+            known = [(start, min(end, MAX_MINUTES)) for start, end in stretches if start < MAX_MINUTES]
+            self._times[key] = WorkingTime(known, machine.resumable)
+        return self._times[key]
+
+    def room(self, name: str) -> int:
+        """The longest run that the machine can take."""
+        machine = self.plant.machines[name]
+        return self.time(machine, machine.run_crew).room(0)
+
+    def can_run(self, times: dict[str, int]) -> bool:
+        while not any(minutes <= self.room(name) for name, minutes in times.items()):
+            if not self._grow():
+                return False
+        return True
+
+    def horizon(self, least: int) -> int:
+        jobs = self.problem.jobs
+        share = MOST_TIMED / sum(len(job.operations) for job in jobs)
+        if share >= 1:
+            end = self._list_schedule(jobs)
+        else:
+            sample = Random(0).sample(jobs, max(1, round(len(jobs) * share)))
+            work = self._list_schedule([structs.replace(job, release=0) for job in sample]) * len(jobs) // len(sample)
+            end = max(0, *(job.release for job in jobs)) + work
+        return min(self.furthest, -(-max(least, MARGIN * end + SPARE) // WEEK) * WEEK)
+
+    def _list_schedule(self, jobs: Sequence[Job]) -> int:
+        part = Problem((), tuple(jobs))
+        operations, before = list(part.operations()), predecessors(part)
+        followers = defaultdict(list)
+        for number, earlier in enumerate(before):
+            for other in earlier:
+                followers[other].append(number)
+        waiting, ends = list(map(len, before)), [0] * len(before)
+        queue = sorted((max(0, job.release), n) for n, (job, _) in enumerate(operations) if not waiting[n])
+        while queue:
+            ready, number = heapq.heappop(queue)
+            ends[number] = self._place(*operations[number], ready)
+            for later in followers[number]:
+                waiting[later] -= 1
+                if not waiting[later]:
+                    job, operation = operations[later]
+                    ready = max(ends[other] for other in before[later]) + operation.min_wait
+                    heapq.heappush(queue, (max(ready, job.release), later))
+        return max(ends)
+
+    def _place(self, job: Job, operation: Operation, ready: int) -> int:
+        family = job.family_of(operation)
+        ready = max([ready, *(self.copies[tool][0] for tool in operation.tools)])
+        while True:
+            end, name, crew, campaign = min(self._try(*option, family, ready) for option in operation.times.items())
+            if end < FOREVER:
+                break
+            if not self._grow():
+                return self.furthest
+        self.free[name], self.campaigns[name] = end, (family, campaign)
+        self.busy.update(dict.fromkeys(crew, end))
+        for tool in operation.tools:
+            heapq.heapreplace(self.copies[tool], end)
+        return end
+
+    def _try(self, name: str, minutes: int, family: str, ready: int) -> tuple[int, str, list[str], int]:
+        machine, (last, lots) = self.plant.machines[name], self.campaigns[name]
+        if last == family and lots < (machine.max_campaign or FOREVER):
+            clean, lots = machine.minor_clean, lots + 1
+        else:
+            clean, lots = 0 if last is None else machine.changeovers.get(last, {}).get(family, machine.major_clean), 1
+        size = max(machine.run_crew, machine.setup_crew)
+        crew = [one for shift in self.shifts[name].values() for one in sorted(shift, key=self.busy.__getitem__)[:size]]
+        start = max([self.free[name], *map(self.busy.__getitem__, crew)])
+        cleaning, running = self.time(machine, machine.setup_crew), self.time(machine, machine.run_crew)
+        if clean > cleaning.room(0) and (not machine.resumable or not cleaning.stretches) and running.stretches:
+            self.cleans_too_long[name] = clean  # Another sequence may do without it.
+        elif clean:
+            start = cleaning.earliest_end(start, clean) if clean <= cleaning.room(start) else FOREVER
+        start = max(start, ready)
+        fits = start < FOREVER and minutes <= running.room(start)
+        return running.earliest_end(start, minutes) if fits else FOREVER, name, crew, lots
+
+
+def require_known_time(problem: Problem, schedule: Schedule) -> None:
+    """A problem file cannot say "closed for good", only "closed until the last minute that it can count"."""
+    closed = {machine.id for machine in problem.machines if machine.closed and machine.closed[-1][1] == MAX_MINUTES}
+    beyond = [one for one in schedule.operations if one.machine in closed and one.segments[-1].end > MAX_MINUTES]
+    if beyond:
+        first = min(beyond, key=lambda one: one.segments[0].start)
+        raise InputError(
+            f"machine {first.machine!r} is never open for long enough to be cleaned for {first.id!r} and run it; "
+            f"lengthen its hours, or make it resumable. Left without a time: {listing(one.id for one in beyond)}"
+        )

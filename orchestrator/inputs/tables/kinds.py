@@ -1,0 +1,121 @@
+"""The kinds of value that a column can hold."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any, Literal
+
+from orchestrator.inputs.tables import dates, numbers
+from orchestrator.inputs.tables.cells import Cell, CellError, Notation, bare, quoted, text_of
+from solvers.limits import MAX_MINUTES
+
+NEVER = datetime(9999, 1, 1)  # ERP systems write the year 9999 for "no end".
+_YES = {"yes", "y", "true", "t", "x", "1", "on", "ja", "j", "wahr", "si", "sì", "sí", "vero", "oui", "vrai"}
+_NO = {"no", "n", "false", "f", "0", "off", "nein", "falsch", "falso", "non", "faux"}
+_ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CURRENCY = re.compile(r"^(?:[$€£¥]|EUR|USD|GBP|CHF) ?| ?(?:[$€£¥]|EUR|USD|GBP|CHF)$")
+
+
+@dataclass(frozen=True)
+class Kind:
+    parse: Callable[[Cell, Notation], Any]
+    form: Literal["text", "list", "flag", "number", "duration", "start", "end", "time", "days"]
+    stand_in: Any  # for a required cell that is wrong, so that the rest of its row can be checked
+    dash_is_blank: bool = True
+
+
+def _name(cell: Cell, notation: Notation) -> str:
+    if isinstance(cell, date | timedelta):
+        raise CellError(f"{quoted(cell)} is a date or a time, not a name; format the column as text and type it again")
+    text = " ".join(text_of(cell).split())
+    if _ROUNDED_ID.fullmatch(text):
+        raise CellError(f"{quoted(cell)} is a long id that a spreadsheet has rounded; format the column as text", "id")
+    if _CONTROL.search(text):
+        raise CellError(f"{quoted(cell)} holds a control character; type it again")
+    return text
+
+
+def _names(cell: Cell, notation: Notation) -> tuple[str, ...]:
+    parts = re.split(r"[|\n]", cell) if isinstance(cell, str) else [cell]
+    names = tuple(dict.fromkeys(name for part in parts if (name := _name(part, notation))))
+    if not names:
+        raise CellError(f"{quoted(cell)} lists nothing")
+    return names
+
+
+def _flag(cell: Cell, notation: Notation) -> bool:
+    word = "yes" if cell in ("✓", "✔", "☑") else bare(text_of(cell))
+    if word not in _YES and word not in _NO:
+        raise CellError(f"{quoted(cell)} is neither yes nor no")
+    return word in _YES
+
+
+def _within(value: float, cell: Cell, least: float, most: float) -> float:
+    if value < least:
+        raise CellError(f"{quoted(cell)} " + (f"must be at least {least:,}" if least else "cannot be negative"))
+    if value > most:
+        raise CellError(f"{quoted(cell)} is too large; the limit is {most:,}")
+    return value
+
+
+def whole(least: int, most: int) -> Kind:
+    def parse(cell: Cell, notation: Notation) -> int:
+        value = _within(numbers.number(cell, notation), cell, least, most)
+        if not value.is_integer():
+            raise CellError(f"{quoted(cell)} is not a whole number")
+        return int(value)
+
+    return Kind(parse, "number", least)
+
+
+def _amount(cell: Cell, notation: Notation) -> float:
+    return _within(numbers.number(cell, notation), cell, 0, 10**15)
+
+
+def _money(cell: Cell, notation: Notation) -> float:
+    return numbers.number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell, notation)
+
+
+def _rate(cell: Cell, notation: Notation) -> float:
+    return float(_within(numbers.duration(cell, notation), cell, 0, MAX_MINUTES))
+
+
+def _minutes(cell: Cell, notation: Notation) -> float:
+    minutes = round(_rate(cell, notation), 6)
+    if 0 < minutes < 1:
+        doubt = f"{quoted(cell)} is less than a minute; if it is a time that has lost its format, write it like 1:30"
+        notation.doubts.setdefault("short", doubt)
+    return minutes
+
+
+def _moment(cell: Cell, notation: Notation, day_ends: bool) -> datetime:
+    value = dates.moment(cell, notation)
+    if day_ends and value.year == NEVER.year:
+        return NEVER
+    if not 1970 <= value.year < 2200 or (notation.near and abs(value.year - notation.near.year) > 90):
+        raise CellError(f"{quoted(cell)} is too far from the start of the plan; check the year")
+    if isinstance(value, datetime):
+        return value.replace(second=0, microsecond=0)
+    return datetime.combine(value, time()) + timedelta(days=day_ends)
+
+
+NAME = Kind(_name, "text", "")
+NAMES = Kind(_names, "list", ())
+STEPS = Kind(lambda cell, notation: () if cell == "-" else _names(cell, notation), "list", (), dash_is_blank=False)
+TEXT = Kind(lambda cell, notation: text_of(cell), "text", "", dash_is_blank=False)
+ANYTHING = Kind(lambda cell, notation: cell, "text", "", dash_is_blank=False)
+FLAG = Kind(_flag, "flag", False)
+AMOUNT = Kind(_amount, "number", 0.0)
+MONEY = Kind(_money, "number", 0.0)
+RATE = Kind(_rate, "duration", 0.0)
+MINUTES = Kind(_minutes, "duration", 0.0)
+# Each is rounded to the safe side.
+LEAST_MINUTES = Kind(lambda cell, notation: math.ceil(_minutes(cell, notation)), "duration", 0)
+MOST_MINUTES = Kind(lambda cell, notation: math.floor(_minutes(cell, notation)), "duration", 0)
+START = Kind(lambda cell, notation: _moment(cell, notation, day_ends=False), "start", datetime(1970, 1, 1))
+END = Kind(lambda cell, notation: _moment(cell, notation, day_ends=True), "end", NEVER)
+TIME_OF_DAY = Kind(dates.time_of_day, "time", 0)
+DAYS = Kind(lambda cell, notation: dates.weekdays(text_of(cell)), "days", ())

@@ -1,0 +1,141 @@
+"""Checks the tables against each other, and gives each name the one spelling that its own table has."""
+
+from collections.abc import Callable
+from typing import Any
+
+from msgspec import structs
+
+from orchestrator.inputs.tables.cells import bare, quoted
+from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.headers import mistyped
+from orchestrator.inputs.tables.model import ROW_TYPES, PlantTables, ToolRow
+from orchestrator.inputs.tables.names import Names, usual_spellings
+from orchestrator.inputs.tables.schema import Column, columns_of
+from solvers.mistakes import listing
+
+
+def linked(tables: PlantTables, findings: Findings) -> PlantTables:
+    linker = _Linker(tables, findings)
+    linker.assume_tools()
+    for table, row_type in ROW_TYPES.items():
+        if row_type.required and not tables.rows(table) and table not in findings.unread:
+            findings.mistake(Spot(tables.places.get(table, table)), f"there are no {table} in this table")
+            findings.unread.add(table)
+    for table, row_type in ROW_TYPES.items():
+        for column in columns_of(row_type):
+            if column.unique:
+                linker.check_unique(table, column)
+            if column.refers:
+                linker.resolve(table, column)
+    linker.unify("machines", "department", set())
+    linker.resolve_families()
+    linker.resolve_downtime()
+    return linker.tables
+
+
+class _Linker:
+    def __init__(self, tables: PlantTables, findings: Findings) -> None:
+        self.tables, self.findings = tables, findings
+
+    def values(self, table: str, field: str) -> list[str]:
+        return [value for row in self.tables.rows(table) if (value := getattr(row, field))]
+
+    def respell(self, table: str, field: str, spell: Callable[[str, Spot], str]) -> None:
+        header = next(column.header for column in columns_of(ROW_TYPES[table]) if column.field == field)
+        rows: list[Any] = []
+        for row in self.tables.rows(table):
+            if old := getattr(row, field):
+                spot = self.tables.spot(row, header)
+                new = spell(old, spot) if isinstance(old, str) else tuple(dict.fromkeys(spell(n, spot) for n in old))
+                row = row if new == old else structs.replace(row, **{field: new})
+            rows.append(row)
+        self.tables = structs.replace(self.tables, **{table: tuple(rows)})
+
+    def assume_tools(self) -> None:
+        if not self.tables.tools and "tools" not in self.findings.unread:
+            named = usual_spellings(tool for row in self.tables.recipes for tool in row.tools)
+            if tools := list(dict.fromkeys(named.values())):
+                cause = f"there is no tools table, so one copy of each is assumed: {listing(map(repr, tools), 20)}"
+                self.findings.warn(Spot(self.tables.places.get("recipes", "recipes"), 0, "tools"), cause)
+                self.tables = structs.replace(self.tables, tools=tuple(map(ToolRow, tools)))
+
+    def check_unique(self, table: str, column: Column) -> None:
+        first: dict[str, Any] = {}
+        for row in self.tables.rows(table):
+            name = getattr(row, column.field)
+            if name in first:
+                cause = f"{quoted(name)} is in row {first[name].row} already; each {column.header} needs its own id"
+                self.findings.mistake(self.tables.spot(row, column.header), cause)
+            elif name:
+                first[name] = row
+
+    def resolve(self, table: str, column: Column) -> None:
+        target, field = column.refers.split(".")
+        if (target, field) == ("recipes", "product"):
+            self.unify(target, field, set(self.values(table, column.field)))
+        if target not in self.findings.unread and self.values(table, column.field):
+            names = Names(field, self.values(target, field))
+            self.respell(table, column.field, lambda name, spot: names.require(name, spot, self.findings))
+
+    def unify(self, table: str, field: str, distinct: set[str]) -> None:
+        """A label is defined nowhere, so a slip makes a new one. Those in `distinct` are known not to be slips."""
+        labels = self.values(table, field)
+        usual, first = usual_spellings(labels), dict[str, str]()
+
+        def spell(label: str, spot: Spot) -> str:
+            if usual[label] != label and not distinct.issuperset((label, usual[label])):
+                self.findings.warn(spot, f"{quoted(label)} is read as {quoted(usual[label])}")
+                label = usual[label]
+            if (other := first.setdefault(bare(label), label)) != label and not distinct.issuperset((label, other)):
+                self.findings.warn(spot, f"{quoted(label)} and {quoted(other)} look alike, but count as different")
+            return label
+
+        self.respell(table, field, spell)
+
+    def resolve_families(self) -> None:
+        if "recipes" in self.findings.unread:
+            return
+        self.unify("recipes", "family", set(self.values("recipes", "product")))
+        by_default = Names("family", (row.product for row in self.tables.recipes if not row.family))
+        self.respell("recipes", "family", lambda name, spot: by_default.find(name) or name)
+        families = Names("family", (row.family or row.product for row in self.tables.recipes))
+        family_of = {row.product: row.family for row in self.tables.recipes if row.family}
+
+        def last_family(name: str, spot: Spot) -> str:
+            if not families.find(name) and (hint := families.hint(family_of.get(name, name))):
+                self.findings.warn(spot, f"no recipe has the family {quoted(name)}{hint}")
+            return families.find(name) or name
+
+        self.respell("machines", "last_family", last_family)
+        known = Names("family", [*families.known, *self.values("machines", "last_family")])
+        meant: dict[str, str | None] = {}
+
+        def changeover(name: str, spot: Spot) -> str:
+            if found := known.find(name):
+                return found
+            if name not in meant:
+                meant[name] = family_of.get(name) or mistyped(name, known.known)
+            # A slip here would shorten a clean, but a table may well keep the rows of a retired product.
+            if meant[name]:
+                self.findings.mistake(spot, f"unknown family {quoted(name)}; did you mean {meant[name]!r}?")
+            else:
+                self.findings.warn(spot, f"no recipe has the family {quoted(name)}, so the row has no effect")
+            return name
+
+        self.respell("changeovers", "from_family", changeover)
+        self.respell("changeovers", "to_family", changeover)
+
+    def resolve_downtime(self) -> None:
+        sources = {"machine": "machines", "worker": "workers", "department": "machines", "calendar": "calendars"}
+        if self.findings.unread.intersection(sources.values()):
+            return
+        kinds = {kind: dict.fromkeys(self.values(table, kind)) for kind, table in sources.items()}
+        names = Names("machine, worker, department or calendar", (name for own in kinds.values() for name in own))
+
+        def resource(name: str, spot: Spot) -> str:
+            name = names.require(name, spot, self.findings)
+            if len(meanings := [kind for kind, own in kinds.items() if name in own]) > 1:
+                self.findings.warn(spot, f"{quoted(name)} is a {' and a '.join(meanings)}; each of them is down")
+            return name
+
+        self.respell("downtime", "resources", resource)

@@ -1,0 +1,186 @@
+"""The plant tables as typed rows. The reader, the checks of names and the example's guide all follow from these.
+
+A moment with no offset is local time. A date that stood alone in its cell is already the start or the end of its day.
+"""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal, get_args, get_type_hints
+
+from msgspec import Struct
+
+from orchestrator.inputs.tables import kinds
+from orchestrator.inputs.tables.findings import Spot
+from orchestrator.inputs.tables.kinds import END, LEAST_MINUTES, NAME, NAMES, START, TIME_OF_DAY, whole
+from orchestrator.inputs.tables.schema import Column, Row
+from solvers.limits import MAX_CAMPAIGN, MAX_COPIES, MAX_CREW, MAX_PRIORITY
+
+TABLES_FORMAT = "pharmsched-tables/1"
+INPUT = "@input"  # In `after`: the orders that this one needs.
+
+Names = tuple[str, ...]
+_CALENDAR = Column(NAME, "Its weekly hours, from the calendars table. Empty: always.", refers="calendars.calendar")
+_CREW = whole(0, MAX_CREW)
+
+
+class OrderRow(Row, frozen=True):
+    """One row for each lot to make."""
+
+    table = "orders"
+    required = True
+
+    order: Annotated[str, Column(NAME, "The order's id.", also=("order id", "order no", "order number"), unique=True)]
+    product: Annotated[str, Column(NAME, "What to make, from the recipes table.", refers="recipes.product")]
+    quantity: Annotated[float | None, Column(kinds.AMOUNT, "Units, for minutes_per_unit.", also=("qty",))] = None
+    release: Annotated[
+        datetime | None, Column(START, "Not before this. A date alone: the start of that day.", also=("release date",))
+    ] = None
+    due: Annotated[
+        datetime | None, Column(END, "Late after this. A date alone: the end of that day.", also=("due date",))
+    ] = None
+    deadline: Annotated[
+        datetime | None, Column(END, "Must be met, before any due date is.", also=("deadline date",))
+    ] = None
+    priority: Annotated[
+        int, Column(whole(-MAX_PRIORITY, MAX_PRIORITY), "A larger one is postponed last. Empty: 1.", also=("prio",))
+    ] = 1
+    value: Annotated[float | None, Column(kinds.MONEY, "What the order is worth.")] = None
+    needs: Annotated[
+        Names, Column(NAMES, "Orders that must be complete first, such as a pack's bulk lot.", refers="orders.order")
+    ] = ()
+
+
+class RecipeRow(Row, frozen=True):
+    """One row for each step of a product. Repeat a step to give each machine its own minutes."""
+
+    table = "recipes"
+    required = True
+
+    product: Annotated[str, Column(NAME, "The product that the step belongs to.")]
+    step: Annotated[str, Column(NAME, "The step's name.")]
+    machines: Annotated[
+        Names,
+        Column(NAMES, "The machines that can do it: press1|press2.", also=("machine",), refers="machines.machine"),
+    ]
+    minutes: Annotated[float, Column(kinds.MINUTES, "Its run time: 90, 1:30 or 1.5 h.", blank_if="minutes_per_unit")]
+    minutes_per_unit: Annotated[float, Column(kinds.RATE, "Added for each unit of the order's quantity.")] = 0
+    family: Annotated[str | None, Column(NAME, "Within a family a minor clean is enough. Empty: the product.")] = None
+    after: Annotated[
+        Names | None,
+        Column(kinds.STEPS, "The steps it follows. Empty: the row above. - is none, @input the orders it needs."),
+    ] = None
+    min_wait: Annotated[int | None, Column(LEAST_MINUTES, "The least time between those steps and this one.")] = None
+    max_wait: Annotated[int | None, Column(kinds.MOST_MINUTES, "The hold time: the most between them.")] = None
+    tools: Annotated[
+        Names, Column(NAMES, "Tools that it holds while it runs.", also=("tool",), refers="tools.tool")
+    ] = ()
+
+
+class MachineRow(Row, frozen=True):
+    """One row for each machine or room."""
+
+    table = "machines"
+    required = True
+
+    machine: Annotated[str, Column(NAME, "The machine's name.", also=("machine id",), unique=True)]
+    department: Annotated[str, Column(NAME, "Plans and figures are grouped by it.", also=("dept",))]
+    calendar: Annotated[str | None, _CALENDAR] = None
+    resumable: Annotated[bool, Column(kinds.FLAG, "yes if work may pause overnight or between shifts.")] = False
+    minor_clean: Annotated[int, Column(LEAST_MINUTES, "Minutes between two lots of one family.")] = 0
+    major_clean: Annotated[int, Column(LEAST_MINUTES, "Minutes between families, and after a full campaign.")] = 0
+    max_campaign: Annotated[int | None, Column(whole(1, MAX_CAMPAIGN), "The most lots between major cleans.")] = None
+    run_crew: Annotated[int, Column(_CREW, "Workers needed while it runs. Empty: none.")] = 0
+    setup_crew: Annotated[int, Column(_CREW, "Workers needed while it is cleaned. Empty: none.")] = 0
+    last_family: Annotated[str | None, Column(NAME, "What it ran last. Empty: it is clean.")] = None
+    last_campaign: Annotated[int, Column(whole(0, MAX_CAMPAIGN), "Lots since its last major clean. Empty: 1.")] = 1
+
+
+class CalendarRow(Row, frozen=True):
+    """Weekly hours in local time. A calendar may have several rows."""
+
+    table = "calendars"
+
+    calendar: Annotated[str, Column(NAME, "The calendar's name.")]
+    days: Annotated[tuple[int, ...], Column(kinds.DAYS, "The days that the hours begin on: Mon-Fri, Sat, Mon|Wed.")]
+    start: Annotated[int, Column(TIME_OF_DAY, "When they begin.", header="from")]
+    end: Annotated[int, Column(TIME_OF_DAY, "When they end. At or before 'from': on the next day.", header="to")]
+
+
+class WorkerRow(Row, frozen=True):
+    """One row for each person, if machines need crews."""
+
+    table = "workers"
+
+    worker: Annotated[str, Column(NAME, "The worker's name.", unique=True)]
+    machines: Annotated[
+        Names, Column(NAMES, "The machines they are qualified for.", also=("machine",), refers="machines.machine")
+    ]
+    calendar: Annotated[str | None, _CALENDAR] = None
+
+
+class ChangeoverRow(Row, frozen=True):
+    """Major cleans that differ from the machine's major_clean."""
+
+    table = "changeovers"
+
+    machines: Annotated[
+        Names,
+        Column(NAMES, "One machine or several.", header="machine", also=("machines",), refers="machines.machine"),
+    ]
+    from_family: Annotated[str, Column(NAME, "The family before the clean.")]
+    to_family: Annotated[str, Column(NAME, "The family after it.")]
+    minutes: Annotated[int, Column(LEAST_MINUTES, "How long the clean takes.")]
+
+
+class DowntimeRow(Row, frozen=True):
+    """Holidays, maintenance and absences."""
+
+    table = "downtime"
+
+    resources: Annotated[Names, Column(NAMES, "Machines, workers, departments or calendars.", header="resource")]
+    start: Annotated[datetime, Column(START, "A date alone: the start of that day.", header="from")]
+    end: Annotated[datetime, Column(END, "A date alone: the end of that day.", header="to")]
+    reason: Annotated[str, Column(kinds.TEXT, "For your own use.")] = ""
+
+
+class ToolRow(Row, frozen=True):
+    """Punch sets, moulds and whatever else machines share."""
+
+    table = "tools"
+
+    tool: Annotated[str, Column(NAME, "The tool's name.", unique=True)]
+    copies: Annotated[int, Column(whole(1, MAX_COPIES), "How many there are. Empty: 1.")] = 1
+
+
+class Settings(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    start: datetime
+    time_zone: str
+    name: str = ""
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    columns: tuple[tuple[str, str], ...] = ()  # a column, or "table.column", and the user's header for it
+
+
+class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
+    settings: Settings
+    orders: tuple[OrderRow, ...] = ()
+    recipes: tuple[RecipeRow, ...] = ()
+    machines: tuple[MachineRow, ...] = ()
+    calendars: tuple[CalendarRow, ...] = ()
+    workers: tuple[WorkerRow, ...] = ()
+    changeovers: tuple[ChangeoverRow, ...] = ()
+    downtime: tuple[DowntimeRow, ...] = ()
+    tools: tuple[ToolRow, ...] = ()
+    places: dict[str, str] = {}  # where each table was read from, for messages
+    format: Literal["pharmsched-tables/1"] = "pharmsched-tables/1"
+
+    def spot(self, row: Row, header: str = "") -> Spot:
+        return Spot(self.places.get(row.table, row.table), row.row, header)
+
+    def rows(self, table: str) -> tuple[Any, ...]:
+        return tuple(getattr(self, table))
+
+
+ROW_TYPES: dict[str, type[Row]] = {
+    name: get_args(hint)[0] for name, hint in get_type_hints(PlantTables).items() if get_args(hint)[1:] == (...,)
+}

@@ -1,0 +1,51 @@
+"""Looks up the names by which one table refers to another."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from orchestrator.inputs.tables.cells import folded, quoted
+from orchestrator.inputs.tables.findings import Findings, Spot
+from solvers.suggest import Suggester
+
+
+class Names:
+    def __init__(self, what: str, names: Iterable[str]) -> None:
+        self.what = what
+        self.known = dict.fromkeys(filter(None, names))
+        self._by_fold: defaultdict[str, list[str]] = defaultdict(list)
+        for name in self.known:
+            self._by_fold[folded(name)].append(name)
+        self._suggester = Suggester(self.known)
+        self._hints: dict[str, str] = {}
+
+    def find(self, name: str) -> str | None:
+        """Letter case counts only where it tells two names apart."""
+        if name in self.known:
+            return name
+        alike = self._by_fold.get(folded(name), ())
+        return alike[0] if len(alike) == 1 else None
+
+    def require(self, name: str, spot: Spot, findings: Findings) -> str:
+        found = self.find(name)
+        if found is None and name:
+            if name not in self._hints:
+                self._hints[name] = self.hint(name) if findings.has_room(spot) else ""
+            findings.another_mistake(spot, f"unknown {self.what} {quoted(name)}{self._hints[name]}")
+        return found or name
+
+    def hint(self, name: str) -> str:
+        parts = [part for part in re.split(r"\s*[,;/+]\s*|\s+", name) if part]
+        if len(parts) > 1 and all(map(self.find, parts)):
+            return f"; a list is written {'|'.join(parts)!r}"
+        if name.isdecimal() and (padded := [one for one in self.known if one.lstrip("0") == name.lstrip("0")]):
+            return f"; did you mean {padded[0]!r}? A spreadsheet drops leading zeros unless the column is text"
+        return self._suggester.hint(name)
+
+
+def usual_spellings(labels: Iterable[str]) -> dict[str, str]:
+    """For each label, the commonest of those that differ from it in letter case alone."""
+    counts, usual = Counter(labels), dict[str, str]()
+    for label, _ in counts.most_common():
+        usual.setdefault(folded(label), label)
+    return {label: usual[folded(label)] for label in counts}

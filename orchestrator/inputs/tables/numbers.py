@@ -1,0 +1,107 @@
+"""Numbers and durations, as people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+from orchestrator.inputs.tables.cells import Cell, CellError, Dressed, Notation, folded, quoted
+
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{groups}]\d{{2,3}})*[{groups}]\d{{3}})(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:e[+-]?\d+)?"
+    )
+    for mark, groups in ((".", ", '\u2019"), (",", ". '\u2019"))
+}
+_DIGITS = re.compile(r"\d[\d.,]*")
+_GROUPING = re.compile(r"[^\de+-]")
+_CLOCK = re.compile(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,7}) ?h ?([0-5]\d)")
+_PART = re.compile(r"(\d[\d.,]*|[.,]\d+) ?([a-z]+)\.?,? ?")
+UNITS = {
+    word: minutes
+    for words, minutes in (
+        ("s sec secs second seconds", 1 / 60),
+        ("m min mins minute minutes", 1),
+        ("h hr hrs hour hours std", 60),
+        ("d day days", 1440),
+        ("w wk week weeks", 10080),
+    )
+    for word in words.split()
+}
+
+
+def decimal_mark(cells: Iterable[Cell]) -> str | None:
+    """The mark that these cells prove, if they prove one and only one."""
+    marks: set[str] = set()
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            for digits in _DIGITS.findall(folded(cell)):
+                if len(readings := _readings(digits.rstrip(".,"))) == 1:
+                    marks.update(readings)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _readings(text: str) -> dict[str, float]:
+    return {
+        mark: float(".".join(_GROUPING.sub("", part) for part in text.split(mark)))
+        for mark, form in _FORMS.items()
+        if form.fullmatch(text)
+    }
+
+
+def number(cell: Cell, notation: Notation) -> float:
+    if isinstance(cell, Dressed):
+        return cell.number
+    if isinstance(cell, date | timedelta):
+        raise CellError(f"{quoted(cell)} is a date or a time; expected a number")
+    value = _written_number(cell, notation) if isinstance(cell, str) else float(cell)
+    if not math.isfinite(value):
+        raise CellError(f"{quoted(cell)} is too large")
+    return value
+
+
+def _written_number(text: str, notation: Notation) -> float:
+    if text.isdecimal():
+        return float(text)
+    readings = _readings(folded(text).replace("\u2212", "-"))
+    if not readings:
+        raise CellError(f"{quoted(text)} is not a number; write digits only, such as 1200 or 2.5")
+    if notation.decimal in readings:
+        return readings[notation.decimal]
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    both = f"{quoted(text)} could mean {min(readings.values()):g} or {max(readings.values()):g}"
+    cure = "add the setting 'decimal' with the value 'point' or 'comma'"
+    if notation.point_is_likely and "." in text:
+        if text.endswith("0"):
+            notation.doubts.setdefault("decimal", f"{both} and is read as {readings['.']:g}; to be sure, {cure}")
+        return readings["."]
+    raise CellError(f"{both}; {cure}", kind="decimal")
+
+
+def duration(cell: Cell, notation: Notation) -> float:
+    """In minutes."""
+    if isinstance(cell, timedelta):
+        return cell.total_seconds() / 60
+    if isinstance(cell, date):
+        raise CellError(f"{quoted(cell)} is a date; for a duration, give the cell the format General or [h]:mm")
+    if isinstance(cell, Dressed):
+        return cell.number * UNITS.get(folded(cell.text).strip("0123456789.- "), notation.unit)
+    if not isinstance(cell, str) or _readings(text := " ".join(folded(cell).split())):
+        return number(cell, notation) * notation.unit
+    if clock := _CLOCK.fullmatch(text):
+        return int(clock[1]) * 60 + int(clock[2]) + float((clock[3] or "0").replace(",", ".")) / 60
+    if short := _HOURS_AND_MINUTES.fullmatch(text):
+        return int(short[1]) * 60 + int(short[2])
+    text = text.removeprefix("pt")  # ISO 8601, as in PT1H30M
+    parts = _PART.findall(text)
+    if not parts or _PART.sub("", text) or any(unit not in UNITS for _, unit in parts):
+        raise CellError(f"{quoted(cell)} is not a duration; write minutes (90), hours and minutes (1:30) or 1.5 h")
+    return sum(number(amount, notation) * UNITS[unit] for amount, unit in parts)
+
+
+def rounded_up(minutes: float) -> int:
+    """0.07 * 100 is a hair above 7 in floating point, and must not become 8."""
+    return math.ceil(round(minutes, 6))

@@ -1,0 +1,104 @@
+"""Gathers the rows of the recipes table into each product's steps."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from orchestrator.inputs.tables.cells import folded, quoted
+from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.model import INPUT, PlantTables, RecipeRow
+from orchestrator.inputs.tables.names import Names, usual_spellings
+from orchestrator.inputs.tables.numbers import rounded_up
+from solvers.precedence import circles
+
+
+@dataclass
+class Step:
+    name: str
+    row: RecipeRow  # its first
+    machines: dict[str, RecipeRow]
+    family: str
+    after: tuple[str, ...]
+    takes_input: bool
+    min_wait: int
+    max_wait: int | None
+    tools: tuple[str, ...]
+
+    def times(self, quantity: float | None) -> dict[str, int]:
+        rows = self.machines.items()
+        return {name: rounded_up(row.minutes + row.minutes_per_unit * (quantity or 0)) for name, row in rows}
+
+
+@dataclass
+class Recipe:
+    steps: list[Step]
+    last_steps: list[str]  # those that no other follows
+    needs_quantity: bool
+
+
+def recipes_of(tables: PlantTables, findings: Findings) -> dict[str, Recipe]:
+    by_product = defaultdict(list)
+    for row in tables.recipes:
+        if row.product and row.step:
+            by_product[row.product].append(row)
+    return {product: _recipe(rows, tables, findings) for product, rows in by_product.items()}
+
+
+def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> Recipe:
+    usual = usual_spellings(row.step for row in rows)
+    by_step, above = defaultdict(list), dict[str, tuple[str, ...]]()
+    for index, row in enumerate(rows):
+        above.setdefault(usual[row.step], (usual[rows[index - 1].step],) if index else ())
+        by_step[usual[row.step]].append(row)
+    names = Names("step", [*by_step, INPUT])
+    steps = [_step(name, own, above[name], names, tables, findings) for name, own in by_step.items()]
+    if not any(step.takes_input for step in steps):
+        for step in steps:
+            step.takes_input = not step.after
+    number = {step.name: index for index, step in enumerate(steps)}
+    for circle in circles([[number[name] for name in step.after] for step in steps]):
+        path = " after ".join(repr(steps[index].name) for index in [*circle, circle[0]])
+        findings.mistake(tables.spot(steps[circle[0]].row, "after"), f"the steps run in a circle: {path}")
+    named = next((row.family for row in rows if row.family), None)
+    for step in steps:
+        if named and named != step.row.product and not any(row.family for row in by_step[step.name]):
+            cause = f"is empty, so the family is {quoted(step.family)}; another step of it has {quoted(named)}"
+            findings.warn(tables.spot(step.row, "family"), cause)
+    followed = {name for step in steps for name in step.after}
+    last_steps = [step.name for step in steps if step.name not in followed]
+    return Recipe(steps, last_steps, any(row.minutes_per_unit for row in rows))
+
+
+def _step(
+    name: str, rows: list[RecipeRow], above: tuple[str, ...], names: Names, tables: PlantTables, findings: Findings
+) -> Step:
+    def shared(field: str) -> tuple[Any, RecipeRow]:
+        """Only the minutes can differ by machine. The rest is given once, or is the same in each row."""
+        blank = () if field == "tools" else None
+        first, *others = [row for row in rows if getattr(row, field) != blank] or rows[:1]
+        for row in others:
+            if _comparable(getattr(row, field)) != _comparable(getattr(first, field)):
+                cause = (
+                    f"differs from row {first.row} of the step {quoted(name)}; only the minutes can differ by machine"
+                )
+                findings.mistake(tables.spot(row, field), f"{cause}. If this is another step, give it its own name")
+        return getattr(first, field), first
+
+    machines: dict[str, RecipeRow] = {}
+    for row in rows:
+        for machine in row.machines:
+            if (other := machines.setdefault(machine, row)) is not row:
+                cause = f"row {other.row} has {quoted(machine)} for the step {quoted(name)} already"
+                findings.mistake(tables.spot(row, "machines"), f"{cause}; a step that is done twice needs two names")
+    listed, row = shared("after")
+    after = above if listed is None else [names.require(one, tables.spot(row, "after"), findings) for one in listed]
+    (least, _), (most, row) = shared("min_wait"), shared("max_wait")
+    if most is not None and most < (least or 0):
+        findings.mistake(tables.spot(row, "max_wait"), f"{most} minutes is less than the min_wait of {least}")
+    earlier = tuple(dict.fromkeys(one for one in after if one != INPUT and one in names.known))
+    family = shared("family")[0] or rows[0].product
+    return Step(name, rows[0], machines, family, earlier, INPUT in after, least or 0, most, shared("tools")[0])
+
+
+def _comparable(value: object) -> object:
+    return set(map(folded, value)) if isinstance(value, tuple) else value

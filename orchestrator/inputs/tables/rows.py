@@ -1,0 +1,190 @@
+"""Turns a sheet into typed rows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, datetime, time
+from typing import Any, TypeVar
+
+from orchestrator.inputs.tables import dates, numbers
+from orchestrator.inputs.tables.cells import Cell, CellError, Notation, Sheet, bare, column_letters, quoted, text_of
+from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.headers import Headers, Layout
+from orchestrator.inputs.tables.model import Settings
+from orchestrator.inputs.tables.schema import Column, Row, columns_of
+from orchestrator.inputs.tables.xlsx_details import NOT_CALCULATED
+
+R = TypeVar("R", bound=Row)
+Line = tuple[int, list[Cell]]  # a row's number and its cells
+
+_ERROR = re.compile(r"#(?:N/A|NV|[A-Z_/0]+[!?]|##+)|Err:\d+")
+_NOTHING = {"-", "\u2013", "\u2014", "NULL", "00.00.0000", "0000-00-00"}
+_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totale"}
+_UNIT = re.compile(r"[(\[].*[)\]]|[^\d]{1,12}")
+
+
+def read_rows(sheet: Sheet, row_type: type[R], settings: Settings | None, findings: Findings) -> tuple[R, ...]:
+    """A cell that is wrong is reported and replaced by a stand-in, so that the rest can still be checked."""
+    if not any(cell != "" for row in sheet.rows for cell in row):
+        return ()
+    layout = Headers(row_type, settings.columns if settings else ()).layout(sheet, findings)
+    if layout is None:
+        findings.unread.add(row_type.table)
+        return ()
+    lines = _data_lines(sheet, layout, findings)
+    notation = _notation(sheet, layout, lines, settings)
+    values = {}
+    for index, column in layout.columns.items():
+        own = replace(notation, unit=layout.units[index], doubts={})
+        values[column.field] = _parsed(sheet, layout, lines, index, own, findings)
+    for column in columns_of(row_type):
+        if column.required and column.field not in values:
+            findings.unread.add(row_type.table)
+            values[column.field] = [column.default] * len(lines)
+    return tuple(
+        row_type(
+            row=number,
+            notes={header: text_of(cells[index]) for index, header in layout.carried.items() if cells[index] != ""},
+            **dict(zip(values, own_values, strict=True)),
+        )
+        for (number, cells), *own_values in zip(lines, *values.values(), strict=True)
+    )
+
+
+def _data_lines(sheet: Sheet, layout: Layout, findings: Findings) -> list[Line]:
+    header = sheet.rows[layout.header_row]
+    below = enumerate(sheet.rows[layout.header_row + 1 :], layout.header_row + 2)
+    lines = [(number, cells) for number, cells in below if cells.count("") < len(cells) and cells != header]
+    if sheet.separator:
+        lines = _of_right_width(sheet, header, lines, findings)
+    width = max([len(header), *(len(cells) for _, cells in lines)])
+    required = [index for index, column in layout.columns.items() if column.required]
+    kept = []
+    for number, cells in lines:
+        cells += [""] * (width - len(cells))
+        if "" in map(cells.__getitem__, required) and _is_furniture(cells, layout, Spot(sheet.place, number), findings):
+            continue
+        kept.append((number, cells))
+    if kept and _is_units(kept[0][1], layout):
+        cure = "delete it, and put a unit other than minutes in the header or the cells: 'minutes (h)', '1.5 h'"
+        findings.mistake(Spot(sheet.place, kept.pop(0)[0]), f"this looks like a row of units; {cure}")
+    for index in set(range(width)).difference(layout.columns, layout.carried):
+        if filled := next((number for number, cells in kept if cells[index] != ""), 0):
+            layout.carried[index] = f"column {column_letters(index)}"
+            findings.warn(Spot(sheet.place, filled, column_letters(index)), "has no header, so is only carried along")
+    return kept
+
+
+def _of_right_width(sheet: Sheet, header: list[Cell], lines: list[Line], findings: Findings) -> list[Line]:
+    """A separator inside a value, such as a decimal comma, shifts the cells after it into the wrong columns."""
+    ragged = any(len(cells) <= len(header) for _, cells in lines)
+    kept = []
+    for number, cells in lines:
+        if len(cells) > len(header):
+            spot = Spot(sheet.place, number)
+            cause = f"has {len(cells)} cells, but the header has {len(header)}; quote a value with {sheet.separator!r}"
+            if any(cell != "" for cell in cells[len(header) :]):
+                findings.mistake(spot, cause)
+                continue
+            if ragged:
+                findings.warn(spot, cause)
+        kept.append((number, cells))
+    return kept
+
+
+def _is_furniture(cells: list[Cell], layout: Layout, spot: Spot, findings: Findings) -> bool:
+    """Whether a row that lacks a required cell is a ruled line or a total."""
+    texts = [cell for cell in cells if isinstance(cell, str) and cell]
+    if len(texts) == len(cells) - cells.count("") and not "".join(texts).strip("-=_+ "):
+        return True
+    if not any(bare(text) in _TOTALS for text in texts):
+        return False
+    names = [cells[index] for index, column in layout.columns.items() if column.kind.form in ("text", "list")]
+    if any(cell != "" and bare(text_of(cell)) not in _TOTALS for cell in names):
+        return False
+    findings.warn(spot, "is left out, as it is a row of totals")
+    return True
+
+
+def _is_units(cells: list[Cell], layout: Layout) -> bool:
+    measures = [cells[i] for i, column in layout.columns.items() if column.kind.form in ("number", "duration")]
+    unnamed = any(
+        cells[i] == "" for i, column in layout.columns.items() if column.required and column.kind.form == "text"
+    )
+    filled = [text_of(cell) for cell in measures if cell != ""]
+    return unnamed and bool(filled) and all(map(_UNIT.fullmatch, filled))
+
+
+def _notation(sheet: Sheet, layout: Layout, lines: list[Line], settings: Settings | None) -> Notation:
+    """What a table proves about itself comes from that table alone: an export need not write as the planner does."""
+
+    def cells_of(*forms: str) -> set[Cell]:
+        indexes = [index for index, column in layout.columns.items() if column.kind.form in forms]
+        return {cells[index] for index in indexes for _, cells in lines}
+
+    return Notation(
+        decimal=(settings and settings.decimal) or numbers.decimal_mark(cells_of("number", "duration")),
+        point_is_likely=sheet.separator == ",",
+        date_order=(settings and settings.date_order) or dates.date_order(cells_of("start", "end")),
+        near=settings.start.date() if settings and settings.start != datetime.min else None,
+    )
+
+
+def _parsed(
+    sheet: Sheet, layout: Layout, lines: list[Line], index: int, notation: Notation, findings: Findings
+) -> list[Any]:
+    column = layout.columns[index]
+    cells = [row[index] for _, row in lines]
+    if column.kind.form in ("start", "end"):
+        cells = _dates_as_meant(cells, column, notation)
+    excuses = [other for other, one in layout.columns.items() if one.field == column.blank_if]
+    known: dict[Cell, Any] = {}
+    for cell in dict.fromkeys(cells):
+        try:
+            known[cell] = parse_cell(cell, column, notation)
+        except CellError as error:
+            known[cell] = error
+    values = [known[cell] for cell in cells]
+    for at, value in enumerate(values):
+        if isinstance(value, CellError):
+            number, row = lines[at]
+            values[at] = column.default
+            if cells[at] != "" or all(row[other] == "" for other in excuses):
+                findings.mistake(Spot(sheet.place, number, column.header), str(value), value.kind)
+    for doubt in notation.doubts.values():
+        findings.warn(Spot(sheet.place, 0, column.header), doubt)
+    return values
+
+
+def parse_cell(cell: Cell, column: Column, notation: Notation) -> Any:
+    if cell == "" or (cell in _NOTHING and column.kind.dash_is_blank):
+        if column.required:
+            raise CellError("this cell must be filled in")
+        return column.default
+    if cell == NOT_CALCULATED:
+        raise CellError("this formula has no stored result; open the workbook, recalculate it and save it")
+    if isinstance(cell, str) and _ERROR.fullmatch(cell):
+        raise CellError(f"the cell holds the spreadsheet error {cell}; mend its formula, or type the value")
+    return column.kind.parse(cell, notation)
+
+
+def _dates_as_meant(cells: list[Cell], column: Column, notation: Notation) -> list[Cell]:
+    distinct: Sequence[Cell] = list(dict.fromkeys(cells))
+    real = [cell for cell in distinct if isinstance(cell, date)]
+    if real and (text := next(filter(dates.written_either_way, distinct), None)):
+        cause = "a spreadsheet that took only some of them for dates may have swapped their day and month"
+        notation.doubts["mixed"] = f"some cells are dates and some, like {quoted(text)}, are text; {cause}"
+    if column.kind.form != "end":
+        return cells
+    # Programs write plain dates into cells with a time format. Only another time in the column shows that it counts.
+    timed = [cell for cell in real if isinstance(cell, datetime)]
+    if timed and all(cell.time() == time() for cell in timed):
+        cure = "to mean its start, write 23:59 of the day before"
+        notation.doubts["midnight"] = (
+            f"every time is 00:00, so each cell is read as a date: the end of that day; {cure}"
+        )
+        return [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
+    texts = [cell for cell in distinct if isinstance(cell, str) and cell]
+    if texts and all(re.search(r"[ T]0?0:00(?::00(?:\.0+)?)?$", text) for text in texts):
+        notation.doubts["midnight"] = "every time is 00:00, the start of its day; for its end, write the date alone"
+    return cells

@@ -1,0 +1,48 @@
+"""How a table is declared: a `Row` class whose fields are annotated with a `Column`."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, ClassVar, get_type_hints
+
+from msgspec import NODEFAULT, Struct, structs
+
+from orchestrator.inputs.tables.kinds import Kind
+
+
+@dataclass(frozen=True)
+class Column:
+    kind: Kind
+    help: str
+    header: str = ""  # if it is not the field's name
+    also: tuple[str, ...] = ()  # other headers that can mean nothing else
+    unique: bool = False
+    refers: str = ""  # "table.field" where each name must be found
+    blank_if: str = ""  # a required cell may be empty if this field is filled
+    # Taken from the field.
+    field: str = ""
+    required: bool = False
+    default: Any = None
+
+
+class Row(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+    table: ClassVar[str]
+    required: ClassVar[bool] = False
+
+    row: int = 0  # as a spreadsheet numbers it; 0 if it comes from no file
+    notes: dict[str, str] = {}  # the columns that are only carried along
+
+
+@cache
+def columns_of(row_type: type[Row]) -> tuple[Column, ...]:
+    hints = get_type_hints(row_type, include_extras=True)
+    return tuple(
+        replace(
+            column,
+            header=column.header or field.name,
+            field=field.name,
+            required=field.required,
+            default=column.kind.stand_in if field.default is NODEFAULT else field.default,
+        )
+        for field in structs.fields(row_type)
+        for column in getattr(hints[field.name], "__metadata__", ())
+    )

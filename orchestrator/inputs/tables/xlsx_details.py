@@ -1,0 +1,115 @@
+"""What an xlsx file shows its user and calamine leaves out.
+
+calamine gives an error cell, and a formula that was never calculated, as empty. It also drops number formats, which
+hold an id's leading zeros, a duration's unit, and whether a date shows a time.
+"""
+
+import re
+from datetime import date, datetime, time
+from xml.etree.ElementTree import Element, fromstring
+from zipfile import ZipFile
+
+from orchestrator.inputs.tables.cells import Cell, Dressed, text_of
+from solvers.errors import InputError
+
+NOT_CALCULATED = "#NOT_CALCULATED!"
+MAX_CELLS = 30_000_000
+_DATE_AND_TIME = "22"  # a built-in format
+_LITERAL = r'(?:"[^"]*"|\\.|[ -])*'
+_DRESSED = re.compile(rf"({_LITERAL})(General|[#,]*0[0-]*)(\.[0#]+)?({_LITERAL})")
+_ADDRESS = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
+_STYLE = re.compile(rb"""\bs=["'](\d+)""")
+_TYPE = re.compile(rb"""\bt=["'](\w+)""")
+_VALUE = re.compile(rb"<(?:\w+:)?v\b[^>]*>([^<]+)")
+_FORMULA = rb"\s*<(?:\w+:)?f\b"
+_FILLED = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
+_FAR_RIGHT = re.compile(rb"""r=["'](?:[A-Z]{3}\d|[A-Z]{2}\d{5}|[A-Z]\d{7})""")
+
+
+class XlsxDetails:
+    def __init__(self, archive: ZipFile) -> None:
+        self._archive = archive
+        book = self._part("xl/workbook.xml")
+        targets = {link.get("Id"): link.get("Target", "") for link in self._part("xl/_rels/workbook.xml.rels")}
+        self._paths = {
+            sheet.get("name"): target[1:] if target.startswith("/") else f"xl/{target}"
+            for sheet in book.iterfind("{*}sheets/{*}sheet")
+            for target in [targets[value] for key, value in sheet.items() if key.endswith("}id")]
+        }
+        # Programs that cannot calculate store 0 for each formula, and ask for a calculation on opening.
+        self._stale = any(one.get("fullCalcOnLoad") in ("1", "true") for one in book.iterfind("{*}calcPr"))
+        self._formats = self._telling_formats() if "xl/styles.xml" in archive.namelist() else {}
+
+    def _part(self, path: str) -> Element:
+        return fromstring(self._archive.read(path))
+
+    def _telling_formats(self) -> dict[bytes, str]:
+        styles = self._part("xl/styles.xml")
+        codes = {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/{*}numFmt")}
+        codes.setdefault(_DATE_AND_TIME, "d h")
+        used = (codes.get(one.get("numFmtId"), "").partition(";")[0] for one in styles.iterfind("{*}cellXfs/{*}xf"))
+        return {
+            str(index).encode(): code
+            for index, code in enumerate(used)
+            if _shows_time(code) or (_DRESSED.fullmatch(code) and re.search(r'^00|["\\]', code))
+        }
+
+    def markup(self, name: str) -> bytes:
+        """Refuses a sheet that calamine would run out of memory on: it lays out every cell up to the last."""
+        markup = self._archive.read(self._paths[name])
+        if _FAR_RIGHT.search(markup) and (cells := _FILLED.findall(markup)):
+            width, height = max(_column(letters) for letters, _ in cells) + 1, max(int(row) for _, row in cells)
+            if width * height > MAX_CELLS:
+                raise InputError(f"sheet {name} spans {height:,} rows by {width:,} columns; delete its stray cells")
+        return markup
+
+    def amend(self, rows: list[list[Cell]], markup: bytes) -> None:
+        styles = b"|".join(self._formats) or b"none"
+        telling = rb"""[^>]*?\b(?:t=["']e|s=["'](?:%s))["']|[^>]*>%s""" % (styles, _FORMULA)
+        for attributes, content in re.findall(
+            rb"<(?:\w+:)?c\b(?=%s)([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>" % telling, markup, re.DOTALL
+        ):
+            error = self._error(attributes, content)
+            if not (address := _ADDRESS.search(attributes)):
+                if error:
+                    raise InputError(f"a cell holds {error}; open the workbook, mend the cell and save it")
+                continue
+            row, column = int(address[2]) - 1, _column(address[1])
+            if error:
+                rows.extend([] for _ in range(row + 1 - len(rows)))
+                rows[row].extend([""] * (column + 1 - len(rows[row])))
+                rows[row][column] = error
+            elif (style := _STYLE.search(attributes)) and row < len(rows) and column < len(rows[row]):
+                rows[row][column] = _as_shown(rows[row][column], self._formats.get(style[1], ""))
+
+    def _error(self, attributes: bytes, content: bytes) -> str | None:
+        kind = found[1] if (found := _TYPE.search(attributes)) else b"n"
+        if kind != b"e" and not re.match(_FORMULA, content):
+            return None
+        value = found[1] if (found := _VALUE.search(content)) else b""
+        if kind == b"e":
+            return value.decode() or "#N/A"
+        return NOT_CALCULATED if kind == b"n" and (not value or (self._stale and value == b"0")) else None
+
+
+def _column(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+
+
+def _shows_time(code: str) -> bool:
+    letters = re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", code).lower()
+    return "d" in letters and "h" in letters
+
+
+def _as_shown(cell: Cell, code: str) -> Cell:
+    if isinstance(cell, date) and not isinstance(cell, datetime) and code:
+        return datetime.combine(cell, time())
+    if isinstance(cell, float) and (found := _DRESSED.fullmatch(code)):
+        before, after = (re.sub(r'"|\\(.)', r"\1", literal) for literal in (found[1], found[4]))
+        digits = text_of(cell)
+        if cell.is_integer() and found[2].startswith("0"):
+            digits = digits.zfill(found[2].count("0"))
+            for dash in re.finditer("-", found[2]):
+                digits = f"{digits[: dash.start()]}-{digits[dash.start() :]}"
+        return Dressed(cell, f"{before}{digits}{after}".strip())
+    return cell
