@@ -8,14 +8,18 @@ from orchestrator.files import write_files
 from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.inputs.schedule_file import encode_schedule
 from orchestrator.planning.plan import Plan
+from orchestrator.reports.html.report import render_report
+from solvers.explain import Explainer
 
 
 def write_plan(plan: Plan, folder: Path) -> None:
     figures = {"summary": plan.summary, "list_summary": plan.list_summary}
+    explainer = Explainer(plan.problem, plan.schedule)
     write_files(
         folder,
         {
             "problem.json": encode_problem(plan.problem),
             "schedule.json": encode_schedule(plan.schedule, msgspec.to_builtins(figures)),
+            "report.html": render_report(plan, explainer),
         },
     )

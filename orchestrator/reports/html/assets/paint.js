@@ -1,0 +1,223 @@
+// Draws a view on a canvas. Only what is in sight is drawn, so the size of the plan hardly matters.
+"use strict";
+
+const AXIS = 30;
+const LINE = 24;
+const INSET = 4;
+const TICK_GAP = 72;
+
+class Painter {
+  constructor(canvas, view) {
+    this.canvas = canvas;
+    this.view = view;
+    this.pen = canvas.getContext("2d");
+    this.cleanFill = { minor: hatch(this.pen, "#aeb7c2"), major: hatch(this.pen, "#5b6775") };
+    this.textWidths = new Map();
+  }
+
+  resize(width, height, sharpness) {
+    Object.assign(this, { width, height, sharpness });
+    this.canvas.width = Math.round(width * sharpness);
+    this.canvas.height = Math.round(height * sharpness);
+    this.pen.font = `12px ${FONT}`;
+    const { machines, workers } = this.view.plant;
+    const widest = (this.view.byWorker ? workers : machines).reduce((most, row) => Math.max(most, this.pen.measureText(row.name).width), 72);
+    this.left = Math.round(Math.min(widest + 22, 0.3 * width, 220));
+  }
+
+  get scale() {
+    return Math.max(1, this.width - this.left) / this.view.span;
+  }
+
+  x(minute) {
+    return this.left + (minute - this.view.from) * this.scale;
+  }
+
+  minuteAt(x) {
+    return this.view.from + (x - this.left) / this.scale;
+  }
+
+  /** Draws `lines`, scrolled down by so many pixels. */
+  paint(lines, scrolled = 0) {
+    const { pen, view } = this;
+    pen.setTransform(this.sharpness, 0, 0, this.sharpness, 0, 0);
+    pen.textBaseline = "middle";
+    this.fill("#fff", 0, 0, this.width, this.height);
+    const top = (number) => AXIS + number * LINE - scrolled;
+    const shown = lines.map((line, n) => [line, top(n)]).filter(([, y]) => y > AXIS - LINE && y < this.height);
+    const rows = shown.filter(([line]) => line.bars);
+    const ticks = view.plant.clock.ticks(view.from, view.to, TICK_GAP / this.scale);
+
+    for (const [row, y] of rows) {
+      this.shade(row.unstaffed, SHADE.unstaffed, y);
+      this.shade(row.closed, SHADE.closed, y);
+      this.fill(INK.rule, 0, y + LINE - 1, this.width, 1);
+    }
+    for (const { minute, major } of ticks) this.fill(major ? INK.grid : INK.rule, Math.round(this.x(minute)), AXIS, 1, this.height);
+    pen.font = `11px ${FONT}`;
+    for (const [row, y] of rows) {
+      for (let n = firstEndingFrom(row.bars, view.from); row.bars[n]?.start <= view.to; n++) this.bar(row.bars[n], y + INSET);
+    }
+    for (const [line, y] of shown) if (!line.bars) this.fill(INK.band, 0, y, this.width, LINE);
+    if (view.route && !view.byWorker) this.links(new Map(lines.map((line, n) => [line, top(n) + LINE / 2])));
+    for (const [line, y] of shown) this.name(line, y);
+    this.axis(ticks);
+    if (view.order) this.dates(view.order);
+  }
+
+  fill(style, x, y, width, height) {
+    this.pen.fillStyle = style;
+    this.pen.fillRect(x, y, width, height);
+  }
+
+  /** The left edge and width of a stretch of time, cut to the canvas and never too thin to see. */
+  extent(start, end) {
+    const x = Math.max(this.left - 3, this.x(start));
+    return [x, Math.max(1, Math.min(this.width + 3, this.x(end)) - x)];
+  }
+
+  shade(spans, colour, y) {
+    for (let n = firstEndingFrom(spans, this.view.from, (span) => span[1]); spans[n]?.[0] < this.view.to; n++) {
+      const [x, width] = this.extent(...spans[n]);
+      this.fill(colour, x, y, width, LINE);
+    }
+  }
+
+  bar(bar, y) {
+    const { pen, view } = this;
+    const { step } = bar;
+    const height = LINE - 2 * INSET - 1;
+    const isRun = bar.kind === "run";
+    const faded = view.isFaded(step);
+    const outlined = bar === view.cursor || (isRun && !faded && (view.route || view.family));
+    pen.globalAlpha = faded && bar !== view.cursor ? 0.3 : 1;
+    let widest = [0, 0];
+    bar.pieces.forEach(([start, end], n) => {
+      if (n) this.pause(bar.pieces[n - 1][1], start, y + height / 2);
+      const [x, full] = this.extent(start, end);
+      const width = full > 3 ? full - 0.75 : full;
+      if (isRun) this.run(view.plant.hasFamilies ? step.family : step.order, x, y, width, height);
+      else this.fill(this.cleanFill[bar.kind], x, y + 3, width, height - 6);
+      if (outlined) {
+        Object.assign(pen, { strokeStyle: INK.text, lineWidth: bar === view.cursor ? 2 : 1 });
+        pen.strokeRect(x, y, width, height);
+      }
+      if (width > widest[1]) widest = [x, width];
+    });
+    if (isRun && ["late", "missed deadline"].includes(step.order.status)) this.lateMark(this.x(bar.end), y, widest[1]);
+    if (isRun && widest[1] > 24) this.label(step, ...widest, y + height / 2 + 0.5);
+    pen.globalAlpha = 1;
+  }
+
+  /** A plan with no families, such as a job shop, passes the order in place of one. */
+  run(family, x, y, width, height) {
+    this.fill(familyColour(family), x, y, width, height);
+    if (familyBands(family) & 1) this.fill("#fff", x, y + height - 3, width, 1.5);
+    if (familyBands(family) & 2) this.fill("#fff", x, y + 1.5, width, 1.5);
+  }
+
+  pause(start, end, y) {
+    const [x, width] = this.extent(start, end);
+    this.stroke(INK.text, 1.25, [2, 2], () => {
+      this.pen.moveTo(x, y);
+      this.pen.lineTo(x + width, y);
+    });
+  }
+
+  lateMark(x, y, width) {
+    const { pen } = this;
+    const size = Math.max(4, Math.min(8, width));
+    pen.fillStyle = INK.late;
+    pen.beginPath();
+    pen.moveTo(x - size, y - 2);
+    pen.lineTo(x, y - 2);
+    pen.lineTo(x, y - 2 + size);
+    pen.fill();
+  }
+
+  /** The longest text that fits. Half an id would be another id, so none is cut. */
+  label(step, x, width, y) {
+    const start = Math.max(x, this.left) + 3;
+    const more = this.view.byWorker ? step.machine.name : step.family.name;
+    const text = [more ? `${step.order.name} · ${more}` : step.order.name, step.order.name].find((choice) => {
+      if (!this.textWidths.has(choice)) this.textWidths.set(choice, this.pen.measureText(choice).width);
+      return start + this.textWidths.get(choice) < x + width - 1;
+    });
+    this.pen.fillStyle = INK.text;
+    if (text) this.pen.fillText(text, start, y);
+  }
+
+  stroke(strokeStyle, lineWidth, dashes, trace) {
+    const pen = Object.assign(this.pen, { strokeStyle, lineWidth });
+    pen.setLineDash(dashes);
+    pen.beginPath();
+    trace();
+    pen.stroke();
+    pen.setLineDash([]);
+  }
+
+  links(middleOf) {
+    this.stroke(INK.text, 1, [], () => {
+      for (const step of this.view.route) {
+        for (const earlier of step.after) {
+          if (!middleOf.has(earlier.machine) || !middleOf.has(step.machine)) continue;
+          const [x0, y0] = [this.x(earlier.run.end), middleOf.get(earlier.machine)];
+          const [x1, y1] = [this.x(step.run.start), middleOf.get(step.machine)];
+          const bend = (x1 - x0) / 2;
+          this.pen.moveTo(x0, y0);
+          this.pen.bezierCurveTo(x0 + bend, y0, x1 - bend, y1, x1, y1);
+        }
+      }
+    });
+  }
+
+  name(line, y) {
+    const { pen } = this;
+    this.fill(line.bars ? "#fff" : INK.band, 0, y, this.left, LINE);
+    pen.font = `${line.bars ? 400 : 600} 12px ${FONT}`;
+    let text = line.heading ?? line.name;
+    if (line.bars) {
+      this.fill(INK.grid, this.left - 1, y, 1, LINE);
+      text = text.slice(0, 60);
+      while (text.length > 1 && pen.measureText(text).width > this.left - 16) text = text.slice(0, -2) + "…";
+    }
+    pen.fillStyle = INK.text;
+    pen.fillText(text, line.bars ? 12 : 6, y + LINE / 2);
+  }
+
+  axis(ticks) {
+    const { pen, view } = this;
+    this.fill("#fff", 0, 0, this.width, AXIS);
+    this.fill(INK.grid, 0, AXIS - 1, this.width, 1);
+    for (const { minute, major, label } of ticks) {
+      const x = Math.round(this.x(minute));
+      this.fill(INK.grid, x, 8, 1, AXIS - 8);
+      Object.assign(pen, { font: `${major ? 600 : 400} 11px ${FONT}`, fillStyle: major ? INK.text : INK.muted });
+      if (x + 4 + pen.measureText(label).width < this.width) pen.fillText(label, x + 4, AXIS / 2 + 1);
+    }
+    // Hours alone would not say which day it is.
+    if (!ticks[0]?.major) {
+      Object.assign(pen, { font: `600 11px ${FONT}`, fillStyle: INK.text });
+      pen.fillText(view.plant.clock.day(Math.floor(view.from)), 6, AXIS / 2 + 1, this.left - 10);
+    }
+  }
+
+  dates(order) {
+    const { pen, view } = this;
+    const marks = [["due", order.due, AXIS], ["deadline", order.deadline, AXIS + 17]];
+    for (const [text, minute, y] of marks) {
+      if (minute === null || minute < view.from || minute > view.to) continue;
+      const x = this.x(minute);
+      this.stroke(INK.late, 1.5, [5, 3], () => {
+        pen.moveTo(x, AXIS);
+        pen.lineTo(x, this.height);
+      });
+      pen.font = `600 11px ${FONT}`;
+      const width = pen.measureText(text).width + 10;
+      const left = Math.min(x, this.width - width);
+      this.fill(INK.late, left, y, width, 16);
+      pen.fillStyle = "#fff";
+      pen.fillText(text, left + 5, y + 8.5);
+    }
+  }
+}

@@ -1,0 +1,87 @@
+// What the chart shows: which rows, which stretch of time, and what is picked out.
+"use strict";
+
+const SHORTEST_SPAN = 10;
+
+class View {
+  constructor(plant) {
+    this.plant = plant;
+    this.from = 0;
+    this.span = plant.until;
+    this.byWorker = false;
+    this.department = null;
+    this.family = null;
+    this.order = null;
+    this.route = null;
+    this.routeOnly = false;
+    this.cursor = null; // the bar under the pointer or the keyboard
+    this.arrange();
+  }
+
+  get to() {
+    return this.from + this.span;
+  }
+
+  /** Sets `lines`: the rows, each group under a line that has only a `heading`. */
+  arrange() {
+    const groups = new Map();
+    for (const row of this.byWorker ? this.plant.workers : this.plant.machines) {
+      const departments = row.departments ?? new Set([row.department]);
+      if (this.department !== null && !departments.has(this.department)) continue;
+      if (this.route && this.routeOnly && !row.bars.some((bar) => this.route.has(bar.step))) continue;
+      const heading = [...departments].join(", ") || "no machine";
+      if (!groups.has(heading)) groups.set(heading, []);
+      groups.get(heading).push(row);
+    }
+    let sections = [...groups];
+    if (this.route && this.routeOnly) {
+      const arrival = (row) => row.bars.find((bar) => bar.kind === "run" && this.route.has(bar.step))?.start ?? 0;
+      for (const [, rows] of sections) rows.sort((a, b) => arrival(a) - arrival(b));
+      sections = sections.sort(([, a], [, b]) => arrival(a[0]) - arrival(b[0]));
+    }
+    const headed = this.plant.departments.length > 1;
+    this.lines = sections.flatMap(([heading, rows]) => (headed ? [{ heading }, ...rows] : rows));
+    this.cursor = null;
+  }
+
+  show(from, span) {
+    this.span = Math.min(this.plant.until, Math.max(SHORTEST_SPAN, span));
+    this.from = Math.max(0, Math.min(from, this.plant.until - this.span));
+  }
+
+  /** The minute at `anchor`, a fraction of the width, stays where it is. */
+  zoom(factor, anchor = 0.5) {
+    const minute = this.from + anchor * this.span;
+    this.show(this.from, this.span / factor);
+    this.show(minute - anchor * this.span, this.span);
+  }
+
+  follow(order) {
+    this.order = order;
+    this.route = order && this.plant.route(order);
+    this.family = null;
+  }
+
+  fitRoute() {
+    const [first] = this.route;
+    const promised = Math.min(this.plant.until, Math.max(0, this.order.due ?? this.order.deadline ?? this.order.end));
+    const from = Math.min((first.clean ?? first.run).start, promised);
+    const span = Math.max(this.order.end, promised) - from;
+    this.show(from - 0.04 * span, 1.1 * span);
+  }
+
+  isFaded(step) {
+    if (this.family) return step.family !== this.family;
+    return this.route !== null && !this.route.has(step);
+  }
+
+  /** The bar of a row that is nearest to the minute, if it is within reach. */
+  barNear(row, minute, reach = Infinity) {
+    if (!row?.bars) return null;
+    const next = firstEndingFrom(row.bars, minute);
+    const distance = (bar) => (bar ? Math.max(bar.start - minute, minute - bar.end) : Infinity);
+    const [before, after] = [row.bars[next - 1], row.bars[next]];
+    const bar = distance(before) < distance(after) ? before : after;
+    return bar && distance(bar) <= reach ? bar : null;
+  }
+}

@@ -1,0 +1,87 @@
+"""The plan as the data of the Gantt chart. assets/plant.js reads it; things refer to each other by number."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from datetime import timedelta
+
+from orchestrator.clock import Clock, clock_of
+from orchestrator.reports.html.loads import unstaffed_times
+from solvers.intervals import gaps, merged
+from solvers.limits import MAX_MINUTES
+from solvers.problem import Interval, Problem
+from solvers.schedule import Schedule, Segment
+
+DAY = 24 * 60
+
+
+def chart_data(problem: Problem, schedule: Schedule, statuses: Mapping[str, str]) -> dict[str, object]:
+    makespan = schedule.kpis.makespan
+    until = makespan + makespan // 50 + 1
+    machine_number = _numbered(machine.id for machine in problem.machines)
+    worker_number = _numbered(worker.id for worker in problem.workers)
+    job_number = _numbered(job.id for job in problem.jobs)
+    step_number = _numbered(operation.id for _, operation in problem.operations())
+    family_number = _numbered(sorted({job.family_of(operation) for job, operation in problem.operations()}))
+    placed = {placement.id: placement for placement in schedule.operations}
+    unstaffed = unstaffed_times(problem, until)
+    calendars: dict[tuple[Interval, ...], int] = {}
+
+    def calendar(intervals: Iterable[Interval]) -> int:
+        """Most machines and workers share theirs with others, so each is written once."""
+        return calendars.setdefault(tuple(span for span in intervals if span[0] < until), len(calendars))
+
+    def spans(segments: tuple[Segment, ...]) -> list[list[int]]:
+        return [[part.start, part.end, *(worker_number[name] for name in part.workers)] for part in segments]
+
+    machines = [(m.id, m.department, calendar(merged(m.closed)), calendar(unstaffed[m.id])) for m in problem.machines]
+    workers = [
+        (worker.id, [machine_number[name] for name in worker.machines], calendar(gaps(worker.shifts, until)))
+        for worker in problem.workers
+    ]
+    steps = [
+        (
+            operation.id,
+            job_number[job.id],
+            machine_number[(run := placed[operation.id]).machine],
+            family_number[job.family_of(operation)],
+            run.setup.kind,
+            spans(run.setup.segments),
+            spans(run.segments),
+            [step_number[name] for name in operation.after],
+            operation.tools,
+        )
+        for job, operation in problem.operations()
+    ]
+    dates = [date for job in problem.jobs for date in (job.release, job.due, job.deadline) if date is not None]
+    clock = clock_of(problem)
+    return {
+        "until": until,
+        "clock": clock and _local_minutes(clock, min([0, *dates]), max([until, *dates])),
+        "families": list(family_number),
+        "calendars": list(calendars),
+        "machines": machines,
+        "workers": workers,
+        "orders": [(job.id, job.product, job.release, job.due, job.deadline, statuses[job.id]) for job in problem.jobs],
+        "steps": steps,
+    }
+
+
+def _numbered(names: Iterable[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}
+
+
+def _local_minutes(clock: Clock, first: int, last: int) -> list[tuple[int, int]]:
+    """Pairs (from this minute on, add this) that give wall-clock minutes since 1970.
+
+    So the page needs neither the browser's time zone nor its edition of the zone's rules.
+    """
+
+    def shift(minute: int) -> int:
+        offset = clock.local(minute).utcoffset() or timedelta()
+        return int(clock.start.timestamp() // 60) + offset // timedelta(minutes=1)
+
+    changes = [(first, shift(first))]
+    for day in range(first, min(last, MAX_MINUTES), DAY):
+        if (new := shift(day + DAY)) != changes[-1][1]:
+            changes.append((day + bisect_left(range(day, day + DAY), True, key=lambda at: shift(at) == new), new))
+    return changes

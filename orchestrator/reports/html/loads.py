@@ -1,0 +1,72 @@
+"""When each machine could work, and how much of that time it runs and is cleaned."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+from solvers.intervals import gaps, merged
+from solvers.problem import Interval, Machine, Problem
+from solvers.schedule import Placement, Schedule
+
+
+class Load(NamedTuple):
+    machine: Machine
+    operations: int
+    major_cleans: int
+    running: int
+    cleaning: int
+    available: int
+
+    @property
+    def share(self) -> float:
+        return (self.running + self.cleaning) / self.available if self.available else 0.0
+
+    @property
+    def cleaning_share(self) -> float:
+        return self.cleaning / (self.running + self.cleaning) if self.cleaning else 0.0
+
+
+def unstaffed_times(problem: Problem, until: int) -> dict[str, list[Interval]]:
+    """For each machine that needs a crew to run, the times at which none of its workers is on shift."""
+    rotas: dict[tuple[Interval, ...], int] = {}
+    rotas_of: defaultdict[str, set[int]] = defaultdict(set)
+    for worker in problem.workers:
+        rota = rotas.setdefault(worker.shifts, len(rotas))
+        for name in worker.machines:
+            rotas_of[name].add(rota)
+    shifts = list(rotas)
+
+    @cache
+    def uncovered(numbers: frozenset[int]) -> list[Interval]:
+        return gaps((shift for number in numbers for shift in shifts[number]), until)
+
+    return {m.id: uncovered(frozenset(rotas_of[m.id])) if m.run_crew else [] for m in problem.machines}
+
+
+def machine_loads(problem: Problem, schedule: Schedule) -> list[Load]:
+    """From the start of the plan to its end, the most loaded first."""
+    until = schedule.kpis.makespan
+    unstaffed = unstaffed_times(problem, until)
+    work: defaultdict[str, list[Placement]] = defaultdict(list)
+    for placement in schedule.operations:
+        work[placement.machine].append(placement)
+    loads = (_load(m, work[m.id], gaps([*m.closed, *unstaffed[m.id]], until)) for m in problem.machines)
+    return sorted(loads, key=lambda load: -load.share)
+
+
+def _load(machine: Machine, work: list[Placement], usable: list[Interval]) -> Load:
+    cleans = [(segment.start, segment.end) for run in work for segment in run.setup.segments]
+    return Load(
+        machine=machine,
+        operations=len(work),
+        major_cleans=sum(run.setup.kind == "major" and bool(run.setup.segments) for run in work),
+        running=_minutes((segment.start, segment.end) for run in work for segment in run.segments),
+        cleaning=_minutes(cleans),
+        # A clean that needs no crew can fall outside the shifts.
+        available=_minutes(merged(usable + cleans)),
+    )
+
+
+def _minutes(intervals: Iterable[Interval]) -> int:
+    return sum(end - start for start, end in intervals)

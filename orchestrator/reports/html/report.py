@@ -1,0 +1,62 @@
+"""report.html: a plan for a production manager to read."""
+
+from functools import partial
+
+from orchestrator.clock import clock_of, time_text
+from orchestrator.planning.plan import Plan
+from orchestrator.reports import wording
+from orchestrator.reports.html.chart import chart_data
+from orchestrator.reports.html.curves import progress_curves, search_seconds
+from orchestrator.reports.html.figures import department_figures, plant_figures
+from orchestrator.reports.html.loads import machine_loads
+from orchestrator.reports.html.page import render_page
+from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, order_rows
+from solvers.explain import Cause, Explainer, Explanation, Step
+
+# Beyond this the page would grow too large to open; `pharmsched explain` answers for the rest.
+MOST_EXPLAINED = 1_000
+
+
+def render_report(plan: Plan, explainer: Explainer) -> bytes:
+    problem, schedule, figures = plan.problem, plan.schedule, plant_figures(plan)
+    clock, orders = clock_of(problem), order_rows(problem, schedule)
+    late = [order for order in orders if order.missed]
+    return render_page(
+        "report.html",
+        plan=plan,
+        problem=problem,
+        clock=clock,
+        when=partial(time_text, clock),
+        wording=wording,
+        dated=sum(order.due is not None for order in orders),
+        late=late,
+        at_risk=[order for order in orders if order.status == "at risk"],
+        risk=(RISK_MINUTES, RISK_SHARE),
+        explanations={order.job.id: explainer.explain(order.job.id) for order in late},
+        explained={order.job.id: order for order in late[:MOST_EXPLAINED]},
+        worst_step=_worst_step,
+        numbers={job.id: number for number, job in enumerate(problem.jobs)},
+        missed_holds=_missed_holds(plan),
+        figures=figures,
+        departments=department_figures(plan),
+        chart=chart_data(problem, schedule, {order.job.id: order.status for order in orders}),
+        loads=machine_loads(problem, schedule),
+        curves=progress_curves(plan, figures),
+        seconds=search_seconds(plan),
+    )
+
+
+def _worst_step(why: Explanation, cause: Cause) -> Step:
+    return max(why.steps, key=lambda step: step.minutes.get(cause, 0))
+
+
+def _missed_holds(plan: Plan) -> list[tuple[int, str, str, str]]:
+    """Minutes over the hold time, the order, and the two steps; the worst first."""
+    placed = {placement.id: placement for placement in plan.schedule.operations}
+    waits = (
+        (placed[operation.id].start - placed[earlier].end - operation.max_wait, job.id, earlier, operation.id)
+        for job, operation in plan.problem.operations()
+        if operation.max_wait is not None
+        for earlier in dict.fromkeys(operation.after)
+    )
+    return sorted((wait for wait in waits if wait[0] > 0), reverse=True)
