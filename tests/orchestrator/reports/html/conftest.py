@@ -6,7 +6,7 @@ import pytest
 from orchestrator.reports.folder import write_plan
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def browser():
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if path is None:
@@ -14,7 +14,7 @@ def browser():
         give_up("the report's browser tests need `chromium` on PATH")
     from playwright.sync_api import sync_playwright
 
-    # Package scope, since Playwright keeps an event loop running that other tests' asyncio.run would trip over.
+    # Not for the whole session: Playwright keeps an event loop running that other tests' asyncio.run would trip over.
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as chromium:
         yield chromium
 
