@@ -16,9 +16,8 @@ def explanation_text(why: Explanation, status: Status, clock: Clock | None) -> s
     if status == "at risk":
         answer[0] += " That is little to spare, so it counts as at risk."
     if not why.hopeless and why.earliest_end < why.end:
-        answer.append(
-            f"In an empty plant, and with no cleaning, it could finish at {time_text(clock, why.earliest_end)}."
-        )
+        earliest = time_text(clock, why.earliest_end)
+        answer.append(f"In an empty plant, and with no cleaning, it could finish no sooner than {earliest}.")
     parts = [(CAUSE_LABELS[cause], minutes) for cause, minutes in why.minutes.items() if minutes]
     rows = [
         [f"  {label}", duration(minutes), f"{minutes:,}", f"{minutes / why.end:.0%}" if why.end else ""]

@@ -9,6 +9,7 @@ from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.inputs.schedule_file import encode_schedule
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.html.report import render_report
+from orchestrator.reports.workbook import spreadsheets
 from solvers.explain import Explainer
 
 
@@ -21,5 +22,6 @@ def write_plan(plan: Plan, folder: Path) -> None:
             "problem.json": encode_problem(plan.problem),
             "schedule.json": encode_schedule(plan.schedule, msgspec.to_builtins(figures)),
             "report.html": render_report(plan, explainer),
+            **spreadsheets(plan, explainer),
         },
     )

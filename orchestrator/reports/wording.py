@@ -62,19 +62,12 @@ def verdict(why: Explanation, clock: Clock | None) -> str:
 
 
 def reasons(why: Explanation, clock: Clock | None) -> list[str]:
-    """Whether any plan could have done it, which lots it depended on, and its longest wait."""
-    said = []
-    if why.hopeless:
-        said.append(_hopeless(why, clock))
-    if feeders := list(dict.fromkeys(step.job for step in why.steps if step.job != why.job.id)):
-        said.append(f"It needs {listing(feeders[::-1], MOST_NAMED)} first, whose time counts here too.")
-    if (cause := why.main_cause) is None:
-        return [*said, "Once released, it never waited for the plant."]
-    worst = max(why.steps, key=lambda step: step.minutes.get(cause, 0))
-    lead = f"The most time was lost {CAUSE_LABELS[cause].lower()}: "
-    if worst.minutes[cause] < why.minutes[cause]:
-        lead += f"{duration(why.minutes[cause])}, including "
-    return [*said, f"{lead}{wait_text(worst, cause)}."]
+    """Whether no plan could have done it, its longest wait, and which lots it depended on."""
+    said = [_hopeless(why, clock)] if why.hopeless else []
+    said.append(_longest_wait(why))
+    if feeders := list(dict.fromkeys(step.job for step in why.steps[::-1] if step.job != why.job.id)):
+        said.append(f"It needs {listing(feeders, MOST_NAMED)} first, whose time counts here too.")
+    return said
 
 
 def step_heading(step: Step, clock: Clock | None) -> str:
@@ -97,6 +90,14 @@ def wait_text(step: Step, cause: Cause) -> str:
     if cause == "machine":
         return f"{text}, behind {lots}"
     return f"{text}, with {_longest((holder.resource, holder) for holder in holders)} busy on {lots}"
+
+
+def _longest_wait(why: Explanation) -> str:
+    if (cause := why.main_cause) is None:
+        return "Once released, it never waited for the plant."
+    worst = max(why.steps, key=lambda step: step.minutes.get(cause, 0))
+    total = f"{duration(why.minutes[cause])}, including " if worst.minutes[cause] < why.minutes[cause] else ""
+    return f"It lost the most time {CAUSE_LABELS[cause].lower()}: {total}{wait_text(worst, cause)}."
 
 
 def _longest(holders: Iterable[tuple[str, Holder]]) -> str:

@@ -1,0 +1,59 @@
+"""What each worker does in each shift."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from orchestrator.reports.table import Cell, Column, Table
+from solvers.intervals import merged
+from solvers.problem import Problem
+from solvers.schedule import Schedule
+
+_COLUMNS = (
+    Column("Worker"),
+    Column("Shift from", "moment"),
+    Column("Shift to", "moment"),
+    Column("From", "moment"),
+    Column("To", "moment"),
+    Column("Machine"),
+    Column("Task"),
+    Column("Operation"),
+)
+
+
+class _Duty(NamedTuple):
+    start: int
+    end: int
+    machine: str
+    task: str
+    operation: str
+
+
+def roster_table(problem: Problem, schedule: Schedule) -> Table:
+    """Every shift that begins before the plan ends, with work or without."""
+    duties = _duties(schedule)
+    rows: list[tuple[Cell, ...]] = []
+    for worker in problem.workers:
+        waiting = sorted(duties[worker.id], reverse=True)
+        for comes, goes in merged(worker.shifts):
+            if goes <= 0 or comes >= schedule.kpis.makespan:
+                continue
+            shift = worker.id, max(0, comes), goes
+            if not waiting or waiting[-1].start >= goes:
+                rows.append((*shift, None, None, None, "no work", None))
+            while waiting and waiting[-1].start < goes:
+                rows.append((*shift, *waiting.pop()))
+    return Table("Roster", _COLUMNS, rows, grouped_by=2, page_each=True)
+
+
+def _duties(schedule: Schedule) -> defaultdict[str, list[_Duty]]:
+    duties: defaultdict[str, list[_Duty]] = defaultdict(list)
+    for run in schedule.operations:
+        for task, segments in ((f"{run.setup.kind} clean", run.setup.segments), ("run", run.segments)):
+            for segment in segments:
+                for worker in segment.workers if segment.start < segment.end else ():
+                    own, start = duties[worker], segment.start
+                    # A colleague's handover starts a new segment, but no new duty for this worker.
+                    if own and own[-1][1:] == (start, run.machine, task, run.id):
+                        start = own.pop().start
+                    own.append(_Duty(start, segment.end, run.machine, task, run.id))
+    return duties

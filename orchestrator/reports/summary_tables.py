@@ -1,0 +1,93 @@
+"""The sheets that a manager reads: the orders, why some are late, and the KPIs."""
+
+from collections.abc import Sequence
+
+from orchestrator.clock import Clock
+from orchestrator.planning.plan import Plan
+from orchestrator.reports.orders import OrderRow
+from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.terminal import COLUMNS
+from orchestrator.reports.wording import CAUSE_LABELS, reasons
+from solvers.explain import CAUSES, Explainer
+from solvers.kpis import Figures
+
+# The parts of Kpis.score(), which Plan.bound follows.
+_SCORE = ("overrun", "max_tardiness", "makespan", "late_jobs", "total_tardiness", "setup_time")
+_PLANT = "Whole plant"
+
+
+def orders_table(orders: Sequence[OrderRow]) -> Table:
+    notes = list(dict.fromkeys(name for order in orders for name in order.job.notes))
+    ranked = len({order.job.priority for order in orders}) > 1
+    columns = [
+        Column("Order"),
+        Column("Status", "status"),
+        Column("Finish", "moment"),
+        Column("Due", "moment"),
+        Column("Deadline", "moment", optional=True),
+        Column("Late by", "span"),
+        Column("Slack", "span"),
+        Column("Release", "moment"),
+        Column("Start", "moment"),
+        Column("Product", optional=True),
+        Column("Quantity", "number", optional=True),
+        Column("Value", "number", optional=True),
+        Column("Priority", "count", optional=True),
+        *map(Column, notes),
+    ]
+    rows: list[tuple[Cell, ...]] = []
+    for order in orders:
+        job = order.job
+        standing = order.status, order.finish, job.due, job.deadline, order.lateness or None, order.slack
+        details = job.product, job.quantity, job.value, job.priority if ranked else None
+        rows.append((job.id, *standing, order.release, order.start, *details, *map(job.notes.get, notes)))
+    return Table("Orders", columns, rows)
+
+
+def why_late_table(orders: Sequence[OrderRow], explainer: Explainer, clock: Clock | None) -> Table:
+    columns = [
+        Column("Order"),
+        Column("Status", "status"),
+        Column("Late by", "span"),
+        Column("Why", "prose"),
+        *(Column(CAUSE_LABELS[cause], "span", optional=True) for cause in CAUSES),
+        Column("Plan start to finish", "span"),
+    ]
+    rows: list[tuple[Cell, ...]] = []
+    for order in orders:
+        if order.missed:
+            why = explainer.explain(order.job.id)
+            split = (minutes or None for minutes in why.minutes.values())
+            rows.append((order.job.id, order.status, order.lateness, " ".join(reasons(why, clock)), *split, why.end))
+    return Table("Why late", columns, rows)
+
+
+def kpi_table(plan: Plan) -> Table:
+    columns = [
+        Column("Department"),
+        Column("Figure"),
+        Column("Unit"),
+        Column("This plan", "count"),
+        Column("List schedule", "count", optional=True),
+        Column("Change", "change", optional=True),
+        Column("Lower bound", "count", optional=True),
+    ]
+    bounds, listed = dict(zip(_SCORE, plan.bound, strict=False)), plan.list_summary
+    overrun = "deadline and hold time overrun", "minutes", plan.schedule.kpis.overrun
+    rows: list[tuple[Cell, ...]] = [(_PLANT, *overrun, None, None, bounds.get("overrun"))]
+    rows += _figure_rows(_PLANT, plan.summary.plant, listed.plant if listed else None, bounds)
+    if len(plan.summary.departments) > 1:
+        for name, figures in plan.summary.departments.items():
+            rows += _figure_rows(name, figures, listed.departments[name] if listed else None, {})
+    return Table("KPIs", columns, rows, grouped_by=1)
+
+
+def _figure_rows(scope: str, own: Figures, listed: Figures | None, bounds: dict[str, int]) -> list[tuple[Cell, ...]]:
+    rows: list[tuple[Cell, ...]] = []
+    for field, title in COLUMNS.items():
+        value, by_list = getattr(own, field), getattr(listed, field) if listed else None
+        change = value / by_list - 1 if by_list else None
+        rows.append(
+            (scope, title, "orders" if field == "late_jobs" else "minutes", value, by_list, change, bounds.get(field))
+        )
+    return rows

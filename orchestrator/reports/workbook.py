@@ -1,0 +1,47 @@
+"""schedule.xlsx and schedule.csv."""
+
+import io
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from xlsxwriter import Workbook
+
+from orchestrator.clock import Clock
+from orchestrator.planning.plan import Plan
+from orchestrator.reports.dispatch import department_tables, dispatch_list
+from orchestrator.reports.dispatch_csv import schedule_csv
+from orchestrator.reports.orders import order_rows
+from orchestrator.reports.roster import roster_table
+from orchestrator.reports.sheet_names import SheetNames
+from orchestrator.reports.sheets import SheetWriter
+from orchestrator.reports.summary_tables import kpi_table, orders_table, why_late_table
+from orchestrator.reports.table import Table, spreadsheet_clock
+from solvers.explain import Explainer
+
+MOST_ROWS = 1_048_575  # Excel's limit, less the header
+_NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)
+
+
+def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
+    """The two files, by name."""
+    problem, schedule = plan.problem, plan.schedule
+    clock, orders = spreadsheet_clock(problem, schedule), order_rows(problem, schedule)
+    lines = dispatch_list(problem, schedule, orders)
+    extras = why_late_table(orders, explainer, clock), roster_table(problem, schedule)
+    why_late, roster = ([table] if table.rows else [] for table in extras)
+    # Ours come first, so that a department called Roster cannot take that name.
+    tables = [orders_table(orders), *why_late, kpi_table(plan), *roster, *department_tables(lines)]
+    return {"schedule.xlsx": _workbook(tables, clock), "schedule.csv": schedule_csv(lines, clock)}
+
+
+def _workbook(tables: list[Table], clock: Clock | None) -> bytes:
+    file, names = io.BytesIO(), SheetNames()
+    with Workbook(file, {"in_memory": True}) as book:
+        # With today's date in it, the same plan would not give the same file.
+        book.set_properties({"title": "Production schedule", "created": clock.start if clock else _NO_DATE})
+        footer = f"Local time, {clock.time_zone}" if clock else "Minutes from the start of the plan"
+        writer = SheetWriter(book, clock, footer)
+        for table in tables:
+            for first in range(0, len(table.rows) or 1, MOST_ROWS):
+                writer.add(names.claim(table.name), replace(table, rows=table.rows[first : first + MOST_ROWS]))
+    return file.getvalue()
