@@ -1,5 +1,8 @@
 """The files of one plan."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
@@ -13,6 +16,19 @@ from orchestrator.reports.workbook import spreadsheets
 from solvers.explain import Explainer
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large plan's reports are many small objects that all stay until the end, so collecting only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def write_plan(plan: Plan, folder: Path) -> None:
     figures = {"summary": plan.summary, "list_summary": plan.list_summary}
     explainer = Explainer(plan.problem, plan.schedule)
