@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 
-from orchestrator.clock import Clock, clock_of
+from orchestrator.clock import Clock
 from orchestrator.reports.html.loads import unstaffed_times
 from solvers.intervals import gaps, merged
 from solvers.limits import MAX_MINUTES
@@ -14,7 +14,9 @@ from solvers.schedule import Schedule, Segment
 DAY = 24 * 60
 
 
-def chart_data(problem: Problem, schedule: Schedule, statuses: Mapping[str, str]) -> dict[str, object]:
+def chart_data(
+    problem: Problem, schedule: Schedule, clock: Clock | None, statuses: Mapping[str, str]
+) -> dict[str, object]:
     makespan = schedule.kpis.makespan
     until = makespan + makespan // 50 + 1
     machine_number = _numbered(machine.id for machine in problem.machines)
@@ -53,7 +55,6 @@ def chart_data(problem: Problem, schedule: Schedule, statuses: Mapping[str, str]
         for job, operation in problem.operations()
     ]
     dates = [date for job in problem.jobs for date in (job.release, job.due, job.deadline) if date is not None]
-    clock = clock_of(problem)
     return {
         "until": until,
         "clock": clock and _local_minutes(clock, min([0, *dates]), max([until, *dates])),

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from orchestrator.clock import clock_of, time_text
+from orchestrator.clock import time_text
 from orchestrator.planning.plan import Plan
 from orchestrator.reports import wording
 from orchestrator.reports.html.chart import chart_data
@@ -11,6 +11,7 @@ from orchestrator.reports.html.figures import department_figures, plant_figures
 from orchestrator.reports.html.loads import machine_loads
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, order_rows
+from orchestrator.reports.table import spreadsheet_clock
 from solvers.explain import Cause, Explainer, Explanation, Step
 
 # Beyond this the page would grow too large to open; `pharmsched explain` answers for the rest.
@@ -19,7 +20,7 @@ MOST_EXPLAINED = 1_000
 
 def render_report(plan: Plan, explainer: Explainer) -> bytes:
     problem, schedule, figures = plan.problem, plan.schedule, plant_figures(plan)
-    clock, orders = clock_of(problem), order_rows(problem, schedule)
+    clock, orders = spreadsheet_clock(problem, schedule), order_rows(problem, schedule)
     late = [order for order in orders if order.missed]
     return render_page(
         "report.html",
@@ -39,7 +40,7 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         missed_holds=_missed_holds(plan),
         figures=figures,
         departments=department_figures(plan),
-        chart=chart_data(problem, schedule, {order.job.id: order.status for order in orders}),
+        chart=chart_data(problem, schedule, clock, {order.job.id: order.status for order in orders}),
         loads=machine_loads(problem, schedule),
         curves=progress_curves(plan, figures),
         seconds=search_seconds(plan),

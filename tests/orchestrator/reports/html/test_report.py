@@ -6,6 +6,7 @@ import re
 import pytest
 from msgspec.structs import replace
 
+from orchestrator.clock import clock_of
 from orchestrator.planning.progress import Milestone
 from orchestrator.reports.folder import write_plan
 from orchestrator.reports.html import report
@@ -102,8 +103,14 @@ def test_load_counts_only_the_time_that_a_machine_is_open_and_staffed():
 
 def test_the_chart_gets_the_minute_of_a_clock_change():
     plan = planned(small_plant())
-    (_, winter), (change, summer) = chart_data(plan.problem, plan.schedule, {"rush": "", "slow": ""})["clock"]
+    chart = chart_data(plan.problem, plan.schedule, clock_of(plan.problem), {"rush": "", "slow": ""})
+    (_, winter), (change, summer) = chart["clock"]
     assert (change, summer - winter, winter % 1440) == (840, 60, 720)
+
+
+def test_a_plan_that_outlasts_the_calendar_is_told_in_minutes(text_of):
+    problem = Problem((Machine("m"),), (lot("L", {"m": 50_000_000}),), start="9990-01-01T00:00+00:00")
+    assert "from minute 0 to minute 50000000" in text_of(planned(problem), "answer")
 
 
 def test_a_curve_steps_down_towards_the_bound():
