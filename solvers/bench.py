@@ -2,12 +2,17 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from solvers.kernel.arrays import build_plant
+from solvers.kernel.bundle import Ints
 from solvers.kernel.dispatch import Queues, new_queues
 from solvers.kernel.forward import advance
+from solvers.kernel.holds import retime
 from solvers.kernel.plant import NEVER
 from solvers.kernel.score import measure
 from solvers.kernel.timing import new_timing, rewind
+from solvers.precedence import predecessors
 from solvers.problem import Problem
 from solvers.requests import Score, Scored, SearchState, Solution
 from solvers.search.trial import Trial, keep, new_trial
@@ -36,6 +41,10 @@ class Bench:
         """The scale for temperatures and tolerances."""
         return max(1.0, float(self.plant.shortest.mean())) if self.plant.n_ops else 1.0
 
+    @cached_property
+    def before(self) -> list[list[int]]:
+        return predecessors(self.problem)
+
     def put(self, decisions: HasDecisions) -> None:
         """Take on decisions that are known to be sound, with nothing placed yet."""
         timing = self.timing
@@ -52,11 +61,25 @@ class Bench:
         advance(self.plant, self.timing, self.plant.n_ops)
         measure(self.plant, self.timing)
         self.evaluations += 1
-        return tuple(self.timing.score.tolist())
+        return self.ranked(self.timing.score)
+
+    def ranked(self, parts: Ints | Score) -> Score:
+        """A score in the order in which its parts compare for this problem."""
+        return tuple(np.asarray(parts)[self.plant.ranking].tolist())
+
+    def parts(self, score: Score) -> Score:
+        """The reverse of `ranked`."""
+        return tuple(part for _, part in sorted(zip(self.plant.ranking.tolist(), score, strict=True)))
 
     def scored(self) -> Scored:
         score = self.finish()
         return Scored(pack(self.timing), score)
+
+    def settled(self) -> Scored:
+        """Like `scored`, after delaying the steps that hold times need delayed."""
+        if self.plant.has_holds:
+            retime(self.plant, self.timing, 0, self.plant.n_ops)
+        return self.scored()
 
     def resume(self, state: SearchState, seed: int) -> Trial:
         """Set the trial up where an earlier slice stopped."""

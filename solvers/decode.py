@@ -88,7 +88,7 @@ def _setup_kind(bench: Bench, op: int) -> SetupKind:
 
 
 def _kpis(bench: Bench) -> Kpis:
-    plant, score = bench.plant, bench.finish()
+    plant, score = bench.plant, bench.parts(bench.finish())
     ends = bench.timing.end.tolist()
     jobs = zip(pairwise(plant.job_from.tolist()), plant.deadline.tolist(), strict=True)
     deadline_overrun = sum(max(0, max(ends[first:stop]) - deadline) for (first, stop), deadline in jobs)

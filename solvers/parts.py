@@ -68,6 +68,7 @@ def cut(whole: Bench, ops: Collection[int], machines: Collection[str], ends: Int
         jobs=tuple(job(number, own) for number, own in by_job.items()),
         workers=tuple(worker for worker in own_workers if worker.machines),
         tools=problem.tools,
+        objectives=problem.objectives,
     )
     return Part(part, np.array(sorted(ops), np.int64), np.array(options, np.int64))
 

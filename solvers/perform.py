@@ -4,7 +4,8 @@ import fcntl
 import math
 from collections.abc import Callable
 
-from solvers.algorithms import annealing, ils, rollout, vns
+from solvers import bounds  # noqa: F401 - compiled with the rest
+from solvers.algorithms import annealing, grasp, ils, insertion, iterated_greedy, lds, rollout, tabu, vns
 from solvers.algorithms.lists import build_list
 from solvers.bench import Bench
 from solvers.effort import Effort
@@ -21,6 +22,11 @@ METHODS: dict[str, Callable[[Bench, SearchSlice, Effort], SearchState]] = {
     "vns": vns.search,
     "ils": ils.search,
     "annealing": annealing.search,
+    "tabu": tabu.search,
+    "insertion": insertion.search,
+    "iterated-greedy": iterated_greedy.search,
+    "grasp": grasp.search,
+    "lds": lds.search,
 }
 
 

@@ -39,3 +39,15 @@ def circles(before: list[list[int]]) -> Iterator[list[int]]:
             operation = next(other for other in before[operation] if other in stuck)
         if operation in trail:
             yield trail[trail.index(operation) :]
+
+
+def pulled_forward(before: list[list[int]], wanted: list[int]) -> list[int]:
+    """The operations in the order wanted, but that each has those that it must follow in front of it."""
+    listed: dict[int, None] = {}
+    stack = wanted[::-1]
+    while stack:
+        missing = [earlier for earlier in before[stack[-1]] if earlier not in listed]
+        stack += missing
+        if not missing:
+            listed[stack.pop()] = None
+    return list(listed)

@@ -85,6 +85,7 @@ class Problem(Record, frozen=True):
     name: str = ""
     start: str | None = None  # minute 0 as a local date and time with its offset, such as 2027-01-14T06:00+01:00
     time_zone: str | None = None
+    objectives: tuple[str, ...] = ()  # the KPIs that count first; see solvers.objectives
 
     def operations(self) -> Iterator[tuple[Job, Operation]]:
         """Every operation with its job. An operation's place in this order is its number in the kernel."""

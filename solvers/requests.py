@@ -62,6 +62,7 @@ class RolloutStep(Task, frozen=True, tag="rollout"):
     stride: Positive = 1
     part: Count = 0
     parts: Positive = 1
+    forced: bool = False  # answer with the best candidate even if the incumbent is better
 
 
 class SearchSlice(Task, frozen=True, tag="search"):
@@ -71,7 +72,9 @@ class SearchSlice(Task, frozen=True, tag="search"):
     state: SearchState
     seed: Count
     progress: tuple[Share, Share] = (0, 1)  # how far the restart has cooled, before and after this slice
-    focus: Count = 0  # the part of the score to work on
+    lane: Annotated[int, Meta(ge=0, le=100_000)] = 0  # which of the restarts this is
+    lanes: Annotated[int, Meta(ge=1, le=100_000)] = 1
+    focus: Count = 0  # the part of the score to work on, by its rank
     bound: Score = ()  # no plan scores less in any part
 
 

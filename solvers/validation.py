@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from solvers import limits
 from solvers.mistakes import Mistakes, shortened
+from solvers.objectives import OBJECTIVES
 from solvers.precedence import circles, predecessors
 from solvers.problem import Interval, Job, Machine, Operation, Problem, Worker
 from solvers.suggest import Suggester
@@ -57,6 +58,10 @@ class _Validator:
 
     def run(self) -> None:
         self.check_ids()
+        for name in self.problem.objectives:
+            if name not in OBJECTIVES:
+                hint = Suggester(OBJECTIVES).hint(name) or f"; they are {', '.join(OBJECTIVES)}"
+                self.mistakes.add("objectives", f"{shortened(name)!r} is unknown{hint}")
         for machine in self.problem.machines:
             self.check_machine(machine)
         for worker in self.problem.workers:

@@ -25,7 +25,8 @@ _SEARCH = [
         default="auto",
         metavar="NAME",
         show_default=True,
-        help="auto, paper, edd, spt, mjs, delta, manufacture, rollout, vns, ils or annealing.",
+        help="auto, paper, edd, spt, mjs, delta, manufacture, rollout, beam, insertion, lds, grasp, vns, ils, "
+        "iterated-greedy, tabu or annealing.",
     ),
     click.option("--params", type=PATH, metavar="FILE", help="The search's settings, as TOML."),
 ]

@@ -2,7 +2,10 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from orchestrator.planning.options import Options
 
 WORK_PER_ITERATION = 1_000_000  # operation timings
 
@@ -13,6 +16,10 @@ class Budget:
         self._seconds = seconds
         self._work = work
         self._charged = 0
+
+    @classmethod
+    def of(cls, options: Options) -> "Budget":
+        return cls(options.seconds, None if options.iterations is None else options.iterations * WORK_PER_ITERATION)
 
     @property
     def reproducible(self) -> bool:
@@ -47,6 +54,13 @@ class Budget:
     def take(self, share: float) -> "Budget":
         """A share of what is left, for a phase that starts now. Time that it does not use comes back."""
         return self._part(share, share)
+
+    @contextmanager
+    def lent(self, share: float) -> Iterator["Budget"]:
+        """Like `take`, but work that is not used comes back too."""
+        part = self.take(share)
+        yield part
+        self.charge(-part.work_left if part.counts_work else 0)
 
     def side_by_side(self, weights: Sequence[float]) -> list["Budget"]:
         """All that is left, for searches that run at the same time."""

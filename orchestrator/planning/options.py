@@ -8,7 +8,8 @@ from solvers.params import Params
 from solvers.suggest import Suggester
 
 LISTS = ("edd", "spt", "mjs", "delta", "manufacture")
-STRATEGIES = ("auto", "paper", *LISTS, "rollout", "vns", "ils", "annealing")
+SEARCHES = ("rollout", "beam", "insertion", "lds", "grasp", "vns", "ils", "iterated-greedy", "tabu", "annealing")
+STRATEGIES = ("auto", "paper", *LISTS, *SEARCHES)
 DEFAULT_SECONDS = 30.0
 
 

@@ -4,7 +4,7 @@ from functools import cached_property
 from random import Random
 
 from orchestrator.cluster.dispatch import Cluster
-from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
+from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import LISTS, Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
@@ -12,14 +12,16 @@ from orchestrator.planning.strategies import improve
 from orchestrator.planning.workload import Workload
 from solvers.algorithms.lists import best_list, build_list
 from solvers.bench import Bench
+from solvers.bounds import lower_bound
 from solvers.checker import check
 from solvers.decode import decode
 from solvers.errors import SystemFailure
 from solvers.feasibility import require_schedulable
-from solvers.kernel.timing import STRANDED
+from solvers.kernel.timing import OVERRUN, STRANDED
 from solvers.kpis import Summary, summarize
 from solvers.problem import Problem
-from solvers.requests import Scored
+from solvers.requests import Score, Scored
+from solvers.warm_start import Sequence, follow, sequence_of
 
 
 class Planner:
@@ -29,6 +31,8 @@ class Planner:
         require_schedulable(problem)
         self.options, self.progress = options, progress
         self._bench = Bench(problem)
+        self._workload: Workload | None = None
+        self._random, self._warm = Random(options.seed), False
         if options.strategy in LISTS:
             self._keep(build_list(self._bench, options.strategy, options.params))
         else:
@@ -36,23 +40,43 @@ class Planner:
 
     def _keep(self, plan: Scored) -> None:
         self.best = plan
-        self.progress.improved(plan.score)
+        self.progress.improved(self._bench.parts(plan.score))
+
+    @cached_property
+    def bound(self) -> Score:
+        return lower_bound(self._bench, self.best)
 
     @property
     def needs_workers(self) -> bool:
-        return self.options.strategy not in LISTS and bool(self._bench.problem.jobs)
+        return self.options.strategy not in LISTS and self.best.score != self.bound
 
-    async def search(self, cluster: Cluster) -> None:
-        options = self.options
-        work = None if options.iterations is None else options.iterations * WORK_PER_ITERATION
-        problem, random = self._bench.problem, Random(options.seed)
-        workload = Workload(cluster, options, self.progress, problem, self.best, random, on_better=self._keep)
+    @property
+    def sequence(self) -> Sequence:
+        """Of the best plan so far."""
+        return sequence_of(self._bench, self.best.solution)
+
+    def offer(self, sequence: Sequence) -> bool:
+        """Take on an earlier search's sequence if it does no worse here. The search then goes on from it."""
+        plan = follow(self._bench, sequence)
+        if plan.score > self.best.score:
+            return False
+        self._warm = True
+        self._keep(plan)
+        if self._workload:
+            self._workload.best = plan
+        return True
+
+    async def search(self, cluster: Cluster, budget: Budget | None = None, slots: int | None = None) -> None:
+        """By default on the options' budget and all slots. A later call goes on from the best plan."""
+        options, random = self.options, self._random
+        workload = Workload(cluster, options, self.progress, self._bench, self.best, random, self.bound, self._warm)
+        workload.slot_limit, workload.on_better, self._workload = slots, self._keep, workload
         self.progress.start()
         try:
             with workload.shared():
-                await improve(workload, self._bench, Budget(options.seconds, work))
+                await improve(workload, budget or Budget.of(options))
         finally:
-            self.best = workload.best
+            self.best, self._workload, self._warm = workload.best, None, True
             self.progress.stop()
 
     @cached_property
@@ -75,4 +99,5 @@ class Planner:
             evaluations=progress.evaluations,
             seconds=progress.seconds,
             interrupted=interrupted,
+            bound=self._bench.parts(self.bound)[OVERRUN:],
         )

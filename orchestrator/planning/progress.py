@@ -26,7 +26,8 @@ class Progress:
         return 0.0 if self._started is None else (self._stopped or time.monotonic()) - self._started
 
     def start(self) -> None:
-        self._started = time.monotonic()
+        """A search that goes on counts on from where it stopped."""
+        self._started, self._stopped = time.monotonic() - self.seconds, None
 
     def stop(self) -> None:
         self._stopped = time.monotonic()

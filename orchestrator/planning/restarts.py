@@ -1,15 +1,39 @@
 """Run restarts of an improving method side by side on the workers, a slice at a time."""
 
 import asyncio
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count
 
 from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
+from orchestrator.planning.pool import Pool
 from orchestrator.planning.workload import Workload, abandon, patience
-from solvers.requests import Reply, SearchSlice, SearchState
+from solvers.blocks import is_plain
+from solvers.requests import Reply, Score, Scored, SearchSlice, SearchState
 
 SLICE_SECONDS = 0.25
+# On a large cluster slices grow, so that the orchestrator gets about this many replies a second, up to a limit
+# that keeps a lost slice cheap.
+REPLIES_PER_SECOND = 250
+LONGEST_SLICE_SECONDS = 2.0
 # Without a clock the count of restarts cannot follow the workers, or the plan would.
 REPRODUCIBLE_RESTARTS = 4
+
+
+def stall_work(workload: Workload, method: str) -> int | None:
+    """How long a method's restarts may go without a gain; None if they never start from the pool."""
+    n = workload.n_ops
+    if method == "tabu" and is_plain(workload.bench.plant):
+        return 5_000 * n
+    return 200 * n * n if method in ("ils", "vns", "iterated-greedy", "tabu") else None
+
+
+@dataclass
+class _Restart:
+    lane: int
+    state: SearchState
+    score: Score | None = None
+    fruitless_work: int = 0
 
 
 @dataclass
@@ -19,28 +43,36 @@ class Restarts:
     method: str
     focus: int = 0
     cooling: tuple[float, float] = (0.0, 1.0)
+    stall: int | None = None  # after this much work with no gain, a restart joins the pool and starts from it
+    on_reply: Callable[[Scored], None] = lambda plan: None
+    pool: Pool = field(default_factory=Pool)
 
     async def run(self) -> None:
         """There is no barrier: a restart goes on as soon as its own slice is back."""
-        workload, budget = self.workload, self.budget
-        running: list[asyncio.Future[Reply]] = []
-        idle: list[SearchState] = []
+        workload, budget, lanes = self.workload, self.budget, count()
+        running: dict[asyncio.Future[Reply], _Restart] = {}
+        answered: asyncio.Queue[asyncio.Future[Reply]] = asyncio.Queue()
+        idle: list[_Restart] = []
         try:
-            while not workload.proven:
+            while not workload.settled(self.focus):
                 while len(running) < self._count() and not budget.spent:
-                    fresh = SearchState(workload.best.solution, workload.best.solution)
-                    running.append(workload.submit(self._slice(idle.pop(0) if idle else fresh)))
-                awaited = running[:1] if budget.reproducible else running
-                if not awaited:
+                    best = workload.best.solution
+                    restart = idle.pop(0) if idle else _Restart(next(lanes), SearchState(best, best))
+                    future = workload.submit(self._slice(restart))
+                    running[future] = restart
+                    if not budget.reproducible:
+                        future.add_done_callback(answered.put_nowait)
+                if not running:
                     return
-                done, _ = await asyncio.wait(awaited, timeout=patience(budget), return_when=asyncio.FIRST_COMPLETED)
-                if not done:
+                try:
+                    async with asyncio.timeout(patience(budget)):
+                        future = next(iter(running)) if budget.reproducible else await answered.get()
+                        reply = await future
+                except TimeoutError:
                     return
-                for future in done:
-                    running.remove(future)
-                    reply = future.result()
-                    workload.take(reply)
-                    idle += [reply.state] if reply.state else []
+                workload.take(reply)
+                self.on_reply(reply.best)
+                idle.append(self._carry_on(running.pop(future), reply))
         finally:
             abandon(running)
 
@@ -48,18 +80,32 @@ class Restarts:
         usual = REPRODUCIBLE_RESTARTS if self.budget.reproducible else self.workload.slots
         return self.workload.options.params.restarts or usual
 
-    def _slice(self, state: SearchState) -> SearchSlice:
+    def _carry_on(self, restart: _Restart, reply: Reply) -> _Restart:
+        gained = restart.score is None or reply.best.score < restart.score
+        fruitless = 0 if gained else restart.fruitless_work + reply.work
+        if self.stall is None or fruitless < self.stall:
+            return _Restart(restart.lane, reply.state or restart.state, reply.best.score, fruitless)
+        self.pool.add(reply.best, self.budget.used())
+        start = self.pool.draw(self.workload.bench, self.workload.random)
+        return _Restart(restart.lane, SearchState(start, start))
+
+    def _slice(self, restart: _Restart) -> SearchSlice:
         budget, workload = self.budget, self.workload
-        seconds = None if budget.reproducible else min(SLICE_SECONDS, budget.seconds_left)
+        usual = min(max(SLICE_SECONDS, workload.cluster.slots / REPLIES_PER_SECOND), LONGEST_SLICE_SECONDS)
+        seconds = None if budget.reproducible else min(usual, budget.seconds_left)
         work = min(budget.work_left, WORK_PER_ITERATION) if budget.counts_work else budget.work_left
+        if self.stall is not None and usual == SLICE_SECONDS:
+            work = min(work, max(self.stall, WORK_PER_ITERATION))
         before = budget.used()
         budget.charge(work)
         first, last = self.cooling
         return SearchSlice(
             method=self.method,
-            state=state,
+            state=restart.state,
             seed=workload.random.getrandbits(48),
             progress=(first + (last - first) * before, min(1, first + (last - first) * budget.used(seconds or 0))),
+            lane=restart.lane,
+            lanes=self._count(),
             focus=self.focus,
             bound=workload.bound,
             params=workload.options.params,

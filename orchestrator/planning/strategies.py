@@ -1,12 +1,13 @@
 """What each strategy does with a plant."""
 
+from orchestrator.planning.auto import auto
+from orchestrator.planning.beam import search_beam
 from orchestrator.planning.budget import Budget
-from orchestrator.planning.departments import Method, solve_departments
-from orchestrator.planning.restarts import Restarts
+from orchestrator.planning.departments import solve_departments
+from orchestrator.planning.pieces import Method
+from orchestrator.planning.restarts import Restarts, stall_work
 from orchestrator.planning.rollouts import BACKWARD, FORWARD, roll_out
 from orchestrator.planning.workload import Workload
-from solvers.bench import Bench
-from solvers.kernel.timing import LATE_JOBS, MAKESPAN
 from solvers.stages import stages
 
 DEPARTMENTS_SHARE = 0.5
@@ -14,7 +15,7 @@ DEPARTMENTS_SHARE = 0.5
 
 def _is_shop(workload: Workload) -> bool:
     """As opposed to parallel rooms, where each lot is one operation."""
-    return any(op.after for _, op in workload.problem.operations())
+    return any(workload.bench.before)
 
 
 async def _rollout(workload: Workload, budget: Budget) -> None:
@@ -27,23 +28,21 @@ async def _paper(workload: Workload, budget: Budget) -> None:
     await Restarts(workload, budget, method).run()
 
 
-async def _auto(workload: Workload, budget: Budget) -> None:
-    await _rollout(workload, budget.take(0.1))
-    await Restarts(workload, budget.take(0.75), "annealing").run()
-    await Restarts(workload, budget.take(0.6), "annealing", MAKESPAN, (0.4, 1)).run()
-    await Restarts(workload, budget, "annealing", LATE_JOBS, (0.4, 1)).run()
-
-
 def _method(strategy: str) -> Method:
-    composed: dict[str, Method] = {"auto": _auto, "paper": _paper, "rollout": _rollout}
-    return composed.get(strategy, lambda workload, budget: Restarts(workload, budget, strategy).run())
+    async def restarts(workload: Workload, budget: Budget) -> None:
+        await Restarts(workload, budget, strategy, stall=stall_work(workload, strategy)).run()
+
+    composed: dict[str, Method] = {"paper": _paper, "rollout": _rollout, "beam": search_beam}
+    return composed.get(strategy, restarts)
 
 
-async def improve(workload: Workload, bench: Bench, budget: Budget) -> None:
-    """First each department, then the whole plant together."""
+async def improve(workload: Workload, budget: Budget) -> None:
+    """First each department, then the whole plant together. A warm start goes straight to the whole plant."""
+    if workload.options.strategy == "auto":
+        return await auto(workload, budget)
     method = _method(workload.options.strategy)
     flow = stages(workload.problem)
-    if sum(map(len, flow)) > 1 and not budget.spent:
-        await solve_departments(workload, bench, flow, budget.take(DEPARTMENTS_SHARE), method)
-    workload.progress.phase = "whole plant"
+    if sum(map(len, flow)) > 1 and not budget.spent and not workload.warm:
+        await solve_departments(workload, flow, budget.take(DEPARTMENTS_SHARE), method)
+    workload.announce("whole plant")
     await method(workload, budget)

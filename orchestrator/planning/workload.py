@@ -11,6 +11,7 @@ from orchestrator.cluster.dispatch import Cluster
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import Options
 from orchestrator.planning.progress import Progress
+from solvers.bench import Bench
 from solvers.problem import Problem
 from solvers.requests import Reply, Request, Score, Scored
 
@@ -25,11 +26,13 @@ class Workload:
     cluster: Cluster
     options: Options
     progress: Progress
-    problem: Problem
+    bench: Bench
     best: Scored
     random: Random
-    bound: Score = ()
-    share: float = 1.0  # of the cluster's slots
+    bound: Score
+    warm: bool = False  # whether `best` comes from an earlier search
+    is_part: bool = False
+    slot_limit: int | None = None
     on_better: Callable[[Scored], None] = field(default=lambda plan: None)
 
     @contextmanager
@@ -41,23 +44,33 @@ class Workload:
             self.cluster.forget(self._key)
 
     @property
+    def problem(self) -> Problem:
+        return self.bench.problem
+
+    @property
     def n_ops(self) -> int:
-        return len(self.best.solution.order) // 4
+        return self.bench.plant.n_ops
 
     @property
     def slots(self) -> int:
-        return max(1, round(self.cluster.slots * self.share))
+        return self.slot_limit or self.cluster.slots
 
     @property
     def proven(self) -> bool:
         """No plan can score better."""
         return self.best.score == self.bound
 
-    def part(self, problem: Problem, first_plan: Scored, share: float) -> "Workload":
+    def settled(self, rank: int) -> bool:
+        """No plan can score better up to that part of the score. With rank 0, in any part."""
+        return self.best.score[: rank + 1] == self.bound[: rank + 1] if rank else self.proven
+
+    def announce(self, phase: str) -> None:
+        if not self.is_part:
+            self.progress.phase = phase
+
+    def part(self, bench: Bench, first_plan: Scored, bound: Score) -> "Workload":
         random = Random(self.random.getrandbits(64))
-        return Workload(
-            self.cluster, self.options, self.progress, problem, first_plan, random, share=self.share * share
-        )
+        return Workload(self.cluster, self.options, self.progress, bench, first_plan, random, bound, is_part=True)
 
     def submit(self, request: Request) -> asyncio.Future[Reply]:
         return self.cluster.submit(self._key, request)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from random import Random
 
 import numpy as np
 
@@ -11,11 +12,12 @@ from solvers.errors import InputError
 from solvers.groups import connected
 from solvers.kernel.bundle import Ints
 from solvers.kernel.dispatch import dispatch
-from solvers.kernel.holds import retime
 from solvers.kernel.plant import NEVER, Plant
 from solvers.kernel.timing import rewind
 from solvers.params import Params
+from solvers.precedence import pulled_forward
 from solvers.requests import Scored
+from solvers.solutions import positions
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,9 @@ def build_list(bench: Bench, name: str, params: Params) -> Scored:
         raise InputError(f"there is no list rule {name!r}")
     if not bench.plant.has_holds:
         return bench.scored()
-    plans = [_holds_settled(bench)]
+    plans = [bench.settled()]
     _close_up_holds(bench)
-    return min(*plans, _holds_settled(bench), key=lambda plan: plan.score)
+    return min(*plans, bench.settled(), key=lambda plan: plan.score)
 
 
 def best_list(bench: Bench, params: Params) -> Scored:
@@ -58,31 +60,19 @@ def complete(bench: Bench, urgency: Ints, ties_by_setup: bool) -> None:
     dispatch(bench.plant, bench.timing, bench.queues)
 
 
-def _holds_settled(bench: Bench) -> Scored:
-    retime(bench.plant, bench.timing, 0, bench.plant.n_ops)
-    return bench.scored()
+def blurred_urgency(plant: Plant, params: Params, blur: float, random: Random) -> Ints:
+    """Ranks by MJS, each job's moved by up to that share of the operations."""
+    noise = np.random.default_rng(random.getrandbits(64)).integers(1 + int(blur * plant.n_ops), size=plant.n_jobs)
+    return positions(np.argsort(mjs.urgency(plant, params), kind="stable")) + noise[plant.job]
 
 
 def _close_up_holds(bench: Bench) -> None:
     """List steps that hold times tie together side by side: then no other lot can come between them."""
-    plant, timing = bench.plant, bench.timing
-    before = [
-        plant.before[first:stop].tolist() for first, stop in zip(plant.before_from, plant.before_from[1:], strict=False)
-    ]
+    plant, timing, before = bench.plant, bench.timing, bench.before
     order = timing.order.tolist()
     tied = connected(order, ([op, *before[op]] for op in np.flatnonzero(plant.max_wait != NEVER).tolist()))
-    group_of = {op: group for group in tied for op in group}
-    listed: dict[int, None] = {}
-    for op in order:
-        if op != group_of[op][-1]:
-            continue
-        # A step outside the group may follow one of its early steps, and then has to pull that one forward.
-        stack = group_of[op][::-1]
-        while stack:
-            missing = [earlier for earlier in before[stack[-1]] if earlier not in listed]
-            stack += missing
-            if not missing:
-                listed[stack.pop()] = None
+    ending_with = {group[-1]: group for group in tied}
     rewind(timing, 0)
-    timing.order[:] = list(listed)
+    # A step outside a group may follow one of its early steps, and then has to pull that one forward.
+    timing.order[:] = pulled_forward(before, [member for op in order for member in ending_with.get(op, ())])
     manufacture.forward_phase(plant, timing)

@@ -83,7 +83,7 @@ def step(bench: Bench, task: RolloutStep) -> Reply:
         for op, score in plans:
             # A nominal count: the true one depends on how the candidates were split.
             work += 2 * (plant.n_ops if task.backward else plant.n_ops - fixed)
-            if score < best.score:
+            if score < best.score or (task.forced and not rank):
                 best, rank = Scored(pack(bench.timing), score), 1 + ops.index(op)
             if task.seconds is not None and effort.spent:
                 break

@@ -14,5 +14,9 @@ from solvers.search.neighbourhoods import EARLY_MAJOR, EXCHANGE, INSERT, M_MOVE,
 NEIGHBOURHOODS = (SWAP, INSERT, EXCHANGE, M_MOVE, M_SWAP, EARLY_MAJOR)
 
 
+def next_place(place: int, helped: bool) -> int:
+    return 0 if helped and place else place + 1
+
+
 def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:
-    return iterate(bench, task, effort, NEIGHBOURHOODS, lambda place, helped: 0 if helped and place else place + 1)
+    return iterate(bench, task, effort, NEIGHBOURHOODS, next_place)

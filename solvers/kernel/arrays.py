@@ -12,8 +12,10 @@ from solvers.intervals import gaps, merged
 from solvers.kernel.bundle import zeros
 from solvers.kernel.cleaning import changeover_key, changeover_slot
 from solvers.kernel.plant import NEVER, NONE, WORKERS_PER_WORD, Plant
+from solvers.kernel.timing import MAX_TARDINESS, OVERRUN, STRANDED
+from solvers.objectives import OBJECTIVES, ranked_objectives
 from solvers.pools import Pool, worker_pools
-from solvers.problem import Problem
+from solvers.problem import Interval, Problem
 
 Fields = dict[str, Any]
 
@@ -23,6 +25,7 @@ def build_plant(problem: Problem) -> Plant:
     last_names = [machine.last_family for machine in problem.machines]
     families = _numbered(name for name in (*names, *last_names) if name is not None)
     return Plant(
+        ranking=[STRANDED, OVERRUN, *(MAX_TARDINESS + OBJECTIVES.index(name) for name in ranked_objectives(problem))],
         n_families=len(families),
         family=[NONE if name is None else families[name] for name in (*names, *last_names)],
         **_jobs(problem),
@@ -104,21 +107,25 @@ def _operations(problem: Problem) -> Fields:
 
 def _machines(problem: Problem) -> Fields:
     machines = problem.machines
-    windows = [gaps(machine.closed, NEVER) for machine in machines]
-    closed_before = [
-        opens - worked
-        for own in windows
-        for (opens, _), worked in zip(own, _offsets(closes - opens for opens, closes in own), strict=False)
-    ]
     copied = ("resumable", "minor_clean", "major_clean", "last_campaign", "run_crew", "setup_crew")
     return {
         "n_machines": len(machines),
         **{name: [getattr(machine, name) for machine in machines] for name in copied},
         "max_campaign": _or_never(machine.max_campaign for machine in machines),
+        **window_fields([gaps(machine.closed, NEVER) for machine in machines]),
+    }
+
+
+def window_fields(windows: list[list[Interval]]) -> Fields:
+    return {
         "window_from": _offsets(map(len, windows)),
         "opens": [opens for own in windows for opens, _ in own],
         "closes": [closes for own in windows for _, closes in own],
-        "closed_before": closed_before,
+        "closed_before": [
+            opens - worked
+            for own in windows
+            for (opens, _), worked in zip(own, _offsets(closes - opens for opens, closes in own), strict=False)
+        ],
     }
 
 

@@ -7,7 +7,7 @@ Compiled code sees an array as a bare pointer: no length, no slices, no negative
 With NUMBA_DISABLE_JIT=1 the same code runs on the numpy arrays, which do check.
 """
 
-from typing import Any, ClassVar, get_type_hints
+from typing import Any, ClassVar, Self, get_type_hints
 
 import numpy as np
 from numba import types
@@ -52,6 +52,10 @@ class Bundle:
             raise TypeError(f"{type(self).__name__} lacks {missing} or has no {values.keys() - self._fields.keys()}")
         for name, value in values.items():
             setattr(self, name, value)
+
+    def changed(self, **values: Any) -> Self:
+        """A bundle that shares all other fields with this one."""
+        return type(self)(**{name: getattr(self, name) for name in self._fields} | values)
 
 
 def _number(cell: int, kind: type) -> property:

@@ -28,16 +28,23 @@ def fit_windows(plant: Plant, machine: int, window: int, time: int, minutes: int
 
 
 @kernel
-def latest_start(plant: Plant, machine: int, end: int, minutes: int) -> int:
-    """When work must start to be done by `end`, taking it as resumable. Time before the first window is open."""
-    first = low = plant.window_from[machine]
+def window_before(plant: Plant, machine: int, time: int) -> int:
+    """The last window that opens before `time`, else the first."""
+    low: int = plant.window_from[machine]
     high = plant.window_from[machine + 1] - 1
     while low < high:
         middle = (low + high + 1) >> 1
-        if plant.opens[middle] < end:
+        if plant.opens[middle] < time:
             low = middle
         else:
             high = middle - 1
+    return low
+
+
+@kernel
+def latest_start(plant: Plant, machine: int, end: int, minutes: int) -> int:
+    """When work must start to be done by `end`, taking it as resumable. Time before the first window is open."""
+    first, low = plant.window_from[machine], window_before(plant, machine, end)
     end = min(end, plant.closes[low])
     while low > first and end - minutes < plant.opens[low]:
         minutes -= end - plant.opens[low]

@@ -17,9 +17,11 @@ def _delay_suppliers(plant: Plant, timing: Timing, op: int) -> int:
         supplier = plant.before[link]
         overrun = timing.start[op] - timing.end[supplier] - plant.max_wait[op]
         tried = timing.delays_tried[supplier]
-        if overrun <= 0 or tried > MOST_DELAYS:
+        if timing.stranded[supplier] and 0 < tried <= MOST_DELAYS:
+            tried = MOST_DELAYS  # the delay has pushed it past the last shift
+        elif overrun <= 0 or tried > MOST_DELAYS:
             continue
-        if overrun < timing.least_overrun[supplier]:
+        elif overrun < timing.least_overrun[supplier]:
             timing.least_overrun[supplier] = overrun
             timing.best_delay[supplier] = timing.not_before[supplier]
         timing.delays_tried[supplier] = tried + 1

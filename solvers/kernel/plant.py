@@ -17,6 +17,7 @@ class Plant(Bundle):
     n_machines: int
     n_families: int
     has_holds: int
+    ranking: Ints  # the parts of the score, in the order in which they compare
 
     # For each job
     job_from: Ints  # its operations are consecutive

@@ -49,8 +49,9 @@ def measure(plant: Plant, timing: Timing) -> None:
 
 
 @inlined
-def beats(score: Ints, other: Ints) -> bool:
-    for part in range(SCORE_SIZE):
+def beats(plant: Plant, score: Ints, other: Ints) -> bool:
+    for rank in range(SCORE_SIZE):
+        part = plant.ranking[rank]
         if score[part] != other[part]:
             return bool(score[part] < other[part])
     return False

@@ -6,7 +6,7 @@ from solvers.kernel.bundle import Bundle, Ints, zeros
 from solvers.kernel.jit import entry, inlined
 from solvers.kernel.plant import Plant
 
-# The parts of a score, in the order in which they compare. Stranded minutes lie beyond the last shift.
+# The parts of a score, in their usual order. Stranded minutes lie beyond the last shift.
 STRANDED, OVERRUN, MAX_TARDINESS, MAKESPAN, LATE_JOBS, TOTAL_TARDINESS, SETUP_TIME = range(7)
 SCORE_SIZE = 7
 

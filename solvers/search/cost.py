@@ -14,6 +14,8 @@ from solvers.kernel.score import hold_overrun
 from solvers.kernel.timing import Timing
 from solvers.search.trial import Trial
 
+CLOSED_SHARE = 0.1  # what a closed minute counts for, against an open one
+
 
 class Goal(Bundle):
     # For each operation; NEVER unless it may be the last of its job
@@ -23,13 +25,14 @@ class Goal(Bundle):
     target_weight: Floats
     limit_weight: Floats
 
-    closed_share: float  # what a closed minute counts for, against an open one
-    curvature: float
     hold_weight: float
     late_weight: float
     tardiness_weight: float
     flow_weight: float
-    setup_weight: Floats  # for each machine
+    setup_weight: float
+
+    margin: float  # the delay of a critical operation, in minutes, at which a move is given up
+    critical_slack: int
 
     # Of the kept solution
     cost_at: Floats  # of the operations before each position
@@ -45,7 +48,6 @@ def new_goal(plant: Plant) -> Goal:
         **{name: zeros(n) for name in ("target", "limit", "promised", "slack", "worked")},
         **{name: np.ones(n) for name in ("target_weight", "limit_weight")},
         **{name: np.zeros(n + 1) for name in ("cost_at", "trial_cost_at")},
-        setup_weight=np.zeros(plant.n_machines),
     )
 
 
@@ -56,22 +58,21 @@ def worked(plant: Plant, timing: Timing, op: int) -> int:
 
 
 @kernel
-def _excess(plant: Plant, timing: Timing, goal: Goal, op: int, bound: int) -> float:
+def _excess(plant: Plant, timing: Timing, op: int, bound: int) -> float:
     """A lot that misses Friday by ten minutes is nearly there, although it ends on Monday."""
     closed = closed_between(plant, plant.option_machine[timing.option[op]], timing.window[op], bound)
-    return float(timing.end[op] - bound - closed * (1.0 - goal.closed_share))
+    return float(timing.end[op] - bound - closed * (1.0 - CLOSED_SHARE))
 
 
 @inlined
 def op_cost(plant: Plant, timing: Timing, goal: Goal, op: int) -> float:
     end = timing.end[op]
     cost = goal.flow_weight * worked(plant, timing, op)
-    cost += goal.setup_weight[plant.option_machine[timing.option[op]]] * timing.setup_minutes[op]
+    cost += goal.setup_weight * timing.setup_minutes[op]
     if end > goal.target[op]:
-        excess = _excess(plant, timing, goal, op, goal.target[op])
-        cost += goal.target_weight[op] * excess * (1.0 + goal.curvature * excess)
+        cost += goal.target_weight[op] * _excess(plant, timing, op, goal.target[op])
     if end > goal.limit[op]:
-        cost += goal.limit_weight[op] * _excess(plant, timing, goal, op, goal.limit[op])
+        cost += goal.limit_weight[op] * _excess(plant, timing, op, goal.limit[op])
     if end > goal.promised[op]:
         cost += goal.late_weight + goal.tardiness_weight * (end - goal.promised[op])
     return float(cost + goal.hold_weight * (hold_overrun(plant, timing, op) + 100 * timing.stranded[op]))
@@ -87,6 +88,8 @@ def survey(plant: Plant, trial: Trial, goal: Goal) -> None:
         slack = max(0, min(goal.target[op], goal.limit[op]) - end)
         if goal.late_weight > 0 and end <= goal.promised[op]:
             slack = min(slack, goal.promised[op] - end)
+        elif goal.tardiness_weight >= 1:
+            slack = min(slack, max(0, goal.promised[op] - end))
         if timing.stranded[op] or hold_overrun(plant, timing, op):
             slack = 0
         # A wait for a crew or a tool counts as part of the later operation, so that the chain runs through it.

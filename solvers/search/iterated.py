@@ -1,4 +1,4 @@
-"""The loop that VNS and ILS share: descend to a local optimum, accept it or fall back, kick, and again."""
+"""The loop that VNS, ILS and GRASP share: descend to a local optimum, accept it or fall back, kick, and again."""
 
 from collections.abc import Callable, Sequence
 
@@ -18,13 +18,37 @@ def acceptable(score: Score, anchor: Score, tolerance: float) -> bool:
     return not differing or differing[0][0] <= differing[0][1] * (1 + tolerance)
 
 
+class Anchor:
+    """The local optimum that an iterated search falls back on. Make it before the bench resumes."""
+
+    def __init__(self, bench: Bench, task: SearchSlice) -> None:
+        self.solution = task.state.anchor
+        self._score = bench.load(self.solution) if self.solution else ()
+        self._bench, self._tolerance = bench, task.params.acceptance
+
+    def accept_or_return(self) -> None:
+        kept = self._bench.trial.kept
+        score = self._bench.ranked(kept.score)
+        if self.solution is None or acceptable(score, self._score, self._tolerance):
+            self.solution, self._score = pack(kept), score
+        else:
+            self._bench.adopt(self.solution)
+
+
 def iterate(
-    bench: Bench, task: SearchSlice, effort: Effort, kinds: Sequence[int], next_place: NextNeighbourhood
+    bench: Bench,
+    task: SearchSlice,
+    effort: Effort,
+    kinds: Sequence[int],
+    next_place: NextNeighbourhood,
+    start_again: Callable[[], None] | None = None,
 ) -> SearchState:
-    plant, anchor = bench.plant, task.state.anchor
-    anchor_score = bench.load(anchor) if anchor else None
+    """`start_again` replaces the kick."""
+    plant, anchor = bench.plant, Anchor(bench, task)
     trial = bench.resume(task.state, task.seed)
     place, position, failures, helped = (abs(int(value)) for value in (*task.state.memory, 0, 0, 0, 0)[:4])
+    if start_again and not task.state.memory:
+        start_again()
     while not effort.spent:
         if place < len(kinds):
             position = (position + 1) % plant.n_ops
@@ -33,11 +57,10 @@ def iterate(
             elif (failures := failures + 1) >= plant.n_ops:
                 place, failures, helped = next_place(place, bool(helped)), 0, False
             continue
-        score = tuple(trial.kept.score.tolist())
-        if anchor is None or anchor_score is None or acceptable(score, anchor_score, task.params.acceptance):
-            anchor, anchor_score = pack(trial.kept), score
+        if start_again:
+            start_again()
         else:
-            bench.adopt(anchor)
-        kick(plant, trial, task.params.kick_strength)
+            anchor.accept_or_return()
+            kick(plant, trial, task.params.kick_strength)
         place = 0
-    return SearchState(pack(trial.kept), pack(trial.best), anchor, (place, position, failures, int(helped)))
+    return SearchState(pack(trial.kept), pack(trial.best), anchor.solution, (place, position, failures, int(helped)))

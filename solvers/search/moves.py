@@ -1,7 +1,12 @@
 """Random moves of operations, campaigns and jobs. Each returns False if it does not apply."""
 
+import numpy as np
+from msgspec.structs import astuple
+
+from solvers.kernel.bundle import Ints
 from solvers.kernel.jit import entry, kernel
 from solvers.kernel.plant import NONE, Plant
+from solvers.params import MoveMix
 from solvers.search.edits import (
     EARLIER,
     LATER,
@@ -20,6 +25,13 @@ from solvers.search.trial import Trial, below
 
 # In the order of solvers.params.MoveMix
 REORDER, REASSIGN, TRADE, JOIN_FAMILY, CAMPAIGN, SHIFT_JOB, FOLLOW_JOB, TRADE_JOBS, PRIORITY, CLEAN_EARLY = range(10)
+WHEEL = 256
+
+
+def wheel(mix: MoveMix) -> Ints:
+    """WHEEL kinds of move, each as often as it should be drawn."""
+    shares = np.cumsum(np.array(astuple(mix)) + 1e-9)
+    return np.asarray(np.searchsorted(shares, (np.arange(WHEEL) + 0.5) / WHEEL * shares[-1]))
 
 
 @kernel

@@ -86,7 +86,7 @@ def keep(plant: Plant, trial: Trial) -> None:
         trial.start[op] = timing.start[op]
         trial.previous[op] = timing.previous[op] if timing.previous[op] < plant.n_ops else NONE
         trial.following[timing.previous[op]] = op
-    if beats(timing.score, trial.best.score):
+    if beats(plant, timing.score, trial.best.score):
         _copy_decisions(plant, timing, trial.best)
     trial.low, trial.high = plant.n_ops, NONE
 
@@ -120,7 +120,7 @@ def evaluate(plant: Plant, trial: Trial) -> None:
 @kernel
 def keep_if_better(plant: Plant, trial: Trial) -> bool:
     evaluate(plant, trial)
-    if beats(trial.timing.score, trial.kept.score):
+    if beats(plant, trial.timing.score, trial.kept.score):
         keep(plant, trial)
         return True
     drop(plant, trial)

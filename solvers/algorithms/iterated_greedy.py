@@ -1,0 +1,22 @@
+"""Iterated greedy: take out a few jobs and all that they feed, insert them again, and accept or fall back."""
+
+from random import Random
+
+from solvers.bench import Bench
+from solvers.effort import Effort
+from solvers.requests import SearchSlice, SearchState
+from solvers.search.reinsertion import rebuild
+
+
+def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:
+    job_from, n_jobs = bench.plant.job_from.tolist(), bench.plant.n_jobs
+
+    def a_few_jobs(order: list[int], random: Random) -> tuple[list[int], list[int]]:
+        jobs = random.sample(range(n_jobs), min(n_jobs, random.randint(1, task.params.kick_strength)))
+        leaving = {op for job in jobs for op in range(job_from[job], job_from[job + 1])}
+        for op in order:
+            if not leaving.isdisjoint(bench.before[op]):
+                leaving.add(op)
+        return [op for op in order if op not in leaving], [op for op in order if op in leaving]
+
+    return rebuild(bench, task, effort, a_few_jobs)
