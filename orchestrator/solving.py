@@ -27,7 +27,7 @@ async def solve_problem(
         with session.catching_signals():
             planner = Planner(problem, options, progress)
             if planner.needs_workers:
-                _ = planner.list_summary  # while the workers start
+                _ = planner.list_summary, planner.bound  # while the workers start
                 await session.until_stopped(session.cluster.ready())
                 try:
                     await session.until_stopped(planner.search(session.cluster))

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from random import Random
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from orchestrator.inputs.problem_file import encode_problem
 from solvers.checker import check
 from solvers.decode import decode
 from solvers.perform import perform, prepare
-from solvers.problem import Job, Operation
+from solvers.problem import Job, Machine, Operation, Problem
 from solvers.requests import BuildList, SearchSlice, SearchState
 from solvers.solutions import Choices, pack
 
@@ -76,3 +77,26 @@ def run(*words, **options):
 
 def kpis_in(folder):
     return json.loads((folder / "schedule.json").read_text())["kpis"]
+
+
+def lines_with_shared_rooms(lines, lots):
+    """Each lot is dispensed in any of two rooms a line, and then pressed on its own line."""
+    rooms = [f"room{n}" for n in range(2 * lines)]
+    machines = [Machine(name, "dispensing", major_clean=20) for name in rooms]
+    machines += [Machine(f"press{n}", f"line {n}", minor_clean=5, major_clean=60) for n in range(lines)]
+    jobs = [
+        lot(f"L{line}-{n}", dict.fromkeys(rooms, 30 + n % 7), {f"press{line}": 20 + n % 11}, family=f"F{n % 3}", due=9 * n)
+        for line in range(lines)
+        for n in range(lots)
+    ]
+    return Problem(tuple(machines), tuple(jobs))
+
+
+def plain_shop(seed, jobs, machines, choices=1):
+    random, names = Random(seed), [f"m{n}" for n in range(machines)]
+
+    def step(name):
+        return {own: random.randint(1, 40) for own in (name, *random.sample(names, choices - 1))}
+
+    routes = (lot(f"J{n}", *map(step, random.sample(names, machines)), release=seed % 3 * n) for n in range(jobs))
+    return Problem(tuple(map(Machine, names)), tuple(routes))

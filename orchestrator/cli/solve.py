@@ -48,12 +48,12 @@ def solve(source: Path, orders: Path | None, out: Path, **given: Any) -> None:
 
 def announce(plan: "Plan", out: Path) -> int:
     """Print the result, and return the exit code."""
-    from orchestrator.reports.terminal import figures_table
+    from orchestrator.reports.terminal import bound_line, figures_table
     from solvers.conflicts import describe_overruns
 
-    say(figures_table(plan))
+    say(f"{figures_table(plan)}\n\n{bound_line(plan)}")
     ending = "Interrupted after" if plan.interrupted else "Tried"
-    say(f"\n{ending} {plan.evaluations:,} plans in {plan.seconds:.1f} s. The best one is checked and written to {out}")
+    say(f"{ending} {plan.evaluations:,} plans in {plan.seconds:.1f} s. The best one is checked and written to {out}")
     if plan.schedule.kpis.overrun:
         say(
             "\n".join(

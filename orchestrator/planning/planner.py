@@ -48,7 +48,7 @@ class Planner:
 
     @property
     def needs_workers(self) -> bool:
-        return self.options.strategy not in LISTS and self.best.score != self.bound
+        return self.options.strategy not in LISTS and bool(self._bench.problem.jobs)
 
     @property
     def sequence(self) -> Sequence:

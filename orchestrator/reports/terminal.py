@@ -41,6 +41,16 @@ def figures_table(plan: Plan) -> str:
     return aligned(rows, labels=2)
 
 
+def bound_line(plan: Plan) -> str:
+    """Tells an overloaded plant from a short search."""
+    if not plan.bound:
+        return ""
+    if plan.bound == plan.schedule.kpis.score():
+        return "This plan is proven best."
+    _, max_tardiness, makespan, *_ = plan.bound
+    return f"No plan can have a max tardiness under {max_tardiness:,} or a makespan under {makespan:,}."
+
+
 def score_line(score: Score) -> str:
     overrun, max_tardiness, makespan, late_jobs, *_ = score
     missed = f"overrun {overrun:,}, " if overrun else ""

@@ -45,7 +45,9 @@ def working_windows(problem: Problem) -> list[list[Interval]]:
             unstaffed[crew] = gaps((shift for worker in crew for shift in shifts[worker]), last)
         return [*machine.closed, *(unstaffed[crew] if machine.run_crew else ())]
 
-    return [gaps(closed(machine), NEVER) for machine in problem.machines] + [merged([*own, (last, NEVER)]) for own in shifts]
+    return [gaps(closed(machine), NEVER) for machine in problem.machines] + [
+        merged([*own, (last, NEVER)]) for own in shifts
+    ]
 
 
 def machine_groups(problem: Problem, plant: Plant) -> tuple[list[Group], list[Group]]:

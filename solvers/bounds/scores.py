@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-
 from solvers.bench import Bench
 from solvers.bounds.groups import Group, crew_groups, machine_groups, working_windows
 from solvers.bounds.windows import Load, Spans, chains_fit, find_earliest, load_fits
@@ -24,7 +23,10 @@ def lower_bound(bench: Bench, plan: Scored) -> Score:
     if not bench.plant.n_ops:
         return plan.score
     plant = bench.plant.changed(**window_fields(working_windows(bench.problem)))
-    spans = Spans(order=unpack(plant, plan.solution).order, **{name: zeros(plant.n_ops) for name in ("earliest_start", "earliest_end", "latest_end")})
+    spans = Spans(
+        order=unpack(plant, plan.solution).order,
+        **{name: zeros(plant.n_ops) for name in ("earliest_start", "earliest_end", "latest_end")},
+    )
     find_earliest(plant, spans)
     most = bench.parts(plan.score)
     sets, banks = machine_groups(bench.problem, plant)

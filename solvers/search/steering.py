@@ -56,7 +56,7 @@ class Steering:
         level, reach = np.full_like(end, NEVER), 0
         if focus in dates:
             level = dates[focus] + best[focus]
-            reach = 1 + int(params.target_reach * unit * LAST_REACH ** progress)
+            reach = 1 + int(params.target_reach * unit * LAST_REACH**progress)
             reach = min(reach, best[focus] - self._bound[focus])
         goal.limit, goal.target = limit, level - reach
 

@@ -5,7 +5,7 @@ import pytest
 from orchestrator.api import Machine, Problem, check, example_plant, solve
 from orchestrator.planning.options import LISTS, STRATEGIES
 from tests.brute_force import all_scores, tiny_problem
-from tests.builders import lot
+from tests.builders import lines_with_shared_rooms, lot, plain_shop
 from tests.random_problems import random_problem
 
 SEARCHES = [name for name in STRATEGIES if name not in LISTS]
@@ -62,3 +62,30 @@ def test_an_idle_machine_gets_its_major_clean_early(broker):
 
 def test_no_time_still_gives_a_plan(broker):
     assert check(PLANT, solve(PLANT, time_limit=0, broker=broker).schedule) == []
+
+
+def test_a_plan_that_is_proven_best_ends_the_search(broker):
+    problem = Problem((Machine("m"),), (lot("A", {"m": 10}, due=50), lot("B", {"m": 20}, due=20)))
+    plan = solve(problem, iterations=10**9, broker=broker)
+    assert plan.bound == plan.schedule.kpis.score() == (0, 0, 30, 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("objectives", "expected"), [((), (0, 200)), (("setup_time",), (10, 100)), (("makespan",), (10, 100))]
+)
+def test_the_order_of_the_objectives_decides(objectives, expected, broker):
+    # On time means A, B, A with two major cleans. With one clean, B is ten minutes late.
+    jobs = tuple(
+        lot(name, {"m": 10}, family=name[0], due=due) for name, due in (("A1", 10), ("B1", 120), ("A2", 230))
+    )
+    problem = Problem((Machine("m", major_clean=100),), jobs, objectives=objectives)
+    kpis = solve(problem, iterations=1, broker=broker).schedule.kpis
+    assert (kpis.max_tardiness, kpis.setup_time) == expected
+
+
+def test_cells_and_the_pool_give_one_plan_for_any_number_of_workers(broker, monkeypatch):
+    monkeypatch.setattr("solvers.cells.LEAST_OPS", 20)
+    for problem in (lines_with_shared_rooms(lines=3, lots=12), plain_shop(3, jobs=10, machines=10)):
+        one, other = (solve(problem, iterations=30, **site) for site in ({"workers": 1}, {"broker": broker}))
+        assert one.schedule == other.schedule
+        assert one.summary.plant.makespan < one.list_summary.plant.makespan

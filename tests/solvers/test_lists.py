@@ -1,7 +1,7 @@
 import pytest
 
 from solvers.params import Params
-from solvers.problem import Machine, Problem
+from solvers.problem import Machine, Problem, Worker
 from tests.builders import listed, lot, sequence
 from tests.random_problems import random_problem
 
@@ -49,3 +49,10 @@ def test_lists_are_valid(rule):
 def test_a_list_keeps_hold_times_where_lots_compete():
     jobs = tuple(lot(f"L{n}", {"wet": 10}, {"dry": 50}, {"wet": 10}, max_wait=5) for n in range(8))
     assert listed(Problem((Machine("wet"), Machine("dry")), jobs)).kpis.wait_overrun == 0
+
+
+def test_a_hold_time_is_missed_rather_than_a_step_pushed_past_the_last_shift():
+    machines = (Machine("mixer", run_crew=1), Machine("press", closed=((0, 60),)))
+    job = lot("A", {"mixer": 10}, {"press": 10}, max_wait=5)
+    problem = Problem(machines, (job,), (Worker("w", ("mixer",), ((0, 10),)),))
+    assert listed(problem).kpis.wait_overrun == 45

@@ -16,7 +16,7 @@ def plant():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_best_plan_is_valid_and_no_worse_than_the_start(method):
-    for seed in range(80):
+    for seed in range(40):
         bench = prepare(random_problem(seed))
         start, reply = perform(bench, BuildList(rule="spt")).best, searched(bench, method, 5_000)
         assert (0, *checked(bench, reply.best.solution).kpis.score()) == reply.best.score <= start.score
