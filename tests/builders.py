@@ -85,7 +85,13 @@ def lines_with_shared_rooms(lines, lots):
     machines = [Machine(name, "dispensing", major_clean=20) for name in rooms]
     machines += [Machine(f"press{n}", f"line {n}", minor_clean=5, major_clean=60) for n in range(lines)]
     jobs = [
-        lot(f"L{line}-{n}", dict.fromkeys(rooms, 30 + n % 7), {f"press{line}": 20 + n % 11}, family=f"F{n % 3}", due=9 * n)
+        lot(
+            f"L{line}-{n}",
+            dict.fromkeys(rooms, 30 + n % 7),
+            {f"press{line}": 20 + n % 11},
+            family=f"F{n % 3}",
+            due=9 * n,
+        )
         for line in range(lines)
         for n in range(lots)
     ]

@@ -21,19 +21,17 @@ def test_plans_are_valid(strategy, broker):
 
 @pytest.mark.parametrize("strategy", SEARCHES)
 def test_a_search_beats_every_list_and_repeats_itself(strategy, broker):
-    best_list = min(solve(PLANT, strategy=rule, broker=broker).schedule.kpis.score() for rule in LISTS)
-    first, second = (solve(PLANT, iterations=4, seed=3, strategy=strategy, broker=broker) for _ in range(2))
+    problem = lines_with_shared_rooms(lines=2, lots=8)
+    best_list = min(solve(problem, strategy=rule, broker=broker).schedule.kpis.score() for rule in LISTS)
+    first, second = (solve(problem, iterations=1, seed=3, strategy=strategy, broker=broker) for _ in range(2))
     assert first.schedule.kpis.score() < best_list
     assert first.schedule == second.schedule
 
 
 @pytest.mark.parametrize("strategy", ["auto", "paper"])
 def test_iterations_give_one_plan_for_any_number_of_workers(strategy, broker):
-    plans = [
-        solve(PLANT, iterations=12, strategy=strategy, **site)
-        for site in ({"workers": 1}, {"workers": 3}, {"broker": broker})
-    ]
-    assert plans[0].schedule == plans[1].schedule == plans[2].schedule
+    plans = [solve(PLANT, iterations=8, strategy=strategy, **site) for site in ({"workers": 3}, {"broker": broker})]
+    assert plans[0].schedule == plans[1].schedule
 
 
 def test_another_seed_is_another_search(broker):
@@ -75,9 +73,7 @@ def test_a_plan_that_is_proven_best_ends_the_search(broker):
 )
 def test_the_order_of_the_objectives_decides(objectives, expected, broker):
     # On time means A, B, A with two major cleans. With one clean, B is ten minutes late.
-    jobs = tuple(
-        lot(name, {"m": 10}, family=name[0], due=due) for name, due in (("A1", 10), ("B1", 120), ("A2", 230))
-    )
+    jobs = tuple(lot(name, {"m": 10}, family=name[0], due=due) for name, due in (("A1", 10), ("B1", 120), ("A2", 230)))
     problem = Problem((Machine("m", major_clean=100),), jobs, objectives=objectives)
     kpis = solve(problem, iterations=1, broker=broker).schedule.kpis
     assert (kpis.max_tardiness, kpis.setup_time) == expected

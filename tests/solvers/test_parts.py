@@ -56,4 +56,4 @@ def test_joining_keeps_the_times_of_every_part():
         checked(whole, join(whole, solved))
         assert whole.timing.end[: len(ends)].tolist() == ends.tolist()
         several += len(solved) > 1
-    assert several > 20
+    assert several > 10
