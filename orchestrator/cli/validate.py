@@ -26,9 +26,11 @@ def validate(source: Path, orders: Path | None) -> None:
     from orchestrator.inputs.text import mistakes_in
     from solvers.feasibility import require_schedulable
 
-    problem = load_aloud(source, orders, lambda warning: say(warning, err=True)).problem
-    with mistakes_in(source):
-        require_schedulable(problem)
+    loaded = load_aloud(source, orders, lambda warning: say(warning, err=True))
+    problem = loaded.problem
+    if loaded.tables is None:  # Building from tables has tested this.
+        with mistakes_in(source):
+            require_schedulable(problem)
     say("\n".join(["The input has no mistakes.", *(f"  {label:<11}{text}" for label, text in _summary(problem))]))
 
 

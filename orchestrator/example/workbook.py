@@ -17,7 +17,7 @@ from orchestrator.inputs.tables.settings import SETTINGS, SettingRow
 DARK, PALE, GREY = "#1F3A5F", "#DCE6F2", "#595959"
 _NUMBER_FORMATS: dict[type, str] = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", timedelta: "hh:mm"}
 _INTRODUCTION = (
-    "This is a synthetic plant. Replace its rows with your own, and empty the optional sheets you do not need.",
+    "This is a synthetic plant. Replace its rows with your own, and empty the optional sheets that you do not need.",
     "Check it:   pharmsched validate plant.xlsx",
     "Plan it:   pharmsched solve plant.xlsx --out plan      (add --orders FILE for this week's export)",
     "Dark headers are required. Lists are separated by |. Columns of your own are carried along.",

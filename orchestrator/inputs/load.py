@@ -1,14 +1,19 @@
 """Turns whatever file or folder the user names into a valid problem."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import msgspec
 
 from orchestrator.inputs.problem_file import parse_problem
 from orchestrator.inputs.shop_text import parse_shop_text
-from orchestrator.inputs.tables.build import build_problem
+from orchestrator.inputs.tables.build import build_linked
+from orchestrator.inputs.tables.cells import bare, quoted
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.model import PlantTables
@@ -38,11 +43,25 @@ def load_source(path: Path, orders: Path | None = None) -> Source:
     with mistakes_in(path):
         data = None if os.path.isdir(path) else read_bytes(path)  # noqa: PTH112 (Path.is_dir can raise)
         if data is not None and not is_workbook(data):
-            return Source(_problem_in(path, decode_text(data), orders), None, (path,))
-    tables = reader.folder(path, orders) if data is None else reader.workbook(path, data, orders)
-    problem = build_problem(tables, findings=reader.findings)
-    tables = linked(tables, Findings())  # Whoever changes them finds each name spelled as in the problem.
+            problem = _problem_in(path, decode_text(data), orders)
+            return Source(problem, None, (path,), tuple(f"{path}: {doubt}" for doubt in _lookalikes(problem)))
+    with _no_collection():
+        tables = reader.folder(path, orders) if data is None else reader.workbook(path, data, orders)
+        tables = linked(tables, reader.findings)
+        problem = build_linked(tables, reader.findings)
     return Source(problem, tables, tuple(reader.files), reader.findings.warnings)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A large order book makes a million objects that stay, and the collector would walk them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _problem_in(path: Path, text: str, orders: Path | None) -> Problem:
@@ -56,6 +75,18 @@ def _problem_in(path: Path, text: str, orders: Path | None) -> Problem:
     problem = parse_problem(text) if is_json else parse_shop_text(text, name=readable_name(path.stem))
     validate(problem)
     return problem
+
+
+def _lookalikes(problem: Problem) -> Iterator[str]:
+    """Departments and families are declared nowhere, so a slip makes a new one."""
+    families = [job.family_of(operation) for job, operation in problem.operations()]
+    for machine in problem.machines:
+        families += [machine.last_family or "", *machine.changeovers, *chain(*machine.changeovers.values())]
+    for what, labels in (("departments", problem.departments()), ("families", dict.fromkeys(families))):
+        first: dict[str, str] = {}
+        for label in labels:
+            if bare(label) and (other := first.setdefault(bare(label), label)) != label:
+                yield f"the {what} {quoted(other)} and {quoted(label)} look alike, but count as different"
 
 
 def checked_problem(problem: Problem) -> Problem:

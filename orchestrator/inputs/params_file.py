@@ -1,6 +1,7 @@
 """The search's settings as TOML."""
 
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,11 @@ PARAMS_FORMAT = "pharmsched-params/1"
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
     try:
-        return tomllib.loads(read_text(path).replace("\r\n", "\n").replace("\r", "\n"))
+        with suppress(ValueError):
+            return tomllib.loads(text)
+        return tomllib.loads(text.replace("\xa0", " "))  # as pasted from a web page; the user cannot see the fault
     except (ValueError, RecursionError) as error:
         raise InputError(f"not valid TOML: {error}") from error
 

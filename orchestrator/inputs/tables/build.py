@@ -15,9 +15,11 @@ from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.model import OrderRow, PlantTables, Settings
 from orchestrator.inputs.tables.recipes import Recipe, recipes_of
 from orchestrator.inputs.tables.settings import UNKNOWN
-from solvers.limits import MAX_OPERATIONS
+from solvers.errors import InputError
+from solvers.feasibility import require_schedulable
+from solvers.limits import MAX_INTERVALS, MAX_OPERATIONS
 from solvers.precedence import circles
-from solvers.problem import Job, Machine, Operation, Problem, Tool
+from solvers.problem import Job, Machine, Operation, Problem, Tool, Worker
 from solvers.validation import validate
 
 Times = dict[tuple[str, float | None], list[dict[str, int]]]  # of each step, by product and quantity
@@ -29,10 +31,14 @@ def clock_for(settings: Settings) -> Clock:
     return Clock(local.astimezone(UTC), settings.time_zone)
 
 
-def build_problem(tables: PlantTables, min_horizon: int = 0, findings: Findings | None = None) -> Problem:
+def build_problem(tables: PlantTables, min_horizon: int = 0) -> Problem:
     """Check the tables, changed or not, and build. Calendars reach past any plan, and to `min_horizon` at least."""
-    findings = findings or Findings()
-    tables, clock = linked(tables, findings), clock_for(tables.settings)
+    findings = Findings()
+    return build_linked(linked(tables, findings), findings, min_horizon)
+
+
+def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0) -> Problem:
+    clock = clock_for(tables.settings)
     recipes, calendars = recipes_of(tables, findings), Calendars(tables, clock, findings)
     machines = _machines(tables, findings)
     _check_orders(tables, recipes, clock, findings)
@@ -45,6 +51,7 @@ def build_problem(tables: PlantTables, min_horizon: int = 0, findings: Findings 
     problem = Problem(
         machines=tuple(machines),
         jobs=tuple(_job(order, recipes[order.product], times, ends, clock) for order in tables.orders),
+        workers=tuple(Worker(row.worker, row.machines) for row in tables.workers),
         tools=tuple(Tool(row.tool, row.copies) for row in tables.tools),
         name=tables.settings.name,
         start=clock.local(0).isoformat(timespec="minutes"),
@@ -61,8 +68,12 @@ def build_problem(tables: PlantTables, min_horizon: int = 0, findings: Findings 
                 f"a clean of {minutes} minutes never fits into the hours that {quoted(row.machine)} has a crew for it"
             )
             findings.warn(tables.spot(row), f"{cause}; a plan that needs that clean will be refused")
-    validate(Problem(laid_out, (), workers))
-    return structs.replace(problem, machines=laid_out, workers=workers)
+    problem = structs.replace(problem, machines=laid_out, workers=workers)
+    if sum(len(one.closed) for one in laid_out) + sum(len(one.shifts) for one in workers) > MAX_INTERVALS:
+        raise InputError(f"the calendars and the downtime make more than {MAX_INTERVALS:,} shifts and closed times")
+    if rehearsal.cleans_too_long or not rehearsal.all_placed:
+        require_schedulable(problem)
+    return problem
 
 
 def _machines(tables: PlantTables, findings: Findings) -> list[Machine]:

@@ -19,6 +19,7 @@ WEEK = 7 * DAY
 class Calendars:
     def __init__(self, tables: PlantTables, clock: Clock, findings: Findings) -> None:
         self.tables, self.clock = tables, clock
+        self._midnights: list[int] = []
         self.rows: defaultdict[str | None, list[CalendarRow]] = defaultdict(list)
         for hours in tables.calendars:
             self.rows[hours.calendar].append(hours)
@@ -39,15 +40,15 @@ class Calendars:
 
     def lay_out(self, machines: list[Machine], horizon: int) -> tuple[tuple[Machine, ...], tuple[Worker, ...]]:
         """From the horizon on, whatever has a calendar is closed or off shift: that time is not known."""
-        hours: dict[str | None, list[Interval]] = {None: [(0, MAX_MINUTES)]}
+        off_hours: dict[str | None, list[Interval]] = {None: []}
         laid_out: dict[tuple[object, ...], tuple[Interval, ...]] = {}
 
         def times(calendar: str | None, *names: str, closed: bool) -> tuple[Interval, ...]:
             down = [interval for name in (calendar, *names) for interval in self.downtime[name]]
             if (key := (calendar, closed, *down)) not in laid_out:
-                if calendar not in hours:
-                    hours[calendar] = self._hours(self.rows[calendar], horizon)
-                lost = merged(gaps(hours[calendar], MAX_MINUTES) + down)
+                if calendar not in off_hours:
+                    off_hours[calendar] = gaps(self._hours(self.rows[calendar], horizon), MAX_MINUTES)
+                lost = merged(off_hours[calendar] + down)
                 laid_out[key] = tuple(lost if closed else gaps(lost, MAX_MINUTES))
             return laid_out[key]
 
@@ -64,16 +65,25 @@ class Calendars:
 
     def _hours(self, rows: list[CalendarRow], horizon: int) -> list[Interval]:
         """By the clock on the wall, so a night is an hour shorter or longer when the clocks change."""
-        first = datetime.combine(self.clock.local(0).date(), time())
+        first = datetime.combine(self.clock.local(0).date(), time()) - timedelta(days=3)
+        days, midnights = horizon // DAY + 5, self._midnights
+        midnights += [self.clock.minute(first + timedelta(days=day)) for day in range(len(midnights), days + 2)]
+        spans: list[list[Interval]] = [[] for _ in range(7)]
+        for row in rows:
+            for weekday in row.days:
+                spans[weekday].append((row.start, row.end if row.end > row.start else row.end + DAY))
         hours = []
-        for number in range(-2, horizon // DAY + 2):  # Last night's shift may still be on.
-            midnight = first + timedelta(days=number)
-            for row in rows:
-                if midnight.weekday() in row.days:
-                    end = row.end if row.end > row.start else row.end + DAY
-                    opens, closes = (self._minute(midnight + timedelta(minutes=at)) for at in (row.start, end))
-                    hours.append((max(opens, 0), min(closes, horizon)))
-        return merged(hours)
+        for day in range(1, days):  # It begins before the plan does, as last night's shift may still be on.
+            steady = midnights[day + 2] - midnights[day - 1] == 3 * DAY
+            for span in spans[(first.weekday() + day) % 7]:
+                if steady:
+                    hours.append((midnights[day] + span[0], midnights[day] + span[1]))
+                else:
+                    opens, closes = (self._minute(first + timedelta(days=day, minutes=at)) for at in span)
+                    hours.append((opens, closes))
+        return [
+            (max(opens, 0), min(closes, horizon)) for opens, closes in merged(hours) if closes > 0 and opens < horizon
+        ]
 
     def _minute(self, wall: datetime) -> int:
         """A time that the clocks skip is the moment when they jump, so that shifts neither overlap nor part."""

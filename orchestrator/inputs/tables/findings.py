@@ -74,9 +74,6 @@ class Findings:
     def warn(self, spot: Spot, cause: str, kind: str | None = None) -> None:
         self._warnings.add(self._as_headed(spot), cause, kind)
 
-    def is_faulty(self, spot: Spot) -> bool:
-        return spot in self._faulty
-
     def has_room(self, spot: Spot) -> bool:
         """Whether a further mistake would be shown, and so is worth a suggestion."""
         return self._mistakes.in_column.get((spot.sheet, self._as_headed(spot).column), 0) < MOST_IN_A_COLUMN

@@ -22,7 +22,7 @@ from solvers.schedule import Schedule
 
 MARGIN = 2
 SPARE = 4 * WEEK
-MOST_TIMED = 8_000  # operations; of more, a sample is timed and scaled up
+MOST_TIMED = 3_000  # operations; of more, a sample is timed and scaled up
 
 
 class Rehearsal:
@@ -42,6 +42,7 @@ class Rehearsal:
             for name in row.machines:
                 self.shifts[name].setdefault(roster, []).append(row.worker)
         self.cleans_too_long: dict[str, int] = {}
+        self.all_placed = True
 
     def _grow(self) -> bool:
         if self.reach >= self.furthest:
@@ -65,7 +66,7 @@ class Rehearsal:
         return self.time(machine, machine.run_crew).room(0)
 
     def can_run(self, times: dict[str, int]) -> bool:
-        while not any(minutes <= self.room(name) for name, minutes in times.items()):
+        while all(minutes > self.room(name) for name, minutes in times.items()):
             if not self._grow():
                 return False
         return True
@@ -109,6 +110,7 @@ class Rehearsal:
             if end < FOREVER:
                 break
             if not self._grow():
+                self.all_placed = False
                 return self.furthest
         self.free[name], self.campaigns[name] = end, (family, campaign)
         self.busy.update(dict.fromkeys(crew, end))

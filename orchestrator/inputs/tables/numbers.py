@@ -16,7 +16,7 @@ _FORMS = {
 }
 _DIGITS = re.compile(r"\d[\d.,]*")
 _GROUPING = re.compile(r"[^\de+-]")
-_CLOCK = re.compile(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h)?")
+_CLOCK = re.compile(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?h| ?([ap])m)?")
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,7}) ?h ?([0-5]\d)")
 _PART = re.compile(r"(\d[\d.,]*|[.,]\d+) ?([a-z]+)\.?,? ?")
 UNITS = {
@@ -92,7 +92,9 @@ def duration(cell: Cell, notation: Notation) -> float:
     if not isinstance(cell, str) or _readings(text := " ".join(folded(cell).split())):
         return number(cell, notation) * notation.unit
     if clock := _CLOCK.fullmatch(text):
-        return int(clock[1]) * 60 + int(clock[2]) + float((clock[3] or "0").replace(",", ".")) / 60
+        # A spreadsheet may take 0:30 for a time of day, and save it as 12:30 AM.
+        hours = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+        return hours * 60 + int(clock[2]) + float((clock[3] or "0").replace(",", ".")) / 60
     if short := _HOURS_AND_MINUTES.fullmatch(text):
         return int(short[1]) * 60 + int(short[2])
     text = text.removeprefix("pt")  # ISO 8601, as in PT1H30M

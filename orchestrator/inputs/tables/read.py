@@ -124,7 +124,7 @@ class Reader:
             data = read_bytes(path)
             if is_workbook(data):
                 return _only_sheet(self._opened(path, data), headers)
-            text = decode_text(data, self.settings.encoding)
+            text = decode_text(data, self.settings.encoding, ", or name its code page in the setting 'encoding'")
             if not self.settings.encoding and not is_unicode(data):
                 word = next(
                     word for word in text.translate(dict.fromkeys(b",;|", " ")).split(" ") if not word.isascii()
@@ -136,8 +136,8 @@ class Reader:
 
     def _opened(self, path: Path, data: bytes) -> Workbook:
         book = Workbook(data, readable_name(path))
-        if not book.shows_errors:
-            cause = "in this format an error cell such as #N/A reads as empty, and number formats are not seen"
+        if not book.is_xlsx:
+            cause = "in this format number formats are not seen, and an error cell such as #N/A may read as empty"
             self.findings.warn(Spot(book.place), f"{cause}; it is safer to save it as .xlsx")
         return book
 

@@ -4,8 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from orchestrator.inputs.tables.cells import folded, quoted
+from orchestrator.inputs.tables.cells import bare, folded, quoted
 from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import INPUT, PlantTables, RecipeRow
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.numbers import rounded_up
@@ -41,7 +42,26 @@ def recipes_of(tables: PlantTables, findings: Findings) -> dict[str, Recipe]:
     for row in tables.recipes:
         if row.product and row.step:
             by_product[row.product].append(row)
+    _check_strays(tables, by_product, findings)
     return {product: _recipe(rows, tables, findings) for product, rows in by_product.items()}
+
+
+def _check_strays(tables: PlantTables, by_product: dict[str, list[RecipeRow]], findings: Findings) -> None:
+    """A slip in one row's product would take that step out of the recipe, and lots would skip it."""
+    ordered, rows = {order.product for order in tables.orders}, tables.recipes
+    steps = {product: {folded(row.step) for row in own} for product, own in by_product.items()}
+    for index, row in enumerate(rows):
+        if row.product in ordered or len(steps.get(row.product, ())) != 1:
+            continue
+        beside = [other.product for other in rows[max(index - 1, 0) : index + 2] if other.product != row.product]
+        for other in dict.fromkeys(name for name in beside if name in ordered and name in steps):
+            alike = mistyped(row.product, [other]) or bare(other) in bare(row.product)
+            if alike and folded(row.step) not in steps[other]:
+                certain = beside.count(other) == 2 or bare(other) == bare(row.product)
+                cause = (
+                    f"{quoted(row.product)} has one step and no orders; did you mean {quoted(other)}, which lacks it?"
+                )
+                (findings.mistake if certain else findings.warn)(tables.spot(row, "product"), cause)
 
 
 def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> Recipe:

@@ -7,20 +7,18 @@ from datetime import date, datetime, time
 from typing import Any, TypeVar
 
 from orchestrator.inputs.tables import dates, numbers
-from orchestrator.inputs.tables.cells import Cell, CellError, Notation, Sheet, bare, column_letters, quoted, text_of
+from orchestrator.inputs.tables.cells import Cell, CellError, Notation, Sheet, quoted, text_of
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.headers import Headers, Layout
+from orchestrator.inputs.tables.lines import Line, data_lines
 from orchestrator.inputs.tables.model import Settings
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
 from orchestrator.inputs.tables.xlsx_details import NOT_CALCULATED
 
 R = TypeVar("R", bound=Row)
-Line = tuple[int, list[Cell]]  # a row's number and its cells
 
 _ERROR = re.compile(r"#(?:N/A|NV|[A-Z_/0]+[!?]|##+)|Err:\d+")
 _NOTHING = {"-", "\u2013", "\u2014", "NULL", "00.00.0000", "0000-00-00"}
-_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totale"}
-_UNIT = re.compile(r"[(\[].*[)\]]|[^\d]{1,12}")
 
 
 def read_rows(sheet: Sheet, row_type: type[R], settings: Settings | None, findings: Findings) -> tuple[R, ...]:
@@ -31,7 +29,7 @@ def read_rows(sheet: Sheet, row_type: type[R], settings: Settings | None, findin
     if layout is None:
         findings.unread.add(row_type.table)
         return ()
-    lines = _data_lines(sheet, layout, findings)
+    lines = data_lines(sheet, layout, findings, row_type.table)
     notation = _notation(sheet, layout, lines, settings)
     values = {}
     for index, column in layout.columns.items():
@@ -49,70 +47,6 @@ def read_rows(sheet: Sheet, row_type: type[R], settings: Settings | None, findin
         )
         for (number, cells), *own_values in zip(lines, *values.values(), strict=True)
     )
-
-
-def _data_lines(sheet: Sheet, layout: Layout, findings: Findings) -> list[Line]:
-    header = sheet.rows[layout.header_row]
-    below = enumerate(sheet.rows[layout.header_row + 1 :], layout.header_row + 2)
-    lines = [(number, cells) for number, cells in below if cells.count("") < len(cells) and cells != header]
-    if sheet.separator:
-        lines = _of_right_width(sheet, header, lines, findings)
-    width = max([len(header), *(len(cells) for _, cells in lines)])
-    required = [index for index, column in layout.columns.items() if column.required]
-    kept = []
-    for number, cells in lines:
-        cells += [""] * (width - len(cells))
-        if "" in map(cells.__getitem__, required) and _is_furniture(cells, layout, Spot(sheet.place, number), findings):
-            continue
-        kept.append((number, cells))
-    if kept and _is_units(kept[0][1], layout):
-        cure = "delete it, and put a unit other than minutes in the header or the cells: 'minutes (h)', '1.5 h'"
-        findings.mistake(Spot(sheet.place, kept.pop(0)[0]), f"this looks like a row of units; {cure}")
-    for index in set(range(width)).difference(layout.columns, layout.carried):
-        if filled := next((number for number, cells in kept if cells[index] != ""), 0):
-            layout.carried[index] = f"column {column_letters(index)}"
-            findings.warn(Spot(sheet.place, filled, column_letters(index)), "has no header, so is only carried along")
-    return kept
-
-
-def _of_right_width(sheet: Sheet, header: list[Cell], lines: list[Line], findings: Findings) -> list[Line]:
-    """A separator inside a value, such as a decimal comma, shifts the cells after it into the wrong columns."""
-    ragged = any(len(cells) <= len(header) for _, cells in lines)
-    kept = []
-    for number, cells in lines:
-        if len(cells) > len(header):
-            spot = Spot(sheet.place, number)
-            cause = f"has {len(cells)} cells, but the header has {len(header)}; quote a value with {sheet.separator!r}"
-            if any(cell != "" for cell in cells[len(header) :]):
-                findings.mistake(spot, cause)
-                continue
-            if ragged:
-                findings.warn(spot, cause)
-        kept.append((number, cells))
-    return kept
-
-
-def _is_furniture(cells: list[Cell], layout: Layout, spot: Spot, findings: Findings) -> bool:
-    """Whether a row that lacks a required cell is a ruled line or a total."""
-    texts = [cell for cell in cells if isinstance(cell, str) and cell]
-    if len(texts) == len(cells) - cells.count("") and not "".join(texts).strip("-=_+ "):
-        return True
-    if not any(bare(text) in _TOTALS for text in texts):
-        return False
-    names = [cells[index] for index, column in layout.columns.items() if column.kind.form in ("text", "list")]
-    if any(cell != "" and bare(text_of(cell)) not in _TOTALS for cell in names):
-        return False
-    findings.warn(spot, "is left out, as it is a row of totals")
-    return True
-
-
-def _is_units(cells: list[Cell], layout: Layout) -> bool:
-    measures = [cells[i] for i, column in layout.columns.items() if column.kind.form in ("number", "duration")]
-    unnamed = any(
-        cells[i] == "" for i, column in layout.columns.items() if column.required and column.kind.form == "text"
-    )
-    filled = [text_of(cell) for cell in measures if cell != ""]
-    return unnamed and bool(filled) and all(map(_UNIT.fullmatch, filled))
 
 
 def _notation(sheet: Sheet, layout: Layout, lines: list[Line], settings: Settings | None) -> Notation:
@@ -185,6 +119,8 @@ def _dates_as_meant(cells: list[Cell], column: Column, notation: Notation) -> li
         )
         return [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
     texts = [cell for cell in distinct if isinstance(cell, str) and cell]
-    if texts and all(re.search(r"[ T]0?0:00(?::00(?:\.0+)?)?$", text) for text in texts):
-        notation.doubts["midnight"] = "every time is 00:00, the start of its day; for its end, write the date alone"
+    typed_as_date = next((cell for cell in timed if cell.time() == time()), None)
+    if typed_as_date or (texts and all(re.search(r"[ T]0?0:00(?::00(?:\.0+)?)?$", text) for text in texts)):
+        cure = "for its end, show the date alone or write 23:59"
+        notation.doubts["midnight"] = f"{quoted(typed_as_date or texts[0])} is read as the start of that day; {cure}"
     return cells

@@ -1,9 +1,11 @@
 """Reads a workbook's sheets with calamine."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
@@ -16,6 +18,8 @@ from solvers.limits import MAX_FILE_BYTES
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # A time of 24:00 or more comes back as a date in the first days of the workbook's calendar.
 _DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
+_ODS_DURATION = re.compile(r"PT(\d{2,7})H(\d\d)M(\d\d)S")  # as calamine gives 24:00 or more
+_ODS_ERROR = b'office:string-value="" calcext:value-type="error"'
 
 
 def is_workbook(data: bytes) -> bool:
@@ -33,18 +37,21 @@ class Workbook:
                     raise InputError(f"unpacked, the workbook is larger than {5 * MAX_FILE_BYTES // 1_000_000:,} MB")
                 if "xl/workbook.xml" in archive.namelist():
                     self._details = XlsxDetails(archive)
+                elif "content.xml" in archive.namelist():
+                    data = _with_errors_as_text(archive)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.names = [sheet.name for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
 
     @property
-    def shows_errors(self) -> bool:
+    def is_xlsx(self) -> bool:
         return self._details is not None
 
     def sheet(self, name: str) -> Sheet:
         with _unreadable():
             markup = self._details.markup(name) if self._details else b""
             source = self._book.get_sheet_by_name(name)
-            rows = [list(map(_cell, row)) for row in source.to_python(skip_empty_area=False)]
+            convert = lru_cache(None, typed=True)(_cell)
+            rows = [list(map(convert, row)) for row in source.to_python(skip_empty_area=False)]
             if self._details:
                 self._details.amend(rows, markup)
             # A cell merged downwards, such as a product beside its steps, holds for each of its rows.
@@ -53,6 +60,15 @@ class Workbook:
                     if left < min(len(row), len(rows[top])) and any(cell != "" for cell in row):
                         row[left] = rows[top][left]
         return Sheet(f"{self.place}, sheet {name}", rows)
+
+
+def _with_errors_as_text(ods: ZipFile) -> bytes:
+    """calamine gives an error cell as empty."""
+    copy = io.BytesIO()
+    with ZipFile(copy, "w") as archive:
+        for name in ods.namelist():
+            archive.writestr(name, ods.read(name).replace(_ODS_ERROR, b'office:string-value="#ERROR!"'))
+    return copy.getvalue()
 
 
 @contextmanager
@@ -68,6 +84,8 @@ def _unreadable() -> Iterator[None]:
 
 def _cell(value: object) -> Cell:
     if isinstance(value, str):
+        if value.startswith("PT") and (long := _ODS_DURATION.fullmatch(value)):
+            return timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=int(long[3]))
         return tidy(value.replace("_x000D_", ""))
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"

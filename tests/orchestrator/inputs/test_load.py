@@ -1,8 +1,10 @@
 import pytest
 
-from orchestrator.inputs.load import load_problem
+from orchestrator.inputs.load import load_problem, load_source
 from orchestrator.inputs.problem_file import encode_problem
 from solvers.errors import InputError
+from solvers.problem import Machine, Problem
+from tests.builders import lot, save
 from tests.random_problems import random_problem
 
 
@@ -21,4 +23,15 @@ def test_the_problem_is_validated_and_each_mistake_names_the_file(tmp_path):
     assert [mistake.split(": ")[:2] for mistake in caught.value.mistakes] == [
         [str(path), "operation 'J0.0'"],
         [str(path), "operation 'J0.1'"],
+    ]
+
+
+def test_labels_that_look_alike_are_pointed_out(tmp_path):
+    problem = Problem(
+        (Machine("a", "make"), Machine("b", "Make ", last_family="F.")), (lot("1", {"a": 1}, family="F"),)
+    )
+    warnings = load_source(save(problem, tmp_path / "p.json")).warnings
+    assert [warning.split(": ")[1].partition(" look")[0] for warning in warnings] == [
+        "the departments 'make' and 'Make '",
+        "the families 'F' and 'F.'",
     ]

@@ -25,3 +25,8 @@ def test_unreadable_files_are_refused(tmp_path, text, cause):
     (tmp_path / "p.toml").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_params_file(tmp_path / "p.toml")
+
+
+def test_no_break_spaces_from_a_web_page(tmp_path):
+    (tmp_path / "p.toml").write_text("off_chain\xa0=\xa00.25", encoding="utf-8")
+    assert read_params_file(tmp_path / "p.toml").off_chain == 0.25

@@ -41,3 +41,15 @@ def test_what_cannot_be_read_is_refused(tmp_path, monkeypatch, name, words):
     (tmp_path / "big").write_text("x" * 11)
     with pytest.raises(InputError, match=words):
         read_text(tmp_path / name)
+
+
+@pytest.mark.parametrize(("words", "code_page"), [("Партия", "cp1251"), ("制药工厂", "gbk"), ("ロット番号", "cp932")])
+def test_another_code_page_is_not_taken_for_the_windows_one(words, code_page):
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        decode_text(words.encode(code_page))
+    assert decode_text(words.encode(code_page), code_page) == words
+
+
+@pytest.mark.parametrize("words", ["Größe äöüß", "«\xa0CAFÉ\xa0»", "„Maß“"])
+def test_western_text_is_not_taken_for_another_code_page(words):
+    assert decode_text(words.encode("cp1252")) == words
