@@ -22,6 +22,10 @@ from solvers.schedule import Schedule
 
 MARGIN = 2
 SPARE = 4 * WEEK
+# To meet a hold time the kernel delays a step, by a weekend or more and up to twelve times, and all that follows it.
+HOLD_MARGIN = 4
+HOLD_SPARE = 13 * WEEK
+MOST_FOR_HOLDS = 520 * WEEK
 MOST_TIMED = 3_000  # operations; of more, a sample is timed and scaled up
 
 
@@ -80,7 +84,10 @@ class Rehearsal:
             sample = Random(0).sample(jobs, max(1, round(len(jobs) * share)))
             work = self._list_schedule([structs.replace(job, release=0) for job in sample]) * len(jobs) // len(sample)
             end = max(0, *(job.release for job in jobs)) + work
-        return min(self.furthest, -(-max(least, MARGIN * end + SPARE) // WEEK) * WEEK)
+        reach = MARGIN * end + SPARE
+        if any(operation.max_wait is not None for job in jobs for operation in job.operations):
+            reach += min(HOLD_MARGIN * end, MOST_FOR_HOLDS) + HOLD_SPARE
+        return min(self.furthest, -(-max(least, reach) // WEEK) * WEEK)
 
     def _list_schedule(self, jobs: Sequence[Job]) -> int:
         part = Problem((), tuple(jobs))

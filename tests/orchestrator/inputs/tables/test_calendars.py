@@ -121,3 +121,15 @@ def test_no_plan_runs_in_unknown_time(tmp_path):
     assert (result.returncode, (tmp_path / "plan").exists()) == (2, False)
     assert "a clean of 500 minutes never fits" in result.stderr
     assert "machine 'press1' is never open for long enough" in result.stderr
+
+
+def test_hold_times_that_cannot_be_met_leave_room_to_try(tmp_path):
+    problem = loaded(
+        tmp_path,
+        machines="machine,department,run_crew\nmixer,make,1\npress1,make,1",
+        workers="worker,machines,calendar\nana,mixer,mon\nbo,press1,thu",
+        calendars="calendar,days,from,to\nmon,Mon,06:00,14:00\nthu,Thu,06:00,14:00",
+        recipes="product,step,machines,minutes,max_wait\nA,mix,mixer,480,\nA,press,press1,480,60",
+    ).problem
+    assert listed(problem).kpis.wait_overrun == 3 * DAY - 480 - 60
+    assert problem.workers[0].shifts[-1][1] > 13 * WEEK
