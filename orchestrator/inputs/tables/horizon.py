@@ -1,6 +1,6 @@
 """Finds how far the calendars must reach, from a cautious list schedule that needs no compiled code.
 
-That schedule fills no gaps, and books a crew from every shift at once, so real plans end sooner. The horizon is still
+That schedule fills no gaps, and books a crew from every shift at once, so real plans mostly end sooner. The horizon is
 twice as far, and the calendars say that nothing is open after it.
 """
 
