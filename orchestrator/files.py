@@ -1,11 +1,17 @@
 """Write files so that a crash or a full disk leaves the old ones whole."""
 
+import errno
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from solvers.errors import InputError, SystemFailure
+
+
+class DiskFailure(SystemFailure):
+    """A file cannot be written, most often because the disk is full."""
 
 
 def require_writable(folder: Path) -> None:
@@ -16,24 +22,57 @@ def require_writable(folder: Path) -> None:
             raise InputError(f"{folder}: cannot be the output folder, as {nearest} is not a folder")
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
-        raise InputError(f"{folder}: cannot be written to: {error.strerror}") from error
+        kind = DiskFailure if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
+        raise kind(f"{folder}: cannot be written to: {error.strerror}") from error
 
 
-def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """Nothing is replaced until every file is safely on the disk."""
-    drafts = {folder / f".{name}.{os.getpid()}.draft": folder / name for name in contents}
-    target = folder
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        yield
+    except OSError as error:
+        raise DiskFailure(f"{path}: cannot be written: {error.strerror}") from error
+
+
+def write_files(folder: Path, contents: Mapping[str, bytes], stale: Iterable[str] = ()) -> None:
+    """Nothing is replaced, and nothing `stale` is removed, until every file is safely on the disk."""
+    drafts = {folder / f".pharmsched-{os.getpid()}-{n}.draft": folder / name for n, name in enumerate(contents)}
+    try:
+        with writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
         for draft, target in drafts.items():
-            with draft.open("wb") as file:
+            with writing(target), draft.open("wb") as file:
                 file.write(contents[target.name])
                 file.flush()
                 os.fsync(file.fileno())
+        for name in stale:
+            with writing(folder / name):
+                (folder / name).unlink(missing_ok=True)
         for draft, target in drafts.items():
-            draft.replace(target)
-    except OSError as error:
-        for draft in drafts:
-            if os.path.lexists(draft):
-                draft.unlink()
-        raise SystemFailure(f"{target}: cannot be written: {error.strerror}") from error
+            with writing(target):
+                draft.replace(target)
+    except BaseException:
+        _remove(drafts)
+        raise
+    _sync(folder)
+
+
+def remove_drafts(folder: Path) -> None:
+    """Those that a killed process left. Only for the folder's one writer."""
+    _remove(folder.glob(".pharmsched-*.draft"))
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
+def _sync(folder: Path) -> None:
+    """Makes the renames outlast a power cut, where the file system can."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

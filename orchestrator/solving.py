@@ -1,13 +1,21 @@
 """Solve one problem: what the `solve` command and the Python API share."""
 
+import time
 from collections.abc import Callable
+from dataclasses import replace
 
+from orchestrator.files import DiskFailure
+from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
+from orchestrator.runs.folder import RunFolder
 from orchestrator.session import Notify, Site, open_session
 from solvers.errors import SystemFailure
 from solvers.problem import Problem
+
+FREE_SECONDS = 1.5  # of preparing and finishing; the rest comes out of the search's time
+FINISHING = 2  # checking and the reports take about so many times as long as preparing
 
 
 async def solve_problem(
@@ -17,23 +25,47 @@ async def solve_problem(
     progress: Progress,
     notify: Notify,
     deliver: Callable[[Plan], None] = lambda plan: None,
+    run: Callable[[], RunFolder] | None = None,
 ) -> Plan:
-    """`deliver` gets the best plan also if the cluster fails in mid-search. The failure is raised afterwards."""
+    """`deliver` gets the best plan also if the cluster fails in mid-search. The failure is raised afterwards.
+
+    `load` is called while the workers start. After it, `run` gives the folder that keeps the search.
+    """
     async with open_session(site, notify) as session:
+        started = time.monotonic()
         problem = load()
+        loading = time.monotonic() - started
         session.load_kernel()
         from orchestrator.planning.planner import Planner
+        from orchestrator.runs.search import search_durably
 
         with session.catching_signals():
+            started = time.monotonic()
             planner = Planner(problem, options, progress)
             if planner.needs_workers:
                 _ = planner.list_summary, planner.bound  # while the workers start
+                preparing = loading + time.monotonic() - started
                 await session.until_stopped(session.cluster.ready())
+                cluster, budget = session.cluster, Budget.of(leaving_room(options, preparing))
                 try:
-                    await session.until_stopped(planner.search(session.cluster))
+                    await session.until_stopped(
+                        search_durably(run(), "solve", planner, cluster, budget)
+                        if run
+                        else planner.search(cluster, budget)
+                    )
+                except DiskFailure:
+                    raise  # an earlier plan stays, and the run can be resumed
                 except SystemFailure:
                     deliver(planner.finish(interrupted=True))
                     raise
             plan = planner.finish(session.interrupted)
             deliver(plan)
             return plan
+
+
+def leaving_room(options: Options, preparing: float) -> Options:
+    """On a very large plant the search gives way, so that the plan is there soon after the time limit."""
+    if options.seconds is None:
+        return options
+    excess = max(0.0, (1 + FINISHING) * preparing - FREE_SECONDS)
+    return replace(options, time_limit=options.seconds - min(excess, options.seconds / 3))

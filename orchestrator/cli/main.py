@@ -11,6 +11,7 @@ from orchestrator.cli.check import check
 from orchestrator.cli.example import example
 from orchestrator.cli.exits import BAD_INPUT, FAILED, INTERRUPTED
 from orchestrator.cli.explain import explain
+from orchestrator.cli.resume import resume
 from orchestrator.cli.solve import solve
 from orchestrator.cli.validate import validate
 from orchestrator.cli.worker import worker
@@ -25,7 +26,7 @@ class _Commands(click.Group):
             _complain(str(error))
             sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
         except KeyboardInterrupt:
-            _complain("interrupted before there was a plan; nothing was written")
+            _complain("interrupted before there was a plan; no plan was written")
             sys.exit(INTERRUPTED)
         except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
             raise
@@ -44,7 +45,7 @@ def _complain(message: str) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[solve, validate, explain, check, example, worker],
+    commands=[solve, resume, validate, explain, check, example, worker],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="pharmsched", prog_name="pharmsched")

@@ -1,6 +1,10 @@
 """pharmsched solve"""
 
+import shlex
 import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +16,13 @@ from orchestrator.cli.text import say
 from orchestrator.cli.validate import load_aloud, orders_option
 
 if TYPE_CHECKING:
+    from orchestrator.planning.options import Options
     from orchestrator.planning.plan import Plan
+    from orchestrator.runs.folder import RunFolder
+    from orchestrator.runs.plants import StoredPlant
+    from orchestrator.session import Notify, Site
+
+PLANT = "plant"  # the name of its record
 
 
 @click.command()
@@ -22,8 +32,41 @@ if TYPE_CHECKING:
 @search_options
 def solve(source: Path, orders: Path | None, out: Path, **given: Any) -> None:
     """Schedule a plant. INPUT is a workbook, a folder of CSV files, a problem file or a job shop text file."""
-    from orchestrator.cli.display import showing
     from orchestrator.files import require_writable
+    from orchestrator.runs.folder import RunFolder
+    from orchestrator.runs.plants import StoredPlant
+
+    options, site = chosen_options(given), chosen_site(given)
+    require_writable(out)
+    with ExitStack() as stack:
+
+        def begin(notify: "Notify") -> tuple[RunFolder, StoredPlant]:
+            loaded = load_aloud(source, orders, notify)
+            plant = StoredPlant(loaded.problem, loaded.tables)
+            inputs = [*loaded.files, *filter(None, [given["params"]])]
+            creating = RunFolder.create(out, "solve", options, inputs=inputs, records={PLANT: plant})
+            return stack.enter_context(creating), plant
+
+        sys.exit(_solve(begin, options, site))
+
+
+def carry_on(run: "RunFolder", site: "Site") -> int:
+    from orchestrator.inputs.text import mistakes_in
+    from orchestrator.runs.plants import StoredPlant
+    from solvers.validation import validate
+
+    def begin(notify: "Notify") -> tuple["RunFolder", StoredPlant]:
+        plant = run.require(PLANT, StoredPlant)
+        with mistakes_in(run.path):
+            validate(plant.problem)
+        return run, plant
+
+    return _solve(begin, run.options, site)
+
+
+def _solve(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], options: "Options", site: "Site") -> int:
+    """`begin` is put off until the workers are starting, as reading a large plant takes as long."""
+    from orchestrator.cli.display import showing
     from orchestrator.inputs.tables.horizon import require_known_time
     from orchestrator.planning.progress import Progress
     from orchestrator.reports.folder import write_plan
@@ -31,19 +74,28 @@ def solve(source: Path, orders: Path | None, out: Path, **given: Any) -> None:
     from orchestrator.session import run_blocking
     from orchestrator.solving import solve_problem
 
-    options, site, progress = chosen_options(given), chosen_site(given), Progress()
-    require_writable(out)
+    progress = Progress()
+    begun = cache(lambda: begin(notify))
 
     def deliver(plan: "Plan") -> None:
+        run, plant = begun()
         require_known_time(plan.problem, plan.schedule)
-        write_plan(plan, out)
+        write_plan(plan, run.path, plant.tables)
+        if not plan.interrupted:
+            run.finish(exit_code(plan))
 
     with showing(lambda: status_of(progress)) as notify:
-        job = solve_problem(
-            lambda: load_aloud(source, orders, notify).problem, options, site, progress, notify, deliver
-        )
+        job = solve_problem(lambda: begun()[1].problem, options, site, progress, notify, deliver, lambda: begun()[0])
         plan = run_blocking(job)
-    sys.exit(announce(plan, out))
+    out = begun()[0].path
+    code = announce(plan, out)
+    if plan.interrupted:
+        say(f"To carry on: pharmsched resume {shlex.quote(str(out))}")
+    return code
+
+
+def exit_code(plan: "Plan") -> int:
+    return INTERRUPTED if plan.interrupted else OVERRUN if plan.schedule.kpis.overrun else DONE
 
 
 def announce(plan: "Plan", out: Path) -> int:
@@ -61,4 +113,4 @@ def announce(plan: "Plan", out: Path) -> int:
             ),
             err=True,
         )
-    return INTERRUPTED if plan.interrupted else OVERRUN if plan.schedule.kpis.overrun else DONE
+    return exit_code(plan)

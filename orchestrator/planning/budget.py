@@ -16,6 +16,7 @@ class Budget:
         self._seconds = seconds
         self._work = work
         self._charged = 0
+        self._skipped = 0.0  # seconds of the past that no phase has taken yet
 
     @classmethod
     def of(cls, options: Options) -> "Budget":
@@ -51,9 +52,17 @@ class Budget:
     def charge(self, work: int) -> None:
         self._charged += work
 
+    def skip(self, seconds: float, work: int) -> None:
+        """Resume a search that had spent so much. Its phases get their first shares, so the early ones are over."""
+        self._started -= seconds
+        self._skipped += seconds
+        self.charge(work)
+
     def take(self, share: float) -> "Budget":
         """A share of what is left, for a phase that starts now. Time that it does not use comes back."""
-        return self._part(share, share)
+        part = self._part(share, share)
+        self._skipped -= part._skipped
+        return part
 
     @contextmanager
     def lent(self, share: float) -> Iterator["Budget"]:
@@ -64,9 +73,16 @@ class Budget:
 
     def side_by_side(self, weights: Sequence[float]) -> list["Budget"]:
         """All that is left, for searches that run at the same time."""
-        return [self._part(1, weight / sum(weights[place:])) for place, weight in enumerate(weights)]
+        parts = [self._part(1, weight / sum(weights[place:])) for place, weight in enumerate(weights)]
+        self._skipped = 0.0
+        return parts
 
     def _part(self, time_share: float, work_share: float) -> "Budget":
         work = None if self._work is None else int(self.work_left * work_share)
         self.charge(work or 0)
-        return Budget(None if self._seconds is None else self.seconds_left * time_share, work)
+        if self._seconds is None:
+            return Budget(None, work)
+        seconds = (self._skipped + self.seconds_left) * time_share
+        part = Budget(seconds, work)
+        part.skip(min(self._skipped, seconds), 0)
+        return part

@@ -1,12 +1,16 @@
 """A finished, checked plan."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from orchestrator.planning.options import Options
 from orchestrator.planning.progress import Milestone
 from solvers.kpis import Summary
 from solvers.problem import Problem
 from solvers.schedule import Schedule
+
+if TYPE_CHECKING:
+    from solvers.warm_start import Sequence
 
 
 @dataclass(frozen=True)
@@ -21,3 +25,4 @@ class Plan:
     seconds: float
     interrupted: bool = False
     bound: tuple[int, ...] = ()  # no plan scores less in any part of Kpis.score(); empty if unknown
+    sequence: "Sequence" = ()  # for a later warm start

@@ -1,5 +1,6 @@
 """Plan one problem, from the first list schedule to the checked result."""
 
+from collections.abc import Callable
 from functools import cached_property
 from random import Random
 
@@ -20,7 +21,7 @@ from solvers.feasibility import require_schedulable
 from solvers.kernel.timing import OVERRUN, STRANDED
 from solvers.kpis import Summary, summarize
 from solvers.problem import Problem
-from solvers.requests import Score, Scored
+from solvers.requests import Score, Scored, Solution
 from solvers.warm_start import Sequence, follow, sequence_of
 
 
@@ -32,7 +33,7 @@ class Planner:
         self.options, self.progress = options, progress
         self._bench = Bench(problem)
         self._workload: Workload | None = None
-        self._random, self._warm = Random(options.seed), False
+        self._searches, self._warm = 0, False
         if options.strategy in LISTS:
             self._keep(build_list(self._bench, options.strategy, options.params))
         else:
@@ -66,11 +67,29 @@ class Planner:
             self._workload.best = plan
         return True
 
-    async def search(self, cluster: Cluster, budget: Budget | None = None, slots: int | None = None) -> None:
+    def recall(self, solution: Solution, ended: bool) -> None:
+        """Take on the best plan of an earlier process's search, which this planner resumes or, if it ended, skips."""
+        _ = self.bound  # as that search saw it
+        plan = Scored(solution, self._bench.load(solution))
+        if plan.score <= self.best.score:
+            self.best = plan
+        if ended:
+            self._searches, self._warm = self._searches + 1, True
+
+    async def search(
+        self,
+        cluster: Cluster,
+        budget: Budget | None = None,
+        slots: int | None = None,
+        on_part: Callable[[Workload], None] = lambda part: None,
+    ) -> None:
         """By default on the options' budget and all slots. A later call goes on from the best plan."""
-        options, random = self.options, self._random
+        options = self.options
+        random = Random(f"{options.seed} {self._searches}" if self._searches else options.seed)
+        self._searches += 1
         workload = Workload(cluster, options, self.progress, self._bench, self.best, random, self.bound, self._warm)
         workload.slot_limit, workload.on_better, self._workload = slots, self._keep, workload
+        workload.on_part = on_part
         self.progress.start()
         try:
             with workload.shared():
@@ -100,4 +119,5 @@ class Planner:
             seconds=progress.seconds,
             interrupted=interrupted,
             bound=self._bench.parts(self.bound)[OVERRUN:],
+            sequence=self.sequence,
         )

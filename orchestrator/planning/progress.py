@@ -29,6 +29,11 @@ class Progress:
         """A search that goes on counts on from where it stopped."""
         self._started, self._stopped = time.monotonic() - self.seconds, None
 
+    def count_on_from(self, seconds: float) -> None:
+        """For a search that an earlier process began."""
+        self._stopped = time.monotonic()
+        self._started = self._stopped - seconds
+
     def stop(self) -> None:
         self._stopped = time.monotonic()
 

@@ -34,6 +34,7 @@ class Workload:
     is_part: bool = False
     slot_limit: int | None = None
     on_better: Callable[[Scored], None] = field(default=lambda plan: None)
+    on_part: Callable[["Workload"], None] = field(default=lambda part: None)
 
     @contextmanager
     def shared(self) -> Iterator["Workload"]:
@@ -70,7 +71,10 @@ class Workload:
 
     def part(self, bench: Bench, first_plan: Scored, bound: Score) -> "Workload":
         random = Random(self.random.getrandbits(64))
-        return Workload(self.cluster, self.options, self.progress, bench, first_plan, random, bound, is_part=True)
+        part = Workload(self.cluster, self.options, self.progress, bench, first_plan, random, bound, is_part=True)
+        part.on_part = self.on_part
+        self.on_part(part)
+        return part
 
     def submit(self, request: Request) -> asyncio.Future[Reply]:
         return self.cluster.submit(self._key, request)

@@ -10,9 +10,11 @@ import msgspec
 from orchestrator.files import write_files
 from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.inputs.schedule_file import encode_schedule
+from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.html.report import render_report
 from orchestrator.reports.workbook import spreadsheets
+from orchestrator.runs.plants import plan_records, stale_records
 from solvers.explain import Explainer
 
 
@@ -29,7 +31,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def write_plan(plan: Plan, folder: Path) -> None:
+def write_plan(plan: Plan, folder: Path, tables: PlantTables | None = None) -> None:
     figures = {"summary": plan.summary, "list_summary": plan.list_summary}
     explainer = Explainer(plan.problem, plan.schedule)
     write_files(
@@ -39,5 +41,7 @@ def write_plan(plan: Plan, folder: Path) -> None:
             "schedule.json": encode_schedule(plan.schedule, msgspec.to_builtins(figures)),
             "report.html": render_report(plan, explainer),
             **spreadsheets(plan, explainer),
+            **plan_records(plan.sequence, tables),
         },
+        stale_records(folder, tables),
     )

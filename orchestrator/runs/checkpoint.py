@@ -1,0 +1,47 @@
+"""Where a search stands: its best plan, those of the parts of the plant, and what it has spent."""
+
+import hashlib
+from contextlib import suppress
+
+import msgspec
+
+from orchestrator.planning.progress import Milestone
+from orchestrator.planning.workload import Workload
+from orchestrator.runs.stored import Stored
+from solvers.errors import InputError
+from solvers.requests import Scored, Solution
+
+
+class Checkpoint(Stored, frozen=True, kw_only=True, tag="pharmsched-checkpoint/1"):
+    done: bool
+    best: Solution
+    parts: dict[str, Solution]
+    # Of this search's budget
+    seconds: float
+    work: int
+    # Of its planner's progress, which may span several searches
+    total_seconds: float
+    total_work: int
+    evaluations: int
+    history: tuple[Milestone, ...]
+
+
+class Parts:
+    """While departments or cells are searched by themselves, the whole plant's best plan does not show their gains."""
+
+    def __init__(self, earlier: dict[str, Solution]) -> None:
+        self._earlier = earlier
+        self._parts: dict[str, Workload] = {}
+
+    def adopt(self, part: Workload) -> None:
+        """A part goes on from its earlier plan, even if its material now comes at other times."""
+        problem = part.problem
+        work = [(op.id, list(op.times)) for _, op in problem.operations()]
+        name = hashlib.sha256(msgspec.json.encode([work, len(problem.workers), len(problem.tools)])).hexdigest()[:16]
+        self._parts[name] = part
+        if solution := self._earlier.get(name):
+            with suppress(InputError):  # another release may cut the plant in another way
+                part.offer(Scored(solution, part.bench.load(solution)))
+
+    def solutions(self) -> dict[str, Solution]:
+        return self._earlier | {name: part.best.solution for name, part in self._parts.items()}
