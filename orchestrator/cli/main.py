@@ -13,6 +13,7 @@ from orchestrator.cli.exits import BAD_INPUT, FAILED, INTERRUPTED
 from orchestrator.cli.explain import explain
 from orchestrator.cli.resume import resume
 from orchestrator.cli.solve import solve
+from orchestrator.cli.tune import tune
 from orchestrator.cli.validate import validate
 from orchestrator.cli.worker import worker
 from solvers.errors import InputError, PharmschedError
@@ -45,7 +46,7 @@ def _complain(message: str) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[solve, resume, validate, explain, check, example, worker],
+    commands=[solve, tune, resume, validate, explain, check, example, worker],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="pharmsched", prog_name="pharmsched")

@@ -1,6 +1,7 @@
 """The search's settings as TOML."""
 
 import tomllib
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -64,13 +65,13 @@ def _mistakes(table: dict[str, Any], record: type[msgspec.Struct], prefix: str) 
     return mistakes
 
 
-def encode_params(params: Params) -> bytes:
+def encode_params(params: Params, comments: Sequence[str] = ()) -> bytes:
     """Every setting is written, so that the file means the same when a default changes."""
 
     def lines(record: msgspec.Struct) -> list[str]:
         values = msgspec.structs.asdict(record).items()
-        return [
-            f"{name} = {msgspec.json.encode(v).decode()}" for name, v in values if v is not None and name != "moves"
-        ]
+        texts = {name: msgspec.json.encode(v).decode() for name, v in values if v is not None and name != "moves"}
+        return [f"{name} = {text.removesuffix('.0')}" for name, text in texts.items()]  # equal settings, equal files
 
-    return "\n".join([f'format = "{PARAMS_FORMAT}"', *lines(params), "", "[moves]", *lines(params.moves), ""]).encode()
+    head = [*(f"# {comment}" for comment in comments), f'format = "{PARAMS_FORMAT}"']
+    return "\n".join([*head, *lines(params), "", "[moves]", *lines(params.moves), ""]).encode()

@@ -1,0 +1,1 @@
+"""Tune the settings of the search on the user's own problems."""
