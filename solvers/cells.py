@@ -27,7 +27,7 @@ class _Bank:
 def cells(bench: Bench) -> list[Unit]:
     """Empty if the plant is small, or holds together. The fewest banks are dealt out that will do."""
     most = bench.plant.n_ops // LEAST_OPS
-    if most < 3:
+    if most < 3 or bench.plant.has_house_rule.any():
         return []
     banks = _banks(bench)
     divisible = sorted((bank for bank in banks if bank.divisible), key=lambda bank: -len(bank.machines))

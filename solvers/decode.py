@@ -29,9 +29,10 @@ def decode(bench: Bench, solution: Solution) -> Schedule:
         setup, run = _duties(bench, op, machine)
         duties_on[machine.id] += [duty for duty in (*setup, *run) if duty.crew]
         entries.append((op, machine.id, setup, run))
-    _refuse_stranded(bench, [(names[op], machine) for op, machine, _, _ in entries if timing.stranded[op]])
+    _refuse_stranded(bench, [(op, machine) for op, machine, _, _ in entries if timing.stranded[op]])
+    taken = problem.opening.workers_taken if problem.opening else {}
     for pool in worker_pools(problem):
-        staff(pool, [duty for machine in pool.machines for duty in duties_on[machine]])
+        staff(pool, [duty for machine in pool.machines for duty in duties_on[machine]], taken)
     placements = [
         Placement(
             id=names[op],
@@ -64,8 +65,8 @@ def _duties(bench: Bench, op: int, machine: Machine) -> tuple[list[Duty], list[D
 
     # A resumable setup with no crew fills the open time from when the machine comes free.
     setup_start = timing.setup_end.item(op) - timing.setup_minutes.item(op)
-    if machine.resumable:
-        setup_start = timing.end.item(timing.previous[op])
+    if machine.resumable and not machine.setup_in_one_shift:
+        setup_start = timing.setup_from if plant.has_house_rule[op] else timing.end.item(timing.previous[op])
     split = timing.setup_pieces_end
     return (
         duties(machine.setup_crew, setup_start, timing.setup_end.item(op), 0, split),
@@ -96,10 +97,29 @@ def _kpis(bench: Bench) -> Kpis:
     return Kpis(deadline_overrun, score[OVERRUN] - deadline_overrun, *rest)
 
 
-def _refuse_stranded(bench: Bench, stranded: list[tuple[str, str]]) -> None:
+def _refuse_stranded(bench: Bench, stranded: list[tuple[int, str]]) -> None:
     if not stranded:
         return
-    lines = [f"operation {name!r}: no crew is left to set up and run {machine!r}" for name, machine in stranded[:20]]
+    ops = [op for _, op in bench.problem.operations()]
+    lines = [f"operation {ops[op].id!r}: {_obstacle(bench, op, machine)}" for op, machine in stranded[:20]]
     if len(stranded) > len(lines):
         lines.append(f"... and {len(stranded) - len(lines)} more")
+    if any(bench.plant.has_house_rule[op] for op, _ in stranded):
+        raise InputError("no plan was found that keeps every rule; loosen one of these, or search for longer", *lines)
     raise InputError("no plan was found that fits into the workers' shifts; add shifts or qualified workers", *lines)
+
+
+def _obstacle(bench: Bench, op: int, name: str) -> str:
+    plant, timing = bench.plant, bench.timing
+    machine = plant.option_machine[timing.option[op]]
+    if timing.start[op] > plant.pinned_start[op]:
+        return f"it is pinned to minute {plant.pinned_start[op]}, but could not start before {timing.start[op]}"
+    possible = {
+        f"no crew is left to set up and run {name!r}": plant.first_stretch[machine] != NONE,
+        f"no shift is long enough to set up {name!r}": plant.setup_machine[machine] != machine,
+        f"{name!r} stays blocked by the lot before it": plant.no_buffer[machine],
+        f"{name!r} is already set up for another lot": plant.set_up_for[machine] not in (NONE, op),
+        "no bin comes free for its lot": plant.buffer_from[op] < plant.buffer_from[op + 1],
+        "its materials run out": plant.material_from[op] < plant.material_from[op + 1],
+    }
+    return ", or ".join(cause for cause, applies in possible.items() if applies)

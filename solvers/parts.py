@@ -43,8 +43,9 @@ def cut(whole: Bench, ops: Collection[int], machines: Collection[str], ends: Int
 
     def operation(op: int) -> Operation:
         own = everything[op]
-        before = plant.before[plant.before_from[op] : plant.before_from[op + 1]].tolist()
-        arrivals = [ends.item(earlier) + own.min_wait for earlier in before if earlier not in ops]
+        links = slice(plant.before_from[op], plant.before_from[op + 1])
+        before = zip(plant.before[links].tolist(), plant.link_wait[links].tolist(), strict=True)
+        arrivals = [ends.item(earlier) + wait for earlier, wait in before if earlier not in ops]
         return replace(
             own,
             times={machine: minutes for machine, minutes in own.times.items() if machine in machines},
@@ -63,12 +64,13 @@ def cut(whole: Bench, ops: Collection[int], machines: Collection[str], ends: Int
         return replace(cut_job, due=_earliest(plant.end_promised[last]), deadline=_earliest(plant.end_deadline[last]))
 
     own_workers = (replace(w, machines=tuple(name for name in w.machines if name in machines)) for w in problem.workers)
-    part = Problem(
+    departments = {machine.department for machine in problem.machines if machine.id in machines}
+    part = replace(
+        problem,
         machines=tuple(machine for machine in problem.machines if machine.id in machines),
         jobs=tuple(job(number, own) for number, own in by_job.items()),
         workers=tuple(worker for worker in own_workers if worker.machines),
-        tools=problem.tools,
-        objectives=problem.objectives,
+        buffers=tuple(buffer for buffer in problem.buffers if {buffer.source, buffer.target} <= departments),
     )
     return Part(part, np.array(sorted(ops), np.int64), np.array(options, np.int64))
 

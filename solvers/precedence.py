@@ -41,7 +41,7 @@ def circles(before: list[list[int]]) -> Iterator[list[int]]:
             yield trail[trail.index(operation) :]
 
 
-def pulled_forward(before: list[list[int]], wanted: list[int]) -> list[int]:
+def pulled_forward(before: list[list[int]] | dict[int, list[int]], wanted: list[int]) -> list[int]:
     """The operations in the order wanted, but that each has those that it must follow in front of it."""
     listed: dict[int, None] = {}
     stack = wanted[::-1]

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
+from solvers.schedule import Placement, Setup
+
 PROBLEM_FORMAT = "pharmsched-problem/1"
 DEFAULT_DEPARTMENT = "plant"
 
@@ -27,6 +29,8 @@ class Machine(Record, frozen=True):
     setup_crew: int = 0
     last_family: str | None = None
     last_campaign: int = 1
+    no_buffer: bool = False  # a lot blocks it until the lot's next steps have started
+    setup_in_one_shift: bool = False
 
 
 class Worker(Record, frozen=True):
@@ -49,6 +53,9 @@ class Operation(Record, frozen=True):
     tools: tuple[str, ...] = ()
     family: str | None = None
     release: int = 0
+    materials: dict[str, float] = {}  # taken as the run starts
+    pinned_machine: str | None = None
+    pinned_start: int | None = None
 
 
 class Job(Record, frozen=True):
@@ -77,6 +84,52 @@ class Job(Record, frozen=True):
         return max(0, self.release, operation.release)
 
 
+class Receipt(Record, frozen=True):
+    at: int
+    quantity: float
+
+
+class Material(Record, frozen=True):
+    id: str
+    stock: float = 0
+    receipts: tuple[Receipt, ...] = ()
+
+
+class Buffer(Record, frozen=True):
+    """The way from one department to another. A lot waits there from its end until its next steps have started."""
+
+    source: str
+    target: str
+    limit: int | None = None  # lots
+    transport: int = 0
+
+
+class Prepared(Record, frozen=True):
+    """A setup that has begun, for an operation that has not. That operation is the next on the machine."""
+
+    id: str
+    machine: str
+    setup: Setup
+
+
+class History(Record, frozen=True):
+    """Work that stays as it is, whether or not it kept the rules. Nothing else starts before `now`."""
+
+    now: int
+    operations: tuple[Placement, ...] = ()
+    setups: tuple[Prepared, ...] = ()
+
+
+class Opening(Record, frozen=True):
+    """What a history leaves to the search, by the ids of machines, workers and tools. It is in no file."""
+
+    free_from: dict[str, int] = {}
+    first_on: dict[str, str] = {}  # an operation that needs no further setup
+    workers_taken: dict[str, tuple[Interval, ...]] = {}
+    tools_taken: dict[str, tuple[int, ...]] = {}  # until when, the latest first
+    markers: tuple[str, ...] = ()  # see solvers.open_work
+
+
 class Problem(Record, frozen=True):
     machines: tuple[Machine, ...]
     jobs: tuple[Job, ...]
@@ -86,6 +139,10 @@ class Problem(Record, frozen=True):
     start: str | None = None  # minute 0 as a local date and time with its offset, such as 2027-01-14T06:00+01:00
     time_zone: str | None = None
     objectives: tuple[str, ...] = ()  # the KPIs that count first; see solvers.objectives
+    materials: tuple[Material, ...] = ()
+    buffers: tuple[Buffer, ...] = ()
+    history: History | None = None
+    opening: Opening | None = None
 
     def operations(self) -> Iterator[tuple[Job, Operation]]:
         """Every operation with its job. An operation's place in this order is its number in the kernel."""

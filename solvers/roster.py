@@ -4,8 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from solvers.intervals import merged
+from solvers.empty_plant import FOREVER
+from solvers.intervals import gaps, merged
 from solvers.pools import Pool
+from solvers.problem import Interval
 from solvers.schedule import Segment
 
 
@@ -24,14 +26,20 @@ class Duty:
 Seat = tuple[Duty, int]
 
 
-def staff(pool: Pool, duties: list[Duty]) -> None:
-    """Fill in the segments of the pool's duties."""
+def staff(pool: Pool, duties: list[Duty], taken: dict[str, tuple[Interval, ...]]) -> None:
+    """Fill in the segments of the pool's duties. Workers are `taken` by work that is already fixed."""
     comes: dict[int, set[str]] = defaultdict(set)
     goes: dict[int, set[str]] = defaultdict(set)
+    goes_home: dict[int, set[str]] = defaultdict(set)
     for worker in pool.workers:
-        for start, end in merged(worker.shifts):
+        free = shifts = merged(worker.shifts)
+        if worker.id in taken:
+            free = gaps([*gaps(shifts, FOREVER), *taken[worker.id]], FOREVER)
+        for start, end in free:
             comes[start].add(worker.id)
             goes[end].add(worker.id)
+        for _, end in shifts:
+            goes_home[end].add(worker.id)
     starting: dict[int, list[Duty]] = defaultdict(list)
     for duty in duties:
         starting[duty.start].append(duty)
@@ -41,7 +49,7 @@ def staff(pool: Pool, duties: list[Duty]) -> None:
     floor = _Floor(pool)
     for time, until in pairwise(times):
         floor.move_on(time, goes.get(time, set()), comes.get(time, set()), starting.get(time, []))
-        floor.seat_all(until, goes.get(until, set()))
+        floor.seat_all(until, goes.get(until, set()) & goes_home.get(until, set()))
         floor.record(time, until)
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
 from solvers.groups import connected
+from solvers.links import Links
 from solvers.pools import worker_pools
 from solvers.problem import Problem
 
@@ -20,19 +21,21 @@ class Unit:
 def stages(problem: Problem) -> list[list[Unit]]:
     """Each stage waits only for earlier ones. Its units have nothing to do with each other.
 
-    Departments form one unit if they share an operation, a worker, a tool or a hold time, or feed each other.
+    Departments form one unit if they share an operation, a worker, a tool or a material, if a hold time, a bin limit or
+    a blocked machine ties them, or if they feed each other.
     """
     department = {machine.id: machine.department for machine in problem.machines}
     ops = [op for _, op in problem.operations()]
     home = {op.id: department[next(iter(op.times))] for op in ops}
     ties = [{department[name] for name in op.times} for op in ops]
     ties += [{department[name] for name in pool.machines} for pool in worker_pools(problem)]
-    ties += [{home[name] for name in (op.id, *op.after)} for op in ops if op.max_wait is not None]
-    tool_users: dict[str, set[str]] = {}
+    links = Links(problem)
+    ties += [{home[name] for name in (op.id, *tied)} for op in ops if (tied := links.ties(op))]
+    users: dict[str, set[str]] = {}
     for op in ops:
-        for tool in op.tools:
-            tool_users.setdefault(tool, set()).add(home[op.id])
-    ties += tool_users.values()
+        for name in (*op.tools, *op.materials):
+            users.setdefault(name, set()).add(home[op.id])
+    ties += users.values()
     feeds = sorted({(home[earlier], home[op.id]) for op in ops for earlier in op.after})
 
     while True:

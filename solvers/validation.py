@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from solvers import limits
+from solvers.house_validation import check_house_rules
 from solvers.mistakes import Mistakes, shortened
 from solvers.objectives import OBJECTIVES
 from solvers.precedence import circles, predecessors
@@ -71,6 +72,7 @@ class _Validator:
         for job in self.problem.jobs:
             self.check_job(job)
         self.check_circles()
+        check_house_rules(self.problem, self.mistakes)
         if self.total_minutes > limits.MAX_TOTAL_MINUTES:
             cause = f"runs and waits add up to {self.total_minutes:,} minutes"
             self.mistakes.add("", f"{cause}; the limit is {limits.MAX_TOTAL_MINUTES:,}")

@@ -11,6 +11,7 @@ from solvers.kernel.forward import advance
 from solvers.kernel.timing import rewind
 from solvers.precedence import pulled_forward
 from solvers.problem import Record
+from solvers.repair import repaired
 from solvers.requests import Scored, Solution
 from solvers.schedule import Schedule
 
@@ -58,13 +59,13 @@ def follow(bench: Bench, sequence: Sequence) -> Scored:
             timing.option[op] = plant.option_from[op] + list(ops[op].times).index(step.machine)
             timing.early_major[op] = step.early_major
             timing.not_before[op] = min(max(0, step.not_before), 2**31 - 1) if plant.has_holds else 0
-    return min(bench.scored(), bench.settled(), key=lambda plan: plan.score)
+    return repaired(bench, min(bench.scored(), bench.settled(), key=lambda plan: plan.score))
 
 
 def _with_new_ones(bench: Bench, known: list[int]) -> list[int]:
     """Each new operation goes behind as many known ones as are due no later, and not before its release."""
     plant = bench.plant
-    dates = np.minimum(plant.end_promised, plant.end_deadline)
+    dates = np.minimum.reduce([plant.end_promised, plant.end_deadline, plant.pinned_start])
     known_dates = np.sort(dates[known]).tolist()
     released_by = list(accumulate(plant.earliest_end[known].tolist(), max))
     place: dict[int, float] = {op: n for n, op in enumerate(known)}

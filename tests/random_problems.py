@@ -2,7 +2,9 @@
 
 from random import Random
 
-from solvers.problem import Interval, Job, Machine, Operation, Problem, Tool, Worker
+from msgspec.structs import replace
+
+from solvers.problem import Buffer, Interval, Job, Machine, Material, Operation, Problem, Receipt, Tool, Worker
 
 FEATURES = (
     *("alternatives", "zero_minutes", "releases", "dues", "deadlines", "assembly", "min_waits", "holds", "tools"),
@@ -116,3 +118,33 @@ class _Draw(Random):
             family=self.choice(FAMILIES) if self.uses("setups", 0.15) else None,
             release=self.time(-60, 300) if self.uses("releases", 0.2) else 0,
         )
+
+
+def with_house_rules(problem: Problem, seed: int) -> Problem:
+    """Unlike the problem itself, the result may have no valid plan."""
+    random = Random(seed)
+
+    def sometimes(chance: float = 0.25) -> bool:
+        return random.random() < chance
+
+    def operation(op: Operation) -> Operation:
+        return replace(
+            op,
+            materials={"api": random.choice((0, 0.1, 0.2))} if sometimes() else {},
+            pinned_machine=random.choice(list(op.times)) if sometimes(0.1) else None,
+            pinned_start=random.randint(0, 900) if sometimes(0.05) else None,
+        )
+
+    departments = problem.departments()
+    return replace(
+        problem,
+        machines=tuple(replace(m, no_buffer=sometimes(), setup_in_one_shift=sometimes()) for m in problem.machines),
+        jobs=tuple(replace(job, operations=tuple(map(operation, job.operations))) for job in problem.jobs),
+        materials=(Material("api", 0.3, tuple(Receipt(random.randint(-9, 600), 0.3) for _ in range(4))),),
+        buffers=tuple(
+            Buffer(source, target, random.choice((None, 1, 2, 3)), random.choice((0, 15)))
+            for source in departments
+            for target in departments
+            if sometimes(0.5)
+        ),
+    )

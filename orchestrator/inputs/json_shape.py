@@ -53,6 +53,9 @@ class _Fitter:
         match shape:
             case inspect.IntType():
                 return self.whole_number(value, place)
+            case inspect.FloatType():
+                is_number = type(value) in (int, float) and abs(value) <= _LARGEST_NUMBER
+                return value if is_number else self.misfit(value, "a number", place)
             case inspect.StrType():
                 return self.text(value, place)
             case inspect.BoolType():

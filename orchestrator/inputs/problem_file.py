@@ -12,6 +12,8 @@ from orchestrator.inputs.text import mistakes_in, read_text
 from solvers.mistakes import Mistakes
 from solvers.problem import PROBLEM_FORMAT, Problem
 
+OPTIONAL_KEYS = ("objectives", "materials", "buffers", "history")
+
 
 def read_problem_file(path: Path) -> Problem:
     """The problem as written, with its keys and types checked. `load_problem` also checks its meaning."""
@@ -25,6 +27,8 @@ def parse_problem(text: str) -> Problem:
     mistakes = Mistakes()
     if root.pop("format", None) is None:
         mistakes.add("", f'the key \'format\' is missing; add "format": "{PROBLEM_FORMAT}"')
+    elif root.get("opening") is not None:
+        mistakes.add("", "unknown key 'opening'; did you mean 'history'?")
     elif not suspect:
         # msgspec is quick, but stops at the first oddity. Only then is the slow walk worth its time.
         with suppress(msgspec.ValidationError):
@@ -42,6 +46,7 @@ def encode_problem(problem: Problem) -> bytes:
             "machines": [{"id": m.id, "department": m.department, **msgspec.to_builtins(m)} for m in problem.machines],
             "workers": [msgspec.structs.asdict(worker) for worker in problem.workers],
             "tools": problem.tools,
+            **{key: value for key in OPTIONAL_KEYS if (value := getattr(problem, key))},
             "jobs": problem.jobs,
         }
     )

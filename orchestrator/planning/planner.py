@@ -18,10 +18,12 @@ from solvers.checker import check
 from solvers.decode import decode
 from solvers.errors import SystemFailure
 from solvers.feasibility import require_schedulable
-from solvers.kernel.timing import OVERRUN, STRANDED
+from solvers.kernel.timing import MAKESPAN, MAX_TARDINESS, OVERRUN, STRANDED
 from solvers.kpis import Summary, summarize
+from solvers.open_work import open_work, score_of_past, with_history
 from solvers.problem import Problem
 from solvers.requests import Score, Scored, Solution
+from solvers.schedule import Schedule
 from solvers.warm_start import Sequence, follow, sequence_of
 
 
@@ -29,9 +31,11 @@ class Planner:
     """Holds a plan from the moment that it is made, so that a search can be stopped at any time."""
 
     def __init__(self, problem: Problem, options: Options, progress: Progress) -> None:
-        require_schedulable(problem)
+        self.problem, self._past = problem, score_of_past(problem)
+        left = open_work(problem)
+        require_schedulable(left)
         self.options, self.progress = options, progress
-        self._bench = Bench(problem)
+        self._bench = Bench(left)
         self._workload: Workload | None = None
         self._searches, self._warm = 0, False
         if options.strategy in LISTS:
@@ -41,7 +45,15 @@ class Planner:
 
     def _keep(self, plan: Scored) -> None:
         self.best = plan
-        self.progress.improved(self._bench.parts(plan.score))
+        self.progress.improved(self._with_past(plan.score))
+
+    def _with_past(self, score: Score) -> Score:
+        """In the usual order, and counting the jobs that lie wholly in the history."""
+        parts = enumerate(zip(self._bench.parts(score), (0, *self._past), strict=True))
+        return tuple(max(both) if part in (MAX_TARDINESS, MAKESPAN) else sum(both) for part, both in parts)
+
+    def _schedule(self, plan: Scored) -> Schedule:
+        return with_history(self.problem, decode(self._bench, plan.solution))
 
     @cached_property
     def bound(self) -> Score:
@@ -101,11 +113,10 @@ class Planner:
     @cached_property
     def list_summary(self) -> Summary | None:
         plan = build_list(self._bench, "edd", self.options.params)
-        return None if plan.score[STRANDED] else summarize(self._bench.problem, decode(self._bench, plan.solution))
+        return None if plan.score[STRANDED] else summarize(self.problem, self._schedule(plan))
 
     def finish(self, interrupted: bool = False) -> Plan:
-        problem, progress = self._bench.problem, self.progress
-        schedule = decode(self._bench, self.best.solution)
+        problem, progress, schedule = self.problem, self.progress, self._schedule(self.best)
         if broken := check(problem, schedule):
             raise SystemFailure("\n".join(["The checker refused the plan. This is a bug in pharmsched.", *broken[:10]]))
         return Plan(
@@ -118,6 +129,6 @@ class Planner:
             evaluations=progress.evaluations,
             seconds=progress.seconds,
             interrupted=interrupted,
-            bound=self._bench.parts(self.bound)[OVERRUN:],
+            bound=self._with_past(self.bound)[OVERRUN:],
             sequence=self.sequence,
         )

@@ -9,13 +9,12 @@ import numpy as np
 from solvers.algorithms import delta, edd, manufacture, mjs, spt
 from solvers.bench import Bench
 from solvers.errors import InputError
-from solvers.groups import connected
 from solvers.kernel.bundle import Ints
 from solvers.kernel.dispatch import dispatch
-from solvers.kernel.plant import NEVER, Plant
+from solvers.kernel.plant import Plant
 from solvers.kernel.timing import rewind
 from solvers.params import Params
-from solvers.precedence import pulled_forward
+from solvers.repair import close_up, repaired
 from solvers.requests import Scored
 from solvers.solutions import positions
 
@@ -42,11 +41,11 @@ def build_list(bench: Bench, name: str, params: Params) -> Scored:
         complete(bench, RULES[name].urgency(bench.plant, params), RULES[name].ties_by_setup)
     else:
         raise InputError(f"there is no list rule {name!r}")
-    if not bench.plant.has_holds:
-        return bench.scored()
-    plans = [bench.settled()]
-    _close_up_holds(bench)
-    return min(*plans, bench.settled(), key=lambda plan: plan.score)
+    plan = bench.settled()
+    if bench.plant.has_holds:
+        close_up(bench)
+        plan = min(plan, bench.settled(), key=lambda own: own.score)
+    return repaired(bench, plan)
 
 
 def best_list(bench: Bench, params: Params) -> Scored:
@@ -64,15 +63,3 @@ def blurred_urgency(plant: Plant, params: Params, blur: float, random: Random) -
     """Ranks by MJS, each job's moved by up to that share of the operations."""
     noise = np.random.default_rng(random.getrandbits(64)).integers(1 + int(blur * plant.n_ops), size=plant.n_jobs)
     return positions(np.argsort(mjs.urgency(plant, params), kind="stable")) + noise[plant.job]
-
-
-def _close_up_holds(bench: Bench) -> None:
-    """List steps that hold times tie together side by side: then no other lot can come between them."""
-    plant, timing, before = bench.plant, bench.timing, bench.before
-    order = timing.order.tolist()
-    tied = connected(order, ([op, *before[op]] for op in np.flatnonzero(plant.max_wait != NEVER).tolist()))
-    ending_with = {group[-1]: group for group in tied}
-    rewind(timing, 0)
-    # A step outside a group may follow one of its early steps, and then has to pull that one forward.
-    timing.order[:] = pulled_forward(before, [member for op in order for member in ending_with.get(op, ())])
-    manufacture.forward_phase(plant, timing)

@@ -49,9 +49,9 @@ class Graph(Bundle):
 
 def is_plain(plant: Plant) -> bool:
     """Whether the makespan is the whole score, and a longest path the whole makespan."""
-    rules = (plant.minor_clean, plant.major_clean, plant.min_wait, plant.closed_before, plant.changeover_table + 1)
+    rules = (plant.minor_clean, plant.major_clean, plant.link_wait, plant.closed_before, plant.changeover_table + 1)
     return bool(
-        not any(rule.any() for rule in rules)
+        not any(rule.any() for rule in (*rules, plant.has_house_rule, plant.free_from))
         and not (plant.n_stretches or len(plant.tool) or plant.has_holds)
         and (plant.promised == NEVER).all()
         and (plant.deadline == NEVER).all()

@@ -101,8 +101,9 @@ def _first(passes: Callable[[int], bool], low: int, high: int) -> int:
 
 def _least_cleaning(plant: Plant, bank: Group) -> int:
     """Every operation has a setup, and every campaign a major one, but for what the machines start with."""
-    clean = int((plant.family[plant.n_ops + np.array(bank.calendars)] == NONE).sum())
+    machines = np.array(bank.calendars)
+    clean = int(((plant.family[plant.n_ops + machines] == NONE) | (plant.set_up_for[machines] != NONE)).sum())
     campaigns = int((-(-np.bincount(plant.family[bank.ops]) // bank.campaign)).sum())
-    open_campaigns = int(np.isin(plant.family[plant.n_ops + np.array(bank.calendars)], plant.family[bank.ops]).sum())
+    open_campaigns = int(np.isin(plant.family[plant.n_ops + machines], plant.family[bank.ops]).sum())
     majors = max(0, campaigns - clean - open_campaigns)
     return max(0, len(bank.ops) - clean) * bank.minor + majors * (bank.major - bank.minor)

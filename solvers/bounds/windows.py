@@ -38,7 +38,7 @@ def find_earliest(plant: Plant, spans: Spans) -> None:
         op = spans.order[position]
         ready = plant.release[op]
         for link in range(plant.before_from[op], plant.before_from[op + 1]):
-            ready = max(ready, spans.earliest_end[plant.before[link]] + plant.min_wait[op])
+            ready = max(ready, spans.earliest_end[plant.before[link]] + plant.link_wait[link])
         spans.earliest_start[op], spans.earliest_end[op] = ready, NEVER
         for option in range(plant.option_from[op], plant.option_from[op + 1]):
             machine, minutes, end = plant.option_machine[option], plant.option_minutes[option], ready
@@ -62,7 +62,7 @@ def chains_fit(plant: Plant, spans: Spans) -> bool:
             start = max(start, latest_start(plant, plant.option_machine[option], end, minutes) if minutes else end)
         for link in range(plant.before_from[op], plant.before_from[op + 1]):
             earlier = plant.before[link]
-            spans.latest_end[earlier] = min(spans.latest_end[earlier], start - plant.min_wait[op])
+            spans.latest_end[earlier] = min(spans.latest_end[earlier], start - plant.link_wait[link])
     return True
 
 

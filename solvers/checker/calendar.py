@@ -29,3 +29,7 @@ class Calendar:
     def ends_at(self, minute: int) -> bool:
         at = bisect_left(self.switches, minute)
         return at % 2 == 1 and self.switches[at] == minute
+
+    def next_end(self, after: int) -> int | None:
+        at = bisect_right(self.switches, after) | 1
+        return self.switches[at] if at < len(self.switches) else None

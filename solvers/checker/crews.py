@@ -12,9 +12,9 @@ class Roster:
     def __init__(self, workers: tuple[Worker, ...]) -> None:
         self.skills = {worker.id: set(worker.machines) for worker in workers}
         self.shifts = {worker.id: Calendar(worker.shifts) for worker in workers}
-        self.bookings: defaultdict[str, list[tuple[int, int, str]]] = defaultdict(list)
+        self.bookings: defaultdict[str, list[tuple[int, int, str, bool]]] = defaultdict(list)
 
-    def book(self, task: str, machine: str, segment: Segment, crew: int) -> Iterator[str]:
+    def book(self, task: str, machine: str, segment: Segment, crew: int, is_history: bool) -> Iterator[str]:
         """Note who works in the segment, and yield what is wrong with them."""
         start, end = segment.start, segment.end
         people = dict.fromkeys(segment.workers)
@@ -30,16 +30,21 @@ class Roster:
                 yield f"{task}: {person} works from {start} to {end}, but is not qualified for {machine}"
             if not self.shifts[person].covers(start, end):
                 yield f"{task}: {person} is not on shift for all of {start} to {end}"
-            self.bookings[person].append((start, end, task))
+            self.bookings[person].append((start, end, task, is_history))
 
     def someone_leaves(self, people: tuple[str, ...], minute: int) -> bool:
         return any(person in self.shifts and self.shifts[person].ends_at(minute) for person in people)
 
+    def shift_change(self, machine: str, start: int, end: int) -> int | None:
+        """A minute strictly between the two at which someone who is qualified for the machine goes off shift."""
+        ends = (self.shifts[person].next_end(start) for person in self.skills if machine in self.skills[person])
+        return min((minute for minute in ends if minute is not None and minute < end), default=None)
+
     def double_bookings(self) -> Iterator[str]:
         for person, bookings in self.bookings.items():
-            (_, busy_until, busy_with), *later = sorted(bookings)
-            for start, end, task in later:
-                if start < busy_until:
+            (_, busy_until, busy_with, was_history), *later = sorted(bookings)
+            for start, end, task, is_history in later:
+                if start < busy_until and not (is_history and was_history):
                     yield f"{task}: {person} also attends {busy_with} from {start} to {min(end, busy_until)}"
                 if end > busy_until:
-                    busy_until, busy_with = end, task
+                    busy_until, busy_with, was_history = end, task, is_history

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from solvers.checker.calendar import Calendar
 from solvers.checker.crews import Roster
+from solvers.checker.history import fixed_ids
 from solvers.problem import Machine, Problem
 from solvers.schedule import Placement, Segment, SetupKind
 
@@ -16,12 +17,18 @@ def broken_machine_rules(problem: Problem, placements: Sequence[Placement]) -> I
     # The sort is stable, which keeps zero-minute runs at one minute in the order listed.
     for placement in sorted(placements, key=lambda placement: (placement.start, placement.end)):
         queues[placement.machine].append(placement)
-    roster = Roster(problem.workers)
+    roster, fixed = Roster(problem.workers), fixed_ids(problem)
+    prepared = {own.id: own.machine for own in problem.history.setups} if problem.history else {}
     for machine in problem.machines:
         replay = _Replay(machine, roster)
         for placement in queues[machine.id]:
             family, times = lots[placement.id]
-            yield from replay.take(placement, family, times[machine.id])
+            is_fixed = placement.id in fixed
+            yield from replay.take(placement, family, times[machine.id], is_fixed or placement.id in prepared, is_fixed)
+        new = [placement.id for placement in queues[machine.id] if placement.id not in fixed]
+        for name in new[1:]:
+            if prepared.get(name) == machine.id:
+                yield f"{name} on {machine.id}: {new[0]} comes between it and its setup"
     yield from roster.double_bookings()
 
 
@@ -37,17 +44,38 @@ class _Replay:
         self.campaign = machine.last_campaign
         self.busy_until = 0
         self.busy_with: str | None = None
+        self.new_work: str | None = None
 
-    def take(self, placement: Placement, family: str, minutes: int) -> Iterator[str]:
+    def take(
+        self, placement: Placement, family: str, minutes: int, setup_fixed: bool, run_fixed: bool
+    ) -> Iterator[str]:
+        """What is fixed takes the machine and its crew, but breaks no rule. New work must stay clear of it."""
         machine, setup = self.machine, placement.setup
         run_name = f"{placement.id} on {machine.id}"
         setup_name = f"the setup for {run_name}"
-        if fault := self.wrong_kind(setup.kind, family):
-            yield f"{run_name}, starting at {placement.start}: {fault}"
-        yield from self.work(setup_name, setup.segments, self.setup_minutes(setup.kind, family), machine.setup_crew)
-        yield from self.work(run_name, placement.segments, minutes, machine.run_crew)
+        if run_fixed and self.new_work:
+            yield f"{run_name}: is history, so {self.new_work} cannot go in front of it"
+        fault = self.wrong_kind(setup.kind, family)
+        setup_faults = [
+            *([f"{run_name}, starting at {placement.start}: {fault}"] if fault else []),
+            *self.work(
+                setup_name, setup.segments, self.setup_minutes(setup.kind, family), machine.setup_crew, setup_fixed
+            ),
+            *self.split_setup(setup_name, setup.segments),
+        ]
+        run_faults = list(self.work(run_name, placement.segments, minutes, machine.run_crew, run_fixed))
+        yield from [*([] if setup_fixed else setup_faults), *([] if run_fixed else run_faults)]
+        if not run_fixed:
+            self.new_work = placement.id
         self.campaign = self.campaign + 1 if setup.kind == "minor" and family == self.family else 1
         self.family = family
+
+    def split_setup(self, name: str, segments: tuple[Segment, ...]) -> Iterator[str]:
+        if self.machine.setup_in_one_shift and segments:
+            pauses = [before.end for before, after in pairwise(segments) if before.end < after.start]
+            change = self.roster.shift_change(self.machine.id, segments[0].start, segments[-1].end)
+            if pauses or change is not None:
+                yield f"{name}: must stay within one shift, but goes on past {pauses[0] if pauses else change}"
 
     def wrong_kind(self, kind: SetupKind, family: str) -> str | None:
         limit = self.machine.max_campaign
@@ -68,7 +96,7 @@ class _Replay:
             return self.machine.minor_clean
         return self.machine.changeovers.get(self.family, {}).get(family, self.machine.major_clean)
 
-    def work(self, name: str, segments: tuple[Segment, ...], minutes: int, crew: int) -> Iterator[str]:
+    def work(self, name: str, segments: tuple[Segment, ...], minutes: int, crew: int, fixed: bool) -> Iterator[str]:
         worked = 0
         for segment in segments:
             start, end = segment.start, segment.end
@@ -81,7 +109,7 @@ class _Replay:
             if start < end:
                 if (closed_at := self.closed.first_minute_within(start, end)) is not None:
                     yield f"{name}: works from {start} to {end}, but the machine is closed at {closed_at}"
-                yield from self.roster.book(name, self.machine.id, segment, crew)
+                yield from self.roster.book(name, self.machine.id, segment, crew, fixed)
             elif end < start or minutes:
                 yield f"{name}: the segment from {start} to {end} must end after it starts"
         if worked != minutes:

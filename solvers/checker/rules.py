@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from heapq import heappop, heappush
 
+from solvers.checker.flow import blocked_machines, broken_buffers, missing_materials
+from solvers.checker.history import broken_pins, fixed_ids, rewritten_history
 from solvers.checker.machines import broken_machine_rules
 from solvers.checker.score import wrong_claims
 from solvers.mistakes import listing
@@ -23,6 +25,11 @@ def check(problem: Problem, schedule: Schedule) -> list[str]:
         *_early_starts(problem, placed),
         *broken_machine_rules(problem, schedule.operations),
         *_tool_shortages(problem, placed),
+        *missing_materials(problem, placed),
+        *broken_buffers(problem, placed),
+        *blocked_machines(problem, placed),
+        *broken_pins(problem, placed),
+        *rewritten_history(problem, placed),
         *wrong_claims(problem, schedule),
     ]
 
@@ -42,8 +49,10 @@ def _misfits(problem: Problem, schedule: Schedule) -> Iterator[str]:
 
 
 def _early_starts(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
+    fixed = fixed_ids(problem)
     for job, operation in problem.operations():
-        run = placed[operation.id]
+        if (run := placed[operation.id]).id in fixed:
+            continue
         if run.start < (release := job.release_of(operation)):
             yield f"{run.id} on {run.machine}: starts at {run.start}, before its release at {release}"
         for earlier in dict.fromkeys(operation.after):
@@ -54,7 +63,7 @@ def _early_starts(problem: Problem, placed: dict[str, Placement]) -> Iterator[st
 
 
 def _tool_shortages(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
-    users = defaultdict(list)
+    fixed, users = fixed_ids(problem), defaultdict(list)
     for _, operation in problem.operations():
         run = placed[operation.id]
         if run.start < run.end:
@@ -65,7 +74,7 @@ def _tool_shortages(problem: Problem, placed: dict[str, Placement]) -> Iterator[
         for run in sorted(users[tool.id], key=lambda run: run.start):
             while holders and holders[0][0] <= run.start:
                 heappop(holders)
-            if len(holders) >= tool.copies:
+            if len(holders) >= tool.copies and not fixed.issuperset([run.id, *(name for _, name in holders)]):
                 others = listing(name for _, name in holders[: tool.copies])
                 yield f"{run.id} on {run.machine}: no copy of tool {tool.id} is free at {run.start}; held by {others}"
             heappush(holders, (run.end, run.id))

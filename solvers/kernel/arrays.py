@@ -1,21 +1,23 @@
 """Turn a valid Problem into the kernel's arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from graphlib import TopologicalSorter
-from itertools import accumulate, chain
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from solvers.due_dates import carried_back
 from solvers.intervals import gaps, merged
-from solvers.kernel.bundle import zeros
+from solvers.kernel.bundle import end_to_end, offsets, zeros
 from solvers.kernel.cleaning import changeover_key, changeover_slot
+from solvers.kernel.house_arrays import house_fields
 from solvers.kernel.plant import NEVER, NONE, WORKERS_PER_WORD, Plant
 from solvers.kernel.timing import MAX_TARDINESS, OVERRUN, STRANDED
 from solvers.objectives import OBJECTIVES, ranked_objectives
 from solvers.pools import Pool, worker_pools
-from solvers.problem import Interval, Problem
+from solvers.problem import Interval, Machine, Opening, Problem
+from solvers.shifts import single_shifts
 
 Fields = dict[str, Any]
 
@@ -33,6 +35,7 @@ def build_plant(problem: Problem) -> Plant:
         **_machines(problem),
         **_changeovers(problem, families),
         **_crews(problem),
+        **house_fields(problem),
     )
 
 
@@ -40,16 +43,8 @@ def _numbered(names: Iterable[str]) -> dict[str, int]:
     return {name: number for number, name in enumerate(dict.fromkeys(names))}
 
 
-def _offsets(sizes: Iterable[int]) -> list[int]:
-    return list(accumulate(sizes, initial=0))
-
-
 def _or_never(times: Iterable[int | None]) -> list[int]:
     return [NEVER if time is None else time for time in times]
-
-
-def _lists(name: str, lists: Sequence[Sequence[int]]) -> Fields:
-    return {name: list(chain.from_iterable(lists)), f"{name}_from": _offsets(map(len, lists))}
 
 
 def _jobs(problem: Problem) -> Fields:
@@ -57,7 +52,7 @@ def _jobs(problem: Problem) -> Fields:
     return {
         "n_jobs": len(sizes),
         "job": [number for number, size in enumerate(sizes) for _ in range(size)],
-        "job_from": _offsets(sizes),
+        "job_from": offsets(sizes),
         "promised": _or_never(job.promised for job in problem.jobs),
         "deadline": _or_never(job.deadline for job in problem.jobs),
     }
@@ -74,7 +69,7 @@ def _operations(problem: Problem) -> Fields:
         for earlier in earlier_ones:
             after[earlier].append(later)
     dates = carried_back(problem)
-    release = [job.release_of(op) for job, op in problem.operations()]
+    release = [max(job.release_of(op), op.pinned_start or 0) for job, op in problem.operations()]
     shortest = [min(op.times.values()) for op in ops]
     earliest_end, work_ahead = [0] * len(ops), [0] * len(ops)
     order = list(TopologicalSorter(dict(enumerate(before))).static_order())
@@ -94,37 +89,46 @@ def _operations(problem: Problem) -> Fields:
         "work_ahead": work_ahead,
         "end_promised": _or_never(promised for promised, _ in dates),
         "end_deadline": _or_never(deadline for _, deadline in dates),
-        "option_from": _offsets(len(op.times) for op in ops),
+        "option_from": offsets(len(op.times) for op in ops),
         "option_machine": [machine[name] for op in ops for name in op.times],
         "option_minutes": list(chain.from_iterable(op.times.values() for op in ops)),
         "n_copies": sum(tool.copies for tool in problem.tools),
-        "copy_from": _offsets(tool.copies for tool in problem.tools),
-        **_lists("before", before),
-        **_lists("after", after),
-        **_lists("tool", [[tool[name] for name in op.tools] for op in ops]),
+        "copy_from": offsets(tool.copies for tool in problem.tools),
+        **end_to_end("before", before),
+        **end_to_end("after", after),
+        **end_to_end("tool", [[tool[name] for name in op.tools] for op in ops]),
     }
 
 
 def _machines(problem: Problem) -> Fields:
     machines = problem.machines
-    copied = ("resumable", "minor_clean", "major_clean", "last_campaign", "run_crew", "setup_crew")
+    twins = _setup_twins(problem)
+    twin_of = {machine.id: len(machines) + n for n, machine in enumerate(twins)}
+    copied = ("minor_clean", "major_clean", "last_campaign", "run_crew", "setup_crew")
     return {
         "n_machines": len(machines),
         **{name: [getattr(machine, name) for machine in machines] for name in copied},
         "max_campaign": _or_never(machine.max_campaign for machine in machines),
-        **window_fields([gaps(machine.closed, NEVER) for machine in machines]),
+        "setup_machine": [twin_of.get(machine.id, n) for n, machine in enumerate(machines)],
+        "resumable": [machine.resumable for machine in machines] + [False] * len(twins),
+        **window_fields([gaps(m.closed, NEVER) for m in machines] + [single_shifts(problem, m, NEVER) for m in twins]),
     }
+
+
+def _setup_twins(problem: Problem) -> list[Machine]:
+    """A setup that must stay within one shift is timed on a twin of its machine, whose windows are the shifts."""
+    return [machine for machine in problem.machines if machine.setup_in_one_shift]
 
 
 def window_fields(windows: list[list[Interval]]) -> Fields:
     return {
-        "window_from": _offsets(map(len, windows)),
+        "window_from": offsets(map(len, windows)),
         "opens": [opens for own in windows for opens, _ in own],
         "closes": [closes for own in windows for _, closes in own],
         "closed_before": [
             opens - worked
             for own in windows
-            for (opens, _), worked in zip(own, _offsets(closes - opens for opens, closes in own), strict=False)
+            for (opens, _), worked in zip(own, offsets(closes - opens for opens, closes in own), strict=False)
         ],
     }
 
@@ -173,7 +177,8 @@ def _crews(problem: Problem) -> Fields:
         for bit, worker in enumerate(pool.workers):
             for name in pool.machines.keys() & worker.machines:
                 qualified[number[name]] |= 1 << bit
-        stretches += _stretches(pool)
+        stretches += _stretches(pool, (problem.opening or Opening()).workers_taken)
+    qualified += [qualified[number[machine.id]] for machine in _setup_twins(problem)]
 
     def split(masks: Iterable[int]) -> list[int]:
         full = (1 << WORKERS_PER_WORD) - 1
@@ -191,14 +196,20 @@ def _crews(problem: Problem) -> Fields:
     }
 
 
-def _stretches(pool: Pool) -> list[tuple[int, int, int]]:
+def _stretches(pool: Pool, taken: dict[str, tuple[Interval, ...]]) -> list[tuple[int, int, int]]:
     """(begins, on shift, gone off) from minute 0. Nobody is on the last stretch, which a marker at NEVER ends."""
-    changes = {0: 0}
+    changes: dict[int, int] = {0: 0}
+    leaving: dict[int, int] = {}
     for bit, worker in enumerate(pool.workers):
-        for time in chain.from_iterable(merged((max(0, start), end) for start, end in worker.shifts if end > 0)):
+        free = shifts = merged((max(0, start), end) for start, end in worker.shifts if end > 0)
+        if worker.id in taken:
+            free = gaps([*gaps(shifts, NEVER), *taken[worker.id]], NEVER)
+        for time in chain.from_iterable(free):
             changes[time] = changes.get(time, 0) ^ (1 << bit)
+        for _, end in shifts:
+            leaving[end] = leaving.get(end, 0) | (1 << bit)
     stretches, on_shift = [], 0
     for time, changed in sorted(changes.items()):
-        stretches.append((time, on_shift ^ changed, on_shift & changed))
+        stretches.append((time, on_shift ^ changed, on_shift & leaving.get(time, 0)))
         on_shift ^= changed
     return [*stretches, (NEVER, 0, 0)]

@@ -7,6 +7,8 @@ Compiled code sees an array as a bare pointer: no length, no slices, no negative
 With NUMBA_DISABLE_JIT=1 the same code runs on the numpy arrays, which do check.
 """
 
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain
 from typing import Any, ClassVar, Self, get_type_hints
 
 import numpy as np
@@ -25,6 +27,15 @@ _PLAIN_TYPES = {
     Ints: ArrayType(types.int64),
     Floats: ArrayType(types.float64),
 }
+
+
+def offsets(sizes: Iterable[int]) -> list[int]:
+    return list(accumulate(sizes, initial=0))
+
+
+def end_to_end(name: str, lists: Sequence[Sequence[int]]) -> dict[str, list[int]]:
+    """Lists of varying length as two fields: their entries, and where each one begins."""
+    return {name: list(chain.from_iterable(lists)), f"{name}_from": offsets(map(len, lists))}
 
 
 def numba_type(annotation: Any) -> Any:

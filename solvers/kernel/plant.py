@@ -37,6 +37,7 @@ class Plant(Bundle):
     end_deadline: Ints
     before_from: Ints
     before: Ints
+    link_wait: Ints  # for each entry of `before`: `min_wait`, or the transport if that is longer
     after_from: Ints
     after: Ints
     tool_from: Ints
@@ -82,3 +83,32 @@ class Plant(Bundle):
     # For each tool
     n_copies: int
     copy_from: Ints
+    copy_free_from: Ints
+
+    # See solvers.kernel.house_rules. For each operation:
+    has_house_rule: Ints
+    pinned_start: Ints  # NEVER without a pin
+    buffer_from: Ints  # each buffer with a limit that its lot goes to is one *use*
+    buffer: Ints
+    material_from: Ints
+    material: Ints
+    quantity: Ints
+    # For each use: the steps that take the lot out again
+    taker_from: Ints
+    taker: Ints
+    # For each buffer
+    bin_limit: Ints
+    bin_from: Ints
+    bin: Ints  # the use that lies in it when the plan opens, or NONE
+    first_bin_cell: int
+    # For each material
+    n_materials: int
+    first_material_cell: int
+    receipt_from: Ints
+    receipt_at: Ints
+    received: Ints  # up to and with this receipt
+    # For each machine
+    no_buffer: Ints
+    free_from: Ints
+    set_up_for: Ints  # the operation that must come first, or NONE
+    setup_machine: Ints  # itself, or a twin after the machines with `resumable`, windows and `qualified` of its own

@@ -6,7 +6,7 @@ from solvers.kernel.bundle import Bundle, Ints, zeros
 from solvers.kernel.jit import entry, inlined
 from solvers.kernel.plant import Plant
 
-# The parts of a score, in their usual order. Stranded minutes lie beyond the last shift.
+# The parts of a score, in their usual order. Stranded minutes lie beyond the last shift, or break a house rule.
 STRANDED, OVERRUN, MAX_TARDINESS, MAKESPAN, LATE_JOBS, TOTAL_TARDINESS, SETUP_TIME = range(7)
 SCORE_SIZE = 7
 
@@ -36,7 +36,8 @@ class Timing(Bundle):
     stretch: Ints
 
     # Whatever placing overwrites lies in `cells`, and each old value goes on the trail, so rewinding is one loop.
-    # From the front: each machine's last operation, when each tool copy is free, then the stretches.
+    # From the front: each machine's last operation, when each tool copy is free, the use in each bin, what has been
+    # taken of each material, then the stretches.
     cells: Ints
     trail: Ints
     trail_size: int
@@ -49,6 +50,7 @@ class Timing(Bundle):
 
     # The unbroken pieces of the last crewed setup and run, as (from, to).
     pieces: Ints
+    setup_from: int  # when the machine came free for the last operation with a house rule
     setup_pieces_end: int
     pieces_end: int
 
@@ -60,13 +62,14 @@ class Timing(Bundle):
 
 def new_timing(plant: Plant) -> Timing:
     n, machines, words = plant.n_ops, plant.n_machines, plant.words
-    first, width = machines + plant.n_copies, 2 + 2 * words
+    first, width = plant.first_material_cell + plant.n_materials, 2 + 2 * words
     pieces = len(plant.opens) + plant.n_stretches
     # A setup or a run cuts stretches at both ends, a closing at two more places, and a worker who goes off at one.
     departures = int(np.bitwise_count(plant.gone_off).sum())
     stretches = plant.n_stretches + 4 * n + 2 * len(plant.opens) + departures if plant.n_stretches else 0
     cells = zeros(first + width * stretches)
     cells[:machines] = n + np.arange(machines)
+    cells[machines : plant.first_material_cell] = np.concatenate([plant.copy_free_from, plant.bin])
     table = cells[first : first + width * plant.n_stretches].reshape(-1, width)
     table[:, 0] = plant.stretch_begins
     table[:, 1] = first + width * np.arange(1, plant.n_stretches + 1)
@@ -74,16 +77,17 @@ def new_timing(plant: Plant) -> Timing:
     table[:, 2 + words :] = plant.gone_off.reshape(-1, words)
 
     per_op = ("option", "early_major", "not_before", "delays_tried", "least_overrun", "best_delay", "position")
-    placed = ("previous", "ready", "setup_end", "setup_minutes", "start", "end")
+    placed = ("previous", "ready", "setup_end", "setup_minutes", "start")
     # Each booking takes at least one worker from a stretch. Pages that are never reached take no memory.
-    bookings = n + len(plant.tool) + stretches * (5 + plant.most_on_shift)
+    bookings = n + len(plant.tool) + len(plant.buffer) + len(plant.material) + stretches * (5 + plant.most_on_shift)
     return Timing(
         **{name: zeros(n) for name in per_op},
         **{name: zeros(n + machines) for name in (*placed, "stranded")},
         order=np.arange(n),
         score=zeros(SCORE_SIZE),
         campaign=np.concatenate([zeros(n), plant.last_campaign]),
-        window=np.concatenate([zeros(n), plant.window_from[:-1]]),
+        window=np.concatenate([zeros(n), plant.window_from[:machines]]),
+        end=np.concatenate([zeros(n), plant.free_from]),
         stretch=np.concatenate([zeros(n), first + width * plant.first_stretch]),
         cells=cells,
         trail=np.empty(2 * bookings, np.int64),
