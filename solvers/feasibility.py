@@ -7,8 +7,11 @@ from collections import defaultdict
 from functools import cached_property
 
 from solvers.empty_plant import EmptyPlant
+from solvers.errors import InputError
+from solvers.limits import MAX_MINUTES
 from solvers.mistakes import Mistakes, listing, shortened
 from solvers.problem import Job, Machine, Operation, Problem
+from solvers.schedule import Schedule
 
 
 def require_schedulable(problem: Problem) -> None:
@@ -25,6 +28,18 @@ def require_schedulable(problem: Problem) -> None:
             more = f"; its {len(causes) - 3} other machines cannot take it either" if len(causes) > 3 else ""
             mistakes.add(f"operation {shortened(operation.id)!r} can never run", "; ".join(causes[:3]) + more)
     mistakes.raise_if_any()
+
+
+def require_known_time(problem: Problem, schedule: Schedule) -> None:
+    """A problem file cannot say "closed for good", only "closed until the last minute that it can count"."""
+    closed = {machine.id for machine in problem.machines if machine.closed and machine.closed[-1][1] == MAX_MINUTES}
+    beyond = [one for one in schedule.operations if one.machine in closed and one.segments[-1].end > MAX_MINUTES]
+    if beyond:
+        first = min(beyond, key=lambda one: one.segments[0].start)
+        raise InputError(
+            f"machine {first.machine!r} is never open for long enough to be cleaned for {first.id!r} and run it; "
+            f"lengthen its hours, or make it resumable. Left without a time: {listing(one.id for one in beyond)}"
+        )
 
 
 class _Obstacles:

@@ -65,7 +65,7 @@ class _Checks:
 
     def history(self, history: History) -> None:
         self.minutes("history", "now", history.now)
-        self.once("history: operation", (own.id for own in (*history.operations, *history.setups)))
+        self.once("history: operation", [run.id for run in history.operations] + [own.id for own in history.setups])
         self.once("history: the setup on machine", (own.machine for own in history.setups))
         work = [(run.id, run.machine, run.setup.segments + run.segments) for run in history.operations]
         for name, machine, segments in work + [(own.id, own.machine, own.setup.segments) for own in history.setups]:

@@ -67,7 +67,6 @@ def carry_on(run: "RunFolder", site: "Site") -> int:
 def _solve(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], options: "Options", site: "Site") -> int:
     """`begin` is put off until the workers are starting, as reading a large plant takes as long."""
     from orchestrator.cli.display import showing
-    from orchestrator.inputs.tables.horizon import require_known_time
     from orchestrator.planning.progress import Progress
     from orchestrator.reports.folder import write_plan
     from orchestrator.reports.terminal import status_of
@@ -79,7 +78,6 @@ def _solve(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], optio
 
     def deliver(plan: "Plan") -> None:
         run, plant = begun()
-        require_known_time(plan.problem, plan.schedule)
         write_plan(plan, run.path, plant.tables)
         if not plan.interrupted:
             run.finish(exit_code(plan))

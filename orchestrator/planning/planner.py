@@ -17,7 +17,7 @@ from solvers.bounds import lower_bound
 from solvers.checker import check
 from solvers.decode import decode
 from solvers.errors import SystemFailure
-from solvers.feasibility import require_schedulable
+from solvers.feasibility import require_known_time, require_schedulable
 from solvers.kernel.timing import MAKESPAN, MAX_TARDINESS, OVERRUN, STRANDED
 from solvers.kpis import Summary, summarize
 from solvers.open_work import open_work, score_of_past, with_history
@@ -117,6 +117,7 @@ class Planner:
 
     def finish(self, interrupted: bool = False) -> Plan:
         problem, progress, schedule = self.problem, self.progress, self._schedule(self.best)
+        require_known_time(problem, schedule)
         if broken := check(problem, schedule):
             raise SystemFailure("\n".join(["The checker refused the plan. This is a bug in pharmsched.", *broken[:10]]))
         return Plan(

@@ -23,17 +23,18 @@ def missing_materials(problem: Problem, placed: dict[str, Placement]) -> Iterato
         receipts = sorted((receipt.at, exact(receipt.quantity)) for receipt in material.receipts)
         there = list(accumulate((quantity for _, quantity in receipts), initial=exact(material.stock)))
         taken = Decimal(0)
-        for start, is_new, name, quantity in sorted(uses[material.id]):
-            taken += quantity
+        for start, is_new, name, amount in sorted(uses[material.id]):
+            taken += amount
             short = taken - there[bisect_right(receipts, start, key=lambda receipt: receipt[0])]
-            if short > 0 and quantity and is_new:
+            if short > 0 and amount and is_new:
                 yield f"{name}: starts at {start}, when {short.normalize():f} of material {material.id} is missing"
 
 
 def broken_buffers(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
     fixed, department = fixed_ids(problem), {machine.id: machine.department for machine in problem.machines}
     for buffer in problem.buffers:
-        way, leaves = f"from {buffer.source} to {buffer.target}", {}
+        way = f"from {buffer.source} to {buffer.target}"
+        leaves: dict[str, int] = {}
         for earlier, later in _links(problem, placed):
             if (department[earlier.machine], department[later.machine]) == (buffer.source, buffer.target):
                 leaves[earlier.id] = max(leaves.get(earlier.id, earlier.end), later.start)

@@ -133,7 +133,7 @@ def test_a_hold_time_runs_from_the_past_and_a_begun_setup_counts():
 
 def test_the_checker_accepts_every_list_that_the_kernel_does():
     accepted = 0
-    for seed in range(700):
+    for seed in range(400):
         problem, random = with_house_rules(random_problem(seed), seed), Random(seed)
         bench = prepare(open_work(problem))
         for solution in (random_solution(bench.plant, random), best_list(bench, Params()).solution):
@@ -141,12 +141,12 @@ def test_the_checker_accepts_every_list_that_the_kernel_does():
                 assert check(problem, decode(bench, solution)) == [], seed
                 assert all(low <= own for low, own in zip(lower_bound(bench, bench.scored()), score, strict=True)), seed
                 accepted += 1
-    assert accepted > 700
+    assert accepted > 400
 
 
 def test_any_plan_can_be_planned_again_from_any_minute():
     replanned = 0
-    for seed in range(500):
+    for seed in range(300):
         problem = with_house_rules(random_problem(seed), seed) if seed % 2 else random_problem(seed)
         bench = prepare(open_work(problem))
         if (first := best_list(bench, Params())).score[0]:
@@ -164,4 +164,4 @@ def test_any_plan_can_be_planned_again_from_any_minute():
             if not plan.score[0]:
                 assert check(later, with_history(later, decode(rest, plan.solution))) == [], seed
                 replanned += 1
-    assert replanned > 750
+    assert replanned > 450

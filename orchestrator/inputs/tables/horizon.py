@@ -13,12 +13,9 @@ from msgspec import structs
 
 from orchestrator.inputs.tables.calendars import WEEK, Calendars
 from solvers.empty_plant import FOREVER, EmptyPlant, WorkingTime
-from solvers.errors import InputError
 from solvers.limits import MAX_MINUTES
-from solvers.mistakes import listing
 from solvers.precedence import predecessors
 from solvers.problem import Job, Machine, Operation, Problem
-from solvers.schedule import Schedule
 
 MARGIN = 2
 SPARE = 4 * WEEK
@@ -142,15 +139,3 @@ class Rehearsal:
         start = max(start, ready)
         fits = start < FOREVER and minutes <= running.room(start)
         return running.earliest_end(start, minutes) if fits else FOREVER, name, crew, lots
-
-
-def require_known_time(problem: Problem, schedule: Schedule) -> None:
-    """A problem file cannot say "closed for good", only "closed until the last minute that it can count"."""
-    closed = {machine.id for machine in problem.machines if machine.closed and machine.closed[-1][1] == MAX_MINUTES}
-    beyond = [one for one in schedule.operations if one.machine in closed and one.segments[-1].end > MAX_MINUTES]
-    if beyond:
-        first = min(beyond, key=lambda one: one.segments[0].start)
-        raise InputError(
-            f"machine {first.machine!r} is never open for long enough to be cleaned for {first.id!r} and run it; "
-            f"lengthen its hours, or make it resumable. Left without a time: {listing(one.id for one in beyond)}"
-        )
