@@ -94,10 +94,9 @@ class RunFolder:
             undo.callback(_put_back, path, earlier)
             try:
                 yield run
-            except InputError:
-                raise
-            except BaseException:
-                undo.pop_all()
+            except BaseException as error:
+                if not isinstance(error, InputError) or run.manifest.state == "finished":
+                    undo.pop_all()
                 raise
             undo.pop_all()
 

@@ -51,13 +51,14 @@ class _Search:
         self._path = run.searches / f"{file_stem(name)}.json"
         self._journal: Journal | None = None
         self._parts = Parts({})
+        self._saved: Checkpoint | None = None
         self._started, self._first_work = time.monotonic(), planner.progress.work
 
     def recall(self) -> bool:
         """Returns whether the search had ended."""
         if (saved := read_stored(self._path, Checkpoint)) is None:
             return False
-        progress = self._planner.progress
+        self._saved, progress = saved, self._planner.progress
         progress.count_on_from(saved.total_seconds)
         if saved.done or not self._budget.reproducible:  # else the replay brings all this about
             with mistakes_in(self._path):
@@ -85,6 +86,8 @@ class _Search:
             except BaseException:
                 searching.cancel()
                 await asyncio.gather(searching, return_exceptions=True)
+                if self._journal and self._saved:  # the replay may not have come as far
+                    self._planner.recall(self._saved.best, ended=False)
                 with suppress(DiskFailure):  # the first cause is the one to report
                     self._save()
                 raise

@@ -15,6 +15,8 @@ real_perform, real_warm_up = perform.perform, perform.warm_up
 
 
 def scripted_perform(prepared, request):
+    if not isinstance(request, BuildList):
+        return real_perform(prepared, request)
     reply = real_perform(prepared, BuildList("edd"))
     words = iter(request.rule.split())
     for word in words:
