@@ -1,4 +1,4 @@
-"""The frame around any search: a cluster, the compiled kernel, and Ctrl-C."""
+"""The frame around any search: a cluster, the compiled kernel, Ctrl-C and `cancel`, and the metrics."""
 
 import asyncio
 import gc
@@ -7,11 +7,13 @@ import threading
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from orchestrator.cluster.connect import open_cluster
 from orchestrator.cluster.dispatch import Cluster
+from orchestrator.metrics.monitor import Monitor, Reporting, monitoring
+from workers import logs
 
 Result = TypeVar("Result")
 Notify = Callable[[str], None]
@@ -21,15 +23,25 @@ Notify = Callable[[str], None]
 class Site:
     """Where the work is done: on the workers at `broker`, else on so many embedded ones."""
 
-    broker: str | None = None
+    broker: str | None = field(default=None, repr=False)  # it may hold a password
     workers: int | None = None
+    reporting: Reporting = field(default_factory=Reporting)
 
 
 class Session:
+    monitor: Monitor
+
     def __init__(self, cluster: Cluster, notify: Notify) -> None:
         self.cluster, self.notify = cluster, notify
         self.interrupted = False
         self._stop = asyncio.Event()
+
+    def cancel(self) -> None:
+        """As after Ctrl-C."""
+        if not self.interrupted:
+            self.notify("Cancelled. Stopping with the best plan so far.")
+        self.interrupted = True
+        self._stop.set()
 
     def load_kernel(self) -> None:
         from solvers.perform import warm_up  # numba takes a second to load, which the workers use to start
@@ -71,7 +83,10 @@ class Session:
 @asynccontextmanager
 async def open_session(site: Site, notify: Notify) -> AsyncIterator[Session]:
     async with open_cluster(site.broker, site.workers, notify) as cluster:
-        yield Session(cluster, notify)
+        session, logs.style.run = Session(cluster, notify), cluster.run_id
+        cluster.on_cancel(session.cancel)
+        async with monitoring(cluster, site.reporting, lambda: session.interrupted, notify) as session.monitor:
+            yield session
 
 
 def run_blocking(job: Coroutine[Any, Any, Result]) -> Result:

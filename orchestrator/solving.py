@@ -42,6 +42,7 @@ async def solve_problem(
         with session.catching_signals():
             started = time.monotonic()
             planner = Planner(problem, options, progress)
+            session.monitor.follow(planner)
             if planner.needs_workers:
                 _ = planner.list_summary, planner.bound  # while the workers start
                 preparing = loading + time.monotonic() - started
@@ -56,10 +57,12 @@ async def solve_problem(
                 except DiskFailure:
                     raise  # an earlier plan stays, and the run can be resumed
                 except SystemFailure:
-                    deliver(planner.finish(interrupted=True))
+                    deliver(plan := planner.finish(interrupted=True))
+                    session.monitor.wrote(plan)
                     raise
             plan = planner.finish(session.interrupted)
             deliver(plan)
+            session.monitor.wrote(plan)
             return plan
 
 

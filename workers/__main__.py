@@ -10,7 +10,7 @@ def main(socket: str, slots: str) -> None:
     from workers.address import Address
     from workers.serve import serve
 
-    serve(Address(socket=socket), int(slots), lambda line: print(line, file=sys.stderr), grace=30)
+    serve(Address(socket=socket), int(slots), grace=30)
 
 
 if __name__ == "__main__":

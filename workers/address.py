@@ -1,6 +1,7 @@
 """Where the server is. The URL is parsed once, here, so that redis-py and Celery cannot read it differently."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
@@ -8,7 +9,9 @@ from solvers.errors import InputError
 
 _FORMS = "redis://[[USER]:PASSWORD@]HOST[:PORT][/DB], the same with rediss://, or unix:///PATH[?db=DB]"
 _TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
-_OPTIONS = {"redis": ("db",), "rediss": ("db", *_TLS_FILES), "unix": ("db",), "redis+socket": ("db",)}
+_COMMON = ("db", "password_file")
+_OPTIONS = {"redis": _COMMON, "rediss": (*_COMMON, *_TLS_FILES), "unix": _COMMON, "redis+socket": _COMMON}
+_LONGEST_PASSWORD = 4096
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,10 @@ def parse_address(url: str) -> Address:
     if parts.fragment or not options.keys() <= set(_OPTIONS[parts.scheme]):
         raise _malformed(f"it may only end in these options: {', '.join(_OPTIONS[parts.scheme])}")
     username, password = unquote(parts.username or ""), unquote(parts.password or "")
+    if "password_file" in options:
+        if password:
+            raise _malformed("it has both a password and a password_file")
+        password = _read_password(options.pop("password_file"))
     if username and not password:
         raise _malformed("it has a user but no password")
 
@@ -78,8 +85,27 @@ def parse_address(url: str) -> Address:
     except UnicodeError:
         raise _malformed("its host cannot be read") from None
     db = _database(options.pop("db", parts.path.strip("/")))
+    for option, path in options.items():
+        _read(option, path)  # or a wrong path would look like a server that is down
     tls = {"ssl_cert_reqs": "required", "ssl_check_hostname": True, **options} if parts.scheme == "rediss" else None
     return Address(parts.hostname, port or Address.port, db=db, username=username, password=password, tls=tls)
+
+
+def _read_password(path: str) -> str:
+    data = _read("password_file", path).rstrip(b"\r\n")
+    password = data.decode(errors="replace")
+    if not password or len(data) > _LONGEST_PASSWORD or password.encode() != data or not password.isprintable():
+        raise InputError(f"The broker's password_file {path} must hold one line of UTF-8 text: the password.")
+    return password
+
+
+def _read(option: str, path: str) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(2 * _LONGEST_PASSWORD)
+    except (OSError, ValueError) as error:
+        # The path is not quoted: it may be a password, written in the wrong place.
+        raise InputError(f"The broker's {option} cannot be read: {getattr(error, 'strerror', error)}.") from None
 
 
 def _database(text: str) -> int:

@@ -28,6 +28,10 @@ class Server:
         except SERVER_ERRORS:
             return self._exchange(commands)
 
+    def close(self) -> None:
+        if self._pid == os.getpid():
+            self._connection.disconnect()
+
     def _exchange(self, commands: tuple[Command, ...]) -> list[Any]:
         if self._pid != os.getpid():  # a forked child must not share its parent's socket
             self._connection, self._pid = self._open(), os.getpid()

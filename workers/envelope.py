@@ -5,23 +5,25 @@ Writing it here lets a run send a whole round of tasks in one command, from asyn
 
 from base64 import b64encode
 
-from msgspec import json, msgpack
+from msgspec import DecodeError, Struct, json, msgpack
 
 TASK_NAME = "pharmsched.perform"
 
 # Lua. The serial of the oldest task of run ARGV[1] in queue KEYS[1]; nil if none of its tasks waits there.
 OLDEST_WAITING = """
 for place = 1, redis.call('LLEN', KEYS[1]) do
-    local serial = string.match(redis.call('LINDEX', KEYS[1], -place), '"id": ?"' .. ARGV[1] .. '%.(%d+)"')
+    local head = string.sub(redis.call('LINDEX', KEYS[1], -place), 1, 100)
+    local serial = string.match(head, '"id": ?"' .. ARGV[1] .. '%.(%d+)"')
     if serial then return tonumber(serial) end
 end
 """
 
 
-def enclose(task: bytes, task_id: str, queue: str) -> bytes:
+def enclose(task: bytes, task_id: str, queue: str, sent: float = 0.0) -> bytes:
+    """`sent` is the server's time."""
     return json.encode(
         {
-            "headers": {"id": task_id, "task": TASK_NAME, "lang": "py"},
+            "headers": {"id": task_id, "task": TASK_NAME, "lang": "py", "sent": sent},
             "properties": {
                 "correlation_id": task_id,
                 "delivery_tag": task_id,
@@ -33,3 +35,18 @@ def enclose(task: bytes, task_id: str, queue: str) -> bytes:
             "body": b64encode(msgpack.encode(([task], {}, None))).decode(),
         }
     )
+
+
+class _Headers(Struct):
+    sent: float
+
+
+class _Stamped(Struct):
+    headers: _Headers
+
+
+def sent_at(message: bytes) -> float | None:
+    try:
+        return json.decode(message, type=_Stamped).headers.sent or None
+    except DecodeError:
+        return None

@@ -6,6 +6,7 @@ import signal
 import socket
 import threading
 from contextlib import suppress
+from pathlib import Path
 
 from workers import keys, wire
 from workers.connection import SERVER_ERRORS, Server
@@ -15,10 +16,11 @@ EXPIRY = 6
 
 
 class Heartbeat:
-    def __init__(self, server: Server, slots: int) -> None:
+    def __init__(self, server: Server, slots: int, health_file: Path | None = None) -> None:
         self.name = f"{os.getpid()}-{secrets.token_hex(2)}@{socket.gethostname()}"
         self._server = server
         self._slots = slots
+        self._health_file = health_file
         self._state: wire.WorkerState = "starting"
         self._announced = b""
         self._leaving = False
@@ -44,6 +46,9 @@ class Heartbeat:
             self._changed.wait(INTERVAL)
             self._changed.clear()
             _kill_frozen_child()
+            if self._health_file and self._state == "ready":
+                with suppress(OSError):  # also while the server is away: restarting the worker would not help
+                    self._health_file.touch()
             with suppress(*SERVER_ERRORS):
                 self._beat()
         with suppress(*SERVER_ERRORS):

@@ -5,6 +5,15 @@
     pharmsched:run:RUN                    string      there while the run lives; without it, its tasks are skipped
     pharmsched:run:RUN:problem:HASH       string      a Problem
     pharmsched:run:RUN:replies            list        the Outcomes of the run's tasks
+    pharmsched:run:RUN:cancel             string      there if someone has asked the run to stop
+
+What is kept for the operator (see orchestrator/metrics/store.py) outlives its run, and no run reads it:
+
+    pharmsched:stats:1:runs               sorted set  run ids, scored by the server time of their last report
+    pharmsched:stats:1:run:RUN            string      that report
+    pharmsched:stats:1:counted:RUN        hash        the part of the run's counts that is in the totals
+    pharmsched:stats:1:counts             hash        the totals of all runs
+    pharmsched:stats:1:latest             hash        each command's last success, last failure and last plan
 
 A task's Celery id is RUN.SERIAL. Each try has a new serial, so a run's serials leave the queue in rising order.
 """
@@ -12,6 +21,7 @@ A task's Celery id is RUN.SERIAL. Each try has a new serial, so a run's serials 
 import re
 
 WORKERS = "pharmsched:workers"
+STATS = "pharmsched:stats:1"  # the number is the version of what is stored there
 
 # Seconds. The run renews its keys for as long as it lives.
 RUN_EXPIRY = 30
@@ -34,6 +44,10 @@ def problem(run_id: str, content_hash: str) -> str:
 
 def replies(run_id: str) -> str:
     return f"pharmsched:run:{run_id}:replies"
+
+
+def cancel(run_id: str) -> str:
+    return f"pharmsched:run:{run_id}:cancel"
 
 
 def task_id(run_id: str, serial: int) -> str:

@@ -7,38 +7,42 @@ import signal
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from pathlib import Path
 
 from solvers.errors import SystemFailure
 from workers.address import Address
 from workers.connection import SERVER_ERRORS, Server
 from workers.environment import isolate
 from workers.heartbeat import Heartbeat
+from workers.logs import log_to_stderr
+
+log = logging.getLogger(__name__)
 
 
 def serve(
-    address: Address, slots: int, notify: Callable[[str], None], *, grace: float = 3.0, task_limit: float = 60.0
+    address: Address, slots: int, *, grace: float = 3.0, task_limit: float = 60.0, health_file: Path | None = None
 ) -> None:
     """Takes over the process. The server has `grace` seconds to appear; a child is killed after `task_limit`."""
     isolate(os.environ)
-    _log_to_stderr(address)
+    log_to_stderr(address.redact)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Celery installs its own handler
-    heartbeat = Heartbeat(Server(address), slots)
+    heartbeat = Heartbeat(Server(address), slots, health_file)
     _join(heartbeat, address, grace)
 
     def on_compile(line: str) -> None:
         heartbeat.announce("compiling")
-        notify(line)
+        log.info(line)
 
     def on_ready(_consumer: object) -> None:
         signal.signal(signal.SIGINT, signal.getsignal(signal.SIGTERM))  # Celery counts Ctrl-C as a failure
         heartbeat.announce("ready")
-        notify(f"Worker {heartbeat.name} is ready at {address}, with {slots} {'slot' if slots == 1 else 'slots'}.")
+        log.info("Worker %s is ready at %s, with %d slot%s.", heartbeat.name, address, slots, "s" * (slots > 1))
 
     try:
         gc.disable()  # nearly all that start-up allocates stays
         # Imported here because Celery and numpy read the environment as they load.
         from celery import signals
+        from celery.apps import worker as celery_worker
         from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
         from solvers import perform
@@ -46,6 +50,7 @@ def serve(
 
         perform.warm_up(on_compile)
         signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery off the loggers
+        celery_worker.safe_say = lambda *_: None  # its farewell goes past the loggers, and would spoil a JSON log
         warnings.simplefilter("ignore", SecurityWarning)  # advice on options that this command does not have
         worker = create_app(address, task_limit).Worker(
             hostname=heartbeat.name,
@@ -65,6 +70,7 @@ def serve(
         heartbeat.stop()
     if worker.exitcode:
         raise SystemFailure(f"The worker stopped with status {worker.exitcode}.")
+    log.info("Worker %s has finished its tasks and left.", heartbeat.name)
 
 
 def _join(heartbeat: Heartbeat, address: Address, grace: float) -> None:
@@ -76,13 +82,3 @@ def _join(heartbeat: Heartbeat, address: Address, grace: float) -> None:
             if time.monotonic() > deadline:
                 raise SystemFailure(f"Cannot reach the broker at {address}: {address.redact(str(error))}") from None
             time.sleep(0.05)
-
-
-def _log_to_stderr(address: Address) -> None:
-    class Redacting(logging.Formatter):
-        def format(self, record: logging.LogRecord) -> str:
-            return address.redact(super().format(record))
-
-    handler = logging.StreamHandler()
-    handler.setFormatter(Redacting("%(asctime)s %(levelname)s %(message)s"))
-    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)

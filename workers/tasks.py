@@ -1,6 +1,7 @@
 """What a worker does with one task."""
 
 import logging
+import time
 from contextlib import suppress
 
 from solvers import perform
@@ -33,10 +34,12 @@ class Performer:
         """For the pool's parent, when a child dies and cannot answer for itself."""
         if sender := keys.split_task_id(task_id):
             run_id, serial = sender
+            log.warning("Task %s lost its process: %s", serial, cause, extra={"run": run_id})
             with suppress(*SERVER_ERRORS):
                 self._reply(run_id, wire.pack(wire.Failed(serial, cause)))
 
     def _answer(self, run_id: str, serial: int, data: bytes) -> bytes:
+        started = time.monotonic()
         try:
             task = wire.read_task(data)
             prepared = self._problems.get(task.problem)
@@ -44,14 +47,16 @@ class Performer:
                 prepared = self._fetch(run_id, task.problem)
             if prepared is None:
                 return wire.pack(wire.ProblemMissing(serial))
-            return wire.pack(wire.Done(serial, perform.perform(prepared, task.request)))
+            reply = perform.perform(prepared, task.request)
+            return wire.pack(wire.Done(serial, reply, time.monotonic() - started))
         except wire.WireError as error:
             cause = f"what the worker received is {error}"
         except PharmschedError as error:
             cause = str(error)
         except Exception as error:
-            log.exception("Task %s raised.", keys.task_id(run_id, serial))
+            log.exception("Task %s raised.", serial, extra={"run": run_id})
             cause = f"{type(error).__name__}: {error}"
+        log.warning("Task %s failed: %.500r", serial, cause, extra={"run": run_id})
         return wire.pack(wire.Failed(serial, self._server.address.redact(cause)))
 
     def _fetch(self, run_id: str, content_hash: str) -> "perform.Prepared | None":

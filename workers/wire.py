@@ -3,9 +3,9 @@
 import hashlib
 from functools import cache
 from pathlib import Path
-from typing import Generic, Literal, TypeVar
+from typing import Annotated, Generic, Literal, TypeVar
 
-from msgspec import DecodeError, Raw, Struct, msgpack
+from msgspec import DecodeError, Meta, Raw, Struct, msgpack
 
 import solvers
 from solvers.problem import Problem, Record
@@ -28,6 +28,7 @@ class Task(Record, frozen=True):
 class Done(Record, frozen=True, tag="done"):
     serial: int
     reply: Reply
+    seconds: Annotated[float, Meta(ge=0, le=1e6)] = 0.0  # that the worker spent on it
 
 
 class Failed(Record, frozen=True, tag="failed"):

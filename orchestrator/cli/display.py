@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from orchestrator.cli.text import printable, say
+from workers import logs
 
 LOG_SECONDS = 5.0
 
@@ -14,7 +15,7 @@ LOG_SECONDS = 5.0
 @contextmanager
 def showing(status: Callable[[], tuple[str, str]]) -> Iterator[Callable[[str], None]]:
     """`status` gives the phase and a line about it. Yields a function that prints a notice."""
-    with (_live if sys.stderr.isatty() else _logged)(status) as notify:
+    with (_live if sys.stderr.isatty() and not logs.style.as_json else _logged)(status) as notify:
         yield notify
 
 
@@ -28,7 +29,7 @@ def _live(status: Callable[[], tuple[str, str]]) -> Iterator[Callable[[str], Non
     console, spinner = Console(stderr=True), Spinner("dots")
 
     def line() -> Spinner:
-        spinner.update(text=Text(printable(status()[1])))
+        spinner.update(text=Text(printable(_with_run(status()[1]))))
         return spinner
 
     with Live(console=console, get_renderable=line, refresh_per_second=5, transient=True, redirect_stdout=False):
@@ -44,13 +45,17 @@ def _logged(status: Callable[[], tuple[str, str]]) -> Iterator[Callable[[str], N
         while not over.wait(0.2):
             phase, line = status()
             if phase and (phase != last_phase or time.monotonic() - last_time >= LOG_SECONDS):
-                say(line, err=True)
+                say(_with_run(line), err=True)
                 last_phase, last_time = phase, time.monotonic()
 
     logger = threading.Thread(target=log, daemon=True)
     logger.start()
     try:
-        yield lambda notice: say(notice, err=True)
+        yield lambda notice: say(_with_run(notice), err=True)
     finally:
         over.set()
         logger.join()
+
+
+def _with_run(line: str) -> str:
+    return f"[{logs.style.run}] {line}" if logs.style.run and not logs.style.as_json else line

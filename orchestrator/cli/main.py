@@ -7,12 +7,15 @@ from typing import Any
 
 import click
 
+from orchestrator.cli.cancel import cancel
 from orchestrator.cli.check import check
 from orchestrator.cli.example import example
 from orchestrator.cli.exits import BAD_INPUT, FAILED, INTERRUPTED
 from orchestrator.cli.explain import explain
+from orchestrator.cli.metrics import metrics
 from orchestrator.cli.resume import resume
 from orchestrator.cli.solve import solve
+from orchestrator.cli.status import status
 from orchestrator.cli.tune import tune
 from orchestrator.cli.validate import validate
 from orchestrator.cli.worker import worker
@@ -46,7 +49,7 @@ def _complain(message: str) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[solve, tune, resume, validate, explain, check, example, worker],
+    commands=[solve, tune, resume, validate, explain, check, example, worker, status, cancel, metrics],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="pharmsched", prog_name="pharmsched")

@@ -40,4 +40,4 @@ def resume(folder: Path, **given: Any) -> None:
         say(f"Resuming the {manifest.kind} run in {folder}.", err=True)
         if manifest.build != wire.build() and manifest.options.seconds is None:
             say(f"Another build ({manifest.version}) began it, so its unfinished searches start again.", err=True)
-        sys.exit(resolve_name(CARRY_ON[manifest.kind])(run, chosen_site(given)))
+        sys.exit(resolve_name(CARRY_ON[manifest.kind])(run, chosen_site(given, manifest.kind, folder)))

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from orchestrator.cli.service_options import LOOPBACK, PORT, log_format_option
+
 if TYPE_CHECKING:
     from orchestrator.planning.options import Options
     from orchestrator.session import Site
@@ -39,6 +41,9 @@ _SITE = [
         show_envvar=True,
         help="Use the workers at this Redis server in place of embedded ones.",
     ),
+    click.option("--metrics-port", type=PORT, metavar="N", help="Serve this run's /metrics while it lasts."),
+    click.option("--metrics-host", default=LOOPBACK, metavar="ADDRESS", show_default=True, help="Where to serve them."),
+    log_format_option,
 ]
 
 
@@ -64,7 +69,18 @@ def chosen_options(given: dict[str, Any]) -> "Options":
     return Options(given["time_limit"], given["iterations"], given["seed"], given["strategy"], params)
 
 
-def chosen_site(given: dict[str, Any]) -> "Site":
+def chosen_site(given: dict[str, Any], command: str | None = None, folder: Path | None = None) -> "Site":
+    """The metrics name the run after `command`, and go into `folder`: by default this command, and its --out."""
+    from orchestrator.metrics.monitor import Reporting
+    from orchestrator.metrics.records import COMMANDS
     from orchestrator.session import Site
 
-    return Site(given["broker"] or None, given["workers"])
+    context = click.get_current_context()
+    command = command or context.command.name or ""
+    reporting = Reporting(
+        command if command in COMMANDS else "solve",  # any other command also makes the plant's plan
+        folder or context.params.get("out"),
+        given["metrics_port"],
+        given["metrics_host"],
+    )
+    return Site(given["broker"] or None, given["workers"], reporting)

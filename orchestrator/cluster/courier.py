@@ -3,7 +3,6 @@
 import asyncio
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
 from redis import AuthenticationError, ResponseError
 
@@ -11,6 +10,7 @@ from orchestrator.cluster.ledger import Ledger
 from orchestrator.cluster.link import Link
 from orchestrator.cluster.patience import Patience
 from orchestrator.cluster.roster import Roster
+from orchestrator.cluster.server_clock import ServerClock, seconds_of
 from orchestrator.cluster.shelf import Shelf
 from solvers.errors import SystemFailure
 from workers import keys
@@ -34,7 +34,10 @@ class Courier:
         check_embedded: Callable[[], None] | None,
     ) -> None:
         self.shelf = Shelf(run_id)
-        self.ledger = Ledger(run_id, self.shelf, notify, patience)
+        self.clock = ServerClock()
+        self.ledger = Ledger(run_id, self.shelf, self.clock, notify, patience)
+        self.report: Callable[[], list[Command]] = list  # what to tell the operator, at each tick and at the end
+        self.on_cancel: Callable[[], None] = lambda: None
         self.roster = Roster(address, notify, patience, embedded=check_embedded is not None)
         self._run_id = run_id
         self._address = address
@@ -57,14 +60,24 @@ class Courier:
             await asyncio.sleep(self._tick())
             self._away += self._tick()
 
-    async def sign_off(self) -> None:
-        """Removes the run's keys, so that workers skip what it has left in the queue. Failing that, they expire."""
-        if self._registered.is_set():
-            link = Link(self._address)
-            with suppress(*SERVER_ERRORS):
-                async with asyncio.timeout(1):
-                    await link.call(("DEL", keys.run(self._run_id), keys.replies(self._run_id), *self.shelf.names()))
+    async def sign_off(self) -> bool:
+        """Removes the run's keys, so that workers skip what it has left in the queue. Failing that, they expire.
+
+        Returns whether the last report, if there is one, has reached the server.
+        """
+        run_id, report = self._run_id, self.report()
+        if not report and not self._registered.is_set():
+            return True
+        link = Link(self._address)
+        own = (keys.run(run_id), keys.replies(run_id), keys.cancel(run_id), *self.shelf.names())
+        try:
+            async with asyncio.timeout(self._patience.silence if report else 1):
+                await link.call(("DEL", *own), *report)
+        except SERVER_ERRORS:
+            return not report
+        finally:
             await link.close()
+        return True
 
     def _bear(self, error: Exception, lasted: float) -> None:
         self._check_embedded()
@@ -118,17 +131,22 @@ class Courier:
         while True:
             self._check_embedded()
             last_serial = self.ledger.last_serial
-            known, (now, _), heartbeats, first_waiting = await link.call(
+            known, server_time, heartbeats, first_waiting, cancelled, *_ = await link.call(
                 ("SET", keys.run(self._run_id), 1, "EX", keys.RUN_EXPIRY, "GET"),
                 ("TIME",),
                 ("ZRANGE", keys.WORKERS, 0, -1, "WITHSCORES"),
                 ("EVAL", OLDEST_WAITING, 1, self.ledger.queue, self._run_id),
+                ("EXISTS", keys.cancel(self._run_id)),
+                *self.report(),
             )
+            self.clock.set(now := seconds_of(server_time))
+            if cancelled:
+                self.on_cancel()
             if not known or not self._registered.is_set():
                 self._register()
             pairs = zip(heartbeats[::2], heartbeats[1::2], strict=True)
             live = [announcement for announcement, lapses in pairs if float(lapses) > int(now)]
-            self.roster.update(live, tick, needed=self.ledger.busy or not self.roster.staffed.is_set())
+            self.roster.update(live, tick, needed=self.ledger.pending > 0 or not self.roster.staffed.is_set())
             self.ledger.age(first_waiting or last_serial + 1, tick)
             self.ledger.changed.set()  # there may be more slots
             if time.monotonic() > renewed + _RENEW_EVERY:

@@ -2,6 +2,7 @@
 
 import asyncio
 import secrets
+from collections import Counter
 from collections.abc import Callable
 
 from orchestrator.cluster.courier import Courier
@@ -11,6 +12,7 @@ from solvers.errors import SystemFailure
 from solvers.problem import Problem
 from solvers.requests import Reply, Request
 from workers.address import Address
+from workers.connection import Command
 
 __all__ = ["Cluster", "ProblemKey"]
 
@@ -26,6 +28,8 @@ class Cluster:
         check_embedded: Callable[[], None] | None = None,
     ) -> None:
         self.run_id = secrets.token_hex(6)
+        self.address, self.embedded = address, check_embedded is not None
+        self._notify = notify
         self._courier = Courier(self.run_id, address, notify, patience, check_embedded)
         self._failure: Exception | None = None
         self._running = asyncio.create_task(self._run())
@@ -34,6 +38,33 @@ class Cluster:
     def slots(self) -> int:
         """How many tasks the live workers can run at a time; at least 1."""
         return max(1, self._courier.roster.slots)
+
+    @property
+    def counts(self) -> Counter[str]:
+        """See Tally."""
+        return self._courier.ledger.tally.counts
+
+    @property
+    def pending(self) -> int:
+        """How many tasks await an answer."""
+        return self._courier.ledger.pending
+
+    @property
+    def last_answer(self) -> float:
+        """When a task last came back done, by now(); 0 if none has."""
+        return self._courier.ledger.last_answer
+
+    def now(self) -> float:
+        """The server's time."""
+        return self._courier.clock.now()
+
+    def report_with(self, report: Callable[[], list[Command]]) -> None:
+        """The commands are sent twice a second, and once more when the run leaves."""
+        self._courier.report = report
+
+    def on_cancel(self, stop: Callable[[], None]) -> None:
+        """Called, again and again, once `pharmsched cancel` has named this run."""
+        self._courier.on_cancel = stop
 
     async def ready(self) -> None:
         """Returns once workers can take tasks. Raises SystemFailure if they never will."""
@@ -60,11 +91,13 @@ class Cluster:
 
     async def close(self) -> None:
         """Cancels what is pending and removes the run from the server."""
+        failed = self._failure is not None
         self._running.cancel()
         self._courier.ledger.end(None)
         self._stop(SystemFailure(f"Run {self.run_id} has left the cluster."))
         await asyncio.wait([self._running])
-        await self._courier.sign_off()
+        if not await self._courier.sign_off() and not failed:
+            self._notify(f"Warning: the broker at {self.address} did not take this run's result for its metrics.")
 
     async def _run(self) -> None:
         try:

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from orchestrator.cluster.patience import Patience
+from orchestrator.cluster.server_clock import ServerClock
 from orchestrator.cluster.shelf import ProblemKey, Shelf
+from orchestrator.cluster.tally import Reason, Tally
 from solvers.errors import SystemFailure
 from solvers.requests import Reply, Request
 from workers import keys, wire
@@ -16,7 +18,8 @@ from workers.envelope import enclose
 
 @dataclass(eq=False, slots=True)
 class Pending:
-    name: str
+    number: int
+    kind: str
     problem: ProblemKey
     task: bytes
     future: asyncio.Future[Reply]
@@ -27,10 +30,16 @@ class Pending:
 
 
 class Ledger:
-    def __init__(self, run_id: str, shelf: Shelf, notify: Callable[[str], None], patience: Patience) -> None:
+    def __init__(
+        self, run_id: str, shelf: Shelf, clock: ServerClock, notify: Callable[[str], None], patience: Patience
+    ) -> None:
         self.queue = keys.queue(wire.build())
         self.changed = asyncio.Event()  # there may be something to send
         self.last_serial = 0
+        self.tally = Tally()
+        self.last_answer = 0.0  # by the server's clock
+        self._clock = clock
+        self._first_waiting = 0
         self._run_id = run_id
         self._shelf = shelf
         self._notify = notify
@@ -43,15 +52,15 @@ class Ledger:
         self._complaints: set[str] = set()
 
     @property
-    def busy(self) -> bool:
-        return bool(self._sent or self._backlog)
+    def pending(self) -> int:
+        return len(self._sent) + len(self._backlog)
 
     def add(self, problem: ProblemKey, request: Request) -> asyncio.Future[Reply]:
         task = wire.pack(wire.Task(problem, request))
         self._shelf.hold(problem)
         self._submitted += 1
-        name = f"Task {self._submitted} ({wire.kind_of(request)}) of run {self._run_id}"
-        pending = Pending(name, problem, task, asyncio.get_running_loop().create_future())
+        future = asyncio.get_running_loop().create_future()
+        pending = Pending(self._submitted, wire.kind_of(request), problem, task, future)
         pending.future.add_done_callback(lambda _: self._close(pending))
         self._backlog.append(pending)
         self.changed.set()
@@ -81,26 +90,30 @@ class Ledger:
             return
         if isinstance(outcome, wire.Done):
             self._sent.pop(outcome.serial, None)
+            self.tally.done(pending.kind, outcome.seconds, outcome.reply.evaluations)
+            self.last_answer = self._clock.now()
             pending.future.set_result(outcome.reply)
         elif outcome.serial not in self._sent:
             return  # that try is already written off
         elif isinstance(outcome, wire.Failed):
-            self._retry(outcome.serial, outcome.cause)
+            self._retry(outcome.serial, "failed", outcome.cause)
         else:
             self._shelf.resend(pending.problem)
-            self._retry(outcome.serial, "the server did not have its problem")
+            self._retry(outcome.serial, "broker", "the server did not have its problem")
 
     def age(self, first_waiting: int, elapsed: float) -> None:
         """Runs down the leases of the tasks that have left the queue: those with a serial below `first_waiting`."""
+        self._first_waiting = first_waiting
         for serial, pending in list(self._sent.items()):
             if serial < first_waiting and not pending.future.done():
                 pending.unanswered += elapsed
                 lease = self._patience.lease * (1 + pending.failures / 2)
                 if pending.unanswered > lease:
-                    self._retry(serial, f"its worker did not answer in {lease:g} s")
+                    self._retry(serial, "lost", f"its worker did not answer in {lease:g} s")
 
     def resend(self) -> None:
         """After trouble with the server, which is no task's fault."""
+        self.tally.resubmitted("broker", len(self._sent))
         self._withdrawn += [pending.message for pending in self._sent.values()]
         self._backlog.extendleft(reversed(self._sent.values()))
         self._sent.clear()
@@ -118,27 +131,33 @@ class Ledger:
         self.last_serial = serial = self.last_serial + 1
         pending.serials.append(serial)
         pending.unanswered = 0.0
-        pending.message = enclose(pending.task, keys.task_id(self._run_id, serial), self.queue)
+        pending.message = enclose(pending.task, keys.task_id(self._run_id, serial), self.queue, self._clock.now())
         self._sent[serial] = self._by_serial[serial] = pending
         return pending.message
 
-    def _retry(self, serial: int, cause: str) -> None:
+    def _retry(self, serial: int, reason: Reason, cause: str) -> None:
         pending = self._sent.pop(serial)
+        self.tally.ended(pending.kind, "lost" if reason == "lost" else "failed")
         pending.failures += 1
         if pending.failures >= self._patience.tries:
-            failure = SystemFailure(f"{pending.name} failed {pending.failures} times. The last time: {cause}")
+            name = f"Task {pending.number} ({pending.kind}) of run {self._run_id}"
+            failure = SystemFailure(f"{name} failed {pending.failures} times. The last time: {cause}")
             pending.future.set_exception(failure)
             return
+        self.tally.resubmitted(reason)
         self._complain(f"Sending a task again: {cause}")
         self._backlog.appendleft(pending)
         self.changed.set()
 
     def _close(self, pending: Pending) -> None:
-        if not pending.future.cancelled():
+        if pending.future.cancelled():
+            self.tally.ended(pending.kind, "cancelled")
+        else:
             pending.future.exception()  # a caller stops at the first failure; asyncio would print all the others
         for serial in pending.serials:
             del self._by_serial[serial]
-            if self._sent.pop(serial, None):
+            # Withdrawing a task sends all of it again, so leave those that are known to have left the queue.
+            if self._sent.pop(serial, None) and serial >= self._first_waiting:
                 self._withdrawn.append(pending.message)
         self._shelf.release(pending.problem)
         self.changed.set()

@@ -23,7 +23,7 @@ class Roster:
 
     def update(self, announcements: Iterable[bytes], elapsed: float, needed: bool) -> None:
         """Takes the live heartbeats. Raises if workers have been `needed` and absent for too long."""
-        everyone = [_read(data) for data in announcements]
+        everyone = [read_worker(data) for data in announcements]
         ours = [worker for worker in everyone if worker and worker.build == wire.build()]
         self.slots = sum(worker.slots for worker in ours if worker.state == "ready")
         self.compiling = any(worker.state == "compiling" for worker in ours)
@@ -61,7 +61,7 @@ class Roster:
             self._notify(line)
 
 
-def _read(data: bytes) -> wire.Announcement | None:
+def read_worker(data: bytes) -> wire.Announcement | None:
     try:
         return wire.read_announcement(data)
     except wire.WireError:

@@ -24,7 +24,32 @@ def test_celery_reads_the_same_address():
     assert (read.userid, read.password) == ("ann", "p@s;s/")
 
 
-def test_tls_checks_the_certificate():
+@pytest.mark.parametrize("url", ["redis://ann@plant.invalid", "rediss://ann@plant.invalid", "unix://ann@/run/a.sock"])
+def test_a_password_from_a_file(tmp_path, url):
+    (tmp_path / "secret").write_bytes(b"p@ss w%41rd \r\n")
+    address = parse_address(f"{url}?password_file={tmp_path}/secret")
+    assert (address.username, address.password) == ("ann", "p@ss w%41rd ")
+    assert "password_file" not in address.connection_options()
+
+
+@pytest.mark.parametrize("content", [b"", b"\n", b"hunter2\nmore", b"hunter2\xff", b"hunter2" * 1000])
+def test_a_file_that_holds_no_password(tmp_path, content):
+    (tmp_path / "secret").write_bytes(content)
+    with pytest.raises(InputError, match="must hold one line") as error:
+        parse_address(f"redis://plant.invalid?password_file={tmp_path}/secret")
+    assert "hunter2" not in str(error.value)
+
+
+@pytest.mark.parametrize("option", ["password_file", "ssl_ca_certs", "ssl_certfile", "ssl_keyfile"])
+def test_a_missing_file(option):
+    with pytest.raises(InputError, match=f"{option} cannot be read: No such file") as error:
+        parse_address(f"rediss://plant.invalid?{option}=hunter2")
+    assert "hunter2" not in str(error.value)
+
+
+def test_tls_checks_the_certificate(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "ca.pem").touch()
     tls = parse_address("rediss://plant.invalid?ssl_ca_certs=ca.pem").tls
     assert tls == {"ssl_cert_reqs": "required", "ssl_check_hostname": True, "ssl_ca_certs": "ca.pem"}
 
@@ -45,6 +70,7 @@ def test_tls_checks_the_certificate():
         "redis://plant.invalid?password=hunter2",
         "rediss://:hunter2@plant.invalid?ssl_cert_reqs=none",
         "redis://:hunter2@[::",
+        "redis://:hunter2@plant.invalid?password_file=secret",
         "unix://:hunter2@relative/a.sock",
     ],
 )

@@ -23,6 +23,6 @@ def test_a_malformed_url_is_an_input_error():
 
 def test_an_unreachable_server_is_a_system_failure(tmp_path):
     address = f"Address(socket='{tmp_path}/absent', password='hunter' + '2')"
-    result = python(f"from workers.serve import *; serve({address}, 1, print, grace=0)")
+    result = python(f"from workers.serve import *; serve({address}, 1, grace=0)")
     assert "SystemFailure: Cannot reach the broker" in result.stderr
     assert "hunter2" not in result.stderr

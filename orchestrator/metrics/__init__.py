@@ -1,0 +1,1 @@
+"""What the operator sees of runs, workers and plans: in Redis, over HTTP and in metrics.prom."""

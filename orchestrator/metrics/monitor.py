@@ -1,0 +1,144 @@
+"""Keeps the operator informed about one run: through the broker, on a port of its own, and in metrics.prom."""
+
+import asyncio
+import socket
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import ExitStack, asynccontextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from orchestrator.cluster.dispatch import Cluster
+from orchestrator.metrics import store
+from orchestrator.metrics.records import COMMANDS, Ending, History, Latest, PlanFigures, Run, State, figures_of
+from orchestrator.planning.budget import WORK_PER_ITERATION
+from solvers.errors import InputError, PharmschedError, SystemFailure
+from workers import wire
+from workers.connection import Command
+
+if TYPE_CHECKING:
+    from orchestrator.planning.plan import Plan
+    from orchestrator.planning.planner import Planner
+
+# The figures of the best plan so far hold up the search, so they may take only this share of its time.
+FIGURES_SHARE = 0.01
+SECONDS_AN_OPERATION = 5e-5  # a guess at their cost, until it has been measured
+
+
+@dataclass(frozen=True)
+class Reporting:
+    command: str = "api"  # one of COMMANDS
+    folder: Path | None = None  # for metrics.prom
+    port: int | None = None
+    host: str = "127.0.0.1"
+
+
+class Monitor:
+    """A command tells it what to follow, and which plan it wrote. All else it takes from the cluster."""
+
+    def __init__(self, cluster: Cluster, command: str) -> None:
+        self.progress: Callable[[], tuple[str, float]] = lambda: ("", 0.0)  # the phase, and the share that is done
+        self._cluster, self._command = cluster, command
+        self._started = time.monotonic()
+        self._state: State = "running"
+        self._planner: Planner | None = None
+        self._best: PlanFigures | None = None
+        self._written: PlanFigures | None = None
+        self._ended = 0.0
+
+    def follow(self, planner: "Planner") -> None:
+        """Report this search's progress, and the figures of its best plan."""
+        self._planner = planner
+        self.progress = lambda: (planner.progress.phase, _share_used(planner))
+
+    def wrote(self, plan: "Plan") -> None:
+        self._written = self._best = figures_of(plan.schedule.kpis, plan.summary)
+
+    def end(self, ending: Ending) -> None:
+        self._state, self._ended = ending, time.monotonic()
+
+    def history(self) -> History:
+        """Of this run alone. Any thread may ask."""
+        cluster, state, counts = self._cluster, self._state, dict(self._cluster.counts)
+        now = cluster.now()
+        started, ended = (now - (time.monotonic() - moment) for moment in (self._started, self._ended))
+        phase, share = self.progress()
+        run = Run(
+            id=cluster.run_id,
+            command=self._command,
+            state=state,
+            host=socket.gethostname(),
+            build=wire.build(),
+            started=started,
+            last_seen=now,
+            last_progress=cluster.last_answer or started,
+            progress=1.0 if state == "succeeded" else min(1.0, share),
+            phase=phase,
+            pending_tasks=cluster.pending,
+            evaluations=counts.get("evaluations", 0),
+            plan=self._best,
+        )
+        if state != "running":
+            counts[f"runs/{self._command}/{state}"] = 1
+        own = Latest(ended if state == "succeeded" else 0.0, ended if state == "failed" else 0.0, self._written)
+        return History([run], counts, {name: own if name == self._command else Latest() for name in COMMANDS})
+
+    def report(self) -> list[Command]:
+        history = self.history()
+        return store.report(history.runs[0], history.counts, history.latest[self._command])
+
+    async def keep_figures_fresh(self) -> None:
+        shown, cost, last = None, 0.0, time.monotonic()
+        while not self._written:
+            await asyncio.sleep(0.25)
+            if (planner := self._planner) is None or planner.best is shown or self._written:
+                continue
+            cost = cost or SECONDS_AN_OPERATION * len(planner.best.solution.order) / 4
+            if time.monotonic() - last >= cost / FIGURES_SHARE:
+                shown, last = planner.best, time.monotonic()
+                with suppress(PharmschedError):  # the search has yet to find a plan that fits into the shifts
+                    plan = planner.finish()
+                    self._best = figures_of(plan.schedule.kpis, plan.summary)
+                cost = time.monotonic() - last
+
+
+def _share_used(planner: "Planner") -> float:
+    options, progress = planner.options, planner.progress
+    by_time = progress.seconds / options.seconds if options.seconds else 0.0
+    return max(by_time, progress.work / (options.iterations * WORK_PER_ITERATION) if options.iterations else 0.0)
+
+
+@asynccontextmanager
+async def monitoring(
+    cluster: Cluster, reporting: Reporting, interrupted: Callable[[], bool], notify: Callable[[str], None]
+) -> AsyncIterator[Monitor]:
+    """The run has succeeded if the block ends with no error and no interruption."""
+    monitor, folder = Monitor(cluster, reporting.command), reporting.folder
+    if not cluster.embedded:
+        cluster.report_with(monitor.report)
+    with ExitStack() as stack:
+        try:
+            if reporting.port is not None:
+                from orchestrator.metrics.own import serving_own  # prometheus-client is slow to load
+
+                url = stack.enter_context(serving_own(monitor.history, cluster.address, reporting))
+                notify(f"Metrics are at {url}")
+            if reporting.port is not None or not cluster.embedded:
+                stack.callback(asyncio.create_task(monitor.keep_figures_fresh()).cancel)
+            yield monitor
+        except BaseException as error:
+            monitor.end("failed" if isinstance(error, Exception) else "interrupted")
+            if isinstance(error, InputError) or not isinstance(error, Exception):
+                folder = None  # the user is told that nothing was written
+            raise
+        else:
+            monitor.end("interrupted" if interrupted() else "succeeded")
+        finally:
+            if folder and folder.is_dir():
+                from orchestrator.metrics.own import leave_textfile
+
+                try:
+                    leave_textfile(folder, monitor.history())
+                except SystemFailure as failure:
+                    notify(f"Warning: {failure}")

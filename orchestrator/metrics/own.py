@@ -1,0 +1,77 @@
+"""One run's own metrics: on --metrics-port while it lasts, and afterwards in metrics.prom for node_exporter.
+
+Both carry on from the metrics.prom that earlier runs left in the same folder.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from prometheus_client import generate_latest
+from prometheus_client.metrics_core import Metric
+from prometheus_client.parser import text_string_to_metric_families
+from prometheus_client.samples import Sample
+
+from orchestrator.files import write_files
+from orchestrator.metrics import families, store
+from orchestrator.metrics.exporter import registry_of, serving
+from orchestrator.metrics.records import History
+from solvers.errors import SystemFailure
+from workers.address import Address
+
+if TYPE_CHECKING:
+    from orchestrator.metrics.monitor import Reporting
+
+TEXTFILE = "metrics.prom"
+
+
+def serving_own(
+    history: Callable[[], History], address: Address, reporting: "Reporting"
+) -> AbstractContextManager[str]:
+    earlier = _read_textfile(reporting.folder) if reporting.folder else []
+
+    def collect() -> list[Metric]:
+        now = history()
+        try:
+            with store.visiting(address) as server:
+                cluster = [families.redis_up(True), *families.of_capacity(store.read_capacity(server, now.runs))]
+        except SystemFailure:
+            cluster = [families.redis_up(False)]
+        return [*cluster, *families.of_runs(now.runs), *_results(earlier, now)]
+
+    return serving(collect, reporting.host, reporting.port or 0)
+
+
+def leave_textfile(folder: Path, history: History) -> None:
+    results = list(_results(_read_textfile(folder), history))
+    write_files(folder, {TEXTFILE: generate_latest(registry_of(lambda: results))})
+
+
+def _read_textfile(folder: Path) -> list[Sample]:
+    """Nothing, if there is no file or it is damaged."""
+    try:
+        text = (folder / TEXTFILE).read_text(encoding="utf-8")
+        return [sample for family in text_string_to_metric_families(text) for sample in family.samples]
+    except (OSError, ValueError, IndexError):
+        return []
+
+
+def _results(earlier: list[Sample], history: History) -> Iterator[Metric]:
+    """Counters count on, and the last success stays. So does a command's plan, until it writes another."""
+    before = {_series(sample): sample.value for sample in earlier}
+    replaced = {command for command, latest in history.latest.items() if latest.plan}
+    kept = [sample for sample in earlier if sample.labels.get("command") not in replaced]
+    for family in families.of_results(history):
+        old = [(sample, before.get(_series(sample), 0)) for sample in family.samples]
+        if family.type != "gauge":
+            family.samples = [sample._replace(value=sample.value + value) for sample, value in old]
+        elif family.name.endswith("_timestamp_seconds"):
+            family.samples = [sample._replace(value=sample.value or value) for sample, value in old]
+        else:
+            family.samples += [sample for sample in kept if sample.name == family.name]
+        yield family
+
+
+def _series(sample: Sample) -> tuple[str, frozenset[tuple[str, str]]]:
+    return sample.name, frozenset(sample.labels.items())

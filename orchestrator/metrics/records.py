@@ -1,0 +1,85 @@
+"""What is known of runs and plans. Other builds read these from Redis, so fields may be added but not changed."""
+
+from typing import TYPE_CHECKING, Literal
+from zlib import crc32
+
+from msgspec import Struct
+
+from solvers.kpis import Figures, Summary
+from workers.wire import Announcement
+
+if TYPE_CHECKING:
+    from solvers.schedule import Kpis
+
+# What-ifs and tuning have series of their own, so that they cannot pass for tonight's plan.
+COMMANDS = ("solve", "scenarios", "tune", "api")
+Ending = Literal["succeeded", "interrupted", "failed"]
+State = Literal["running", "lost"] | Ending
+
+MAX_DEPARTMENTS = 50
+LONGEST_LABEL = 60
+
+
+class PlanFigures(Struct, frozen=True):
+    """Times are minutes."""
+
+    deadline_overrun: int
+    wait_overrun: int
+    plant: Figures
+    departments: dict[str, Figures]  # the largest, by their labels
+    department_count: int
+
+
+class Run(Struct, frozen=True, kw_only=True):
+    """Moments are Unix times, by the server's clock."""
+
+    id: str
+    command: str
+    state: State
+    host: str
+    build: str
+    started: float
+    last_seen: float
+    last_progress: float
+    progress: float = 0.0  # the share of its budget that is used
+    phase: str = ""
+    pending_tasks: int = 0
+    evaluations: int = 0
+    plan: PlanFigures | None = None  # the best so far
+
+
+class Latest(Struct, frozen=True):
+    """Of all the runs of one command."""
+
+    success: float = 0.0
+    failure: float = 0.0
+    plan: PlanFigures | None = None  # the last one written
+
+
+class History(Struct, frozen=True):
+    runs: list[Run]
+    counts: dict[str, int]  # see orchestrator.cluster.tally
+    latest: dict[str, Latest]
+
+
+class Queue(Struct, frozen=True):
+    build: str
+    depth: int
+    oldest_wait_seconds: float
+
+
+class Capacity(Struct, frozen=True):
+    workers: list[Announcement]
+    queues: list[Queue]
+
+
+def figures_of(kpis: "Kpis", summary: Summary) -> PlanFigures:
+    largest = sorted(summary.departments.items(), key=lambda entry: -entry[1].operations)[:MAX_DEPARTMENTS]
+    departments = {_label(name): figures for name, figures in largest}
+    return PlanFigures(kpis.deadline_overrun, kpis.wait_overrun, summary.plant, departments, len(summary.departments))
+
+
+def _label(name: str) -> str:
+    """Short and printable. A name that had to change gets a checksum, which keeps it apart from its neighbours."""
+    label = "".join(char if char.isprintable() else " " for char in name[:LONGEST_LABEL])
+    return name if name and label == name else f"{label}~{crc32(ascii(name).encode()):08x}"

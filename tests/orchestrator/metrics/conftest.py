@@ -1,0 +1,1 @@
+from tests.orchestrator.cluster.conftest import rig, staffed  # noqa: F401

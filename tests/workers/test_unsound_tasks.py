@@ -1,0 +1,115 @@
+"""Compiled code checks no bounds. Whatever comes over the wire, a real worker refuses it or gives a sound answer."""
+
+from contextlib import closing
+
+import numpy as np
+import pytest
+from msgspec.structs import replace
+
+from orchestrator.example import example_plant
+from solvers import perform
+from solvers.bench import Bench
+from solvers.problem import Job, Machine, Operation, Problem
+from solvers.requests import BuildList, RolloutStep, SearchSlice, SearchState
+from workers import keys, wire
+from workers.address import parse_address
+from workers.connection import Server
+from workers.envelope import enclose
+
+PLANT = example_plant(lots=3)
+HUGE = 1 << 60
+
+
+@pytest.fixture(scope="module")
+def ask(broker):
+    def ask(problem, request):
+        data, queue = wire.pack(problem), keys.queue(wire.build())
+        task = wire.pack(wire.Task(wire.content_hash(data), request))
+        *_, (_, answer) = server.call(
+            ("SET", keys.run("bad"), 1, "EX", 60),
+            ("SET", keys.problem("bad", wire.content_hash(data)), data, "EX", 60),
+            ("LPUSH", queue, enclose(task, "bad.1", queue)),
+            ("BLPOP", keys.replies("bad"), 60),
+        )
+        return wire.read_outcome(answer)
+
+    with closing(Server(parse_address(broker), timeout=90)) as server:
+        yield ask
+
+
+@pytest.fixture(scope="module")
+def sound():
+    return perform.perform(Bench(PLANT), BuildList("edd")).best.solution
+
+
+def search(method, state, **fields):
+    return SearchSlice(**{"method": method, "state": state, "seed": 1, "work": 3000, **fields})
+
+
+def with_first(solution, field, value):
+    numbers = np.frombuffer(getattr(solution, field) or bytes(len(solution.order)), "<i4").copy()
+    numbers[0] = value
+    return replace(solution, **{field: numbers.tobytes()})
+
+
+def test_unsound_solutions_are_refused_wherever_they_stand(ask, sound):
+    backward = replace(sound, order=np.frombuffer(sound.order, "<i4")[::-1].tobytes())
+    unsound = [
+        backward,
+        replace(sound, order=sound.order[4:]),
+        replace(sound, option=b""),
+        with_first(sound, "not_before", -1),
+    ]
+    unsound += [
+        with_first(sound, field, value) for field in ("order", "option", "early_major") for value in (-1, 10**6)
+    ]
+    for bad in unsound:
+        requests = [RolloutStep(bad, 0), search("ils", SearchState(sound, sound, anchor=bad))]
+        requests += [search(method, SearchState(bad, bad)) for method in perform.METHODS]
+        requests += [search("annealing", SearchState(*pair)) for pair in ((bad, sound), (sound, bad))]
+        for request in requests:
+            assert ask(PLANT, request).cause.startswith("the solution"), request
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [{"seed": -1}, {"lane": 10**9}, {"lanes": 0}, {"focus": -1}, {"progress": (0, 9)}, {"seconds": 1e9}, {"work": -1}],
+)
+def test_numbers_out_of_range_are_refused(ask, sound, fields):
+    assert "malformed" in ask(PLANT, search("annealing", SearchState(sound, sound), **fields)).cause
+
+
+@pytest.mark.parametrize(
+    ("operation", "cause"),
+    [
+        (Operation("a", {"nowhere": 1}), "nowhere"),
+        (Operation("a", {}), "is empty"),
+        (Operation("a", {"m": -1}), "negative"),
+        (Operation("a", {"m": HUGE}), "the limit is"),
+        (Operation("a", {"m": 1}, after=("a",)), "circle"),
+        (Operation("a", {"m": 1}, tools=("absent",)), "absent"),
+    ],
+)
+def test_unsound_problems_are_refused(ask, operation, cause):
+    assert cause in ask(Problem((Machine("m"),), (Job("lot", (operation,)),)), BuildList("edd")).cause
+
+
+def test_extreme_values_that_pass_get_sound_answers(ask, sound):
+    late = with_first(sound, "not_before", 2**31 - 1)
+    memories = [(), (1e15,) * 4, (-7.0,) * len(PLANT.jobs), (0.0, 1e9, 1e9, 1.0)]
+    requests = [
+        search(method, SearchState(start, start, memory=memory), seed=HUGE, focus=focus, bound=bound)
+        for method in perform.METHODS
+        for memory, start in zip(memories, (late, sound, sound, sound), strict=True)
+        for focus, bound in ((HUGE, (2**40,) * 20), (0, (-(2**40),)))
+    ]
+    requests += [
+        RolloutStep(sound, fixed, backward, stride, part, work=3000)
+        for backward in (False, True)
+        for fixed, stride, part in ((HUGE, 1, 0), (1, HUGE, 0), (0, HUGE, HUGE))
+    ]
+    bench = Bench(PLANT)
+    for request in requests:
+        outcome = ask(PLANT, request)
+        assert isinstance(outcome, wire.Done), (request, outcome)
+        assert bench.load(outcome.reply.best.solution) == outcome.reply.best.score

@@ -1,0 +1,40 @@
+"""The lines that a process writes to standard error: plain text, or one JSON object each."""
+
+import json
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass
+class Style:
+    as_json: bool = False
+    run: str = ""  # the run that this process leads, if any
+
+
+style = Style()  # a process has one standard error, and so one style
+
+
+def json_line(message: str, level: str, run: str = "") -> str:
+    now = time.time()
+    moment = f"{time.strftime('%Y-%m-%dT%H:%M:%S', time.gmtime(now))}.{int(now % 1 * 1000):03}Z"
+    return json.dumps({"time": moment, "level": level, "run": run or style.run or None, "message": message.strip()})
+
+
+def log_to_stderr(redact: Callable[[str], str]) -> None:
+    """For a service: its own news, and the warnings of its libraries. A record names its run in `extra`."""
+
+    class Lines(logging.Formatter):
+        def format(self, record: logging.LogRecord) -> str:
+            message, run = redact(super().format(record)), getattr(record, "run", "")
+            if style.as_json:
+                return json_line(message, record.levelname.lower(), run)
+            return f"{self.formatTime(record)} {record.levelname} {f'[{run}] ' if run else ''}{message}"
+
+    handler = logging.StreamHandler()
+    handler.setFormatter(Lines())
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    for package in ("workers", "orchestrator"):
+        logging.getLogger(package).setLevel(logging.INFO)
