@@ -18,7 +18,9 @@ _DONE = "\N{CHECK MARK} "
 
 
 def open_work(problem: Problem) -> Problem:
-    """A problem with no history and no pinned machines. It is the problem itself if that has neither."""
+    """A problem with no history, postponed jobs or pinned machines. It is the problem itself if that has none."""
+    if problem.postponed:
+        problem = replace(problem, postponed=())
     if any(op.pinned_machine is not None for _, op in problem.operations()):
         problem = replace(
             problem, jobs=tuple(replace(j, operations=tuple(map(_pinned, j.operations))) for j in problem.jobs)

@@ -84,6 +84,18 @@ class Job(Record, frozen=True):
         return max(0, self.release, operation.release)
 
 
+class Postponed(Record, frozen=True):
+    """A job that is left out of the plan. The search, the checker and the figures do not see it."""
+
+    job: Job
+    reason: str
+    until: int | None = None  # the horizon that it did not fit into
+
+    @property
+    def misses_deadline(self) -> bool:
+        return self.job.deadline is not None and (self.until is None or self.job.deadline <= self.until)
+
+
 class Receipt(Record, frozen=True):
     at: int
     quantity: float
@@ -143,6 +155,7 @@ class Problem(Record, frozen=True):
     buffers: tuple[Buffer, ...] = ()
     history: History | None = None
     opening: Opening | None = None
+    postponed: tuple[Postponed, ...] = ()  # see solvers.postponed
 
     def operations(self) -> Iterator[tuple[Job, Operation]]:
         """Every operation with its job. An operation's place in this order is its number in the kernel."""

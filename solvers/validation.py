@@ -7,6 +7,7 @@ from solvers import limits
 from solvers.house_validation import check_house_rules
 from solvers.mistakes import Mistakes, shortened
 from solvers.objectives import OBJECTIVES
+from solvers.postponed import take_in
 from solvers.precedence import circles, predecessors
 from solvers.problem import Interval, Job, Machine, Operation, Problem, Worker
 from solvers.suggest import Suggester
@@ -18,6 +19,8 @@ def validate(problem: Problem) -> None:
     """Raise InputError with every mistake in the problem."""
     _refuse_oversized(problem)
     _Validator(problem).run()
+    if problem.postponed:
+        validate(take_in(problem))
 
 
 def _refuse_oversized(problem: Problem) -> None:

@@ -93,17 +93,21 @@ def _solve(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], optio
 
 
 def exit_code(plan: "Plan") -> int:
-    return INTERRUPTED if plan.interrupted else OVERRUN if plan.schedule.kpis.overrun else DONE
+    missed = plan.schedule.kpis.overrun or any(entry.misses_deadline for entry in plan.problem.postponed)
+    return INTERRUPTED if plan.interrupted else OVERRUN if missed else DONE
 
 
 def announce(plan: "Plan", out: Path) -> int:
     """Print the result, and return the exit code."""
+    from orchestrator.reports.postponed import postponed_text
     from orchestrator.reports.terminal import bound_line, figures_table
     from solvers.conflicts import describe_overruns
 
     say(f"{figures_table(plan)}\n\n{bound_line(plan)}")
     ending = "Interrupted after" if plan.interrupted else "Tried"
     say(f"{ending} {plan.evaluations:,} plans in {plan.seconds:.1f} s. The best one is checked and written to {out}")
+    if plan.problem.postponed:
+        say(f"\n{postponed_text(plan.problem, plan.schedule)}")
     if plan.schedule.kpis.overrun:
         say(
             "\n".join(

@@ -12,7 +12,7 @@ from orchestrator.inputs.text import mistakes_in, read_text
 from solvers.mistakes import Mistakes
 from solvers.problem import PROBLEM_FORMAT, Problem
 
-OPTIONAL_KEYS = ("objectives", "materials", "buffers", "history")
+OPTIONAL_KEYS = ("objectives", "materials", "buffers", "history", "postponed")
 
 
 def read_problem_file(path: Path) -> Problem:

@@ -34,7 +34,8 @@ def spreadsheet_clock(problem: Problem, schedule: Schedule) -> Clock | None:
     """None if the problem has no dates, or has some that a spreadsheet cannot hold."""
     if (clock := clock_of(problem)) is None:
         return None
-    minutes = [0, schedule.kpis.makespan, *(date or 0 for job in problem.jobs for date in (job.due, job.deadline))]
+    jobs = [*problem.jobs, *(entry.job for entry in problem.postponed)]
+    minutes = [0, schedule.kpis.makespan, *(date or 0 for job in jobs for date in (job.due, job.deadline))]
     minutes += (goes for worker in problem.workers for _, goes in worker.shifts)
     try:
         return clock if all(clock.local(end(minutes)).year in EXCEL_YEARS for end in (min, max)) else None

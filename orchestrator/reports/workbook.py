@@ -11,6 +11,7 @@ from orchestrator.planning.plan import Plan
 from orchestrator.reports.dispatch import department_tables, dispatch_list
 from orchestrator.reports.dispatch_csv import schedule_csv
 from orchestrator.reports.orders import order_rows
+from orchestrator.reports.postponed import postponed_table
 from orchestrator.reports.roster import roster_table
 from orchestrator.reports.sheet_names import SheetNames
 from orchestrator.reports.sheets import SheetWriter
@@ -29,8 +30,9 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     lines = dispatch_list(problem, schedule, orders)
     extras = why_late_table(orders, explainer, clock), roster_table(problem, schedule)
     why_late, roster = ([table] if table.rows else [] for table in extras)
+    postponed = [postponed_table(problem)] if problem.postponed else []
     # Ours come first, so that a department called Roster cannot take that name.
-    tables = [orders_table(orders), *why_late, kpi_table(plan), *roster, *department_tables(lines)]
+    tables = [orders_table(orders), *postponed, *why_late, kpi_table(plan), *roster, *department_tables(lines)]
     return {"schedule.xlsx": _workbook(tables, clock), "schedule.csv": schedule_csv(lines, clock)}
 
 

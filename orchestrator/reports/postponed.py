@@ -1,0 +1,45 @@
+"""The orders that a plan leaves out, as text and as a sheet."""
+
+from orchestrator.clock import time_text
+from orchestrator.reports.table import Cell, Column, Table, spreadsheet_clock
+from orchestrator.reports.terminal import aligned
+from solvers.problem import Problem
+from solvers.schedule import Schedule
+
+MOST_PRINTED = 40
+
+
+def postponed_table(problem: Problem) -> Table:
+    notes = list(dict.fromkeys(name for entry in problem.postponed for name in entry.job.notes))
+    columns = [
+        Column("Order"),
+        Column("Why", "prose"),
+        Column("Priority", "count"),
+        Column("Value", "number", optional=True),
+        Column("Due", "moment", optional=True),
+        Column("Deadline", "moment", optional=True),
+        Column("Product", optional=True),
+        Column("Quantity", "number", optional=True),
+        *map(Column, notes),
+    ]
+    rows: list[tuple[Cell, ...]] = []
+    for entry in problem.postponed:
+        job = entry.job
+        details = job.priority, job.value, job.due, job.deadline, job.product, job.quantity
+        rows.append((job.id, entry.reason, *details, *map(job.notes.get, notes)))
+    return Table("Postponed", columns, rows)
+
+
+def postponed_text(problem: Problem, schedule: Schedule) -> str:
+    """Empty if nothing is postponed. Orders that lose their deadline come first."""
+    if not (count := len(problem.postponed)):
+        return ""
+    clock = spreadsheet_clock(problem, schedule)
+    rows = [["order", "why", "deadline", "priority", "value"]]
+    for entry in sorted(problem.postponed, key=lambda entry: not entry.misses_deadline)[:MOST_PRINTED]:
+        job = entry.job
+        deadline = "" if job.deadline is None else time_text(clock, job.deadline) + " (missed)" * entry.misses_deadline
+        value = "" if job.value is None else f"{job.value:,.12g}"
+        rows.append([job.id, entry.reason, deadline, str(job.priority), value])
+    more = f"\nand {count - MOST_PRINTED:,} more; the sheet Postponed lists them all." if count > MOST_PRINTED else ""
+    return f"{count:,} {'order is' if count == 1 else 'orders are'} postponed:\n{aligned(rows, labels=3)}{more}"
