@@ -14,6 +14,7 @@ from orchestrator.cli.exits import BAD_INPUT, FAILED, INTERRUPTED
 from orchestrator.cli.explain import explain
 from orchestrator.cli.metrics import metrics
 from orchestrator.cli.resume import resume
+from orchestrator.cli.scenarios import scenarios
 from orchestrator.cli.solve import solve
 from orchestrator.cli.status import status
 from orchestrator.cli.tune import tune
@@ -49,7 +50,7 @@ def _complain(message: str) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[solve, tune, resume, validate, explain, check, example, worker, status, cancel, metrics],
+    commands=[solve, scenarios, tune, resume, validate, explain, check, example, worker, status, cancel, metrics],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="pharmsched", prog_name="pharmsched")

@@ -16,6 +16,7 @@ from solvers.errors import InputError
 CARRY_ON = {
     "solve": "orchestrator.cli.solve:carry_on",
     "tune": "orchestrator.cli.tune:carry_on",
+    "scenarios": "orchestrator.cli.scenarios:carry_on",
 }
 
 

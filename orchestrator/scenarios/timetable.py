@@ -1,0 +1,114 @@
+"""How the night's time is shared out.
+
+The base has a head start on all workers. Then come rounds, in which each plan gets the same search. A round's plans
+run in waves of about one for each slot. Last come rounds with no search, which only pass sequences on.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from msgspec import Struct
+
+from orchestrator.inputs.tables import dates, numbers
+from orchestrator.inputs.tables.cells import CellError, Notation
+from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
+from orchestrator.planning.options import Options
+from solvers.errors import InputError
+
+HEAD_START = 0  # the number of that round
+CLOSING_ROUNDS = 3  # at most; another follows only if the base has gained
+LONGEST_TURN = 600.0  # seconds. Workers that join are used from the next wave on.
+WORTH_TWO_ROUNDS = 4  # seconds or iterations for a plan
+LEAST_HEAD_START, MOST_HEAD_START = 0.05, 1 / 3  # of the whole time
+LONGEST_RUN = 366 * 86_400
+
+
+class Limit(Struct, frozen=True, omit_defaults=True):
+    """For the whole run."""
+
+    until: datetime | None = None
+    total_seconds: float | None = None
+
+
+def read_limit(until: str | None, total_time: str | None, now: datetime | None = None) -> Limit:
+    if until is not None and total_time is not None:
+        raise InputError("give either --until or --total-time")
+    try:
+        if until is not None:
+            return Limit(until=_next(dates.time_of_day(until.strip(), Notation()), now or datetime.now()))
+    except CellError as error:
+        raise InputError(f"--until: {error}") from None
+    if total_time is None:
+        return Limit()
+    try:  # A bare number could be seconds, as in --time-limit, or hours.
+        seconds = 60 * numbers.duration(total_time, Notation(".")) if total_time.strip()[-1:].isalpha() else 0
+    except CellError:
+        seconds = 0
+    if not 0 < seconds <= LONGEST_RUN:
+        raise InputError(f"--total-time: expected a time with its unit, such as 8h, 90min or 30s; found {total_time!r}")
+    return Limit(total_seconds=seconds)
+
+
+def _next(minutes: int, now: datetime) -> datetime:
+    """By the computer's wall clock, also in the night when it changes."""
+    moment = now.replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(minutes=minutes)
+    return (moment if moment > now else moment + timedelta(days=1)).astimezone()
+
+
+def wave_size(waiting: int, slots: int) -> int:
+    """Never fewer than the slots if it can be helped. A larger wave shares them, and lasts that much longer."""
+    return math.ceil(waiting / max(1, waiting // slots))
+
+
+@dataclass
+class Timetable:
+    options: Options
+    limit: Limit
+    started: float  # on the monotonic clock, moved back by what an earlier process spent
+    reserve: float = 0.0  # seconds that are kept for the work after the search
+
+    @property
+    def spent(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        if self.limit.until:
+            return self.limit.until.timestamp() - time.time()
+        return math.inf if self.limit.total_seconds is None else self.limit.total_seconds - self.spent
+
+    @property
+    def search_left(self) -> float:
+        return max(0.0, self.seconds_left - self.reserve)
+
+    @property
+    def _for_a_plan(self) -> float:
+        """The default time limit does not hold if the whole run has one."""
+        seconds = self.options.seconds if self.limit == Limit() else self.options.time_limit
+        return math.inf if seconds is None else seconds
+
+    def keep_back(self, seconds: float) -> None:
+        self.reserve = max(0.0, min(seconds, self.seconds_left / 2))
+
+    def rounds(self, plans: int, slots: int) -> int:
+        if self.options.iterations is not None:
+            return 2 if self.options.iterations >= WORTH_TWO_ROUNDS else 1
+        seconds = min(self._for_a_plan, self.search_left / max(1, plans / slots))
+        return max(2, math.ceil(seconds / LONGEST_TURN)) if seconds >= WORTH_TWO_ROUNDS else 1
+
+    def head_start(self, plans: int, slots: int) -> Budget:
+        share = min(MOST_HEAD_START, max(LEAST_HEAD_START, 1 / (1 + plans / slots)))
+        seconds = min(self._for_a_plan, self.search_left * share)
+        return self._budget(seconds if math.isinf(seconds) else min(seconds, LONGEST_TURN), 1)
+
+    def turn(self, wave: int, slots: int, turns_left: int, rounds: int) -> Budget:
+        """For each plan of a wave. `turns_left` counts this wave's too, and those of all later rounds."""
+        seconds = min(self._for_a_plan / rounds * max(1, wave / slots), self.search_left * wave / turns_left)
+        return self._budget(seconds, rounds)
+
+    def _budget(self, seconds: float, parts: int) -> Budget:
+        iterations = self.options.iterations
+        work = None if iterations is None else iterations * WORK_PER_ITERATION // parts
+        return Budget(None if math.isinf(seconds) else seconds, work)

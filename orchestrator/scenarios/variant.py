@@ -1,0 +1,81 @@
+"""The problem that a scenario makes of the base."""
+
+from msgspec.structs import replace
+
+from orchestrator.runs.plants import StoredPlant
+from orchestrator.scenarios import capacity, demand, hours
+from orchestrator.scenarios.draft import Draft
+from orchestrator.scenarios.model import BASE, Changes, Scenario
+from orchestrator.scenarios.values import Place
+from solvers.errors import InputError
+from solvers.feasibility import require_schedulable
+from solvers.mistakes import Mistakes
+from solvers.problem import Problem
+from solvers.validation import validate
+
+MOST_CONSEQUENCES = 3  # one change can shut out every operation
+
+
+def problem_of(base: StoredPlant, scenario: Scenario) -> Problem:
+    """Of a scenario that has passed `check_scenario`."""
+    if scenario.name == BASE:
+        return base.problem
+    place = Place(Mistakes())
+    problem = _changed(base, scenario.changes, place).problem()
+    place.mistakes.raise_if_any()
+    return replace(problem, name=f"{problem.name}, {scenario.name}" if problem.name else scenario.name)
+
+
+def check_scenario(base: StoredPlant, changes: Changes, place: Place) -> list[str]:
+    """Reports mistakes to `place`, and returns the warnings."""
+    own = Mistakes()
+    draft = _changed(base, changes, Place(own))
+    try:
+        own.raise_if_any()
+        validate(problem := draft.problem())
+        require_schedulable(problem)
+    except InputError as error:
+        shown = error.mistakes if own.count else error.mistakes[:MOST_CONSEQUENCES]
+        for mistake in shown:
+            key, _, cause = mistake.partition(": ") if own.count else (" and ".join(changes.given()), "", mistake)
+            place.at(key).mistake(cause or key)
+        return []
+    return draft.warnings + ["it changes nothing"] * (problem == draft.origin == _unchanged(base, draft))
+
+
+def _unchanged(base: StoredPlant, draft: Draft) -> Problem:
+    """The base, with its calendars as long as the draft's."""
+    return replace(draft.origin, jobs=base.problem.jobs, objectives=base.problem.objectives)
+
+
+def _changed(base: StoredPlant, changes: Changes, place: Place) -> Draft:
+    draft = Draft(base.problem, base.tables, place)
+    demand.change_order_book(draft, changes)
+    hours.extend_calendars(draft, changes)
+    if changes.drop_orders:
+        demand.drop_orders(draft, changes.drop_orders)
+    for redating in changes.redate_orders:
+        demand.redate(draft, redating)
+    if changes.scale_demand:
+        demand.scale_demand(draft, changes.scale_demand)
+    for machine in changes.add_machines:
+        capacity.add_machine(draft, machine)
+    for worker in changes.add_workers:
+        capacity.add_worker(draft, worker)
+    for period in changes.remove_shifts:
+        hours.take_hours(draft, "remove_shifts", period)
+    hours.add_hours(draft, changes.add_shifts)
+    for period in changes.downtime:
+        hours.take_hours(draft, "downtime", period)
+    capacity.scale_times(draft, changes.scale_times)
+    capacity.scale_cleaning(draft, changes.scale_cleaning)
+    capacity.limit_campaigns(draft, changes.max_campaign)
+    if changes.remove_machines:
+        capacity.remove_machines(draft, changes.remove_machines)
+    capacity.remove_workers(draft, changes.remove_workers)
+    for new in changes.add_workers:
+        if new.id in draft.workers and not draft.workers[new.id].shifts and not (new.like or new.calendar):
+            draft.mistake("add_workers", f"{new.id!r} has no hours; give 'like' or 'calendar', or use add_shifts")
+    if changes.objectives:
+        draft.origin = replace(draft.origin, objectives=changes.objectives)
+    return draft
