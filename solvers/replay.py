@@ -11,6 +11,7 @@ from solvers.bench import Bench
 from solvers.empty_plant import EmptyPlant
 from solvers.intervals import merged
 from solvers.limits import MAX_MINUTES
+from solvers.open_work import open_work
 from solvers.problem import Interval, Machine, Operation, Problem
 from solvers.warm_start import Sequence, follow
 
@@ -26,7 +27,9 @@ class Replay:
         self, problem: Problem, sequence: Sequence, spread: float, breakdowns: Iterable[tuple[str, int, int]]
     ) -> None:
         """A breakdown is a machine, the mean minutes from one to the next, and the mean minutes that one lasts."""
-        self._problem, self._sequence, self._breakdowns = problem, sequence, list(breakdowns)
+        self._whole, self._sequence, self._breakdowns = problem, sequence, list(breakdowns)
+        self._past = {run.id: run.end for run in problem.history.operations} if problem.history else {}
+        self._problem = problem = open_work(problem)
         self._sigma = math.sqrt(math.log1p(spread**2))
         self._machine_of = {step.operation: step.machine for step in sequence}
         plant = EmptyPlant(problem)
@@ -52,7 +55,8 @@ class Replay:
         planned, longest = operation.times[machine], self._longest[machine]
         factor = min(LONGEST_FACTOR, random.lognormvariate(-(self._sigma**2) / 2, self._sigma))
         minutes = min(round(planned * factor), longest if planned <= longest else MAX_MINUTES)
-        return replace(operation, times={machine: minutes})
+        release = max(operation.release, operation.pinned_start or 0)  # a delay can make a pinned step late
+        return replace(operation, times={machine: minutes}, release=release, pinned_start=None)
 
     def _stops(self, every: int, lasts: int, random: Random) -> Iterator[Interval]:
         end = 0
@@ -61,14 +65,11 @@ class Replay:
             yield start, end
 
     def _ends(self, problem: Problem) -> list[int]:
-        if not problem.jobs:
-            return []
         bench = Bench(problem)
         bench.load(follow(bench, self._sequence).solution)
-        plant, timing = bench.plant, bench.timing
-        ends = np.where(timing.stranded > 0, NEVER_DONE, np.minimum(timing.end, NEVER_DONE))[: plant.n_ops]
-        job_ends: list[int] = np.maximum.reduceat(ends, plant.job_from[:-1]).tolist()
-        return job_ends
+        times = np.where(bench.timing.stranded > 0, NEVER_DONE, np.minimum(bench.timing.end, NEVER_DONE)).tolist()
+        ends = {op.id: end for (_, op), end in zip(problem.operations(), times, strict=False)} | self._past
+        return [max(ends[op.id] for op in job.operations) for job in self._whole.jobs]
 
 
 def _longest_run(plant: EmptyPlant, machine: Machine) -> int:

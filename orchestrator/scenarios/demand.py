@@ -90,7 +90,7 @@ def _copies(jobs: Sequence[Job], ids: Sequence[str]) -> dict[str, Job]:
             job,
             id=name,
             operations=tuple(
-                replace(step, id=new[step.id], after=tuple(new.get(earlier, earlier) for earlier in step.after))
+                replace(step, id=new[step.id], after=tuple(new.get(one, one) for one in step.after), pinned_start=None)
                 for step in job.operations
             ),
         )
@@ -135,6 +135,9 @@ def scale_demand(draft: Draft, factor: float) -> None:
         draft.mistake("scale_demand", f"the orders would pass the limit of {MAX_OPERATIONS:,} steps")
         return
     groups = [[draft.jobs[name] for name in group] for group in connected(draft.jobs, _suppliers(draft))]
+    if history := draft.origin.history:  # what has begun is no longer demand
+        begun = {one.id for one in history.operations} | {one.id for one in history.setups}
+        groups = [group for group in groups if not any(step.id in begun for job in group for step in job.operations)]
     groups.sort(key=lambda group: min(math.inf if job.promised is None else job.promised for job in group))
     for place, group in enumerate(groups):
         times = math.floor((place + 1) * factor + 0.5) - math.floor(place * factor + 0.5)

@@ -64,6 +64,7 @@ class NightRun:
 
     async def run(self, site: Site, notify: Notify) -> Ending:
         async with open_session(site, notify) as session:
+            session.monitor.progress = self.progress
             session.load_kernel()
             from orchestrator.scenarios.press import Press
             from orchestrator.scenarios.rounds import Rounds
@@ -78,9 +79,11 @@ class NightRun:
                 except SystemFailure:
                     await self._save_what_there_is(rounds, press, clerk)
                     raise
-                if session.interrupted:
-                    return Ending(await self._save_what_there_is(rounds, press, clerk), True, False)
-                return Ending(await press.compare(final=True), False, bool(press.unwritable))
+                stopped = session.interrupted
+                comparison = await (self._save_what_there_is(rounds, press, clerk) if stopped else press.compare(True))
+                if press.base_plan:
+                    session.monitor.wrote(press.base_plan)
+                return Ending(comparison, stopped, bool(press.unwritable))
 
     async def _work(self, session: Session, rounds: "Rounds", press: "Press", clerk: ThreadPoolExecutor) -> None:
         async def search() -> None:

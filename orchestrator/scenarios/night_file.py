@@ -24,6 +24,7 @@ from orchestrator.scenarios.variant import check_scenario
 from solvers.errors import InputError
 from solvers.feasibility import require_schedulable
 from solvers.mistakes import Mistakes, shortened
+from solvers.open_work import open_work
 from solvers.suggest import Suggester
 
 SCENARIOS_FORMAT = "pharmsched-scenarios/1"
@@ -79,7 +80,7 @@ class _Reading:
             return None
         try:
             source = load_source(path_in(folder, base), path_in(folder, orders) if orders else None)
-            require_schedulable(source.problem)
+            require_schedulable(open_work(source.problem))
         except InputError as error:
             for mistake in error.mistakes:
                 self.place.at("base").mistake(mistake)

@@ -7,7 +7,6 @@ import time
 from concurrent.futures import Executor
 
 from orchestrator.files import DiskFailure, remove_drafts
-from orchestrator.inputs.tables.horizon import require_known_time
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
@@ -97,7 +96,6 @@ class Press:
 
     def _put(self, plan: int, finished: Plan) -> None:
         night = self._records.night
-        require_known_time(finished.problem, finished.schedule)
         remove_drafts(folder := self._records.run.path / night.scenarios[plan].folder)
         write_plan(finished, folder, night.base.tables if plan == THE_BASE else None)  # the others differ from them
         if plan == THE_BASE:

@@ -19,8 +19,9 @@ from solvers.decode import decode
 from solvers.errors import PharmschedError
 from solvers.kernel.timing import STRANDED
 from solvers.objectives import ranked_score
+from solvers.open_work import open_work, with_history
 from solvers.problem import Problem
-from solvers.requests import Score, Scored
+from solvers.requests import Scored
 from solvers.schedule import Schedule
 from solvers.warm_start import Sequence, Step, follow, sequence_of
 
@@ -110,18 +111,18 @@ class Turns:
         before = self._records.standing(plan)
         if not before.steps:  # time ran out before its first turn
             before = replace(self.end(self.begin(plan, round)), earlier_steps=())
-        bench = Bench(self._problem(plan))
+        bench = Bench(open_work(problem := self._problem(plan)))
         found = (follow(bench, sequence_from(steps)) for steps in reversed(self._offers(plan, round, before)))
         best = min(found, key=lambda one: one.score, default=None)
         after = _adopted(before, bench, best) if best else before
-        borrowed = self._borrowed(plan, bench.problem, after.score)
+        borrowed = self._borrowed(plan, problem, bench, best) if best else None
         revision = after.revision + (borrowed != before.borrowed)
         earlier = before.steps_before(round)
         return replace(after, next_round=round + 1, revision=revision, earlier_steps=earlier, borrowed=borrowed)
 
     def gather(self, round: int) -> Standing:
         """The base takes the best of all sequences, or a scenario that only takes capacity away could beat it."""
-        base, bench = self._records.standing(THE_BASE), Bench(self._night.base.problem)
+        base, bench = self._records.standing(THE_BASE), Bench(open_work(self._night.base.problem))
         for plan in self._records.plans[1:] if base.steps else ():
             steps = self._records.standing(plan).steps
             if steps and steps != base.steps and (found := follow(bench, sequence_from(steps))).score < base.score:
@@ -145,17 +146,27 @@ class Turns:
             NEIGHBOURS, others, key=lambda other: (len(own ^ self._traits[other]), abs(other - plan))
         )
 
-    def _borrowed(self, plan: int, problem: Problem, score: Score) -> Schedule | None:
+    def _borrowed(self, plan: int, problem: Problem, bench: Bench, own: Scored) -> Schedule | None:
         """Crews are booked greedily, so one more worker can make the same sequence end later."""
         if plan == THE_BASE or not self._night.scenarios[plan].changes.given().keys() <= _MILD:
             return None
-        if self._base_schedule is None:
-            base, bench = self._records.standing(THE_BASE), Bench(self._night.base.problem)
-            if not base.steps or base.score[STRANDED]:
-                return None
-            self._base_schedule = decode(bench, follow(bench, sequence_from(base.steps)).solution)
-        schedule = replace(self._base_schedule, kpis=measure(problem, self._base_schedule.operations))
-        return schedule if (0, *ranked_score(problem, schedule.kpis)) < score and not check(problem, schedule) else None
+        if own.score[STRANDED] or (base := self._schedule_of_base()) is None:
+            return None
+        schedule, score = replace(base, kpis=measure(problem, base.operations)), own.score[STRANDED + 1 :]
+        if problem.history:  # the search's score leaves out the past
+            score = ranked_score(problem, with_history(problem, decode(bench, own.solution)).kpis)
+        return schedule if ranked_score(problem, schedule.kpis) < score and not check(problem, schedule) else None
+
+    def _schedule_of_base(self) -> Schedule | None:
+        if (
+            self._base_schedule is None
+            and (base := self._records.standing(THE_BASE)).steps
+            and not base.score[STRANDED]
+        ):
+            bench = Bench(open_work(problem := self._night.base.problem))
+            solution = follow(bench, sequence_from(base.steps)).solution
+            self._base_schedule = with_history(problem, decode(bench, solution))
+        return self._base_schedule
 
 
 def _traits(changes: Changes) -> frozenset[object]:
@@ -172,6 +183,6 @@ def _adopted(standing: Standing, bench: Bench, plan: Scored) -> Standing:
     steps, (stranded, *kpis) = _steps_of(sequence_of(bench, plan.solution)), bench.parts(plan.score)
     if steps == standing.steps:
         return standing
-    latest = [] if stranded else [Milestone(standing.seconds, "another scenario", tuple(kpis))]
+    latest = [] if stranded or bench.problem.opening else [Milestone(standing.seconds, "another scenario", tuple(kpis))]
     history = _continued(standing.history, latest)
     return replace(standing, steps=steps, score=plan.score, history=history, revision=standing.revision + 1)

@@ -10,6 +10,7 @@ from orchestrator.scenarios.values import Place
 from solvers.errors import InputError
 from solvers.feasibility import require_schedulable
 from solvers.mistakes import Mistakes
+from solvers.open_work import open_work
 from solvers.problem import Problem
 from solvers.validation import validate
 
@@ -33,7 +34,7 @@ def check_scenario(base: StoredPlant, changes: Changes, place: Place) -> list[st
     try:
         own.raise_if_any()
         validate(problem := draft.problem())
-        require_schedulable(problem)
+        require_schedulable(open_work(problem))
     except InputError as error:
         shown = error.mistakes if own.count else error.mistakes[:MOST_CONSEQUENCES]
         for mistake in shown:

@@ -12,7 +12,8 @@ from orchestrator.cli.main import main
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.planning.planner import Planner
 from solvers.errors import SystemFailure
-from solvers.problem import Machine, Problem, Worker
+from solvers.problem import History, Job, Machine, Operation, Problem, Worker
+from solvers.schedule import Placement, Segment
 from tests.builders import COMMAND, kpis_in, lines_with_shared_rooms, listed, lot
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "night.toml"
@@ -47,8 +48,8 @@ def results(out):
     return {path.relative_to(out): path.read_bytes() for path in (*out.glob("*.csv"), *out.glob("*/schedule.json"))}
 
 
-def test_the_example_night(tmp_path):
-    result = command("scenarios", EXAMPLE, "--out", tmp_path, "--strategy", "edd", "--workers", 1)
+def test_the_example_night(tmp_path, broker):
+    result = command("scenarios", EXAMPLE, "--out", tmp_path, "--strategy", "edd", "--broker", broker)
     table = rows(tmp_path / "comparison.csv", "scenario")
     assert result.exit_code == 3 * any(row["deadline_overrun"] != "0" for row in table.values()), result.output
     assert len(table) == 9
@@ -145,6 +146,22 @@ def test_a_missed_deadline_gives_exit_3_and_a_mistake_writes_nothing(night_file,
     assert not out.exists()
     assert command("scenarios", file, *options).exit_code == 3
     assert (kpis_in(out / "base")["deadline_overrun"], kpis_in(out / "x")["deadline_overrun"]) == (0, 10)
+
+
+def test_a_history_stays_as_it_is_and_a_pin_can_slip_in_the_samples(night_file, tmp_path, broker):
+    pinned = Job("next", (Operation("next.0", {"m": 100}, pinned_start=200),), due=400)
+    done = Placement(id="done.0", machine="m", segments=(Segment(0, 100),))
+    jobs = lot("done", {"m": 100}, due=50), lot("open", {"m": 100}, due=200), pinned
+    plant, out = Problem((Machine("m"),), jobs, history=History(100, (done,))), tmp_path / "out"
+    text = """scenario = [{ name = 'more', scale_demand = 2 },
+      { name = 'm2', add_machines = { machine = 'n', like = 'm' } }]
+    risk = { samples = 30 }"""
+    result = command("scenarios", night_file(text, plant), "--out", out, "--strategy", "edd", "--broker", broker)
+    assert result.exit_code == 0, result.output
+    problem, schedule = read_plan_folder(out / "more")
+    assert (len(problem.jobs), schedule.operations[0]) == (5, done)
+    chances = {order: float(row["chance_on_time"]) for order, row in rows(out / "risk.csv", "order").items()}
+    assert 0 == chances["done"] < chances["open"] < chances["next"] == 1
 
 
 def test_the_base_gains_from_a_scenarios_sequence(night_file, tmp_path, broker):
