@@ -54,6 +54,6 @@ def _rivals(job: Job, holders: Iterable[Holder], explainer: Explainer) -> str:
         if holder.job != job.id and holder.job not in named:
             deadline = explainer.jobs[holder.job].deadline
             firm = "" if deadline is None else f"deadline {deadline}, "
-            kind = "worker" if holder.cause == "crew" else holder.cause
-            named[holder.job] = f"{holder.job} ({firm}{kind} {holder.resource})"
+            kind = {"crew": "worker ", "blocked": "machine ", "bin": ""}.get(holder.cause, f"{holder.cause} ")
+            named[holder.job] = f"{holder.job} ({firm}{kind}{holder.resource})"
     return "; it competes with " + listing(named.values()) if named else ""

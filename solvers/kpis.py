@@ -40,6 +40,7 @@ def summarize(problem: Problem, schedule: Schedule) -> Summary:
     and its lead time starts when it could first have entered.
     """
     placed = {placement.id: placement for placement in schedule.operations}
+    arrivals = Arrivals(problem, placed)
     department_of = {machine.id: machine.department for machine in problem.machines}
     work: defaultdict[str, list[Placement]] = defaultdict(list)
     steps: defaultdict[str, defaultdict[str, list[_Stay]]] = defaultdict(lambda: defaultdict(list))
@@ -47,7 +48,7 @@ def summarize(problem: Problem, schedule: Schedule) -> Summary:
         run = placed[operation.id]
         department = department_of[run.machine]
         work[department].append(run)
-        steps[department][job.id].append(_stay(ready_time(job, operation, placed), run.end, due))
+        steps[department][job.id].append(_stay(arrivals.ready(job, operation), run.end, due))
     return Summary(
         plant=_figures([_stay_in_plant(job, placed) for job in problem.jobs], list(schedule.operations)),
         departments={
@@ -57,9 +58,26 @@ def summarize(problem: Problem, schedule: Schedule) -> Summary:
     )
 
 
-def ready_time(job: Job, operation: Operation, placed: dict[str, Placement]) -> int:
-    """When the operation's material is there, so that it waits only for the plant."""
-    return max([job.release_of(operation), *(placed[name].end + operation.min_wait for name in operation.after)])
+class Arrivals:
+    """When lots reach their next steps in a schedule."""
+
+    def __init__(self, problem: Problem, placed: dict[str, Placement]) -> None:
+        self._placed = placed
+        self._department = {machine.id: machine.department for machine in problem.machines}
+        self._transport = {(buffer.source, buffer.target): buffer.transport for buffer in problem.buffers}
+
+    def of(self, earlier: str, later: Operation) -> int:
+        """A lot rests while it travels."""
+        run = self._placed[earlier]
+        if not self._transport:
+            return run.end + later.min_wait
+        way = self._department[run.machine], self._department[self._placed[later.id].machine]
+        return run.end + max(later.min_wait, self._transport.get(way, 0))
+
+    def ready(self, job: Job, operation: Operation) -> int:
+        """When the lot is there, so that it waits only for the plant. A history may have started without it."""
+        ready = max([job.release_of(operation), *(self.of(name, operation) for name in operation.after)])
+        return min(ready, self._placed[operation.id].start)
 
 
 def _stay(ready: int, end: int, due: int | None) -> _Stay:
@@ -67,7 +85,7 @@ def _stay(ready: int, end: int, due: int | None) -> _Stay:
 
 
 def _stay_in_plant(job: Job, placed: dict[str, Placement]) -> _Stay:
-    release = min(job.release_of(operation) for operation in job.operations)
+    release = min(min(job.release_of(operation), placed[operation.id].start) for operation in job.operations)
     return _stay(release, max(placed[operation.id].end for operation in job.operations), job.promised)
 
 

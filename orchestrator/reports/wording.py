@@ -11,10 +11,16 @@ CAUSE_LABELS: dict[Cause, str] = {
     "processing": "Processing",
     "release": "Waiting for release",
     "min_wait": "Minimum wait in the recipe",
+    "transport": "Transport",
+    "past": "Waiting before the replan",
+    "material": "Waiting for a material",
+    "pin": "Waiting for a pinned start",
     "machine": "Waiting for a machine",
+    "blocked": "Waiting for a blocked machine",
     "cleaning": "Waiting for cleaning",
     "crew": "Waiting for a crew",
     "tool": "Waiting for a tool",
+    "bin": "Waiting for a bin",
     "calendar": "Outside working hours",
     "idle": "Held back by the plan",
 }
@@ -24,13 +30,20 @@ _PHRASES: dict[Cause, str] = {
     "processing": "of processing",
     "release": "until its release",
     "min_wait": "of minimum wait, as the recipe asks",
+    "transport": "on the way to {}",
+    "past": "of waiting that is past or frozen",
+    "material": "for a receipt",
+    "pin": "until its pinned start on {}",
     "machine": "in the queue for {}",
+    "blocked": "while {} was blocked",
     "cleaning": "for the cleaning of {}",
     "crew": "for a free crew at {}",
     "tool": "for a tool at {}",
+    "bin": "for a free bin after {}",
     "calendar": "for working hours at {}",
     "idle": "at {}, which stood free",
 }
+_BOUNDS: dict[Cause, str] = {"past": "what has already happened", "material": "the receipts", "pin": "the pins"}
 MOST_NAMED = 3
 
 
@@ -65,6 +78,8 @@ def reasons(why: Explanation, clock: Clock | None) -> list[str]:
     """Whether no plan could have done it, its longest wait, and which lots it depended on."""
     said = [_hopeless(why, clock)] if why.hopeless else []
     said.append(_longest_wait(why))
+    if past := why.minutes["past"]:
+        said.append(f"It had lost {duration(past)} to waiting that the replan could not change.")
     if feeders := list(dict.fromkeys(step.job for step in why.steps[::-1] if step.job != why.job.id)):
         said.append(f"It needs {listing(feeders, MOST_NAMED)} first, whose time counts here too.")
     return said
@@ -84,17 +99,23 @@ def wait_text(step: Step, cause: Cause) -> str:
     text = f"{duration(step.minutes[cause])} {_PHRASES[cause].format(step.machine)}"
     if cause == "idle" and step.held_for:
         return f"{text}, so that the lot keeps its hold time before {step.held_for}"
+    if cause == "material":
+        return f"{text} of {step.lacking}"
     if not (holders := [holder for holder in step.holders if holder.cause == cause]):
         return text
     lots = _longest((holder.job, holder) for holder in holders)
     if cause == "machine":
         return f"{text}, behind {lots}"
+    if cause == "blocked":
+        return f"{text} by {lots}"
+    if cause == "bin":
+        return f"{text}, with {_longest((holder.resource, holder) for holder in holders)} taken by {lots}"
     return f"{text}, with {_longest((holder.resource, holder) for holder in holders)} busy on {lots}"
 
 
 def _longest_wait(why: Explanation) -> str:
     if (cause := why.main_cause) is None:
-        return "Once released, it never waited for the plant."
+        return f"{'Since the replan' if why.minutes['past'] else 'Once released'}, it never waited for the plant."
     worst = max(why.steps, key=lambda step: step.minutes.get(cause, 0))
     total = f"{duration(why.minutes[cause])}, including " if worst.minutes[cause] < why.minutes[cause] else ""
     return f"It lost the most time {CAUSE_LABELS[cause].lower()}: {total}{wait_text(worst, cause)}."
@@ -114,7 +135,8 @@ def _margin(minutes: int) -> str:
 def _hopeless(why: Explanation, clock: Clock | None) -> str:
     due_is_lost = why.job.due is not None and why.earliest_end > why.job.due
     goal = "been on time" if due_is_lost else "met its deadline"
+    bounds = ", ".join(["its release", "its recipe", *(_BOUNDS[cause] for cause in why.bound_by)])
     return (
-        f"It could not have {goal} even in an empty plant: its release, its recipe and the working hours "
+        f"It could not have {goal} even in an empty plant: {bounds} and the working hours "
         f"allow no finish before {time_text(clock, why.earliest_end)}."
     )

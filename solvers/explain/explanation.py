@@ -7,17 +7,33 @@ from typing import Literal, NamedTuple, get_args
 
 from solvers.problem import Job
 
-Cause = Literal["processing", "release", "min_wait", "machine", "cleaning", "crew", "tool", "calendar", "idle"]
+Cause = Literal[
+    "processing",
+    "release",
+    "min_wait",
+    "transport",
+    "past",
+    "material",
+    "pin",
+    "machine",
+    "blocked",
+    "cleaning",
+    "crew",
+    "tool",
+    "bin",
+    "calendar",
+    "idle",
+]
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 
-# The order itself asks for these; no plan could save them.
-GIVEN: tuple[Cause, ...] = ("processing", "release", "min_wait")
+# The order itself asks for these, or they are over; no plan could save them.
+GIVEN: tuple[Cause, ...] = ("processing", "release", "min_wait", "transport", "past")
 
 
 class Holder(NamedTuple):
-    """A lot that had a machine, a worker or a tool while the order waited for it."""
+    """A lot that had a machine, a worker, a tool or a bin while the order waited for it."""
 
-    cause: Cause  # machine, crew or tool
+    cause: Cause  # machine, blocked, crew, tool or bin
     resource: str
     job: str
     minutes: int
@@ -31,12 +47,13 @@ class Step:
     job: str
     machine: str
     after: str | None  # the step before it; None if its release came last
-    ready: int  # its material is there
+    ready: int  # its lot is there
     start: int
     end: int
     minutes: dict[Cause, int]  # only the causes that took time, in the order of CAUSES
     holders: tuple[Holder, ...]  # the longest first
     held_for: str | None = None  # the next operation, if its hold time kept this one from going earlier
+    lacking: str | None = None  # the material that came last, if it waited for one
 
 
 @dataclass(frozen=True)
@@ -44,6 +61,7 @@ class Explanation:
     job: Job
     steps: tuple[Step, ...]  # the chain that decided the end, first step first; it may begin in a lot that feeds it
     earliest_end: int  # no plan ends it sooner, even with no other work in the plant
+    bound_by: tuple[Cause, ...] = ()  # which of past, material and pin the problem has, so that they count there too
 
     @property
     def end(self) -> int:

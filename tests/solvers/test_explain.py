@@ -159,7 +159,7 @@ def test_the_parts_sum_exactly_on_random_schedules():
                 assert queue == step.minutes.get("machine", 0), seed
                 assert {holder.cause for holder in step.holders} == {"machine", "crew", "tool"} & {*step.minutes}, seed
             seen |= {*split(x)}
-    assert seen == set(CAUSES)
+    assert seen == set(CAUSES) - {"transport", "past", "material", "pin", "blocked", "bin"}  # see test_explain_flow
 
 
 def test_no_schedule_of_the_order_alone_beats_its_earliest_end():

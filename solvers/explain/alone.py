@@ -1,0 +1,48 @@
+"""When each operation would end at best, with no other work in the plant."""
+
+from solvers.empty_plant import EmptyPlant
+from solvers.materials import Supply, units
+from solvers.problem import Job, Operation, Problem
+
+
+class Alone:
+    """A lower bound. It counts the history, releases, pins, receipts, minimum waits, transport, calendars and shifts,
+    but no cleaning and no queue.
+    """
+
+    def __init__(self, problem: Problem, plant: EmptyPlant) -> None:
+        self._plant = plant
+        self._operations = {operation.id: (job, operation) for job, operation in problem.operations()}
+        self._supplies = {material.id: Supply(material) for material in problem.materials}
+        self._transport = {(buffer.source, buffer.target): buffer.transport for buffer in problem.buffers}
+        self._now = problem.history.now if problem.history else 0
+        self._ends = {run.id: run.end for run in problem.history.operations} if problem.history else {}
+
+    def end(self, name: str) -> int:
+        ends, pending = self._ends, [] if name in self._ends else [name]
+        while pending:  # A chain of lots can be longer than Python's stack.
+            job, operation = self._operations[pending[-1]]
+            if unknown := [earlier for earlier in operation.after if earlier not in ends]:
+                pending += unknown
+            elif pending.pop() not in ends:
+                machine = operation.pinned_machine
+                times = operation.times if machine is None else {machine: operation.times[machine]}
+                ends[operation.id] = self._plant.earliest_end(times, self.ready(job, operation))
+        return ends[name]
+
+    def ready(self, job: Job, operation: Operation) -> int:
+        """The ends of the steps before it must be known."""
+        ready = max(job.release_of(operation), self._now, operation.pinned_start or 0)
+        for name, quantity in operation.materials.items():
+            ready = max(ready, self._supplies[name].covers_at(units(quantity)))
+        for earlier in operation.after:
+            ready = max(ready, self._ends[earlier] + self._wait(earlier, operation))
+        return ready
+
+    def _wait(self, earlier: str, later: Operation) -> int:
+        if not self._transport:
+            return later.min_wait
+        sources, targets = (
+            {self._plant.machines[name].department for name in op.times} for op in (self._operations[earlier][1], later)
+        )
+        return max(later.min_wait, min(self._transport.get((a, b), 0) for a in sources for b in targets))
