@@ -28,3 +28,10 @@ def pharmsched(*words: object, env: dict[str, str] | None = None) -> None:
     result = subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True, env=env)
     if result.returncode not in (0, 3):
         raise SystemExit(result.stderr)
+
+
+def publish(name: str, text: str) -> None:
+    """Put a table between its two marks in docs/benchmarks.md."""
+    page, mark = Path(__file__).parent.parent / "docs" / "benchmarks.md", f"<!-- {name} -->"
+    before, _, after = page.read_text(encoding="utf-8").split(mark)
+    page.write_text(f"{before}{mark}\n\n{text}\n\n{mark}{after}", encoding="utf-8")

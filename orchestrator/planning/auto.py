@@ -7,15 +7,13 @@ from orchestrator.planning.cells import solve_cells
 from orchestrator.planning.departments import solve_departments
 from orchestrator.planning.restarts import Restarts, stall_work
 from orchestrator.planning.rollouts import BACKWARD, FORWARD, roll_out
-from orchestrator.planning.workload import Workload
+from orchestrator.planning.workload import FIRST_KPI, Workload
 from solvers.bench import Bench
 from solvers.blocks import is_plain
 from solvers.cells import cells
 from solvers.kernel.timing import SCORE_SIZE
 from solvers.requests import Scored
 from solvers.stages import stages
-
-FIRST_KPI = 2  # its rank in the score
 
 # Shares of what is left of the budget
 ROLLOUT = 0.05

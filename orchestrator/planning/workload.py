@@ -17,6 +17,8 @@ from solvers.requests import Reply, Request, Score, Scored
 
 Result = TypeVar("Result")
 
+FIRST_KPI = 2  # its rank in a score, after stranded and overrun minutes
+
 # A task that was sent in time may answer this much after the time limit.
 GRACE_SECONDS = 0.3
 
