@@ -7,6 +7,7 @@ from pathlib import Path
 from orchestrator.example import example_plant
 from orchestrator.inputs import load
 from orchestrator.inputs.params_file import read_params_file
+from orchestrator.overload.horizon import horizon_minute
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
@@ -60,11 +61,13 @@ def solve(
     params: str | PathLike[str] | None = None,
     workers: int | None = None,
     broker: str | None = None,
+    horizon: str | int | None = None,
 ) -> Plan:
     """Search as `pharmsched solve` does, and return the checked plan. Ctrl-C returns the best one so far."""
     options = Options(time_limit, iterations, seed, strategy, read_params_file(Path(params)) if params else Params())
     problem = load.checked_problem(problem)
-    return run_blocking(solve_problem(lambda: problem, options, Site(broker, workers), Progress(), _log.info))
+    until, site = None if horizon is None else horizon_minute(horizon, problem), Site(broker, workers)
+    return run_blocking(solve_problem(lambda: problem, options, site, Progress(), _log.info, horizon=lambda: until))
 
 
 def check(problem: Problem, schedule: Schedule) -> list[str]:

@@ -15,6 +15,7 @@ from solvers.errors import SystemFailure
 from solvers.problem import Problem
 
 FREE_SECONDS = 1.5  # of preparing and finishing; the rest comes out of the search's time
+PREPARING = 3  # a guess at the time for preparing, against that for reading
 FINISHING = 2  # checking and the reports take about so many times as long as preparing
 
 
@@ -26,10 +27,12 @@ async def solve_problem(
     notify: Notify,
     deliver: Callable[[Plan], None] = lambda plan: None,
     run: Callable[[], RunFolder] | None = None,
+    horizon: Callable[[], int | None] = lambda: None,
 ) -> Plan:
     """`deliver` gets the best plan also if the cluster fails in mid-search. The failure is raised afterwards.
 
-    `load` is called while the workers start. After it, `run` gives the folder that keeps the search.
+    `load` is called while the workers start. After it, `run` gives the folder that keeps the search, and
+    `horizon` the minute by which the plan must end.
     """
     async with open_session(site, notify) as session:
         started = time.monotonic()
@@ -40,6 +43,11 @@ async def solve_problem(
         from orchestrator.runs.search import search_durably
 
         with session.catching_signals():
+            if (until := horizon()) is not None:
+                from orchestrator.overload.solving import solve_until
+
+                own = leaving_room(options, loading * PREPARING)
+                return await solve_until(session, problem, until, own, progress, deliver, run() if run else None)
             started = time.monotonic()
             planner = Planner(problem, options, progress)
             session.monitor.follow(planner)

@@ -16,6 +16,12 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 PATH = click.Path(path_type=Path, readable=False)
 
+horizon_option = click.option(
+    "--horizon",
+    metavar="TIME",
+    help="Postpone the orders that do not fit by then: a minute, a duration such as 2w, or a local date.",
+)
+
 _SEARCH = [
     click.option("--time-limit", type=float, metavar="SECONDS", help="Search time for each plan.  [default: 30]"),
     click.option(

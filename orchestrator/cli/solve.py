@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from orchestrator.cli.exits import DONE, INTERRUPTED, OVERRUN
-from orchestrator.cli.search_options import PATH, chosen_options, chosen_site, search_options
+from orchestrator.cli.search_options import PATH, chosen_options, chosen_site, horizon_option, search_options
 from orchestrator.cli.text import say
 from orchestrator.cli.validate import load_aloud, orders_option
 
@@ -29,10 +29,12 @@ PLANT = "plant"  # the name of its record
 @click.argument("source", metavar="INPUT", type=PATH)
 @orders_option
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder for the plan.")
+@horizon_option
 @search_options
-def solve(source: Path, orders: Path | None, out: Path, **given: Any) -> None:
+def solve(source: Path, orders: Path | None, out: Path, horizon: str | None, **given: Any) -> None:
     """Schedule a plant. INPUT is a workbook, a folder of CSV files, a problem file or a job shop text file."""
     from orchestrator.files import require_writable
+    from orchestrator.overload.horizon import horizon_minute
     from orchestrator.runs.folder import RunFolder
     from orchestrator.runs.plants import StoredPlant
 
@@ -44,7 +46,8 @@ def solve(source: Path, orders: Path | None, out: Path, **given: Any) -> None:
             loaded = load_aloud(source, orders, notify)
             plant = StoredPlant(loaded.problem, loaded.tables)
             inputs = [*loaded.files, *filter(None, [given["params"]])]
-            creating = RunFolder.create(out, "solve", options, inputs=inputs, records={PLANT: plant})
+            settings = None if horizon is None else {"horizon": horizon_minute(horizon, plant.problem)}
+            creating = RunFolder.create(out, "solve", options, inputs=inputs, settings=settings, records={PLANT: plant})
             return stack.enter_context(creating), plant
 
         sys.exit(_solve(begin, options, site))
@@ -76,6 +79,10 @@ def _solve(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], optio
     progress = Progress()
     begun = cache(lambda: begin(notify))
 
+    def horizon() -> int | None:
+        run, _ = begun()
+        return run.settings(dict[str, int]).get("horizon") if run.manifest.settings else None
+
     def deliver(plan: "Plan") -> None:
         run, plant = begun()
         write_plan(plan, run.path, plant.tables)
@@ -83,7 +90,9 @@ def _solve(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], optio
             run.finish(exit_code(plan))
 
     with showing(lambda: status_of(progress)) as notify:
-        job = solve_problem(lambda: begun()[1].problem, options, site, progress, notify, deliver, lambda: begun()[0])
+        job = solve_problem(
+            lambda: begun()[1].problem, options, site, progress, notify, deliver, lambda: begun()[0], horizon
+        )
         plan = run_blocking(job)
     out = begun()[0].path
     code = announce(plan, out)

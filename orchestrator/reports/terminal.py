@@ -58,7 +58,8 @@ def score_line(score: Score) -> str:
 
 
 def status_of(progress: Progress) -> tuple[str, str]:
-    """The phase, empty until there is a plan, and a line about it."""
+    """The phase, empty until there is a plan or a search, and a line about it."""
     if not progress.history:
-        return "", "starting"
+        busy = f"{progress.seconds:5.1f} s  {progress.phase}"
+        return (progress.phase, busy) if progress.seconds else ("", "starting")
     return progress.phase, f"{progress.seconds:5.1f} s  {progress.phase}: {score_line(progress.history[-1].score)}"

@@ -1,0 +1,54 @@
+"""The step that a command takes in place of the ordinary search when it has a horizon."""
+
+from collections.abc import Callable
+
+from orchestrator.clock import clock_of, time_text
+from orchestrator.files import DiskFailure
+from orchestrator.overload.planner import HorizonPlanner, jobs_beyond
+from orchestrator.planning.options import LISTS, Options
+from orchestrator.planning.plan import Plan
+from orchestrator.planning.progress import Progress
+from orchestrator.runs.folder import RunFolder
+from orchestrator.session import Session
+from solvers.errors import SystemFailure
+from solvers.mistakes import listing
+from solvers.problem import Problem
+from solvers.warm_start import Sequence
+
+
+async def solve_until(
+    session: Session,
+    problem: Problem,
+    horizon: int,
+    options: Options,
+    progress: Progress,
+    deliver: Callable[[Plan], None],
+    run: RunFolder | None = None,
+    start: Sequence = (),
+) -> Plan:
+    """Call it with the kernel loaded and signals caught. `start` is an earlier plan's sequence.
+
+    `deliver` gets a plan also if the cluster fails in mid-search. The failure is raised afterwards.
+    """
+    planner = HorizonPlanner(problem, horizon, options, progress, start)
+
+    def finish(interrupted: bool) -> Plan:
+        plan = planner.finish(interrupted)
+        if beyond := jobs_beyond(plan, horizon):
+            by = time_text(clock_of(problem), horizon)
+            session.notify(f"Warning: work under way cannot be postponed, and ends after {by}: {listing(beyond)}")
+        deliver(plan)
+        session.monitor.wrote(plan)
+        return plan
+
+    if options.strategy not in LISTS and problem.jobs:
+        await session.until_stopped(session.cluster.ready())
+        session.monitor.progress = lambda: (progress.phase, planner.share_used)
+        try:
+            await session.until_stopped(planner.search(session.cluster, run))
+        except DiskFailure:
+            raise
+        except SystemFailure:
+            finish(interrupted=True)
+            raise
+    return finish(session.interrupted)

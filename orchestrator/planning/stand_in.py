@@ -1,0 +1,61 @@
+"""Search a problem with other dates in place of the true one, and measure the result by the true dates."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from orchestrator.cluster.dispatch import Cluster
+from orchestrator.planning.budget import Budget
+from orchestrator.planning.plan import Plan
+from orchestrator.planning.planner import Planner
+from orchestrator.planning.progress import Progress
+from solvers.allowance import Times
+from solvers.kernel.timing import OVERRUN, STRANDED
+from solvers.problem import Problem
+from solvers.requests import Scored
+
+
+class _Fits(Exception):
+    """Ends a search at the very reply that brought the plan, so that the result does not depend on timing."""
+
+
+class StandIn(Planner):
+    _first_fit_will_do = False
+
+    @property
+    def fits(self) -> bool:
+        """Nothing is stranded, and no deadline or hold time is missed."""
+        return not (self.best.score[STRANDED] or self.best.score[OVERRUN])
+
+    @property
+    def cannot_fit(self) -> bool:
+        """Proven, whatever the search."""
+        return bool(self.bound[OVERRUN])
+
+    @property
+    def times(self) -> Times:
+        """In the best plan, of the open work that it does not strand."""
+        bench, timing = self._bench, self._bench.timing
+        bench.load(self.best.solution)
+        runs = zip(bench.problem.operations(), *(own.tolist() for own in (timing.start, timing.end, timing.stranded)))  # noqa: B905
+        return {op.id: (start, end) for (_, op), start, end, stranded in runs if not stranded}
+
+    def _keep(self, plan: Scored) -> None:
+        super()._keep(plan)
+        if self._first_fit_will_do and self.fits:
+            raise _Fits
+
+    async def search_for_fit(self, cluster: Cluster, budget: Budget) -> None:
+        """The whole plant at once: only its plan can tell whether the work fits."""
+        self._first_fit_will_do = self._warm = True
+        try:
+            with suppress(_Fits):
+                await self.search(cluster, budget)
+        finally:
+            self._first_fit_will_do = False
+
+    def finish_as(self, problem: Problem, interrupted: bool = False) -> Plan:
+        """The checked plan for a problem that differs from this one in dates, hold times and objectives alone."""
+        true = Planner(problem, replace(self.options, strategy="edd"), Progress())
+        true.options, true.progress = self.options, self.progress
+        true.best = Scored(self.best.solution, true._bench.load(self.best.solution))
+        return true.finish(interrupted)
