@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from orchestrator.files import DiskFailure
 from orchestrator.planning.budget import Budget
-from orchestrator.planning.workload import abandon, together
+from orchestrator.planning.workload import abandon
 from orchestrator.runs.search import forget_search, search_durably
 from orchestrator.scenarios.press import Press
 from orchestrator.scenarios.records import THE_BASE, Records, Stage, Standing
@@ -25,6 +25,12 @@ Result = TypeVar("Result")
 # The work after the search, in the time that it takes to write one plan
 FOR_EACH_PLAN, FOR_EACH_SAMPLE = 1.5, 0.1
 SPARE_SECONDS, SPARE_SHARE = 1.0, 0.002
+
+
+async def _one_of(searches: set[asyncio.Task[None]]) -> None:
+    done, _ = await asyncio.wait(searches, return_when=asyncio.FIRST_COMPLETED)
+    searches.remove(search := done.pop())
+    search.result()
 
 
 class Rounds:
@@ -43,6 +49,7 @@ class Rounds:
         while (round := self.stage.round) <= self.stage.rounds + CLOSING_ROUNDS:
             closing = round > self.stage.rounds
             plans, still_open = await self._ask(self._due, round, closing)
+            self.waiting = len(plans)
             await (self._close(plans) if closing else self._search(plans, still_open))
             await self._filed()
             last = self.stage.rounds + CLOSING_ROUNDS
@@ -79,7 +86,7 @@ class Rounds:
             (self.stage.round, self.stage.rounds),
         )
         timetable.keep_back(self._closing_seconds())
-        coming = asyncio.ensure_future(self._wave(plans))
+        coming, searches = asyncio.ensure_future(self._wave(plans)), set[asyncio.Task[None]]()
         try:
             while wave := await coming:
                 self.waiting, slots = len(plans) + len(wave), cluster.slots
@@ -91,13 +98,16 @@ class Rounds:
                     turns_left = self.waiting + still_open * (rounds - round)
                     budget = partial(timetable.turn, len(wave), slots, turns_left, rounds)
                 each = math.ceil(slots / len(wave))
-                searches = [asyncio.ensure_future(self._take(turn, budget(), each)) for turn in wave]
-                try:
-                    await together(searches)
-                finally:
-                    await asyncio.wait(searches)  # one that is stopped saves itself first
+                searches |= {asyncio.ensure_future(self._take(turn, budget(), each)) for turn in wave}
+                # The next wave fills slots as they come free, unless that would take time from this one's plans.
+                clock = budget()
+                while searches and (len(searches) >= slots or not (clock.reproducible or clock.spent)):
+                    await _one_of(searches)
+            while searches:
+                await _one_of(searches)
         finally:
-            abandon([coming])
+            abandon([coming, *searches])
+            await asyncio.wait([coming, *searches])  # a search that is stopped saves itself first
 
     async def _wave(self, plans: deque[int]) -> list[Turn]:
         wave: list[Turn] = []

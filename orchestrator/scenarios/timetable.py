@@ -22,6 +22,7 @@ CLOSING_ROUNDS = 3  # at most; another follows only if the base has gained
 LONGEST_TURN = 600.0  # seconds. Workers that join are used from the next wave on.
 WORTH_TWO_ROUNDS = 4  # seconds or iterations for a plan
 LEAST_HEAD_START, MOST_HEAD_START = 0.05, 1 / 3  # of the whole time
+SPARE_PLANS = 0.125  # for each slot
 LONGEST_RUN = 366 * 86_400
 
 
@@ -58,8 +59,9 @@ def _next(minutes: int, now: datetime) -> datetime:
 
 
 def wave_size(waiting: int, slots: int) -> int:
-    """Never fewer than the slots if it can be helped. A larger wave shares them, and lasts that much longer."""
-    return math.ceil(waiting / max(1, waiting // slots))
+    """A few more than the slots, so that a worker always finds a task waiting. The wave lasts that much longer."""
+    waves = min(waiting // slots, math.ceil(waiting / (slots + math.ceil(slots * SPARE_PLANS))))
+    return math.ceil(waiting / max(1, waves))
 
 
 @dataclass

@@ -134,9 +134,12 @@ class Turns:
         return problem_of(self._night.base, self._night.scenarios[plan])
 
     def _offers(self, plan: int, round: int, own: Standing) -> list[Steps]:
-        """The later ones win ties."""
-        others = [*self._neighbours(plan), THE_BASE] if plan != THE_BASE else []
-        offers = [own.steps, *(self._records.standing(other).steps_before(round) for other in others)]
+        """The later ones win ties, so a neighbour's sequence must be better to be taken."""
+        offers = [own.steps]
+        if plan != THE_BASE:
+            others = *self._neighbours(plan), THE_BASE
+            *alike, base = (self._records.standing(other).steps_before(round) for other in others)
+            offers = [*alike, own.steps, base]
         return [steps for place, steps in enumerate(offers) if steps and steps not in offers[place + 1 :]]
 
     def _neighbours(self, plan: int) -> list[int]:
