@@ -24,8 +24,8 @@ def _phrases(changes: Changes, clock: Clock | None) -> Iterator[str]:
         yield f"drops {listing(changes.drop_orders)}"
     yield from (_redating(one, clock) for one in changes.redate_orders)
     for what, factor in (("quantities", changes.scale_quantities), ("demand", changes.scale_demand)):
-        if factor:
-            yield f"{what} {factor - 1:+.0%}" if round(factor, 2) == factor else f"{what} {factor - 1:+.1%}"
+        if factor and factor != 1:
+            yield f"{what} {_percent(factor)}"
     yield from (f"new machine {one.id}, like {one.like}" for one in changes.add_machines)
     if changes.add_workers:
         yield f"with {listing(one.id for one in changes.add_workers)}"
@@ -34,11 +34,15 @@ def _phrases(changes: Changes, clock: Clock | None) -> Iterator[str]:
     for what, periods in (("off", changes.remove_shifts), ("also on", changes.add_shifts), ("down", changes.downtime)):
         yield from (f"{listing(one.resources)} {what} {_period(one, clock)}" for one in periods)
     for what, settings in (("process times", changes.scale_times), ("cleaning times", changes.scale_cleaning)):
-        yield from (f"{what} {round(100 * (one.value - 1), 1):+g}%{_where(one)}" for one in settings)
+        yield from (f"{what} {_percent(one.value)}{_where(one)}" for one in settings if one.value != 1)
     for one in changes.max_campaign:
         yield ("no campaign limit" if one.value == MAX_CAMPAIGN else f"campaigns of up to {one.value:g}") + _where(one)
     if changes.objectives:
         yield f"{', then '.join(LABELS[name].lower() for name in changes.objectives)} first"
+
+
+def _percent(factor: float) -> str:
+    return f"{round(100 * (factor - 1), 1):+g}%"
 
 
 def _where(setting: Setting) -> str:
