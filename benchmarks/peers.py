@@ -14,7 +14,7 @@ from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.schedule_file import read_schedule_file
 from solvers.checker import check, measure
 from solvers.problem import Problem
-from solvers.schedule import Kpis, Placement, Schedule, Segment
+from solvers.schedule import Kpis, Placement, Schedule, Segment, Setup
 
 
 def checked(problem: Problem, schedule: Schedule) -> Kpis:
@@ -43,7 +43,8 @@ def pyjobshop(problem: Problem, seconds: float, threads: int) -> Kpis:
     for task in sorted(found, key=lambda task: task.start):
         crew = (heapq.heapreplace(free, (task.end, free[0][1]))[1],) if free else ()
         name, machine = modes[task.mode]
-        runs.append(Placement(id=name, machine=machine, segments=(Segment(task.start, task.end, crew),)))
+        setup = Setup("minor" if any(run.machine == machine for run in runs) else "none")
+        runs.append(Placement(id=name, machine=machine, setup=setup, segments=(Segment(task.start, task.end, crew),)))
     return checked(problem, Schedule(measure(problem, runs), tuple(runs)))
 
 
