@@ -15,6 +15,8 @@ from workers import keys, wire
 from workers.connection import Command
 from workers.envelope import enclose
 
+BATCH_BYTES = 500_000
+
 
 @dataclass(eq=False, slots=True)
 class Pending:
@@ -67,14 +69,22 @@ class Ledger:
         return pending.future
 
     def take_changes(self, window: int) -> list[Command]:
-        """The commands that withdraw abandoned tasks and bring the number of tasks out up to `window`."""
+        """The commands that withdraw abandoned tasks and bring the number of tasks out up to `window`.
+
+        Tasks go in batches, so that the first slots are at work while the last tasks are still being written.
+        """
         commands: list[Command] = [("LREM", self.queue, 1, message) for message in self._withdrawn]
         self._withdrawn.clear()
-        messages = []
+        messages: list[bytes] = []
+        size = 0
         while self._backlog and len(self._sent) < window:
+            if size > BATCH_BYTES:
+                self.changed.set()
+                break
             pending = self._backlog.popleft()
             if not pending.future.done():
                 messages.append(self._send(pending))
+                size += len(pending.message)
         if messages:
             commands += [("LPUSH", self.queue, *messages), ("EXPIRE", self.queue, keys.DATA_EXPIRY)]
         return commands

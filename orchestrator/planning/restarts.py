@@ -20,6 +20,10 @@ LONGEST_SLICE_SECONDS = 2.0
 REPRODUCIBLE_RESTARTS = 4
 
 
+def slice_seconds(slots: int) -> float:
+    return min(max(SLICE_SECONDS, slots / REPLIES_PER_SECOND), LONGEST_SLICE_SECONDS)
+
+
 def stall_work(workload: Workload, method: str) -> int | None:
     """How long a method's restarts may go without a gain; None if they never start from the pool."""
     n = workload.n_ops
@@ -62,6 +66,7 @@ class Restarts:
                     running[future] = restart
                     if not budget.reproducible:
                         future.add_done_callback(answered.put_nowait)
+                        await asyncio.sleep(0)  # lets it go out now, and not after all the replies that are waiting
                 if not running:
                     return
                 try:
@@ -72,7 +77,9 @@ class Restarts:
                     return
                 workload.take(reply)
                 self.on_reply(reply.best)
-                idle.append(self._carry_on(running.pop(future), reply))
+                restart = running.pop(future)
+                if budget.reproducible or not budget.spent:  # a draw from the pool would only delay the next phase
+                    idle.append(self._carry_on(restart, reply))
         finally:
             abandon(running)
 
@@ -91,7 +98,7 @@ class Restarts:
 
     def _slice(self, restart: _Restart) -> SearchSlice:
         budget, workload = self.budget, self.workload
-        usual = min(max(SLICE_SECONDS, workload.cluster.slots / REPLIES_PER_SECOND), LONGEST_SLICE_SECONDS)
+        usual = slice_seconds(workload.cluster.slots)
         seconds = None if budget.reproducible else min(usual, budget.seconds_left)
         work = min(budget.work_left, WORK_PER_ITERATION) if budget.counts_work else budget.work_left
         if self.stall is not None and usual == SLICE_SECONDS:

@@ -7,6 +7,7 @@ import pytest
 from msgspec import msgpack
 from msgspec.structs import replace
 
+from orchestrator.cluster.ledger import BATCH_BYTES
 from solvers import perform
 from solvers.errors import SystemFailure
 from solvers.requests import BuildList
@@ -47,6 +48,17 @@ async def test_a_short_run_overtakes_a_long_one_and_each_gets_its_own_replies(st
         assert not many[-1].done()
         assert [reply.evaluations for reply in few] == list(range(1000, 1005))
         assert [reply.evaluations for reply in await asyncio.gather(*many)] == list(range(100))
+
+
+@in_loop
+async def test_large_tasks_go_out_in_batches_and_all_arrive(staffed):
+    tasks = 6
+    async with open_run(staffed.url) as run:
+        await run.cluster.ready()
+        pushes = staffed.client.info("commandstats").get("cmdstat_lpush", {"calls": 0})["calls"]
+        replies = await asyncio.gather(*(run.script(f"echo {n}" + " " * BATCH_BYTES) for n in range(tasks)))
+    assert [reply.evaluations for reply in replies] == list(range(tasks))
+    assert staffed.client.info("commandstats")["cmdstat_lpush"]["calls"] == pushes + tasks
 
 
 @in_loop
