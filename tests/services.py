@@ -1,5 +1,6 @@
 """Real servers on loopback, and commands that run in the background."""
 
+import json
 import os
 import re
 import shutil
@@ -94,3 +95,9 @@ class Samples:
     def __call__(self, name, **labels):
         found = self.matching(name, **labels)
         return sum(sample.value for sample in found) if found else None
+
+
+def queries():
+    """Those of the Grafana dashboard."""
+    panels = json.loads((DEPLOY / "grafana/dashboard.json").read_text())["panels"]
+    return [target["expr"] for panel in panels for target in panel["targets"]]

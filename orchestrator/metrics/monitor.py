@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # The figures of the best plan so far hold up the search, so they may take only this share of its time.
 FIGURES_SHARE = 0.01
-SECONDS_AN_OPERATION = 5e-5  # a guess at their cost, until it has been measured
+SECONDS_AN_OPERATION = 1e-4  # a guess at their cost, until it has been measured
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,9 @@ class Monitor:
         self._written = self._best = figures_of(plan.schedule.kpis, plan.summary)
 
     def end(self, ending: Ending) -> None:
-        self._state, self._ended = ending, time.monotonic()
+        """The first ending counts, so a command can call a run failed that raises no error."""
+        if self._state == "running":
+            self._ended, self._state = time.monotonic(), ending
 
     def history(self) -> History:
         """Of this run alone. Any thread may ask."""

@@ -83,6 +83,8 @@ class NightRun:
                 comparison = await (self._save_what_there_is(rounds, press, clerk) if stopped else press.compare(True))
                 if press.base_plan:
                     session.monitor.wrote(press.base_plan)
+                if press.unwritable:
+                    session.monitor.end("failed")
                 return Ending(comparison, stopped, bool(press.unwritable))
 
     async def _work(self, session: Session, rounds: "Rounds", press: "Press", clerk: ThreadPoolExecutor) -> None:

@@ -24,6 +24,7 @@ STATUS_SECONDS = 1.0
 class Course:
     run: RunFolder
     status: tuple[str, str] = ("", "")  # the phase and a line about it, for another thread to show
+    _share: float = 0.0  # of the trials that have ended
 
     async def follow(self, site: Site, notify: Notify) -> tuple["Record", list[str]]:
         """Returns the record and the files written. They are written also if the cluster fails."""
@@ -38,6 +39,8 @@ class Course:
 
             layout = Layout(len(problems), request.trials, request.runs, options.seed)
             lab = ClusterLab(self.run, session.cluster, problems, layout)
+
+            session.monitor.progress = lambda: (self.status[0], self._share)
 
             async def tune() -> None:
                 if options.strategy != "delta":
@@ -66,6 +69,8 @@ class Course:
             while not (await asyncio.wait([tuning], timeout=STATUS_SECONDS))[0]:
                 seconds_each = (time.monotonic() - started) / tuner.searches if tuner.searches >= 3 * slots else 0
                 self.status = tuner.phase, status_line(tuner.phase, tuner.record, seconds_each)
+                ended = sum(trial.state != "unfinished" for trial in tuner.record.all_trials())
+                self._share = ended / tuner.record.layout.trials
         finally:
             tuning.cancel()
             await asyncio.wait([tuning])

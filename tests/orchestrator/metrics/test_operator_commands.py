@@ -6,8 +6,10 @@ import socket
 import pytest
 
 from orchestrator.example import example_plant
+from orchestrator.metrics import store
 from tests.builders import COMMAND, kpis_in, run, save
 from tests.services import Background, Samples, eventually, get
+from workers.address import parse_address
 
 
 def test_a_run_is_watched_and_cancelled(tmp_path, broker):
@@ -60,3 +62,32 @@ def test_a_port_that_is_taken_and_an_error_as_json(rig):
     line = json.loads(result.stderr)
     assert (result.returncode, line["level"]) == (2, "error")
     assert "already in use" in line["message"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["solve", "scenarios", "tune"])
+def test_every_searching_command_reports_is_cancelled_and_resumes(tmp_path, broker, command):
+    source, out = save(example_plant(lots=5), tmp_path / "p.json"), tmp_path / "out"
+    budget = ["--time-limit", 0.5, "--trials", 6, "--runs", 2] if command == "tune" else ["--time-limit", 4]
+    if command == "scenarios":
+        (source := tmp_path / "s.toml").write_text('base = "p.json"\n[[scenario]]\nname = "slow"\nscale_times = 1.1\n')
+    site = ["--metrics-port", 0, "--log-format", "json"]
+    with Background(
+        [COMMAND, command, source, "--out", out, *budget, "--broker", broker, *site], tmp_path / "log"
+    ) as first:
+        url, run_id = first.says(r"http://\S+/metrics")[0], first.says(r'"run": "(\w+)"')[1]
+        eventually(lambda: Samples(get(url))("run_progress_ratio", command=command))
+        with store.visiting(parse_address(broker)) as server:
+            store.cancel(server, run_id)
+        assert first.wait(60) == 130
+
+    resumed = run("resume", out, "--workers", 1, *site)
+    assert resumed.returncode == 0, resumed.stderr
+    assert any("Metrics are at" in json.loads(line)["message"] for line in resumed.stderr.splitlines())
+    left = Samples((out / "metrics.prom").read_text())
+    assert [left("runs_total", command=command, outcome=end) for end in ("interrupted", "succeeded")] == [1, 1]
+    assert left("last_success_timestamp_seconds") == left("last_success_timestamp_seconds", command=command) > 0
+    if command != "tune":
+        assert (
+            left("plan_makespan_seconds") == 60 * kpis_in(out / "base" if command == "scenarios" else out)["makespan"]
+        )
