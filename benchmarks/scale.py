@@ -190,7 +190,7 @@ def measured(case: Case) -> list[str]:
 def projected(case: Case) -> list[str]:
     megabits = 8 * case.flood.each(case.flood.bytes) * SLOTS / slice_seconds(SLOTS) / 1e6
     figures = [
-        text for limit in TIME_LIMITS for text in (f"{case.projected(SLOTS, limit):.0%}", case.most_cores(limit))
+        text for limit in TIME_LIMITS for text in (f"{case.projected(SLOTS, limit):.1%}", case.most_cores(limit))
     ]
     return [case.name, *figures, f"{megabits:,.0f}"]
 
