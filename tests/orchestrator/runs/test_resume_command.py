@@ -114,7 +114,7 @@ def test_the_run_folder_of_release_0_1_still_resumes(tmp_path, broker):
 def test_no_room_for_the_reports_leaves_the_earlier_plan_and_a_run_to_resume(tmp_path, broker):
     source, out = save(PLANT, tmp_path / "plant.json"), tmp_path / "out"
     assert invoke("solve", EXAMPLE, "--out", out, "--strategy", "edd", "--broker", broker).exit_code == 0
-    earlier = {name: data for name, data in contents(out).items() if name != "run.json"}
+    earlier = {name: data for name, data in contents(out).items() if name not in ("run.json", "metrics.prom")}
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))
