@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from orchestrator.files import DiskFailure
 from orchestrator.planning.budget import Budget
@@ -13,6 +14,9 @@ from orchestrator.runs.folder import RunFolder
 from orchestrator.session import Notify, Site, open_session
 from solvers.errors import SystemFailure
 from solvers.problem import Problem
+
+if TYPE_CHECKING:
+    from orchestrator.replanning.revision import Revision
 
 FREE_SECONDS = 1.5  # of preparing and finishing; the rest comes out of the search's time
 PREPARING = 3  # a guess at the time for preparing, against that for reading
@@ -28,11 +32,12 @@ async def solve_problem(
     deliver: Callable[[Plan], None] = lambda plan: None,
     run: Callable[[], RunFolder] | None = None,
     horizon: Callable[[], int | None] = lambda: None,
+    revision: Callable[[], "Revision | None"] = lambda: None,
 ) -> Plan:
     """`deliver` gets the best plan also if the cluster fails in mid-search. The failure is raised afterwards.
 
     `load` is called while the workers start. After it, `run` gives the folder that keeps the search, and
-    `horizon` the minute by which the plan must end.
+    `horizon` the minute by which the plan must end. A replan's `revision` gives the first plan and has the last word.
     """
     async with open_session(site, notify) as session:
         started = time.monotonic()
@@ -42,14 +47,19 @@ async def solve_problem(
         from orchestrator.planning.planner import Planner
         from orchestrator.runs.search import search_durably
 
+        old = revision()
+        start, revised = (old.start, old.revised) if old else ((), lambda plan: plan)
         with session.catching_signals():
             if (until := horizon()) is not None:
                 from orchestrator.overload.solving import solve_until
 
                 own = leaving_room(options, loading * PREPARING)
-                return await solve_until(session, problem, until, own, progress, deliver, run() if run else None)
+                folder = run() if run else None
+                return await solve_until(session, problem, until, own, progress, deliver, folder, start, revised)
             started = time.monotonic()
             planner = Planner(problem, options, progress)
+            if start:
+                planner.offer(start)
             session.monitor.follow(planner)
             if planner.needs_workers:
                 _ = planner.list_summary, planner.bound  # while the workers start
@@ -65,10 +75,10 @@ async def solve_problem(
                 except DiskFailure:
                     raise  # an earlier plan stays, and the run can be resumed
                 except SystemFailure:
-                    deliver(plan := planner.finish(interrupted=True))
+                    deliver(plan := revised(planner.finish(interrupted=True)))
                     session.monitor.wrote(plan)
                     raise
-            plan = planner.finish(session.interrupted)
+            plan = revised(planner.finish(session.interrupted))
             deliver(plan)
             session.monitor.wrote(plan)
             return plan

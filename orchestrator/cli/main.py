@@ -7,12 +7,14 @@ from typing import Any
 
 import click
 
+from orchestrator.cli.adherence import adherence
 from orchestrator.cli.cancel import cancel
 from orchestrator.cli.check import check
 from orchestrator.cli.example import example
 from orchestrator.cli.exits import BAD_INPUT, FAILED, INTERRUPTED
 from orchestrator.cli.explain import explain
 from orchestrator.cli.metrics import metrics
+from orchestrator.cli.replan import replan
 from orchestrator.cli.resume import resume
 from orchestrator.cli.scenarios import scenarios
 from orchestrator.cli.solve import solve
@@ -50,7 +52,22 @@ def _complain(message: str) -> None:
 
 @click.group(
     cls=_Commands,
-    commands=[solve, scenarios, tune, resume, validate, explain, check, example, worker, status, cancel, metrics],
+    commands=[
+        solve,
+        replan,
+        adherence,
+        scenarios,
+        tune,
+        resume,
+        validate,
+        explain,
+        check,
+        example,
+        worker,
+        status,
+        cancel,
+        metrics,
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="pharmsched", prog_name="pharmsched")

@@ -15,6 +15,7 @@ from solvers.errors import InputError
 # For each kind of run, a function (RunFolder, Site) -> exit code. It calls RunFolder.finish unless it is interrupted.
 CARRY_ON = {
     "solve": "orchestrator.cli.solve:carry_on",
+    "replan": "orchestrator.cli.solve:carry_on",
     "tune": "orchestrator.cli.tune:carry_on",
     "scenarios": "orchestrator.cli.scenarios:carry_on",
 }

@@ -18,11 +18,12 @@ from orchestrator.cli.validate import load_aloud, orders_option
 if TYPE_CHECKING:
     from orchestrator.planning.options import Options
     from orchestrator.planning.plan import Plan
+    from orchestrator.replanning.revision import Revision
     from orchestrator.runs.folder import RunFolder
     from orchestrator.runs.plants import StoredPlant
     from orchestrator.session import Notify, Site
 
-PLANT = "plant"  # the name of its record
+PLANT, BASELINE = "plant", "baseline"  # the names of records; only a replan has the second
 
 
 @click.command()
@@ -50,7 +51,7 @@ def solve(source: Path, orders: Path | None, out: Path, horizon: str | None, **g
             creating = RunFolder.create(out, "solve", options, inputs=inputs, settings=settings, records={PLANT: plant})
             return stack.enter_context(creating), plant
 
-        sys.exit(_solve(begin, options, site))
+        sys.exit(plan_aloud(begin, options, site))
 
 
 def carry_on(run: "RunFolder", site: "Site") -> int:
@@ -64,10 +65,10 @@ def carry_on(run: "RunFolder", site: "Site") -> int:
             validate(plant.problem)
         return run, plant
 
-    return _solve(begin, run.options, site)
+    return plan_aloud(begin, run.options, site)
 
 
-def _solve(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], options: "Options", site: "Site") -> int:
+def plan_aloud(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], options: "Options", site: "Site") -> int:
     """`begin` is put off until the workers are starting, as reading a large plant takes as long."""
     from orchestrator.cli.display import showing
     from orchestrator.planning.progress import Progress
@@ -83,6 +84,13 @@ def _solve(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], optio
         run, _ = begun()
         return run.settings(dict[str, int]).get("horizon") if run.manifest.settings else None
 
+    def revision() -> "Revision | None":
+        from orchestrator.replanning.records import Baseline
+        from orchestrator.replanning.revision import Revision
+
+        run, _ = begun()
+        return Revision(run.require(BASELINE, Baseline), horizon()) if run.manifest.kind == "replan" else None
+
     def deliver(plan: "Plan") -> None:
         run, plant = begun()
         write_plan(plan, run.path, plant.tables)
@@ -91,7 +99,7 @@ def _solve(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], optio
 
     with showing(lambda: status_of(progress)) as notify:
         job = solve_problem(
-            lambda: begun()[1].problem, options, site, progress, notify, deliver, lambda: begun()[0], horizon
+            lambda: begun()[1].problem, options, site, progress, notify, deliver, lambda: begun()[0], horizon, revision
         )
         plan = run_blocking(job)
     out = begun()[0].path
@@ -108,13 +116,17 @@ def exit_code(plan: "Plan") -> int:
 
 def announce(plan: "Plan", out: Path) -> int:
     """Print the result, and return the exit code."""
+    from orchestrator.reports.moves import changes_text
     from orchestrator.reports.postponed import postponed_text
+    from orchestrator.reports.table import spreadsheet_clock
     from orchestrator.reports.terminal import bound_line, figures_table
     from solvers.conflicts import describe_overruns
 
     say(f"{figures_table(plan)}\n\n{bound_line(plan)}")
     ending = "Interrupted after" if plan.interrupted else "Tried"
     say(f"{ending} {plan.evaluations:,} plans in {plan.seconds:.1f} s. The best one is checked and written to {out}")
+    if plan.changes:
+        say(f"\n{changes_text(plan.changes, spreadsheet_clock(plan.problem, plan.schedule))}")
     if plan.problem.postponed:
         say(f"\n{postponed_text(plan.problem, plan.schedule)}")
     if plan.schedule.kpis.overrun:

@@ -19,7 +19,7 @@ def sheets_of(tables: PlantTables) -> Iterator[tuple[type[Row], list[list[Cell]]
     yield SettingRow, [["start", settings.start], ["time_zone", settings.time_zone], ["name", settings.name]]
     for table, row_type in ROW_TYPES.items():
         columns = columns_of(row_type)
-        yield row_type, [[_cell(getattr(row, one.field), one) for one in columns] for row in tables.rows(table)]
+        yield row_type, [[cell_of(getattr(row, one.field), one) for one in columns] for row in tables.rows(table)]
 
 
 def csv_files(tables: PlantTables) -> dict[str, bytes]:
@@ -33,7 +33,7 @@ def csv_files(tables: PlantTables) -> dict[str, bytes]:
     return files
 
 
-def _cell(value: Any, column: Column) -> Cell:
+def cell_of(value: Any, column: Column) -> Cell:
     form = column.kind.form
     if value is None or (value == 0 and form == "duration" and not column.required):
         return ""

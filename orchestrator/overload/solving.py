@@ -25,6 +25,7 @@ async def solve_until(
     deliver: Callable[[Plan], None],
     run: RunFolder | None = None,
     start: Sequence = (),
+    revised: Callable[[Plan], Plan] = lambda plan: plan,
 ) -> Plan:
     """Call it with the kernel loaded and signals caught. `start` is an earlier plan's sequence.
 
@@ -33,7 +34,7 @@ async def solve_until(
     planner = HorizonPlanner(problem, horizon, options, progress, start)
 
     def finish(interrupted: bool) -> Plan:
-        plan = planner.finish(interrupted)
+        plan = revised(planner.finish(interrupted))
         if beyond := jobs_beyond(plan, horizon):
             by = time_text(clock_of(problem), horizon)
             session.notify(f"Warning: work under way cannot be postponed, and ends after {by}: {listing(beyond)}")

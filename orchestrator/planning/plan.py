@@ -10,6 +10,7 @@ from solvers.problem import Problem
 from solvers.schedule import Schedule
 
 if TYPE_CHECKING:
+    from orchestrator.replanning.changes import Changes
     from solvers.warm_start import Sequence
 
 
@@ -26,3 +27,4 @@ class Plan:
     interrupted: bool = False
     bound: tuple[int, ...] = ()  # no plan scores less in any part of Kpis.score(); empty if unknown
     sequence: "Sequence" = ()  # for a later warm start
+    changes: "Changes | None" = None  # against the plan that a replan began from

@@ -73,7 +73,7 @@ def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderRo
     for machine in sorted(problem.machines, key=lambda machine: rank[machine.department]):
         for position, run in enumerate(queues[machine.id], start=1):
             order, operation = owners[run.id]
-            clean, minutes = run.setup.segments, operation.times[machine.id]
+            clean, minutes = run.setup.segments, sum(part.end - part.start for part in run.segments)
             lines.append(
                 Dispatch(
                     department=machine.department,

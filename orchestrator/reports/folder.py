@@ -12,9 +12,14 @@ from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.inputs.schedule_file import encode_schedule
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.plan import Plan
+from orchestrator.replanning.records import TOLD, TOLD_FORMAT
 from orchestrator.reports.html.report import render_report
+from orchestrator.reports.moves import MOVES_CSV, moves_table
+from orchestrator.reports.table import spreadsheet_clock
+from orchestrator.reports.table_csv import table_csv
 from orchestrator.reports.workbook import spreadsheets
 from orchestrator.runs.plants import plan_records, stale_records
+from orchestrator.runs.stored import format_of, read_stored_bytes
 from solvers.explain import Explainer
 
 
@@ -42,6 +47,19 @@ def write_plan(plan: Plan, folder: Path, tables: PlantTables | None = None) -> N
             "report.html": render_report(plan, explainer),
             **spreadsheets(plan, explainer),
             **plan_records(plan.sequence, tables),
+            **_replan_files(plan),
         },
-        stale_records(folder, tables),
+        [*stale_records(folder, tables), *_stale_replan_files(plan, folder)],
     )
+
+
+def _replan_files(plan: Plan) -> dict[str, bytes]:
+    if plan.changes is None:
+        return {}
+    moves = table_csv(moves_table(plan.changes), spreadsheet_clock(plan.problem, plan.schedule))
+    return {MOVES_CSV: moves, TOLD: msgspec.json.encode(plan.changes.told)}
+
+
+def _stale_replan_files(plan: Plan, folder: Path) -> list[str]:
+    earlier = None if plan.changes else read_stored_bytes(folder / TOLD)
+    return [MOVES_CSV, TOLD] if earlier and format_of(earlier) == TOLD_FORMAT else []

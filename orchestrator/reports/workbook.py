@@ -10,6 +10,7 @@ from orchestrator.clock import Clock
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.dispatch import department_tables, dispatch_list
 from orchestrator.reports.dispatch_csv import schedule_csv
+from orchestrator.reports.moves import moves_table
 from orchestrator.reports.orders import order_rows
 from orchestrator.reports.postponed import postponed_table
 from orchestrator.reports.roster import roster_table
@@ -31,12 +32,13 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     extras = why_late_table(orders, explainer, clock), roster_table(problem, schedule)
     why_late, roster = ([table] if table.rows else [] for table in extras)
     postponed = [postponed_table(problem)] if problem.postponed else []
+    moves = [moves_table(plan.changes)] if plan.changes and plan.changes.moves else []
     # Ours come first, so that a department called Roster cannot take that name.
-    tables = [orders_table(orders), *postponed, *why_late, kpi_table(plan), *roster, *department_tables(lines)]
-    return {"schedule.xlsx": _workbook(tables, clock), "schedule.csv": schedule_csv(lines, clock)}
+    tables = [orders_table(orders), *moves, *postponed, *why_late, kpi_table(plan), *roster, *department_tables(lines)]
+    return {"schedule.xlsx": workbook_of(tables, clock), "schedule.csv": schedule_csv(lines, clock)}
 
 
-def _workbook(tables: list[Table], clock: Clock | None) -> bytes:
+def workbook_of(tables: list[Table], clock: Clock | None) -> bytes:
     file, names = io.BytesIO(), SheetNames()
     with Workbook(file, {"in_memory": True}) as book:
         # With today's date in it, the same plan would not give the same file.

@@ -37,7 +37,8 @@ def build_problem(tables: PlantTables, min_horizon: int = 0) -> Problem:
     return build_linked(linked(tables, findings), findings, min_horizon)
 
 
-def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0) -> Problem:
+def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, since: int = 0) -> Problem:
+    """`since` is when the work can begin, if that is later than minute 0."""
     clock = clock_for(tables.settings)
     recipes, calendars = recipes_of(tables, findings), Calendars(tables, clock, findings)
     machines = _machines(tables, findings)
@@ -61,7 +62,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0) 
     rehearsal = Rehearsal(problem, calendars)
     _check_fit(tables, recipes, times, rehearsal, findings)
     findings.raise_if_any()
-    laid_out, workers = calendars.lay_out(machines, rehearsal.horizon(min_horizon))
+    laid_out, workers = calendars.lay_out(machines, rehearsal.horizon(min_horizon, since))
     for row in tables.machines:
         if minutes := rehearsal.cleans_too_long.get(row.machine):
             cause = (

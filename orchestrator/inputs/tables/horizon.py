@@ -72,7 +72,7 @@ class Rehearsal:
                 return False
         return True
 
-    def horizon(self, least: int) -> int:
+    def horizon(self, least: int, since: int = 0) -> int:
         jobs = self.problem.jobs
         share = MOST_TIMED / sum(len(job.operations) for job in jobs)
         if share >= 1:
@@ -84,7 +84,7 @@ class Rehearsal:
         reach = MARGIN * end + SPARE
         if any(operation.max_wait is not None for job in jobs for operation in job.operations):
             reach += min(HOLD_MARGIN * end, MOST_FOR_HOLDS) + HOLD_SPARE
-        return min(self.furthest, -(-max(least, reach) // WEEK) * WEEK)
+        return min(self.furthest, -(-max(least, since + reach) // WEEK) * WEEK)
 
     def _list_schedule(self, jobs: Sequence[Job]) -> int:
         part = Problem((), tuple(jobs))

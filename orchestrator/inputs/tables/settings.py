@@ -10,6 +10,7 @@ from orchestrator.clock import zone_names
 from orchestrator.inputs.tables import dates, kinds
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, Sheet, bare, folded, quoted, text_of
 from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.floor import ActualRow
 from orchestrator.inputs.tables.headers import NOTE, mistyped
 from orchestrator.inputs.tables.model import ROW_TYPES, Settings
 from orchestrator.inputs.tables.rows import read_rows
@@ -17,7 +18,7 @@ from orchestrator.inputs.tables.schema import Column, Row, columns_of
 from solvers.suggest import Suggester
 
 # Tables whose columns the `columns` setting can name. A table that is read from a file of its own goes here too.
-MAPPED_TABLES = {**ROW_TYPES}
+MAPPED_TABLES = {**ROW_TYPES, ActualRow.table: ActualRow}
 UNKNOWN = Settings(datetime.min, "UTC")  # stands in while the other tables are checked
 
 

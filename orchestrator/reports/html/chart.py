@@ -57,6 +57,7 @@ def chart_data(
     dates = [date for job in problem.jobs for date in (job.release, job.due, job.deadline) if date is not None]
     return {
         "until": until,
+        "now": problem.history.now if problem.history else None,
         "clock": clock and _local_minutes(clock, min([0, *dates]), max([until, *dates])),
         "families": list(family_number),
         "calendars": list(calendars),

@@ -57,14 +57,15 @@ def machine_loads(problem: Problem, schedule: Schedule) -> list[Load]:
 
 def _load(machine: Machine, work: list[Placement], usable: list[Interval]) -> Load:
     cleans = [(segment.start, segment.end) for run in work for segment in run.setup.segments]
+    runs = [(segment.start, segment.end) for run in work for segment in run.segments]
     return Load(
         machine=machine,
         operations=len(work),
         major_cleans=sum(run.setup.kind == "major" and bool(run.setup.segments) for run in work),
-        running=_minutes((segment.start, segment.end) for run in work for segment in run.segments),
+        running=_minutes(runs),
         cleaning=_minutes(cleans),
-        # A clean that needs no crew can fall outside the shifts.
-        available=_minutes(merged(usable + cleans)),
+        # A clean that needs no crew can fall outside the shifts, and so can a run in the past.
+        available=_minutes(merged(usable + cleans + runs)),
     )
 
 

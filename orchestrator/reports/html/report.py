@@ -4,7 +4,7 @@ from functools import partial
 
 from orchestrator.clock import time_text
 from orchestrator.planning.plan import Plan
-from orchestrator.reports import wording
+from orchestrator.reports import moves, wording
 from orchestrator.reports.html.chart import chart_data
 from orchestrator.reports.html.curves import progress_curves, search_seconds
 from orchestrator.reports.html.figures import department_figures, plant_figures
@@ -29,6 +29,7 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         clock=clock,
         when=partial(time_text, clock),
         wording=wording,
+        moves=moves,
         dated=sum(order.due is not None for order in orders),
         late=late,
         at_risk=[order for order in orders if order.status == "at risk"],

@@ -59,10 +59,20 @@ class Painter {
       for (let n = firstEndingFrom(row.bars, view.from); row.bars[n]?.start <= view.to; n++) this.bar(row.bars[n], y + INSET);
     }
     for (const [line, y] of shown) if (!line.bars) this.fill(INK.band, 0, y, this.width, LINE);
+    this.past();
     if (view.route && !view.byWorker) this.links(new Map(lines.map((line, n) => [line, top(n) + LINE / 2])));
     for (const [line, y] of shown) this.name(line, y);
     this.axis(ticks);
+    this.mark("now", view.plant.now, INK.now, [], AXIS - 16);
     if (view.order) this.dates(view.order);
+  }
+
+  /** What lies before a replan's "now" is veiled. */
+  past() {
+    const { from, plant } = this.view;
+    if (plant.now === null || plant.now <= from) return;
+    const [x, width] = this.extent(from, plant.now);
+    this.fill(SHADE.past, x, AXIS, width, this.height);
   }
 
   fill(style, x, y, width, height) {
@@ -203,21 +213,23 @@ class Painter {
   }
 
   dates(order) {
+    this.mark("due", order.due, INK.late, [5, 3], AXIS);
+    this.mark("deadline", order.deadline, INK.late, [5, 3], AXIS + 17);
+  }
+
+  mark(text, minute, colour, dashes, y) {
     const { pen, view } = this;
-    const marks = [["due", order.due, AXIS], ["deadline", order.deadline, AXIS + 17]];
-    for (const [text, minute, y] of marks) {
-      if (minute === null || minute < view.from || minute > view.to) continue;
-      const x = this.x(minute);
-      this.stroke(INK.late, 1.5, [5, 3], () => {
-        pen.moveTo(x, AXIS);
-        pen.lineTo(x, this.height);
-      });
-      pen.font = `600 11px ${FONT}`;
-      const width = pen.measureText(text).width + 10;
-      const left = Math.min(x, this.width - width);
-      this.fill(INK.late, left, y, width, 16);
-      pen.fillStyle = "#fff";
-      pen.fillText(text, left + 5, y + 8.5);
-    }
+    if (minute === null || minute < view.from || minute > view.to) return;
+    const x = this.x(minute);
+    this.stroke(colour, 1.5, dashes, () => {
+      pen.moveTo(x, AXIS);
+      pen.lineTo(x, this.height);
+    });
+    pen.font = `600 11px ${FONT}`;
+    const width = pen.measureText(text).width + 10;
+    const left = Math.min(x, this.width - width);
+    this.fill(colour, left, y, width, 16);
+    pen.fillStyle = "#fff";
+    pen.fillText(text, left + 5, y + 8.5);
   }
 }

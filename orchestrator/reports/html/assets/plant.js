@@ -4,6 +4,7 @@
 class Plant {
   constructor(data) {
     this.until = data.until;
+    this.now = data.now;
     this.clock = clockOf(data);
     this.families = data.families.map((name, number) => ({ name, number }));
     this.hasFamilies = data.families.some(Boolean);

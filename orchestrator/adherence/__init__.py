@@ -1,0 +1,1 @@
+"""The plan against what happened: deviations, times that are systematically off, and corrected recipes."""

@@ -1,0 +1,95 @@
+"""The tables that come after a plan: what happened, what must stay, and what has broken down."""
+
+from contextlib import suppress
+from datetime import datetime
+from typing import Annotated, Literal
+
+from orchestrator.inputs.tables import dates, kinds, numbers
+from orchestrator.inputs.tables.cells import Cell, CellError, Notation, bare, quoted, text_of
+from orchestrator.inputs.tables.kinds import LEAST_MINUTES, NAME, NAMES, Kind
+from orchestrator.inputs.tables.schema import Column, Row
+
+Moment = int | datetime  # a minute of the plan, or a date and time
+Status = Literal["done", "running", "not started"]
+
+_DATES_FROM = 10**7  # 20270131
+_WORDS: dict[Status, str] = {
+    "done": "done finished complete completed ended",
+    "running": "running started inprogress",
+    "not started": "notstarted open waiting planned",
+}
+_STATUSES = {word: status for status, words in _WORDS.items() for word in words.split()}
+
+
+def _moments(kind: Kind, needs_time: bool = False) -> Kind:
+    def parse(cell: Cell, notation: Notation) -> Moment:
+        with suppress(CellError):
+            value = numbers.number(cell, notation)
+            if value.is_integer() and (abs(value) < _DATES_FROM or not notation.near):
+                return int(value)
+        if not notation.near:
+            raise CellError(f"{quoted(cell)} is not a whole number of minutes, and this plan has no dates", "minutes")
+        moment: datetime = kind.parse(cell, notation)
+        if needs_time and not isinstance(dates.moment(cell, notation), datetime):
+            if isinstance(cell, str):
+                raise CellError(f"{quoted(cell)} has no time of day; write it like 2027-01-31 14:00", "time")
+            notation.doubts.setdefault("time", f"{quoted(cell)} has no time of day, and is read as 00:00")
+        return moment
+
+    return Kind(parse, kind.form, 0)
+
+
+def _status(cell: Cell, notation: Notation) -> Status:
+    if (status := _STATUSES.get(bare(text_of(cell)))) is None:
+        raise CellError(f"{quoted(cell)} is not 'done', 'running' or 'not started'")
+    return status
+
+
+FROM, TO, EXACT = _moments(kinds.START), _moments(kinds.END), _moments(kinds.START, needs_time=True)
+
+
+class StepRow(Row, frozen=True):
+    operation: Annotated[
+        str,
+        Column(
+            NAME, "The step of the order, or the operation's id.", header="step", also=("operation", "operation id")
+        ),
+    ]
+    order: Annotated[
+        str | None, Column(NAME, "The order, beside a step.", also=("order id", "order no", "order number", "job"))
+    ] = None
+    machine: Annotated[str | None, Column(NAME, "Empty: as planned.", also=("machine id",))] = None
+
+
+class ActualRow(StepRow, frozen=True):
+    table = "actuals"
+
+    start: Annotated[Moment | None, Column(EXACT, "When the run began.", also=("actual start", "started", "from"))] = (
+        None
+    )
+    end: Annotated[
+        Moment | None,
+        Column(EXACT, "When it ended, or will.", also=("actual end", "ended", "finish", "finished", "to")),
+    ] = None
+    status: Annotated[Status | None, Column(Kind(_status, "text", None), "Empty: as the times say.")] = None
+    remaining: Annotated[int | None, Column(LEAST_MINUTES, "The working minutes that a running step has left.")] = None
+    stopped: Annotated[int, Column(LEAST_MINUTES, "Minutes that it stood still in working hours.")] = 0
+
+
+class NewPinRow(StepRow, frozen=True):
+    table = "pins"
+
+    start: Annotated[Moment | None, Column(EXACT, "When the run must begin.")] = None
+
+
+class OutageRow(Row, frozen=True):
+    """As the plant's downtime table, but it takes minutes too."""
+
+    table = "downtime"
+
+    resources: Annotated[
+        tuple[str, ...], Column(NAMES, "Machines, workers, departments or calendars.", "resource", also=("machine",))
+    ]
+    start: Annotated[Moment, Column(FROM, "A date alone: the start of that day.", header="from")]
+    end: Annotated[Moment, Column(TO, "A date alone: the end of that day.", header="to")]
+    reason: Annotated[str, Column(kinds.TEXT, "For your own use.")] = ""

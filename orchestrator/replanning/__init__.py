@@ -1,0 +1,1 @@
+"""Plans again from a later time: what has begun stays, and as little as possible moves."""

@@ -1,0 +1,149 @@
+"""From the old plan and the planner's files to the problem of the new plan."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from orchestrator.clock import clock_of, time_text
+from orchestrator.inputs.floor import Actual, Floor
+from orchestrator.inputs.tables.cells import CellError, Notation, tidy
+from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.kinds import LEAST_MINUTES
+from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.replanning.downtime import carried_over, reopenings, stoppages, updated
+from orchestrator.replanning.facts import Facts, Situation
+from orchestrator.replanning.history import history_of
+from orchestrator.replanning.keep import with_begun_orders, with_past_steps, without_retired
+from orchestrator.replanning.past import Past
+from orchestrator.replanning.pins import pinned, pins_in, still_to_keep, without_lapsed
+from orchestrator.replanning.plant import read_plant, renewed
+from orchestrator.replanning.records import Baseline, OldPlan, Told, read_old_plan
+from orchestrator.runs.plants import StoredPlant, read_sequence
+from solvers.errors import InputError
+from solvers.mistakes import listing
+from solvers.postponed import take_in
+from solvers.problem import History, Problem
+from solvers.validation import validate
+
+MOST_NAMED = 8
+
+
+@dataclass(frozen=True)
+class Request:
+    folder: Path
+    now: str
+    freeze: str = "0"
+    actuals: Path | None = None
+    pins: Path | None = None
+    downtime: Path | None = None
+    orders: Path | None = None
+    plant: Path | None = None
+
+
+def prepare(request: Request, warn: Callable[[str], None]) -> tuple[StoredPlant, Baseline, list[Path]]:
+    """Also returns the files that were read, the old plan's aside."""
+    old, findings = read_old_plan(request.folder), Findings()
+    now = _now(old, request.now)
+    frozen_until = now + _freeze(request.freeze)
+    source, files = read_plant(old, request.plant, request.orders, findings)
+    files += filter(None, (request.actuals, request.pins, request.downtime))
+
+    # The files can name any old or new order, and only they tell which of the old ones must stay.
+    outages, every = carried_over(old.told.outages, source), {job.id for job in old.problem.jobs}
+    findings.raise_if_any()
+    draft, tables = renewed(old, source, every, outages, frozen_until, Findings())
+    floor = Floor(with_begun_orders(draft, old.problem, every, now)[0], tables, findings)
+    actuals = floor.actuals(request.actuals, now) if request.actuals else []
+    pins = floor.pins(request.pins) if request.pins else []
+    outages = updated(outages, floor.outages(request.downtime) if request.downtime else [])
+
+    begun = _begun(old, actuals, now)
+    own_pins = [*old.told.pins, *pins]
+    starts = [pin.start for pin in own_pins]
+    current, tables = renewed(old, source, begun, outages, max([frozen_until, *filter(None, starts)]), findings)
+    for warning in findings.warnings:
+        warn(f"Warning: {warning}")
+    problem, other_steps = with_begun_orders(current, old.problem, begun, now)
+    passed = (pin for pin in pins_in(old.problem) if pin.start is not None and pin.start < now)
+    problem = pinned(problem, [*passed, *own_pins])
+    stops, machines = stoppages(old.problem, problem, tables, outages, now), frozenset(m.id for m in current.machines)
+    gains = reopenings(old.problem, problem, old.told.outages, now)
+    situation = Situation(old, problem, now, frozen_until, outages, stops, gains, machines)
+    past = Past(situation, Facts(situation, actuals, str(request.actuals)))
+    history, notices = history_of(past)
+    problem, lapsed = without_lapsed(with_past_steps(problem, old.problem, history), pins, str(request.pins))
+    problem = without_retired(problem, current)
+    validate(problem)
+    baseline = Baseline(
+        schedule=old.schedule,
+        orders={op.id: job.id for job, op in old.problem.operations()},
+        sequence=_sequence(old, request.folder, history),
+        frozen_until=frozen_until,
+        told=Told(
+            now, tuple(sorted(past.facts.reported & past.kept.keys())), outages, still_to_keep(problem, own_pins, now)
+        ),
+        reasons=past.reasons | dict.fromkeys(_overdue(past), "it has not started"),
+        notices=(*_order_notices(old, source, problem, other_steps), *notices, *lapsed),
+    )
+    return StoredPlant(problem, tables), baseline, files
+
+
+def _now(old: OldPlan, text: str) -> int:
+    now = Floor(old.problem, old.tables, Findings()).time("--now", text)
+    if now < old.told.now:
+        last = time_text(clock_of(old.problem), old.told.now)
+        raise InputError(f"--now: is before {last}, when this plan was made; to go back, replan the plan before it")
+    return now
+
+
+def _freeze(text: str) -> int:
+    try:
+        return int(LEAST_MINUTES.parse(tidy(text), Notation(point_is_likely=True)))
+    except CellError as error:
+        raise InputError(f"--freeze: {error}") from None
+
+
+def _begun(old: OldPlan, actuals: Sequence[Actual], now: int) -> set[str]:
+    started = {run.id: run.start < now or run.id in old.told.reported for run in old.schedule.operations}
+    started |= {actual.operation: actual.status != "not started" for actual in actuals}
+    return {job.id for job, op in old.problem.operations() if started[op.id]}
+
+
+def _overdue(past: Past) -> Iterator[str]:
+    planned = past.facts.planned
+    return (name for name in sorted(past.facts.not_started) if name in planned and planned[name].start < past.at.now)
+
+
+def _sequence(old: OldPlan, folder: Path, history: History) -> tuple[tuple[str, str, bool, int], ...]:
+    """The old search knew nothing of the old history, of which some may be open again."""
+    searched = {step.operation: step for step in read_sequence(folder) or ()}
+    runs = {run.id: run for run in sorted(old.schedule.operations, key=lambda run: run.start)}
+    fixed = {run.id for own in (history, old.problem.history) if own for run in own.operations}
+    # A schedule that was edited since outranks the sequence.
+    if any(
+        name not in fixed and (name not in searched or searched[name].machine != runs[name].machine) for name in runs
+    ):
+        searched = {}
+    plain = ((name, run.machine, False, 0) for name, run in runs.items() if name in fixed or not searched)
+    rest = ((s.operation, s.machine, s.early_major, s.not_before) for name, s in searched.items() if name not in fixed)
+    return (*plain, *rest)
+
+
+def _order_notices(
+    old: OldPlan, source: PlantTables | Problem, problem: Problem, other_steps: Collection[str]
+) -> Iterator[str]:
+    assert problem.history is not None
+    listed = {job.id for job in source.jobs} if isinstance(source, Problem) else {row.order for row in source.orders}
+    jobs, before = {job.id: job for job in problem.jobs}, {job.id: job for job in take_in(old.problem).jobs}
+    done = {run.id for run in problem.history.operations if run.end <= problem.history.now}
+    unlisted = [name for name in before if name not in listed]
+    finished = {name for name in unlisted if name in jobs and all(op.id in done for op in jobs[name].operations)}
+    groups = {
+        "New orders": [name for name in jobs if name not in before],
+        "Postponed before, and taken in again": [one.job.id for one in old.problem.postponed if one.job.id in jobs],
+        "No longer listed and not started, so removed": [name for name in unlisted if name not in jobs],
+        "No longer listed but begun, so planned to the end": [n for n in unlisted if n in jobs and n not in finished],
+        "No longer listed and finished, so kept in the past": [name for name in unlisted if name in finished],
+        "Begun, so finished by the steps of the old recipe": other_steps,
+    }
+    return (f"{label}: {listing(names, MOST_NAMED)}." for label, names in groups.items() if names)

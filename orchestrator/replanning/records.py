@@ -1,0 +1,55 @@
+"""What a replan keeps: for its own run, and in the plan's folder for the next replan."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from orchestrator.inputs.floor import Outage, Pin
+from orchestrator.inputs.plan_folder import read_plan_folder
+from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.replanning.pins import pins_in
+from orchestrator.runs.plants import read_tables
+from orchestrator.runs.stored import Stored, read_stored
+from solvers.problem import Problem
+from solvers.schedule import Schedule
+
+TOLD, TOLD_FORMAT = "replan.json", "pharmsched-replan/1"
+
+
+class Told(Stored, frozen=True, tag=TOLD_FORMAT):
+    """What the planner has told the replans so far, and the problem does not show."""
+
+    now: int = 0
+    reported: tuple[str, ...] = ()  # the rest of the history is only assumed
+    outages: tuple[Outage, ...] = ()
+    pins: tuple[Pin, ...] = ()
+
+
+class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
+    """The old plan, which the new one may replace on the disk, and what has become of it before the search."""
+
+    schedule: Schedule
+    orders: dict[str, str]  # by operation
+    sequence: tuple[tuple[str, str, bool, int], ...]
+    frozen_until: int
+    told: Told
+    reasons: dict[str, str]  # why work that would have stayed is planned again
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class OldPlan:
+    problem: Problem
+    schedule: Schedule
+    tables: PlantTables | None
+    told: Told
+
+
+def read_old_plan(folder: Path) -> OldPlan:
+    problem, schedule = read_plan_folder(folder)
+    told = Told()
+    if history := problem.history:
+        stored = read_stored(folder / TOLD, Told)
+        # A history that comes without its record is taken at its word.
+        begun = tuple(run.id for run in history.operations if run.start < history.now)
+        told = stored if stored and stored.now == history.now else Told(history.now, begun, (), pins_in(problem))
+    return OldPlan(problem, schedule, read_tables(folder), told)

@@ -1,0 +1,72 @@
+"""What a replan has moved, as a sheet, as moves.csv and for the terminal."""
+
+from orchestrator.clock import Clock, time_text
+from orchestrator.replanning.changes import Changes, Move, Slip
+from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.terminal import aligned
+from orchestrator.reports.wording import duration
+from solvers.schedule import Placement
+
+MOVES_CSV = "moves.csv"
+MOST_PRINTED = 10
+
+_OTHERS = {
+    "new": "new",
+    "as reported": "reported otherwise than planned",
+    "postponed": "postponed",
+    "removed": "removed",
+}
+
+
+def moves_table(changes: Changes) -> Table:
+    def where(run: Placement | None) -> tuple[Cell, ...]:
+        return (run.machine, run.start, run.end) if run else (None, None, None)
+
+    columns = [Column("Operation"), Column("Order"), Column("Change")]
+    for age in ("Old", "New"):
+        columns += Column(f"{age} machine"), Column(f"{age} start", "moment"), Column(f"{age} end", "moment")
+    columns += Column("Shift minutes", "count"), Column("Why", "prose", optional=True)
+    rows = [(m.operation, m.order, m.change, *where(m.old), *where(m.new), m.shift, m.why) for m in changes.moves]
+    return Table("Moves", columns, rows)
+
+
+def headline(changes: Changes) -> str:
+    counts, moved = changes.counts, len(changes.moved)
+    text = "Nothing has moved."
+    if moved:
+        elsewhere = f", {counts['other machine']:,} to another machine" if counts["other machine"] else ""
+        text = f"{moved:,} of {changes.ahead:,} open operations {'has' if moved == 1 else 'have'} moved{elsewhere}."
+    others = [f"{count:,} {label}" for change, count in counts.items() if (label := _OTHERS.get(change))]
+    return text + (f" Other operations: {', '.join(others)}." if others else "")
+
+
+def shift_text(minutes: int | None) -> str:
+    return f"{duration(abs(minutes))} {'later' if minutes > 0 else 'earlier'}" if minutes else ""
+
+
+def standing(slip: Slip) -> str:
+    if not slip.late_by:
+        return "" if slip.job.promised is None else "on time"
+    return f"{'now ' * slip.is_newly_late}{duration(slip.late_by)} late"
+
+
+def changes_text(changes: Changes, clock: Clock | None) -> str:
+    def place(run: Placement | None) -> str:
+        return f"{run.machine} {time_text(clock, run.start)}" if run else ""
+
+    def move_row(move: Move) -> list[str]:
+        return [move.operation, place(move.old), place(move.new), shift_text(move.shift) or move.change, move.why]
+
+    def slip_row(slip: Slip) -> list[str]:
+        return [slip.job.id, time_text(clock, slip.new_end), shift_text(slip.new_end - slip.old_end), standing(slip)]
+
+    frozen = f", frozen until {time_text(clock, changes.frozen_until)}" * (changes.frozen_until > changes.told.now)
+    parts = ["\n".join([f"Replanned from {time_text(clock, changes.told.now)}{frozen}.", *changes.notices])]
+    parts.append(headline(changes))
+    for heading, rows, rest in (
+        (["operation", "was", "is", "", ""], list(map(move_row, changes.moved)), MOVES_CSV),
+        (["order", "ends", "", ""], list(map(slip_row, changes.slips)), "report.html"),
+    ):
+        more = f"\nand {len(rows) - MOST_PRINTED:,} more in {rest}" * (len(rows) > MOST_PRINTED)
+        parts += [aligned([heading, *rows[:MOST_PRINTED]], labels=len(heading)) + more] if rows else []
+    return "\n\n".join(parts)

@@ -1,0 +1,59 @@
+"""Replans of plant tables: local times, a new export, an edited plant."""
+
+from datetime import datetime
+
+import pytest
+
+from solvers.errors import InputError
+from tests.orchestrator.replanning.helpers import notices, replanned, solved, times
+from tests.plant_files import PLANT, folder, workbook
+
+# From Monday 2027-01-11 00:00. Each lot is mixed for 30 minutes and pressed for 60.
+ORDERS = "order,product,needs\n1,A,\n2,A,\n3,A,\n4,A,\n"
+SHIFTS = {
+    "calendars": "calendar,days,from,to\nday,Mon-Fri,00:00,08:00\n",
+    "machines": "machine,department,calendar,resumable\nmixer,make,day,yes\npress1,make,day,yes\n",
+}
+
+
+@pytest.fixture
+def plan(tmp_path):
+    solved(folder(tmp_path / "plant", orders=ORDERS, **SHIFTS), tmp_path / "plan")
+    return tmp_path / "plan"
+
+
+def test_actuals_from_a_workbook_in_local_time_pause_overnight(plan, tmp_path):
+    moments = [(datetime(2027, 1, day, hour, 30), "yyyy-mm-dd hh:mm") for day, hour in ((11, 7), (12, 0))]
+    book = workbook(tmp_path / "mes.xlsx", export=[["Order", "Step", "Start", "End"], [4, "PRESS", *moments]])
+    new = replanned(plan, "12.01.2027 06:00", actuals=book)
+    run = next(run for run in new.schedule.operations if run.id == "4.press")
+    assert [(one.start, one.end) for one in run.segments] == [(450, 480), (1440, 1470)]
+    with pytest.raises(InputError, match="has no time of day"):
+        replanned(plan, "2027-01-13", actuals="order,step,start\n4,press,2027-01-11")
+
+
+def test_nothing_vanishes_silently_from_a_new_export(plan):
+    # At 01:30 order 1 is finished, 2 and 3 are begun, and 4 is not.
+    new = replanned(plan, "2027-01-11 01:30", orders="order,product,needs\n3,A,\n5,A,1\n")
+    assert sorted(job.id for job in new.problem.jobs) == ["1", "2", "3", "5"]
+    for line in ("New orders: 5.", "so removed: 4.", "planned to the end: 2.", "kept in the past: 1."):
+        assert line in notices(new)
+    assert [move.operation for move in new.changes.moves if move.change == "removed"] == ["4.mix", "4.press"]
+    assert times(replanned(plan, "2027-01-11 01:40")) == times(new)
+
+
+def test_an_edited_plant_changes_the_future_only(plan, tmp_path):
+    recipes = "product,step,machines,minutes\nA,mix,blender,20\nA,press,press1,100\n"
+    tables = {"machines": "machine,department\nblender,make\npress1,make\n", "recipes": recipes, "orders": ORDERS}
+    edited = folder(tmp_path / "edited", settings=PLANT["settings"].replace("01-11", "01-18"), **tables)
+    new = replanned(plan, 45, plant=edited)
+    assert new.problem.start == "2027-01-11T00:00+01:00"
+    assert (times(new)["2.mix"], times(new)["1.press"]) == (("mixer", 30, 60), ("press1", 30, 90))
+    assert (times(new)["3.mix"][0], new.schedule.kpis.makespan) == ("blender", 390)
+
+
+def test_calendars_reach_past_a_distant_now_and_a_long_breakdown(plan):
+    files = {"orders": "order,product\n9,A\n", "downtime": "resource,from,to\nmake,2028-01-01,2028-05-31\n"}
+    replanned(plan, "2028-01-03", **files)
+    new = replanned(plan, "2028-01-04")
+    assert times(new)["9.mix"][1] == (datetime(2028, 6, 1) - datetime(2027, 1, 11, 1)).total_seconds() / 60
