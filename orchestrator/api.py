@@ -1,6 +1,7 @@
 """The public Python API. The names in `__all__` keep working from release to release; nothing else is public."""
 
 import logging
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
@@ -16,19 +17,23 @@ from orchestrator.session import Site, run_blocking
 from orchestrator.solving import solve_problem
 from solvers import checker
 from solvers.errors import InputError, PharmschedError, SystemFailure
+from solvers.objectives import objectives_named
 from solvers.params import Params
-from solvers.problem import Job, Machine, Operation, Problem, Tool, Worker
+from solvers.problem import Buffer, Job, Machine, Material, Operation, Problem, Receipt, Tool, Worker
 from solvers.schedule import Schedule
 from solvers.validation import validate
 
 __all__ = [
+    "Buffer",
     "InputError",
     "Job",
     "Machine",
+    "Material",
     "Operation",
     "PharmschedError",
     "Plan",
     "Problem",
+    "Receipt",
     "Schedule",
     "SystemFailure",
     "Tool",
@@ -59,12 +64,14 @@ def solve(
     seed: int = 0,
     strategy: str = "auto",
     params: str | PathLike[str] | None = None,
+    objectives: str | Iterable[str] = (),
     workers: int | None = None,
     broker: str | None = None,
     horizon: str | int | None = None,
 ) -> Plan:
     """Search as `pharmsched solve` does, and return the checked plan. Ctrl-C returns the best one so far."""
-    options = Options(time_limit, iterations, seed, strategy, read_params_file(Path(params)) if params else Params())
+    settings = read_params_file(Path(params)) if params else Params()
+    options = Options(time_limit, iterations, seed, strategy, settings, objectives_named(objectives))
     problem = load.checked_problem(problem)
     until, site = None if horizon is None else horizon_minute(horizon, problem), Site(broker, workers)
     return run_blocking(solve_problem(lambda: problem, options, site, Progress(), _log.info, horizon=lambda: until))

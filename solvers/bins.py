@@ -1,7 +1,7 @@
 """Where lots wait in a schedule: in bins between departments, and in machines that have no buffer."""
 
 from collections import Counter, defaultdict
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 from solvers.problem import Buffer, Problem
@@ -68,8 +68,8 @@ def blocked_times(problem: Problem, placed: dict[str, Placement]) -> dict[str, l
     blocked: dict[str, list[Stay]] = {name: [] for name in queues}
     for name, queue in queues.items():
         busy_until = 0
-        for run, following in pairwise([*queue, None]):
-            assert run is not None
+        for place, run in enumerate(queue, 1):
+            following = queue[place] if place < len(queue) else None
             busy_until = max(busy_until, run.end)
             leaves = max((later.start for later in takers[run.id] if later is not following), default=0)
             if following:  # A history may have gone on before the lot had left.

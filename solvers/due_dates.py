@@ -1,5 +1,6 @@
 """Carries the jobs' dates backward through the plant."""
 
+from solvers.links import Links
 from solvers.precedence import flow_order, predecessors
 from solvers.problem import Problem
 
@@ -7,18 +8,22 @@ from solvers.problem import Problem
 def carried_back(problem: Problem) -> list[tuple[int | None, int | None]]:
     """For each operation, the (promised date, deadline) by which it must end for all jobs downstream to be on time.
 
-    Later steps are taken at their shortest run time and minimum wait, with no queue, setup or closed time.
+    Later steps are taken at their shortest run time, minimum wait and transport, with no queue, setup or closed time.
     """
     operations = list(problem.operations())
     promised = [job.promised for job, _ in operations]
     deadlines = [job.deadline for job, _ in operations]
     before = predecessors(problem)
+    links = Links(problem) if any(buffer.transport for buffer in problem.buffers) else None
     for index in reversed(flow_order(before)):
         _, operation = operations[index]
-        lead = min(operation.times.values()) + operation.min_wait
+        shortest = min(operation.times.values())
         for dates in (promised, deadlines):
             if (date := dates[index]) is not None:
                 for earlier in before[index]:
+                    lead = shortest + (
+                        links.wait(operations[earlier][1].id, operation) if links else operation.min_wait
+                    )
                     own = dates[earlier]
                     dates[earlier] = date - lead if own is None else min(own, date - lead)
     return list(zip(promised, deadlines, strict=True))

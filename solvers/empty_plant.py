@@ -1,8 +1,8 @@
 """When each machine could work if no other machine needed its people. Every answer is a best case."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from solvers.intervals import gaps, merged
 from solvers.problem import Interval, Machine, Problem, Worker
@@ -58,6 +58,16 @@ class EmptyPlant:
             lost = [*machine.closed, *gaps(_staffed(self.qualified[machine.id], crew), FOREVER)]
             self._working_times[key] = WorkingTime(gaps(lost, FOREVER), machine.resumable)
         return self._working_times[key]
+
+    def cleaning_time(self, machine: Machine) -> WorkingTime:
+        """For a setup. One that must stay within a shift can neither pause nor be handed over."""
+        time = self.working_time(machine, machine.setup_crew)
+        if not machine.setup_in_one_shift:
+            return time
+        rosters = {worker.shifts for worker in self.qualified[machine.id]}
+        ends = sorted({end for shifts in rosters for _, end in merged(shifts)})
+        cuts = ([a, *ends[bisect_right(ends, a) : bisect_left(ends, b)], b] for a, b in time.stretches)
+        return WorkingTime([piece for own in cuts for piece in pairwise(own)], resumable=False)
 
     def earliest_end(self, times: dict[str, int], start: int) -> int:
         """When a run with these machine options ends at best, setups aside."""

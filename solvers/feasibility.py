@@ -8,14 +8,20 @@ from functools import cached_property
 
 from solvers.empty_plant import EmptyPlant
 from solvers.errors import InputError
+from solvers.house_feasibility import dead_ends
 from solvers.limits import MAX_MINUTES
 from solvers.mistakes import Mistakes, listing, shortened
+from solvers.open_work import open_work
 from solvers.problem import Job, Machine, Operation, Problem
 from solvers.schedule import Schedule
 
 
 def require_schedulable(problem: Problem) -> None:
-    """Raise InputError naming each operation that fits none of its machines. The problem must be valid."""
+    """Raise InputError naming each operation that fits none of its machines, and each house rule that cannot be kept.
+
+    The problem must be valid.
+    """
+    problem = open_work(problem)
     obstacles = _Obstacles(problem)
     mistakes = Mistakes()
     for job, operation in problem.operations():
@@ -27,6 +33,8 @@ def require_schedulable(problem: Problem) -> None:
         else:
             more = f"; its {len(causes) - 3} other machines cannot take it either" if len(causes) > 3 else ""
             mistakes.add(f"operation {shortened(operation.id)!r} can never run", "; ".join(causes[:3]) + more)
+    for end in () if mistakes.count else dead_ends(problem):
+        mistakes.add(end.rule, end.cause)
     mistakes.raise_if_any()
 
 

@@ -1,6 +1,6 @@
 """Quantities of materials. They count in millionths, so that 0.1 and 0.2 use up exactly 0.3."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from itertools import accumulate
 from typing import NamedTuple
@@ -28,6 +28,9 @@ class Supply:
         self._totals = list(accumulate(amounts))
         self.total: int = self._totals[-1]
 
+    def by(self, minute: int) -> int:
+        return int(self._totals[count - 1]) if (count := bisect_right(self._times, minute)) else 0
+
     def covers_at(self, amount: int) -> int:
         """The minute by which so much has come; the last receipt's if it never does."""
         return int(self._times[min(bisect_left(self._totals, amount), len(self._times) - 1)])
@@ -37,8 +40,8 @@ class Share(NamedTuple):
     """What one operation takes of one material."""
 
     material: str
-    amount: int  # millionths
     arrives: int  # the minute by which enough has come for it, and for all that start before it
+    missing: int  # the millionths of it that are not there until then
 
 
 def shares(problem: Problem, placed: dict[str, Placement]) -> dict[str, list[Share]]:
@@ -51,5 +54,6 @@ def shares(problem: Problem, placed: dict[str, Placement]) -> dict[str, list[Sha
         for name, quantity in op.materials.items():
             if amount := units(quantity):
                 taken[name] += amount
-                found[op.id].append(Share(name, amount, supplies[name].covers_at(taken[name])))
+                arrives = supplies[name].covers_at(taken[name])
+                found[op.id].append(Share(name, arrives, min(amount, taken[name] - supplies[name].by(arrives - 1))))
     return dict(found)

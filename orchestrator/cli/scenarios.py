@@ -3,6 +3,7 @@
 import shlex
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +41,8 @@ def scenarios(
     from orchestrator.scenarios.timetable import read_limit
 
     options, site, limit = chosen_options(given), chosen_site(given), read_limit(until, total_time)
-    read = read_night_file(file)
+    read = read_night_file(file, options)
+    options = replace(options, objectives=())  # They are the base's now, and a scenario may have its own.
     for warning in read.warnings:
         say(f"Warning: {warning}", err=True)
     inputs = [*read.files, *filter(None, [given["params"]])]
@@ -82,4 +84,4 @@ def _exit_code(ending: "Ending") -> int:
         return INTERRUPTED
     if any(row.verdict == "failed" for row in rows):
         return FAILED
-    return OVERRUN if any(row.kpis and row.kpis.overrun for row in rows) else DONE
+    return OVERRUN if any(row.misses for row in rows) else DONE

@@ -36,6 +36,12 @@ _SEARCH = [
         help="auto, paper, edd, spt, mjs, delta, manufacture, rollout, beam, insertion, lds, grasp, vns, ils, "
         "iterated-greedy, tabu or annealing.",
     ),
+    click.option(
+        "--objectives",
+        metavar="KPI,...",
+        help="The KPIs that count first, after deadlines and hold times.  "
+        "[default: the input's, else max_tardiness, makespan, late_jobs, total_tardiness, setup_time]",
+    ),
     click.option("--params", type=PATH, metavar="FILE", help="The search's settings, as TOML."),
 ]
 _SITE = [
@@ -69,10 +75,12 @@ def search_options(command: Command) -> Command:
 def chosen_options(given: dict[str, Any]) -> "Options":
     from orchestrator.inputs.params_file import read_params_file
     from orchestrator.planning.options import Options
+    from solvers.objectives import objectives_named
     from solvers.params import Params
 
     params = read_params_file(given["params"]) if given["params"] else Params()
-    return Options(given["time_limit"], given["iterations"], given["seed"], given["strategy"], params)
+    objectives = objectives_named(given["objectives"] or "")
+    return Options(given["time_limit"], given["iterations"], given["seed"], given["strategy"], params, objectives)
 
 
 def chosen_site(given: dict[str, Any], command: str | None = None, folder: Path | None = None) -> "Site":

@@ -116,17 +116,27 @@ def exit_code(plan: "Plan") -> int:
 
 def announce(plan: "Plan", out: Path) -> int:
     """Print the result, and return the exit code."""
+    from orchestrator.reports.bins import bins_text, ways_of
     from orchestrator.reports.moves import changes_text
     from orchestrator.reports.postponed import postponed_text
+    from orchestrator.reports.shortages import shortages_text
     from orchestrator.reports.table import spreadsheet_clock
-    from orchestrator.reports.terminal import bound_line, figures_table
+    from orchestrator.reports.terminal import bound_line, figures_table, objectives_line
     from solvers.conflicts import describe_overruns
 
-    say(f"{figures_table(plan)}\n\n{bound_line(plan)}")
+    say(f"{figures_table(plan)}\n")
+    clock = spreadsheet_clock(plan.problem, plan.schedule)
+    if ways := ways_of(plan.problem, plan.schedule):
+        say(f"{bins_text(ways, clock)}\n")
+    if plan.problem.objectives:
+        say(objectives_line(plan.problem))
+    say(bound_line(plan))
     ending = "Interrupted after" if plan.interrupted else "Tried"
     say(f"{ending} {plan.evaluations:,} plans in {plan.seconds:.1f} s. The best one is checked and written to {out}")
     if plan.changes:
-        say(f"\n{changes_text(plan.changes, spreadsheet_clock(plan.problem, plan.schedule))}")
+        say(f"\n{changes_text(plan.changes, clock)}")
+    if plan.shortages:
+        say(f"\n{shortages_text(plan.shortages, clock)}")
     if plan.problem.postponed:
         say(f"\n{postponed_text(plan.problem, plan.schedule)}")
     if plan.schedule.kpis.overrun:

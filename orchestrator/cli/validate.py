@@ -25,12 +25,17 @@ def validate(source: Path, orders: Path | None) -> None:
     """List all the mistakes of an input, without planning. INPUT is anything that `solve` takes."""
     from orchestrator.inputs.text import mistakes_in
     from solvers.feasibility import require_schedulable
+    from solvers.mistakes import listing
+    from solvers.shortages import supplied
 
     loaded = load_aloud(source, orders, lambda warning: say(warning, err=True))
     problem = loaded.problem
-    if loaded.tables is None:  # Building from tables has tested this.
-        with mistakes_in(source):
-            require_schedulable(problem)
+    with mistakes_in(source):
+        covered = supplied(problem)
+        if loaded.tables is None:  # Building from tables has tested this.
+            require_schedulable(covered)
+    if left_out := [f"{own.job.id} ({own.reason})" for own in covered.postponed[len(problem.postponed) :]]:
+        say(f"Warning: stock and receipts do not suffice, so a plan will postpone {listing(left_out)}", err=True)
     say("\n".join(["The input has no mistakes.", *(f"  {label:<11}{text}" for label, text in _summary(problem))]))
 
 
@@ -61,5 +66,9 @@ def _summary(problem: "Problem") -> list[tuple[str, str]]:
         ("machines", listing((f"{count:,} in {name}" for name, count in departments.items()), 8)),
         ("workers", len(problem.workers)),
         ("tools", len(problem.tools)),
+        ("materials", len(problem.materials)),
+        ("buffers", listing(f"{buffer.source} to {buffer.target}" for buffer in problem.buffers)),
+        ("pins", sum((op.pinned_machine, op.pinned_start) != (None, None) for _, op in problem.operations())),
+        ("objectives", ", ".join(problem.objectives)),
     ]
     return [(label, f"{value:,}" if isinstance(value, int) else str(value)) for label, value in lines if value]

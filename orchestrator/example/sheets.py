@@ -16,7 +16,15 @@ from orchestrator.inputs.tables.settings import SettingRow
 def sheets_of(tables: PlantTables) -> Iterator[tuple[type[Row], list[list[Cell]]]]:
     """Each table with its rows, without the header."""
     settings = tables.settings
-    yield SettingRow, [["start", settings.start], ["time_zone", settings.time_zone], ["name", settings.name]]
+    yield (
+        SettingRow,
+        [
+            ["start", settings.start],
+            ["time_zone", settings.time_zone],
+            ["name", settings.name],
+            ["objectives", "|".join(settings.objectives)],
+        ],
+    )
     for table, row_type in ROW_TYPES.items():
         columns = columns_of(row_type)
         yield row_type, [[cell_of(getattr(row, one.field), one) for one in columns] for row in tables.rows(table)]

@@ -51,7 +51,7 @@ class _Writer:
     def guide(self, row_types: list[type[Row]]) -> None:
         sheet = self.add_sheet(GUIDE)
         sheet.hide_gridlines(2)
-        for index, width in enumerate((14, 20, 88)):
+        for index, width in enumerate((22, 20, 88)):
             sheet.set_column(index, index, width)
         sheet.set_row(0, 32)
         sheet.write_string(0, 0, "Plant tables for pharmsched", self.style(bold=True, font_size=18, font_color=DARK))

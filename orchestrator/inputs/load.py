@@ -15,6 +15,7 @@ from orchestrator.inputs.shop_text import parse_shop_text
 from orchestrator.inputs.tables.build import build_linked
 from orchestrator.inputs.tables.cells import bare, quoted
 from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.house_rules import without_stale_pins
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.read import WORKBOOK_SUFFIXES, Reader
@@ -47,7 +48,7 @@ def load_source(path: Path, orders: Path | None = None) -> Source:
             return Source(problem, None, (path,), tuple(f"{path}: {doubt}" for doubt in _lookalikes(problem)))
     with _no_collection():
         tables = reader.folder(path, orders) if data is None else reader.workbook(path, data, orders)
-        tables = linked(tables, reader.findings)
+        tables = linked(without_stale_pins(tables, reader.findings) if orders else tables, reader.findings)
         problem = build_linked(tables, reader.findings)
     return Source(problem, tables, tuple(reader.files), reader.findings.warnings)
 

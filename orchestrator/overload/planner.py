@@ -19,6 +19,7 @@ from solvers.allowance import finish_of, times_in
 from solvers.errors import SystemFailure
 from solvers.postponed import postpone, under_way
 from solvers.problem import Problem
+from solvers.shortages import supplied
 from solvers.warm_start import Sequence
 
 CHOICE = "overload"  # the name of its record
@@ -30,6 +31,7 @@ class HorizonPlanner:
     def __init__(
         self, problem: Problem, horizon: int, options: Options, progress: Progress, start: Sequence = ()
     ) -> None:
+        problem = supplied(options.applied_to(problem))
         self._problem, self._horizon, self._options, self._progress = problem, horizon, options, progress
         self._chooser = Chooser(problem, horizon, options, progress, start)
         self._start = start

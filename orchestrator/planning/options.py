@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass, field
 
+from msgspec.structs import replace
+
 from solvers.errors import InputError
 from solvers.params import Params
+from solvers.problem import Problem
 from solvers.suggest import Suggester
 
 LISTS = ("edd", "spt", "mjs", "delta", "manufacture")
@@ -20,6 +23,7 @@ class Options:
     seed: int = 0
     strategy: str = "auto"
     params: Params = field(default_factory=Params)
+    objectives: tuple[str, ...] = ()  # in place of the problem's own
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not (math.isfinite(self.time_limit) and self.time_limit >= 0):
@@ -33,6 +37,9 @@ class Options:
             raise InputError(
                 f"strategy: {self.strategy!r} is unknown{hint}\nThe strategies are {', '.join(STRATEGIES)}."
             )
+
+    def applied_to(self, problem: Problem) -> Problem:
+        return replace(problem, objectives=self.objectives) if self.objectives else problem
 
     @property
     def seconds(self) -> float | None:

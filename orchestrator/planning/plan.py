@@ -1,6 +1,7 @@
 """A finished, checked plan."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from orchestrator.planning.options import Options
@@ -8,6 +9,7 @@ from orchestrator.planning.progress import Milestone
 from solvers.kpis import Summary
 from solvers.problem import Problem
 from solvers.schedule import Schedule
+from solvers.shortages import Shortage, shortages
 
 if TYPE_CHECKING:
     from orchestrator.replanning.changes import Changes
@@ -28,3 +30,7 @@ class Plan:
     bound: tuple[int, ...] = ()  # no plan scores less in any part of Kpis.score(); empty if unknown
     sequence: "Sequence" = ()  # for a later warm start
     changes: "Changes | None" = None  # against the plan that a replan began from
+
+    @cached_property
+    def shortages(self) -> list[Shortage]:
+        return shortages(self.problem, self.schedule)

@@ -24,6 +24,7 @@ from solvers.open_work import open_work, score_of_past, with_history
 from solvers.problem import Problem
 from solvers.requests import Score, Scored, Solution
 from solvers.schedule import Schedule
+from solvers.shortages import supplied
 from solvers.warm_start import Sequence, follow, sequence_of
 
 
@@ -31,6 +32,7 @@ class Planner:
     """Holds a plan from the moment that it is made, so that a search can be stopped at any time."""
 
     def __init__(self, problem: Problem, options: Options, progress: Progress) -> None:
+        problem = supplied(options.applied_to(problem))
         self.problem, self._past = problem, score_of_past(problem)
         left = open_work(problem)
         require_schedulable(left)

@@ -6,10 +6,11 @@ from orchestrator.clock import Clock
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.orders import OrderRow
 from orchestrator.reports.table import Cell, Column, Table
-from orchestrator.reports.terminal import COLUMNS
+from orchestrator.reports.terminal import COLUMNS, figure_order
 from orchestrator.reports.wording import CAUSE_LABELS, reasons
 from solvers.explain import CAUSES, Explainer
 from solvers.kpis import Figures
+from solvers.objectives import ranked_objectives
 
 # The parts of Kpis.score(), which Plan.bound follows.
 _SCORE = ("overrun", "max_tardiness", "makespan", "late_jobs", "total_tardiness", "setup_time")
@@ -71,23 +72,24 @@ def kpi_table(plan: Plan) -> Table:
         Column("List schedule", "count", optional=True),
         Column("Change", "change", optional=True),
         Column("Lower bound", "count", optional=True),
+        Column("Counts as no.", "count"),
     ]
     bounds, listed = dict(zip(_SCORE, plan.bound, strict=False)), plan.list_summary
     overrun = "deadline and hold time overrun", "minutes", plan.schedule.kpis.overrun
-    rows: list[tuple[Cell, ...]] = [(_PLANT, *overrun, None, None, bounds.get("overrun"))]
-    rows += _figure_rows(_PLANT, plan.summary.plant, listed.plant if listed else None, bounds)
+    rows: list[tuple[Cell, ...]] = [(_PLANT, *overrun, None, None, bounds.get("overrun"), 1)]
+    fields = figure_order(plan.problem, COLUMNS)
+    ranks = {field: rank for rank, field in enumerate(ranked_objectives(plan.problem), 2)}
+    for field in fields:
+        compared = _compared(field, plan.summary.plant, listed.plant if listed else None)
+        rows.append((_PLANT, *compared, bounds.get(field), ranks.get(field)))
     if len(plan.summary.departments) > 1:
         for name, figures in plan.summary.departments.items():
-            rows += _figure_rows(name, figures, listed.departments[name] if listed else None, {})
+            by_list = listed.departments[name] if listed else None
+            rows += [(name, *_compared(field, figures, by_list), None, None) for field in fields]
     return Table("KPIs", columns, rows, grouped_by=1)
 
 
-def _figure_rows(scope: str, own: Figures, listed: Figures | None, bounds: dict[str, int]) -> list[tuple[Cell, ...]]:
-    rows: list[tuple[Cell, ...]] = []
-    for field, title in COLUMNS.items():
-        value, by_list = getattr(own, field), getattr(listed, field) if listed else None
-        change = value / by_list - 1 if by_list else None
-        rows.append(
-            (scope, title, "orders" if field == "late_jobs" else "minutes", value, by_list, change, bounds.get(field))
-        )
-    return rows
+def _compared(field: str, own: Figures, listed: Figures | None) -> tuple[Cell, ...]:
+    value, by_list = getattr(own, field), getattr(listed, field) if listed else None
+    change = value / by_list - 1 if by_list else None
+    return COLUMNS[field], "orders" if field == "late_jobs" else "minutes", value, by_list, change

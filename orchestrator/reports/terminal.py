@@ -1,8 +1,12 @@
 """A plan's figures as plain text."""
 
+from collections.abc import Iterable
+
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
 from solvers.kpis import Figures
+from solvers.objectives import OBJECTIVES, ranked_objectives
+from solvers.problem import Problem
 from solvers.requests import Score
 
 COLUMNS = {
@@ -13,6 +17,16 @@ COLUMNS = {
     "total_tardiness": "total tardiness",
     "lead_time": "lead time",
 }
+
+
+def figure_order(problem: Problem, usual: Iterable[str]) -> list[str]:
+    """Figures are shown in the order in which they count, if the user has chosen one."""
+    return list(dict.fromkeys([*(ranked_objectives(problem) if problem.objectives else ()), *usual]))
+
+
+def objectives_line(problem: Problem) -> str:
+    order = ", ".join(COLUMNS[key] for key in ranked_objectives(problem))
+    return f"Plans compare by missed deadlines and hold times, then by {order}."
 
 
 def aligned(rows: list[list[str]], labels: int = 1) -> str:
@@ -29,13 +43,15 @@ def aligned(rows: list[list[str]], labels: int = 1) -> str:
 
 
 def figures_table(plan: Plan) -> str:
+    columns = figure_order(plan.problem, COLUMNS)
+
     def row(name: str, kind: str, figures: Figures) -> list[str]:
-        return [name, kind, *(f"{getattr(figures, column):,}" for column in COLUMNS)]
+        return [name, kind, *(f"{getattr(figures, column):,}" for column in columns)]
 
     listed = plan.list_summary
     departments = plan.summary.departments if len(plan.summary.departments) > 1 else {}
     sections = [(name, own, listed and listed.departments[name]) for name, own in departments.items()]
-    rows = [["minutes", "", *COLUMNS.values()]]
+    rows = [["minutes", "", *(COLUMNS[column] for column in columns)]]
     for name, own, by_list in [*sections, ("whole plant", plan.summary.plant, listed and listed.plant)]:
         rows += [row(name, "plan", own), *([row("", "list", by_list)] if by_list else [])]
     return aligned(rows, labels=2)
@@ -47,6 +63,10 @@ def bound_line(plan: Plan) -> str:
         return ""
     if plan.bound == plan.schedule.kpis.score():
         return "This plan is proven best."
+    if plan.problem.objectives:
+        bounds = dict(zip(OBJECTIVES, plan.bound[1:], strict=True))
+        first, second = (f"{COLUMNS[key]} under {bounds[key]:,}" for key in ranked_objectives(plan.problem)[:2])
+        return f"No plan can have {first} or {second}."
     _, max_tardiness, makespan, *_ = plan.bound
     return f"No plan can have a max tardiness under {max_tardiness:,} or a makespan under {makespan:,}."
 

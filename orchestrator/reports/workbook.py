@@ -8,6 +8,7 @@ from xlsxwriter import Workbook
 
 from orchestrator.clock import Clock
 from orchestrator.planning.plan import Plan
+from orchestrator.reports.bins import bins_tables, ways_of
 from orchestrator.reports.dispatch import department_tables, dispatch_list
 from orchestrator.reports.dispatch_csv import schedule_csv
 from orchestrator.reports.moves import moves_table
@@ -16,6 +17,7 @@ from orchestrator.reports.postponed import postponed_table
 from orchestrator.reports.roster import roster_table
 from orchestrator.reports.sheet_names import SheetNames
 from orchestrator.reports.sheets import SheetWriter
+from orchestrator.reports.shortages import shortages_table
 from orchestrator.reports.summary_tables import kpi_table, orders_table, why_late_table
 from orchestrator.reports.table import Table, spreadsheet_clock
 from solvers.explain import Explainer
@@ -33,8 +35,11 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     why_late, roster = ([table] if table.rows else [] for table in extras)
     postponed = [postponed_table(problem)] if problem.postponed else []
     moves = [moves_table(plan.changes)] if plan.changes and plan.changes.moves else []
+    short = [shortages_table(plan.shortages, orders)] if plan.shortages else []
+    bins = bins_tables(ways_of(problem, schedule), clock)
     # Ours come first, so that a department called Roster cannot take that name.
-    tables = [orders_table(orders), *moves, *postponed, *why_late, kpi_table(plan), *roster, *department_tables(lines)]
+    findings = [orders_table(orders), *moves, *postponed, *short, *why_late]
+    tables = [*findings, kpi_table(plan), *bins, *roster, *department_tables(lines)]
     return {"schedule.xlsx": workbook_of(tables, clock), "schedule.csv": schedule_csv(lines, clock)}
 
 

@@ -44,6 +44,8 @@ class Row:
     late_value: float | None = None
     evaluations: int = 0
     failure: str = ""
+    postponed: tuple[str, ...] = ()
+    misses: bool = False  # a deadline or a hold time
     rank: int | None = None
     score: tuple[int, ...] = ()  # by the base's order of objectives; empty if it is not ranked
     decided_by: tuple[str, int] | None = None  # the first KPI that differs from the base's, and by how much
@@ -95,17 +97,22 @@ def _row(plan: int, night: Night, clock: Clock | None, own: Outcome | None, base
         return row
     row.kpis, row.summary, row.late_value = own.kpis, own.summary, own.late_value
     row.evaluations, row.failure = own.evaluations, own.failure
+    row.postponed, row.misses = own.postponed, own.loses_deadline or bool(own.kpis and own.kpis.overrun)
     if own.kpis is None or own.failure:
         row.verdict = "failed"
         return row
-    row.score, row.verdict = ranked_score(problem, own.kpis), "base" if plan == THE_BASE else "planned"
+    # A plan that leaves orders out would otherwise win on every figure.
+    row.score, row.verdict = (
+        (len(own.postponed), *ranked_score(problem, own.kpis)),
+        "base" if plan == THE_BASE else "planned",
+    )
     if plan == THE_BASE or base is None or base.kpis is None:
         return row
-    base_score = ranked_score(problem, base.kpis)
+    base_score = len(base.postponed), *ranked_score(problem, base.kpis)
     if scenario.changes.only_adds:  # The plant could always leave the extra unused, and work the base's plan.
         row.score = min(row.score, base_score)
     row.verdict = "better" if row.score < base_score else "worse" if row.score > base_score else "same"
-    gaps = zip(("overrun", *ranked_objectives(problem)), row.score, base_score, strict=True)
+    gaps = zip(("postponed", "overrun", *ranked_objectives(problem)), row.score, base_score, strict=True)
     row.decided_by = next(((key, value - other) for key, value, other in gaps if value != other), None)
     for order, slack in own.slack.items():
         if (slack < 0) != (base.slack.get(order, 0) < 0):

@@ -45,6 +45,7 @@ def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
         *("rank", "scenario", "verdict", *_KPIS, *(f"{key}_change" for key in _KPIS)),
         *("orders_turned_late", "orders_turned_on_time", "late_value", "folder", "changes", "failure", "final"),
         *(f"{name}.{key}" for name, key in by_department),
+        "postponed",
     ]
     for row in comparison.rows:
         departments = row.summary.departments if row.summary else {}
@@ -54,6 +55,7 @@ def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
             *(len(turned) if row.rank else None for turned in (row.turn_late, row.turn_on_time)),
             *(row.late_value, row.scenario.folder, row.changes, row.failure, "yes" if comparison.final else "no"),
             *(getattr(departments.get(name), key, None) for name, key in by_department),
+            len(row.postponed) if row.kpis else None,
         ]
 
 

@@ -45,7 +45,8 @@ def _change_rows(draft: Draft, tables: PlantTables, changes: Changes, keys: str)
         rows = [replace(row, quantity=row.quantity and round(row.quantity * factor, 6)) for row in rows]
     try:
         places = tables.places | {"orders": " or ".join(files)}
-        draft.start_from(build_problem(replace(tables, orders=tuple(rows), places=places)))
+        problem = build_problem(replace(tables, orders=tuple(rows), places=places))
+        draft.start_from(replace(problem, objectives=draft.origin.objectives))
     except InputError as error:
         for mistake in error.mistakes:
             draft.mistake(keys, mistake)

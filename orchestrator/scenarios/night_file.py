@@ -12,6 +12,7 @@ from orchestrator.inputs.json_shape import refuse_other_format
 from orchestrator.inputs.load import load_source
 from orchestrator.inputs.params_file import read_toml
 from orchestrator.inputs.text import mistakes_in
+from orchestrator.planning.options import Options
 from orchestrator.runs.folder import OWN_NAMES
 from orchestrator.runs.plants import StoredPlant
 from orchestrator.scenarios import values
@@ -24,7 +25,7 @@ from orchestrator.scenarios.variant import check_scenario
 from solvers.errors import InputError
 from solvers.feasibility import require_schedulable
 from solvers.mistakes import Mistakes, shortened
-from solvers.open_work import open_work
+from solvers.shortages import supplied
 from solvers.suggest import Suggester
 
 SCENARIOS_FORMAT = "pharmsched-scenarios/1"
@@ -43,19 +44,19 @@ class NightFile:
     warnings: tuple[str, ...]
 
 
-def read_night_file(path: Path) -> NightFile:
+def read_night_file(path: Path, options: Options | None = None) -> NightFile:
     """Raises InputError with all the mistakes, each led by its scenario and key."""
     with mistakes_in(path):
         root = read_toml(path)
         refuse_other_format(root, SCENARIOS_FORMAT)
-        return _Reading(path, root).result()
+        return _Reading(path, root, options or Options()).result()
 
 
 class _Reading:
-    def __init__(self, path: Path, root: dict[str, Any]) -> None:
+    def __init__(self, path: Path, root: dict[str, Any], options: Options) -> None:
         self.place, self.files, self.warnings = Place(Mistakes()), [path], list[str]()
         self.root = Entry(root, self.place, ("base", "orders", "scenario", "grid", "risk", "format"), ["base"])
-        self.base = self._base(path.parent)
+        self.base = self._base(path.parent, options)
         self.reader = ChangeReader(self.base, path.parent)
         self.folders = Folders(RUN_FILES)
         self.scenarios = [Scenario(BASE, BASE)]
@@ -74,20 +75,20 @@ class _Reading:
         files = tuple(dict.fromkeys([*self.files, *self.reader.files]))
         return NightFile(night, files, (*self.warnings, *self.reader.warnings))
 
-    def _base(self, folder: Path) -> StoredPlant | None:
+    def _base(self, folder: Path, options: Options) -> StoredPlant | None:
         base, orders = self.root.get("base", values.name), self.root.get("orders", values.name)
         if base is None:
             return None
         try:
             source = load_source(path_in(folder, base), path_in(folder, orders) if orders else None)
-            require_schedulable(open_work(source.problem))
+            require_schedulable(problem := supplied(options.applied_to(source.problem)))
         except InputError as error:
             for mistake in error.mistakes:
                 self.place.at("base").mistake(mistake)
             return None
         self.files += source.files
         self.warnings += source.warnings
-        return StoredPlant(source.problem, source.tables)
+        return StoredPlant(problem, source.tables)
 
     def _named(self, kind: str, keys: tuple[str, ...]) -> Iterator[Entry]:
         for number, table in enumerate(listed(self.root.table.get(kind, [])), 1):

@@ -113,4 +113,6 @@ def _outcome(plan: Plan, revision: int, failure: str) -> Outcome:
         late_value=round(sum(order.job.value or 0 for order in valued if order.missed), 2) if valued else None,
         evaluations=plan.evaluations,
         failure=failure,
+        postponed=tuple(entry.job.id for entry in plan.problem.postponed),
+        loses_deadline=any(entry.misses_deadline for entry in plan.problem.postponed),
     )

@@ -56,6 +56,8 @@ class Outcome(Stored, frozen=True, tag="pharmsched-night-outcome/1"):
     late_value: float | None = None
     evaluations: int = 0
     failure: str = ""
+    postponed: tuple[str, ...] = ()
+    loses_deadline: bool = False  # of a postponed order
 
 
 class Chances(Stored, frozen=True, tag="pharmsched-night-chances/1"):

@@ -40,5 +40,8 @@ def ranking_text(comparison: Comparison) -> str:
 
 def troubles(comparison: Comparison) -> Iterator[str]:
     yield from (f"Scenario {row.scenario.name!r} failed: {row.failure}" for row in comparison.rows if row.failure)
-    if missing := [repr(row.scenario.name) for row in comparison.rows if row.kpis and row.kpis.overrun]:
+    for row in comparison.rows:
+        if row.postponed and (row is comparison.base or set(row.postponed) != set(comparison.base.postponed)):
+            yield f"The plan {row.scenario.name!r} postpones {listing(row.postponed)}; its report says why."
+    if missing := [repr(row.scenario.name) for row in comparison.rows if row.misses]:
         yield f"A deadline or a hold time is missed in {listing(missing)}."

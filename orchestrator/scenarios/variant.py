@@ -10,8 +10,9 @@ from orchestrator.scenarios.values import Place
 from solvers.errors import InputError
 from solvers.feasibility import require_schedulable
 from solvers.mistakes import Mistakes
-from solvers.open_work import open_work
+from solvers.postponed import take_in
 from solvers.problem import Problem
+from solvers.shortages import supplied
 from solvers.validation import validate
 
 MOST_CONSEQUENCES = 3  # one change can shut out every operation
@@ -24,7 +25,7 @@ def problem_of(base: StoredPlant, scenario: Scenario) -> Problem:
     place = Place(Mistakes())
     problem = _changed(base, scenario.changes, place).problem()
     place.mistakes.raise_if_any()
-    return replace(problem, name=f"{problem.name}, {scenario.name}" if problem.name else scenario.name)
+    return replace(supplied(problem), name=f"{problem.name}, {scenario.name}" if problem.name else scenario.name)
 
 
 def check_scenario(base: StoredPlant, changes: Changes, place: Place) -> list[str]:
@@ -34,7 +35,7 @@ def check_scenario(base: StoredPlant, changes: Changes, place: Place) -> list[st
     try:
         own.raise_if_any()
         validate(problem := draft.problem())
-        require_schedulable(open_work(problem))
+        require_schedulable(supplied(problem))
     except InputError as error:
         shown = error.mistakes if own.count else error.mistakes[:MOST_CONSEQUENCES]
         for mistake in shown:
@@ -46,11 +47,16 @@ def check_scenario(base: StoredPlant, changes: Changes, place: Place) -> list[st
 
 def _unchanged(base: StoredPlant, draft: Draft) -> Problem:
     """The base, with its calendars as long as the draft's."""
-    return replace(draft.origin, jobs=base.problem.jobs, objectives=base.problem.objectives)
+    return replace(draft.origin, jobs=_whole(base.problem).jobs, objectives=base.problem.objectives)
+
+
+def _whole(problem: Problem) -> Problem:
+    """With the orders that lacked materials, as a scenario may leave enough for them."""
+    return take_in(problem, {entry.job.id for entry in problem.postponed if entry.until is None})
 
 
 def _changed(base: StoredPlant, changes: Changes, place: Place) -> Draft:
-    draft = Draft(base.problem, base.tables, place)
+    draft = Draft(_whole(base.problem), base.tables, place)
     demand.change_order_book(draft, changes)
     hours.extend_calendars(draft, changes)
     if changes.drop_orders:

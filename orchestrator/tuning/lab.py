@@ -21,6 +21,7 @@ from solvers.bench import Bench
 from solvers.bounds import lower_bound
 from solvers.errors import InputError
 from solvers.objectives import ranked_objectives
+from solvers.open_work import open_work
 from solvers.params import Params
 from solvers.problem import Problem
 from solvers.requests import Score
@@ -34,7 +35,7 @@ class ClusterLab:
         self._queue, self._freed, self._busy = asyncio.Lock(), asyncio.Event(), 0
         self._unsaved: dict[int, list[str]] = defaultdict(list)
         started, options = time.monotonic(), run.options
-        benches = list(map(Bench, problems))
+        benches = [Bench(open_work(problem)) for problem in problems]
         space = search_space(options.strategy, ((problems[n], benches[n].plant) for n in layout.tuned_on))
         if not space:
             cause = "its only setting is Delta's interval, and the problems to tune on have no dates"

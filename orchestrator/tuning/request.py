@@ -1,5 +1,6 @@
 """What the user asked to have tuned: checked at the start, and kept in the run folder."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -15,6 +16,7 @@ from orchestrator.runs.plants import StoredPlant
 from solvers.errors import InputError
 from solvers.feasibility import require_schedulable
 from solvers.problem import Problem
+from solvers.shortages import supplied
 from solvers.validation import validate
 
 MOST_TRIALS, MOST_RUNS = 2_000, 200
@@ -42,6 +44,7 @@ def create_run(
         try:
             source = load(path)
             with mistakes_in(path):
+                source = dataclasses.replace(source, problem=supplied(options.applied_to(source.problem)))
                 _require_useful(source.problem, sources)
             sources.append((path, source))
         except InputError as error:

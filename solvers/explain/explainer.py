@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
+from solvers.best_case import BestCase
 from solvers.empty_plant import EmptyPlant
-from solvers.explain.alone import Alone
 from solvers.explain.explanation import CAUSES, Cause, Explanation, Step, ranked
 from solvers.explain.waits import Tally, Waits
 from solvers.kpis import Arrivals
@@ -20,7 +20,7 @@ class Explainer:
         self._operations = {operation.id: (job, operation) for job, operation in problem.operations()}
         self._placed = {placement.id: placement for placement in schedule.operations}
         plant = EmptyPlant(problem)
-        self._alone, self._waits = Alone(problem, plant), Waits(problem, schedule, plant)
+        self._alone, self._waits = BestCase(problem, plant), Waits(problem, schedule, plant)
         self._arrivals, self._shares = Arrivals(problem, self._placed), shares(problem, self._placed)
         self._now = problem.history.now if problem.history else 0
         self._fixed = {run.id for run in problem.history.operations} if problem.history else set()

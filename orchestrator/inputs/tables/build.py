@@ -10,8 +10,10 @@ from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.horizon import Rehearsal
+from orchestrator.inputs.tables.house_rules import Pins, buffers_of, check_house_rules, pins_of, without_stale_pins
 from orchestrator.inputs.tables.kinds import NEVER
 from orchestrator.inputs.tables.links import linked
+from orchestrator.inputs.tables.materials import Bills
 from orchestrator.inputs.tables.model import OrderRow, PlantTables, Settings
 from orchestrator.inputs.tables.recipes import Recipe, recipes_of
 from orchestrator.inputs.tables.settings import UNKNOWN
@@ -34,7 +36,7 @@ def clock_for(settings: Settings) -> Clock:
 def build_problem(tables: PlantTables, min_horizon: int = 0) -> Problem:
     """Check the tables, changed or not, and build. Calendars reach past any plan, and to `min_horizon` at least."""
     findings = Findings()
-    return build_linked(linked(tables, findings), findings, min_horizon)
+    return build_linked(linked(without_stale_pins(tables, findings), findings), findings, min_horizon)
 
 
 def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, since: int = 0) -> Problem:
@@ -43,6 +45,8 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     recipes, calendars = recipes_of(tables, findings), Calendars(tables, clock, findings)
     machines = _machines(tables, findings)
     _check_orders(tables, recipes, clock, findings)
+    bills, buffers = Bills(tables, recipes, findings), buffers_of(tables, findings)
+    pins = pins_of(tables, recipes, clock, findings)
     findings.raise_if_any()
     times: Times = {}
     for order in tables.orders:
@@ -51,12 +55,15 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     ends = {row.order: [f"{row.order}.{step}" for step in recipes[row.product].last_steps] for row in tables.orders}
     problem = Problem(
         machines=tuple(machines),
-        jobs=tuple(_job(order, recipes[order.product], times, ends, clock) for order in tables.orders),
+        jobs=tuple(_job(order, recipes[order.product], times, ends, bills, pins, clock) for order in tables.orders),
         workers=tuple(Worker(row.worker, row.machines) for row in tables.workers),
         tools=tuple(Tool(row.tool, row.copies) for row in tables.tools),
         name=tables.settings.name,
         start=clock.local(0).isoformat(timespec="minutes"),
         time_zone=clock.time_zone,
+        objectives=tables.settings.objectives,
+        materials=bills.materials(clock),
+        buffers=buffers,
     )
     validate(problem)
     rehearsal = Rehearsal(problem, calendars)
@@ -68,10 +75,13 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
             cause = (
                 f"a clean of {minutes} minutes never fits into the hours that {quoted(row.machine)} has a crew for it"
             )
+            cause += " within one shift" * row.setup_in_one_shift
             findings.warn(tables.spot(row), f"{cause}; a plan that needs that clean will be refused")
     problem = structs.replace(problem, machines=laid_out, workers=workers)
     if sum(len(one.closed) for one in laid_out) + sum(len(one.shifts) for one in workers) > MAX_INTERVALS:
         raise InputError(f"the calendars and the downtime make more than {MAX_INTERVALS:,} shifts and closed times")
+    check_house_rules(tables, problem, pins, clock, findings)
+    findings.raise_if_any()
     if rehearsal.cleans_too_long or not rehearsal.all_placed:
         require_schedulable(problem)
     return problem
@@ -116,8 +126,10 @@ def _check_orders(tables: PlantTables, recipes: dict[str, Recipe], clock: Clock,
         findings.mistake(tables.spot(orders[circle[0]], "needs"), f"the orders run in a circle: {path}")
 
 
-def _job(order: OrderRow, recipe: Recipe, times: Times, ends: dict[str, list[str]], clock: Clock) -> Job:
-    prefix, family = f"{order.order}.", recipe.steps[0].family
+def _job(
+    order: OrderRow, recipe: Recipe, times: Times, ends: dict[str, list[str]], bills: Bills, pins: Pins, clock: Clock
+) -> Job:
+    prefix, family, taken = f"{order.order}.", recipe.steps[0].family, bills.taken_by(order)
     inputs = [name for needed in order.needs for name in ends[needed]]
     operations = [
         Operation(
@@ -128,6 +140,9 @@ def _job(order: OrderRow, recipe: Recipe, times: Times, ends: dict[str, list[str
             max_wait=step.max_wait,
             tools=step.tools,
             family=None if step.family == family else step.family,
+            materials=taken.get(step.name) or {},
+            pinned_machine=pin.machine if (pin := pins.get((order.order, step.name))) else None,
+            pinned_start=clock.minute(pin.start) if pin and pin.start else None,
         )
         for step, own_times in zip(recipe.steps, times[order.product, order.quantity], strict=True)
     ]

@@ -1,7 +1,8 @@
 """Finds how far the calendars must reach, from a cautious list schedule that needs no compiled code.
 
 That schedule fills no gaps, and books a crew from every shift at once, so real plans mostly end sooner. The horizon is
-twice as far, and the calendars say that nothing is open after it.
+twice as far, and the calendars say that nothing is open after it. Steps that a bin limit or a blocked machine ties are
+taken one at a time, and all work may have to wait for the last receipt or pin.
 """
 
 import heapq
@@ -14,8 +15,9 @@ from msgspec import structs
 from orchestrator.inputs.tables.calendars import WEEK, Calendars
 from solvers.empty_plant import FOREVER, EmptyPlant, WorkingTime
 from solvers.limits import MAX_MINUTES
+from solvers.links import Links
 from solvers.precedence import predecessors
-from solvers.problem import Job, Machine, Operation, Problem
+from solvers.problem import Job, Operation, Problem
 
 MARGIN = 2
 SPARE = 4 * WEEK
@@ -44,6 +46,14 @@ class Rehearsal:
                 self.shifts[name].setdefault(roster, []).append(row.worker)
         self.cleans_too_long: dict[str, int] = {}
         self.all_placed = True
+        self.links = Links(problem)
+        self.tied: set[str] = set()
+        for _, operation in (
+            problem.operations() if problem.buffers or any(m.no_buffer for m in problem.machines) else ()
+        ):
+            for name in operation.after:
+                if self.links.may_block(name) or self.links.limited_buffers(name, operation):
+                    self.tied.update((name, operation.id))
 
     def _grow(self) -> bool:
         if self.reach >= self.furthest:
@@ -51,20 +61,20 @@ class Rehearsal:
         self.reach = min(self.furthest, 4 * self.reach or 13 * WEEK)
         machines, workers = self.calendars.lay_out(list(self.problem.machines), self.reach)
         self.plant = EmptyPlant(Problem(machines, (), workers))
-        self._times: dict[tuple[str, int], WorkingTime] = {}
+        self._times: dict[tuple[str, bool], WorkingTime] = {}
         return True
 
-    def time(self, machine: Machine, crew: int) -> WorkingTime:
-        if (key := (machine.id, crew)) not in self._times:
-            stretches = self.plant.working_time(self.plant.machines[machine.id], crew).stretches
-            known = [(start, min(end, MAX_MINUTES)) for start, end in stretches if start < MAX_MINUTES]
-            self._times[key] = WorkingTime(known, machine.resumable)
+    def time(self, name: str, cleaning: bool = False) -> WorkingTime:
+        if (key := (name, cleaning)) not in self._times:
+            machine = self.plant.machines[name]
+            time = self.plant.cleaning_time(machine) if cleaning else self.plant.working_time(machine, machine.run_crew)
+            known = [(start, min(end, MAX_MINUTES)) for start, end in time.stretches if start < MAX_MINUTES]
+            self._times[key] = WorkingTime(known, time.resumable)
         return self._times[key]
 
     def room(self, name: str) -> int:
         """The longest run that the machine can take."""
-        machine = self.plant.machines[name]
-        return self.time(machine, machine.run_crew).room(0)
+        return self.time(name).room(0)
 
     def can_run(self, times: dict[str, int]) -> bool:
         while all(minutes > self.room(name) for name, minutes in times.items()):
@@ -81,7 +91,9 @@ class Rehearsal:
             sample = Random(0).sample(jobs, max(1, round(len(jobs) * share)))
             work = self._list_schedule([structs.replace(job, release=0) for job in sample]) * len(jobs) // len(sample)
             end = max(0, *(job.release for job in jobs)) + work
-        reach = MARGIN * end + SPARE
+        dates = [receipt.at for material in self.problem.materials for receipt in material.receipts]
+        dates += (operation.pinned_start or 0 for job in jobs for operation in job.operations)
+        reach = max(0, *dates) + MARGIN * end + SPARE
         if any(operation.max_wait is not None for job in jobs for operation in job.operations):
             reach += min(HOLD_MARGIN * end, MOST_FOR_HOLDS) + HOLD_SPARE
         return min(self.furthest, -(-max(least, since + reach) // WEEK) * WEEK)
@@ -95,14 +107,21 @@ class Rehearsal:
                 followers[other].append(number)
         waiting, ends = list(map(len, before)), [0] * len(before)
         queue = sorted((max(0, job.release), n) for n, (job, _) in enumerate(operations) if not waiting[n])
+        lane = 0  # when the last of the tied steps ends
         while queue:
             ready, number = heapq.heappop(queue)
-            ends[number] = self._place(*operations[number], ready)
+            job, operation = operations[number]
+            if operation.id in self.tied:
+                waits = (self.links.wait(name, operation) for name in operation.after)
+                lane = ends[number] = self._place(job, operation, max(ready, lane + max(waits, default=0)))
+            else:
+                ends[number] = self._place(job, operation, ready)
             for later in followers[number]:
                 waiting[later] -= 1
                 if not waiting[later]:
                     job, operation = operations[later]
-                    ready = max(ends[other] for other in before[later]) + operation.min_wait
+                    wait = max(self.links.wait(name, operation) for name in operation.after)
+                    ready = max(ends[other] for other in before[later]) + wait
                     heapq.heappush(queue, (max(ready, job.release), later))
         return max(ends)
 
@@ -131,8 +150,8 @@ class Rehearsal:
         size = max(machine.run_crew, machine.setup_crew)
         crew = [one for shift in self.shifts[name].values() for one in sorted(shift, key=self.busy.__getitem__)[:size]]
         start = max([self.free[name], *map(self.busy.__getitem__, crew)])
-        cleaning, running = self.time(machine, machine.setup_crew), self.time(machine, machine.run_crew)
-        if clean > cleaning.room(0) and (not machine.resumable or not cleaning.stretches) and running.stretches:
+        cleaning, running = self.time(name, cleaning=True), self.time(name)
+        if clean > cleaning.room(0) and (not cleaning.resumable or not cleaning.stretches) and running.stretches:
             self.cleans_too_long[name] = clean  # Another sequence may do without it.
         elif clean:
             start = cleaning.earliest_end(start, clean) if clean <= cleaning.room(start) else FOREVER

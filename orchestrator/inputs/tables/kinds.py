@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from orchestrator.inputs.tables import dates, numbers
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, bare, quoted, text_of
-from solvers.limits import MAX_MINUTES
+from solvers.limits import MAX_MINUTES, MAX_QUANTITY
 
 NEVER = datetime(9999, 1, 1)  # ERP systems write the year 9999 for "no end".
 _YES = {"yes", "y", "true", "t", "x", "1", "on", "ja", "j", "wahr", "si", "sì", "sí", "vero", "oui", "vrai"}
@@ -109,6 +109,7 @@ TEXT = Kind(lambda cell, notation: text_of(cell), "text", "", dash_is_blank=Fals
 ANYTHING = Kind(lambda cell, notation: cell, "text", "", dash_is_blank=False)
 FLAG = Kind(_flag, "flag", False)
 AMOUNT = Kind(_amount, "number", 0.0)
+QUANTITY = Kind(lambda cell, notation: _within(numbers.number(cell, notation), cell, 0, MAX_QUANTITY), "number", 0.0)
 MONEY = Kind(_money, "number", 0.0)
 RATE = Kind(_rate, "duration", 0.0)
 MINUTES = Kind(_minutes, "duration", 0.0)

@@ -21,13 +21,13 @@ def linked(tables: PlantTables, findings: Findings) -> PlantTables:
         if row_type.required and not tables.rows(table) and table not in findings.unread:
             findings.mistake(Spot(tables.places.get(table, table)), f"there are no {table} in this table")
             findings.unread.add(table)
+    linker.unify("machines", "department", set())
     for table, row_type in ROW_TYPES.items():
         for column in columns_of(row_type):
             if column.unique:
                 linker.check_unique(table, column)
             if column.refers:
                 linker.resolve(table, column)
-    linker.unify("machines", "department", set())
     linker.resolve_families()
     linker.resolve_downtime()
     return linker.tables
@@ -71,7 +71,7 @@ class _Linker:
 
     def resolve(self, table: str, column: Column) -> None:
         target, field = column.refers.split(".")
-        if (target, field) == ("recipes", "product"):
+        if (table, target) == ("orders", "recipes"):
             self.unify(target, field, set(self.values(table, column.field)))
         if target not in self.findings.unread and self.values(table, column.field):
             names = Names(field, self.values(target, field))

@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from orchestrator.inputs.tables import kinds
 from orchestrator.inputs.tables.findings import Spot
+from orchestrator.inputs.tables.flow_model import BillRow, BufferRow, PinRow, ReceiptRow, StockRow
 from orchestrator.inputs.tables.kinds import END, LEAST_MINUTES, NAME, NAMES, START, TIME_OF_DAY, whole
 from orchestrator.inputs.tables.schema import Column, Row
 from solvers.limits import MAX_CAMPAIGN, MAX_COPIES, MAX_CREW, MAX_PRIORITY
@@ -92,6 +93,8 @@ class MachineRow(Row, frozen=True):
     setup_crew: Annotated[int, Column(_CREW, "Workers needed while it is cleaned. Empty: none.")] = 0
     last_family: Annotated[str | None, Column(NAME, "What it ran last. Empty: it is clean.")] = None
     last_campaign: Annotated[int, Column(whole(0, MAX_CAMPAIGN), "Lots since its last major clean. Empty: 1.")] = 1
+    no_buffer: Annotated[bool, Column(kinds.FLAG, "yes if a lot blocks it until the lot's next step starts.")] = False
+    setup_in_one_shift: Annotated[bool, Column(kinds.FLAG, "yes if a clean must begin and end in one shift.")] = False
 
 
 class CalendarRow(Row, frozen=True):
@@ -159,6 +162,7 @@ class Settings(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tr
     decimal: str | None = None
     encoding: str | None = None
     columns: tuple[tuple[str, str], ...] = ()  # a column, or "table.column", and the user's header for it
+    objectives: tuple[str, ...] = ()
 
 
 class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
@@ -171,6 +175,11 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
     changeovers: tuple[ChangeoverRow, ...] = ()
     downtime: tuple[DowntimeRow, ...] = ()
     tools: tuple[ToolRow, ...] = ()
+    stock: tuple[StockRow, ...] = ()
+    receipts: tuple[ReceiptRow, ...] = ()
+    bill_of_materials: tuple[BillRow, ...] = ()
+    buffers: tuple[BufferRow, ...] = ()
+    pins: tuple[PinRow, ...] = ()
     places: dict[str, str] = {}  # where each table was read from, for messages
     format: Literal["pharmsched-tables/1"] = "pharmsched-tables/1"
 

@@ -23,6 +23,7 @@ from solvers.mistakes import listing
 GUIDE = "guide"  # the example workbook's own sheet
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
+_SHORT = {"bom": "bill_of_materials"}
 _TABLES: dict[str, type[Row]] = {SettingRow.table: SettingRow, **ROW_TYPES}
 
 
@@ -151,7 +152,8 @@ class Reader:
 
 
 def _table_named(name: str, tables: Iterable[str]) -> str | None:
-    return next((table for table in tables if table.removesuffix("s") == bare(name).removesuffix("s")), None)
+    word = bare(_SHORT.get(bare(name), name)).removesuffix("s")
+    return next((table for table in tables if bare(table).removesuffix("s") == word), None)
 
 
 def _only_sheet(book: Workbook, headers: Headers) -> Sheet:

@@ -15,6 +15,8 @@ from orchestrator.inputs.tables.headers import NOTE, mistyped
 from orchestrator.inputs.tables.model import ROW_TYPES, Settings
 from orchestrator.inputs.tables.rows import read_rows
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
+from solvers.errors import InputError
+from solvers.objectives import objectives_named
 from solvers.suggest import Suggester
 
 # Tables whose columns the `columns` setting can name. A table that is read from a file of its own goes here too.
@@ -60,6 +62,13 @@ def _encoding(cell: Cell, notation: Notation) -> str:
         raise CellError(f"unknown encoding {quoted(cell)}; write a name like windows-1250 or shift_jis") from None
 
 
+def _objectives(cell: Cell, notation: Notation) -> tuple[str, ...]:
+    try:
+        return objectives_named(text_of(cell))
+    except InputError as error:
+        raise CellError(str(error).removeprefix("objectives: ")) from None
+
+
 def _mapping(cell: Cell, notation: Notation) -> tuple[tuple[str, str], ...]:
     return tuple(_pairs(text_of(cell)))
 
@@ -69,11 +78,13 @@ def _pairs(text: str) -> Iterator[tuple[str, str]]:
     for table, row_type in MAPPED_TABLES.items():
         names += [prefix + column.header for column in columns_of(row_type) for prefix in ("", f"{table}.")]
     targets = {bare(name): name for name in names}
+    of_orders = {bare(name) for name in names if "." in name or f"orders.{name}" in names}
     for pair in filter(str.strip, re.split(r"[|\n]|[;,](?=[^;,|\n]*=)", text)):
         sides = [side.strip() for side in re.split(r"=>?|->" if re.search("=|->", pair) else ":", pair, maxsplit=1)]
         if len(sides) != 2 or not all(sides):
             raise CellError(f"{quoted(pair.strip())} is not a pair like 'order = Order No.'; separate pairs with |")
-        column, header = sides if bare(sides[0]) in targets else sides[::-1]
+        # In 'Material = product' both are columns; the export is of orders.
+        column, header = max(sides, sides[::-1], key=lambda own: (bare(own[0]) in of_orders, bare(own[0]) in targets))
         if bare(column) not in targets:
             hint = Suggester(names).hint(sides[0]) or Suggester(names).hint(sides[1])
             raise CellError(f"neither side of {quoted(pair.strip())} is a column of the tables{hint}")
@@ -97,6 +108,9 @@ SETTINGS = {
     "start": Setting(kinds.START.parse, "When the plan begins, like 2027-01-11 06:00.", required=True),
     "time_zone": Setting(_time_zone, "The plant's time zone, like Europe/Rome.", required=True),
     "name": Setting(kinds.TEXT.parse, "A title for the plan. Empty: the name of the file."),
+    "objectives": Setting(
+        _objectives, "The KPIs that count first, like: late_jobs | setup_time. Empty: max_tardiness."
+    ),
     "decimal": Setting(_one_of(_MARKS, "point or comma"), "point or comma, for numbers like 1,250."),
     "encoding": Setting(_encoding, "For CSV files that are neither Unicode nor Windows-1252, like windows-1250."),
     "columns": Setting(_mapping, "Your export's own headers, like: order = Order No. | due = Finish date"),

@@ -6,6 +6,7 @@ from datetime import timedelta
 
 from orchestrator.clock import Clock
 from orchestrator.reports.html.loads import unstaffed_times
+from solvers.bins import blocked_times
 from solvers.intervals import gaps, merged
 from solvers.limits import MAX_MINUTES
 from solvers.problem import Interval, Problem
@@ -62,6 +63,10 @@ def chart_data(
         "families": list(family_number),
         "calendars": list(calendars),
         "machines": machines,
+        "blocked": [
+            (machine_number[name], [stay[:2] for stay in stays])
+            for name, stays in blocked_times(problem, placed).items()
+        ],
         "workers": workers,
         "orders": [(job.id, job.product, job.release, job.due, job.deadline, statuses[job.id]) for job in problem.jobs],
         "steps": steps,

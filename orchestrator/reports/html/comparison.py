@@ -13,11 +13,13 @@ from solvers.objectives import ranked_objectives
 
 MOST_ORDERS = 12  # of each list in a scenario; changed_orders.csv has them all
 SAFE, UNLIKELY = 0.9, 0.5  # chances of being on time
-_LABELS = {"overrun": "Deadline and hold overrun", **LABELS}
+_LABELS = {"postponed": "Postponed orders", "overrun": "Deadline and hold overrun", **LABELS}
 
 
 def gap_text(key: str, gap: int) -> str:
-    return ("+" if gap > 0 else "\u2212") + (f"{abs(gap):,}" if key == "late_jobs" else duration(abs(gap)))
+    return ("+" if gap > 0 else "\u2212") + (
+        f"{abs(gap):,}" if key in ("late_jobs", "postponed") else duration(abs(gap))
+    )
 
 
 def reason(row: Row) -> str:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.html.figures import PLACE_IN_SCORE, Figure
+from solvers.objectives import ranked_objectives
 
 
 class Curve(NamedTuple):
@@ -28,8 +29,8 @@ def progress_curves(plan: Plan, figures: Mapping[str, Figure]) -> list[Curve]:
     if not plan.history or not seconds:
         return []
     return [
-        _curve(figures[key], [(100 * step.seconds / seconds, step.score[place]) for step in plan.history])
-        for key, place in {**PLACE_IN_SCORE, "late_jobs": 3}.items()
+        _curve(figures[key], [(100 * step.seconds / seconds, step.score[PLACE_IN_SCORE[key]]) for step in plan.history])
+        for key in ranked_objectives(plan.problem)[:3]
     ]
 
 

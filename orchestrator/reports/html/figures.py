@@ -1,10 +1,13 @@
 """A plan's KPIs beside the list schedule's and the lower bound."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from orchestrator.planning.plan import Plan
+from orchestrator.reports.terminal import figure_order
 from orchestrator.reports.wording import duration
 from solvers.kpis import Figures
+from solvers.objectives import OBJECTIVES
 
 LABELS = {
     "max_tardiness": "Max tardiness",
@@ -14,8 +17,8 @@ LABELS = {
     "setup_time": "Cleaning time",
     "lead_time": "Mean lead time",
 }
-# Where the figures that have a useful bound stand in Kpis.score().
-PLACE_IN_SCORE = {"max_tardiness": 1, "makespan": 2}
+PLACE_IN_SCORE = {key: place for place, key in enumerate(OBJECTIVES, 1)}  # of Kpis.score()
+BOUNDED = ("max_tardiness", "makespan")  # the bounds of the others are weak, and shown only if they count first
 
 
 class Figure(NamedTuple):
@@ -34,16 +37,21 @@ class Figure(NamedTuple):
         return f"{value:,}" if self.key == "late_jobs" else duration(value)
 
 
-def compared(figures: Figures, reference: Figures | None) -> list[Figure]:
-    return [Figure(key, getattr(figures, key), getattr(reference, key) if reference else None) for key in LABELS]
+def compared(figures: Figures, reference: Figures | None, keys: Iterable[str] = LABELS) -> list[Figure]:
+    return [Figure(key, getattr(figures, key), getattr(reference, key) if reference else None) for key in keys]
 
 
 def plant_figures(plan: Plan) -> dict[str, Figure]:
-    bounds = {key: plan.bound[place] for key, place in PLACE_IN_SCORE.items()} if plan.bound else {}
-    figures = compared(plan.summary.plant, plan.list_summary.plant if plan.list_summary else None)
+    bounds = (
+        {key: plan.bound[PLACE_IN_SCORE[key]] for key in (*BOUNDED, *plan.problem.objectives[:1])} if plan.bound else {}
+    )
+    figures = compared(
+        plan.summary.plant, plan.list_summary.plant if plan.list_summary else None, figure_order(plan.problem, LABELS)
+    )
     return {figure.key: figure._replace(bound=bounds.get(figure.key)) for figure in figures}
 
 
 def department_figures(plan: Plan) -> dict[str, list[Figure]]:
     listed = plan.list_summary.departments if plan.list_summary else {}
-    return {name: compared(own, listed.get(name)) for name, own in plan.summary.departments.items()}
+    keys = figure_order(plan.problem, LABELS)
+    return {name: compared(own, listed.get(name), keys) for name, own in plan.summary.departments.items()}

@@ -5,14 +5,17 @@ from functools import partial
 from orchestrator.clock import time_text
 from orchestrator.planning.plan import Plan
 from orchestrator.reports import moves, wording
+from orchestrator.reports.bins import MOST_CHARTED, ways_of
 from orchestrator.reports.html.chart import chart_data
 from orchestrator.reports.html.curves import progress_curves, search_seconds
 from orchestrator.reports.html.figures import department_figures, plant_figures
 from orchestrator.reports.html.loads import machine_loads
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, order_rows
+from orchestrator.reports.shortages import amount
 from orchestrator.reports.table import spreadsheet_clock
 from solvers.explain import Cause, Explainer, Explanation, Step
+from solvers.objectives import ranked_objectives
 
 # Beyond this the page would grow too large to open; `pharmsched explain` answers for the rest.
 MOST_EXPLAINED = 1_000
@@ -39,7 +42,12 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         worst_step=_worst_step,
         numbers={job.id: number for number, job in enumerate(problem.jobs)},
         missed_holds=_missed_holds(plan),
+        shortages=plan.shortages,
+        amount=amount,
+        ways=ways_of(problem, schedule),
+        most_charted=MOST_CHARTED,
         figures=figures,
+        objectives=[figures[key].label.lower() for key in ranked_objectives(problem)],
         departments=department_figures(plan),
         chart=chart_data(problem, schedule, clock, {order.job.id: order.status for order in orders}),
         loads=machine_loads(problem, schedule),

@@ -65,7 +65,7 @@ def files():
 
 def test_orders_in_local_dates_across_a_clock_change(files):
     sheets = sheets_of(files)
-    assert list(sheets) == ["Orders", "Why late", "KPIs", "Roster", "making", "packing"]
+    assert list(sheets) == ["Orders", "Why late", "KPIs", "Bins", "Bins by day", "Roster", "making", "packing"]
     b, a = sheets["Orders"]
     assert (b["Order"], b["Status"], b["Finish"], b["Due"]) == ("b", "late", local(4), local(1, 30))
     assert (b["Late by (h)"], a["Late by (h)"], a["Customer"]) == (1.5, "", "Acme")
@@ -95,9 +95,9 @@ def test_the_roster_joins_segments_and_shows_idle_shifts():
 def test_kpis_stand_beside_the_list_schedule_and_the_bound(files):
     slower = on_paper(PLANT, at("b.1", "line", (210, 240)), *RUNS[1:])
     kpis = sheets_of(files_of(PLANT, RUNS, list_schedule=slower, bound=(0, 20, 170, 1, 21, 10)))["KPIs"]
-    assert ["Whole plant", "makespan", "minutes", 180, 240, -0.25, 170] in [list(row.values()) for row in kpis]
+    assert ["Whole plant", "makespan", "minutes", 180, 240, -0.25, 170, 3] in [list(row.values()) for row in kpis]
     assert column(kpis, "Lower bound")[:7] == [0, 20, 170, 1, 10, 21, ""]
-    assert list(sheets_of(files)["KPIs"][0]) == ["Department", "Figure", "Unit", "This plan"]
+    assert list(sheets_of(files)["KPIs"][0]) == ["Department", "Figure", "Unit", "This plan", "Counts as no."]
 
 
 def test_csv(files):

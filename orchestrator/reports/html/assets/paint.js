@@ -51,6 +51,7 @@ class Painter {
     for (const [row, y] of rows) {
       this.shade(row.unstaffed, SHADE.unstaffed, y);
       this.shade(row.closed, SHADE.closed, y);
+      this.shade(row.blocked ?? [], SHADE.blocked, y + LINE / 2 - 3, 5);
       this.fill(INK.rule, 0, y + LINE - 1, this.width, 1);
     }
     for (const { minute, major } of ticks) this.fill(major ? INK.grid : INK.rule, Math.round(this.x(minute)), AXIS, 1, this.height);
@@ -86,10 +87,10 @@ class Painter {
     return [x, Math.max(1, Math.min(this.width + 3, this.x(end)) - x)];
   }
 
-  shade(spans, colour, y) {
+  shade(spans, colour, y, height = LINE) {
     for (let n = firstEndingFrom(spans, this.view.from, (span) => span[1]); spans[n]?.[0] < this.view.to; n++) {
       const [x, width] = this.extent(...spans[n]);
-      this.fill(colour, x, y, width, LINE);
+      this.fill(colour, x, y, width, height);
     }
   }
 

@@ -3,7 +3,7 @@
 
 const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 const INK = { text: "#17222e", muted: "#566372", rule: "#e6eaef", grid: "#cfd6de", band: "#f1f4f8", late: "#b3261e", now: "#1f3a5f" };
-const SHADE = { closed: "#e0e4ea", unstaffed: "#f2f3f6", past: "#f3ecdc99" };
+const SHADE = { closed: "#e0e4ea", unstaffed: "#f2f3f6", past: "#f3ecdc99", blocked: "#a85a10" };
 const FAMILY_COLOURS = [
   "#6aaee8", "#f5a94e", "#6cc795", "#d996cf", "#ead65a", "#62cdd4", "#f29186", "#a79df0",
   "#b4cf62", "#c9a27e", "#b5dcf7", "#f9c6d7", "#b6e8cf", "#fbd9a8", "#d8c9f5", "#93a9bd",

@@ -11,6 +11,7 @@ class Plant {
     this.machines = data.machines.map(([name, department, closed, unstaffed]) => (
       { name, department, closed: data.calendars[closed], unstaffed: data.calendars[unstaffed], bars: [] }
     ));
+    for (const [number, spans] of data.blocked) this.machines[number].blocked = spans;
     this.workers = data.workers.map(([name, machines, off]) => {
       const departments = new Set(machines.map((number) => this.machines[number].department));
       return { name, departments, closed: data.calendars[off], unstaffed: [], bars: [] };

@@ -5,7 +5,7 @@ from solvers.materials import Supply, units
 from solvers.problem import Job, Operation, Problem
 
 
-class Alone:
+class BestCase:
     """A lower bound. It counts the history, releases, pins, receipts, minimum waits, transport, calendars and shifts,
     but no cleaning and no queue.
     """
@@ -32,12 +32,14 @@ class Alone:
 
     def ready(self, job: Job, operation: Operation) -> int:
         """The ends of the steps before it must be known."""
-        ready = max(job.release_of(operation), self._now, operation.pinned_start or 0)
-        for name, quantity in operation.materials.items():
-            ready = max(ready, self._supplies[name].covers_at(units(quantity)))
+        ready = max(job.release_of(operation), self._now, operation.pinned_start or 0, self.stocked(operation))
         for earlier in operation.after:
             ready = max(ready, self._ends[earlier] + self._wait(earlier, operation))
         return ready
+
+    def stocked(self, operation: Operation) -> int:
+        needs = operation.materials.items()
+        return max((self._supplies[name].covers_at(units(quantity)) for name, quantity in needs), default=0)
 
     def _wait(self, earlier: str, later: Operation) -> int:
         if not self._transport:

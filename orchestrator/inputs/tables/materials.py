@@ -1,0 +1,95 @@
+"""Turns the stock, the receipts and the bill of materials into materials, and what each step takes of them."""
+
+from collections import defaultdict
+from math import fsum
+
+from orchestrator.clock import Clock
+from orchestrator.inputs.tables.cells import folded, quoted
+from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.flow_model import BillRow, ReceiptRow, StockRow
+from orchestrator.inputs.tables.model import OrderRow, PlantTables
+from orchestrator.inputs.tables.names import Names, usual_spellings
+from orchestrator.inputs.tables.recipes import Recipe
+from solvers.limits import MAX_QUANTITY
+from solvers.problem import Material, Receipt
+
+
+class Bills:
+    """An export may list the whole warehouse, so only materials that are in some bill are kept."""
+
+    def __init__(self, tables: PlantTables, recipes: dict[str, Recipe], findings: Findings) -> None:
+        self._tables, self._findings = tables, findings
+        supply: list[StockRow | ReceiptRow] = [*tables.stock, *tables.receipts]
+        self._usual = usual_spellings(row.material for row in supply)
+        self._lines: defaultdict[str, list[tuple[str, str, BillRow]]] = defaultdict(list)  # with step and material
+        self._used: dict[str, None] = {}
+        known = Names("material", self._usual.values())
+        for row in tables.bill_of_materials:
+            self._used[material := self._material(row, known)] = None
+            if (recipe := recipes.get(row.product)) and (step := self._step(row, recipe)):
+                self._lines[row.product].append((step, material, row))
+        if supply and not tables.bill_of_materials and BillRow.table not in findings.unread:
+            cause = f"has no effect, as there is no {BillRow.table} table"
+            findings.warn(Spot(tables.spot(supply[0]).sheet), cause)
+        self._check_units([*supply, *tables.bill_of_materials])
+        for order in tables.orders if self._lines else ():
+            self._check_order(order)
+
+    def taken_by(self, order: OrderRow) -> dict[str, dict[str, float]]:
+        """By step and material."""
+        taken: dict[str, dict[str, float]] = {}
+        for step, material, row in self._lines.get(order.product, ()):
+            own = taken.setdefault(step, {})
+            own[material] = round(own.get(material, 0) + row.quantity + row.per_unit * (order.quantity or 0), 6)
+        return taken
+
+    def materials(self, clock: Clock) -> tuple[Material, ...]:
+        stock, receipts = defaultdict(list), defaultdict(list)
+        for held in self._tables.stock:
+            stock[self._usual[held.material]].append(held.quantity)
+        used = Names("material", self._used)
+        for row in self._tables.receipts:
+            name, at = self._usual[row.material], clock.minute(row.date)
+            receipts[name].append(Receipt(at, row.quantity))
+            if name in self._used and row.date.date() < clock.local(0).date():
+                cause = "is before the plan starts, so it counts as there; move it if it is overdue"
+                self._findings.warn(self._tables.spot(row, "date"), f"{cause}, or remove it if the stock includes it")
+            if name not in self._used and name not in stock and self._used:
+                spot = self._tables.spot(row, "material")
+                cause = f"no bill of materials has {quoted(name)}, so the row has no effect"
+                self._findings.warn(spot, cause + (used.hint(name) if len(receipts) <= 200 else ""))
+        return tuple(Material(name, fsum(stock[name]), tuple(receipts[name])) for name in self._used)
+
+    def _material(self, row: BillRow, known: Names) -> str:
+        if found := known.find(row.material):
+            return found
+        if row.material and not self._findings.unread & {StockRow.table, ReceiptRow.table}:
+            spot = self._tables.spot(row, "material")
+            hint = known.hint(row.material) if self._findings.has_room(spot) else ""
+            cure = hint or "; if there is none, give it a stock of 0"
+            self._findings.mistake(spot, f"neither the stock nor the receipts have {quoted(row.material)}{cure}")
+        return row.material
+
+    def _step(self, row: BillRow, recipe: Recipe) -> str:
+        if row.step is None:
+            return next((step.name for step in recipe.steps if not step.after), "")
+        steps = Names("step", (step.name for step in recipe.steps))
+        return steps.require(row.step, self._tables.spot(row, "step"), self._findings)
+
+    def _check_units(self, rows: list[StockRow | ReceiptRow | BillRow]) -> None:
+        used = set(map(folded, self._used))
+        first: dict[str, StockRow | ReceiptRow | BillRow] = {}
+        for row in rows:
+            if row.unit and folded(row.material) in used:
+                other = first.setdefault(folded(row.material), row)
+                if folded(other.unit) != folded(row.unit):
+                    cause = f"{other.table} row {other.row} counts {quoted(row.material)} in {quoted(other.unit)}"
+                    self._findings.mistake(self._tables.spot(row, "unit"), f"{cause}; units are not converted")
+
+    def _check_order(self, order: OrderRow) -> None:
+        spot = self._tables.spot(order, "quantity")
+        if order.quantity is None and any(row.per_unit for *_, row in self._lines.get(order.product, ())):
+            self._findings.mistake(spot, f"is needed, as the bill of materials of {quoted(order.product)} has per_unit")
+        for taken in self.taken_by(order).values():
+            for name in (name for name, quantity in taken.items() if quantity > MAX_QUANTITY):
+                self._findings.mistake(spot, f"takes more than {MAX_QUANTITY:,} of {quoted(name)}; use a larger unit")
