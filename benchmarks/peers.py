@@ -39,6 +39,8 @@ def pyjobshop(problem: Problem, seconds: float, threads: int) -> Kpis:
             for earlier in op.after:
                 model.add_end_before_start(tasks[earlier], task)
     found = model.solve(time_limit=seconds, num_workers=threads, display=False).best.tasks
+    if not found:
+        raise SystemExit(f"PyJobShop found no plan for {problem.name}")
     free, runs = sorted((0, worker.id) for worker in problem.workers), []
     for task in sorted(found, key=lambda task: task.start):
         crew = (heapq.heapreplace(free, (task.end, free[0][1]))[1],) if free else ()

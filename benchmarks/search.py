@@ -58,7 +58,7 @@ def public_instance(folder: Path, name: str) -> tuple[Problem, int]:
         problem = replace(problem, machines=tuple(replace(m, run_crew=1) for m in problem.machines), workers=workers)
     kind, instance = name.split("/", 1)
     with (folder / kind / ("best_known_operators.csv" if operators else "best_known.csv")).open() as file:
-        best = {row["instance"].removesuffix("js"): row["upper"] for row in csv.DictReader(file)}
+        best = {row["instance"].replace("js", ""): row["upper"] for row in csv.DictReader(file)}
     return problem, int(best[instance])
 
 

@@ -12,17 +12,22 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from statistics import median
+from random import Random
+from statistics import fmean, median
 
 from benchmarks.common import COMMAND, hardware, pharmsched, table
 from orchestrator.api import load_problem, solve
 from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
+from solvers.algorithms.lists import blurred_urgency, complete
 from solvers.bench import Bench
 from solvers.kernel.holds import retime
+from solvers.kernel.timing import rewind
+from solvers.params import Params
 from solvers.perform import perform, prepare
 from solvers.requests import BuildList
+from solvers.solutions import Choices, unpack
 
 Row = tuple[str, str]
 
@@ -47,6 +52,22 @@ def pass_seconds(path: Path) -> tuple[int, list[float]]:
     return bench.plant.n_ops, [timed(partial(sample, bench)) / passes for _ in range(1000)]
 
 
+def changing_pass_seconds(path: Path) -> float:
+    """Twenty different lists in turn, as in a search. A processor learns the branches of one short list by heart."""
+    bench, random = prepare(load_problem(path)), Random(0)
+    plant, lists = bench.plant, []
+    for _ in range(20):
+        rewind(bench.timing, 0)
+        complete(bench, blurred_urgency(plant, Params(), 0.1, random), False)
+        lists.append(unpack(plant, bench.scored().solution))
+
+    def one(choices: Choices) -> float:
+        bench.put(choices)
+        return timed(lambda: retime(plant, bench.timing, 0, plant.n_ops))
+
+    return min(fmean(map(one, lists)) for _ in range(100))
+
+
 def kernel(folder: Path) -> Iterator[Row]:
     for name in ("manufacturing-1", "manufacturing-automated-1"):
         ops, samples = pass_seconds(folder / f"{name}.json")
@@ -61,6 +82,9 @@ def scaling(folder: Path) -> Iterator[Row]:
         "one timing pass, `plant-1` and `plant-x10-1`",
         f"{small * 1e6:.0f} µs, {large * 1e6:.0f} µs: {large / small:.1f} times",
     )
+
+    small, large = map(changing_pass_seconds, paths)
+    yield "the same, on changing lists", f"{small * 1e6:.0f} µs, {large * 1e6:.0f} µs: {large / small:.1f} times"
 
     def first_plan(path: Path) -> None:
         Planner(load_problem(path), Options(strategy="edd"), Progress()).finish()

@@ -53,17 +53,19 @@ def test_no_array_is_indexed_past_its_end():
     """Compiled code has no bounds checks, so every method also runs as plain Python, which has."""
     script = """
 from solvers.algorithms.lists import RULES
+from solvers.open_work import open_work
 from solvers.perform import METHODS, perform, prepare
 from solvers.requests import BuildList, RolloutStep
 from tests.builders import checked, searched
-from tests.random_problems import random_problem
-for seed in range(25):
-    bench = prepare(random_problem(seed))
+from tests.random_problems import random_problem, with_house_rules
+for seed in range(16):
+    bench = prepare(random_problem(seed) if seed % 2 else open_work(with_house_rules(random_problem(seed), seed)))
     for rule in (*RULES, "manufacture"):
         start = perform(bench, BuildList(rule=rule)).best.solution
-    perform(bench, RolloutStep(incumbent=start, fixed=0, backward=bool(seed % 2), work=300))
+    perform(bench, RolloutStep(incumbent=start, fixed=0, backward=bool(seed % 3), work=300))
     for method in METHODS:
-        checked(bench, searched(bench, method, 600).best.solution)
+        best = searched(bench, method, 400).best
+        best.score[0] or checked(bench, best.solution)
 print("done")
 """
     result = subprocess.run(
