@@ -7,7 +7,7 @@ from statistics import median
 from typing import Literal, NamedTuple
 
 from orchestrator.adherence.runs import Recipe, Run
-from orchestrator.adherence.statistics import FEWEST, centre_of, estimate, threshold
+from orchestrator.adherence.statistics import FEWEST, centre_of, estimate, threshold, usual_noise
 
 FALSE_SHARE = 0.05
 LEAST_BIAS = math.log(1.05)  # less is not worth a change
@@ -52,7 +52,8 @@ def biases(runs: Iterable[Run]) -> list[Bias]:
             groups[group].append((run.recipe, math.log(run.ratio or 1)))
     # A machine with one product says no more than that recipe does, and the other way round.
     tested = {key: own for key, own in groups.items() if key[0] == "recipe" or len(_split(key[0], own)) > 1}
-    estimates = {key: estimate([value for _, value in own]) for key, own in tested.items()}
+    usual = usual_noise([value for _, value in own] for key, own in groups.items() if key[0] == "recipe")
+    estimates = {key: estimate([value for _, value in own], usual) for key, own in tested.items()}
     limit = threshold([estimates[key].chance for key, own in tested.items() if len(own) >= FEWEST], FALSE_SHARE)
     found = []
     for (scope, key), own in tested.items():

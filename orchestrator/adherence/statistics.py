@@ -1,13 +1,20 @@
 """Tells a real difference from noise. The values are logarithms of actual over recipe minutes."""
 
 import math
-from collections.abc import Sequence
-from statistics import fmean, stdev
+from collections.abc import Iterable, Sequence
+from statistics import fmean, median, variance
 from typing import NamedTuple
 
 FEWEST = 3
 TRIMMED = 0.2  # at each end, so that one jam or one slip of the pen does not decide
 LEAST_NOISE = 0.03  # times are written down in round figures, so a few that agree prove less than they seem to
+WILD = 4  # times the median noise
+MOST_BORROWED = 6  # the plant's noise weighs as much as so many runs
+
+
+class Noise(NamedTuple):
+    deviation: float
+    weight: int
 
 
 class Estimate(NamedTuple):
@@ -20,16 +27,31 @@ def centre_of(values: Sequence[float]) -> float:
     return fmean(sorted(values)[cut : len(values) - cut])
 
 
-def estimate(values: Sequence[float]) -> Estimate:
-    """The trimmed mean, with Yuen's t-test."""
+def usual_noise(groups: Iterable[Sequence[float]]) -> Noise:
+    """How far runs of one recipe differ from each other, across the plant."""
+    repeated = [own for own in groups if len(own) > 1]
+    squares = [(len(own) - 1, variance(own)) for own in repeated]
+    if not squares:
+        return Noise(0.0, 0)
+    # One wild group must not hide everything else.
+    cap = WILD**2 * median(square for _, square in squares)
+    freedom = sum(weight for weight, _ in squares)
+    pooled = sum(weight * min(square, cap) for weight, square in squares) / freedom
+    return Noise(math.sqrt(pooled), min(MOST_BORROWED, freedom - max(weight for weight, _ in squares)))
+
+
+def estimate(values: Sequence[float], usual: Noise) -> Estimate:
+    """The trimmed mean, with Yuen's t-test. A few runs say little about their noise, so the plant's counts too."""
     count, centre, ordered = len(values), centre_of(values), sorted(values)
     if count < FEWEST:
         return Estimate(centre, 1.0)
     cut = int(TRIMMED * count)
-    kept = count - 2 * cut
+    freedom = count - 2 * cut - 1
     winsorized = [min(max(value, ordered[cut]), ordered[-1 - cut]) for value in ordered]
-    error = max(stdev(winsorized) * math.sqrt((count - 1) / (kept * (kept - 1))), LEAST_NOISE / math.sqrt(count))
-    return Estimate(centre, beyond(centre / error, kept - 1))
+    own = variance(winsorized) * (count - 1) * count / (freedom * (freedom + 1))
+    blended = (freedom * own + usual.weight * usual.deviation**2) / (freedom + usual.weight)
+    error = math.sqrt(max(own, blended, LEAST_NOISE**2) / count)
+    return Estimate(centre, beyond(centre / error, freedom + usual.weight))
 
 
 def beyond(t: float, freedom: int) -> float:

@@ -57,6 +57,11 @@ def test_a_slow_product_is_not_blamed_on_its_machine():
     assert systematic(timed("A", "m", *[130] * 12) + timed("B", "m", 100, 100)) == {("recipe", "A, step on m")}
 
 
+def test_a_few_runs_are_enough_in_a_plant_whose_times_are_steady():
+    steady = [run for number in range(40) for run in timed(f"P{number}", f"m{number}", 95, 100, 105)]
+    assert systematic(steady + timed("A", "m", 124, 130, 137)) == {("recipe", "A, step on m")}
+
+
 def test_noise_is_seldom_a_finding_and_a_real_bias_mostly_is():
     def month(seed, factor):
         random = Random(seed)
