@@ -14,6 +14,7 @@ from orchestrator.cli.example import example
 from orchestrator.cli.exits import BAD_INPUT, FAILED, INTERRUPTED
 from orchestrator.cli.explain import explain
 from orchestrator.cli.metrics import metrics
+from orchestrator.cli.promise import promise
 from orchestrator.cli.replan import replan
 from orchestrator.cli.resume import resume
 from orchestrator.cli.scenarios import scenarios
@@ -55,6 +56,7 @@ def _complain(message: str) -> None:
     commands=[
         solve,
         replan,
+        promise,
         adherence,
         scenarios,
         tune,

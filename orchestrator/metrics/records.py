@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from solvers.schedule import Kpis
 
 # What-ifs and tuning have series of their own, so that they cannot pass for tonight's plan.
-COMMANDS = ("solve", "scenarios", "tune", "api")
+COMMANDS = ("solve", "scenarios", "tune", "promise", "api")
 Ending = Literal["succeeded", "interrupted", "failed"]
 State = Literal["running", "lost"] | Ending
 

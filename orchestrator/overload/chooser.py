@@ -61,14 +61,14 @@ class Chooser:
         self._save(self.choice)
 
     async def _attempt(self, problem: Problem, share: float, *starts: Sequence, hopeless_too: bool = False) -> StandIn:
-        options = with_fields(self._options, seed=(self._options.seed + self.choice.searches) % 2**63)
+        options = with_fields(self._options, seed=(self._options.seed + self.choice.searches) % 2**63, objectives=())
         planner = StandIn(problem, options, Progress())
         for start in filter(None, starts):
             planner.offer(start)
         searching = self._cluster and share > 0 and self.meter.used < 1 and not planner.fits
         if self._cluster and searching and (hopeless_too or not planner.cannot_fit):
             self.choice = replace(self.choice, searches=self.choice.searches + 1)
-            await planner.search_for_fit(self._cluster, self.meter.take(share))
+            await planner.search_until(self._cluster, self.meter.take(share))
             self._progress.evaluations += planner.progress.evaluations
             self._progress.work += planner.progress.work
         return planner

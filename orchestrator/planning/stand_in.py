@@ -1,5 +1,6 @@
 """Search a problem with other dates in place of the true one, and measure the result by the true dates."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,15 +12,16 @@ from orchestrator.planning.progress import Progress
 from solvers.allowance import Times
 from solvers.kernel.timing import OVERRUN, STRANDED
 from solvers.problem import Problem
-from solvers.requests import Scored
+from solvers.requests import Score, Scored
+from solvers.warm_start import Sequence, follow
 
 
-class _Fits(Exception):
+class _Reached(Exception):
     """Ends a search at the very reply that brought the plan, so that the result does not depend on timing."""
 
 
 class StandIn(Planner):
-    _first_fit_will_do = False
+    _goal: Score | None = None
 
     @property
     def fits(self) -> bool:
@@ -41,17 +43,22 @@ class StandIn(Planner):
 
     def _keep(self, plan: Scored) -> None:
         super()._keep(plan)
-        if self._first_fit_will_do and self.fits:
-            raise _Fits
+        if self._goal and plan.score[: len(self._goal)] <= self._goal:
+            raise _Reached
 
-    async def search_for_fit(self, cluster: Cluster, budget: Budget) -> None:
-        """The whole plant at once: only its plan can tell whether the work fits."""
-        self._first_fit_will_do = self._warm = True
+    def prefer(self, sequences: Iterable[Sequence], parts: int) -> None:
+        """Take on the first of these that is as good as any plan at hand, in so many parts of the score."""
+        plans = [*(follow(self._bench, sequence) for sequence in dict.fromkeys(sequences)), self.best]
+        self._keep(min(plans, key=lambda plan: plan.score[:parts]))
+
+    async def search_until(self, cluster: Cluster, budget: Budget, goal: Score = (0, 0)) -> None:
+        """Until the first parts of the score reach the goal: by default, until it fits. The whole plant at once."""
+        self._goal, self._warm = goal, True
         try:
-            with suppress(_Fits):
+            with suppress(_Reached):
                 await self.search(cluster, budget)
         finally:
-            self._first_fit_will_do = False
+            self._goal = None
 
     def finish_as(self, problem: Problem, interrupted: bool = False) -> Plan:
         """The checked plan for a problem that differs from this one in dates, hold times and objectives alone."""

@@ -1,0 +1,69 @@
+"""One `promise`, from the question to the written answers."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from orchestrator.files import writing
+from orchestrator.planning.options import LISTS, Options
+from orchestrator.promising.answers import Answer
+from orchestrator.promising.folder import write_answers
+from orchestrator.promising.question import Question
+from orchestrator.promising.wording import Wording
+from orchestrator.runs.lock import locked
+from orchestrator.runs.plants import read_sequence
+from orchestrator.session import Session
+from solvers.errors import InputError, SystemFailure
+
+
+@dataclass(frozen=True)
+class Places:
+    plan: Path
+    out: Path
+
+
+async def answer(
+    session: Session, question: Question, places: Places, options: Options, first: Callable[[str], None]
+) -> Wording:
+    """`first` gets the first answer as soon as it is checked. Answers are written also if the cluster fails."""
+    session.load_kernel()
+    from orchestrator.promising.promiser import Promiser
+
+    promiser, written = Promiser(question, read_sequence(places.plan), options), list[Answer]()
+    session.monitor.progress = lambda: (promiser.phase, promiser.budget.used())
+    with session.catching_signals(), ExitStack() as stack:
+
+        def write(state: str) -> None:
+            if not promiser.answers:
+                return
+            if not written:
+                with writing(places.out):
+                    places.out.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(locked(places.out))
+            write_answers(question, promiser.answers, places.out, state, written)
+            written[:] = promiser.answers
+
+        promiser.first()
+        for found in promiser.answers:
+            words = Wording(question, [found])
+            first(f"First answer: {words.dates(found)}. {words.slips(found)}.")
+        write("This is the first answer. The search for earlier dates has not ended.")
+        cut_short = "The search was interrupted; these are its answers until then."
+        try:
+            if options.strategy not in LISTS:
+                await session.until_stopped(session.cluster.ready())
+            await session.until_stopped(promiser.improve(session.cluster))
+        except SystemFailure:
+            write(cut_short)
+            raise
+        write(cut_short if session.interrupted else "")
+    if promiser.answers:
+        session.monitor.wrote(promiser.answers[0].plan)
+        return Wording(question, promiser.answers)
+    if session.interrupted:
+        raise KeyboardInterrupt
+    raise InputError(
+        "no date can be promised: no plan was found that fits the new orders into the shifts and keeps all deadlines, "
+        "hold times and pins. Search for longer, or see what `pharmsched replan` makes of these orders"
+    )
