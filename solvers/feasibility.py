@@ -8,7 +8,7 @@ from functools import cached_property
 
 from solvers.empty_plant import EmptyPlant
 from solvers.errors import InputError
-from solvers.house_feasibility import dead_ends
+from solvers.house_feasibility import IN_MINUTES, When, dead_ends
 from solvers.limits import MAX_MINUTES
 from solvers.mistakes import Mistakes, listing, shortened
 from solvers.open_work import open_work
@@ -16,7 +16,7 @@ from solvers.problem import Job, Machine, Operation, Problem
 from solvers.schedule import Schedule
 
 
-def require_schedulable(problem: Problem) -> None:
+def require_schedulable(problem: Problem, when: When = IN_MINUTES) -> None:
     """Raise InputError naming each operation that fits none of its machines, and each house rule that cannot be kept.
 
     The problem must be valid.
@@ -33,7 +33,7 @@ def require_schedulable(problem: Problem) -> None:
         else:
             more = f"; its {len(causes) - 3} other machines cannot take it either" if len(causes) > 3 else ""
             mistakes.add(f"operation {shortened(operation.id)!r} can never run", "; ".join(causes[:3]) + more)
-    for end in () if mistakes.count else dead_ends(problem):
+    for end in () if mistakes.count else dead_ends(problem, when):
         mistakes.add(end.rule, end.cause)
     mistakes.raise_if_any()
 

@@ -12,6 +12,7 @@ from solvers.mistakes import listing
 from solvers.problem import Job, Machine, Opening, Operation, Problem
 
 When = Callable[[int], str]
+IN_MINUTES: When = "minute {}".format
 
 
 class DeadEnd(NamedTuple):
@@ -20,7 +21,7 @@ class DeadEnd(NamedTuple):
     cause: str
 
 
-def dead_ends(problem: Problem, when: When = "minute {}".format) -> Iterator[DeadEnd]:
+def dead_ends(problem: Problem, when: When = IN_MINUTES) -> Iterator[DeadEnd]:
     """Of a problem from `open_work`. These tests are necessary, not sufficient."""
     plant, opening = EmptyPlant(problem), problem.opening or Opening()
     yield from _pins(problem, plant, set(opening.markers), when)

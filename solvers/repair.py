@@ -1,12 +1,16 @@
-"""Reorder a list that breaks a pin, a bin limit or a blocked machine. Dispatching rules do not look that far ahead."""
+"""Mend a list for pins, receipts, bin limits and blocked machines. Dispatching rules do not look that far ahead."""
+
+from collections import Counter
 
 import numpy as np
 
 from solvers.algorithms.manufacture import forward_phase
 from solvers.bench import Bench
 from solvers.groups import connected
+from solvers.kernel.plant import Plant
 from solvers.kernel.timing import STRANDED, rewind
 from solvers.links import Links
+from solvers.materials import Supply, units
 from solvers.precedence import pulled_forward
 from solvers.requests import Scored
 from solvers.search.edits import shift
@@ -27,6 +31,25 @@ def repaired(bench: Bench, plan: Scored) -> Scored:
                 close_up(bench, whole_lots)
             plan = min(plan, _pins_kept(bench), key=lambda own: own.score)
     return plan
+
+
+def awaiting_receipts(bench: Bench) -> Plant | None:
+    """The plant with each step released only when its materials are there, if the first due get them first.
+
+    A dispatching rule would start a step that lacks a material, and keep its machine idle until the receipt.
+    """
+    plant, problem = bench.plant, bench.problem
+    if not any(material.receipts for material in problem.materials):
+        return None
+    ops, supplies = [op for _, op in problem.operations()], {own.id: Supply(own) for own in problem.materials}
+    release, taken = plant.release.copy(), Counter[str]()
+    dates = np.minimum.reduce([plant.end_promised, plant.end_deadline, plant.pinned_start])
+    for op in np.lexsort((plant.release, dates)).tolist():
+        for name, quantity in ops[op].materials.items():
+            if amount := units(quantity):
+                taken[name] += amount
+                release[op] = max(release[op], supplies[name].covers_at(taken[name]))
+    return plant.changed(release=release) if (release > plant.release).any() else None
 
 
 def close_up(bench: Bench, whole_lots: bool = False) -> None:

@@ -114,7 +114,7 @@ def _lasting(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortag
 
 
 def _passing(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortage]:
-    """One for each receipt that steps were ready for.
+    """One for each receipt that steps were ready for, from when what came before it is used up.
 
     It counts only if one of them ran late, or was the next on its machine: the others would have queued anyway.
     """
@@ -126,14 +126,17 @@ def _passing(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortag
     runs = sorted(placed.values(), key=lambda run: (run.machine, run.start, run.end))
     ahead_starts = {run.id: ahead.start for ahead, run in pairwise(runs) if ahead.machine == run.machine}
     waiting: defaultdict[tuple[str, int], list[tuple[int, str, int, bool]]] = defaultdict(list)
+    last_taken: defaultdict[str, dict[int, int]] = defaultdict(dict)  # of each receipt
     for name, own in shares(problem, placed).items():
         job, op, due = steps[name]
         ready, late = max(now, arrivals.ready(job, op)), due is not None and placed[name].end > due
-        for share in own if name not in fixed and op.pinned_start is None else ():
-            if ready < share.arrives:
+        for share in own:
+            last_taken[share.material][share.arrives] = placed[name].start
+            if ready < share.arrives and name not in fixed and op.pinned_start is None:
                 felt = late or ahead_starts.get(name, -1) < share.arrives
                 waiting[share.material, share.arrives].append((ready, job.id, share.missing, felt))
     for (material, until), held in waiting.items():
         readies, jobs, missing, felt_by = zip(*held, strict=True)
         if any(felt_by):
-            yield Shortage(material, min(readies), until, sum(missing) / PER_UNIT, tuple(needs.with_takers(jobs)))
+            used_up = (start for came, start in last_taken[material].items() if came < until and start < until)
+            yield Shortage(material, max([min(readies), *used_up]), until, sum(missing) / PER_UNIT, tuple(needs.with_takers(jobs)))

@@ -1,9 +1,10 @@
 """Plan one problem, from the first list schedule to the checked result."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from random import Random
 
+from orchestrator.clock import clock_of, time_text
 from orchestrator.cluster.dispatch import Cluster
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import LISTS, Options
@@ -35,7 +36,7 @@ class Planner:
         problem = supplied(options.applied_to(problem))
         self.problem, self._past = problem, score_of_past(problem)
         left = open_work(problem)
-        require_schedulable(left)
+        require_schedulable(left, partial(time_text, clock_of(problem)))
         self.options, self.progress = options, progress
         self._bench = Bench(left)
         self._workload: Workload | None = None

@@ -11,6 +11,7 @@ from orchestrator.inputs.floor import Outage
 from orchestrator.inputs.load import load_source
 from orchestrator.inputs.tables.build import build_linked, clock_for
 from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.house_rules import without_stale_pins
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.read import Reader
@@ -70,11 +71,13 @@ def renewed(
         problem, tables = problem_with(source, old.told.outages, outages), None
     else:
         tables = tables_with(_with_begun(source, old.tables, begun), old.told.outages, outages)
-        tables, clock = linked(tables, findings), clock_for(tables.settings)
+        tables, clock = linked(without_stale_pins(tables, findings), findings), clock_for(tables.settings)
         ends = (clock.minute(row.end) for row in tables.downtime)
         since = max([since, *(end for end in ends if end < since + YEAR)])
         problem = build_linked(tables, findings, since=since)
-    return replace(problem, objectives=old.problem.objectives or problem.objectives, history=None), tables
+    is_reset = tables and old.tables and tables.settings.objectives != old.tables.settings.objectives
+    objectives = problem.objectives if is_reset else old.problem.objectives or problem.objectives
+    return replace(problem, objectives=objectives, history=None), tables
 
 
 def _with_begun(tables: PlantTables, old: PlantTables | None, begun: Collection[str]) -> PlantTables:

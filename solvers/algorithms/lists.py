@@ -14,7 +14,7 @@ from solvers.kernel.dispatch import dispatch
 from solvers.kernel.plant import Plant
 from solvers.kernel.timing import rewind
 from solvers.params import Params
-from solvers.repair import close_up, repaired
+from solvers.repair import awaiting_receipts, close_up, repaired
 from solvers.requests import Scored
 from solvers.solutions import positions
 
@@ -41,6 +41,16 @@ def build_list(bench: Bench, name: str, params: Params) -> Scored:
         complete(bench, RULES[name].urgency(bench.plant, params), RULES[name].ties_by_setup)
     else:
         raise InputError(f"there is no list rule {name!r}")
+    plan = _mended(bench)
+    if name in RULES and (waiting := awaiting_receipts(bench)):
+        rewind(bench.timing, 0)
+        dispatch(waiting, bench.timing, bench.queues)
+        rewind(bench.timing, 0)
+        plan = min(plan, _mended(bench), key=lambda own: own.score)
+    return plan
+
+
+def _mended(bench: Bench) -> Scored:
     plan = bench.settled()
     if bench.plant.has_holds:
         close_up(bench)

@@ -6,11 +6,11 @@ from solvers.house_feasibility import dead_ends
 from solvers.open_work import open_work
 from solvers.problem import History, Job, Machine, Material, Operation, Problem, Receipt
 from solvers.shortages import Shortage, shortages, supplied
-from tests.builders import lot
+from tests.builders import listed, lot
 from tests.plans import at, on_paper
 from tests.random_problems import random_problem, with_house_rules
 from tests.solvers.test_explain_flow import planned
-from tests.solvers.test_house_rules import changed
+from tests.solvers.test_house_rules import changed, times
 
 M = (Machine("M"),)
 
@@ -81,3 +81,9 @@ def test_no_problem_with_a_plan_is_refused_early():
             assert planned(problem) is None, (seed, end)
             refused += 1
     assert refused > 20
+
+
+def test_a_list_does_not_keep_a_machine_idle_for_a_receipt():
+    jobs = taking("waits", due=10), lot("free", {"M": 10}, due=20)
+    problem = Problem(M, jobs, materials=(Material("api", 0, (Receipt(500, 1),)),))
+    assert times(listed(problem)) == {"free.0": (0, 10), "waits.0": (500, 510)}

@@ -39,8 +39,8 @@ def build_problem(tables: PlantTables, min_horizon: int = 0) -> Problem:
     return build_linked(linked(without_stale_pins(tables, findings), findings), findings, min_horizon)
 
 
-def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, since: int = 0) -> Problem:
-    """`since` is when the work can begin, if that is later than minute 0."""
+def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, since: int | None = None) -> Problem:
+    """For a replan, `since` is when the work can begin. Its history then decides which pins and rules can be kept."""
     clock = clock_for(tables.settings)
     recipes, calendars = recipes_of(tables, findings), Calendars(tables, clock, findings)
     machines = _machines(tables, findings)
@@ -69,7 +69,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     rehearsal = Rehearsal(problem, calendars)
     _check_fit(tables, recipes, times, rehearsal, findings)
     findings.raise_if_any()
-    laid_out, workers = calendars.lay_out(machines, rehearsal.horizon(min_horizon, since))
+    laid_out, workers = calendars.lay_out(machines, rehearsal.horizon(min_horizon, since or 0))
     for row in tables.machines:
         if minutes := rehearsal.cleans_too_long.get(row.machine):
             cause = (
@@ -80,6 +80,8 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     problem = structs.replace(problem, machines=laid_out, workers=workers)
     if sum(len(one.closed) for one in laid_out) + sum(len(one.shifts) for one in workers) > MAX_INTERVALS:
         raise InputError(f"the calendars and the downtime make more than {MAX_INTERVALS:,} shifts and closed times")
+    if since is not None:
+        return problem
     check_house_rules(tables, problem, pins, clock, findings)
     findings.raise_if_any()
     if rehearsal.cleans_too_long or not rehearsal.all_placed:
