@@ -139,4 +139,6 @@ def _passing(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortag
         readies, jobs, missing, felt_by = zip(*held, strict=True)
         if any(felt_by):
             used_up = (start for came, start in last_taken[material].items() if came < until and start < until)
-            yield Shortage(material, max([min(readies), *used_up]), until, sum(missing) / PER_UNIT, tuple(needs.with_takers(jobs)))
+            yield Shortage(
+                material, max([min(readies), *used_up]), until, sum(missing) / PER_UNIT, tuple(needs.with_takers(jobs))
+            )

@@ -57,7 +57,9 @@ def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[Run]:
             yield run._replace(note=actual.status if actual.status != "done" else "it lacks a start or an end")
             continue
         # Where the plan paused for want of a crew, the floor may not have. The reading nearer to the recipe counts.
-        readings = [hours.worked(machine, actual.start, end, own) for own in (None, None if actual.stopped else planned)]
+        readings = [
+            hours.worked(machine, actual.start, end, own) for own in (None, None if actual.stopped else planned)
+        ]
         pieces = min(readings, key=lambda own: abs(length(own) - (run.recipe_minutes or 0)))
         if actual.start < 0:
             yield run._replace(note="it began before the plan")

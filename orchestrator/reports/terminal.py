@@ -65,8 +65,8 @@ def bound_line(plan: Plan) -> str:
         return "This plan is proven best."
     if plan.problem.objectives:
         bounds = dict(zip(OBJECTIVES, plan.bound[1:], strict=True))
-        first, second = (f"{COLUMNS[key]} under {bounds[key]:,}" for key in ranked_objectives(plan.problem)[:2])
-        return f"No plan can have {first} or {second}."
+        useful = [f"{COLUMNS[key]} under {bounds[key]:,}" for key in ranked_objectives(plan.problem) if bounds[key]]
+        return f"No plan can have {' or '.join(useful[:2])}." if useful else ""
     _, max_tardiness, makespan, *_ = plan.bound
     return f"No plan can have a max tardiness under {max_tardiness:,} or a makespan under {makespan:,}."
 

@@ -7,11 +7,14 @@ from orchestrator.clock import Clock
 from orchestrator.inputs.tables.cells import folded, quoted
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.flow_model import BillRow, ReceiptRow, StockRow
+from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.recipes import Recipe
 from solvers.limits import MAX_QUANTITY
 from solvers.problem import Material, Receipt
+
+MOST_HINTS = 50  # each takes a search through all names
 
 
 class Bills:
@@ -57,7 +60,12 @@ class Bills:
             if name not in self._used and name not in stock and self._used:
                 spot = self._tables.spot(row, "material")
                 cause = f"no bill of materials has {quoted(name)}, so the row has no effect"
-                self._findings.warn(spot, cause + (used.hint(name) if len(receipts) <= 200 else ""))
+                self._findings.warn(spot, cause + (used.hint(name) if len(receipts) <= MOST_HINTS else ""))
+        spare = [name for name in stock if name not in self._used]
+        for name in [name for name in self._used if name not in stock][:MOST_HINTS]:
+            if close := mistyped(name, spare):
+                cause = f"has no {quoted(name)}, so there is none until its receipts; is {quoted(close)} meant for it?"
+                self._findings.warn(Spot(self._tables.spot(self._tables.stock[0]).sheet), cause)
         return tuple(Material(name, fsum(stock[name]), tuple(receipts[name])) for name in self._used)
 
     def _material(self, row: BillRow, known: Names) -> str:

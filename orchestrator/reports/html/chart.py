@@ -34,7 +34,11 @@ def chart_data(
         return calendars.setdefault(tuple(span for span in intervals if span[0] < until), len(calendars))
 
     def spans(segments: tuple[Segment, ...]) -> list[list[int]]:
-        return [[part.start, part.end, *(worker_number[name] for name in part.workers)] for part in segments]
+        """A history may name people whom the problem does not have."""
+        return [
+            [part.start, part.end, *(worker_number[name] for name in part.workers if name in worker_number)]
+            for part in segments
+        ]
 
     machines = [(m.id, m.department, calendar(merged(m.closed)), calendar(unstaffed[m.id])) for m in problem.machines]
     workers = [

@@ -49,6 +49,13 @@ def test_buffers_pins_rules_and_objectives_in_a_workbook(tmp_path):
     assert (press.pinned_machine, press.pinned_start, problem.materials) == ("press1", 300, (Material("api", 5),))
 
 
+def test_supplies_that_may_not_be_meant_get_a_warning(tmp_path):
+    receipts = "material,date,quantity\napi,2027-01-04,1\napo,2027-02-01,1\n"
+    said = "\n".join(loaded(tmp_path, stock="material,quantity\napis,5\n", receipts=receipts, bom=BILL).warnings)
+    for words in ("row 2, column date: is before the plan starts", "no bill of materials has 'apo'", "is 'apis' meant"):
+        assert words in said
+
+
 def pin(row):
     return {"pins": f"order,step,machine,start\n{row}\n", "calendars": DAYS, "machines": BY_DAY}
 
