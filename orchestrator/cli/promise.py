@@ -31,6 +31,8 @@ def promise(folder: Path, orders: Path, now: str | None, out: Path | None, **giv
     target = out or folder / "promise"
     options, site, started = chosen_options(given), chosen_site(given, folder=target), time.monotonic()
     require_writable(target)
+    if options.objectives:
+        say("Warning: --objectives has no effect here: answers are sought by their date and their cost.", err=True)
     phases: list[Callable[[], str]] = [lambda: ""]
 
     def status() -> tuple[str, str]:

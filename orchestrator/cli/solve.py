@@ -126,7 +126,7 @@ def announce(plan: "Plan", out: Path) -> int:
 
     say(f"{figures_table(plan)}\n")
     clock = spreadsheet_clock(plan.problem, plan.schedule)
-    if ways := ways_of(plan.problem, plan.schedule):
+    if ways := ways_of(plan):
         say(f"{bins_text(ways, clock)}\n")
     if plan.problem.objectives:
         say(objectives_line(plan.problem))

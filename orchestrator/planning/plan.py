@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from orchestrator.planning.options import Options
 from orchestrator.planning.progress import Milestone
+from solvers.bins import Traffic, traffic
 from solvers.kpis import Summary
 from solvers.problem import Problem
 from solvers.schedule import Schedule
@@ -30,6 +31,12 @@ class Plan:
     bound: tuple[int, ...] = ()  # no plan scores less in any part of Kpis.score(); empty if unknown
     sequence: "Sequence" = ()  # for a later warm start
     changes: "Changes | None" = None  # against the plan that a replan began from
+
+    @cached_property
+    def traffic(self) -> list[Traffic]:
+        if len(self.problem.departments()) < 2 and not self.problem.buffers:
+            return []
+        return traffic(self.problem, {placement.id: placement for placement in self.schedule.operations})
 
     @cached_property
     def shortages(self) -> list[Shortage]:

@@ -8,10 +8,9 @@ from functools import cached_property
 from itertools import count, pairwise, takewhile
 
 from orchestrator.clock import Clock, time_text
+from orchestrator.planning.plan import Plan
 from orchestrator.reports.table import Cell, Column, Table
-from solvers.bins import traffic
-from solvers.problem import Buffer, Problem
-from solvers.schedule import Schedule
+from solvers.problem import Buffer
 
 DAY = 24 * 60
 MOST_CHARTED = 12
@@ -81,19 +80,17 @@ class Way:
         return [max(lots[bisect_right(minutes, a) - 1 : bisect_right(minutes, b - 1)]) for a, b in pairwise(bounds)]
 
 
-def ways_of(problem: Problem, schedule: Schedule) -> list[Way]:
+def ways_of(plan: Plan) -> list[Way]:
     """Dispensing to manufacturing comes first: its bins are the ones that crowd a plant."""
-    if len(problem.departments()) < 2 and not problem.buffers:
-        return []
     ways = [
         Way(
             own.buffer,
             len(own.stays),
             sum(stay.end - stay.start for stay in own.stays),
             list(({0: 0} | dict(own.levels())).items()),
-            schedule.kpis.makespan,
+            plan.schedule.kpis.makespan,
         )
-        for own in traffic(problem, {placement.id: placement for placement in schedule.operations})
+        for own in plan.traffic
     ]
     return sorted(
         ways, key=lambda way: ("dispens" not in way.buffer.source.lower(), "manuf" not in way.buffer.target.lower())

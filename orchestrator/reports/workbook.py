@@ -36,7 +36,7 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     postponed = [postponed_table(problem)] if problem.postponed else []
     moves = [moves_table(plan.changes)] if plan.changes and plan.changes.moves else []
     short = [shortages_table(plan.shortages, orders)] if plan.shortages else []
-    bins = bins_tables(ways_of(problem, schedule), clock)
+    bins = bins_tables(ways_of(plan), clock)
     # Ours come first, so that a department called Roster cannot take that name.
     findings = [orders_table(orders), *moves, *postponed, *short, *why_late]
     tables = [*findings, kpi_table(plan), *bins, *roster, *department_tables(lines)]

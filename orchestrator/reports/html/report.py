@@ -44,7 +44,7 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         missed_holds=_missed_holds(plan),
         shortages=plan.shortages,
         amount=amount,
-        ways=ways_of(problem, schedule),
+        ways=ways_of(plan),
         most_charted=MOST_CHARTED,
         figures=figures,
         objectives=[figures[key].label.lower() for key in ranked_objectives(problem)],
