@@ -72,7 +72,9 @@ class Floor:
     def actuals(self, path: Path, now: int | None = None) -> list[Actual]:
         """With no `now` the file may cover other orders too, which are left out with a warning."""
         found = []
-        for row, name, machine in self._steps(self._reader.table(path, ActualRow), skip_others=now is None):
+        for row, name, machine in self._steps(
+            self._rows(path, ActualRow, "start", "end", "status", "remaining"), skip_others=now is None
+        ):
             start, end = self._cell(row, "start"), self._cell(row, "end")
             status = _status_of(row, start, end, now)
             if fault := self._contradiction(status, start, end, row.remaining, now):
@@ -100,7 +102,7 @@ class Floor:
 
     def pins(self, path: Path) -> list[Pin]:
         found, options = [], {operation.id: operation.times for _, operation in self._problem.operations()}
-        for row, name, machine in self._steps(self._reader.table(path, NewPinRow)):
+        for row, name, machine in self._steps(self._rows(path, NewPinRow, "machine", "start")):
             start = self._cell(row, "start")
             if machine in self._machines.known and machine not in options[name]:
                 cause = f"{quoted(name)} cannot run on {quoted(machine)}, only on {listing(options[name])}"
@@ -132,9 +134,18 @@ class Floor:
     def _owners(self) -> dict[str, str]:
         return {operation.id: job.id for job, operation in self._problem.operations()}
 
+    def _rows(self, path: Path, row_type: type[Steps], *telling: str) -> Sequence[Steps]:
+        """Empty cells mean something, so a file whose headers are not understood must not pass for one of those."""
+        rows = self._reader.table(path, row_type)
+        place = self._reader.places.get(row_type.table, "")
+        if rows and not any((place, header) in self._findings.headers for header in telling):
+            cause = f"has none of the columns {', '.join(telling)}; rename its headers"
+            self._findings.mistake(Spot(place), cause)
+        self._findings.raise_if_any()
+        return rows
+
     def _steps(self, rows: Sequence[Steps], skip_others: bool = False) -> Iterator[tuple[Steps, str, str | None]]:
         """Each row with its operation and its machine."""
-        self._findings.raise_if_any()
         findings, operations, first = self._findings, self._operations, dict[str, int]()
         orders = Names("order", (job.id for job in self._problem.jobs))
         for row in rows:

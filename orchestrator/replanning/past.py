@@ -131,13 +131,18 @@ class Past:
         runs = sorted(self.kept.values(), key=lambda run: (run.id not in certain, run.start))
         # When a clean was done is only a guess, so it must not take people from other work.
         guessed = {run.id for run in runs if run.id in certain and not any(one.workers for one in run.setup.segments)}
+        falling: set[str | None] = set()  # the next sweep releases what follows these, so it must take nobody
         for run in runs:
-            machine = machines[run.machine]
+            machine, earlier = machines[run.machine], self.facts.operations[run.id].after
+            if run.id not in certain and not falling.isdisjoint([*earlier, self._in_front.get(run.id)]):
+                falling.add(run.id)
+                continue
             segments, has_crew = staffing.staffed(machine.id, machine.run_crew, run.segments)
             cleaning, has_cleaners = staffing.staffed(machine.id, machine.setup_crew, run.setup.segments)
             if run.id not in certain and not (has_crew and has_cleaners):
                 self._release(run.id, "no crew is free for it")
-                return True  # what follows it may free the people of the others
+                falling.add(run.id)
+                continue
             cleaning = run.setup.segments if run.id in guessed else cleaning
             staffing.book(segments + cleaning)
             self.kept[run.id] = replace(run, segments=segments, setup=replace(run.setup, segments=cleaning))

@@ -6,12 +6,30 @@ from msgspec.structs import replace
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.floor import Pin
+from orchestrator.inputs.tables.build import clock_for
+from orchestrator.inputs.tables.cells import folded
+from orchestrator.inputs.tables.model import PlantTables
 from solvers.mistakes import Mistakes
 from solvers.problem import Operation, Problem
 
 
 def pins_in(problem: Problem) -> tuple[Pin, ...]:
     return tuple(Pin(op.id, op.pinned_machine, op.pinned_start) for _, op in problem.operations() if _has_pin(op))
+
+
+def without_rows(plant: PlantTables | Problem, now: int, overruled: Iterable[Pin]) -> PlantTables | Problem:
+    """A pins table loses the rows that have passed or been overruled, which a breakdown could now make impossible."""
+    if not isinstance(plant, PlantTables) or not plant.pins:
+        return plant
+    clock, names = clock_for(plant.settings), {folded(pin.operation) for pin in overruled}
+    rows = (row for row in plant.pins if row.start is None or clock.minute(row.start) >= now)
+    return replace(plant, pins=tuple(row for row in rows if folded(f"{row.order}.{row.step}") not in names))
+
+
+def passed(old: Problem, new: Problem, now: int) -> list[Pin]:
+    """The old pins whose start is over, so that they do not lapse unseen."""
+    renewed = {pin.operation for pin in pins_in(new)}
+    return [pin for pin in pins_in(old) if pin.start is not None and pin.start < now and pin.operation not in renewed]
 
 
 def pinned(problem: Problem, pins: Iterable[Pin]) -> Problem:

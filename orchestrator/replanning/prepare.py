@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.floor import Actual, Floor
 from orchestrator.inputs.tables.cells import CellError, Notation, tidy
@@ -15,7 +17,7 @@ from orchestrator.replanning.facts import Facts, Situation
 from orchestrator.replanning.history import history_of
 from orchestrator.replanning.keep import with_begun_orders, with_past_steps, without_retired
 from orchestrator.replanning.past import Past
-from orchestrator.replanning.pins import pinned, pins_in, still_to_keep, without_lapsed
+from orchestrator.replanning.pins import passed, pinned, still_to_keep, without_lapsed, without_rows
 from orchestrator.replanning.plant import read_plant, renewed
 from orchestrator.replanning.records import Baseline, OldPlan, Told, read_old_plan
 from orchestrator.runs.plants import StoredPlant, read_sequence
@@ -51,7 +53,8 @@ def prepare(request: Request, warn: Callable[[str], None]) -> tuple[StoredPlant,
     # The files can name any old or new order, and only they tell which of the old ones must stay.
     outages, every = carried_over(old.told.outages, source), {job.id for job in old.problem.jobs}
     findings.raise_if_any()
-    draft, tables = renewed(old, source, every, outages, frozen_until, Findings())
+    unpinned = replace(source, pins=()) if isinstance(source, PlantTables) else source
+    draft, tables = renewed(old, unpinned, every, outages, frozen_until, Findings())
     floor = Floor(with_begun_orders(draft, old.problem, every, now)[0], tables, findings)
     actuals = floor.actuals(request.actuals, now) if request.actuals else []
     pins = floor.pins(request.pins) if request.pins else []
@@ -59,13 +62,13 @@ def prepare(request: Request, warn: Callable[[str], None]) -> tuple[StoredPlant,
 
     begun = _begun(old, actuals, now)
     own_pins = [*old.told.pins, *pins]
-    starts = [pin.start for pin in own_pins]
+    source, starts = without_rows(source, now, own_pins), [pin.start for pin in own_pins]
     current, tables = renewed(old, source, begun, outages, max([frozen_until, *filter(None, starts)]), findings)
     for warning in findings.warnings:
         warn(f"Warning: {warning}")
     problem, other_steps = with_begun_orders(current, old.problem, begun, now)
-    passed = (pin for pin in pins_in(old.problem) if pin.start is not None and pin.start < now)
-    problem = pinned(problem, [*passed, *own_pins])
+    own_pins = [*passed(old.problem, problem, now), *own_pins]
+    problem = pinned(problem, own_pins)
     stops, machines = stoppages(old.problem, problem, tables, outages, now), frozenset(m.id for m in current.machines)
     gains = reopenings(old.problem, problem, old.told.outages, now)
     situation = Situation(old, problem, now, frozen_until, outages, stops, gains, machines)

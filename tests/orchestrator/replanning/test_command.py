@@ -41,15 +41,17 @@ def placed_in(folder):
 
 def test_the_example_plant_rolls_through_four_weeks(tmp_path, command):
     tables = example_tables(lots=8)
-    clock = clock_of(solved_problem := _first_plan(tmp_path, tables, command))
+    write_files(tmp_path / "plant", csv_files(tables))
+    command("solve", tmp_path / "plant", "--out", tmp_path / "0")
+    problem, old, _ = placed_in(tmp_path / "0")
+    clock, orders = clock_of(problem), list(tables.orders)
     bulk, *packs = (row for row in tables.orders if row.order == "B001" or "B001" in row.needs)
-    orders, old = list(tables.orders), placed_in(tmp_path / "0")[1]
 
-    def export(week, tag, **dates):
+    def export(now, tag, **dates):
         """A bulk lot with its packs joins, and what is finished leaves."""
         orders.append(replace(bulk, order=f"B{tag}", release=dates.get("release")))
         orders.extend(replace(p, order=f"{tag}{p.order}", needs=(f"B{tag}",), **dates) for p in packs)
-        done = {job.id for job in solved_problem.jobs if all(old[op.id].end <= week for op in job.operations)}
+        done = {job.id for job in problem.jobs if all(old[op.id].end <= now for op in job.operations)}
         rows = tuple(row for row in orders if row.order not in done)
         write_files(tmp_path, {"orders.csv": csv_files(replace(tables, orders=rows))["orders.csv"]})
         return "--orders", tmp_path / "orders.csv"
@@ -57,7 +59,7 @@ def test_the_example_plant_rolls_through_four_weeks(tmp_path, command):
     def local(minute):
         return clock.local(minute).replace(tzinfo=None)
 
-    resumable = {machine.id for machine in solved_problem.machines if machine.resumable}
+    resumable = {machine.id for machine in problem.machines if machine.resumable}
     hit = next(run for run in old.values() if run.machine in resumable and run.start > DAY and run.end > run.start + 60)
     broke = hit.start + 30
     (tmp_path / "down.csv").write_text(f"resource,from,to\n{hit.machine},{local(broke)},{local(broke + DAY)}\n")
@@ -70,36 +72,36 @@ def test_the_example_plant_rolls_through_four_weeks(tmp_path, command):
         (21 * DAY, lambda now: ("--freeze", "24h")),
         (28 * DAY, lambda now: ()),
     ]
-    for week, (now, extra) in enumerate(steps, 1):
+    for number, (now, extra) in enumerate(steps, 1):
         options = extra(now)
         command(
-            "replan", tmp_path / str(week - 1), "--now", time_text(clock, now), *options, "--out", tmp_path / str(week)
+            "replan",
+            tmp_path / str(number - 1),
+            "--now",
+            time_text(clock, now),
+            *options,
+            "--out",
+            tmp_path / str(number),
         )
-        solved_problem, new, schedule = placed_in(tmp_path / str(week))
-        assert clock_of(solved_problem) == clock
-        assert check(replace(solved_problem, history=None), schedule) == []
+        problem, new, schedule = placed_in(tmp_path / str(number))
+        assert clock_of(problem) == clock
+        assert check(replace(problem, history=None), schedule) == []
         cutoff = now + DAY * ("--freeze" in options)
         for name, run in old.items():
-            if run.start < cutoff and (week, name) != (1, hit.id) and not (week == 1 and run.start >= broke):
+            if run.start < cutoff and (number, name) != (1, hit.id) and not (number == 1 and run.start >= broke):
                 assert new[name] == run
         assert all(run.start >= now for name, run in new.items() if name not in old or old[name].start >= now)
-        with (tmp_path / str(week) / "moves.csv").open(encoding="utf-8-sig") as file:
+        with (tmp_path / str(number) / "moves.csv").open(encoding="utf-8-sig") as file:
             listed = {row["operation"] for row in csv.DictReader(file)}
         spans = [{name: (run.machine, run.start, run.end) for name, run in own.items()} for own in (old, new)]
         assert listed == {name for name in new if spans[0].get(name) != spans[1][name]}
         old = new
     assert old[hit.id].start == hit.start
     assert old[hit.id].end > broke + DAY
-    assert {job.id for job in solved_problem.jobs} == {row.order for row in orders}
+    assert {job.id for job in problem.jobs} == {row.order for row in orders}
     assert schedule.kpis.deadline_overrun == 0
     assert 21 * DAY < schedule.kpis.makespan <= 28 * DAY
     assert len(read_tables(tmp_path / "6").downtime) == len(tables.downtime) + 1
-
-
-def _first_plan(tmp_path, tables, command):
-    write_files(tmp_path / "plant", csv_files(tables))
-    command("solve", tmp_path / "plant", "--out", tmp_path / "0")
-    return placed_in(tmp_path / "0")[0]
 
 
 @pytest.fixture

@@ -179,6 +179,7 @@ def test_pins_outrank_the_freeze_and_last_until_they_are_lifted(tmp_path):
         ({"actuals": HEAD + "a.0,,0,5\na.0,,6,9"}, "in row 2 already"),
         ({"actuals": HEAD + "c.1,,,,running"}, "its row needs a start"),
         ({"actuals": HEAD + "a.0,,2027-01-01 10:00,"}, "this plan has no dates"),
+        ({"actuals": "operation,Beginn,Schluss\na.0,0,5"}, "has none of the columns start, end"),
         ({"pins": "operation,machine\nc.0,press"}, "cannot run on 'press', only on mix"),
         ({"pins": "operation,start\nc.0,10"}, "which has passed"),
         ({"downtime": DOWN + "pres,50,60"}, "did you mean 'press'"),

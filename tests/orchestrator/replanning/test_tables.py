@@ -57,3 +57,15 @@ def test_calendars_reach_past_a_distant_now_and_a_long_breakdown(plan):
     replanned(plan, "2028-01-03", **files)
     new = replanned(plan, "2028-01-04")
     assert times(new)["9.mix"][1] == (datetime(2028, 6, 1) - datetime(2027, 1, 11, 1)).total_seconds() / 60
+
+
+def test_the_pins_table_yields_to_the_past_and_to_newer_pins(tmp_path):
+    pins = "order,step,start\n1,mix,2027-01-11 01:00\n2,mix,2027-01-11 05:00\n3,mix,2027-01-11 06:00\n"
+    solved(folder(tmp_path / "plant", orders=ORDERS, pins=pins), plan := tmp_path / "plan")
+    down = "resource,from,to\nmixer,2027-01-11 00:50,2027-01-11 05:30\n"
+    with pytest.raises(InputError, match="pinned to 2027-01-11 05:00, but .mixer. is closed"):
+        replanned(plan, 120, downtime=down)
+    new = replanned(plan, 120, downtime=down, pins="order,step,start\n2,mix,2027-01-11 07:00")
+    assert "1.mix is pinned to 2027-01-11 01:00, which has passed" in notices(new)
+    for own in (new, replanned(plan, 130)):
+        assert [times(own)[f"{order}.mix"][1] for order in "23"] == [420, 360]

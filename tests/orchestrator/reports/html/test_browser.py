@@ -6,9 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from orchestrator.planning.progress import Milestone
-from solvers.problem import Machine, Problem, Tool, Worker
+from solvers.problem import History, Machine, Problem, Tool, Worker
 from tests.builders import lot
 from tests.orchestrator.reports.html.plans import planned, small_plant
+from tests.plans import at
 
 WHOLE_PLAN = "Sat 2027-03-27 12:00 to Sun 2027-03-28 09:04"
 
@@ -186,3 +187,11 @@ def test_plans_with_little_in_them(open_report, jobs, headline, period):
     page = open_report(planned(Problem((Machine("m"),), jobs)))
     expect(page.locator("h1")).to_have_text(headline)
     expect(page.locator("#period")).to_have_text(period)
+
+
+def test_the_past_of_a_replan_is_veiled_up_to_now(open_report):
+    problem = Problem((Machine("m"),), (lot("a", {"m": 1000}),), history=History(400, (at("a.0", "m", (0, 1000)),)))
+    page = open_report(planned(problem))
+    plain = page.evaluate("FAMILY_COLOURS[0]")
+    assert [colour(page, "m", minute) == plain for minute in (380, 420)] == [False, True]
+    expect(page.locator("#gantt")).to_contain_text("the past, until minute 400")
