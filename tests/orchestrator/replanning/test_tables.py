@@ -63,7 +63,7 @@ def test_the_pins_table_yields_to_the_past_and_to_newer_pins(tmp_path):
     pins = "order,step,start\n1,mix,2027-01-11 01:00\n2,mix,2027-01-11 05:00\n3,mix,2027-01-11 06:00\n"
     solved(folder(tmp_path / "plant", orders=ORDERS, pins=pins), plan := tmp_path / "plan")
     down = "resource,from,to\nmixer,2027-01-11 00:50,2027-01-11 05:30\n"
-    with pytest.raises(InputError, match="pinned to 2027-01-11 05:00, but .mixer. is closed"):
+    with pytest.raises(InputError, match="pinned to 2027-01-11 05:00, but 'mixer' is closed"):
         replanned(plan, 120, downtime=down)
     new = replanned(plan, 120, downtime=down, pins="order,step,start\n2,mix,2027-01-11 07:00")
     assert "1.mix is pinned to 2027-01-11 01:00, which has passed" in notices(new)
