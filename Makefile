@@ -8,10 +8,10 @@ demo: .venv/installed
 	$(BIN)/pharmsched solve demo/plant.xlsx --time-limit 10 --out demo/plan
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadfile
 
 test-slow: .venv/installed-dev
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -n 2 -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

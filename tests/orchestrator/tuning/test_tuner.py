@@ -38,7 +38,8 @@ def tune(record, cost, slots=2, save=lambda number, series: None):
         searches.append((problem, options))
         for _ in range(delays.randrange(20)):
             await asyncio.sleep(0)
-        return 0, 0, round(1000 + cost(problem, options.params) + Random(repr(options)).gauss(0, 20))
+        luck = Random(f"{options.seed} {options.params.kick_strength} {options.params.acceptance}")
+        return 0, 0, round(1000 + cost(problem, options.params) + luck.gauss(0, 20))
 
     asyncio.run(Tuner(record, SimpleNamespace(measure=measure, slots=slots, save=save)).run())
     return searches
