@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 FREE_SECONDS = 1.5  # of preparing and finishing; the rest comes out of the search's time
 PREPARING = 3  # a guess at the time for preparing, against that for reading
-FINISHING = 2  # checking and the reports take about so many times as long as preparing
+FINISHING = 3  # checking and the reports take about so many times as long as preparing
 
 
 async def solve_problem(
@@ -89,4 +89,4 @@ def leaving_room(options: Options, preparing: float) -> Options:
     if options.seconds is None:
         return options
     excess = max(0.0, (1 + FINISHING) * preparing - FREE_SECONDS)
-    return replace(options, time_limit=options.seconds - min(excess, options.seconds / 3))
+    return replace(options, time_limit=options.seconds - min(excess, options.seconds / 2))

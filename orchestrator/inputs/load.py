@@ -1,15 +1,14 @@
 """Turns whatever file or folder the user names into a valid problem."""
 
-import gc
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
 import msgspec
 
+from orchestrator.garbage import collector_paused
 from orchestrator.inputs.problem_file import parse_problem
 from orchestrator.inputs.shop_text import parse_shop_text
 from orchestrator.inputs.tables.build import build_linked
@@ -46,23 +45,11 @@ def load_source(path: Path, orders: Path | None = None) -> Source:
         if data is not None and not is_workbook(data):
             problem = _problem_in(path, decode_text(data), orders)
             return Source(problem, None, (path,), tuple(f"{path}: {doubt}" for doubt in _lookalikes(problem)))
-    with _no_collection():
+    with collector_paused():
         tables = reader.folder(path, orders) if data is None else reader.workbook(path, data, orders)
         tables = linked(without_stale_pins(tables, reader.findings) if orders else tables, reader.findings)
         problem = build_linked(tables, reader.findings)
     return Source(problem, tables, tuple(reader.files), reader.findings.warnings)
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """A large order book makes a million objects that stay, and the collector would walk them again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _problem_in(path: Path, text: str, orders: Path | None) -> Problem:

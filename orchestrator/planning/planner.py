@@ -6,6 +6,7 @@ from random import Random
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.cluster.dispatch import Cluster
+from orchestrator.garbage import collector_paused
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import LISTS, Options
 from orchestrator.planning.plan import Plan
@@ -32,6 +33,7 @@ from solvers.warm_start import Sequence, follow, sequence_of
 class Planner:
     """Holds a plan from the moment that it is made, so that a search can be stopped at any time."""
 
+    @collector_paused()
     def __init__(self, problem: Problem, options: Options, progress: Progress) -> None:
         problem = supplied(options.applied_to(problem))
         self.problem, self._past = problem, score_of_past(problem)
@@ -55,6 +57,7 @@ class Planner:
         parts = enumerate(zip(self._bench.parts(score), (0, *self._past), strict=True))
         return tuple(max(both) if part in (MAX_TARDINESS, MAKESPAN) else sum(both) for part, both in parts)
 
+    @collector_paused()
     def _schedule(self, plan: Scored) -> Schedule:
         return with_history(self.problem, decode(self._bench, plan.solution))
 
@@ -118,6 +121,7 @@ class Planner:
         plan = build_list(self._bench, "edd", self.options.params)
         return None if plan.score[STRANDED] else summarize(self.problem, self._schedule(plan))
 
+    @collector_paused()
     def finish(self, interrupted: bool = False) -> Plan:
         problem, progress, schedule = self.problem, self.progress, self._schedule(self.best)
         require_known_time(problem, schedule)

@@ -1,13 +1,11 @@
 """The files of one plan."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
 
 from orchestrator.files import write_files
+from orchestrator.garbage import collector_paused
 from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.inputs.schedule_file import encode_schedule
 from orchestrator.inputs.tables.model import PlantTables
@@ -23,19 +21,7 @@ from orchestrator.runs.stored import format_of, read_stored_bytes
 from solvers.explain import Explainer
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large plan's reports are many small objects that all stay until the end, so collecting only costs time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def write_plan(plan: Plan, folder: Path, tables: PlantTables | None = None) -> None:
     figures = {"summary": plan.summary, "list_summary": plan.list_summary}
     explainer = Explainer(plan.problem, plan.schedule)

@@ -135,6 +135,6 @@ def test_a_resumed_budget_is_in_the_phase_where_it_stopped(monkeypatch):
     assert (budget.seconds_left, budget.take(1).used()) == (65, 0)
 
 
-@pytest.mark.parametrize(("limit", "preparing", "left"), [(30, 0.4, 30), (30, 2, 25.5), (6, 5, 4), (None, 5, None)])
+@pytest.mark.parametrize(("limit", "preparing", "left"), [(30, 0.3, 30), (30, 2, 23.5), (6, 5, 3), (None, 5, None)])
 def test_the_search_gives_way_to_a_long_preparation(limit, preparing, left):
     assert leaving_room(Options(limit, iterations=9), preparing).seconds == left

@@ -1,0 +1,17 @@
+"""Keeps the garbage collector out of work that makes many objects and frees none."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large order book or plan is a million small objects, which each collection would walk again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
