@@ -74,8 +74,8 @@ class Chooser:
         return planner
 
     async def _try(self, names: Collection[str], share: float, start: Sequence) -> StandIn:
-        """With no due dates, the search has only the horizon to care for."""
-        problem = self.choice.allowance.imposed(replace(self.only(names), objectives=()), due={})
+        """Due dates stay in: a plan that was packed with no regard to them is hard to make punctual afterwards."""
+        problem = self.choice.allowance.imposed(replace(self.only(names), objectives=()))
         return await self._attempt(problem, share, start)
 
     async def _begin(self) -> None:

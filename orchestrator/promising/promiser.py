@@ -1,5 +1,6 @@
 """Finds the answers: the earliest date at no cost, the earliest at any, and the least cost of dates between them."""
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace as with_fields
 from random import Random
@@ -10,34 +11,35 @@ from orchestrator.cluster.dispatch import Cluster
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import LISTS, Options
 from orchestrator.planning.plan import Plan
-from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Milestone, Progress
 from orchestrator.planning.stand_in import StandIn
 from orchestrator.promising.answers import Answer, Terms, with_promises, worthwhile
+from orchestrator.promising.frozen import frozen, thawed
 from orchestrator.promising.question import Question
-from solvers.allowance import Allowance, Times, finish_of, times_in
-from solvers.checker import check, measure
+from solvers.allowance import Allowance, finish_of
 from solvers.errors import InputError
-from solvers.kpis import summarize
 from solvers.limits import MAX_MINUTES
 from solvers.packing import Packer
-from solvers.problem import History, Problem
-from solvers.schedule import Schedule
+from solvers.problem import Problem
 from solvers.warm_start import Sequence, sequence_in
 
-# Shares of what is left of the budget. The dates between share the rest.
-AT_NO_COST, AT_ANY_COST = 0.4, 0.2
-BETWEEN = (1 / 3, 2 / 3)
+# Shares of what is left of the budget. Each date gets a search for the least worst slip, and one for the least in all.
+AT_ANY_COST, FOR_THE_WORST, FOR_THE_SUM = 0.05, 0.2, 0.07
+HALVINGS = 3
+ROOM = 2  # before a date, the plan is open for so many times what the order takes at its fastest
 # Insertion is tried this often, but no more than fits into so many new operations times all operations.
 MOST_ROUNDS, ROUNDS_WORK = 6, 60_000
-SOONEST = ("max_tardiness", "total_tardiness", "makespan", "setup_time")
-CHEAPEST = ("total_tardiness", "late_jobs", "makespan", "setup_time")
+WORST_FIRST = ("max_tardiness", "total_tardiness", "makespan", "setup_time")
+SUM_FIRST = ("total_tardiness", "late_jobs", "makespan", "setup_time")
 DECIDING = 4  # parts of the score: what must be zero, and the first two objectives
 
 
 class Promiser:
-    def __init__(self, question: Question, sequence: Sequence | None, options: Options) -> None:
-        self._question, self._terms = question, Terms(question)
+    def __init__(
+        self, question: Question, sequence: Sequence | None, options: Options, on_free: Callable[[Answer], None]
+    ) -> None:
+        """`on_free` gets each answer that costs nothing and is earlier than those before it."""
+        self._question, self._terms, self._on_free = question, Terms(question), on_free
         self._options = with_fields(options, objectives=())
         self._starts = [own for own in (sequence, sequence_in(question.schedule)) if own] or [()]
         # Dates that none can meet: then less tardiness is always an earlier end.
@@ -48,41 +50,69 @@ class Promiser:
 
     def first(self) -> None:
         """With no workers: the new orders go into the plan as it stands."""
-        self._free = self._inserted(self._soonest(self._terms.promised))
-        self._take(self._free)
-        if not self.answers:
-            self._append()
+        problem = self._soonest(self._terms.promised)
+        self._take(self._inserted(problem))
+        if not self.answers:  # No list gives this plan back, as when it was edited. The new orders then come last.
+            with suppress(InputError):
+                self._take(self._inserted(frozen(problem, self._question.schedule, MAX_MINUTES)))
 
     async def improve(self, cluster: Cluster) -> None:
-        self.budget = budget = Budget.of(self._options)
-        await self._search("the earliest date at no cost", self._free, cluster, budget, AT_NO_COST)
-        if self.answers and self.answers[0].finishes == self._question.alone:
+        """Fixing an early date and mending the slips finds far earlier dates at no cost than creeping up on them."""
+        self.budget = Budget.of(self._options)
+        if self._is_settled:
             return
-        fastest = self._inserted(self._soonest(self._terms.firm), self._free.sequence)
-        await self._search("the earliest date at any cost", fastest, cluster, budget, AT_ANY_COST)
-        targets, found = self._targets(), [fastest.sequence]
-        for number, target in enumerate(targets):
-            if budget.seconds_left == 0 and self._options.seconds:
-                break
-            problem = self._terms.firm.capped(target).imposed(self._question.problem, self._terms.promised.ends)
-            planner = self._inserted(replace(problem, objectives=CHEAPEST), *found)
-            await self._search("the cost of earlier dates", planner, cluster, budget, 1 / (len(targets) - number))
-            found.append(planner.sequence)
+        self.phase = "the earliest date at any cost"
+        await self._search(self._inserted(self._soonest(self._terms.firm), *self._found), cluster, AT_ANY_COST)
+        self.phase = "the cost of earlier dates"
+        for target in self._targets():
+            await self._price(target, cluster)
+        if not self._is_out_of_time and not self._is_settled:
+            self.phase = "the earliest date at no cost"
+            await self._search(self._inserted(self._soonest(self._terms.promised), *self._found), cluster, 1)
+
+    async def _price(self, target: dict[str, int], cluster: Cluster) -> None:
+        question, terms, soon = self._question, self._terms, self.answers[-1].finishes
+        problem = terms.firm.capped(target).imposed(question.problem, terms.promised.ends)
+        until = min(date - ROOM * (soon[name] - question.now) for name, date in target.items())
+        problem, found = frozen(problem, question.schedule, until), self._found
+        for objectives, share in ((WORST_FIRST, FOR_THE_WORST), (SUM_FIRST, FOR_THE_SUM)):
+            if not self._is_out_of_time and not self._meets(target):
+                planner = self._inserted(replace(problem, objectives=objectives), *found)
+                await self._search(planner, cluster, share)
+                found = [planner.sequence]
+
+    @property
+    def _found(self) -> list[Sequence]:
+        return [answer.plan.sequence for answer in self.answers]
+
+    @property
+    def _is_out_of_time(self) -> bool:
+        return bool(self._options.seconds) and self.budget.seconds_left == 0
+
+    @property
+    def _is_settled(self) -> bool:
+        return self._meets(self._question.alone)
+
+    def _meets(self, target: dict[str, int]) -> bool:
+        """At no cost."""
+        free = (answer for answer in self.answers if not answer.slips)
+        return any(all(answer.finishes[name] <= date for name, date in target.items()) for answer in free)
 
     def _soonest(self, allowance: Allowance) -> Problem:
-        return replace(allowance.imposed(self._question.problem, self._pull), objectives=SOONEST)
+        return replace(allowance.imposed(self._question.problem, self._pull), objectives=WORST_FIRST)
 
-    def _targets(self) -> list[dict[str, int]]:
-        """Dates for the orders, from the fastest answer's on to those that cost nothing."""
+    def _targets(self) -> Iterator[dict[str, int]]:
+        """The earliest dates; halving between them and those that cost nothing so far; the wanted dates."""
         if not self.answers or not self.answers[-1].slips:
-            return []
-        late, soon, requested = self.answers[0].finishes, self.answers[-1].finishes, self._question.requested
-        gaps = {name: max(0, end - soon[name]) for name, end in late.items()}
-        targets = [{name: soon[name] + int(share * gap) for name, gap in gaps.items()} for share in (0, *BETWEEN)]
-        if any(soon[name] <= date < late[name] for name, date in requested.items()):
-            targets.append({name: max(soon[name], requested.get(name, end)) for name, end in late.items()})
-        distinct = {tuple(target.values()): target for target in targets}
-        return sorted(distinct.values(), key=lambda target: sum(target.values()))
+            return
+        costly = soon = self.answers[-1].finishes
+        yield soon
+        for _ in range(HALVINGS):
+            yield (middle := {name: (costly[name] + end) // 2 for name, end in self.answers[0].finishes.items()})
+            costly = costly if self._meets(middle) else middle
+        late, requested = self.answers[0].finishes, self._question.requested
+        if any(soon[name] < date < late[name] for name, date in requested.items()):
+            yield {name: max(soon[name], requested.get(name, end)) for name, end in late.items()}
 
     def _inserted(self, problem: Problem, *found: Sequence) -> StandIn:
         """A planner with the best of some insertions. Where it is as good, that beats a plan that moves more."""
@@ -101,39 +131,32 @@ class Promiser:
         planner.prefer([*tried, *found], DECIDING)
         return planner
 
-    async def _search(self, phase: str, planner: StandIn, cluster: Cluster, budget: Budget, share: float) -> None:
-        self.phase, before = phase, planner.best.score[:DECIDING]
-        if planner is not self._free:
-            self._take(planner)
-        if self._options.strategy in LISTS or budget.spent or before == planner.bound[:DECIDING]:
-            return
+    async def _search(self, planner: StandIn, cluster: Cluster, share: float) -> None:
+        start, can_search = planner.best, self._options.strategy not in LISTS and not self.budget.spent
         try:
-            await planner.search_until(cluster, budget.take(share), planner.bound[:DECIDING])
+            if can_search and start.score[:DECIDING] > (goal := planner.bound[:DECIDING]):
+                await planner.search_until(cluster, self.budget.take(share), goal)
         finally:
-            if planner.best.score[:DECIDING] < before:
-                self._take(planner)
+            if planner.best.score[:DECIDING] == start.score[:DECIDING]:
+                planner.best = start  # it moves less
+            self._take(planner)
 
     def _take(self, planner: StandIn) -> None:
-        if planner.fits:
-            self._admit(planner.finish_as(self._promising(planner.times)))
-
-    def _promising(self, times: Times) -> Problem:
-        finishes = {job.id: finish_of(job, times) for job in self._question.asked}
-        return with_promises(self._question, finishes)
+        if not planner.fits:
+            return
+        times = planner.times
+        problem = with_promises(self._question, {job.id: finish_of(job, times) for job in self._question.asked})
+        with suppress(InputError):  # it runs past the calendars
+            if planner.problem.history == problem.history:
+                self._admit(planner.finish_as(problem))
+            elif plan := thawed(planner.finish(), problem, self._starts[0]):
+                self._admit(plan)
 
     def _admit(self, plan: Plan) -> None:
         # The search's own record is of other dates.
         plan = with_fields(plan, history=(Milestone(0, "promise", plan.schedule.kpis.score()),))
         if answer := self._terms.answer(plan):
+            is_news = not any(not own.slips and own.lateness <= answer.lateness for own in self.answers)
             self.answers = worthwhile([*self.answers, answer])
-
-    def _append(self) -> None:
-        """For a plan that no list gives back, such as an edited one: it stays whole, and the new orders come last."""
-        question = self._question
-        frozen = replace(self._soonest(self._terms.firm), history=History(question.now, question.schedule.operations))
-        with suppress(InputError):  # the shifts may end too soon for this
-            plan = Planner(frozen, self._options, Progress()).finish()
-            problem, runs = self._promising(times_in(plan.schedule)), plan.schedule.operations
-            if not check(problem, schedule := Schedule(measure(problem, runs), runs)):
-                listed = Planner(problem, with_fields(self._options, strategy="edd"), Progress()).list_summary
-                self._admit(Plan(problem, schedule, summarize(problem, schedule), listed, self._options, (), 0, 0))
+            if is_news and not answer.slips:
+                self._on_free(answer)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import chain, repeat
 from pathlib import Path
 
 from orchestrator.files import writing
@@ -24,13 +25,19 @@ class Places:
 
 
 async def answer(
-    session: Session, question: Question, places: Places, options: Options, first: Callable[[str], None]
+    session: Session, question: Question, places: Places, options: Options, tell: Callable[[str], None]
 ) -> Wording:
-    """`first` gets the first answer as soon as it is checked. Answers are written also if the cluster fails."""
+    """`tell` gets the first answer as soon as it is checked, and each better one. A cluster that fails loses none."""
     session.load_kernel()
     from orchestrator.promising.promiser import Promiser
 
-    promiser, written = Promiser(question, read_sequence(places.plan), options), list[Answer]()
+    leads = chain(["First answer"], repeat("Better"))
+
+    def announce(found: Answer) -> None:
+        words = Wording(question, [found])
+        tell(f"{next(leads)}: {words.dates(found)}. {words.slips(found)}.")
+
+    promiser, written = Promiser(question, read_sequence(places.plan), options, announce), list[Answer]()
     session.monitor.progress = lambda: (promiser.phase, promiser.budget.used())
     with session.catching_signals(), ExitStack() as stack:
 
@@ -45,9 +52,6 @@ async def answer(
             written[:] = promiser.answers
 
         promiser.first()
-        for found in promiser.answers:
-            words = Wording(question, [found])
-            first(f"First answer: {words.dates(found)}. {words.slips(found)}.")
         write("This is the first answer. The search for earlier dates has not ended.")
         cut_short = "The search was interrupted; these are its answers until then."
         try:
