@@ -198,6 +198,7 @@ STARCH = Job("a", (Operation("a.0", {"m": 10}, materials={"starch": 6}),))
         (LINE, "order,product\nx,pakc\n", "unknown job, product or family 'pakc'; did you mean 'pack'?"),
         (THREE, "order,product,due\nx,a,2027-01-31\n", "this plan has no dates"),
         (THREE, "order,product,needs\nx,a,y\ny,a,x\n", "run in a circle"),
+        (replace(THREE, start="2027-01-11T00:00+00:00"), "order,product,due\nx,a,46400\n", "a spreadsheet's date"),
         (THREE, "order,product\n", "has no orders"),
         (postpone(THREE, {"c": "full"}), "order,product,needs\nx,a,c\n", "'x' needs 'c', which is postponed"),
         (
