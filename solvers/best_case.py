@@ -1,8 +1,20 @@
 """When each operation would end at best, with no other work in the plant."""
 
-from solvers.empty_plant import EmptyPlant
+from solvers.empty_plant import FOREVER, EmptyPlant
 from solvers.materials import Supply, units
+from solvers.open_work import open_work
 from solvers.problem import Job, Operation, Problem
+
+
+def earliest_finishes(problem: Problem) -> dict[str, int]:
+    """Of the jobs that have work left, around what the history holds. FOREVER if the shifts or a material run out."""
+    left, real = open_work(problem), {job.id for job in problem.jobs}
+    best = BestCase(left, EmptyPlant(left))
+    return {
+        job.id: min(FOREVER, max(best.end(op.id) if best.can_be_supplied(op) else FOREVER for op in job.operations))
+        for job in left.jobs
+        if job.id in real
+    }
 
 
 class BestCase:
@@ -16,6 +28,7 @@ class BestCase:
         self._supplies = {material.id: Supply(material) for material in problem.materials}
         self._transport = {(buffer.source, buffer.target): buffer.transport for buffer in problem.buffers}
         self._now = problem.history.now if problem.history else 0
+        self._free_from = problem.opening.free_from if problem.opening else {}
         self._ends = {run.id: run.end for run in problem.history.operations} if problem.history else {}
 
     def end(self, name: str) -> int:
@@ -27,7 +40,9 @@ class BestCase:
             elif pending.pop() not in ends:
                 machine = operation.pinned_machine
                 times = operation.times if machine is None else {machine: operation.times[machine]}
-                ends[operation.id] = self._plant.earliest_end(times, self.ready(job, operation))
+                ready = self.ready(job, operation)
+                starts = {own: max(ready, self._free_from.get(own, 0)) for own in times}
+                ends[operation.id] = min(self._plant.earliest_end({own: times[own]}, starts[own]) for own in times)
         return ends[name]
 
     def ready(self, job: Job, operation: Operation) -> int:
@@ -40,6 +55,9 @@ class BestCase:
     def stocked(self, operation: Operation) -> int:
         needs = operation.materials.items()
         return max((self._supplies[name].covers_at(units(quantity)) for name, quantity in needs), default=0)
+
+    def can_be_supplied(self, operation: Operation) -> bool:
+        return all(units(quantity) <= self._supplies[name].total for name, quantity in operation.materials.items())
 
     def _wait(self, earlier: str, later: Operation) -> int:
         if not self._transport:

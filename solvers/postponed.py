@@ -1,10 +1,16 @@
 """Whole jobs leave a plan, and come back. They stay in the problem, so that none is lost."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 
 from msgspec.structs import replace
 
-from solvers.problem import Postponed, Problem
+from solvers.problem import Job, Postponed, Problem
+
+
+def importance(job: Job) -> tuple[float, ...]:
+    """The least is postponed last: a deadline, then priority, then value, then the earlier date."""
+    return job.deadline is None, -job.priority, -(job.value or 0), math.inf if job.promised is None else job.promised
 
 
 class Needs:

@@ -10,7 +10,7 @@ from solvers.errors import InputError
 from solvers.kpis import Arrivals
 from solvers.materials import PER_UNIT, Supply, shares, units
 from solvers.mistakes import listing
-from solvers.postponed import Needs, postpone, take_in, under_way
+from solvers.postponed import Needs, importance, postpone, take_in, under_way
 from solvers.problem import Job, Operation, Problem
 from solvers.schedule import Placement, Schedule
 
@@ -47,11 +47,9 @@ def supplied(problem: Problem) -> Problem:
     return postpone(problem, {name: reason for name, reason in reasons.items() if name not in served})
 
 
-def _importance(job: Job, needs: Needs) -> tuple[bool, bool, int, float, float]:
+def _importance(job: Job, needs: Needs) -> tuple[float, ...]:
     """A bulk lot with no date of its own comes in with its packs, or else last."""
-    due = float("inf") if job.promised is None else job.promised
-    only_feeds = job.promised is None and bool(needs.takers[job.id])
-    return job.deadline is None, only_feeds, -job.priority, -(job.value or 0), due
+    return job.promised is None and bool(needs.takers[job.id]), *importance(job)
 
 
 def _taken(operations: Iterable[Operation]) -> Counter[str]:

@@ -10,7 +10,7 @@ from msgspec import Struct
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.tables.cells import CellError, Notation, quoted, tidy
 from orchestrator.inputs.tables.findings import Findings, Spot
-from orchestrator.inputs.tables.floor import FROM, ActualRow, Moment, NewPinRow, OutageRow, Status, StepRow
+from orchestrator.inputs.tables.floor import OPTION, ActualRow, Moment, NewPinRow, OutageRow, Status, StepRow
 from orchestrator.inputs.tables.model import PlantTables, Settings
 from orchestrator.inputs.tables.names import Names
 from orchestrator.inputs.tables.read import Reader
@@ -60,7 +60,7 @@ class Floor:
         settings = self._reader.settings
         near = settings.start.date() if self._clock else None
         try:
-            minute = self._minute(FROM.parse(tidy(text), Notation(date_order=settings.date_order, near=near)))
+            minute = self._minute(OPTION.parse(tidy(text), Notation(date_order=settings.date_order, near=near)))
         except CellError as error:
             raise InputError(f"{option}: {error}") from None
         if minute < 0:

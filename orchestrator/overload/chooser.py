@@ -17,7 +17,7 @@ from orchestrator.planning.options import LISTS, Options
 from orchestrator.planning.progress import Progress
 from orchestrator.planning.stand_in import StandIn
 from solvers.allowance import Allowance
-from solvers.alone import earliest_finishes
+from solvers.best_case import earliest_finishes
 from solvers.packing import Packer
 from solvers.postponed import Needs, under_way
 from solvers.problem import Problem

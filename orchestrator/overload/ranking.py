@@ -1,19 +1,13 @@
 """The order in which jobs get their place."""
 
-import math
-
-from solvers.postponed import Needs
-from solvers.problem import Job, Problem
-
-
-def _rank(job: Job) -> tuple[float, ...]:
-    return job.deadline is None, -job.priority, -(job.value or 0), math.inf if job.promised is None else job.promised
+from solvers.postponed import Needs, importance
+from solvers.problem import Problem
 
 
 def by_importance(problem: Problem) -> list[tuple[str, ...]]:
     """The most important job first, but behind the lots that it needs. Jobs that need each other come as one."""
     needs = Needs(problem)
-    place = {job.id: n for n, job in enumerate(sorted(problem.jobs, key=_rank))}
+    place = {job.id: n for n, job in enumerate(sorted(problem.jobs, key=importance))}
     turns: list[tuple[str, ...]] = []
     listed: set[str] = set()
     for name in place:

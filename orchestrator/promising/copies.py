@@ -1,7 +1,7 @@
 """A problem file has no recipes, so a new order is a copy of one of its jobs."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime
+from datetime import datetime
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any
 
@@ -20,7 +20,6 @@ from solvers.mistakes import listing
 from solvers.postponed import Needs, take_in
 from solvers.problem import Job, Operation, Problem
 
-_DAY_ZERO, _DOUBTFUL_DAYS = date(1899, 12, 30), 2 * 366
 _USUAL = {column.field: column for column in columns_of(OrderRow)}
 
 
@@ -61,8 +60,6 @@ class Copier:
             )
             for row in rows
         }
-        for row in rows:
-            self._refuse_lost_formats(row)
         findings.raise_if_any()
         try:
             names = list(TopologicalSorter({name: row.needs for name, row in linked.items()}).static_order())
@@ -72,16 +69,6 @@ class Copier:
             return []
         made = {name: self._copies(linked[name]) for name in names if name in linked}
         return [job for row in rows for job in made[row.order]]
-
-    def _refuse_lost_formats(self, row: CopyRow) -> None:
-        """A date that has lost its format shows as a count of days, which would pass for a minute."""
-        if self._clock is None:
-            return
-        today = (self._clock.local(0).date() - _DAY_ZERO).days
-        for header in ("release", "due", "deadline"):
-            if isinstance(value := getattr(row, header), int) and abs(value - today) <= _DOUBTFUL_DAYS:
-                cause = f"{value} could be a minute or a spreadsheet's date; write it like 2027-01-31 14:00"
-                self._findings.mistake(Spot(self._place, row.row, header), cause)
 
     def _copies(self, row: CopyRow) -> list[Job]:
         """The plan's lots are spoken for, so the order gets lots of its own unless it names some."""

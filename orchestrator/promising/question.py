@@ -12,7 +12,7 @@ from orchestrator.inputs.text import mistakes_in
 from orchestrator.promising.orders import with_orders
 from orchestrator.replanning.prepare import Request, prepare
 from orchestrator.replanning.records import Told, read_old_plan
-from solvers.alone import earliest_finishes
+from solvers.best_case import earliest_finishes
 from solvers.empty_plant import FOREVER
 from solvers.errors import InputError
 from solvers.feasibility import require_schedulable

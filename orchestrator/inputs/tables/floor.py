@@ -1,7 +1,7 @@
 """The tables that come after a plan: what happened, what must stay, and what has broken down."""
 
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Literal
 
 from orchestrator.inputs.tables import dates, kinds, numbers
@@ -13,6 +13,7 @@ Moment = int | datetime  # a minute of the plan, or a date and time
 Status = Literal["done", "running", "not started"]
 
 _DATES_FROM = 10**7  # 20270131
+_DAY_ZERO, _DOUBTFUL_DAYS = date(1899, 12, 30), 2 * 366
 _WORDS: dict[Status, str] = {
     "done": "done finished complete completed ended",
     "running": "running started inprogress",
@@ -21,12 +22,21 @@ _WORDS: dict[Status, str] = {
 _STATUSES = {word: status for status, words in _WORDS.items() for word in words.split()}
 
 
-def _moments(kind: Kind, needs_time: bool = False) -> Kind:
+def _whole_number(cell: Cell, notation: Notation) -> int | None:
+    with suppress(CellError):
+        if (value := numbers.number(cell, notation)).is_integer():
+            return int(value)
+    return None
+
+
+def _moments(kind: Kind, needs_time: bool = False, in_a_file: bool = True) -> Kind:
     def parse(cell: Cell, notation: Notation) -> Moment:
-        with suppress(CellError):
-            value = numbers.number(cell, notation)
-            if value.is_integer() and (abs(value) < _DATES_FROM or not notation.near):
-                return int(value)
+        minute = _whole_number(cell, notation)
+        if minute is not None and (abs(minute) < _DATES_FROM or not notation.near):
+            # A date that has lost its format shows as a count of days.
+            if in_a_file and notation.near and abs(minute - (notation.near - _DAY_ZERO).days) <= _DOUBTFUL_DAYS:
+                raise CellError(f"{minute} could be a minute or a spreadsheet's date; write it like 2027-01-31 14:00")
+            return minute
         if not notation.near:
             raise CellError(f"{quoted(cell)} is not a whole number of minutes, and this plan has no dates", "minutes")
         moment: datetime = kind.parse(cell, notation)
@@ -46,6 +56,7 @@ def _status(cell: Cell, notation: Notation) -> Status:
 
 
 FROM, TO, EXACT = _moments(kinds.START), _moments(kinds.END), _moments(kinds.START, needs_time=True)
+OPTION = _moments(kinds.START, in_a_file=False)
 
 
 class StepRow(Row, frozen=True):

@@ -69,3 +69,9 @@ def test_the_pins_table_yields_to_the_past_and_to_newer_pins(tmp_path):
     assert "1.mix is pinned to 2027-01-11 01:00, which has passed" in notices(new)
     for own in (new, replanned(plan, 130)):
         assert [times(own)[f"{order}.mix"][1] for order in "23"] == [420, 360]
+
+
+def test_a_date_that_has_lost_its_format_is_not_taken_for_a_minute(plan):
+    with pytest.raises(InputError, match="46398 could be a minute or a spreadsheet's date"):
+        replanned(plan, "2027-03-01", actuals="order,step,start\n4,press,46398")
+    assert replanned(plan, "46398").problem.history.now == 46398
