@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from solvers.limits import MAX_MINUTES
 from solvers.problem import Interval
 
 
@@ -26,3 +27,8 @@ def gaps(intervals: Iterable[Interval], until: int) -> list[Interval]:
     if free_from < until:
         result.append((free_from, until))
     return result
+
+
+def without(intervals: Iterable[Interval], lost: Iterable[Interval], until: int = MAX_MINUTES) -> list[Interval]:
+    """The minutes of [0, until) that are in the intervals, and not lost."""
+    return gaps([*gaps(intervals, until), *lost], until)

@@ -4,8 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from solvers.empty_plant import FOREVER
-from solvers.intervals import gaps, merged
+from solvers.intervals import merged, without
 from solvers.pools import Pool
 from solvers.problem import Interval
 from solvers.schedule import Segment
@@ -34,7 +33,7 @@ def staff(pool: Pool, duties: list[Duty], taken: dict[str, tuple[Interval, ...]]
     for worker in pool.workers:
         free = shifts = merged(worker.shifts)
         if worker.id in taken:
-            free = gaps([*gaps(shifts, FOREVER), *taken[worker.id]], FOREVER)
+            free = without(shifts, taken[worker.id])
         for start, end in free:
             comes[start].add(worker.id)
             goes[end].add(worker.id)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from orchestrator.inputs.floor import Actual
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.recipes import recipes_of
-from orchestrator.replanning.hours import Hours, length, within, without
+from orchestrator.replanning.hours import Hours, length, within
 from orchestrator.replanning.records import OldPlan
+from solvers.intervals import without
 from solvers.problem import Job, Operation
 from solvers.schedule import Placement
 

@@ -46,7 +46,7 @@ def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, 
                 "replan",
                 options,
                 inputs=[*files, *filter(None, [given["params"]])],
-                settings=None if horizon is None else {"horizon": horizon_minute(horizon, plant.problem)},
+                settings=None if horizon is None else {"horizon": horizon_minute(horizon, plant.problem, plant.tables)},
                 records={PLANT: plant, BASELINE: baseline},
             )
             return stack.enter_context(creating), plant

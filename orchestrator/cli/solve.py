@@ -47,7 +47,7 @@ def solve(source: Path, orders: Path | None, out: Path, horizon: str | None, **g
             loaded = load_aloud(source, orders, notify)
             plant = StoredPlant(loaded.problem, loaded.tables)
             inputs = [*loaded.files, *filter(None, [given["params"]])]
-            settings = None if horizon is None else {"horizon": horizon_minute(horizon, plant.problem)}
+            settings = None if horizon is None else {"horizon": horizon_minute(horizon, plant.problem, plant.tables)}
             creating = RunFolder.create(out, "solve", options, inputs=inputs, settings=settings, records={PLANT: plant})
             return stack.enter_context(creating), plant
 

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from orchestrator.inputs.floor import Outage, resources_of
 from orchestrator.inputs.tables.build import clock_for
 from orchestrator.inputs.tables.model import DowntimeRow, PlantTables
-from orchestrator.replanning.hours import Hours, without
-from solvers.intervals import merged
+from orchestrator.replanning.hours import Hours
+from solvers.intervals import merged, without
 from solvers.problem import Interval, Machine, Problem, Worker
 
 
@@ -18,15 +18,21 @@ def updated(earlier: Sequence[Outage], new: Sequence[Outage]) -> tuple[Outage, .
     return tuple({(outage.resource, outage.start): outage for outage in (*earlier, *new)}.values())
 
 
-def carried_over(earlier: Sequence[Outage], plant: PlantTables | Problem) -> tuple[Outage, ...]:
-    """Those of earlier replans that still name something, and that the plant's own table has not taken over."""
+def carried_over(
+    earlier: Sequence[Outage], plant: PlantTables | Problem, old: PlantTables | None
+) -> tuple[Outage, ...]:
+    """Those of earlier replans that still name something, and that no new row of the plant's table has taken over."""
     if isinstance(plant, Problem):
         return tuple(outage for outage in earlier if outage.resource in resources_of(plant, None))
     known = {name for row in plant.machines for name in (row.machine, row.department)}
     known.update((row.worker for row in plant.workers), (row.calendar for row in plant.calendars))
-    clock = clock_for(plant.settings)
-    own = {(name, clock.minute(row.start)) for row in plant.downtime if row.row for name in row.resources}
+    own = {(name, start) for name, start, _ in _own_rows(plant) - (_own_rows(old) if old else set())}
     return tuple(one for one in earlier if one.resource in known and (one.resource, one.start) not in own)
+
+
+def _own_rows(tables: PlantTables) -> set[tuple[str, int, int]]:
+    minute = clock_for(tables.settings).minute
+    return {(name, minute(row.start), minute(row.end)) for row in tables.downtime if row.row for name in row.resources}
 
 
 def tables_with(tables: PlantTables, earlier: Sequence[Outage], outages: Sequence[Outage]) -> PlantTables:

@@ -96,7 +96,8 @@ class Facts:
             self.notices[name] = f"{name} started before the plan did, and is shown from {self._at.when(0)}."
             minutes, start, end = max(0, minutes + start), 0, None if end is None else max(0, end)
         same = planned if planned and (planned.machine, planned.start) == (machine, start) else None
-        if same and actual.remaining is None and end in (None, same.end) and (same.end > now) == _runs(actual):
+        is_longer = actual.remaining is not None or (actual.stopped and end is None and _runs(actual))
+        if same and not is_longer and end in (None, same.end) and (same.end > now) == _runs(actual):
             return same
         if end is not None:
             pieces = self.hours.worked(machine, start, end, planned)

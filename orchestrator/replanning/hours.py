@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 from operator import itemgetter
 
-from solvers.empty_plant import FOREVER, EmptyPlant
-from solvers.intervals import gaps
+from solvers.empty_plant import EmptyPlant
+from solvers.intervals import without
 from solvers.problem import Interval, Machine, Problem
 from solvers.schedule import Placement, Segment
 
@@ -20,10 +20,6 @@ def within(intervals: list[Interval], start: int, end: int) -> list[Interval]:
             break
         parts.append((since, until))
     return parts
-
-
-def without(intervals: Iterable[Interval], lost: Iterable[Interval]) -> list[Interval]:
-    return gaps([*gaps(intervals, FOREVER), *lost], FOREVER)
 
 
 def length(intervals: Iterable[Interval]) -> int:

@@ -75,7 +75,10 @@ def renewed(
         ends = (clock.minute(row.end) for row in tables.downtime)
         since = max([since, *(end for end in ends if end < since + YEAR)])
         problem = build_linked(tables, findings, since=since)
-    is_reset = tables and old.tables and tables.settings.objectives != old.tables.settings.objectives
+    if tables and old.tables:
+        is_reset = tables.settings.objectives != old.tables.settings.objectives
+    else:
+        is_reset = bool(problem.objectives)
     objectives = problem.objectives if is_reset else old.problem.objectives or problem.objectives
     return replace(problem, objectives=objectives, history=None), tables
 

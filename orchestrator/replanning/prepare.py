@@ -7,7 +7,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from orchestrator.clock import clock_of, time_text
-from orchestrator.inputs.floor import Actual, Floor
+from orchestrator.inputs.floor import Actual, Floor, Outage
 from orchestrator.inputs.tables.cells import CellError, Notation, tidy
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import LEAST_MINUTES
@@ -51,22 +51,23 @@ def prepare(request: Request, warn: Callable[[str], None]) -> tuple[StoredPlant,
     files += filter(None, (request.actuals, request.pins, request.downtime))
 
     # The files can name any old or new order, and only they tell which of the old ones must stay.
-    outages, every = carried_over(old.told.outages, source), {job.id for job in old.problem.jobs}
+    outages, every = carried_over(old.told.outages, source, old.tables), {job.id for job in old.problem.jobs}
     findings.raise_if_any()
     unpinned = replace(source, pins=()) if isinstance(source, PlantTables) else source
     draft, tables = renewed(old, unpinned, every, outages, frozen_until, Findings())
-    floor = Floor(with_begun_orders(draft, old.problem, every, now)[0], tables, findings)
+    floor = Floor(_with_new_steps(with_begun_orders(draft, old.problem, every, now)[0], draft), tables, findings)
     actuals = floor.actuals(request.actuals, now) if request.actuals else []
     pins = floor.pins(request.pins) if request.pins else []
     outages = updated(outages, floor.outages(request.downtime) if request.downtime else [])
 
-    begun = _begun(old, actuals, now)
+    begun = _begun(old, actuals, outages, now)
     own_pins = [*old.told.pins, *pins]
     source, starts = without_rows(source, now, own_pins), [pin.start for pin in own_pins]
     current, tables = renewed(old, source, begun, outages, max([frozen_until, *filter(None, starts)]), findings)
     for warning in findings.warnings:
         warn(f"Warning: {warning}")
     problem, other_steps = with_begun_orders(current, old.problem, begun, now)
+    _require_steps(problem, actuals, str(request.actuals))
     own_pins = [*passed(old.problem, problem, now), *own_pins]
     problem = pinned(problem, own_pins)
     stops, machines = stoppages(old.problem, problem, tables, outages, now), frozenset(m.id for m in current.machines)
@@ -106,10 +107,33 @@ def _freeze(text: str) -> int:
         raise InputError(f"--freeze: {error}") from None
 
 
-def _begun(old: OldPlan, actuals: Sequence[Actual], now: int) -> set[str]:
-    started = {run.id: run.start < now or run.id in old.told.reported for run in old.schedule.operations}
-    started |= {actual.operation: actual.status != "not started" for actual in actuals}
+def _begun(old: OldPlan, actuals: Sequence[Actual], outages: Sequence[Outage], now: int) -> set[str]:
+    """A step is taken to have started as planned only if its earlier steps did, and its machine was not down."""
+    told = dict.fromkeys(old.told.reported, True) | {one.operation: one.status != "not started" for one in actuals}
+    after = {op.id: op.after for _, op in old.problem.operations()}
+    department = {machine.id: machine.department for machine in old.problem.machines}
+    started = dict(told)
+    for run in sorted(old.schedule.operations, key=lambda run: (run.start, run.end)):
+        names = run.machine, department[run.machine]
+        is_down = any(one.resource in names and one.start <= run.start < one.end for one in outages)
+        could_start = not is_down and all(started.get(name, True) for name in after[run.id])
+        started.setdefault(run.id, run.start < now and could_start)
     return {job.id for job, op in old.problem.operations() if started[op.id]}
+
+
+def _with_new_steps(problem: Problem, draft: Problem) -> Problem:
+    """Until the actuals are read, it is open whether an order goes by its old recipe or by its new one."""
+    known = {op.id for _, op in problem.operations()}
+    new = {job.id: tuple(op for op in job.operations if op.id not in known) for job in draft.jobs}
+    return replace(problem, jobs=tuple(replace(j, operations=j.operations + new.get(j.id, ())) for j in problem.jobs))
+
+
+def _require_steps(problem: Problem, actuals: Sequence[Actual], place: str) -> None:
+    known = {op.id for _, op in problem.operations()}
+    if lost := [one.operation for one in actuals if one.status != "not started" and one.operation not in known]:
+        raise InputError(
+            f"{place}: {listing(lost)} is not in the old recipe, by which an order that has begun is finished"
+        )
 
 
 def _overdue(past: Past) -> Iterator[str]:

@@ -12,7 +12,7 @@ from orchestrator.inputs.tables.horizon import MARGIN, SPARE
 from orchestrator.inputs.tables.model import CalendarRow, PlantTables, Settings, WorkerRow
 from orchestrator.scenarios.draft import Draft
 from orchestrator.scenarios.model import Changes, Period
-from solvers.intervals import gaps, merged
+from solvers.intervals import gaps, merged, without
 from solvers.limits import MAX_MINUTES
 from solvers.mistakes import listing
 from solvers.problem import Interval, Machine, Worker
@@ -20,10 +20,6 @@ from solvers.problem import Interval, Machine, Worker
 # A date further off than this, such as the end of a downtime "for good", does not lengthen the calendars.
 FURTHEST_DATE = 104 * WEEK
 FURTHEST_WEEKLY = 520 * WEEK
-
-
-def without(hours: Iterable[Interval], lost: Iterable[Interval]) -> list[Interval]:
-    return gaps([*gaps(hours, MAX_MINUTES), *lost], MAX_MINUTES)
 
 
 def _calendars(draft: Draft, tables: PlantTables) -> Calendars:

@@ -83,7 +83,7 @@ class NightRun:
                 comparison = await (self._save_what_there_is(rounds, press, clerk) if stopped else press.compare(True))
                 if press.base_plan:
                     session.monitor.wrote(press.base_plan)
-                if press.unwritable:
+                if press.unwritable or any(row.verdict == "failed" for row in comparison.rows):
                     session.monitor.end("failed")
                 return Ending(comparison, stopped, bool(press.unwritable))
 

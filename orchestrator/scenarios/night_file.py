@@ -131,6 +131,11 @@ class _Reading:
     def _axis(self, key: str, choices: Any, place: Place) -> Axis:
         """A list of values, or a table that gives each a label."""
         word = key.removeprefix("scale_")
+        if self.base and isinstance(choices, dict) and key in ("scale_times", "scale_cleaning", "max_campaign"):
+            names = {name.casefold() for one in self.base.problem.machines for name in (one.id, one.department)}
+            for label in (label for label in choices if label.casefold() in names):
+                fix = f"to change only that, write {key} = [{{ {label} = ... }}]"
+                place.at(key).mistake(f"{label!r} would be a label for a change to the whole plant; {fix}")
         labelled = (
             choices.items()
             if isinstance(choices, dict)

@@ -158,6 +158,8 @@ class Timeline:
 
     def _minute(self, value: Any, kind: kinds.Kind) -> int:
         found = _cell(value, "a minute, or a date and time")
+        if self.clock and isinstance(found, float) and found.is_integer() and 10**7 <= found < 10**8:
+            found = f"{found:.0f}"  # 20270131
         if isinstance(found, float) or (isinstance(found, str) and found.isdecimal() and len(found) < 8):
             return whole(-MAX_MINUTES, MAX_MINUTES)(found)
         moment = kind.parse(found, Notation(date_order=self.date_order))

@@ -150,7 +150,15 @@ DATED = replace(FOUR, start="2027-03-27T06:00+01:00", time_zone="Europe/Rome")
 
 @pytest.mark.parametrize(
     ("given", "minute"),
-    [(900, 900), ("45000", 45000), ("2w", 20260), ("1d 12h", 2260), ("2027-03-28", 2460), ("27.3.2027 08:00", 120)],
+    [
+        (900, 900),
+        ("45000", 45000),
+        ("2w", 20260),
+        ("1d 12h", 2260),
+        ("2027-03-28", 2460),
+        (20270328, 2460),
+        ("27.3.2027 08:00", 120),
+    ],
 )
 def test_a_horizon_is_a_minute_a_duration_from_now_or_a_date(given, minute):
     assert horizon_minute(given, replace(DATED, history=History(100))) == minute

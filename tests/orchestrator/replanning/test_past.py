@@ -190,3 +190,13 @@ def test_mistakes_are_named(line, files, message):
     with pytest.raises(InputError) as caught:
         replanned(line, 45, **files)
     assert message in str(caught.value)
+
+
+def test_a_stop_lengthens_a_run_that_started_on_time(line):
+    assert times(replanned(line, 80, actuals="operation,start,stopped\na.1,30,25"))["a.1"] == ("press", 30, 115)
+
+
+def test_an_edited_problem_file_brings_its_objectives(tmp_path):
+    solved(replace(LINE, objectives=("makespan",)), tmp_path)
+    edited = save(replace(LINE, objectives=("setup_time",)), tmp_path / "edited.json")
+    assert replanned(tmp_path, 10, plant=edited).problem.objectives == ("setup_time",)

@@ -75,3 +75,26 @@ def test_a_date_that_has_lost_its_format_is_not_taken_for_a_minute(plan):
     with pytest.raises(InputError, match="46398 could be a minute or a spreadsheet's date"):
         replanned(plan, "2027-03-01", actuals="order,step,start\n4,press,46398")
     assert replanned(plan, "46398").problem.history.now == 46398
+
+
+def test_a_breakdown_that_outlasts_planned_maintenance_is_remembered(tmp_path):
+    planned = "resource,from,to\npress1,2027-01-11 00:00,2027-01-11 01:00\n"
+    solved(folder(tmp_path / "plant", orders=ORDERS, downtime=planned, **SHIFTS), tmp_path)
+    replanned(tmp_path, 10, downtime=planned.replace("01:00", "05:00"))
+    assert min(start for machine, start, _ in times(replanned(tmp_path, 20)).values() if machine == "press1") == 300
+
+
+@pytest.mark.parametrize(
+    "told", [{"actuals": "order,step,status\n1,mix,not started\n"}, {"downtime": "resource,from,to\nmixer,0,50\n"}]
+)
+def test_a_cancelled_order_that_never_started_is_not_made(plan, told):
+    new = replanned(plan, 45, orders="order,product\n2,A\n", **told)
+    assert [job.id for job in new.problem.jobs] == ["2"]
+
+
+def test_a_step_that_a_new_recipe_adds_can_be_pinned(plan, tmp_path):
+    recipes = "product,step,machines,minutes\nA,mix,mixer,30\nA,press,press1,60\nA,dust,press1,5\n"
+    edited = folder(tmp_path / "edited", orders=ORDERS, recipes=recipes, **SHIFTS)
+    with pytest.raises(InputError, match="not in the old recipe"):
+        replanned(plan, 45, plant=edited, actuals="order,step,start\n1,dust,44\n")
+    assert times(replanned(plan, 45, plant=edited, pins="order,step,start\n4,dust,1500\n"))["4.dust"][1] == 1500

@@ -1,13 +1,15 @@
 """The scenario file: grids, names, and mistakes."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 
 import pytest
 
+from orchestrator.clock import Clock
 from orchestrator.planning.options import Options
 from orchestrator.scenarios.folders import folder_name, require_room
 from orchestrator.scenarios.night_file import read_night_file
 from orchestrator.scenarios.timetable import Limit, Timetable, read_limit, wave_size
+from orchestrator.scenarios.values import Timeline
 from orchestrator.scenarios.variant import problem_of
 from solvers.errors import InputError
 from solvers.problem import Machine, Problem
@@ -166,3 +168,13 @@ def test_waves_fill_the_slots_and_share_the_time_evenly(monkeypatch, plans, slot
         shares.add(round(seconds * slots / wave, 6))
         now, waiting = now + seconds, waiting - wave
     assert (len(shares), round(now)) == (1, 1000)
+
+
+def test_a_grid_does_not_take_a_machine_for_a_label(night_file):
+    (found,) = mistakes(night_file('[[grid]]\nname = "g"\nscale_times = { m = 0.9 }', SMALL))
+    assert "scale_times = [{ m = ... }]" in found
+
+
+def test_eight_digits_are_a_date_where_the_plant_has_dates():
+    timeline = Timeline(Clock(datetime(2027, 1, 30, tzinfo=UTC), "UTC"))
+    assert (timeline.start(20270131), timeline.start(9000)) == (1440, 9000)
