@@ -96,15 +96,17 @@ class Facts:
             self.notices[name] = f"{name} started before the plan did, and is shown from {self._at.when(0)}."
             minutes, start, end = max(0, minutes + start), 0, None if end is None else max(0, end)
         same = planned if planned and (planned.machine, planned.start) == (machine, start) else None
-        is_longer = actual.remaining is not None or (actual.stopped and end is None and _runs(actual))
-        if same and not is_longer and end in (None, same.end) and (same.end > now) == _runs(actual):
+        # With no recipe for its machine, the planned length has the stops of an earlier report in it.
+        is_longer = actual.stopped > 0 and end is None and machine in op.times
+        is_retimed = is_longer or actual.remaining is not None
+        if same and not is_retimed and end in (None, same.end) and (same.end > now) == _runs(actual):
             return same
         if end is not None:
             pieces = self.hours.worked(machine, start, end, planned)
         elif _runs(actual):
             pieces = self._running(actual, machine, start, minutes)
         else:
-            pieces = within(self._by_recipe(machine, start, minutes), start, now)
+            pieces = within(self._by_recipe(machine, start, minutes + actual.stopped), start, now)
         setup = planned.setup if planned and planned.machine == machine else Setup()
         return Placement(id=name, machine=machine, setup=setup, segments=_segments(pieces or [(start, start)]))
 

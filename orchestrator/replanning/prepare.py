@@ -1,17 +1,18 @@
 """From the old plan and the planner's files to the problem of the new plan."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from msgspec.structs import replace
 
 from orchestrator.clock import clock_of, time_text
-from orchestrator.inputs.floor import Actual, Floor, Outage
+from orchestrator.inputs.floor import Actual, Floor
 from orchestrator.inputs.tables.cells import CellError, Notation, tidy
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import LEAST_MINUTES
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.replanning.begun import listed_in, maybe_begun, really_begun, require_own_steps, with_either_steps
 from orchestrator.replanning.downtime import carried_over, reopenings, stoppages, updated
 from orchestrator.replanning.facts import Facts, Situation
 from orchestrator.replanning.history import history_of
@@ -20,7 +21,7 @@ from orchestrator.replanning.past import Past
 from orchestrator.replanning.pins import passed, pinned, still_to_keep, without_lapsed, without_rows
 from orchestrator.replanning.plant import read_plant, renewed
 from orchestrator.replanning.records import Baseline, OldPlan, Told, read_old_plan
-from orchestrator.runs.plants import StoredPlant, read_sequence
+from orchestrator.runs.plants import Steps, StoredPlant, read_sequence, steps_of
 from solvers.errors import InputError
 from solvers.mistakes import listing
 from solvers.postponed import take_in
@@ -55,25 +56,42 @@ def prepare(request: Request, warn: Callable[[str], None]) -> tuple[StoredPlant,
     findings.raise_if_any()
     unpinned = replace(source, pins=()) if isinstance(source, PlantTables) else source
     draft, tables = renewed(old, unpinned, every, outages, frozen_until, Findings())
-    floor = Floor(_with_new_steps(with_begun_orders(draft, old.problem, every, now)[0], draft), tables, findings)
+    listed = listed_in(source)
+    either = with_either_steps(draft, old.problem, listed, now)
+    floor = Floor(either, tables, findings)
     actuals = floor.actuals(request.actuals, now) if request.actuals else []
     pins = floor.pins(request.pins) if request.pins else []
     outages = updated(outages, floor.outages(request.downtime) if request.downtime else [])
 
-    begun = _begun(old, actuals, outages, now)
-    own_pins = [*old.told.pins, *pins]
-    source, starts = without_rows(source, now, own_pins), [pin.start for pin in own_pins]
-    current, tables = renewed(old, source, begun, outages, max([frozen_until, *filter(None, starts)]), findings)
-    for warning in findings.warnings:
-        warn(f"Warning: {warning}")
-    problem, other_steps = with_begun_orders(current, old.problem, begun, now)
-    _require_steps(problem, actuals, str(request.actuals))
-    own_pins = [*passed(old.problem, problem, now), *own_pins]
-    problem = pinned(problem, own_pins)
-    stops, machines = stoppages(old.problem, problem, tables, outages, now), frozenset(m.id for m in current.machines)
-    gains = reopenings(old.problem, problem, old.told.outages, now)
-    situation = Situation(old, problem, now, frozen_until, outages, stops, gains, machines)
-    past = Past(situation, Facts(situation, actuals, str(request.actuals)))
+    begun, own_pins = maybe_begun(old, actuals, now), [*old.told.pins, *pins]
+    source = without_rows(source, now, own_pins)
+    since = max([frozen_until, *filter(None, (pin.start for pin in own_pins))])
+    held_up: dict[str, str] = {}  # the steps of orders that turn out not to have begun, and why
+    said: list[str] = []
+    while True:
+        current, tables = renewed(old, source, begun, outages, since, findings)
+        for warning in [one for one in findings.warnings if one not in said]:
+            said.append(warning)
+            warn(f"Warning: {warning}")
+        problem, other_steps = with_begun_orders(current, old.problem, begun, now)
+        all_pins = [*passed(old.problem, problem, now), *own_pins]
+        problem = pinned(problem, all_pins)
+        stops, machines = (
+            stoppages(old.problem, problem, tables, outages, now),
+            frozenset(m.id for m in current.machines),
+        )
+        gains = reopenings(old.problem, problem, old.told.outages, now)
+        situation = Situation(old, problem, now, frozen_until, outages, stops, gains, machines)
+        steps = {op.id for _, op in problem.operations()}
+        rows = [*(one for one in actuals if one.operation in steps), *(Actual(name, "not started") for name in held_up)]
+        past = Past(situation, Facts(situation, rows, str(request.actuals)))
+        # Only the past shows whether an order that was kept for having begun could in fact start.
+        if not (unbegun := {*(begun - listed), *other_steps} - really_begun(past)):
+            break
+        own = {op.id for job, op in old.problem.operations() if job.id in unbegun}
+        held_up |= {name: why for name, why in past.reasons.items() if name in own}
+        begun, findings = begun - unbegun, Findings()
+    require_own_steps(problem, either, begun, (str(request.actuals), actuals), (str(request.pins), pins))
     history, notices = history_of(past)
     problem, lapsed = without_lapsed(with_past_steps(problem, old.problem, history), pins, str(request.pins))
     problem = without_retired(problem, current)
@@ -84,10 +102,10 @@ def prepare(request: Request, warn: Callable[[str], None]) -> tuple[StoredPlant,
         sequence=_sequence(old, request.folder, history),
         frozen_until=frozen_until,
         told=Told(
-            now, tuple(sorted(past.facts.reported & past.kept.keys())), outages, still_to_keep(problem, own_pins, now)
+            now, tuple(sorted(past.facts.reported & past.kept.keys())), outages, still_to_keep(problem, all_pins, now)
         ),
-        reasons=past.reasons | dict.fromkeys(_overdue(past), "it has not started"),
-        notices=(*_order_notices(old, source, problem, other_steps), *notices, *lapsed),
+        reasons=past.reasons | dict.fromkeys(_overdue(past), "it has not started") | held_up,
+        notices=(*_order_notices(old, listed, problem, other_steps), *notices, *lapsed),
     )
     return StoredPlant(problem, tables), baseline, files
 
@@ -107,41 +125,12 @@ def _freeze(text: str) -> int:
         raise InputError(f"--freeze: {error}") from None
 
 
-def _begun(old: OldPlan, actuals: Sequence[Actual], outages: Sequence[Outage], now: int) -> set[str]:
-    """A step is taken to have started as planned only if its earlier steps did, and its machine was not down."""
-    told = dict.fromkeys(old.told.reported, True) | {one.operation: one.status != "not started" for one in actuals}
-    after = {op.id: op.after for _, op in old.problem.operations()}
-    department = {machine.id: machine.department for machine in old.problem.machines}
-    started = dict(told)
-    for run in sorted(old.schedule.operations, key=lambda run: (run.start, run.end)):
-        names = run.machine, department[run.machine]
-        is_down = any(one.resource in names and one.start <= run.start < one.end for one in outages)
-        could_start = not is_down and all(started.get(name, True) for name in after[run.id])
-        started.setdefault(run.id, run.start < now and could_start)
-    return {job.id for job, op in old.problem.operations() if started[op.id]}
-
-
-def _with_new_steps(problem: Problem, draft: Problem) -> Problem:
-    """Until the actuals are read, it is open whether an order goes by its old recipe or by its new one."""
-    known = {op.id for _, op in problem.operations()}
-    new = {job.id: tuple(op for op in job.operations if op.id not in known) for job in draft.jobs}
-    return replace(problem, jobs=tuple(replace(j, operations=j.operations + new.get(j.id, ())) for j in problem.jobs))
-
-
-def _require_steps(problem: Problem, actuals: Sequence[Actual], place: str) -> None:
-    known = {op.id for _, op in problem.operations()}
-    if lost := [one.operation for one in actuals if one.status != "not started" and one.operation not in known]:
-        raise InputError(
-            f"{place}: {listing(lost)} is not in the old recipe, by which an order that has begun is finished"
-        )
-
-
 def _overdue(past: Past) -> Iterator[str]:
     planned = past.facts.planned
     return (name for name in sorted(past.facts.not_started) if name in planned and planned[name].start < past.at.now)
 
 
-def _sequence(old: OldPlan, folder: Path, history: History) -> tuple[tuple[str, str, bool, int], ...]:
+def _sequence(old: OldPlan, folder: Path, history: History) -> Steps:
     """The old search knew nothing of the old history, of which some may be open again."""
     searched = {step.operation: step for step in read_sequence(folder) or ()}
     runs = {run.id: run for run in sorted(old.schedule.operations, key=lambda run: run.start)}
@@ -152,15 +141,14 @@ def _sequence(old: OldPlan, folder: Path, history: History) -> tuple[tuple[str, 
     ):
         searched = {}
     plain = ((name, run.machine, False, 0) for name, run in runs.items() if name in fixed or not searched)
-    rest = ((s.operation, s.machine, s.early_major, s.not_before) for name, s in searched.items() if name not in fixed)
+    rest = steps_of(step for name, step in searched.items() if name not in fixed)
     return (*plain, *rest)
 
 
 def _order_notices(
-    old: OldPlan, source: PlantTables | Problem, problem: Problem, other_steps: Collection[str]
+    old: OldPlan, listed: Collection[str], problem: Problem, other_steps: Collection[str]
 ) -> Iterator[str]:
     assert problem.history is not None
-    listed = {job.id for job in source.jobs} if isinstance(source, Problem) else {row.order for row in source.orders}
     jobs, before = {job.id: job for job in problem.jobs}, {job.id: job for job in take_in(old.problem).jobs}
     done = {run.id for run in problem.history.operations if run.end <= problem.history.now}
     unlisted = [name for name in before if name not in listed]

@@ -7,7 +7,7 @@ from orchestrator.inputs.floor import Outage, Pin
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.replanning.pins import pins_in
-from orchestrator.runs.plants import read_tables
+from orchestrator.runs.plants import Steps, read_tables
 from orchestrator.runs.stored import Stored, read_stored
 from solvers.problem import Problem
 from solvers.schedule import Schedule
@@ -29,7 +29,7 @@ class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
 
     schedule: Schedule
     orders: dict[str, str]  # by operation
-    sequence: tuple[tuple[str, str, bool, int], ...]
+    sequence: Steps
     frozen_until: int
     told: Told
     reasons: dict[str, str]  # why work that would have stayed is planned again

@@ -9,6 +9,7 @@ from orchestrator.planning.progress import Progress
 from orchestrator.replanning.changes import changes_from
 from orchestrator.replanning.records import Baseline
 from orchestrator.replanning.steady import steadied
+from orchestrator.runs.plants import sequence_from
 from solvers.checker import check, measure
 from solvers.kernel.timing import STRANDED
 from solvers.kpis import summarize
@@ -16,13 +17,13 @@ from solvers.limits import MAX_MINUTES
 from solvers.objectives import ranked_score
 from solvers.requests import Score
 from solvers.schedule import Schedule
-from solvers.warm_start import Sequence, Step, follow
+from solvers.warm_start import Sequence, follow
 
 
 class Revision:
     def __init__(self, baseline: Baseline, horizon: int | None) -> None:
         self._baseline, self._horizon = baseline, horizon
-        self.start: Sequence = tuple(Step(*step) for step in baseline.sequence)
+        self.start: Sequence = sequence_from(baseline.sequence)
 
     def revised(self, plan: Plan) -> Plan:
         plan = _Reviser(plan, self._baseline, self.start, self._horizon).result()

@@ -1,5 +1,6 @@
 """A plant as it was read, and what a plan's folder keeps for the next search: its tables and its sequence."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,9 +11,11 @@ from orchestrator.runs.stored import Stored, format_of, read_stored, read_stored
 from solvers.problem import Problem
 
 if TYPE_CHECKING:
-    from solvers.warm_start import Sequence
+    from solvers.warm_start import Sequence, Step
 
 TABLES, SEQUENCE = "tables.json", "sequence.json"
+
+Steps = tuple[tuple[str, str, bool, int], ...]  # a warm_start.Sequence, which cannot be named without loading numba
 
 
 class StoredPlant(Stored, frozen=True, tag="pharmsched-plant/1"):
@@ -23,11 +26,21 @@ class StoredPlant(Stored, frozen=True, tag="pharmsched-plant/1"):
 
 
 class _StoredSequence(Stored, frozen=True, tag="pharmsched-sequence/1"):
-    steps: tuple[tuple[str, str, bool, int], ...]
+    steps: Steps
+
+
+def steps_of(sequence: "Iterable[Step]") -> Steps:
+    return tuple((step.operation, step.machine, step.early_major, step.not_before) for step in sequence)
+
+
+def sequence_from(steps: Steps) -> "Sequence":
+    from solvers.warm_start import Step  # loads numba
+
+    return tuple(Step(*step) for step in steps)
 
 
 def plan_records(sequence: "Sequence", tables: PlantTables | None) -> dict[str, bytes]:
-    steps = _StoredSequence(tuple((s.operation, s.machine, s.early_major, s.not_before) for s in sequence))
+    steps = _StoredSequence(steps_of(sequence))
     return {SEQUENCE: msgspec.json.encode(steps), **({TABLES: msgspec.json.encode(tables)} if tables else {})}
 
 
@@ -44,7 +57,5 @@ def read_tables(folder: Path) -> PlantTables | None:
 
 def read_sequence(folder: Path) -> "Sequence | None":
     """For `Planner.offer`. Where a plan came without one, use `warm_start.sequence_in`."""
-    from solvers.warm_start import Step  # loads numba
-
     stored = read_stored(folder / SEQUENCE, _StoredSequence)
-    return tuple(Step(*step) for step in stored.steps) if stored and stored.steps else None
+    return sequence_from(stored.steps) if stored and stored.steps else None

@@ -13,6 +13,7 @@ from orchestrator.files import DiskFailure
 from orchestrator.planning.options import LISTS
 from orchestrator.planning.workload import abandon
 from orchestrator.runs.folder import RunFolder
+from orchestrator.runs.plants import sequence_from
 from orchestrator.scenarios.comparison import Comparison
 from orchestrator.scenarios.records import THE_BASE, Records
 from orchestrator.scenarios.timetable import HEAD_START, Limit, Timetable
@@ -83,7 +84,7 @@ class NightRun:
                 comparison = await (self._save_what_there_is(rounds, press, clerk) if stopped else press.compare(True))
                 if press.base_plan:
                     session.monitor.wrote(press.base_plan)
-                if press.unwritable or any(row.verdict == "failed" for row in comparison.rows):
+                if press.unwritable or (not stopped and any(row.verdict == "failed" for row in comparison.rows)):
                     session.monitor.end("failed")
                 return Ending(comparison, stopped, bool(press.unwritable))
 
@@ -107,7 +108,6 @@ class NightRun:
 
     async def _sample(self, clerk: ThreadPoolExecutor) -> None:
         from orchestrator.scenarios.risk import Sampling
-        from orchestrator.scenarios.turns import sequence_from
 
         records, night = self._records, self._records.night
         steps, base = records.standing(THE_BASE).steps, records.outcome(THE_BASE)

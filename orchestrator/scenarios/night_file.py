@@ -1,6 +1,7 @@
 """Reads a scenario file, and checks every scenario in it."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
@@ -11,6 +12,8 @@ from typing import Any
 from orchestrator.inputs.json_shape import refuse_other_format
 from orchestrator.inputs.load import load_source
 from orchestrator.inputs.params_file import read_toml
+from orchestrator.inputs.tables.cells import tidy
+from orchestrator.inputs.tables.names import Names
 from orchestrator.inputs.text import mistakes_in
 from orchestrator.planning.options import Options
 from orchestrator.runs.folder import OWN_NAMES
@@ -33,6 +36,7 @@ RUN_FILES = (*OWN_NAMES, "metrics.prom")
 MOST_SCENARIOS = 2_000
 MOST_SAMPLES = 10_000
 DEFAULT_SAMPLES, DEFAULT_SPREAD = 200, 0.1
+_BY_RESOURCE = ("scale_times", "scale_cleaning", "max_campaign")
 
 Axis = list[tuple[str, Changes]]  # each choice with its label
 
@@ -118,6 +122,7 @@ class _Reading:
                     axes[0].append((other, named[other]))
                 else:
                     place.at("scenarios").mistake(f"unknown scenario {other!r}{Suggester(named).hint(other)}")
+        self._refuse_resources_as_labels(entry, axes)
         if not axes or any(value in ([], {}) for value in entry.table.values()):
             place.mistake("there is nothing to cross; give each key a list of values")
         elif (size := math.prod(map(len, axes))) > MOST_SCENARIOS:
@@ -128,14 +133,26 @@ class _Reading:
                 changes = reduce(Changes.then, (changes for _, changes in choice), Changes())
                 self._add(name and "+".join([name, *labels]), changes, place)
 
+    def _refuse_resources_as_labels(self, entry: Entry, axes: list[Axis]) -> None:
+        """What sets one department in a scenario would, in a grid, set the whole plant."""
+        machines = self.base.problem.machines if self.base else ()
+        added = (new.id for axis in axes for _, changes in axis for new in changes.add_machines)
+        known = Names("resource", [*added, *(name for one in machines for name in (one.id, one.department))])
+        for key in _BY_RESOURCE:
+            choices = entry.table.get(key)
+            for label, value in choices.items() if isinstance(choices, dict) else ():
+                if not isinstance(value, dict | list) and any(
+                    known.find(tidy(one)) for one in (label, *label.split("|"))
+                ):
+                    name = label if re.fullmatch(r"[\w-]+", label, re.ASCII) else repr(label)
+                    entry.place.at(key).mistake(
+                        f"{shortened(label)!r} is a machine or department, but in a grid it would be a label for "
+                        f"the whole plant; write {key} = [{{ {name} = ... }}], or use another label"
+                    )
+
     def _axis(self, key: str, choices: Any, place: Place) -> Axis:
         """A list of values, or a table that gives each a label."""
         word = key.removeprefix("scale_")
-        if self.base and isinstance(choices, dict) and key in ("scale_times", "scale_cleaning", "max_campaign"):
-            names = {name.casefold() for one in self.base.problem.machines for name in (one.id, one.department)}
-            for label in (label for label in choices if label.casefold() in names):
-                fix = f"to change only that, write {key} = [{{ {label} = ... }}]"
-                place.at(key).mistake(f"{label!r} would be a label for a change to the whole plant; {fix}")
         labelled = (
             choices.items()
             if isinstance(choices, dict)

@@ -12,10 +12,11 @@ from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from orchestrator.reports.folder import write_plan
 from orchestrator.reports.orders import order_rows
+from orchestrator.runs.plants import sequence_from
 from orchestrator.scenarios.comparison import Comparison, compare
 from orchestrator.scenarios.comparison_files import write_comparison
 from orchestrator.scenarios.records import OUT_OF_DATE, THE_BASE, Outcome, Records, Standing
-from orchestrator.scenarios.turns import failure_text, sequence_from
+from orchestrator.scenarios.turns import failure_text
 from orchestrator.scenarios.variant import problem_of
 from solvers.kpis import summarize
 

@@ -6,6 +6,7 @@ from msgspec import field
 
 from orchestrator.planning.progress import Milestone
 from orchestrator.runs.folder import RunFolder
+from orchestrator.runs.plants import Steps
 from orchestrator.runs.stored import Stored
 from orchestrator.scenarios.model import Night
 from solvers.kpis import Summary
@@ -15,8 +16,6 @@ from solvers.schedule import Kpis, Schedule
 NIGHT = "night"
 THE_BASE = 0  # plans go by their place in Night.scenarios
 OUT_OF_DATE = -1
-
-Steps = tuple[tuple[str, str, bool, int], ...]  # a warm_start.Sequence, which cannot be named without loading numba
 
 
 class Stage(Stored, frozen=True, tag="pharmsched-night-stage/1"):

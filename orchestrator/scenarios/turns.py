@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from random import Random
 
 import msgspec
-from msgspec.structs import astuple, replace
+from msgspec.structs import replace
 
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Milestone, Progress
+from orchestrator.runs.plants import Steps, sequence_from, steps_of
 from orchestrator.scenarios.model import Changes
-from orchestrator.scenarios.records import THE_BASE, Records, Standing, Steps
+from orchestrator.scenarios.records import THE_BASE, Records, Standing
 from orchestrator.scenarios.variant import problem_of
 from solvers.bench import Bench
 from solvers.checker import check, measure
@@ -23,19 +24,11 @@ from solvers.open_work import open_work, with_history
 from solvers.problem import Problem
 from solvers.requests import Scored
 from solvers.schedule import Schedule
-from solvers.warm_start import Sequence, Step, follow, sequence_of
+from solvers.warm_start import follow, sequence_of
 
 NEIGHBOURS = 4
 # After these alone, the base's schedule may still keep every rule.
 _MILD = {"add_machines", "add_workers", "add_shifts", "max_campaign", "redate_orders", "objectives"}
-
-
-def sequence_from(steps: Steps) -> Sequence:
-    return tuple(Step(*step) for step in steps)
-
-
-def _steps_of(sequence: Sequence) -> Steps:
-    return tuple(map(astuple, sequence))
 
 
 def failure_text(error: Exception) -> str:
@@ -90,7 +83,7 @@ class Turns:
         planner, before, progress = turn.planner, turn.before, turn.planner.progress
         history = tuple(progress.history)
         planner.offer(planner.sequence)  # as whoever writes the plan will time it
-        steps = _steps_of(planner.sequence)
+        steps = steps_of(planner.sequence)
         standing = replace(
             before,
             next_round=turn.round + 1,
@@ -183,7 +176,7 @@ def _continued(history: tuple[Milestone, ...], latest: list[Milestone]) -> tuple
 
 
 def _adopted(standing: Standing, bench: Bench, plan: Scored) -> Standing:
-    steps, (stranded, *kpis) = _steps_of(sequence_of(bench, plan.solution)), bench.parts(plan.score)
+    steps, (stranded, *kpis) = steps_of(sequence_of(bench, plan.solution)), bench.parts(plan.score)
     if steps == standing.steps:
         return standing
     latest = [] if stranded or bench.problem.opening else [Milestone(standing.seconds, "another scenario", tuple(kpis))]

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from orchestrator.clock import Clock
 from orchestrator.inputs.tables import kinds
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, tidy
+from orchestrator.inputs.tables.dates import DATES_FROM
 from solvers.limits import MAX_MINUTES
 from solvers.mistakes import Mistakes, shortened
 from solvers.suggest import Suggester
@@ -158,9 +159,8 @@ class Timeline:
 
     def _minute(self, value: Any, kind: kinds.Kind) -> int:
         found = _cell(value, "a minute, or a date and time")
-        if self.clock and isinstance(found, float) and found.is_integer() and 10**7 <= found < 10**8:
-            found = f"{found:.0f}"  # 20270131
-        if isinstance(found, float) or (isinstance(found, str) and found.isdecimal() and len(found) < 8):
+        is_minute = isinstance(found, float) and (found < DATES_FROM or self.clock is None)
+        if is_minute or (isinstance(found, str) and found.isdecimal() and len(found) < 8):
             return whole(-MAX_MINUTES, MAX_MINUTES)(found)
         moment = kind.parse(found, Notation(date_order=self.date_order))
         if self.clock is None:

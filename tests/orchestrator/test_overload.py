@@ -1,4 +1,5 @@
 import json
+from datetime import datetime
 from random import Random
 
 import pytest
@@ -7,6 +8,7 @@ from msgspec.structs import replace
 
 from orchestrator import api
 from orchestrator.cli.main import main
+from orchestrator.inputs.tables.model import PlantTables, Settings
 from orchestrator.overload.chooser import Chooser
 from orchestrator.overload.horizon import horizon_minute
 from solvers.errors import SystemFailure
@@ -164,9 +166,20 @@ def test_a_horizon_is_a_minute_a_duration_from_now_or_a_date(given, minute):
     assert horizon_minute(given, replace(DATED, history=History(100))) == minute
 
 
+def test_a_horizon_reads_dates_as_the_tables_do():
+    assert horizon_minute("20270328", DATED) == horizon_minute(20270328, DATED) == 2460
+    assert horizon_minute("20270328", FOUR) == 20270328
+    for date_order, day in (("day-first", "2027-04-05"), ("month-first", "2027-05-04")):
+        tables = PlantTables(Settings(datetime(2027, 3, 27, 6), "Europe/Rome", date_order=date_order))
+        assert horizon_minute("05/04/2027", DATED, tables) == horizon_minute(day, DATED)
+    with pytest.raises(api.InputError, match="is not month-first"):
+        horizon_minute("28/03/2027", DATED, tables)
+
+
 @pytest.mark.parametrize(
     ("given", "problem", "cause"),
     [
+        ("20271345", DATED, "not understood"),
         ("soon", DATED, "not understood"),
         ("2 months", DATED, "not understood"),
         ("45000.5", DATED, "not understood"),

@@ -9,6 +9,7 @@ from orchestrator.inputs.tables.numbers import number
 from solvers.suggest import Suggester
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
+DATES_FROM = 10**7  # a number from here on is a date like 20270131, not a minute or a count of days
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {name[:size]: at for at, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)}
@@ -62,7 +63,7 @@ def moment(cell: Cell, notation: Notation) -> date | datetime:
         raise CellError(f"{quoted(cell)} is a time with no date; write it like 2027-01-31 14:00")
     if not isinstance(cell, str) or _SERIAL.fullmatch(cell):
         serial = float(cell.replace(",", ".")) if isinstance(cell, str) else number(cell, notation)
-        return moment(f"{serial:.0f}", notation) if serial >= 10**7 else _from_serial(serial, notation)
+        return moment(f"{serial:.0f}", notation) if serial >= DATES_FROM else _from_serial(serial, notation)
     text = _plain(cell)
     try:
         if found := _EITHER_WAY.fullmatch(text):

@@ -12,7 +12,6 @@ from orchestrator.inputs.tables.schema import Column, Row
 Moment = int | datetime  # a minute of the plan, or a date and time
 Status = Literal["done", "running", "not started"]
 
-_DATES_FROM = 10**7  # 20270131
 _DAY_ZERO, _DOUBTFUL_DAYS = date(1899, 12, 30), 2 * 366
 _WORDS: dict[Status, str] = {
     "done": "done finished complete completed ended",
@@ -32,7 +31,7 @@ def _whole_number(cell: Cell, notation: Notation) -> int | None:
 def _moments(kind: Kind, needs_time: bool = False, in_a_file: bool = True) -> Kind:
     def parse(cell: Cell, notation: Notation) -> Moment:
         minute = _whole_number(cell, notation)
-        if minute is not None and (abs(minute) < _DATES_FROM or not notation.near):
+        if minute is not None and (abs(minute) < dates.DATES_FROM or not notation.near):
             # A date that has lost its format shows as a count of days.
             if in_a_file and notation.near and abs(minute - (notation.near - _DAY_ZERO).days) <= _DOUBTFUL_DAYS:
                 raise CellError(f"{minute} could be a minute or a spreadsheet's date; write it like 2027-01-31 14:00")

@@ -200,3 +200,17 @@ def test_an_edited_problem_file_brings_its_objectives(tmp_path):
     solved(replace(LINE, objectives=("makespan",)), tmp_path)
     edited = save(replace(LINE, objectives=("setup_time",)), tmp_path / "edited.json")
     assert replanned(tmp_path, 10, plant=edited).problem.objectives == ("setup_time",)
+
+
+@pytest.mark.parametrize(("now", "status"), [(80, "running"), (115, "done")])
+def test_a_stop_lengthens_a_run_that_started_on_time_once(line, now, status):
+    for _ in range(2):
+        plan = replanned(line, now, actuals=f"operation,start,status,stopped\na.1,30,{status},20")
+        assert times(plan)["a.1"] == ("press", 30, 110)
+
+
+def test_a_problem_file_that_names_objectives_replaces_the_old_ones(tmp_path):
+    solved(replace(LINE, objectives=("makespan",)), plan := tmp_path / "plan")
+    for given, kept in (((), ("makespan",)), (("late_jobs",), ("late_jobs",))):
+        edited = save(replace(LINE, objectives=given), tmp_path / "new.json")
+        assert replanned(plan, 10, plant=edited).problem.objectives == kept

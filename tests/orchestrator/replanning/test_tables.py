@@ -98,3 +98,44 @@ def test_a_step_that_a_new_recipe_adds_can_be_pinned(plan, tmp_path):
     with pytest.raises(InputError, match="not in the old recipe"):
         replanned(plan, 45, plant=edited, actuals="order,step,start\n1,dust,44\n")
     assert times(replanned(plan, 45, plant=edited, pins="order,step,start\n4,dust,1500\n"))["4.dust"][1] == 1500
+
+
+def test_a_report_outlasts_an_unchanged_row_of_the_plant_and_yields_to_an_edited_one(tmp_path):
+    def plant(name, end):
+        return folder(tmp_path / name, orders=ORDERS, downtime=f"resource,from,to\nmixer,2027-01-11 00:30,{end}\n")
+
+    solved(same := plant("plant", "2027-01-11 01:00"), plan := tmp_path / "plan")
+    replanned(plan, 35, downtime="resource,from,to\nmixer,30,600")
+    for files, start in (({}, 600), ({"plant": same}, 600), ({"plant": plant("edited", "2027-01-11 02:00")}, 120)):
+        new = replanned(plan, 40, **files)
+        assert min(times(new)[f"{order}.mix"][1] for order in "234") == start
+
+
+@pytest.mark.parametrize(
+    "files", [{"actuals": "order,step,status\n1,mix,not started"}, {"downtime": "resource,from,to\nmixer,0,100"}]
+)
+def test_a_dropped_order_that_could_not_start_is_removed(plan, files):
+    new = replanned(plan, 45, orders="order,product\n3,A\n4,A\n", **files)
+    assert "not started, so removed: 1, 2." in notices(new)
+    assert [job.id for job in new.problem.jobs] == ["3", "4"]
+
+
+@pytest.fixture
+def with_a_new_step(tmp_path):
+    recipes = "product,step,machines,minutes\nA,sieve,mixer,5\nA,mix,mixer,30\nA,press,press1,60\n"
+    return folder(tmp_path / "edited", orders=ORDERS, recipes=recipes, **SHIFTS)
+
+
+def test_a_new_step_can_be_pinned_and_reported_until_its_lot_has_begun(plan, with_a_new_step):
+    for files in ({"pins": "order,step,start\n1,sieve,300"}, {"actuals": "order,step,start\n1,sieve,5"}):
+        with pytest.raises(InputError, match=r"1\.sieve is not in the old recipe, which 1 follows as it has begun"):
+            replanned(plan, 20, plant=with_a_new_step, **files)
+    files = {"pins": "order,step,start\n4,sieve,300", "actuals": "order,step,start,end\n3,sieve,30,35"}
+    new = times(replanned(plan, 40, plant=with_a_new_step, **files))
+    assert (new["4.sieve"], new["3.sieve"]) == (("mixer", 300, 305), ("mixer", 30, 35))
+    assert "1.sieve" not in new
+
+
+def test_a_lot_that_could_not_start_follows_the_new_recipe(plan, with_a_new_step):
+    new = replanned(plan, 45, plant=with_a_new_step, actuals="order,step,status\n1,mix,not started")
+    assert 45 <= times(new)["1.sieve"][1] < times(new)["1.mix"][1]

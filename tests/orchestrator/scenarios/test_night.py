@@ -132,6 +132,7 @@ def test_scenarios_that_fail_do_not_stop_the_others(night_file, tmp_path, broker
         ("crash", ""),
     ]
     assert "fits into the workers' shifts" in table["no room"]["failure"]
+    assert 'runs_total{command="scenarios",outcome="failed"} 1' in (out / "metrics.prom").read_text()
     assert "Scenario 'crash' failed: Task 7" in result.stderr
 
 

@@ -178,3 +178,21 @@ def test_a_grid_does_not_take_a_machine_for_a_label(night_file):
 def test_eight_digits_are_a_date_where_the_plant_has_dates():
     timeline = Timeline(Clock(datetime(2027, 1, 30, tzinfo=UTC), "UTC"))
     assert (timeline.start(20270131), timeline.start(9000)) == (1440, 9000)
+
+
+@pytest.mark.parametrize("due", ["20270324", "'20270324'"])
+def test_eight_digits_are_a_date(changed, due):
+    problem = changed(f"redate_orders = {{ order = '007201', due = {due} }}")
+    assert next(job.due for job in problem.jobs if job.id == "007201") == (3 * 24 - 6) * 60
+
+
+@pytest.mark.parametrize(
+    ("key", "label"), [("scale_times", "packaging"), ("scale_cleaning", "PRESS1"), ("max_campaign", "press3")]
+)
+def test_a_grid_does_not_take_a_machine_or_department_for_a_label(night_file, key, label):
+    grid = f"[[grid]]\nname = 'g'\nadd_machines = [{{ machine = 'press3', like = 'press1' }}]\n{key} = "
+    with pytest.raises(InputError) as refusal:
+        read_night_file(night_file(f"{grid}{{ {label} = 2 }}"))
+    assert f"write {key} = [{{ {label} = ... }}]" in str(refusal.value)
+    for right in (f"[{{ {label} = 2 }}]", f"{{ {label} = {{ {label} = 2 }} }}", "{ double = 2 }"):
+        assert len(read_night_file(night_file(grid + right)).night.scenarios) == 2
