@@ -50,14 +50,18 @@ def pyjobshop(problem: Problem, seconds: float, threads: int) -> Kpis:
     return checked(problem, Schedule(measure(problem, runs), tuple(runs)))
 
 
-def cp_sat(script: Path, path: Path, seconds: float, threads: int) -> Kpis | None:
-    """Run a CP-SAT model from the `edd` schedule. None if it cannot model the problem, or finds no plan."""
+def cp_sat(script: Path, path: Path, seconds: float, threads: int) -> Kpis | str:
+    """Run a CP-SAT model from the `edd` schedule, or from `mjs` if that misses a deadline."""
     with tempfile.TemporaryDirectory() as scratch:
-        pharmsched("solve", path, "--strategy", "edd", "--out", scratch)
-        problem, out = read_plan_folder(Path(scratch))[0], Path(scratch, "peer.json")
+        for rule in ("edd", "mjs"):
+            pharmsched("solve", path, "--strategy", rule, "--out", scratch)
+            problem, start = read_plan_folder(Path(scratch))
+            if not start.kpis.overrun:
+                break
+        out = Path(scratch, "peer.json")
         options = ["--threads", threads, "--hint", Path(scratch, "schedule.json"), "--out", out]
         result = subprocess.run([sys.executable, *map(str, [script, path, seconds, *options])], capture_output=True)
         if result.returncode == 2:
-            return None
+            return "not modelled"
         result.check_returncode()
-        return checked(problem, read_schedule_file(out)) if "makespan" in json.loads(result.stdout) else None
+        return checked(problem, read_schedule_file(out)) if "makespan" in json.loads(result.stdout) else "no plan"

@@ -40,9 +40,9 @@ def solved(options: argparse.Namespace, path: Path, seconds: float, strategy: st
         return Kpis(**json.loads(schedule.read_text())["kpis"])
 
 
-def shown(kpis: Kpis | None) -> str:
-    if kpis is None:
-        return "not modelled"
+def shown(kpis: Kpis | str) -> str:
+    if isinstance(kpis, str):
+        return kpis
     missed = f"overrun {kpis.overrun}; " if kpis.overrun else ""
     return f"{missed}{kpis.max_tardiness} / {kpis.makespan} / {kpis.late_jobs}"
 
