@@ -115,7 +115,20 @@ class _Validator:
         if not job.operations:
             self.mistakes.add(place, "it has no operations")
         for operation in job.operations:
-            self.check_operation(operation)
+            if self.is_simple(operation):
+                self.total_minutes += max(operation.times.values())
+            else:
+                self.check_operation(operation)
+
+    def is_simple(self, operation: Operation) -> bool:
+        """Most operations have only known machines and earlier steps, and their minutes. Those need no more checks."""
+        minutes = operation.times.values()
+        return (
+            not (operation.tools or operation.release or operation.min_wait or operation.max_wait is not None)
+            and self.known["machine"].issuperset(operation.times)
+            and self.known["operation"].issuperset(operation.after)
+            and 0 <= min(minutes, default=-1) <= max(minutes, default=0) <= limits.MAX_MINUTES
+        )
 
     def check_operation(self, operation: Operation) -> None:
         place = _place("operation", operation.id)
@@ -139,6 +152,13 @@ class _Validator:
             self.total_minutes += max(operation.times.values()) + operation.min_wait
 
     def check_circles(self) -> None:
+        listed: set[str] = set()
+        for _, operation in self.problem.operations():
+            if not listed.issuperset(operation.after):
+                break
+            listed.add(operation.id)
+        else:
+            return  # each comes after earlier ones only
         for circle in circles(predecessors(self.problem)):
             names = [self.ids["operation"][number] for number in circle]
             shown = [repr(name) for name in names[:_LONGEST_CIRCLE_SHOWN]]
