@@ -46,6 +46,8 @@ class Facts:
         self.not_started = {one.operation for one in actuals if one.status == "not started"}
         self.broken_off: dict[str, int] = {}  # runs that cannot pause, and when their machine stopped
         self.notices: dict[str, str] = {}  # by operation; each holds if its run stays
+        self.stand_ins = dict(situation.old.told.stand_ins)
+        self._old_recipes = {op.id: op.times for _, op in situation.old.problem.operations()}
         told = {one.operation: one for one in actuals if one.status != "not started"}
         known = self.operations.keys() - self.not_started
         self.reported = known & {*situation.old.told.reported, *told}
@@ -90,15 +92,13 @@ class Facts:
             self._mistakes.add(self._place, f"{name} is not in the old plan, so its row needs the machine")
         if machine not in op.times and not (planned and planned.machine == machine):
             self.notices[name] = f"{name} ran on {machine}, which its recipe does not list."
-        minutes = _minutes(op, machine, planned)
+        minutes = self._minutes(op, machine, planned)
         start, end = self._start(actual, planned, minutes), actual.end
         if start < 0:
             self.notices[name] = f"{name} started before the plan did, and is shown from {self._at.when(0)}."
             minutes, start, end = max(0, minutes + start), 0, None if end is None else max(0, end)
         same = planned if planned and (planned.machine, planned.start) == (machine, start) else None
-        # With no recipe for its machine, the planned length has the stops of an earlier report in it.
-        is_longer = actual.stopped > 0 and end is None and machine in op.times
-        is_retimed = is_longer or actual.remaining is not None
+        is_retimed = (actual.stopped > 0 and end is None) or actual.remaining is not None
         if same and not is_retimed and end in (None, same.end) and (same.end > now) == _runs(actual):
             return same
         if end is not None:
@@ -109,6 +109,18 @@ class Facts:
             pieces = within(self._by_recipe(machine, start, minutes + actual.stopped), start, now)
         setup = planned.setup if planned and planned.machine == machine else Setup()
         return Placement(id=name, machine=machine, setup=setup, segments=_segments(pieces or [(start, start)]))
+
+    def _minutes(self, op: Operation, machine: str, planned: Placement | None) -> int:
+        """A stand-in is remembered, since the plan's own times have the stops of earlier reports in them."""
+        ran_on, minutes = self.stand_ins.get(op.id, (None, 0))
+        if machine != ran_on and machine in op.times:
+            return op.times[machine]
+        if ran_on is None and planned:
+            minutes = self._old_recipes[op.id].get(planned.machine, length(spans(planned.segments)))
+        elif ran_on is None:
+            minutes = max(op.times.values())
+        self.stand_ins[op.id] = (machine, minutes)
+        return minutes
 
     def _start(self, actual: Actual, planned: Placement | None, minutes: int) -> int:
         if actual.start is not None:
@@ -166,10 +178,6 @@ class Facts:
 
 def _runs(actual: Actual) -> bool:
     return actual.status == "running"
-
-
-def _minutes(op: Operation, machine: str, planned: Placement | None) -> int:
-    return op.times.get(machine, length(spans(planned.segments)) if planned else max(op.times.values()))
 
 
 def _segments(pieces: Iterable[Interval]) -> tuple[Segment, ...]:

@@ -102,7 +102,11 @@ def prepare(request: Request, warn: Callable[[str], None]) -> tuple[StoredPlant,
         sequence=_sequence(old, request.folder, history),
         frozen_until=frozen_until,
         told=Told(
-            now, tuple(sorted(past.facts.reported & past.kept.keys())), outages, still_to_keep(problem, all_pins, now)
+            now=now,
+            reported=tuple(sorted(past.facts.reported & past.kept.keys())),
+            outages=outages,
+            pins=still_to_keep(problem, all_pins, now),
+            stand_ins={name: one for name, one in past.facts.stand_ins.items() if name in past.kept},
         ),
         reasons=past.reasons | dict.fromkeys(_overdue(past), "it has not started") | held_up,
         notices=(*_order_notices(old, listed, problem, other_steps), *notices, *lapsed),

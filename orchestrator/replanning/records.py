@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from msgspec import field
+
 from orchestrator.inputs.floor import Outage, Pin
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.tables.model import PlantTables
@@ -22,6 +24,8 @@ class Told(Stored, frozen=True, tag=TOLD_FORMAT):
     reported: tuple[str, ...] = ()  # the rest of the history is only assumed
     outages: tuple[Outage, ...] = ()
     pins: tuple[Pin, ...] = ()
+    # By operation: a machine outside its recipe that it ran on, and the minutes that stand in for the recipe's
+    stand_ins: dict[str, tuple[str, int]] = field(default_factory=dict)
 
 
 class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):

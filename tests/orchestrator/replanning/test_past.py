@@ -209,6 +209,15 @@ def test_a_stop_lengthens_a_run_that_started_on_time_once(line, now, status):
         assert times(plan)["a.1"] == ("press", 30, 110)
 
 
+@pytest.mark.parametrize(
+    "machines", [("spare", "spare", "spare"), ("press", "spare", "spare"), ("spare", "spare", "press")]
+)
+def test_a_growing_stop_counts_once_also_on_a_machine_outside_the_recipe(line, machines):
+    for machine, stopped in zip(machines, (20, 35, 35), strict=True):
+        plan = replanned(line, 80, actuals=f"operation,machine,start,stopped\na.1,{machine},30,{stopped}")
+        assert times(plan)["a.1"] == (machine, 30, 90 + stopped)
+
+
 def test_a_problem_file_that_names_objectives_replaces_the_old_ones(tmp_path):
     solved(replace(LINE, objectives=("makespan",)), plan := tmp_path / "plan")
     for given, kept in (((), ("makespan",)), (("late_jobs",), ("late_jobs",))):
