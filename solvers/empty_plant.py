@@ -42,6 +42,17 @@ class WorkingTime:
                 minutes -= closes - opens
         return FOREVER
 
+    def latest_start(self, end: int, minutes: int) -> int:
+        """Taking the work as resumable, and all time before the first stretch as open."""
+        for at in range(min(bisect_left(self._ends, end), len(self._ends) - 1), -1, -1):
+            opens, closes = self.stretches[at]
+            end = min(end, closes)
+            if end - minutes >= opens:
+                break
+            if end > opens:
+                minutes, end = minutes - (end - opens), opens
+        return end - minutes
+
 
 class EmptyPlant:
     def __init__(self, problem: Problem) -> None:

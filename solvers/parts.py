@@ -22,13 +22,16 @@ class Part:
     options: Ints  # and the same for its options
 
 
-def cut(whole: Bench, ops: Collection[int], machines: Collection[str], ends: Ints) -> Part:
+def cut(
+    whole: Bench, ops: Collection[int], machines: Collection[str], ends: Ints, dates: tuple[Ints, Ints] | None = None
+) -> Part:
     """Those operations on those machines.
 
     Work outside that they wait for becomes a release, by `ends`. Work outside that waits for them becomes
-    a due date, carried backward.
+    a due date and a deadline, by `dates` or else carried backward.
     """
     problem, plant = whole.problem, whole.plant
+    due, deadline = dates or (plant.end_promised, plant.end_deadline)
     everything = [op for _, op in problem.operations()]
     inside = {everything[op].id for op in ops}
     by_job: dict[int, list[int]] = {}
@@ -61,7 +64,7 @@ def cut(whole: Bench, ops: Collection[int], machines: Collection[str], ends: Int
         ):
             return cut_job
         last = [op for op in own if not set(after[op]) & set(own)]
-        return replace(cut_job, due=_earliest(plant.end_promised[last]), deadline=_earliest(plant.end_deadline[last]))
+        return replace(cut_job, due=_earliest(due[last]), deadline=_earliest(deadline[last]))
 
     own_workers = (replace(w, machines=tuple(name for name in w.machines if name in machines)) for w in problem.workers)
     departments = {machine.department for machine in problem.machines if machine.id in machines}

@@ -10,14 +10,16 @@ from orchestrator.planning.rollouts import BACKWARD, FORWARD, roll_out
 from orchestrator.planning.workload import FIRST_KPI, Workload
 from solvers.bench import Bench
 from solvers.blocks import is_plain
+from solvers.bottleneck import around_bottleneck
 from solvers.cells import cells
-from solvers.kernel.timing import SCORE_SIZE
+from solvers.hand_over import HandOver
+from solvers.kernel.timing import MAX_TARDINESS, SCORE_SIZE
 from solvers.requests import Scored
 from solvers.stages import stages
 
 # Shares of what is left of the budget
 ROLLOUT = 0.05
-DEPARTMENTS = 0.5
+DEPARTMENTS = 0.6
 CELLS = 0.92
 WITHOUT_CREWS = 0.15
 MAIN_KPI, LATER_KPI = 0.8, 0.6
@@ -41,13 +43,14 @@ async def auto(workload: Workload, budget: Budget) -> None:
 
 
 async def _search(workload: Workload, budget: Budget) -> None:
-    flow, start = stages(workload.problem), WARM
+    whole, start = workload.bench, WARM
     if workload.warm or budget.spent:
         pass
     elif relaxed := _without_crews(workload):
         await _sample_without_crews(workload, relaxed, budget.take(WITHOUT_CREWS))
-    elif sum(map(len, flow)) > 1:
-        await solve_departments(workload, flow, budget.take(DEPARTMENTS), _department)
+    elif sum(map(len, flow := around_bottleneck(whole, stages(whole.problem)))) > 1:
+        hand_over = HandOver(whole, whole.parts(workload.bound)[MAX_TARDINESS])
+        await solve_departments(workload, flow, budget.take(DEPARTMENTS), _department, hand_over)
     else:
         workload.announce("rollout")
         await roll_out(workload, budget.take(ROLLOUT), (FORWARD, BACKWARD))

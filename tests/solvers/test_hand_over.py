@@ -1,0 +1,95 @@
+"""Dates for handing lots on, and the grouping around the limiting department, worked out on paper."""
+
+import pytest
+from msgspec.structs import replace
+
+from orchestrator.example import example_plant
+from solvers.algorithms.lists import best_list
+from solvers.bench import Bench
+from solvers.bottleneck import around_bottleneck
+from solvers.empty_plant import WorkingTime
+from solvers.hand_over import HandOver
+from solvers.kernel.bundle import zeros
+from solvers.kernel.plant import NEVER
+from solvers.params import Params
+from solvers.parts import cut, join
+from solvers.problem import Job, Machine, Operation, Problem
+from solvers.stages import stages
+from tests.builders import checked, lot
+from tests.random_problems import random_problem
+
+WEEKEND = ((1000, 4000),)
+MACHINES = (Machine("press", "press"), Machine("pack", "pack", closed=WEEKEND, resumable=True))
+
+
+def dates_of_the_press(*jobs, unavoidable=0):
+    due, deadline = HandOver(Bench(Problem(MACHINES, jobs)), unavoidable).dates({0})
+    return due[0], deadline[0]
+
+
+@pytest.mark.parametrize(
+    ("end", "minutes", "start"), [(35, 5, 30), (35, 8, 17), (25, 4, 16), (99, 4, 36), (15, 20, -5), (5, 2, 3)]
+)
+def test_the_latest_start_skips_closed_time(end, minutes, start):
+    assert WorkingTime([(10, 20), (30, 40)], resumable=True).latest_start(end, minutes) == start
+
+
+def test_a_lot_that_is_due_on_monday_morning_is_handed_on_by_friday():
+    # 50 minutes of packing and 150 in the queue, of which 100 fit after the weekend; then the wait.
+    job = lot("a", {"press": 10}, {"pack": 50}, min_wait=5, due=4100)
+    assert dates_of_the_press(job) == (895, NEVER)
+
+
+def test_a_deadline_gets_no_time_in_a_queue():
+    assert dates_of_the_press(lot("a", {"press": 10}, {"pack": 50}, deadline=4030)) == (830, 980)
+
+
+def test_unavoidable_tardiness_decides_which_weekend_counts():
+    job = lot("a", {"press": 10}, {"pack": 50}, due=4100)
+    assert dates_of_the_press(job, unavoidable=500) == (3900, NEVER)
+
+
+def test_the_packs_of_one_lot_queue_behind_each_other():
+    packs = (Job(name, (Operation(name, {"pack": 50}, ("a.0",)),), due=900) for name in ("p", "q"))
+    assert dates_of_the_press(lot("a", {"press": 10}), *packs) == (900 - 2 * 50 - 150, NEVER)
+
+
+def test_the_queue_never_asks_for_what_an_empty_plant_could_not_do():
+    assert dates_of_the_press(lot("a", {"press": 200}, {"pack": 50}, due=300)) == (200, NEVER)
+
+
+def regrouped(*jobs):
+    problem = Problem(tuple(Machine(name, name) for name in ("weigh", "count", "press", "pack", "lab")), jobs)
+    return [[unit.name for unit in stage] for stage in around_bottleneck(Bench(problem), stages(problem))]
+
+
+def test_the_limiting_department_takes_in_its_feeders_and_the_rest_follows():
+    bulk = lot("bulk", {"weigh": 1}, {"press": 90}, {"press": 90}, {"pack": 1})
+    others = lot("leaflets", {"count": 1}, {"pack": 1}), lot("sample", {"lab": 1})
+    first, second = regrouped(bulk, *others)
+    assert (sorted(first), second) == (["lab", "weigh + press"], ["count + pack"])
+
+
+def test_feeders_that_are_larger_than_the_limiting_department_stay_apart():
+    assert regrouped(lot("a", {"weigh": 1}, {"press": 1}, {"pack": 90})) == [["weigh"], ["press"], ["pack"]]
+
+
+def test_regrouped_parts_cover_the_plant_and_keep_their_times_when_joined():
+    changed = 0
+    problems = [example_plant(seed, lots=5) for seed in range(10)]
+    for problem in (random_problem(seed, machines=(3, 6)) for seed in range(300)):
+        problems.append(replace(problem, machines=tuple(replace(m, department=m.id) for m in problem.machines)))
+    for whole in map(Bench, problems):
+        flow = around_bottleneck(whole, stages(whole.problem))
+        changed += flow != stages(whole.problem)
+        ends, solved, hand_over = zeros(whole.plant.n_ops), [], HandOver(whole, 7)
+        for unit in (unit for stage in flow for unit in stage):
+            part = cut(whole, unit.ops, unit.machines, ends, hand_over.dates(unit.ops))
+            solution = best_list(bench := Bench(part.problem), Params()).solution
+            bench.load(solution)
+            ends[part.ops] = bench.timing.end[: len(part.ops)]
+            solved.append((part, bench, solution))
+        assert sorted(op for part, _, _ in solved for op in part.ops) == list(range(len(ends)))
+        checked(whole, join(whole, solved))
+        assert whole.timing.end[: len(ends)].tolist() == ends.tolist()
+    assert changed > 10
