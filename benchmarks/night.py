@@ -1,6 +1,6 @@
 """A night of 200 scenarios on the synthetic plant: how busy the workers are, the memory, and the keys left in Redis.
 
-Each plan gets about a second here, where a real night gives it minutes. So the plant is scaled down too, or reading
+Each plan gets about six seconds here, where a real night gives it minutes. So the plant is scaled down too, or reading
 and writing its plans would outweigh the search. Exits with 1 if a target is missed.
 It reads /proc, so it needs Linux.
 
@@ -28,7 +28,7 @@ from orchestrator.inputs.problem_file import encode_problem
 from solvers.problem import Interval, Problem
 from workers import keys
 
-SCENARIOS, SECONDS = 200, 115
+SCENARIOS, SECONDS = 200, 600
 LOTS, HORIZON = 4, 6 * 7 * 1440
 SAMPLE_SECONDS = 0.5
 LEAST_BUSY = 0.9
@@ -41,7 +41,6 @@ class Sample(NamedTuple):
     orchestrator: float  # megabytes
     redis: float
     plans: int  # written so far
-    searching: bool
 
 
 def small_plant() -> Problem:
@@ -83,8 +82,7 @@ def watch(words: list[object], out: Path, redis: Redis) -> tuple[list[Sample], f
         while True:
             resident = int(Path(f"/proc/{process.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
             plans, used = sum(1 for _ in out.glob("*/schedule.json")), redis.info("memory")["used_memory"]
-            searching = bool(redis.keys(keys.problem("*", "*")))
-            samples.append(Sample(time.monotonic() - started, resident / 1e6, used / 1e6, plans, searching))
+            samples.append(Sample(time.monotonic() - started, resident / 1e6, used / 1e6, plans))
             try:
                 code = process.wait(SAMPLE_SECONDS)
                 break
@@ -116,18 +114,12 @@ def main(scenarios: int = SCENARIOS, seconds: int = SECONDS) -> None:
         worked = re.findall(r"task_duration_seconds_sum\S* (\S+)", (out / "metrics.prom").read_text())
         with (out / "comparison.csv").open(encoding="utf-8-sig") as file:
             ranked = sum(bool(row["rank"]) for row in csv.DictReader(file))
-    busy, searching = sum(map(float, worked)) / slots, [one.seconds for one in samples if one.searching]
-    search = searching[-1] - searching[0] + SAMPLE_SECONDS
+    busy = sum(map(float, worked)) / slots / wall
     first_plans = next((one.seconds for one in samples if one.plans > scenarios), wall)
     memory = {name: quarters(samples, name) for name in ("orchestrator", "redis")}
     rows = [
         ["plans ranked", ranked, ranked == scenarios + 1],
-        [
-            "workers busy",
-            f"{busy / search:.1%} of the {search:.0f} s from the first task to the last; "
-            f"{busy / wall:.1%} of the command's {wall:.0f} s",
-            busy / search >= LEAST_BUSY,
-        ],
+        ["workers busy", f"{busy:.1%} of the command's {wall:.0f} s", busy >= LEAST_BUSY],
         ["every scenario has a plan after", f"{first_plans:.0f} s", first_plans < wall / 2],
         *(
             [

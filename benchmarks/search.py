@@ -93,7 +93,7 @@ def plant(options: argparse.Namespace) -> Rows:
 
 def longer(options: argparse.Namespace) -> Rows:
     yield ["problem", "`auto`, 300 s"]
-    for path in plant_problems(options, f"manufacturing-1 plant-1 {LARGE}"):
+    for path in plant_problems(options, "manufacturing-? manufacturing-automated-1 plant-*"):
         yield [path.stem, shown(solved(options, path, 300))]
 
 
