@@ -1,22 +1,15 @@
 """Dates for handing lots on, and the grouping around the limiting department, worked out on paper."""
 
 import pytest
-from msgspec.structs import replace
 
-from orchestrator.example import example_plant
-from solvers.algorithms.lists import best_list
 from solvers.bench import Bench
 from solvers.bottleneck import around_bottleneck
 from solvers.empty_plant import WorkingTime
 from solvers.hand_over import HandOver
-from solvers.kernel.bundle import zeros
 from solvers.kernel.plant import NEVER
-from solvers.params import Params
-from solvers.parts import cut, join
 from solvers.problem import Job, Machine, Operation, Problem
 from solvers.stages import stages
-from tests.builders import checked, lot
-from tests.random_problems import random_problem
+from tests.builders import lot
 
 WEEKEND = ((1000, 4000),)
 MACHINES = (Machine("press", "press"), Machine("pack", "pack", closed=WEEKEND, resumable=True))
@@ -72,24 +65,3 @@ def test_the_limiting_department_takes_in_its_feeders_and_the_rest_follows():
 
 def test_feeders_that_are_larger_than_the_limiting_department_stay_apart():
     assert regrouped(lot("a", {"weigh": 1}, {"press": 1}, {"pack": 90})) == [["weigh"], ["press"], ["pack"]]
-
-
-def test_regrouped_parts_cover_the_plant_and_keep_their_times_when_joined():
-    changed = 0
-    problems = [example_plant(seed, lots=5) for seed in range(10)]
-    for problem in (random_problem(seed, machines=(3, 6)) for seed in range(300)):
-        problems.append(replace(problem, machines=tuple(replace(m, department=m.id) for m in problem.machines)))
-    for whole in map(Bench, problems):
-        flow = around_bottleneck(whole, stages(whole.problem))
-        changed += flow != stages(whole.problem)
-        ends, solved, hand_over = zeros(whole.plant.n_ops), [], HandOver(whole, 7)
-        for unit in (unit for stage in flow for unit in stage):
-            part = cut(whole, unit.ops, unit.machines, ends, hand_over.dates(unit.ops))
-            solution = best_list(bench := Bench(part.problem), Params()).solution
-            bench.load(solution)
-            ends[part.ops] = bench.timing.end[: len(part.ops)]
-            solved.append((part, bench, solution))
-        assert sorted(op for part, _, _ in solved for op in part.ops) == list(range(len(ends)))
-        checked(whole, join(whole, solved))
-        assert whole.timing.end[: len(ends)].tolist() == ends.tolist()
-    assert changed > 10

@@ -1,5 +1,9 @@
+from msgspec.structs import replace
+
 from orchestrator.example import example_plant
 from solvers.algorithms.lists import best_list
+from solvers.bottleneck import around_bottleneck
+from solvers.hand_over import HandOver
 from solvers.kernel.bundle import zeros
 from solvers.params import Params
 from solvers.parts import cut, join
@@ -40,20 +44,38 @@ def test_a_part_gets_releases_from_upstream_and_due_dates_from_downstream():
     assert (job.operations[0].release, job.due) == (45, 165)
 
 
+def assert_joining_keeps_the_times(whole, flow, dates=lambda ops: None):
+    ends, solved = zeros(whole.plant.n_ops), []
+    for unit in (unit for stage in flow for unit in stage):
+        part = cut(whole, unit.ops, unit.machines, ends, dates(unit.ops))
+        bench = prepare(part.problem)
+        solution = best_list(bench, Params()).solution
+        bench.load(solution)
+        ends[part.ops] = bench.timing.end[: len(part.ops)]
+        solved.append((part, bench, solution))
+    assert sorted(op for part, _, _ in solved for op in part.ops) == list(range(len(ends)))
+    checked(whole, join(whole, solved))
+    assert whole.timing.end[: len(ends)].tolist() == ends.tolist()
+
+
 def test_joining_keeps_the_times_of_every_part():
     several = 0
     examples = [example_plant(seed, lots=5) for seed in range(15)]
     for problem in examples + [random_problem(seed, machines=(3, 5)) for seed in range(300)]:
         whole = prepare(problem)
-        ends, solved = zeros(whole.plant.n_ops), []
-        for unit in (unit for stage in stages(whole.problem) for unit in stage):
-            part = cut(whole, unit.ops, unit.machines, ends)
-            bench = prepare(part.problem)
-            solution = best_list(bench, Params()).solution
-            bench.load(solution)
-            ends[part.ops] = bench.timing.end[: len(part.ops)]
-            solved.append((part, bench, solution))
-        checked(whole, join(whole, solved))
-        assert whole.timing.end[: len(ends)].tolist() == ends.tolist()
-        several += len(solved) > 1
+        flow = stages(whole.problem)
+        assert_joining_keeps_the_times(whole, flow)
+        several += sum(map(len, flow)) > 1
     assert several > 10
+
+
+def test_regrouped_parts_cover_the_plant_and_keep_their_times_when_joined():
+    changed = 0
+    problems = [example_plant(seed, lots=5) for seed in range(10)]
+    for problem in (random_problem(seed, machines=(3, 6)) for seed in range(300)):
+        problems.append(replace(problem, machines=tuple(replace(m, department=m.id) for m in problem.machines)))
+    for whole in map(prepare, problems):
+        flow = around_bottleneck(whole, stages(whole.problem))
+        assert_joining_keeps_the_times(whole, flow, HandOver(whole, 7).dates)
+        changed += flow != stages(whole.problem)
+    assert changed > 10
