@@ -12,9 +12,9 @@ from base64 import b64decode
 from msgspec import json, msgpack
 from msgspec.structs import replace
 
-from orchestrator.cluster.link import Link
-from solvers import perform
-from solvers.requests import Reply, Request, RolloutStep
+from orchestrator.cluster.connection import Link
+from solvers import executor as perform
+from solvers.model.tasks import Reply, Request, RolloutStep
 from workers import keys, wire
 from workers.address import Address, parse_address
 from workers.connection import Server

@@ -25,7 +25,7 @@ from benchmarks.common import COMMAND, hardware, pharmsched, table
 from orchestrator.cluster.embedded import start_embedded
 from orchestrator.example import example_plant
 from orchestrator.inputs.problem_file import encode_problem
-from solvers.problem import Interval, Problem
+from solvers.model.problem import Interval, Problem
 from workers import keys
 
 SCENARIOS, SECONDS = 200, 600

@@ -13,8 +13,8 @@ from benchmarks.common import pharmsched
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.schedule_file import read_schedule_file
 from solvers.checker import check, measure
-from solvers.problem import Problem
-from solvers.schedule import Kpis, Placement, Schedule, Segment, Setup
+from solvers.model.problem import Problem
+from solvers.model.schedule import Kpis, Placement, Schedule, Segment, Setup
 
 
 def checked(problem: Problem, schedule: Schedule) -> Kpis:

@@ -30,13 +30,13 @@ from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from orchestrator.planning.restarts import slice_seconds
 from orchestrator.runs.folder import RunFolder
-from orchestrator.runs.search import search_durably
-from orchestrator.session import Site, open_session
-from solvers.bench import Bench
-from solvers.blocks import is_plain
-from solvers.perform import warm_up
-from solvers.problem import Job, Machine, Operation, Problem
-from solvers.requests import SearchSlice, SearchState
+from orchestrator.runs.resumable_search import search_durably
+from orchestrator.session import ClusterConfig, open_session
+from solvers.algorithms.block_tabu import is_plain
+from solvers.evaluation.evaluator import Evaluator
+from solvers.executor import warm_up
+from solvers.model.problem import Job, Machine, Operation, Problem
+from solvers.model.tasks import SearchSlice, SearchState
 from workers import keys
 
 SLOTS = 500
@@ -132,14 +132,14 @@ async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -
         info = redis.Redis.from_url(url).info()
         return info["used_cpu_sys"] + info["used_cpu_user"], info["total_net_input_bytes"]
 
-    method = "tabu" if is_plain(Bench(problem).plant) else "annealing"  # as `auto` chooses
+    method = "tabu" if is_plain(Evaluator(problem).arrays) else "annealing"  # as `auto` chooses
     options = Options(time_limit=seconds, strategy=method if slices_only else "auto")
     planner = Planner(problem, options, Progress())
     if slices_only:  # a warm start goes straight to the whole plant, whose messages are the largest
         planner.offer(planner.sequence)
     _ = planner.bound, planner.list_summary
     with tempfile.TemporaryDirectory() as folder, RunFolder.create(Path(folder), "solve", options) as run:
-        async with open_session(Site(url), print) as session:
+        async with open_session(ClusterConfig(url), print) as session:
             session.load_kernel()
             await session.cluster.ready()
             if slices_only:  # what happens once in a phase is no part of a task's cost

@@ -22,7 +22,7 @@ from benchmarks.common import hardware, pharmsched, publish, table
 from orchestrator.api import Problem, Worker, load_problem
 from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.planning.options import SEARCHES
-from solvers.schedule import Kpis
+from solvers.model.schedule import Kpis
 
 PUBLIC = """jobshop/ft10 jobshop/la40 jobshop/abz7 jobshop/swv06 jobshop/ta21 jobshop/ta31 jobshop/ta41 jobshop/ta51
 jobshop/ta71 jobshop/dmu46 fjsp/mk06 fjsp/mk10 fjsp/mk13 fjsp/mk15 jobshop/la21-7opers jobshop/la40-10opers

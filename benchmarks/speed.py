@@ -20,14 +20,14 @@ from orchestrator.api import load_problem, solve
 from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
-from solvers.algorithms.lists import blurred_urgency, complete
-from solvers.bench import Bench
-from solvers.kernel.holds import retime
-from solvers.kernel.timing import rewind
-from solvers.params import Params
-from solvers.perform import perform, prepare
-from solvers.requests import BuildList
-from solvers.solutions import Choices, unpack
+from solvers.construction.lists import blurred_urgency, complete
+from solvers.evaluation.evaluator import Evaluator
+from solvers.executor import perform, prepare
+from solvers.kernel.encoding import Choices, unpack
+from solvers.kernel.hold_times import retime
+from solvers.kernel.state import rewind
+from solvers.model.params import Params
+from solvers.model.tasks import BuildList
 
 Row = tuple[str, str]
 
@@ -40,30 +40,30 @@ def timed(job: Callable[[], object]) -> float:
 
 def pass_seconds(path: Path) -> tuple[int, list[float]]:
     """Whole passes over the `edd` list, rewinding included: 1,000 samples of about 5 ms."""
-    bench = prepare(load_problem(path))
-    perform(bench, BuildList(rule="edd"))
-    passes = max(1, 50_000 // bench.plant.n_ops)
+    evaluator = prepare(load_problem(path))
+    perform(evaluator, BuildList(rule="edd"))
+    passes = max(1, 50_000 // evaluator.arrays.n_ops)
 
-    def sample(bench: Bench) -> None:
-        plant, timing, n = bench.plant, bench.timing, bench.plant.n_ops
+    def sample(evaluator: Evaluator) -> None:
+        plant, timing, n = evaluator.arrays, evaluator.state, evaluator.arrays.n_ops
         for _ in range(passes):
             retime(plant, timing, 0, n)
 
-    return bench.plant.n_ops, [timed(partial(sample, bench)) / passes for _ in range(1000)]
+    return evaluator.arrays.n_ops, [timed(partial(sample, evaluator)) / passes for _ in range(1000)]
 
 
 def changing_pass_seconds(path: Path) -> float:
     """Twenty different lists in turn, as in a search. A processor learns the branches of one short list by heart."""
-    bench, random = prepare(load_problem(path)), Random(0)
-    plant, lists = bench.plant, []
+    evaluator, random = prepare(load_problem(path)), Random(0)
+    plant, lists = evaluator.arrays, []
     for _ in range(20):
-        rewind(bench.timing, 0)
-        complete(bench, blurred_urgency(plant, Params(), 0.1, random), False)
-        lists.append(unpack(plant, bench.scored().solution))
+        rewind(evaluator.state, 0)
+        complete(evaluator, blurred_urgency(plant, Params(), 0.1, random), False)
+        lists.append(unpack(plant, evaluator.scored().solution))
 
     def one(choices: Choices) -> float:
-        bench.put(choices)
-        return timed(lambda: retime(plant, bench.timing, 0, plant.n_ops))
+        evaluator.put(choices)
+        return timed(lambda: retime(plant, evaluator.state, 0, plant.n_ops))
 
     return min(fmean(map(one, lists)) for _ in range(100))
 

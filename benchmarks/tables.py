@@ -13,11 +13,11 @@ from msgspec import structs
 
 from benchmarks.common import hardware, pharmsched, table
 from orchestrator.example import MAX_LOTS, example_tables
-from orchestrator.example.sheets import csv_files
 from orchestrator.example.workbook import workbook_bytes
 from orchestrator.files import write_files
 from orchestrator.inputs.load import load_problem
 from orchestrator.inputs.tables.model import OrderRow
+from orchestrator.inputs.tables.write import csv_files
 
 ROWS = 30_000
 TARGET_SECONDS = 5

@@ -15,6 +15,6 @@ COPY --from=build /opt/pharmsched /opt/pharmsched
 ENV PATH=/opt/pharmsched/bin:$PATH PHARMSCHED_CACHE=/var/cache/pharmsched NUMBA_CPU_NAME=generic
 USER 10001:10001
 WORKDIR /data
-RUN python -c "from solvers.perform import warm_up; warm_up(print)"
+RUN python -c "from solvers.executor import warm_up; warm_up(print)"
 ENTRYPOINT ["pharmsched"]
 CMD ["worker"]

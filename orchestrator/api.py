@@ -8,20 +8,20 @@ from pathlib import Path
 from orchestrator.example import example_plant
 from orchestrator.inputs import load
 from orchestrator.inputs.params_file import read_params_file
-from orchestrator.overload.horizon import horizon_minute
+from orchestrator.inputs.times import horizon_minute
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
 from orchestrator.reports import folder
-from orchestrator.session import Site, run_blocking
-from orchestrator.solving import solve_problem
+from orchestrator.session import ClusterConfig, run_blocking
+from orchestrator.workflows.solve import solve_problem
 from solvers import checker
 from solvers.errors import InputError, PharmschedError, SystemFailure
-from solvers.objectives import objectives_named
-from solvers.params import Params
-from solvers.problem import Buffer, Job, Machine, Material, Operation, Problem, Receipt, Tool, Worker
-from solvers.schedule import Schedule
-from solvers.validation import validate
+from solvers.model.objectives import objectives_named
+from solvers.model.params import Params
+from solvers.model.problem import Buffer, Job, Machine, Material, Operation, Problem, Receipt, Tool, Worker
+from solvers.model.schedule import Schedule
+from solvers.validation.fields import validate
 
 __all__ = [
     "Buffer",
@@ -73,7 +73,7 @@ def solve(
     settings = read_params_file(Path(params)) if params else Params()
     options = Options(time_limit, iterations, seed, strategy, settings, objectives_named(objectives))
     problem = load.checked_problem(problem)
-    until, site = None if horizon is None else horizon_minute(horizon, problem), Site(broker, workers)
+    until, site = None if horizon is None else horizon_minute(horizon, problem), ClusterConfig(broker, workers)
     return run_blocking(solve_problem(lambda: problem, options, site, Progress(), _log.info, horizon=lambda: until))
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 from zoneinfo import ZoneInfo
 
-from solvers.problem import Problem
+from solvers.model.problem import Problem
 
 
 @cache

@@ -10,8 +10,8 @@ from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from orchestrator.cluster.client import Cluster
 from orchestrator.cluster.connect import open_cluster
-from orchestrator.cluster.dispatch import Cluster
 from orchestrator.metrics.monitor import Monitor, Reporting, monitoring
 from workers import logs
 
@@ -20,7 +20,7 @@ Notify = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class Site:
+class ClusterConfig:
     """Where the work is done: on the workers at `broker`, else on so many embedded ones."""
 
     broker: str | None = field(default=None, repr=False)  # it may hold a password
@@ -44,7 +44,7 @@ class Session:
         self._stop.set()
 
     def load_kernel(self) -> None:
-        from solvers.perform import warm_up  # numba takes a second to load, which the workers use to start
+        from solvers.executor import warm_up  # numba takes a second to load, which the workers use to start
 
         warm_up(self.notify)
         gc.freeze()  # or each full collection walks all of numba
@@ -81,7 +81,7 @@ class Session:
 
 
 @asynccontextmanager
-async def open_session(site: Site, notify: Notify) -> AsyncIterator[Session]:
+async def open_session(site: ClusterConfig, notify: Notify) -> AsyncIterator[Session]:
     async with open_cluster(site.broker, site.workers, notify) as cluster:
         session, logs.style.run = Session(cluster, notify), cluster.run_id
         cluster.on_cancel(session.cancel)

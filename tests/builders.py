@@ -10,11 +10,11 @@ import numpy as np
 
 from orchestrator.inputs.problem_file import encode_problem
 from solvers.checker import check
-from solvers.decode import decode
-from solvers.perform import perform, prepare
-from solvers.problem import Job, Machine, Operation, Problem
-from solvers.requests import BuildList, SearchSlice, SearchState
-from solvers.solutions import Choices, pack
+from solvers.evaluation.decode import decode
+from solvers.executor import perform, prepare
+from solvers.kernel.encoding import Choices, pack
+from solvers.model.problem import Job, Machine, Operation, Problem
+from solvers.model.tasks import BuildList, SearchSlice, SearchState
 
 COMMAND = str(Path(sys.executable).with_name("pharmsched"))
 
@@ -46,20 +46,22 @@ def solution_of(order, option, early_major=None):
     return pack(Choices(*map(np.array, (order, option, early_major or [0] * len(order), [0] * len(order)))))
 
 
-def checked(bench, solution):
-    schedule = decode(bench, solution)
-    assert check(bench.problem, schedule) == []
+def checked(evaluator, solution):
+    schedule = decode(evaluator, solution)
+    assert check(evaluator.problem, schedule) == []
     return schedule
 
 
 def listed(problem, rule="edd", **fields):
-    bench = prepare(problem)
-    return checked(bench, perform(bench, BuildList(rule=rule, **fields)).best.solution)
+    evaluator = prepare(problem)
+    return checked(evaluator, perform(evaluator, BuildList(rule=rule, **fields)).best.solution)
 
 
-def searched(bench, method, work, seed=1, **fields):
-    start = perform(bench, BuildList(rule="spt")).best.solution
-    return perform(bench, SearchSlice(method=method, state=SearchState(start, start), seed=seed, work=work, **fields))
+def searched(evaluator, method, work, seed=1, **fields):
+    start = perform(evaluator, BuildList(rule="spt")).best.solution
+    return perform(
+        evaluator, SearchSlice(method=method, state=SearchState(start, start), seed=seed, work=work, **fields)
+    )
 
 
 def sequence(schedule):

@@ -5,8 +5,8 @@ import pytest
 
 from orchestrator.cluster.connect import open_cluster
 from orchestrator.cluster.embedded import start_embedded
-from orchestrator.cluster.patience import Patience
-from solvers.perform import warm_up
+from orchestrator.cluster.timeouts import Timeouts
+from solvers.executor import warm_up
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -22,7 +22,7 @@ def broker() -> Iterator[str]:
     """The URL of a real server with a real worker of two slots, ready for tasks."""
 
     async def wait_for_workers(embedded) -> None:
-        async with open_cluster(embedded.url, None, print, Patience(grace=60)) as cluster:
+        async with open_cluster(embedded.url, None, print, Timeouts(grace=60)) as cluster:
             ready = asyncio.ensure_future(cluster.ready())
             while not ready.done():
                 embedded.check()

@@ -2,9 +2,9 @@
 
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
+from solvers.analysis.kpis import summarize
 from solvers.checker import check, measure
-from solvers.kpis import summarize
-from solvers.schedule import Placement, Schedule, Segment, Setup
+from solvers.model.schedule import Placement, Schedule, Segment, Setup
 
 
 def at(name, machine, *segments, setup="none", clean=()):

@@ -4,7 +4,7 @@ from random import Random
 
 from msgspec.structs import replace
 
-from solvers.problem import Buffer, Interval, Job, Machine, Material, Operation, Problem, Receipt, Tool, Worker
+from solvers.model.problem import Buffer, Interval, Job, Machine, Material, Operation, Problem, Receipt, Tool, Worker
 
 FEATURES = (
     *("alternatives", "zero_minutes", "releases", "dues", "deadlines", "assembly", "min_waits", "holds", "tools"),

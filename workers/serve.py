@@ -45,7 +45,7 @@ def serve(
         from celery.apps import worker as celery_worker
         from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
-        from solvers import perform
+        from solvers import executor as perform
         from workers.app import create_app
 
         perform.warm_up(on_compile)

@@ -4,7 +4,7 @@ import logging
 import time
 from contextlib import suppress
 
-from solvers import perform
+from solvers import executor as perform
 from solvers.errors import PharmschedError
 from workers import keys, wire
 from workers.cache import ProblemCache

@@ -8,8 +8,8 @@ from typing import Annotated, Generic, Literal, TypeVar
 from msgspec import DecodeError, Meta, Raw, Struct, msgpack
 
 import solvers
-from solvers.problem import Problem, Record
-from solvers.requests import Reply, Request
+from solvers.model.problem import Problem, Record
+from solvers.model.tasks import Reply, Request
 
 VERSION = 1
 

@@ -15,12 +15,12 @@ from solvers.errors import InputError
 @click.option("--out", type=PATH, metavar="FOLDER", help="The folder for the results.  [default: DIR]")
 def adherence(folder: Path, actuals: Path, out: Path | None) -> None:
     """Compare a plan with what happened, and propose corrected recipe times. DIR is the folder of the plan."""
-    from orchestrator.adherence.results import RECIPES, review_files, review_text
-    from orchestrator.adherence.review import review
     from orchestrator.files import require_writable, write_files
-    from orchestrator.inputs.floor import Floor
+    from orchestrator.inputs.actuals import Floor
     from orchestrator.inputs.tables.findings import Findings
-    from orchestrator.replanning.records import read_old_plan
+    from orchestrator.workflows.adherence.results import RECIPES, review_files, review_text
+    from orchestrator.workflows.adherence.review import review
+    from orchestrator.workflows.replan.records import read_old_plan
 
     plan, findings, out = read_old_plan(folder), Findings(), out or folder
     rows = Floor(plan.problem, plan.tables, findings).actuals(actuals)

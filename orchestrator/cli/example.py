@@ -21,10 +21,10 @@ def example(target: Path, lots: int, seed: int, force: bool) -> None:
     TARGET is a workbook (.xlsx, by default plant.xlsx), a folder for CSV files, or a problem file (.json).
     """
     from orchestrator.example import example_plant, example_tables
-    from orchestrator.example.sheets import csv_files
     from orchestrator.example.workbook import workbook_bytes
     from orchestrator.files import require_writable, write_files
     from orchestrator.inputs.problem_file import encode_problem
+    from orchestrator.inputs.tables.write import csv_files
 
     suffix, folder = target.suffix.lower(), target.parent
     if suffix == ".xlsx":

@@ -17,9 +17,9 @@ def explain(folder: Path, order: str) -> None:
     from orchestrator.inputs.plan_folder import read_plan_folder
     from orchestrator.reports.explanation_text import explanation_text
     from orchestrator.reports.orders import order_row
+    from solvers.analysis.explain import Explainer
+    from solvers.error_collector import listing, shortened
     from solvers.errors import InputError
-    from solvers.explain import Explainer
-    from solvers.mistakes import listing, shortened
     from solvers.suggest import Suggester
 
     problem, schedule = read_plan_folder(folder)

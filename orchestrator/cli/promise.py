@@ -42,9 +42,9 @@ def promise(folder: Path, orders: Path, now: str | None, out: Path | None, **giv
     async def answered() -> tuple[str, bool]:
         async with open_session(site, notify) as session:
             # Loaded while the workers start
-            from orchestrator.promising.folder import PAGE, require_apart
-            from orchestrator.promising.promising import Places, answer
-            from orchestrator.promising.question import read_question
+            from orchestrator.workflows.promise.folder import PAGE, require_apart
+            from orchestrator.workflows.promise.question import read_question
+            from orchestrator.workflows.promise.run import Places, answer
 
             require_apart(folder, target)
             question = read_question(folder, orders, now, notify)

@@ -29,10 +29,10 @@ if TYPE_CHECKING:
 def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, **given: Any) -> None:
     """Plan again from a later time, and list what moved. DIR is the folder of the plan that is being worked to."""
     from orchestrator.files import require_writable
-    from orchestrator.overload.horizon import horizon_minute
-    from orchestrator.replanning.prepare import Request, prepare
+    from orchestrator.inputs.times import horizon_minute
     from orchestrator.runs.folder import RunFolder
-    from orchestrator.runs.plants import StoredPlant
+    from orchestrator.runs.plan_records import StoredPlant
+    from orchestrator.workflows.replan.prepare import Request, prepare
 
     options, site = chosen_options(given), chosen_site(given)
     request = Request(folder, now, freeze, *(given[key] for key in ("actuals", "pins", "downtime", "orders", "plant")))

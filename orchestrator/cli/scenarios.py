@@ -15,8 +15,8 @@ from orchestrator.cli.text import say
 
 if TYPE_CHECKING:
     from orchestrator.runs.folder import RunFolder
-    from orchestrator.scenarios.night import Ending
-    from orchestrator.session import Site
+    from orchestrator.session import ClusterConfig
+    from orchestrator.workflows.scenarios.run import Ending
 
 
 @click.command()
@@ -34,11 +34,11 @@ def scenarios(
     if out is None and not check:
         raise click.UsageError("Missing option '--out'.")
     from orchestrator.runs.folder import RunFolder
-    from orchestrator.scenarios.folders import require_room
-    from orchestrator.scenarios.night_file import read_night_file
-    from orchestrator.scenarios.records import NIGHT
-    from orchestrator.scenarios.terminal import checked_text
-    from orchestrator.scenarios.timetable import read_limit
+    from orchestrator.workflows.scenarios.budget import read_limit
+    from orchestrator.workflows.scenarios.folders import require_room
+    from orchestrator.workflows.scenarios.records import NIGHT
+    from orchestrator.workflows.scenarios.scenario_file import read_night_file
+    from orchestrator.workflows.scenarios.terminal import checked_text
 
     options, site, limit = chosen_options(given), chosen_site(given), read_limit(until, total_time)
     read = read_night_file(file, options)
@@ -57,12 +57,12 @@ def scenarios(
         sys.exit(carry_on(run, site, started))
 
 
-def carry_on(run: "RunFolder", site: "Site", started: float | None = None) -> int:
+def carry_on(run: "RunFolder", site: "ClusterConfig", started: float | None = None) -> int:
     from orchestrator.cli.display import showing
-    from orchestrator.scenarios.folders import COMPARISON_PAGE
-    from orchestrator.scenarios.night import NightRun
-    from orchestrator.scenarios.terminal import ranking_text, troubles
     from orchestrator.session import run_blocking
+    from orchestrator.workflows.scenarios.folders import COMPARISON_PAGE
+    from orchestrator.workflows.scenarios.run import NightRun
+    from orchestrator.workflows.scenarios.terminal import ranking_text, troubles
 
     night = NightRun(run, started or time.monotonic())
     with showing(night.status) as notify:

@@ -10,7 +10,7 @@ from orchestrator.cli.service_options import LOOPBACK, PORT, log_format_option
 
 if TYPE_CHECKING:
     from orchestrator.planning.options import Options
-    from orchestrator.session import Site
+    from orchestrator.session import ClusterConfig
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -75,19 +75,19 @@ def search_options(command: Command) -> Command:
 def chosen_options(given: dict[str, Any]) -> "Options":
     from orchestrator.inputs.params_file import read_params_file
     from orchestrator.planning.options import Options
-    from solvers.objectives import objectives_named
-    from solvers.params import Params
+    from solvers.model.objectives import objectives_named
+    from solvers.model.params import Params
 
     params = read_params_file(given["params"]) if given["params"] else Params()
     objectives = objectives_named(given["objectives"] or "")
     return Options(given["time_limit"], given["iterations"], given["seed"], given["strategy"], params, objectives)
 
 
-def chosen_site(given: dict[str, Any], command: str | None = None, folder: Path | None = None) -> "Site":
+def chosen_site(given: dict[str, Any], command: str | None = None, folder: Path | None = None) -> "ClusterConfig":
     """The metrics name the run after `command`, and go into `folder`: by default this command, and its --out."""
     from orchestrator.metrics.monitor import Reporting
     from orchestrator.metrics.records import COMMANDS
-    from orchestrator.session import Site
+    from orchestrator.session import ClusterConfig
 
     context = click.get_current_context()
     command = command or context.command.name or ""
@@ -97,4 +97,4 @@ def chosen_site(given: dict[str, Any], command: str | None = None, folder: Path 
         given["metrics_port"],
         given["metrics_host"],
     )
-    return Site(given["broker"] or None, given["workers"], reporting)
+    return ClusterConfig(given["broker"] or None, given["workers"], reporting)

@@ -18,10 +18,10 @@ from orchestrator.cli.validate import load_aloud, orders_option
 if TYPE_CHECKING:
     from orchestrator.planning.options import Options
     from orchestrator.planning.plan import Plan
-    from orchestrator.replanning.revision import Revision
     from orchestrator.runs.folder import RunFolder
-    from orchestrator.runs.plants import StoredPlant
-    from orchestrator.session import Notify, Site
+    from orchestrator.runs.plan_records import StoredPlant
+    from orchestrator.session import ClusterConfig, Notify
+    from orchestrator.workflows.replan.revision import Revision
 
 PLANT, BASELINE = "plant", "baseline"  # the names of records; only a replan has the second
 
@@ -35,9 +35,9 @@ PLANT, BASELINE = "plant", "baseline"  # the names of records; only a replan has
 def solve(source: Path, orders: Path | None, out: Path, horizon: str | None, **given: Any) -> None:
     """Schedule a plant. INPUT is a workbook, a folder of CSV files, a problem file or a job shop text file."""
     from orchestrator.files import require_writable
-    from orchestrator.overload.horizon import horizon_minute
+    from orchestrator.inputs.times import horizon_minute
     from orchestrator.runs.folder import RunFolder
-    from orchestrator.runs.plants import StoredPlant
+    from orchestrator.runs.plan_records import StoredPlant
 
     options, site = chosen_options(given), chosen_site(given)
     require_writable(out)
@@ -54,10 +54,10 @@ def solve(source: Path, orders: Path | None, out: Path, horizon: str | None, **g
         sys.exit(plan_aloud(begin, options, site))
 
 
-def carry_on(run: "RunFolder", site: "Site") -> int:
+def carry_on(run: "RunFolder", site: "ClusterConfig") -> int:
     from orchestrator.inputs.text import mistakes_in
-    from orchestrator.runs.plants import StoredPlant
-    from solvers.validation import validate
+    from orchestrator.runs.plan_records import StoredPlant
+    from solvers.validation.fields import validate
 
     def begin(notify: "Notify") -> tuple["RunFolder", StoredPlant]:
         plant = run.require(PLANT, StoredPlant)
@@ -68,14 +68,16 @@ def carry_on(run: "RunFolder", site: "Site") -> int:
     return plan_aloud(begin, run.options, site)
 
 
-def plan_aloud(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], options: "Options", site: "Site") -> int:
+def plan_aloud(
+    begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], options: "Options", site: "ClusterConfig"
+) -> int:
     """`begin` is put off until the workers are starting, as reading a large plant takes as long."""
     from orchestrator.cli.display import showing
     from orchestrator.planning.progress import Progress
     from orchestrator.reports.folder import write_plan
     from orchestrator.reports.terminal import status_of
     from orchestrator.session import run_blocking
-    from orchestrator.solving import solve_problem
+    from orchestrator.workflows.solve import solve_problem
 
     progress = Progress()
     begun = cache(lambda: begin(notify))
@@ -85,8 +87,8 @@ def plan_aloud(begin: Callable[["Notify"], tuple["RunFolder", "StoredPlant"]], o
         return run.settings(dict[str, int]).get("horizon") if run.manifest.settings else None
 
     def revision() -> "Revision | None":
-        from orchestrator.replanning.records import Baseline
-        from orchestrator.replanning.revision import Revision
+        from orchestrator.workflows.replan.records import Baseline
+        from orchestrator.workflows.replan.revision import Revision
 
         run, _ = begun()
         return Revision(run.require(BASELINE, Baseline), horizon()) if run.manifest.kind == "replan" else None
@@ -122,7 +124,7 @@ def announce(plan: "Plan", out: Path) -> int:
     from orchestrator.reports.shortages import shortages_text
     from orchestrator.reports.table import spreadsheet_clock
     from orchestrator.reports.terminal import bound_line, figures_table, objectives_line
-    from solvers.conflicts import describe_overruns
+    from solvers.analysis.overruns import describe_overruns
 
     say(f"{figures_table(plan)}\n")
     clock = spreadsheet_clock(plan.problem, plan.schedule)

@@ -15,7 +15,7 @@ from orchestrator.cli.validate import load_aloud
 if TYPE_CHECKING:
     from orchestrator.inputs.load import Source
     from orchestrator.runs.folder import RunFolder
-    from orchestrator.session import Site
+    from orchestrator.session import ClusterConfig
 
 
 @click.command()
@@ -33,7 +33,7 @@ def tune(sources: tuple[Path, ...], out: Path, trials: int, runs: int, **given: 
     last third is kept out of the tuning for that test.
     """
     from orchestrator.files import require_writable
-    from orchestrator.tuning.request import create_run
+    from orchestrator.workflows.tune.request import create_run
 
     def load(source: Path) -> "Source":
         return load_aloud(source, None, lambda warning: say(warning, err=True))
@@ -44,15 +44,15 @@ def tune(sources: tuple[Path, ...], out: Path, trials: int, runs: int, **given: 
         sys.exit(carry_on(run, site))
 
 
-def carry_on(run: "RunFolder", site: "Site") -> int:
+def carry_on(run: "RunFolder", site: "ClusterConfig") -> int:
     from orchestrator.cli.display import showing
     from orchestrator.session import run_blocking
-    from orchestrator.tuning.course import Course
+    from orchestrator.workflows.tune.run import Course
 
     course = Course(run)
     with showing(lambda: course.status) as notify:
         record, written = run_blocking(course.follow(site, notify))
-    from orchestrator.tuning.wording import conclusion  # loads numba, so not before the workers have started
+    from orchestrator.workflows.tune.wording import conclusion  # loads numba, so not before the workers have started
 
     headline, *reasons = conclusion(record)
     say("\n".join([f"{headline}.", *reasons, f"Written to {run.path}: {', '.join(written)}"]))

@@ -11,7 +11,7 @@ from orchestrator.cli.text import say
 
 if TYPE_CHECKING:
     from orchestrator.inputs.load import Source
-    from solvers.problem import Problem
+    from solvers.model.problem import Problem
 
 orders_option = click.option(
     "--orders", type=PATH, metavar="FILE", help="A CSV file or workbook to use in place of the plant's orders table."
@@ -24,9 +24,9 @@ orders_option = click.option(
 def validate(source: Path, orders: Path | None) -> None:
     """List all the mistakes of an input, without planning. INPUT is anything that `solve` takes."""
     from orchestrator.inputs.text import mistakes_in
-    from solvers.feasibility import require_schedulable
-    from solvers.mistakes import listing
-    from solvers.shortages import supplied
+    from solvers.analysis.shortages import supplied
+    from solvers.error_collector import listing
+    from solvers.validation.feasibility import require_schedulable
 
     loaded = load_aloud(source, orders, lambda warning: say(warning, err=True))
     problem = loaded.problem
@@ -53,7 +53,7 @@ def _summary(problem: "Problem") -> list[tuple[str, str]]:
     from collections import Counter
 
     from orchestrator.clock import clock_of, time_text
-    from solvers.mistakes import listing
+    from solvers.error_collector import listing
 
     clock, steps = clock_of(problem), sum(len(job.operations) for job in problem.jobs)
     dues = sorted(job.promised for job in problem.jobs if job.promised is not None)

@@ -3,19 +3,19 @@
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 
-from orchestrator.cluster.dispatch import Cluster
+from orchestrator.cluster.client import Cluster
 from orchestrator.cluster.embedded import start_embedded
-from orchestrator.cluster.patience import Patience
+from orchestrator.cluster.timeouts import Timeouts
 from workers.address import Address, parse_address
 from workers.environment import slot_count
 
 
 @asynccontextmanager
 async def open_cluster(
-    broker: str | None, workers: int | None, notify: Callable[[str], None], patience: Patience | None = None
+    broker: str | None, workers: int | None, notify: Callable[[str], None], patience: Timeouts | None = None
 ) -> AsyncIterator[Cluster]:
     """Returns at once; await Cluster.ready() for the workers. `workers` counts only where there is no broker."""
-    patience = patience or Patience()
+    patience = patience or Timeouts()
     async with AsyncExitStack() as stack:
         if broker is None:
             embedded = stack.enter_context(start_embedded(slot_count(workers)))

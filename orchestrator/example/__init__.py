@@ -5,7 +5,7 @@ from orchestrator.example.tables import plant_tables
 from orchestrator.inputs.tables.build import build_problem
 from orchestrator.inputs.tables.model import PlantTables
 from solvers.errors import InputError
-from solvers.problem import Problem
+from solvers.model.problem import Problem
 
 __all__ = ["MAX_LOTS", "example_plant", "example_tables"]
 

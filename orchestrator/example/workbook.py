@@ -7,12 +7,12 @@ from typing import Any
 
 import xlsxwriter
 
-from orchestrator.example.sheets import sheets_of
 from orchestrator.inputs.tables.cells import Cell, text_of
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.read import GUIDE
 from orchestrator.inputs.tables.schema import Row, columns_of
 from orchestrator.inputs.tables.settings import SETTINGS, SettingRow
+from orchestrator.inputs.tables.write import sheets_of
 
 DARK, PALE, GREY = "#1F3A5F", "#DCE6F2", "#595959"
 _NUMBER_FORMATS: dict[type, str] = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", timedelta: "hh:mm"}

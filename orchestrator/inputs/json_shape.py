@@ -8,8 +8,8 @@ import msgspec
 from msgspec import inspect
 
 from orchestrator.inputs.json_syntax import RepeatedKeys
+from solvers.error_collector import ErrorCollector, shortened
 from solvers.errors import InputError
-from solvers.mistakes import Mistakes, shortened
 from solvers.suggest import Suggester
 
 T = TypeVar("T")
@@ -35,7 +35,7 @@ def refuse_other_format(root: dict[str, Any], expected: str) -> None:
     raise InputError(f'format: expected "{expected}", found {_shown(stated)}')
 
 
-def fit(root: dict[str, Any], record: type[T], mistakes: Mistakes) -> T:
+def fit(root: dict[str, Any], record: type[T], mistakes: ErrorCollector) -> T:
     """Build the record, or raise InputError with the mistakes so far and its own.
 
     A null counts as a key left out, and 60.0 as 60. Unknown keys are mistakes where the record type forbids them.
@@ -46,7 +46,7 @@ def fit(root: dict[str, Any], record: type[T], mistakes: Mistakes) -> T:
 
 
 class _Fitter:
-    def __init__(self, mistakes: Mistakes) -> None:
+    def __init__(self, mistakes: ErrorCollector) -> None:
         self.mistakes = mistakes
 
     def value(self, value: Any, shape: inspect.Type, place: str) -> Any:

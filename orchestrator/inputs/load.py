@@ -8,21 +8,21 @@ from pathlib import Path
 
 import msgspec
 
-from orchestrator.garbage import collector_paused
+from orchestrator.gc_pause import collector_paused
 from orchestrator.inputs.problem_file import parse_problem
 from orchestrator.inputs.shop_text import parse_shop_text
 from orchestrator.inputs.tables.build import build_linked
 from orchestrator.inputs.tables.cells import bare, quoted
 from orchestrator.inputs.tables.findings import Findings
-from orchestrator.inputs.tables.house_rules import without_stale_pins
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.inputs.tables.pins_buffers import without_stale_pins
 from orchestrator.inputs.tables.read import WORKBOOK_SUFFIXES, Reader
 from orchestrator.inputs.tables.workbook import is_workbook
 from orchestrator.inputs.text import decode_text, mistakes_in, read_bytes, readable_name
 from solvers.errors import InputError
-from solvers.problem import PROBLEM_FORMAT, Problem
-from solvers.validation import validate
+from solvers.model.problem import PROBLEM_FORMAT, Problem
+from solvers.validation.fields import validate
 
 
 @dataclass(frozen=True)

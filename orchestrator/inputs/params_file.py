@@ -11,7 +11,7 @@ import msgspec
 from orchestrator.inputs.json_shape import refuse_other_format
 from orchestrator.inputs.text import mistakes_in, read_text
 from solvers.errors import InputError
-from solvers.params import MoveMix, Params
+from solvers.model.params import MoveMix, Params
 from solvers.suggest import Suggester
 
 PARAMS_FORMAT = "pharmsched-params/1"

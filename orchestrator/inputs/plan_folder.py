@@ -7,8 +7,8 @@ from orchestrator.inputs.load import load_problem
 from orchestrator.inputs.schedule_file import read_schedule_file
 from solvers.checker import check
 from solvers.errors import InputError
-from solvers.problem import Problem
-from solvers.schedule import Schedule
+from solvers.model.problem import Problem
+from solvers.model.schedule import Schedule
 
 
 def read_plan_folder(folder: Path) -> tuple[Problem, Schedule]:

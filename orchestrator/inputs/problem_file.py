@@ -9,8 +9,8 @@ from orchestrator.inputs.json_layout import encode_document
 from orchestrator.inputs.json_shape import fit, refuse_other_format
 from orchestrator.inputs.json_syntax import parse_json
 from orchestrator.inputs.text import mistakes_in, read_text
-from solvers.mistakes import Mistakes
-from solvers.problem import PROBLEM_FORMAT, Problem
+from solvers.error_collector import ErrorCollector
+from solvers.model.problem import PROBLEM_FORMAT, Problem
 
 OPTIONAL_KEYS = ("objectives", "materials", "buffers", "history", "postponed")
 
@@ -24,7 +24,7 @@ def read_problem_file(path: Path) -> Problem:
 def parse_problem(text: str) -> Problem:
     root, suspect = parse_json(text)
     refuse_other_format(root, PROBLEM_FORMAT)
-    mistakes = Mistakes()
+    mistakes = ErrorCollector()
     if root.pop("format", None) is None:
         mistakes.add("", f'the key \'format\' is missing; add "format": "{PROBLEM_FORMAT}"')
     elif root.get("opening") is not None:

@@ -6,8 +6,8 @@ from orchestrator.inputs.json_layout import encode_document
 from orchestrator.inputs.json_shape import fit, refuse_other_format
 from orchestrator.inputs.json_syntax import parse_json
 from orchestrator.inputs.text import mistakes_in, read_text
-from solvers.mistakes import Mistakes
-from solvers.schedule import NOT_STATED, SCHEDULE_FORMAT, Kpis, Schedule
+from solvers.error_collector import ErrorCollector
+from solvers.model.schedule import NOT_STATED, SCHEDULE_FORMAT, Kpis, Schedule
 
 
 def read_schedule_file(path: Path) -> Schedule:
@@ -23,7 +23,7 @@ def parse_schedule(text: str) -> Schedule:
         root["kpis"] = {}
     if isinstance(kpis := root["kpis"], dict):
         kpis.update({name: NOT_STATED for name in Kpis.__struct_fields__ if kpis.get(name) is None})
-    return fit(root, Schedule, Mistakes())
+    return fit(root, Schedule, ErrorCollector())
 
 
 def encode_schedule(schedule: Schedule, extra: dict[str, object] | None = None) -> bytes:

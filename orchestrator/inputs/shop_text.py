@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from solvers.error_collector import ErrorCollector, shortened
 from solvers.errors import InputError
-from solvers.limits import MAX_OPERATIONS
-from solvers.mistakes import Mistakes, shortened
-from solvers.problem import Job, Machine, Operation, Problem
+from solvers.model.limits import MAX_OPERATIONS
+from solvers.model.problem import Job, Machine, Operation, Problem
 
 Route = list[dict[int, int]]  # For each step of a job, its minutes by machine number.
 
@@ -24,7 +24,7 @@ class _Row(NamedTuple):
 
 class _Reading(NamedTuple):
     routes: list[Route]
-    mistakes: Mistakes
+    mistakes: ErrorCollector
 
 
 def parse_shop_text(text: str, name: str = "") -> Problem:
@@ -51,7 +51,7 @@ def _content(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _rows(lines: Iterator[tuple[int, str]]) -> list[_Row]:
-    rows, mistakes = [], Mistakes()
+    rows, mistakes = [], ErrorCollector()
     for line, content in lines:
         words = content.split()
         if odd := next((word for word in words if not _WHOLE.fullmatch(word)), None):
@@ -86,7 +86,7 @@ def _visits_each_once(route: Route, machines: int) -> bool:
 def _read(
     rows: list[_Row], read_route: Callable[[list[int]], Route], machines: int, kind: str, usual_first: int
 ) -> _Reading:
-    routes, mistakes = {}, Mistakes()
+    routes, mistakes = {}, ErrorCollector()
     for line, numbers in rows:
         try:
             routes[line] = read_route(numbers)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from solvers.errors import InputError
-from solvers.limits import MAX_FILE_BYTES
+from solvers.model.limits import MAX_FILE_BYTES
 
 # UTF-32 goes first, as its little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -6,7 +6,7 @@ from typing import get_args
 
 from prometheus_client.metrics_core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 
-from orchestrator.cluster import tally
+from orchestrator.cluster import counters as tally
 from orchestrator.metrics.records import COMMANDS, Capacity, Ending, History, PlanFigures, Run
 from workers.wire import WorkerState
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from orchestrator.cluster.dispatch import Cluster
+from orchestrator.cluster.client import Cluster
 from orchestrator.metrics import store
 from orchestrator.metrics.records import COMMANDS, Ending, History, Latest, PlanFigures, Run, State, figures_of
 from orchestrator.planning.budget import WORK_PER_ITERATION
@@ -122,7 +122,7 @@ async def monitoring(
     with ExitStack() as stack:
         try:
             if reporting.port is not None:
-                from orchestrator.metrics.own import serving_own  # prometheus-client is slow to load
+                from orchestrator.metrics.run_metrics import serving_own  # prometheus-client is slow to load
 
                 url = stack.enter_context(serving_own(monitor.history, cluster.address, reporting))
                 notify(f"Metrics are at {url}")
@@ -138,7 +138,7 @@ async def monitoring(
             monitor.end("interrupted" if interrupted() else "succeeded")
         finally:
             if folder and folder.is_dir():
-                from orchestrator.metrics.own import leave_textfile
+                from orchestrator.metrics.run_metrics import leave_textfile
 
                 try:
                     leave_textfile(folder, monitor.history())

@@ -5,11 +5,11 @@ from zlib import crc32
 
 from msgspec import Struct
 
-from solvers.kpis import Figures, Summary
+from solvers.analysis.kpis import Figures, Summary
 from workers.wire import Announcement
 
 if TYPE_CHECKING:
-    from solvers.schedule import Kpis
+    from solvers.model.schedule import Kpis
 
 # What-ifs and tuning have series of their own, so that they cannot pass for tonight's plan.
 COMMANDS = ("solve", "scenarios", "tune", "promise", "api")
@@ -58,7 +58,7 @@ class Latest(Struct, frozen=True):
 
 class History(Struct, frozen=True):
     runs: list[Run]
-    counts: dict[str, int]  # see orchestrator.cluster.tally
+    counts: dict[str, int]  # see orchestrator.cluster.counters
     latest: dict[str, Latest]
 
 

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager, suppress
 from msgspec import DecodeError, json
 from msgspec.structs import replace
 
-from orchestrator.cluster.roster import read_worker
+from orchestrator.cluster.membership import read_worker
 from orchestrator.cluster.server_clock import seconds_of
 from orchestrator.metrics.records import COMMANDS, Capacity, History, Latest, PlanFigures, Queue, Run
 from solvers.errors import InputError, SystemFailure

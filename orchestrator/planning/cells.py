@@ -3,30 +3,30 @@
 import math
 
 from orchestrator.planning.budget import Budget
-from orchestrator.planning.pieces import Method, offer_joined, piece_of, search_pieces
-from orchestrator.planning.workload import Workload
-from solvers.kernel.bundle import zeros
-from solvers.parts import cut
-from solvers.stages import Unit
+from orchestrator.planning.context import SearchContext
+from orchestrator.planning.subproblems import Method, offer_joined, piece_of, search_pieces
+from solvers.decomposition.departments import Unit
+from solvers.decomposition.subproblems import cut
+from solvers.kernel.compiler.bundle import zeros
 
 FIRST_SHARE = 0.5
 ROUNDS = 5
 
 
-async def solve_cells(workload: Workload, cells: list[Unit], budget: Budget, first: Method, again: Method) -> None:
-    workload.announce(f"{len(cells)} parts of the plant")
-    ends = zeros(workload.n_ops)
-    pieces = [piece_of(workload, cut(workload.bench, cell.ops, cell.machines, ends), len(cell.ops)) for cell in cells]
+async def solve_cells(context: SearchContext, cells: list[Unit], budget: Budget, first: Method, again: Method) -> None:
+    context.announce(f"{len(cells)} parts of the plant")
+    ends = zeros(context.n_ops)
+    pieces = [piece_of(context, cut(context.evaluator, cell.ops, cell.machines, ends), len(cell.ops)) for cell in cells]
     try:
-        await search_pieces(pieces, workload.slots, budget.take(FIRST_SHARE), first)
+        await search_pieces(pieces, context.slots, budget.take(FIRST_SHARE), first)
         for rounds_left in range(ROUNDS, 0, -1):
-            offer_joined(workload, pieces)
-            if budget.spent or workload.proven:
+            offer_joined(context, pieces)
+            if budget.spent or context.proven:
                 return
-            workload.announce("the parts that limit the plant")
-            by_need = sorted(pieces, key=lambda piece: piece.workload.best.score, reverse=True)
-            worst = [piece for piece in by_need if not piece.workload.proven][: math.ceil(len(pieces) / 5)]
+            context.announce("the parts that limit the plant")
+            by_need = sorted(pieces, key=lambda piece: piece.context.best.score, reverse=True)
+            worst = [piece for piece in by_need if not piece.context.proven][: math.ceil(len(pieces) / 5)]
             if worst:
-                await search_pieces(worst, workload.slots, budget.take(1 / rounds_left), again)
+                await search_pieces(worst, context.slots, budget.take(1 / rounds_left), again)
     finally:
-        offer_joined(workload, pieces)  # also after Ctrl-C
+        offer_joined(context, pieces)  # also after Ctrl-C

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from solvers.errors import InputError
-from solvers.params import Params
-from solvers.problem import Problem
+from solvers.model.params import Params
+from solvers.model.problem import Problem
 from solvers.suggest import Suggester
 
 LISTS = ("edd", "spt", "mjs", "delta", "manufacture")

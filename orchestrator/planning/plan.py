@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 
 from orchestrator.planning.options import Options
 from orchestrator.planning.progress import Milestone
-from solvers.bins import Traffic, traffic
-from solvers.kpis import Summary
-from solvers.problem import Problem
-from solvers.schedule import Schedule
-from solvers.shortages import Shortage, shortages
+from solvers.analysis.bins import Traffic, traffic
+from solvers.analysis.kpis import Summary
+from solvers.analysis.shortages import Shortage, shortages
+from solvers.model.problem import Problem
+from solvers.model.schedule import Schedule
 
 if TYPE_CHECKING:
-    from orchestrator.replanning.changes import Changes
-    from solvers.warm_start import Sequence
+    from orchestrator.workflows.replan.changes import Changes
+    from solvers.construction.warm_start import Sequence
 
 
 @dataclass(frozen=True)

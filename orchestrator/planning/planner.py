@@ -5,29 +5,29 @@ from functools import cached_property, partial
 from random import Random
 
 from orchestrator.clock import clock_of, time_text
-from orchestrator.cluster.dispatch import Cluster
-from orchestrator.garbage import collector_paused
+from orchestrator.cluster.client import Cluster
+from orchestrator.gc_pause import collector_paused
 from orchestrator.planning.budget import Budget
+from orchestrator.planning.context import SearchContext
 from orchestrator.planning.options import LISTS, Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
 from orchestrator.planning.strategies import improve
-from orchestrator.planning.workload import Workload
-from solvers.algorithms.lists import best_list, build_list
-from solvers.bench import Bench
+from solvers.analysis.kpis import Summary, summarize
+from solvers.analysis.shortages import supplied
 from solvers.bounds import lower_bound
 from solvers.checker import check
-from solvers.decode import decode
+from solvers.construction.lists import best_list, build_list
+from solvers.construction.warm_start import Sequence, follow, sequence_of
 from solvers.errors import SystemFailure
-from solvers.feasibility import require_known_time, require_schedulable
-from solvers.kernel.timing import MAKESPAN, MAX_TARDINESS, OVERRUN, STRANDED
-from solvers.kpis import Summary, summarize
-from solvers.open_work import open_work, score_of_past, with_history
-from solvers.problem import Problem
-from solvers.requests import Score, Scored, Solution
-from solvers.schedule import Schedule
-from solvers.shortages import supplied
-from solvers.warm_start import Sequence, follow, sequence_of
+from solvers.evaluation.decode import decode
+from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.state import INFEASIBLE, MAKESPAN, MAX_TARDINESS, OVERRUN
+from solvers.model.problem import Problem
+from solvers.model.schedule import Schedule
+from solvers.model.tasks import Score, Scored, Solution
+from solvers.preprocessing.remaining_work import remaining_work, score_of_past, with_history
+from solvers.validation.feasibility import require_known_time, require_schedulable
 
 
 class Planner:
@@ -37,16 +37,16 @@ class Planner:
     def __init__(self, problem: Problem, options: Options, progress: Progress) -> None:
         problem = supplied(options.applied_to(problem))
         self.problem, self._past = problem, score_of_past(problem)
-        left = open_work(problem)
+        left = remaining_work(problem)
         require_schedulable(left, partial(time_text, clock_of(problem)))
         self.options, self.progress = options, progress
-        self._bench = Bench(left)
-        self._workload: Workload | None = None
+        self._evaluator = Evaluator(left)
+        self._context: SearchContext | None = None
         self._searches, self._warm = 0, False
         if options.strategy in LISTS:
-            self._keep(build_list(self._bench, options.strategy, options.params))
+            self._keep(build_list(self._evaluator, options.strategy, options.params))
         else:
-            self._keep(best_list(self._bench, options.params))
+            self._keep(best_list(self._evaluator, options.params))
 
     def _keep(self, plan: Scored) -> None:
         self.best = plan
@@ -54,41 +54,41 @@ class Planner:
 
     def _with_past(self, score: Score) -> Score:
         """In the usual order, and counting the jobs that lie wholly in the history."""
-        parts = enumerate(zip(self._bench.parts(score), (0, *self._past), strict=True))
+        parts = enumerate(zip(self._evaluator.parts(score), (0, *self._past), strict=True))
         return tuple(max(both) if part in (MAX_TARDINESS, MAKESPAN) else sum(both) for part, both in parts)
 
     @collector_paused()
     def _schedule(self, plan: Scored) -> Schedule:
-        return with_history(self.problem, decode(self._bench, plan.solution))
+        return with_history(self.problem, decode(self._evaluator, plan.solution))
 
     @cached_property
     def bound(self) -> Score:
-        return lower_bound(self._bench, self.best)
+        return lower_bound(self._evaluator, self.best)
 
     @property
     def needs_workers(self) -> bool:
-        return self.options.strategy not in LISTS and bool(self._bench.problem.jobs)
+        return self.options.strategy not in LISTS and bool(self._evaluator.problem.jobs)
 
     @property
     def sequence(self) -> Sequence:
         """Of the best plan so far."""
-        return sequence_of(self._bench, self.best.solution)
+        return sequence_of(self._evaluator, self.best.solution)
 
     def offer(self, sequence: Sequence) -> bool:
         """Take on an earlier search's sequence if it does no worse here. The search then goes on from it."""
-        plan = follow(self._bench, sequence)
+        plan = follow(self._evaluator, sequence)
         if plan.score > self.best.score:
             return False
         self._warm = True
         self._keep(plan)
-        if self._workload:
-            self._workload.best = plan
+        if self._context:
+            self._context.best = plan
         return True
 
     def recall(self, solution: Solution, ended: bool) -> None:
         """Take on the best plan of an earlier process's search, which this planner resumes or, if it ended, skips."""
         _ = self.bound  # as that search saw it
-        plan = Scored(solution, self._bench.load(solution))
+        plan = Scored(solution, self._evaluator.load(solution))
         if plan.score <= self.best.score:
             self.best = plan
         if ended:
@@ -99,27 +99,29 @@ class Planner:
         cluster: Cluster,
         budget: Budget | None = None,
         slots: int | None = None,
-        on_part: Callable[[Workload], None] = lambda part: None,
+        on_part: Callable[[SearchContext], None] = lambda part: None,
     ) -> None:
         """By default on the options' budget and all slots. A later call goes on from the best plan."""
         options = self.options
         random = Random(f"{options.seed} {self._searches}" if self._searches else options.seed)
         self._searches += 1
-        workload = Workload(cluster, options, self.progress, self._bench, self.best, random, self.bound, self._warm)
-        workload.slot_limit, workload.on_better, self._workload = slots, self._keep, workload
-        workload.on_part = on_part
+        context = SearchContext(
+            cluster, options, self.progress, self._evaluator, self.best, random, self.bound, self._warm
+        )
+        context.slot_limit, context.on_better, self._context = slots, self._keep, context
+        context.on_part = on_part
         self.progress.start()
         try:
-            with workload.shared():
-                await improve(workload, budget or Budget.of(options))
+            with context.shared():
+                await improve(context, budget or Budget.of(options))
         finally:
-            self.best, self._workload, self._warm = workload.best, None, True
+            self.best, self._context, self._warm = context.best, None, True
             self.progress.stop()
 
     @cached_property
     def list_summary(self) -> Summary | None:
-        plan = build_list(self._bench, "edd", self.options.params)
-        return None if plan.score[STRANDED] else summarize(self.problem, self._schedule(plan))
+        plan = build_list(self._evaluator, "edd", self.options.params)
+        return None if plan.score[INFEASIBLE] else summarize(self.problem, self._schedule(plan))
 
     @collector_paused()
     def finish(self, interrupted: bool = False) -> Plan:

@@ -3,7 +3,7 @@
 import time
 from typing import NamedTuple
 
-from solvers.requests import Reply, Score
+from solvers.model.tasks import Reply, Score
 
 
 class Milestone(NamedTuple):

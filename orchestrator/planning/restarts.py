@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
-from orchestrator.planning.pool import Pool
-from orchestrator.planning.workload import Workload, abandon, patience
-from solvers.blocks import is_plain
-from solvers.requests import Reply, Score, Scored, SearchSlice, SearchState
+from orchestrator.planning.context import SearchContext, abandon, patience
+from orchestrator.planning.elite_pool import ElitePool
+from solvers.algorithms.block_tabu import is_plain
+from solvers.model.tasks import Reply, Score, Scored, SearchSlice, SearchState
 
 SLICE_SECONDS = 0.25
 # On a large cluster slices grow, so that the orchestrator gets about this many replies a second, up to a limit
@@ -24,10 +24,10 @@ def slice_seconds(slots: int) -> float:
     return min(max(SLICE_SECONDS, slots / REPLIES_PER_SECOND), LONGEST_SLICE_SECONDS)
 
 
-def stall_work(workload: Workload, method: str) -> int | None:
+def stall_work(context: SearchContext, method: str) -> int | None:
     """How long a method's restarts may go without a gain; None if they never start from the pool."""
-    n = workload.n_ops
-    if method == "tabu" and is_plain(workload.bench.plant):
+    n = context.n_ops
+    if method == "tabu" and is_plain(context.evaluator.arrays):
         return 5_000 * n
     return 200 * n * n if method in ("ils", "vns", "iterated-greedy", "tabu") else None
 
@@ -42,27 +42,27 @@ class _Restart:
 
 @dataclass
 class Restarts:
-    workload: Workload
+    context: SearchContext
     budget: Budget
     method: str
     focus: int = 0
     cooling: tuple[float, float] = (0.0, 1.0)
     stall: int | None = None  # after this much work with no gain, a restart joins the pool and starts from it
     on_reply: Callable[[Scored], None] = lambda plan: None
-    pool: Pool = field(default_factory=Pool)
+    pool: ElitePool = field(default_factory=ElitePool)
 
     async def run(self) -> None:
         """There is no barrier: a restart goes on as soon as its own slice is back."""
-        workload, budget, lanes = self.workload, self.budget, count()
+        context, budget, lanes = self.context, self.budget, count()
         running: dict[asyncio.Future[Reply], _Restart] = {}
         answered: asyncio.Queue[asyncio.Future[Reply]] = asyncio.Queue()
         idle: list[_Restart] = []
         try:
-            while not workload.settled(self.focus):
+            while not context.settled(self.focus):
                 while len(running) < self._count() and not budget.spent:
-                    best = workload.best.solution
+                    best = context.best.solution
                     restart = idle.pop(0) if idle else _Restart(next(lanes), SearchState(best, best))
-                    future = workload.submit(self._slice(restart))
+                    future = context.submit(self._slice(restart))
                     running[future] = restart
                     if not budget.reproducible:
                         future.add_done_callback(answered.put_nowait)
@@ -75,7 +75,7 @@ class Restarts:
                         reply = await future
                 except TimeoutError:
                     return
-                workload.take(reply)
+                context.take(reply)
                 self.on_reply(reply.best)
                 restart = running.pop(future)
                 if budget.reproducible or not budget.spent:  # a draw from the pool would only delay the next phase
@@ -84,8 +84,8 @@ class Restarts:
             abandon(running)
 
     def _count(self) -> int:
-        usual = REPRODUCIBLE_RESTARTS if self.budget.reproducible else self.workload.slots
-        return self.workload.options.params.restarts or usual
+        usual = REPRODUCIBLE_RESTARTS if self.budget.reproducible else self.context.slots
+        return self.context.options.params.restarts or usual
 
     def _carry_on(self, restart: _Restart, reply: Reply) -> _Restart:
         gained = restart.score is None or reply.best.score < restart.score
@@ -93,12 +93,12 @@ class Restarts:
         if self.stall is None or fruitless < self.stall:
             return _Restart(restart.lane, reply.state or restart.state, reply.best.score, fruitless)
         self.pool.add(reply.best, self.budget.used())
-        start = self.pool.draw(self.workload.bench, self.workload.random)
+        start = self.pool.draw(self.context.evaluator, self.context.random)
         return _Restart(restart.lane, SearchState(start, start))
 
     def _slice(self, restart: _Restart) -> SearchSlice:
-        budget, workload = self.budget, self.workload
-        usual = slice_seconds(workload.cluster.slots)
+        budget, context = self.budget, self.context
+        usual = slice_seconds(context.cluster.slots)
         seconds = None if budget.reproducible else min(usual, budget.seconds_left)
         work = min(budget.work_left, WORK_PER_ITERATION) if budget.counts_work else budget.work_left
         if self.stall is not None and usual == SLICE_SECONDS:
@@ -109,13 +109,13 @@ class Restarts:
         return SearchSlice(
             method=self.method,
             state=restart.state,
-            seed=workload.random.getrandbits(48),
+            seed=context.random.getrandbits(48),
             progress=(first + (last - first) * before, min(1, first + (last - first) * budget.used(seconds or 0))),
             lane=restart.lane,
             lanes=self._count(),
             focus=self.focus,
-            bound=workload.bound,
-            params=workload.options.params,
+            bound=context.bound,
+            params=context.options.params,
             work=work,
             seconds=seconds,
         )

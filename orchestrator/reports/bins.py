@@ -10,7 +10,7 @@ from itertools import count, pairwise, takewhile
 from orchestrator.clock import Clock, time_text
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.table import Cell, Column, Table
-from solvers.problem import Buffer
+from solvers.model.problem import Buffer
 
 DAY = 24 * 60
 MOST_CHARTED = 12

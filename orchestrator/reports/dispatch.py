@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from orchestrator.reports.orders import OrderRow
 from orchestrator.reports.table import Column, Table
-from solvers.problem import Problem
-from solvers.schedule import Placement, Schedule, Segment
+from solvers.model.problem import Problem
+from solvers.model.schedule import Placement, Schedule, Segment
 
 
 class Dispatch(NamedTuple):

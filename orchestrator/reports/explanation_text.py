@@ -6,7 +6,7 @@ from orchestrator.clock import Clock, time_text
 from orchestrator.reports.orders import Status
 from orchestrator.reports.terminal import aligned
 from orchestrator.reports.wording import CAUSE_LABELS, duration, reasons, step_heading, step_lines, verdict
-from solvers.explain import Explanation
+from solvers.analysis.explain import Explanation
 
 WIDTH = 100
 

@@ -1,11 +1,11 @@
 """What a replan has moved, as a sheet, as moves.csv and for the terminal."""
 
 from orchestrator.clock import Clock, time_text
-from orchestrator.replanning.changes import Changes, Move, Slip
 from orchestrator.reports.table import Cell, Column, Table
 from orchestrator.reports.terminal import aligned
 from orchestrator.reports.wording import duration
-from solvers.schedule import Placement
+from orchestrator.workflows.replan.changes import Changes, Move, Slip
+from solvers.model.schedule import Placement
 
 MOVES_CSV = "moves.csv"
 MOST_PRINTED = 10

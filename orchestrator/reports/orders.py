@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from solvers.problem import Job, Problem
-from solvers.schedule import Placement, Schedule
+from solvers.model.problem import Job, Problem
+from solvers.model.schedule import Placement, Schedule
 
 Status = Literal["missed deadline", "late", "at risk", "on time", "no due date"]
 STATUSES: tuple[Status, ...] = get_args(Status)  # the worst first

@@ -3,8 +3,8 @@
 from orchestrator.clock import time_text
 from orchestrator.reports.table import Cell, Column, Table, spreadsheet_clock
 from orchestrator.reports.terminal import aligned
-from solvers.problem import Problem
-from solvers.schedule import Schedule
+from solvers.model.problem import Problem
+from solvers.model.schedule import Schedule
 
 MOST_PRINTED = 40
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from orchestrator.reports.table import Cell, Column, Table
-from solvers.intervals import merged
-from solvers.problem import Problem
-from solvers.schedule import Schedule
+from solvers.model.intervals import merged
+from solvers.model.problem import Problem
+from solvers.model.schedule import Schedule
 
 _COLUMNS = (
     Column("Worker"),

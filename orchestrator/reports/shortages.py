@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from orchestrator.clock import Clock, time_text
 from orchestrator.reports.orders import OrderRow
 from orchestrator.reports.table import Cell, Column, Table
-from solvers.mistakes import listing
-from solvers.shortages import Shortage
+from solvers.analysis.shortages import Shortage
+from solvers.error_collector import listing
 
 MOST_PRINTED = 20
 

@@ -8,9 +8,9 @@ from orchestrator.reports.orders import OrderRow
 from orchestrator.reports.table import Cell, Column, Table
 from orchestrator.reports.terminal import COLUMNS, figure_order
 from orchestrator.reports.wording import CAUSE_LABELS, reasons
-from solvers.explain import CAUSES, Explainer
-from solvers.kpis import Figures
-from solvers.objectives import ranked_objectives
+from solvers.analysis.explain import CAUSES, Explainer
+from solvers.analysis.kpis import Figures
+from solvers.model.objectives import ranked_objectives
 
 # The parts of Kpis.score(), which Plan.bound follows.
 _SCORE = ("overrun", "max_tardiness", "makespan", "late_jobs", "total_tardiness", "setup_time")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from orchestrator.clock import Clock, clock_of
-from solvers.problem import Problem
-from solvers.schedule import Schedule
+from solvers.model.problem import Problem
+from solvers.model.schedule import Schedule
 
 # A moment is a minute of the plan, and a span a number of minutes. Prose is a sentence of ours, which may wrap.
 Kind = Literal["text", "names", "status", "prose", "count", "number", "change", "moment", "span"]

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
-from solvers.kpis import Figures
-from solvers.objectives import OBJECTIVES, ranked_objectives
-from solvers.problem import Problem
-from solvers.requests import Score
+from solvers.analysis.kpis import Figures
+from solvers.model.objectives import OBJECTIVES, ranked_objectives
+from solvers.model.problem import Problem
+from solvers.model.tasks import Score
 
 COLUMNS = {
     "max_tardiness": "max tardiness",

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from orchestrator.clock import Clock, time_text
-from solvers.explain import Cause, Explanation, Holder, Step
-from solvers.mistakes import listing
+from solvers.analysis.explain import Cause, Explanation, Holder, Step
+from solvers.error_collector import listing
 
 CAUSE_LABELS: dict[Cause, str] = {
     "processing": "Processing",

@@ -20,7 +20,7 @@ from orchestrator.reports.sheets import SheetWriter
 from orchestrator.reports.shortages import shortages_table
 from orchestrator.reports.summary_tables import kpi_table, orders_table, why_late_table
 from orchestrator.reports.table import Table, spreadsheet_clock
-from solvers.explain import Explainer
+from solvers.analysis.explain import Explainer
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)

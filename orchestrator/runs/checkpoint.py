@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import msgspec
 
+from orchestrator.planning.context import SearchContext
 from orchestrator.planning.progress import Milestone
-from orchestrator.planning.workload import Workload
-from orchestrator.runs.stored import Stored
+from orchestrator.stored import Stored
 from solvers.errors import InputError
-from solvers.requests import Scored, Solution
+from solvers.model.tasks import Scored, Solution
 
 
 class Checkpoint(Stored, frozen=True, kw_only=True, tag="pharmsched-checkpoint/1"):
@@ -31,9 +31,9 @@ class Parts:
 
     def __init__(self, earlier: dict[str, Solution]) -> None:
         self._earlier = earlier
-        self._parts: dict[str, Workload] = {}
+        self._parts: dict[str, SearchContext] = {}
 
-    def adopt(self, part: Workload) -> None:
+    def adopt(self, part: SearchContext) -> None:
         """A part goes on from its earlier plan, even if its material now comes at other times."""
         problem = part.problem
         work = [(op.id, list(op.times)) for _, op in problem.operations()]
@@ -41,7 +41,7 @@ class Parts:
         self._parts[name] = part
         if solution := self._earlier.get(name):
             with suppress(InputError):  # another release may cut the plant in another way
-                part.offer(Scored(solution, part.bench.load(solution)))
+                part.offer(Scored(solution, part.evaluator.load(solution)))
 
     def solutions(self) -> dict[str, Solution]:
         return self._earlier | {name: part.best.solution for name, part in self._parts.items()}

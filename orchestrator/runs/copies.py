@@ -8,7 +8,7 @@ from pathlib import Path
 from orchestrator.files import write_files
 from orchestrator.inputs.text import mistakes_in, read_bytes, readable_name
 from orchestrator.runs.manifest import InputCopy
-from orchestrator.runs.stored import read_stored_bytes
+from orchestrator.stored import read_stored_bytes
 from solvers.errors import InputError
 
 

@@ -26,7 +26,7 @@ from orchestrator.planning.options import Options
 from orchestrator.runs.copies import checked_copy, copy_inputs
 from orchestrator.runs.lock import locked
 from orchestrator.runs.manifest import MANIFEST, Manifest, encode_manifest, read_manifest
-from orchestrator.runs.stored import Stored, file_stem, format_of, read_stored, read_stored_bytes
+from orchestrator.stored import Stored, file_stem, format_of, read_stored, read_stored_bytes
 from solvers.errors import InputError
 from workers import wire
 

@@ -16,9 +16,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from orchestrator.cluster.dispatch import Cluster, ProblemKey
+from orchestrator.cluster.client import Cluster, ProblemKey
 from orchestrator.files import DiskFailure, writing
-from solvers.requests import Reply, Request
+from solvers.model.tasks import Reply, Request
 from workers import wire
 
 LARGEST = 2 << 30  # bytes

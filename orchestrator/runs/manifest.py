@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 
 from orchestrator.planning.options import Options
-from orchestrator.runs.stored import Stored, read_stored
+from orchestrator.stored import Stored, read_stored
 from solvers.errors import InputError
 
 MANIFEST = "run.json"

@@ -1,26 +1,26 @@
 """Simulated annealing on a smooth cost, with moves drawn from the critical chain."""
 
-from solvers.bench import Bench
-from solvers.effort import Effort
-from solvers.requests import SearchSlice, SearchState
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
+from solvers.kernel.encoding import pack
+from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.metropolis import Heat, metropolis
+from solvers.search.move_cost import reprice
 from solvers.search.moves import WHEEL, wheel
-from solvers.search.pricing import reprice
-from solvers.search.steering import Steering
-from solvers.solutions import pack
+from solvers.search.targets import Steering
 
 
-def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:
-    plant, params, unit = bench.plant, task.params, bench.typical_minutes
-    trial = bench.resume(task.state, task.seed)
-    steering = Steering(bench, task)
-    heat = Heat(wheel=wheel(params.moves), off_chain=round(WHEEL * params.off_chain), cursor=task.seed % plant.n_ops)
+def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    arrays, params, unit = evaluator.arrays, task.params, evaluator.typical_minutes
+    candidate = evaluator.resume(task.state, task.seed)
+    steering = Steering(evaluator, task)
+    heat = Heat(wheel=wheel(params.moves), off_chain=round(WHEEL * params.off_chain), cursor=task.seed % arrays.n_ops)
     first, last = task.progress
-    while not effort.spent:
-        progress = first + (last - first) * effort.used
+    while not stop.spent:
+        progress = first + (last - first) * stop.used
         cooling = (params.end_temperature / params.start_temperature) ** progress
         heat.temperature = unit * params.start_temperature * cooling
         steering.aim(progress)
-        reprice(plant, trial, steering.goal)
-        metropolis(plant, trial, steering.goal, heat, effort.until(min(200 * plant.n_ops + 20_000, 400_000)))
-    return SearchState(pack(trial.kept), pack(trial.best), memory=steering.memory)
+        reprice(arrays, candidate, steering.goal)
+        metropolis(arrays, candidate, steering.goal, heat, stop.until(min(200 * arrays.n_ops + 20_000, 400_000)))
+    return SearchState(pack(candidate.kept), pack(candidate.best), memory=steering.memory)

@@ -3,25 +3,25 @@
 from random import Random
 
 from solvers.algorithms import vns
-from solvers.algorithms.lists import blurred_urgency, complete
-from solvers.bench import Bench
-from solvers.effort import Effort
-from solvers.kernel.timing import rewind
-from solvers.requests import SearchSlice, SearchState
+from solvers.construction.lists import blurred_urgency, complete
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
+from solvers.kernel.candidate import evaluate, keep
+from solvers.kernel.state import rewind
+from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.iterated import iterate
-from solvers.search.trial import evaluate, keep
 
 MOST_BLUR = 0.3
 
 
-def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:
+def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
     random = Random(task.seed)
 
     def start_again() -> None:
-        rewind(bench.timing, 0)
-        complete(bench, blurred_urgency(bench.plant, task.params, random.uniform(0, MOST_BLUR), random), False)
-        bench.trial.low = 0
-        evaluate(bench.plant, bench.trial)
-        keep(bench.plant, bench.trial)
+        rewind(evaluator.state, 0)
+        complete(evaluator, blurred_urgency(evaluator.arrays, task.params, random.uniform(0, MOST_BLUR), random), False)
+        evaluator.candidate.low = 0
+        evaluate(evaluator.arrays, evaluator.candidate)
+        keep(evaluator.arrays, evaluator.candidate)
 
-    return iterate(bench, task, effort, vns.NEIGHBOURHOODS, vns.next_place, start_again)
+    return iterate(evaluator, task, stop, vns.NEIGHBOURHOODS, vns.next_place, start_again)

@@ -4,14 +4,14 @@ SWAP trades neighbours in the list, and SWAP-M neighbours on a machine. A change
 cleans follow them.
 """
 
-from solvers.bench import Bench
-from solvers.effort import Effort
-from solvers.requests import SearchSlice, SearchState
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
+from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.iterated import iterate
 from solvers.search.neighbourhoods import EARLY_MAJOR, LIST_SWAP, M_MOVE, SWAP
 
 NEIGHBOURHOODS = (LIST_SWAP, SWAP, M_MOVE, EARLY_MAJOR)
 
 
-def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:
-    return iterate(bench, task, effort, NEIGHBOURHOODS, lambda place, helped: place + 1)
+def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    return iterate(evaluator, task, stop, NEIGHBOURHOODS, lambda place, helped: place + 1)

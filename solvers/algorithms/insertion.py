@@ -7,21 +7,21 @@ from random import Random
 
 import numpy as np
 
-from solvers.algorithms.lists import blurred_urgency
-from solvers.bench import Bench
-from solvers.effort import Effort
-from solvers.precedence import pulled_forward
-from solvers.requests import SearchSlice, SearchState
+from solvers.construction.lists import blurred_urgency
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
+from solvers.model.precedence import pulled_forward
+from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.reinsertion import rebuild
 
 BLUR = 0.05
 
 
-def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:
-    plant = bench.plant
+def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    arrays = evaluator.arrays
 
     def everything(order: list[int], random: Random) -> tuple[list[int], list[int]]:
-        urgency = np.maximum.reduceat(blurred_urgency(plant, task.params, BLUR, random), plant.job_from[:-1])
-        return [], pulled_forward(bench.before, np.argsort(urgency[plant.job], kind="stable").tolist())
+        urgency = np.maximum.reduceat(blurred_urgency(arrays, task.params, BLUR, random), arrays.job_from[:-1])
+        return [], pulled_forward(evaluator.before, np.argsort(urgency[arrays.job], kind="stable").tolist())
 
-    return rebuild(bench, task, effort, everything)
+    return rebuild(evaluator, task, stop, everything)

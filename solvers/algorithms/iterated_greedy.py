@@ -2,21 +2,21 @@
 
 from random import Random
 
-from solvers.bench import Bench
-from solvers.effort import Effort
-from solvers.requests import SearchSlice, SearchState
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
+from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.reinsertion import rebuild
 
 
-def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:
-    job_from, n_jobs = bench.plant.job_from.tolist(), bench.plant.n_jobs
+def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    job_from, n_jobs = evaluator.arrays.job_from.tolist(), evaluator.arrays.n_jobs
 
     def a_few_jobs(order: list[int], random: Random) -> tuple[list[int], list[int]]:
         jobs = random.sample(range(n_jobs), min(n_jobs, random.randint(1, task.params.kick_strength)))
         leaving = {op for job in jobs for op in range(job_from[job], job_from[job + 1])}
         for op in order:
-            if not leaving.isdisjoint(bench.before[op]):
+            if not leaving.isdisjoint(evaluator.before[op]):
                 leaving.add(op)
         return [op for op in order if op not in leaving], [op for op in order if op in leaving]
 
-    return rebuild(bench, task, effort, a_few_jobs)
+    return rebuild(evaluator, task, stop, a_few_jobs)

@@ -4,14 +4,14 @@ A discrepancy starts the rule's second, third or fourth choice in place of its f
 `place * CHOICES + choice`. Restarts share the work: each takes every `lanes`-th set of discrepancies.
 """
 
-from solvers.algorithms.lists import RULES, build_list, complete
 from solvers.algorithms.rollout import candidates
-from solvers.bench import Bench
-from solvers.effort import Effort
+from solvers.construction.lists import RULES, build_list, complete
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.dispatch import append_on_best_machine
 from solvers.kernel.forward import advance
-from solvers.kernel.timing import rewind
-from solvers.requests import SearchSlice, SearchState
+from solvers.kernel.state import rewind
+from solvers.model.tasks import SearchSlice, SearchState
 
 CHOICES = 3
 
@@ -25,26 +25,26 @@ def following(discrepancies: list[int], count: int) -> list[int]:
     return list(range(size + 1)) if size < count else []
 
 
-def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:
-    plant, timing, count = bench.plant, bench.timing, bench.plant.n_ops * CHOICES
-    rule = RULES[min(task.params.pilots, key=lambda name: build_list(bench, name, task.params).score)]
-    urgency = rule.urgency(plant, task.params)
-    best, least = task.state.best, bench.load(task.state.best)
+def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    arrays, state, count = evaluator.arrays, evaluator.state, evaluator.arrays.n_ops * CHOICES
+    rule = RULES[min(task.params.pilots, key=lambda name: build_list(evaluator, name, task.params).score)]
+    urgency = rule.urgency(arrays, task.params)
+    best, least = task.state.best, evaluator.load(task.state.best)
     discrepancies = sorted({abs(int(number)) % count for number in task.state.memory})
     skip = task.lanes if discrepancies else task.lane + 1
     while True:
         for _ in range(skip):
             discrepancies = following(discrepancies, count)
         skip = task.lanes
-        rewind(timing, 0)
-        complete(bench, urgency, rule.ties_by_setup)
+        rewind(state, 0)
+        complete(evaluator, urgency, rule.ties_by_setup)
         for place, choice in (divmod(number, CHOICES) for number in discrepancies):
-            ops = candidates(plant, timing.order, place, False, choice + 2)
-            rewind(timing, place)
-            advance(plant, timing, place)
-            append_on_best_machine(plant, timing, ops[-1])
-            complete(bench, urgency, rule.ties_by_setup)
-        if (plan := bench.settled()).score < least:
+            ops = candidates(arrays, state.order, place, False, choice + 2)
+            rewind(state, place)
+            advance(arrays, state, place)
+            append_on_best_machine(arrays, state, ops[-1])
+            complete(evaluator, urgency, rule.ties_by_setup)
+        if (plan := evaluator.settled()).score < least:
             best, least = plan.solution, plan.score
-        if effort.spent:
+        if stop.spent:
             return SearchState(best, best, memory=tuple(discrepancies))

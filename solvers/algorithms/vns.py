@@ -5,9 +5,9 @@ starting over after each single move spends nearly all the time proving SWAP exh
 sixth neighbourhood. From a local optimum of all six, a kick starts the next descent.
 """
 
-from solvers.bench import Bench
-from solvers.effort import Effort
-from solvers.requests import SearchSlice, SearchState
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
+from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.iterated import iterate
 from solvers.search.neighbourhoods import EARLY_MAJOR, EXCHANGE, INSERT, M_MOVE, M_SWAP, SWAP
 
@@ -18,5 +18,5 @@ def next_place(place: int, helped: bool) -> int:
     return 0 if helped and place else place + 1
 
 
-def search(bench: Bench, task: SearchSlice, effort: Effort) -> SearchState:
-    return iterate(bench, task, effort, NEIGHBOURHOODS, next_place)
+def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    return iterate(evaluator, task, stop, NEIGHBOURHOODS, next_place)

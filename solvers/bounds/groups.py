@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.groups import connected
-from solvers.intervals import gaps, merged
-from solvers.kernel.bundle import Ints
-from solvers.kernel.plant import NEVER, Plant
-from solvers.pools import worker_pools
-from solvers.problem import Interval, Machine, Problem
+from solvers.kernel.compiler.bundle import Ints
+from solvers.kernel.problem_arrays import NEVER, ProblemArrays
+from solvers.model.groups import connected
+from solvers.model.intervals import gaps, merged
+from solvers.model.problem import Interval, Machine, Problem
+from solvers.model.worker_pools import worker_pools
 
 MOST_GROUPS = 2000
 
@@ -50,11 +50,11 @@ def working_windows(problem: Problem) -> list[list[Interval]]:
     ]
 
 
-def machine_groups(problem: Problem, plant: Plant) -> tuple[list[Group], list[Group]]:
+def machine_groups(problem: Problem, arrays: ProblemArrays) -> tuple[list[Group], list[Group]]:
     """The sets of alternatives that operations have, and the banks that overlapping sets form."""
-    machines, bounds = plant.option_machine.tolist(), plant.option_from.tolist()
+    machines, bounds = arrays.option_machine.tolist(), arrays.option_from.tolist()
     ops_of: dict[frozenset[int], list[int]] = {}
-    for op in range(plant.n_ops):
+    for op in range(arrays.n_ops):
         ops_of.setdefault(frozenset(machines[bounds[op] : bounds[op + 1]]), []).append(op)
     sets_with: dict[int, list[frozenset[int]]] = {}
     for own in ops_of:
@@ -65,7 +65,7 @@ def machine_groups(problem: Problem, plant: Plant) -> tuple[list[Group], list[Gr
         inner = (other for machine in own for other in sets_with.get(machine, ()) if other <= own)
         ops = np.array([op for other in inner for op in ops_of[other]], np.int64)
         minor, major = (min(cleans[machine][kind] for machine in own) for kind in (0, 1))
-        return Group(sorted(own), ops, plant.shortest[ops], minor, major, int(plant.max_campaign[list(own)].max()))
+        return Group(sorted(own), ops, arrays.shortest[ops], minor, major, int(arrays.max_campaign[list(own)].max()))
 
     banks = [frozenset(bank) for bank in connected(sorted(set(machines)), ops_of)]
     largest = sorted(ops_of.keys() - set(banks), key=lambda own: (-len(ops_of[own]), sorted(own)))[:MOST_GROUPS]
@@ -77,15 +77,15 @@ def _least_cleans(machine: Machine) -> tuple[int, int]:
     return min(machine.minor_clean, major), major
 
 
-def crew_groups(problem: Problem, plant: Plant) -> list[Group]:
+def crew_groups(problem: Problem, arrays: ProblemArrays) -> list[Group]:
     """For each pool, the worker-minutes that runs need from it."""
-    worker_number = {worker.id: plant.n_machines + number for number, worker in enumerate(problem.workers)}
+    worker_number = {worker.id: arrays.n_machines + number for number, worker in enumerate(problem.workers)}
     machine_number = {machine.id: number for number, machine in enumerate(problem.machines)}
     groups = []
     for pool in worker_pools(problem):
-        inside = np.isin(plant.option_machine, [machine_number[name] for name in pool.machines])
-        needs = inside * plant.run_crew[plant.option_machine] * plant.option_minutes
-        least = np.minimum.reduceat(needs, plant.option_from[:-1])
+        inside = np.isin(arrays.option_machine, [machine_number[name] for name in pool.machines])
+        needs = inside * arrays.run_crew[arrays.option_machine] * arrays.option_minutes
+        least = np.minimum.reduceat(needs, arrays.option_from[:-1])
         ops = np.flatnonzero(least)
         groups.append(Group([worker_number[worker.id] for worker in pool.workers], ops, least[ops]))
     return groups

@@ -7,53 +7,53 @@ from functools import partial
 
 import numpy as np
 
-from solvers.bench import Bench
 from solvers.bounds.groups import Group, crew_groups, machine_groups, working_windows
 from solvers.bounds.windows import Load, Spans, chains_fit, find_earliest, load_fits
-from solvers.kernel.arrays import window_fields
-from solvers.kernel.bundle import Ints, zeros
-from solvers.kernel.plant import NEVER, NONE, Plant
-from solvers.kernel.timing import MAKESPAN, MAX_TARDINESS, OVERRUN
-from solvers.requests import Score, Scored
-from solvers.solutions import unpack
+from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.build import window_fields
+from solvers.kernel.compiler.bundle import Ints, zeros
+from solvers.kernel.encoding import unpack
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
+from solvers.kernel.state import MAKESPAN, MAX_TARDINESS, OVERRUN
+from solvers.model.tasks import Score, Scored
 
 
-def lower_bound(bench: Bench, plan: Scored) -> Score:
+def lower_bound(evaluator: Evaluator, plan: Scored) -> Score:
     """`plan` is any plan: the bounds are sought below its score."""
-    if not bench.plant.n_ops:
+    if not evaluator.arrays.n_ops:
         return plan.score
-    plant = bench.plant.changed(**window_fields(working_windows(bench.problem)))
+    arrays = evaluator.arrays.changed(**window_fields(working_windows(evaluator.problem)))
     spans = Spans(
-        order=unpack(plant, plan.solution).order,
-        **{name: zeros(plant.n_ops) for name in ("earliest_start", "earliest_end", "latest_end")},
+        order=unpack(arrays, plan.solution).order,
+        **{name: zeros(arrays.n_ops) for name in ("earliest_start", "earliest_end", "latest_end")},
     )
-    find_earliest(plant, spans)
-    most = bench.parts(plan.score)
-    sets, banks = machine_groups(bench.problem, plant)
+    find_earliest(arrays, spans)
+    most = evaluator.parts(plan.score)
+    sets, banks = machine_groups(evaluator.problem, arrays)
     # A setup that needs no crew can use hours in which a run cannot.
-    any_hour = (plant.run_crew > 0) & (plant.setup_crew == 0)
+    any_hour = (arrays.run_crew > 0) & (arrays.setup_crew == 0)
     groups = [replace(g, minor=0, major=0) if any_hour[g.calendars].any() else g for g in banks + sets]
-    windows = _Windows(plant, spans, groups + crew_groups(bench.problem, plant))
+    windows = _Windows(arrays, spans, groups + crew_groups(evaluator.problem, arrays))
 
-    alone = np.maximum.reduceat(spans.earliest_end, plant.job_from[:-1])
-    late_alone = np.maximum(0, alone - plant.promised)
-    tardiness = windows.least_delay(plant.promised, most[MAX_TARDINESS])
+    alone = np.maximum.reduceat(spans.earliest_end, arrays.job_from[:-1])
+    late_alone = np.maximum(0, alone - arrays.promised)
+    tardiness = windows.least_delay(arrays.promised, most[MAX_TARDINESS])
     parts = (
         0,
-        max(windows.least_delay(plant.deadline, most[OVERRUN]), int(np.maximum(0, alone - plant.deadline).sum())),
+        max(windows.least_delay(arrays.deadline, most[OVERRUN]), int(np.maximum(0, alone - arrays.deadline).sum())),
         tardiness,
-        windows.least_delay(zeros(plant.n_jobs), most[MAKESPAN]),
+        windows.least_delay(zeros(arrays.n_jobs), most[MAKESPAN]),
         max(min(tardiness, 1), int(np.count_nonzero(late_alone))),
         max(tardiness, int(late_alone.sum())),
-        sum(_least_cleaning(plant, bank) for bank in banks),
+        sum(_least_cleaning(arrays, bank) for bank in banks),
     )
-    return bench.ranked(parts)
+    return evaluator.ranked(parts)
 
 
 class _Windows:
-    def __init__(self, plant: Plant, spans: Spans, groups: list[Group]) -> None:
-        self._plant, self._spans = plant, spans
-        lots = zeros(plant.n_families)
+    def __init__(self, arrays: ProblemArrays, spans: Spans, groups: list[Group]) -> None:
+        self._plant, self._spans = arrays, spans
+        lots = zeros(arrays.n_families)
         self._loads = [(group, self._load(group, lots)) for group in groups if len(group.ops)]
 
     def _load(self, group: Group, lots: Ints) -> Load:
@@ -99,11 +99,11 @@ def _first(passes: Callable[[int], bool], low: int, high: int) -> int:
     return low + bisect_left(range(low, high), True, key=passes)
 
 
-def _least_cleaning(plant: Plant, bank: Group) -> int:
+def _least_cleaning(arrays: ProblemArrays, bank: Group) -> int:
     """Every operation has a setup, and every campaign a major one, but for what the machines start with."""
     machines = np.array(bank.calendars)
-    clean = int(((plant.family[plant.n_ops + machines] == NONE) | (plant.set_up_for[machines] != NONE)).sum())
-    campaigns = int((-(-np.bincount(plant.family[bank.ops]) // bank.campaign)).sum())
-    open_campaigns = int(np.isin(plant.family[plant.n_ops + machines], plant.family[bank.ops]).sum())
+    clean = int(((arrays.family[arrays.n_ops + machines] == NONE) | (arrays.set_up_for[machines] != NONE)).sum())
+    campaigns = int((-(-np.bincount(arrays.family[bank.ops]) // bank.campaign)).sum())
+    open_campaigns = int(np.isin(arrays.family[arrays.n_ops + machines], arrays.family[bank.ops]).sum())
     majors = max(0, campaigns - clean - open_campaigns)
     return max(0, len(bank.ops) - clean) * bank.minor + majors * (bank.major - bank.minor)

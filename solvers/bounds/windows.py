@@ -1,9 +1,9 @@
 """Can every operation fit between its earliest start and its latest end?"""
 
-from solvers.kernel.bundle import Bundle, Ints
-from solvers.kernel.calendar import fit_windows, latest_start, window_before
-from solvers.kernel.jit import entry, kernel
-from solvers.kernel.plant import NEVER, Plant
+from solvers.kernel.compiler.bundle import Bundle, Ints
+from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.constraints.calendars import fit_windows, latest_start, window_before
+from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 
 # A group is tested from about this many of its operations' earliest starts.
 STARTS_TRIED = 48
@@ -33,57 +33,57 @@ class Load(Bundle):
 
 
 @entry
-def find_earliest(plant: Plant, spans: Spans) -> None:
-    for position in range(plant.n_ops):
+def find_earliest(arrays: ProblemArrays, spans: Spans) -> None:
+    for position in range(arrays.n_ops):
         op = spans.order[position]
-        ready = plant.release[op]
-        for link in range(plant.before_from[op], plant.before_from[op + 1]):
-            ready = max(ready, spans.earliest_end[plant.before[link]] + plant.link_wait[link])
+        ready = arrays.release[op]
+        for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+            ready = max(ready, spans.earliest_end[arrays.before[link]] + arrays.link_wait[link])
         spans.earliest_start[op], spans.earliest_end[op] = ready, NEVER
-        for option in range(plant.option_from[op], plant.option_from[op + 1]):
-            machine, minutes, end = plant.option_machine[option], plant.option_minutes[option], ready
+        for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
+            machine, minutes, end = arrays.option_machine[option], arrays.option_minutes[option], ready
             if minutes:
-                _, end, _ = fit_windows(plant, machine, window_before(plant, machine, ready), ready, minutes)
+                _, end, _ = fit_windows(arrays, machine, window_before(arrays, machine, ready), ready, minutes)
             spans.earliest_end[op] = min(spans.earliest_end[op], end)
 
 
 @entry
-def chains_fit(plant: Plant, spans: Spans) -> bool:
+def chains_fit(arrays: ProblemArrays, spans: Spans) -> bool:
     """Carry `latest_end` back through the steps, which tightens it."""
-    for position in range(plant.n_ops - 1, -1, -1):
+    for position in range(arrays.n_ops - 1, -1, -1):
         op = spans.order[position]
         end, start = spans.latest_end[op], -NEVER
         if end < spans.earliest_end[op]:
             return False
         if end >= NEVER:
             continue
-        for option in range(plant.option_from[op], plant.option_from[op + 1]):
-            minutes = plant.option_minutes[option]
-            start = max(start, latest_start(plant, plant.option_machine[option], end, minutes) if minutes else end)
-        for link in range(plant.before_from[op], plant.before_from[op + 1]):
-            earlier = plant.before[link]
-            spans.latest_end[earlier] = min(spans.latest_end[earlier], start - plant.link_wait[link])
+        for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
+            minutes = arrays.option_minutes[option]
+            start = max(start, latest_start(arrays, arrays.option_machine[option], end, minutes) if minutes else end)
+        for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+            earlier = arrays.before[link]
+            spans.latest_end[earlier] = min(spans.latest_end[earlier], start - arrays.link_wait[link])
     return True
 
 
 @kernel
-def _open_minutes(plant: Plant, load: Load, until: int) -> int:
+def _open_minutes(arrays: ProblemArrays, load: Load, until: int) -> int:
     total = 0
     for slot in range(load.n_calendars):
-        window = window_before(plant, load.calendars[slot], until)
-        total += max(0, min(until, plant.closes[window]) - plant.closed_before[window])
+        window = window_before(arrays, load.calendars[slot], until)
+        total += max(0, min(until, arrays.closes[window]) - arrays.closed_before[window])
     return total
 
 
 @kernel
-def _fits_from(plant: Plant, spans: Spans, load: Load, start: int) -> bool:
+def _fits_from(arrays: ProblemArrays, spans: Spans, load: Load, start: int) -> bool:
     """The work that lies wholly between `start` and each latest end must fit there, even if it could be split up.
 
     Each machine's first setup may come before `start`, and each may carry one campaign over.
     """
     for slot in range(load.n_ops):
-        load.lots[plant.family[load.ops[slot]]] = 0
-    needed = _open_minutes(plant, load, start)
+        load.lots[arrays.family[load.ops[slot]]] = 0
+    needed = _open_minutes(arrays, load, start)
     setups = campaigns = -load.n_calendars
     for slot in range(load.n_ops):
         op = load.ops[slot]
@@ -91,20 +91,20 @@ def _fits_from(plant: Plant, spans: Spans, load: Load, start: int) -> bool:
             continue
         needed += load.minutes[slot]
         setups += 1
-        lots = load.lots[plant.family[op]]
+        lots = load.lots[arrays.family[op]]
         campaigns += 1 if lots == 0 else 0
-        load.lots[plant.family[op]] = 0 if lots + 1 == load.campaign else lots + 1
+        load.lots[arrays.family[op]] = 0 if lots + 1 == load.campaign else lots + 1
         if needed + max(0, setups) * load.minor + max(0, campaigns) * (load.major - load.minor) > load.capacity[slot]:
             return False
     return True
 
 
 @entry
-def load_fits(plant: Plant, spans: Spans, load: Load) -> bool:
+def load_fits(arrays: ProblemArrays, spans: Spans, load: Load) -> bool:
     for slot in range(load.n_ops):
-        load.capacity[slot] = _open_minutes(plant, load, min(spans.latest_end[load.ops[slot]], NEVER >> 14))
+        load.capacity[slot] = _open_minutes(arrays, load, min(spans.latest_end[load.ops[slot]], NEVER >> 14))
     for slot in range(0, load.n_ops, 1 + load.n_ops // STARTS_TRIED):
         is_new = slot == 0 or load.starts[slot] != load.starts[slot - 1 - load.n_ops // STARTS_TRIED]
-        if is_new and not _fits_from(plant, spans, load, load.starts[slot]):
+        if is_new and not _fits_from(arrays, spans, load, load.starts[slot]):
             return False
     return True

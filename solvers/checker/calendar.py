@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 
-from solvers.problem import Interval
+from solvers.model.problem import Interval
 
 
 class Calendar:

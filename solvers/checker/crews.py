@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from solvers.checker.calendar import Calendar
-from solvers.problem import Worker
-from solvers.schedule import Segment
+from solvers.model.problem import Worker
+from solvers.model.schedule import Segment
 
 
 class Roster:

@@ -7,8 +7,8 @@ from decimal import Decimal
 from itertools import accumulate, pairwise
 
 from solvers.checker.history import fixed_ids
-from solvers.problem import Problem
-from solvers.schedule import Placement
+from solvers.model.problem import Problem
+from solvers.model.schedule import Placement
 
 
 def missing_materials(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from solvers.problem import Problem
-from solvers.schedule import Placement
+from solvers.model.problem import Problem
+from solvers.model.schedule import Placement
 
 
 def fixed_ids(problem: Problem) -> frozenset[str]:

@@ -7,8 +7,8 @@ from itertools import pairwise
 from solvers.checker.calendar import Calendar
 from solvers.checker.crews import Roster
 from solvers.checker.history import fixed_ids
-from solvers.problem import Machine, Problem
-from solvers.schedule import Placement, Segment, SetupKind
+from solvers.model.problem import Machine, Problem
+from solvers.model.schedule import Placement, Segment, SetupKind
 
 
 def broken_machine_rules(problem: Problem, placements: Sequence[Placement]) -> Iterator[str]:

@@ -8,9 +8,9 @@ from solvers.checker.flow import blocked_machines, broken_buffers, missing_mater
 from solvers.checker.history import broken_pins, fixed_ids, rewritten_history
 from solvers.checker.machines import broken_machine_rules
 from solvers.checker.score import wrong_claims
-from solvers.mistakes import listing
-from solvers.problem import Problem
-from solvers.schedule import Placement, Schedule
+from solvers.error_collector import listing
+from solvers.model.problem import Problem
+from solvers.model.schedule import Placement, Schedule
 
 
 def check(problem: Problem, schedule: Schedule) -> list[str]:

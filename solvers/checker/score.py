@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import asdict
 
-from solvers.problem import Problem
-from solvers.schedule import NOT_STATED, Kpis, Placement, Schedule
+from solvers.model.problem import Problem
+from solvers.model.schedule import NOT_STATED, Kpis, Placement, Schedule
 
 
 def measure(problem: Problem, operations: Sequence[Placement]) -> Kpis:

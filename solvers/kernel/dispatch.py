@@ -6,13 +6,13 @@ so that a step looks at a few queues and not at every operation.
 
 import numpy as np
 
-from solvers.kernel.bundle import Bundle, Ints, zeros
-from solvers.kernel.calendar import next_open
-from solvers.kernel.cleaning import setup_owed
+from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
+from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.constraints.calendars import next_open
+from solvers.kernel.constraints.setups import setup_owed
 from solvers.kernel.forward import advance, material_ready
-from solvers.kernel.jit import entry, kernel
-from solvers.kernel.plant import NEVER, NONE, Plant
-from solvers.kernel.timing import Timing, last_on, rewind
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
+from solvers.kernel.state import ScheduleState, last_on, rewind
 
 
 class Queues(Bundle):
@@ -33,18 +33,18 @@ class Queues(Bundle):
     served: Ints
 
 
-def new_queues(plant: Plant) -> Queues:
-    machines, bounds = plant.option_machine.tolist(), plant.option_from.tolist()
+def new_queues(arrays: ProblemArrays) -> Queues:
+    machines, bounds = arrays.option_machine.tolist(), arrays.option_from.tolist()
     numbers: dict[frozenset[int], int] = {}
     queue = [
-        numbers.setdefault(frozenset(machines[bounds[op] : bounds[op + 1]]), len(numbers)) for op in range(plant.n_ops)
+        numbers.setdefault(frozenset(machines[bounds[op] : bounds[op + 1]]), len(numbers)) for op in range(arrays.n_ops)
     ]
-    served: list[list[int]] = [[] for _ in range(plant.n_machines)]
+    served: list[list[int]] = [[] for _ in range(arrays.n_machines)]
     for group, number in numbers.items():
         for machine in group:
             served[machine].append(number)
     return Queues(
-        **{name: zeros(plant.n_ops) for name in ("urgency", "unplaced_before", "ready", "waiting")},
+        **{name: zeros(arrays.n_ops) for name in ("urgency", "unplaced_before", "ready", "waiting")},
         **{name: zeros(len(numbers)) for name in ("waiting_end", "head", "head_start")},
         queue=queue,
         n_queues=len(numbers),
@@ -55,30 +55,30 @@ def new_queues(plant: Plant) -> Queues:
 
 
 @entry
-def append_on_best_machine(plant: Plant, timing: Timing, op: int) -> None:
+def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
     """Place the operation next, on the machine that completes it first."""
-    position = timing.placed
-    timing.order[position] = op
-    timing.early_major[op] = timing.not_before[op] = 0
-    best, best_end = plant.option_from[op], 2 * NEVER
-    if best + 1 < plant.option_from[op + 1]:
-        ready, _ = material_ready(plant, timing, op)
-        for option in range(plant.option_from[op], plant.option_from[op + 1]):
-            free = timing.end[last_on(timing, plant.option_machine[option])]
-            if max(ready, free) + plant.option_minutes[option] >= best_end:
+    position = state.placed
+    state.order[position] = op
+    state.early_major[op] = state.not_before[op] = 0
+    best, best_end = arrays.option_from[op], 2 * NEVER
+    if best + 1 < arrays.option_from[op + 1]:
+        ready, _ = material_ready(arrays, state, op)
+        for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
+            free = state.end[last_on(state, arrays.option_machine[option])]
+            if max(ready, free) + arrays.option_minutes[option] >= best_end:
                 continue
-            timing.option[op] = option
-            advance(plant, timing, position + 1)
-            end = timing.end[op] + (NEVER if timing.stranded[op] else 0)
+            state.option[op] = option
+            advance(arrays, state, position + 1)
+            end = state.end[op] + (NEVER if state.infeasible[op] else 0)
             if end < best_end:
                 best, best_end = option, end
-            rewind(timing, position)
-    timing.option[op] = best
-    advance(plant, timing, position + 1)
+            rewind(state, position)
+    state.option[op] = best
+    advance(arrays, state, position + 1)
 
 
 @kernel
-def _choose_head(plant: Plant, timing: Timing, queues: Queues, queue: int) -> None:
+def _choose_head(arrays: ProblemArrays, state: ScheduleState, queues: Queues, queue: int) -> None:
     first, stop = queues.waiting_from[queue], queues.waiting_end[queue]
     queues.head_start[queue] = 2 * NEVER
     if first == stop:
@@ -87,28 +87,28 @@ def _choose_head(plant: Plant, timing: Timing, queues: Queues, queue: int) -> No
     for slot in range(first, stop):
         soonest = min(soonest, queues.ready[queues.waiting[slot]])
     member, now, machine = queues.waiting[first], 2 * NEVER, NONE
-    for option in range(plant.option_from[member], plant.option_from[member + 1]):
-        last = last_on(timing, plant.option_machine[option])
-        start, _ = next_open(plant, timing.window[last], max(soonest, timing.end[last]))
+    for option in range(arrays.option_from[member], arrays.option_from[member + 1]):
+        last = last_on(state, arrays.option_machine[option])
+        start, _ = next_open(arrays, state.window[last], max(soonest, state.end[last]))
         if start < now:
-            now, machine = start, plant.option_machine[option]
-    last = last_on(timing, machine)
+            now, machine = start, arrays.option_machine[option]
+    last = last_on(state, machine)
     head, least = NONE, (0, 0, 0)
     for slot in range(first, stop):
         op, setup = queues.waiting[slot], 0
         if queues.ready[op] > now or (head != NONE and queues.urgency[op] > least[0]):
             continue
         if queues.ties_by_setup:
-            setup, _ = setup_owed(plant, machine, plant.family[last], timing.campaign[last], plant.family[op], 0)
+            setup, _ = setup_owed(arrays, machine, arrays.family[last], state.campaign[last], arrays.family[op], 0)
         if head == NONE or (queues.urgency[op], setup, op) < least:
             head, least = op, (queues.urgency[op], setup, op)
     queues.head[queue], queues.head_start[queue] = head, now
 
 
 @kernel
-def _join(plant: Plant, timing: Timing, queues: Queues, op: int) -> None:
+def _join(arrays: ProblemArrays, state: ScheduleState, queues: Queues, op: int) -> None:
     queue = queues.queue[op]
-    queues.ready[op], _ = material_ready(plant, timing, op)
+    queues.ready[op], _ = material_ready(arrays, state, op)
     queues.waiting[queues.waiting_end[queue]] = op
     queues.waiting_end[queue] += 1
 
@@ -124,22 +124,22 @@ def _leave(queues: Queues, op: int) -> None:
 
 
 @kernel
-def _fill(plant: Plant, timing: Timing, queues: Queues) -> None:
+def _fill(arrays: ProblemArrays, state: ScheduleState, queues: Queues) -> None:
     """Queue every operation that could be placed next."""
-    for op in range(plant.n_ops):
-        queues.unplaced_before[op] = plant.before_from[op + 1] - plant.before_from[op]
-    for position in range(timing.placed):
-        op = timing.order[position]
+    for op in range(arrays.n_ops):
+        queues.unplaced_before[op] = arrays.before_from[op + 1] - arrays.before_from[op]
+    for position in range(state.placed):
+        op = state.order[position]
         queues.unplaced_before[op] = NONE
-        for link in range(plant.after_from[op], plant.after_from[op + 1]):
-            queues.unplaced_before[plant.after[link]] -= 1
+        for link in range(arrays.after_from[op], arrays.after_from[op + 1]):
+            queues.unplaced_before[arrays.after[link]] -= 1
     for queue in range(queues.n_queues):
         queues.waiting_end[queue] = queues.waiting_from[queue]
-    for op in range(plant.n_ops):
+    for op in range(arrays.n_ops):
         if queues.unplaced_before[op] == 0:
-            _join(plant, timing, queues, op)
+            _join(arrays, state, queues, op)
     for queue in range(queues.n_queues):
-        _choose_head(plant, timing, queues, queue)
+        _choose_head(arrays, state, queues, queue)
 
 
 @kernel
@@ -154,19 +154,19 @@ def _next_to_start(queues: Queues) -> int:
 
 
 @entry
-def dispatch(plant: Plant, timing: Timing, queues: Queues) -> None:
+def dispatch(arrays: ProblemArrays, state: ScheduleState, queues: Queues) -> None:
     """Complete the list from the operations placed so far."""
-    _fill(plant, timing, queues)
-    while timing.placed < plant.n_ops:
+    _fill(arrays, state, queues)
+    while state.placed < arrays.n_ops:
         op = _next_to_start(queues)
         _leave(queues, op)
-        append_on_best_machine(plant, timing, op)
-        for link in range(plant.after_from[op], plant.after_from[op + 1]):
-            later = plant.after[link]
+        append_on_best_machine(arrays, state, op)
+        for link in range(arrays.after_from[op], arrays.after_from[op + 1]):
+            later = arrays.after[link]
             queues.unplaced_before[later] -= 1
             if queues.unplaced_before[later] == 0:
-                _join(plant, timing, queues, later)
-                _choose_head(plant, timing, queues, queues.queue[later])
-        machine = plant.option_machine[timing.option[op]]
+                _join(arrays, state, queues, later)
+                _choose_head(arrays, state, queues, queues.queue[later])
+        machine = arrays.option_machine[state.option[op]]
         for link in range(queues.served_from[machine], queues.served_from[machine + 1]):
-            _choose_head(plant, timing, queues, queues.served[link])
+            _choose_head(arrays, state, queues, queues.served[link])

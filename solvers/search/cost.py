@@ -6,13 +6,13 @@ passes a target a little better than the best plan.
 
 import numpy as np
 
-from solvers.kernel.bundle import Bundle, Floats, Ints, zeros
-from solvers.kernel.calendar import closed_between
-from solvers.kernel.jit import inlined, kernel
-from solvers.kernel.plant import NEVER, NONE, Plant
+from solvers.kernel.candidate import Candidate
+from solvers.kernel.compiler.bundle import Bundle, Floats, Ints, zeros
+from solvers.kernel.compiler.jit import inlined, kernel
+from solvers.kernel.constraints.calendars import closed_between
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.score import hold_overrun
-from solvers.kernel.timing import Timing
-from solvers.search.trial import Trial
+from solvers.kernel.state import ScheduleState
 
 CLOSED_SHARE = 0.1  # what a closed minute counts for, against an open one
 
@@ -42,8 +42,8 @@ class Goal(Bundle):
     trial_cost_at: Floats
 
 
-def new_goal(plant: Plant) -> Goal:
-    n = plant.n_ops
+def new_goal(arrays: ProblemArrays) -> Goal:
+    n = arrays.n_ops
     return Goal(
         **{name: zeros(n) for name in ("target", "limit", "promised", "slack", "worked")},
         **{name: np.ones(n) for name in ("target_weight", "limit_weight")},
@@ -52,53 +52,53 @@ def new_goal(plant: Plant) -> Goal:
 
 
 @inlined
-def worked(plant: Plant, timing: Timing, op: int) -> int:
-    minutes: int = timing.end[op] - plant.closed_before[timing.window[op]]
+def worked(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
+    minutes: int = state.end[op] - arrays.closed_before[state.window[op]]
     return minutes
 
 
 @kernel
-def _excess(plant: Plant, timing: Timing, op: int, bound: int) -> float:
+def _excess(arrays: ProblemArrays, state: ScheduleState, op: int, bound: int) -> float:
     """A lot that misses Friday by ten minutes is nearly there, although it ends on Monday."""
-    closed = closed_between(plant, plant.option_machine[timing.option[op]], timing.window[op], bound)
-    return float(timing.end[op] - bound - closed * (1.0 - CLOSED_SHARE))
+    closed = closed_between(arrays, arrays.option_machine[state.option[op]], state.window[op], bound)
+    return float(state.end[op] - bound - closed * (1.0 - CLOSED_SHARE))
 
 
 @inlined
-def op_cost(plant: Plant, timing: Timing, goal: Goal, op: int) -> float:
-    end = timing.end[op]
-    cost = goal.flow_weight * worked(plant, timing, op)
-    cost += goal.setup_weight * timing.setup_minutes[op]
+def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) -> float:
+    end = state.end[op]
+    cost = goal.flow_weight * worked(arrays, state, op)
+    cost += goal.setup_weight * state.setup_minutes[op]
     if end > goal.target[op]:
-        cost += goal.target_weight[op] * _excess(plant, timing, op, goal.target[op])
+        cost += goal.target_weight[op] * _excess(arrays, state, op, goal.target[op])
     if end > goal.limit[op]:
-        cost += goal.limit_weight[op] * _excess(plant, timing, op, goal.limit[op])
+        cost += goal.limit_weight[op] * _excess(arrays, state, op, goal.limit[op])
     if end > goal.promised[op]:
         cost += goal.late_weight + goal.tardiness_weight * (end - goal.promised[op])
-    return float(cost + goal.hold_weight * (hold_overrun(plant, timing, op) + 100 * timing.stranded[op]))
+    return float(cost + goal.hold_weight * (hold_overrun(arrays, state, op) + 100 * state.infeasible[op]))
 
 
 @kernel
-def survey(plant: Plant, trial: Trial, goal: Goal) -> None:
+def survey(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
     """Find each operation's slack in the kept solution, which must be timed in full. No slack means critical."""
-    timing = trial.timing
-    for position in range(plant.n_ops - 1, -1, -1):
-        op = timing.order[position]
-        end = timing.end[op]
+    state = candidate.state
+    for position in range(arrays.n_ops - 1, -1, -1):
+        op = state.order[position]
+        end = state.end[op]
         slack = max(0, min(goal.target[op], goal.limit[op]) - end)
         if goal.late_weight > 0 and end <= goal.promised[op]:
             slack = min(slack, goal.promised[op] - end)
         elif goal.tardiness_weight >= 1:
             slack = min(slack, max(0, goal.promised[op] - end))
-        if timing.stranded[op] or hold_overrun(plant, timing, op):
+        if state.infeasible[op] or hold_overrun(arrays, state, op):
             slack = 0
         # A wait for a crew or a tool counts as part of the later operation, so that the chain runs through it.
-        for link in range(plant.after_from[op], plant.after_from[op + 1]):
-            later = plant.after[link]
-            could_start = max(timing.ready[later], timing.setup_end[later])
-            slack = min(slack, goal.slack[later] + could_start - end - plant.min_wait[later])
-        later = trial.following[op]
+        for link in range(arrays.after_from[op], arrays.after_from[op + 1]):
+            later = arrays.after[link]
+            could_start = max(state.ready[later], state.setup_end[later])
+            slack = min(slack, goal.slack[later] + could_start - end - arrays.min_wait[later])
+        later = candidate.following[op]
         if later != NONE:
-            slack = min(slack, goal.slack[later] + max(0, timing.ready[later] - timing.setup_end[later]))
+            slack = min(slack, goal.slack[later] + max(0, state.ready[later] - state.setup_end[later]))
         goal.slack[op] = min(slack, NEVER)
-        goal.worked[op] = worked(plant, timing, op)
+        goal.worked[op] = worked(arrays, state, op)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from solvers.bench import Bench
-from solvers.effort import Effort
-from solvers.requests import Score, SearchSlice, SearchState
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
+from solvers.kernel.encoding import pack
+from solvers.model.tasks import Score, SearchSlice, SearchState
 from solvers.search.neighbourhoods import improve, kick
-from solvers.solutions import pack
 
 # Given the place of the neighbourhood just exhausted and whether it helped, the place of the next one.
 NextNeighbourhood = Callable[[int, bool], int]
@@ -21,46 +21,48 @@ def acceptable(score: Score, anchor: Score, tolerance: float) -> bool:
 class Anchor:
     """The local optimum that an iterated search falls back on. Make it before the bench resumes."""
 
-    def __init__(self, bench: Bench, task: SearchSlice) -> None:
+    def __init__(self, evaluator: Evaluator, task: SearchSlice) -> None:
         self.solution = task.state.anchor
-        self._score = bench.load(self.solution) if self.solution else ()
-        self._bench, self._tolerance = bench, task.params.acceptance
+        self._score = evaluator.load(self.solution) if self.solution else ()
+        self._evaluator, self._tolerance = evaluator, task.params.acceptance
 
     def accept_or_return(self) -> None:
-        kept = self._bench.trial.kept
-        score = self._bench.ranked(kept.score)
+        kept = self._evaluator.candidate.kept
+        score = self._evaluator.ranked(kept.score)
         if self.solution is None or acceptable(score, self._score, self._tolerance):
             self.solution, self._score = pack(kept), score
         else:
-            self._bench.adopt(self.solution)
+            self._evaluator.adopt(self.solution)
 
 
 def iterate(
-    bench: Bench,
+    evaluator: Evaluator,
     task: SearchSlice,
-    effort: Effort,
+    stop: StoppingCriterion,
     kinds: Sequence[int],
     next_place: NextNeighbourhood,
     start_again: Callable[[], None] | None = None,
 ) -> SearchState:
     """`start_again` replaces the kick."""
-    plant, anchor = bench.plant, Anchor(bench, task)
-    trial = bench.resume(task.state, task.seed)
+    arrays, anchor = evaluator.arrays, Anchor(evaluator, task)
+    candidate = evaluator.resume(task.state, task.seed)
     place, position, failures, helped = (abs(int(value)) for value in (*task.state.memory, 0, 0, 0, 0)[:4])
     if start_again and not task.state.memory:
         start_again()
-    while not effort.spent:
+    while not stop.spent:
         if place < len(kinds):
-            position = (position + 1) % plant.n_ops
-            if improve(plant, trial, kinds[place], position):
+            position = (position + 1) % arrays.n_ops
+            if improve(arrays, candidate, kinds[place], position):
                 failures, helped = 0, True
-            elif (failures := failures + 1) >= plant.n_ops:
+            elif (failures := failures + 1) >= arrays.n_ops:
                 place, failures, helped = next_place(place, bool(helped)), 0, False
             continue
         if start_again:
             start_again()
         else:
             anchor.accept_or_return()
-            kick(plant, trial, task.params.kick_strength)
+            kick(arrays, candidate, task.params.kick_strength)
         place = 0
-    return SearchState(pack(trial.kept), pack(trial.best), anchor.solution, (place, position, failures, int(helped)))
+    return SearchState(
+        pack(candidate.kept), pack(candidate.best), anchor.solution, (place, position, failures, int(helped))
+    )

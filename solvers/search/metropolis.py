@@ -2,13 +2,13 @@
 
 import math
 
-from solvers.kernel.bundle import Bundle, Ints
-from solvers.kernel.jit import entry, kernel
-from solvers.kernel.plant import NONE, Plant
+from solvers.kernel.candidate import Candidate, below, drop, touch
+from solvers.kernel.compiler.bundle import Bundle, Ints
+from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.search.cost import Goal
+from solvers.search.move_cost import affordable, settle
 from solvers.search.moves import WHEEL, propose
-from solvers.search.pricing import affordable, settle
-from solvers.search.trial import Trial, below, drop, touch
 
 
 class Heat(Bundle):
@@ -19,40 +19,40 @@ class Heat(Bundle):
 
 
 @kernel
-def _sort_by_start(plant: Plant, trial: Trial) -> None:
+def _sort_by_start(arrays: ProblemArrays, candidate: Candidate) -> None:
     """A list in the order of time keeps moves local. With crews the schedule may change, so this is a move too."""
-    timing = trial.timing
-    for position in range(1, plant.n_ops):
-        op, place = timing.order[position], position
-        while place > 0 and trial.start[timing.order[place - 1]] > trial.start[op]:
-            timing.order[place] = timing.order[place - 1]
-            timing.position[timing.order[place]] = place
+    state = candidate.state
+    for position in range(1, arrays.n_ops):
+        op, place = state.order[position], position
+        while place > 0 and candidate.start[state.order[place - 1]] > candidate.start[op]:
+            state.order[place] = state.order[place - 1]
+            state.position[state.order[place]] = place
             place -= 1
         if place != position:
-            timing.order[place], timing.position[op] = op, place
-            touch(trial, place)
-            touch(trial, plant.n_ops - 1)
+            state.order[place], state.position[op] = op, place
+            touch(candidate, place)
+            touch(candidate, arrays.n_ops - 1)
 
 
 @entry
-def metropolis(plant: Plant, trial: Trial, goal: Goal, heat: Heat, until_work: int) -> None:
+def metropolis(arrays: ProblemArrays, candidate: Candidate, goal: Goal, heat: Heat, until_work: int) -> None:
     """Sweep along the list, so that each move finds most of the plan before it already timed."""
-    timing = trial.timing
-    while timing.work < until_work:
-        timing.work += 1
+    state = candidate.state
+    while state.work < until_work:
+        state.work += 1
         heat.cursor += 1
-        if heat.cursor >= plant.n_ops:
+        if heat.cursor >= arrays.n_ops:
             heat.cursor = NONE
-            _sort_by_start(plant, trial)
+            _sort_by_start(arrays, candidate)
         else:
-            op = trial.kept.order[heat.cursor]
-            if goal.slack[op] > goal.critical_slack and below(trial, WHEEL) >= heat.off_chain:
+            op = candidate.kept.order[heat.cursor]
+            if goal.slack[op] > goal.critical_slack and below(candidate, WHEEL) >= heat.off_chain:
                 continue
-            propose(plant, trial, heat.wheel[below(trial, WHEEL)], op)
-        if trial.high == NONE:
+            propose(arrays, candidate, heat.wheel[below(candidate, WHEEL)], op)
+        if candidate.high == NONE:
             continue
-        allowed = -heat.temperature * math.log((1 + below(trial, 1 << 30)) / (1 << 30))
-        if affordable(plant, trial, goal, allowed):
-            settle(plant, trial, goal)
+        allowed = -heat.temperature * math.log((1 + below(candidate, 1 << 30)) / (1 << 30))
+        if affordable(arrays, candidate, goal, allowed):
+            settle(arrays, candidate, goal)
         else:
-            drop(plant, trial)
+            drop(arrays, candidate)

@@ -3,10 +3,11 @@
 import numpy as np
 from msgspec.structs import astuple
 
-from solvers.kernel.bundle import Ints
-from solvers.kernel.jit import entry, kernel
-from solvers.kernel.plant import NONE, Plant
-from solvers.params import MoveMix
+from solvers.kernel.candidate import Candidate, below
+from solvers.kernel.compiler.bundle import Ints
+from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.problem_arrays import NONE, ProblemArrays
+from solvers.model.params import MoveMix
 from solvers.search.edits import (
     EARLIER,
     LATER,
@@ -21,9 +22,8 @@ from solvers.search.edits import (
     trade_machines,
 )
 from solvers.search.neighbourhoods import toggle_early_major
-from solvers.search.trial import Trial, below
 
-# In the order of solvers.params.MoveMix
+# In the order of solvers.model.params.MoveMix
 REORDER, REASSIGN, TRADE, JOIN_FAMILY, CAMPAIGN, SHIFT_JOB, FOLLOW_JOB, TRADE_JOBS, PRIORITY, CLEAN_EARLY = range(10)
 WHEEL = 256
 
@@ -35,201 +35,210 @@ def wheel(mix: MoveMix) -> Ints:
 
 
 @kernel
-def _side(trial: Trial) -> int:
-    return LATER if below(trial, 2) else EARLIER
+def _side(candidate: Candidate) -> int:
+    return LATER if below(candidate, 2) else EARLIER
 
 
 @kernel
-def _distance(trial: Trial) -> int:
+def _distance(candidate: Candidate) -> int:
     """Mostly one or two, now and then dozens."""
     scale = 2
-    while scale < 64 and below(trial, 5) < 2:
+    while scale < 64 and below(candidate, 5) < 2:
         scale *= 2
-    return 1 + below(trial, scale)
+    return 1 + below(candidate, scale)
 
 
 @kernel
-def _other_option(plant: Plant, trial: Trial, op: int) -> int:
-    count = plant.option_from[op + 1] - plant.option_from[op]
+def _other_option(arrays: ProblemArrays, candidate: Candidate, op: int) -> int:
+    count = arrays.option_from[op + 1] - arrays.option_from[op]
     if count == 1:
         return NONE
-    option: int = plant.option_from[op] + below(trial, count - 1)
-    return option + 1 if option >= trial.kept.option[op] else option
+    option: int = arrays.option_from[op] + below(candidate, count - 1)
+    return option + 1 if option >= candidate.kept.option[op] else option
 
 
 @kernel
-def _near(plant: Plant, trial: Trial, op: int, option: int) -> int:
+def _near(arrays: ProblemArrays, candidate: Candidate, op: int, option: int) -> int:
     """An operation on another machine at about the same time."""
-    other = nearest_on(plant, trial, plant.option_machine[option], trial.start[op])
-    return along_machine(trial, other, _side(trial) * (_distance(trial) - 1))
+    other = nearest_on(arrays, candidate, arrays.option_machine[option], candidate.start[op])
+    return along_machine(candidate, other, _side(candidate) * (_distance(candidate) - 1))
 
 
 @kernel
-def _relative(plant: Plant, trial: Trial, op: int) -> int:
+def _relative(arrays: ProblemArrays, candidate: Candidate, op: int) -> int:
     """An operation of the same family and another job, near in time, on a machine that `op` can use."""
-    option = plant.option_from[op] + below(trial, plant.option_from[op + 1] - plant.option_from[op])
-    other = nearest_on(plant, trial, plant.option_machine[option], trial.start[op])
-    side, skip = _side(trial), _distance(trial) // 2
+    option = arrays.option_from[op] + below(candidate, arrays.option_from[op + 1] - arrays.option_from[op])
+    other = nearest_on(arrays, candidate, arrays.option_machine[option], candidate.start[op])
+    side, skip = _side(candidate), _distance(candidate) // 2
     found = NONE
     while other != NONE:
-        if plant.family[other] == plant.family[op] and plant.job[other] != plant.job[op]:
+        if arrays.family[other] == arrays.family[op] and arrays.job[other] != arrays.job[op]:
             found = other
             skip -= 1
             if skip < 0:
                 break
-        other = neighbour(trial, other, side)
+        other = neighbour(candidate, other, side)
     return found
 
 
 @kernel
-def _reorder(plant: Plant, trial: Trial, op: int) -> bool:
-    side = _side(trial)
-    other = along_machine(trial, op, side * _distance(trial))
+def _reorder(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
+    side = _side(candidate)
+    other = along_machine(candidate, op, side * _distance(candidate))
     if other == NONE:
         return False
-    if below(trial, 3):
-        put_beside(plant, trial, op, other, side)
+    if below(candidate, 3):
+        put_beside(arrays, candidate, op, other, side)
     else:
-        put_beside(plant, trial, other, op, -side)
+        put_beside(arrays, candidate, other, op, -side)
     return True
 
 
 @kernel
-def _reassign(plant: Plant, trial: Trial, op: int) -> bool:
-    option = _other_option(plant, trial, op)
+def _reassign(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
+    option = _other_option(arrays, candidate, op)
     if option == NONE:
         return False
-    assign(trial, op, option)
-    other = _near(plant, trial, op, option)
-    if other != NONE and below(trial, 2):
-        put_beside(plant, trial, op, other, _side(trial))
+    assign(candidate, op, option)
+    other = _near(arrays, candidate, op, option)
+    if other != NONE and below(candidate, 2):
+        put_beside(arrays, candidate, op, other, _side(candidate))
     return True
 
 
 @kernel
-def _trade(plant: Plant, trial: Trial, op: int) -> bool:
-    option = _other_option(plant, trial, op)
-    if option == NONE or below(trial, 3) == 0:
-        other = along_machine(trial, op, _side(trial) * _distance(trial))
+def _trade(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
+    option = _other_option(arrays, candidate, op)
+    if option == NONE or below(candidate, 3) == 0:
+        other = along_machine(candidate, op, _side(candidate) * _distance(candidate))
     else:
-        other = _near(plant, trial, op, option)
-    if other == NONE or not trade_machines(plant, trial, op, other):
+        other = _near(arrays, candidate, op, option)
+    if other == NONE or not trade_machines(arrays, candidate, op, other):
         return False
-    exchange(plant, trial, op, other)
+    exchange(arrays, candidate, op, other)
     return True
 
 
 @kernel
-def _join(plant: Plant, trial: Trial, op: int, other: int, side: int) -> None:
+def _join(arrays: ProblemArrays, candidate: Candidate, op: int, other: int, side: int) -> None:
     """Put an operation beside another one, on that one's machine if it can use it."""
-    option = option_on(plant, op, plant.option_machine[trial.timing.option[other]])
+    option = option_on(arrays, op, arrays.option_machine[candidate.state.option[other]])
     if option != NONE:
-        assign(trial, op, option)
-    put_beside(plant, trial, op, other, side)
+        assign(candidate, op, option)
+    put_beside(arrays, candidate, op, other, side)
 
 
 @kernel
-def _join_family(plant: Plant, trial: Trial, op: int) -> bool:
-    other = _relative(plant, trial, op)
+def _join_family(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
+    other = _relative(arrays, candidate, op)
     if other == NONE:
         return False
-    _join(plant, trial, op, other, _side(trial))
+    _join(arrays, candidate, op, other, _side(candidate))
     return True
 
 
 @kernel
-def _campaign_end(plant: Plant, trial: Trial, op: int, side: int) -> int:
+def _campaign_end(arrays: ProblemArrays, candidate: Candidate, op: int, side: int) -> int:
     """The last operation on that side in the same run of one family, within the campaign limit."""
-    for _ in range(min(plant.max_campaign[trial.machine[op]], 8) - 1):
-        other = neighbour(trial, op, side)
-        if other == NONE or plant.family[other] != plant.family[op]:
+    for _ in range(min(arrays.max_campaign[candidate.machine[op]], 8) - 1):
+        other = neighbour(candidate, op, side)
+        if other == NONE or arrays.family[other] != arrays.family[op]:
             break
         op = other
     return op
 
 
 @kernel
-def _move_campaign(plant: Plant, trial: Trial, op: int) -> bool:
-    side = _side(trial)
-    lead = _campaign_end(plant, trial, op, side)
-    tail = _campaign_end(plant, trial, lead, -side)
-    option = _other_option(plant, trial, op) if below(trial, 2) else NONE
-    other = along_machine(trial, lead, side * _distance(trial)) if option == NONE else _near(plant, trial, op, option)
+def _move_campaign(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
+    side = _side(candidate)
+    lead = _campaign_end(arrays, candidate, op, side)
+    tail = _campaign_end(arrays, candidate, lead, -side)
+    option = _other_option(arrays, candidate, op) if below(candidate, 2) else NONE
+    other = (
+        along_machine(candidate, lead, side * _distance(candidate))
+        if option == NONE
+        else _near(arrays, candidate, op, option)
+    )
     if lead == tail or other == NONE:
         return False
-    other = _campaign_end(plant, trial, other, side)
+    other = _campaign_end(arrays, candidate, other, side)
     while True:
-        _join(plant, trial, lead, other, side)
+        _join(arrays, candidate, lead, other, side)
         if lead == tail:
             return True
-        lead = neighbour(trial, lead, -side)
+        lead = neighbour(candidate, lead, -side)
 
 
 @kernel
-def _shift_job(plant: Plant, trial: Trial, op: int) -> bool:
-    first, stop = plant.job_from[plant.job[op]], plant.job_from[plant.job[op] + 1]
-    side = _side(trial)
-    other = along_machine(trial, op, side * _distance(trial))
+def _shift_job(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
+    first, stop = arrays.job_from[arrays.job[op]], arrays.job_from[arrays.job[op] + 1]
+    side = _side(candidate)
+    other = along_machine(candidate, op, side * _distance(candidate))
     if stop - first == 1 or other == NONE:
         return False
-    position = trial.timing.position
+    position = candidate.state.position
     places = position[other] - position[op]
     for step in range(stop - first):
         member = first + step if side == EARLIER else stop - 1 - step
-        shift(plant, trial, member, position[member] + places)
+        shift(arrays, candidate, member, position[member] + places)
     return True
 
 
 @kernel
-def _pair_jobs(plant: Plant, trial: Trial, op: int, other: int, side: int) -> bool:
+def _pair_jobs(arrays: ProblemArrays, candidate: Candidate, op: int, other: int, side: int) -> bool:
     """Match the steps of two jobs by machine. Put each beside its match, or with no side let the two trade places."""
-    if other == NONE or plant.job[op] == plant.job[other]:
+    if other == NONE or arrays.job[op] == arrays.job[other]:
         return False
-    first, stop = plant.job_from[plant.job[op]], plant.job_from[plant.job[op] + 1]
-    unmatched, other_stop = plant.job_from[plant.job[other]], plant.job_from[plant.job[other] + 1]
+    first, stop = arrays.job_from[arrays.job[op]], arrays.job_from[arrays.job[op] + 1]
+    unmatched, other_stop = arrays.job_from[arrays.job[other]], arrays.job_from[arrays.job[other] + 1]
     if stop - first == 1:
         return False
     for member in range(first, stop):
         for match in range(unmatched, other_stop):
-            if option_on(plant, member, trial.machine[match]) == NONE:
+            if option_on(arrays, member, candidate.machine[match]) == NONE:
                 continue
             if side:
-                _join(plant, trial, member, match, side)
+                _join(arrays, candidate, member, match, side)
             else:
-                trade_machines(plant, trial, member, match)
-                exchange(plant, trial, member, match)
+                trade_machines(arrays, candidate, member, match)
+                exchange(arrays, candidate, member, match)
             unmatched = match + 1
             break
-    return trial.high != NONE
+    return candidate.high != NONE
 
 
 @kernel
-def _change_priority(plant: Plant, trial: Trial, op: int) -> bool:
+def _change_priority(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
     """Move within the list alone, which decides who gets a crew or a tool first."""
-    if plant.first_stretch[trial.machine[op]] == NONE and plant.tool_from[op] == plant.tool_from[op + 1]:
+    if arrays.first_stretch[candidate.machine[op]] == NONE and arrays.tool_from[op] == arrays.tool_from[op + 1]:
         return False
-    shift(plant, trial, op, trial.timing.position[op] + _side(trial) * (1 + below(trial, 8 * _distance(trial))))
-    return trial.high != NONE
+    shift(
+        arrays,
+        candidate,
+        op,
+        candidate.state.position[op] + _side(candidate) * (1 + below(candidate, 8 * _distance(candidate))),
+    )
+    return candidate.high != NONE
 
 
 @entry
-def propose(plant: Plant, trial: Trial, kind: int, op: int) -> bool:
+def propose(arrays: ProblemArrays, candidate: Candidate, kind: int, op: int) -> bool:
     if kind == REORDER:
-        return _reorder(plant, trial, op)
+        return _reorder(arrays, candidate, op)
     if kind == REASSIGN:
-        return _reassign(plant, trial, op)
+        return _reassign(arrays, candidate, op)
     if kind == TRADE:
-        return _trade(plant, trial, op)
+        return _trade(arrays, candidate, op)
     if kind == JOIN_FAMILY:
-        return _join_family(plant, trial, op)
+        return _join_family(arrays, candidate, op)
     if kind == CAMPAIGN:
-        return _move_campaign(plant, trial, op)
+        return _move_campaign(arrays, candidate, op)
     if kind == SHIFT_JOB:
-        return _shift_job(plant, trial, op)
+        return _shift_job(arrays, candidate, op)
     if kind == FOLLOW_JOB:
-        return _pair_jobs(plant, trial, op, _relative(plant, trial, op), _side(trial))
+        return _pair_jobs(arrays, candidate, op, _relative(arrays, candidate, op), _side(candidate))
     if kind == TRADE_JOBS:
-        return _pair_jobs(plant, trial, op, _relative(plant, trial, op), 0)
+        return _pair_jobs(arrays, candidate, op, _relative(arrays, candidate, op), 0)
     if kind == PRIORITY:
-        return _change_priority(plant, trial, op)
-    return toggle_early_major(plant, trial, op)
+        return _change_priority(arrays, candidate, op)
+    return toggle_early_major(arrays, candidate, op)

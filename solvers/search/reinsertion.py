@@ -3,18 +3,18 @@
 from collections.abc import Callable
 from random import Random
 
-from solvers.bench import Bench
-from solvers.effort import Effort
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
+from solvers.kernel.candidate import Candidate, below, evaluate, keep
+from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.encoding import pack
 from solvers.kernel.forward import advance
-from solvers.kernel.jit import entry, kernel
-from solvers.kernel.plant import NEVER, Plant
+from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.kernel.score import hold_overrun
-from solvers.kernel.timing import Timing, rewind
-from solvers.requests import SearchSlice, SearchState
+from solvers.kernel.state import ScheduleState, rewind
+from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.edits import shift
 from solvers.search.iterated import Anchor
-from solvers.search.trial import Trial, below, evaluate, keep
-from solvers.solutions import pack
 
 PLACES = 16  # tried for one operation, besides the first and the last on each machine
 
@@ -23,77 +23,81 @@ TearDown = Callable[[list[int], Random], tuple[list[int], list[int]]]
 
 
 @kernel
-def _partial_score(plant: Plant, timing: Timing, until: int) -> tuple[int, int, int]:
+def _partial_score(arrays: ProblemArrays, state: ScheduleState, until: int) -> tuple[int, int, int]:
     """Later steps count by the dates that they carry back, or else by their minutes."""
     overrun = lateness = total = 0
     for position in range(until):
-        op = timing.order[position]
-        end = timing.end[op]
-        overrun += 100 * timing.stranded[op] + hold_overrun(plant, timing, op) + max(0, end - plant.end_deadline[op])
-        due = plant.shortest[op] - plant.work_ahead[op] if plant.end_promised[op] == NEVER else plant.end_promised[op]
+        op = state.order[position]
+        end = state.end[op]
+        overrun += 100 * state.infeasible[op] + hold_overrun(arrays, state, op) + max(0, end - arrays.end_deadline[op])
+        due = (
+            arrays.shortest[op] - arrays.work_ahead[op] if arrays.end_promised[op] == NEVER else arrays.end_promised[op]
+        )
         lateness = max(lateness, end - due)
         total += end
-    timing.work += until // 4
+    state.work += until // 4
     return overrun, lateness, total
 
 
 @kernel
-def _uses(plant: Plant, timing: Timing, position: int, option: int) -> bool:
-    return bool(plant.option_machine[timing.option[timing.order[position]]] == plant.option_machine[option])
+def _uses(arrays: ProblemArrays, state: ScheduleState, position: int, option: int) -> bool:
+    return bool(arrays.option_machine[state.option[state.order[position]]] == arrays.option_machine[option])
 
 
 @entry
-def insert_next(plant: Plant, trial: Trial, placed: int) -> None:
+def insert_next(arrays: ProblemArrays, candidate: Candidate, placed: int) -> None:
     """Move the operation at position `placed` to its best machine and place among those in front of it."""
-    timing = trial.timing
-    op, lowest, places = timing.order[placed], 0, 0
-    for link in range(plant.before_from[op], plant.before_from[op + 1]):
-        lowest = max(lowest, timing.position[plant.before[link]] + 1)
-    for option in range(plant.option_from[op], plant.option_from[op + 1]):
+    state = candidate.state
+    op, lowest, places = state.order[placed], 0, 0
+    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        lowest = max(lowest, state.position[arrays.before[link]] + 1)
+    for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
         for position in range(lowest, placed):
-            places += _uses(plant, timing, position, option)
-    least, best_option, best_place = (NEVER << 10, 0, 0), timing.option[op], placed
-    for option in range(plant.option_from[op], plant.option_from[op + 1]):
-        timing.option[op] = option
+            places += _uses(arrays, state, position, option)
+    least, best_option, best_place = (NEVER << 10, 0, 0), state.option[op], placed
+    for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
+        state.option[op] = option
         for place in range(placed, lowest - 1, -1):
             # Right behind its neighbour on the machine, which leaves its later steps the most room
-            if place in (placed, lowest) or (_uses(plant, timing, place - 1, option) and below(trial, places) < PLACES):
-                shift(plant, trial, op, place)
-                rewind(timing, place)
-                advance(plant, timing, placed + 1)
-                trial.evaluations += 1
-                score = _partial_score(plant, timing, placed + 1)
+            if place in (placed, lowest) or (
+                _uses(arrays, state, place - 1, option) and below(candidate, places) < PLACES
+            ):
+                shift(arrays, candidate, op, place)
+                rewind(state, place)
+                advance(arrays, state, placed + 1)
+                candidate.evaluations += 1
+                score = _partial_score(arrays, state, placed + 1)
                 if score <= least:
                     least, best_option, best_place = score, option, place
-        rewind(timing, timing.position[op])
-        shift(plant, trial, op, placed)
-    timing.option[op] = best_option
-    shift(plant, trial, op, best_place)
-    rewind(timing, best_place)
+        rewind(state, state.position[op])
+        shift(arrays, candidate, op, placed)
+    state.option[op] = best_option
+    shift(arrays, candidate, op, best_place)
+    rewind(state, best_place)
 
 
-def rebuild(bench: Bench, task: SearchSlice, effort: Effort, tear_down: TearDown) -> SearchState:
+def rebuild(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, tear_down: TearDown) -> SearchState:
     """Tear the list down and insert what was taken out, again and again."""
-    plant, timing, random = bench.plant, bench.timing, Random(task.seed)
-    anchor = Anchor(bench, task)
-    trial = bench.resume(task.state, task.seed)
-    placed = abs(int(task.state.memory[0])) if task.state.memory else plant.n_ops
-    while not effort.spent:
-        if placed >= plant.n_ops:
+    arrays, state, random = evaluator.arrays, evaluator.state, Random(task.seed)
+    anchor = Anchor(evaluator, task)
+    candidate = evaluator.resume(task.state, task.seed)
+    placed = abs(int(task.state.memory[0])) if task.state.memory else arrays.n_ops
+    while not stop.spent:
+        if placed >= arrays.n_ops:
             anchor.accept_or_return()
-            staying, leaving = tear_down(timing.order.tolist(), random)
-            _relist(timing, staying + leaving)
+            staying, leaving = tear_down(state.order.tolist(), random)
+            _relist(state, staying + leaving)
             placed = len(staying)
-        insert_next(plant, trial, placed)
+        insert_next(arrays, candidate, placed)
         placed += 1
-        if placed == plant.n_ops:
-            trial.low = 0
-            evaluate(plant, trial)
-            keep(plant, trial)
-    return SearchState(pack(timing), pack(trial.best), anchor.solution, (placed,))
+        if placed == arrays.n_ops:
+            candidate.low = 0
+            evaluate(arrays, candidate)
+            keep(arrays, candidate)
+    return SearchState(pack(state), pack(candidate.best), anchor.solution, (placed,))
 
 
-def _relist(timing: Timing, order: list[int]) -> None:
-    rewind(timing, 0)
-    timing.order[:], timing.not_before[:] = order, 0
-    timing.position[order] = range(len(order))
+def _relist(state: ScheduleState, order: list[int]) -> None:
+    rewind(state, 0)
+    state.order[:], state.not_before[:] = order, 0
+    state.position[order] = range(len(order))

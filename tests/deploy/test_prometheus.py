@@ -11,7 +11,7 @@ import pytest
 from msgspec.structs import replace
 
 from orchestrator.example import example_plant
-from solvers.problem import Machine
+from solvers.model.problem import Machine
 from tests.builders import COMMAND, lot, run, save
 from tests.services import DEPLOY, Background, eventually, free_port, get, program, queries, redis_server
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from orchestrator.cli.worker import worker
-from solvers import perform
-from solvers.requests import BuildList
+from solvers import executor as perform
+from solvers.model.tasks import BuildList
 
 real_perform, real_warm_up = perform.perform, perform.warm_up
 

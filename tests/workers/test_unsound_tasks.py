@@ -7,10 +7,10 @@ import pytest
 from msgspec.structs import replace
 
 from orchestrator.example import example_plant
-from solvers import perform
-from solvers.bench import Bench
-from solvers.problem import Job, Machine, Operation, Problem
-from solvers.requests import BuildList, RolloutStep, SearchSlice, SearchState
+from solvers import executor as perform
+from solvers.evaluation.evaluator import Evaluator
+from solvers.model.problem import Job, Machine, Operation, Problem
+from solvers.model.tasks import BuildList, RolloutStep, SearchSlice, SearchState
 from workers import keys, wire
 from workers.address import parse_address
 from workers.connection import Server
@@ -39,7 +39,7 @@ def ask(broker):
 
 @pytest.fixture(scope="module")
 def sound():
-    return perform.perform(Bench(PLANT), BuildList("edd")).best.solution
+    return perform.perform(Evaluator(PLANT), BuildList("edd")).best.solution
 
 
 def search(method, state, **fields):
@@ -108,8 +108,8 @@ def test_extreme_values_that_pass_get_sound_answers(ask, sound):
         for backward in (False, True)
         for fixed, stride, part in ((HUGE, 1, 0), (1, HUGE, 0), (0, HUGE, HUGE))
     ]
-    bench = Bench(PLANT)
+    evaluator = Evaluator(PLANT)
     for request in requests:
         outcome = ask(PLANT, request)
         assert isinstance(outcome, wire.Done), (request, outcome)
-        assert bench.load(outcome.reply.best.solution) == outcome.reply.best.score
+        assert evaluator.load(outcome.reply.best.solution) == outcome.reply.best.score

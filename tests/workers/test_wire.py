@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from msgspec import msgpack
 
-from solvers.problem import Job, Machine, Operation, Problem
-from solvers.requests import BuildList
+from solvers.model.problem import Job, Machine, Operation, Problem
+from solvers.model.tasks import BuildList
 from workers import wire
 
 

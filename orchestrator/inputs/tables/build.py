@@ -6,23 +6,23 @@ from datetime import UTC, datetime
 from msgspec import structs
 
 from orchestrator.clock import Clock, zone
+from orchestrator.inputs.tables.calendar_length import Rehearsal
 from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.findings import Findings
-from orchestrator.inputs.tables.horizon import Rehearsal
-from orchestrator.inputs.tables.house_rules import Pins, buffers_of, check_house_rules, pins_of, without_stale_pins
 from orchestrator.inputs.tables.kinds import NEVER
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.materials import Bills
 from orchestrator.inputs.tables.model import OrderRow, PlantTables, Settings
+from orchestrator.inputs.tables.pins_buffers import Pins, buffers_of, check_house_rules, pins_of, without_stale_pins
 from orchestrator.inputs.tables.recipes import Recipe, recipes_of
 from orchestrator.inputs.tables.settings import UNKNOWN
 from solvers.errors import InputError
-from solvers.feasibility import require_schedulable
-from solvers.limits import MAX_INTERVALS, MAX_OPERATIONS
-from solvers.precedence import circles
-from solvers.problem import Job, Machine, Operation, Problem, Tool, Worker
-from solvers.validation import validate
+from solvers.model.limits import MAX_INTERVALS, MAX_OPERATIONS
+from solvers.model.precedence import cycles
+from solvers.model.problem import Job, Machine, Operation, Problem, Tool, Worker
+from solvers.validation.feasibility import require_schedulable
+from solvers.validation.fields import validate
 
 Times = dict[tuple[str, float | None], list[dict[str, int]]]  # of each step, by product and quantity
 
@@ -123,7 +123,7 @@ def _check_orders(tables: PlantTables, recipes: dict[str, Recipe], clock: Clock,
                 limit = "the order's release" if minute > 0 else "the start of the plan"
                 findings.warn(tables.spot(order, header), f"is not after {limit}, so it cannot be met")
     number = {order.order: index for index, order in enumerate(orders)}
-    for circle in circles([[number[name] for name in order.needs if name in number] for order in orders]):
+    for circle in cycles([[number[name] for name in order.needs if name in number] for order in orders]):
         path = " needs ".join(repr(orders[index].order) for index in [*circle[:30], circle[0]])
         findings.mistake(tables.spot(orders[circle[0]], "needs"), f"the orders run in a circle: {path}")
 

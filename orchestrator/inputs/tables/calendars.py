@@ -8,9 +8,9 @@ from msgspec import structs
 from orchestrator.clock import Clock
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import CalendarRow, PlantTables
-from solvers.intervals import gaps, merged
-from solvers.limits import MAX_INTERVALS, MAX_MINUTES
-from solvers.problem import Interval, Machine, Worker
+from solvers.model.intervals import gaps, merged
+from solvers.model.limits import MAX_INTERVALS, MAX_MINUTES
+from solvers.model.problem import Interval, Machine, Worker
 
 DAY = 24 * 60
 WEEK = 7 * DAY

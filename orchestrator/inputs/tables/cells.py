@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from solvers.mistakes import shortened
+from solvers.error_collector import shortened
 
 
 class Dressed(NamedTuple):

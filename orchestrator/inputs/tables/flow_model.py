@@ -5,7 +5,7 @@ from typing import Annotated
 
 from orchestrator.inputs.tables.kinds import LEAST_MINUTES, NAME, QUANTITY, START, TEXT, whole
 from orchestrator.inputs.tables.schema import Column, Row
-from solvers.limits import MAX_COPIES
+from solvers.model.limits import MAX_COPIES
 
 _MATERIAL = Column(NAME, "The material's name, like lactose.", also=("material id", "material no"))
 _UNIT = Column(TEXT, "Like kg. Nothing is converted: all rows of a material must agree.", also=("uom",))

@@ -10,7 +10,7 @@ from orchestrator.inputs.tables.csv_file import HEADER_WITHIN
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.numbers import UNITS
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
-from solvers.mistakes import listing
+from solvers.error_collector import listing
 from solvers.suggest import Suggester
 
 NOTE = "note"  # In the `columns` setting: a header that is only carried along.

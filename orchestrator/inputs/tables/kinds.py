@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from orchestrator.inputs.tables import dates, numbers
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, bare, quoted, text_of
-from solvers.limits import MAX_MINUTES, MAX_QUANTITY
+from solvers.model.limits import MAX_MINUTES, MAX_QUANTITY
 
 NEVER = datetime(9999, 1, 1)  # ERP systems write the year 9999 for "no end".
 _YES = {"yes", "y", "true", "t", "x", "1", "on", "ja", "j", "wahr", "si", "sì", "sí", "vero", "oui", "vrai"}

@@ -11,7 +11,7 @@ from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import ROW_TYPES, PlantTables, ToolRow
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.schema import Column, columns_of
-from solvers.mistakes import listing
+from solvers.error_collector import listing
 
 
 def linked(tables: PlantTables, findings: Findings) -> PlantTables:

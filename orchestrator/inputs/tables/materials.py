@@ -11,8 +11,8 @@ from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.recipes import Recipe
-from solvers.limits import MAX_QUANTITY
-from solvers.problem import Material, Receipt
+from solvers.model.limits import MAX_QUANTITY
+from solvers.model.problem import Material, Receipt
 
 MOST_HINTS = 50  # each takes a search through all names
 

@@ -13,7 +13,7 @@ from orchestrator.inputs.tables.findings import Spot
 from orchestrator.inputs.tables.flow_model import BillRow, BufferRow, PinRow, ReceiptRow, StockRow
 from orchestrator.inputs.tables.kinds import END, LEAST_MINUTES, NAME, NAMES, START, TIME_OF_DAY, whole
 from orchestrator.inputs.tables.schema import Column, Row
-from solvers.limits import MAX_CAMPAIGN, MAX_COPIES, MAX_CREW, MAX_PRIORITY
+from solvers.model.limits import MAX_CAMPAIGN, MAX_COPIES, MAX_CREW, MAX_PRIORITY
 
 TABLES_FORMAT = "pharmsched-tables/1"
 INPUT = "@input"  # In `after`: the orders that this one needs.

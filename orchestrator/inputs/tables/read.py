@@ -17,8 +17,8 @@ from orchestrator.inputs.tables.schema import Row
 from orchestrator.inputs.tables.settings import UNKNOWN, SettingRow, read_settings
 from orchestrator.inputs.tables.workbook import Workbook, is_workbook
 from orchestrator.inputs.text import decode_text, is_unicode, read_bytes, readable_name
+from solvers.error_collector import listing
 from solvers.errors import InputError
-from solvers.mistakes import listing
 
 GUIDE = "guide"  # the example workbook's own sheet
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

@@ -10,7 +10,7 @@ from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import INPUT, PlantTables, RecipeRow
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.numbers import rounded_up
-from solvers.precedence import circles
+from solvers.model.precedence import cycles
 
 
 @dataclass
@@ -76,7 +76,7 @@ def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> R
         for step in steps:
             step.takes_input = not step.after
     number = {step.name: index for index, step in enumerate(steps)}
-    for circle in circles([[number[name] for name in step.after] for step in steps]):
+    for circle in cycles([[number[name] for name in step.after] for step in steps]):
         path = " after ".join(repr(steps[index].name) for index in [*circle, circle[0]])
         findings.mistake(tables.spot(steps[circle[0]].row, "after"), f"the steps run in a circle: {path}")
     named = next((row.family for row in rows if row.family), None)

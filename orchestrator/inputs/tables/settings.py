@@ -8,15 +8,15 @@ from typing import Annotated, Any, NamedTuple
 
 from orchestrator.clock import zone_names
 from orchestrator.inputs.tables import dates, kinds
+from orchestrator.inputs.tables.actuals import ActualRow
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, Sheet, bare, folded, quoted, text_of
 from orchestrator.inputs.tables.findings import Findings, Spot
-from orchestrator.inputs.tables.floor import ActualRow
 from orchestrator.inputs.tables.headers import NOTE, mistyped
 from orchestrator.inputs.tables.model import ROW_TYPES, Settings
 from orchestrator.inputs.tables.rows import read_rows
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
 from solvers.errors import InputError
-from solvers.objectives import objectives_named
+from solvers.model.objectives import objectives_named
 from solvers.suggest import Suggester
 
 # Tables whose columns the `columns` setting can name. A table that is read from a file of its own goes here too.

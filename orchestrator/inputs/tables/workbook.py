@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from orchestrator.inputs.tables.cells import Cell, Sheet, tidy
 from orchestrator.inputs.tables.xlsx_details import XlsxDetails
 from solvers.errors import InputError
-from solvers.limits import MAX_FILE_BYTES
+from solvers.model.limits import MAX_FILE_BYTES
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # A time of 24:00 or more comes back as a date in the first days of the workbook's calendar.

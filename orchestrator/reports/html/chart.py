@@ -6,11 +6,11 @@ from datetime import timedelta
 
 from orchestrator.clock import Clock
 from orchestrator.reports.html.loads import unstaffed_times
-from solvers.bins import blocked_times
-from solvers.intervals import gaps, merged
-from solvers.limits import MAX_MINUTES
-from solvers.problem import Interval, Problem
-from solvers.schedule import Schedule, Segment
+from solvers.analysis.bins import blocked_times
+from solvers.model.intervals import gaps, merged
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.problem import Interval, Problem
+from solvers.model.schedule import Schedule, Segment
 
 DAY = 24 * 60
 

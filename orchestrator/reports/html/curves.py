@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.html.figures import PLACE_IN_SCORE, Figure
-from solvers.objectives import ranked_objectives
+from solvers.model.objectives import ranked_objectives
 
 
 class Curve(NamedTuple):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.terminal import figure_order
 from orchestrator.reports.wording import duration
-from solvers.kpis import Figures
-from solvers.objectives import OBJECTIVES
+from solvers.analysis.kpis import Figures
+from solvers.model.objectives import OBJECTIVES
 
 LABELS = {
     "max_tardiness": "Max tardiness",

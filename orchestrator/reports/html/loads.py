@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from solvers.intervals import gaps, merged
-from solvers.problem import Interval, Machine, Problem
-from solvers.schedule import Placement, Schedule
+from solvers.model.intervals import gaps, merged
+from solvers.model.problem import Interval, Machine, Problem
+from solvers.model.schedule import Placement, Schedule
 
 
 class Load(NamedTuple):

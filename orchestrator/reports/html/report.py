@@ -14,8 +14,8 @@ from orchestrator.reports.html.page import render_page
 from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, order_rows
 from orchestrator.reports.shortages import amount
 from orchestrator.reports.table import spreadsheet_clock
-from solvers.explain import Cause, Explainer, Explanation, Step
-from solvers.objectives import ranked_objectives
+from solvers.analysis.explain import Cause, Explainer, Explanation, Step
+from solvers.model.objectives import ranked_objectives
 
 # Beyond this the page would grow too large to open; `pharmsched explain` answers for the rest.
 MOST_EXPLAINED = 1_000

@@ -3,7 +3,7 @@ from click.testing import CliRunner
 
 from orchestrator.cli.main import main
 from orchestrator.reports.folder import write_plan
-from solvers.problem import Machine, Problem
+from solvers.model.problem import Machine, Problem
 from tests.builders import lot
 from tests.plans import at, on_paper, plan_of
 

@@ -10,7 +10,7 @@ import pytest
 from orchestrator.cli.solve import solve
 from orchestrator.example import example_plant
 from orchestrator.planning.options import STRATEGIES
-from solvers.problem import Machine, Problem
+from solvers.model.problem import Machine, Problem
 from tests.builders import COMMAND, kpis_in, lot, run, save
 
 

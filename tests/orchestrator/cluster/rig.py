@@ -15,13 +15,13 @@ import redis
 
 from orchestrator.cluster.connect import open_cluster
 from orchestrator.cluster.embedded import server_command
-from orchestrator.cluster.patience import Patience
-from solvers.problem import Job, Machine, Operation, Problem
-from solvers.requests import BuildList
+from orchestrator.cluster.timeouts import Timeouts
+from solvers.model.problem import Job, Machine, Operation, Problem
+from solvers.model.tasks import BuildList
 
 SCRIPTED_WORKER = Path(__file__).parents[2] / "workers" / "scripted_worker.py"
 # Quick to look, slow to give up: a test shortens only the wait that it is about.
-WATCHFUL = Patience(tick=0.05, lease=60, grace=60)
+WATCHFUL = Timeouts(tick=0.05, lease=60, grace=60)
 GIVE_UP = 180  # long enough for a first compile
 
 

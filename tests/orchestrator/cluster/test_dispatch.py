@@ -7,10 +7,10 @@ import pytest
 from msgspec import msgpack
 from msgspec.structs import replace
 
-from orchestrator.cluster.ledger import BATCH_BYTES
-from solvers import perform
+from orchestrator.cluster.pending_tasks import BATCH_BYTES
+from solvers import executor as perform
 from solvers.errors import SystemFailure
-from solvers.requests import BuildList
+from solvers.model.tasks import BuildList
 from tests.orchestrator.cluster.rig import in_loop, logged, one_job, open_run, until
 from workers import keys, wire
 from workers.envelope import enclose

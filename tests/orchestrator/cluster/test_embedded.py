@@ -13,13 +13,13 @@ import pytest
 from orchestrator.cluster import embedded
 from orchestrator.cluster.connect import open_cluster
 from solvers.errors import InputError, SystemFailure
-from solvers.requests import BuildList
+from solvers.model.tasks import BuildList
 from tests.orchestrator.cluster.rig import WATCHFUL, in_loop, one_job, until
 
 OWNER = """
 import asyncio, signal, sys
 from orchestrator.cluster.connect import open_cluster
-from solvers.requests import BuildList
+from solvers.model.tasks import BuildList
 from tests.orchestrator.cluster.rig import one_job
 
 async def main():

@@ -8,7 +8,7 @@ from dataclasses import asdict
 import pytest
 
 from orchestrator import api
-from orchestrator.cluster.patience import Patience
+from orchestrator.cluster.timeouts import Timeouts
 from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from tests.builders import lines_with_shared_rooms, plain_shop
@@ -77,7 +77,7 @@ async def test_a_run_with_its_usual_patience_outlasts_30_s_without_a_server(rig,
         asyncio.get_running_loop().call_later(30, rig.start_server)
 
     await until(lambda: rig.client.zcard(keys.WORKERS))
-    async with open_run(rig.url, **asdict(Patience())) as run:
+    async with open_run(rig.url, **asdict(Timeouts())) as run:
         await run.cluster.ready()
         plan = await plan_on(run, PLANT, {4: take_the_server_away})
     assert run.said("is back")
@@ -86,7 +86,7 @@ async def test_a_run_with_its_usual_patience_outlasts_30_s_without_a_server(rig,
 
 @in_loop
 async def test_the_usual_patience_redoes_a_lost_workers_tasks_after_one_lease(rig, tmp_path):
-    usual = Patience()
+    usual = Timeouts()
     assert usual.lease + 2 * usual.tick < 15
     for _ in range(3):
         rig.start_worker(1)

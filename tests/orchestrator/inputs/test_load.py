@@ -3,7 +3,7 @@ import pytest
 from orchestrator.inputs.load import load_problem, load_source
 from orchestrator.inputs.problem_file import encode_problem
 from solvers.errors import InputError
-from solvers.problem import Machine, Problem
+from solvers.model.problem import Machine, Problem
 from tests.builders import lot, save
 from tests.random_problems import random_problem
 

@@ -2,7 +2,7 @@ import pytest
 
 from orchestrator.inputs.params_file import encode_params, read_params_file
 from solvers.errors import InputError
-from solvers.params import MoveMix, Params
+from solvers.model.params import MoveMix, Params
 
 
 def test_params_round_trip(tmp_path):

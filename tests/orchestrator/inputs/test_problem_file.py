@@ -4,7 +4,7 @@ import pytest
 
 from orchestrator.inputs.problem_file import encode_problem, parse_problem, read_problem_file
 from solvers.errors import InputError
-from solvers.problem import Problem, Worker
+from solvers.model.problem import Problem, Worker
 from tests.random_problems import random_problem
 
 GOOD = """{"format": "pharmsched-problem/1",

@@ -4,7 +4,7 @@ import pytest
 
 from orchestrator.inputs.schedule_file import encode_schedule, parse_schedule, read_schedule_file
 from solvers.errors import InputError
-from solvers.schedule import NOT_STATED, Kpis, Placement, Schedule, Segment, Setup
+from solvers.model.schedule import NOT_STATED, Kpis, Placement, Schedule, Segment, Setup
 
 PLAIN = Placement(id="a", machine="M", segments=(Segment(0, 5),))
 CREWED = Placement(id="b", machine="M", setup=Setup("major", (Segment(5, 7, ("ann",)),)), segments=(Segment(7, 9),))

@@ -16,7 +16,7 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from solvers.errors import InputError, SystemFailure
-from solvers.problem import Machine, Problem
+from solvers.model.problem import Machine, Problem
 from tests.builders import lot
 from tests.orchestrator.cluster.rig import in_loop, open_run, until
 from tests.services import Samples

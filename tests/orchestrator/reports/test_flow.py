@@ -5,7 +5,7 @@ import json
 from python_calamine import CalamineWorkbook
 
 from orchestrator.reports.bins import ways_of
-from solvers.problem import Buffer, Job, Machine, Operation, Problem
+from solvers.model.problem import Buffer, Job, Machine, Operation, Problem
 from tests.builders import kpis_in, lot, run, save
 from tests.plans import at, on_paper, plan_of
 from tests.plant_files import folder

@@ -1,7 +1,7 @@
 import pytest
 
 from orchestrator.reports.orders import OrderRow, order_rows
-from solvers.problem import Machine, Problem
+from solvers.model.problem import Machine, Problem
 from tests.builders import lot
 from tests.plans import at, on_paper
 

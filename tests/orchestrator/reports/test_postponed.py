@@ -6,9 +6,9 @@ from orchestrator.inputs.load import load_problem
 from orchestrator.reports.folder import write_plan
 from orchestrator.reports.postponed import postponed_text
 from solvers.errors import InputError
-from solvers.postponed import postpone, take_in
-from solvers.problem import History, Job, Machine, Operation, Postponed, Problem
-from solvers.validation import validate
+from solvers.model.problem import History, Job, Machine, Operation, Postponed, Problem
+from solvers.preprocessing.postponed import postpone, take_in
+from solvers.validation.fields import validate
 from tests.plans import at, on_paper, plan_of
 
 

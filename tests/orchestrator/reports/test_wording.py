@@ -2,8 +2,8 @@ import pytest
 
 from orchestrator.clock import clock_of
 from orchestrator.reports.wording import duration, sentences, wait_text
-from solvers.explain import CAUSES, Explainer, Holder, Step
-from solvers.problem import Machine, Problem
+from solvers.analysis.explain import CAUSES, Explainer, Holder, Step
+from solvers.model.problem import Machine, Problem
 from tests.builders import lot
 from tests.plans import at, on_paper
 

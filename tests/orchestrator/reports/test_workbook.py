@@ -13,9 +13,9 @@ from python_calamine import CalamineWorkbook
 
 from orchestrator.reports import workbook
 from orchestrator.reports.dispatch_csv import inert
-from solvers.explain import Explainer
-from solvers.perform import prepare
-from solvers.problem import Machine, Problem, Worker
+from solvers.analysis.explain import Explainer
+from solvers.executor import prepare
+from solvers.model.problem import Machine, Problem, Worker
 from tests.builders import checked, lot, random_solution
 from tests.plans import at, on_paper, plan_of
 from tests.random_problems import random_problem
@@ -179,8 +179,8 @@ def test_a_plan_with_no_orders():
 @pytest.mark.parametrize("seed", range(10))
 def test_no_work_goes_missing(seed):
     problem = random_problem(seed)
-    bench = prepare(problem)
-    runs = checked(bench, random_solution(bench.plant, Random(seed))).operations
+    evaluator = prepare(problem)
+    runs = checked(evaluator, random_solution(evaluator.arrays, Random(seed))).operations
     sheets = sheets_of(files_of(problem, runs))
     listed = [row["Operation"] for name in problem.departments() for row in sheets.get(name, ())]
     assert sorted(listed) == sorted(run.id for run in runs)

@@ -8,9 +8,9 @@ from orchestrator.inputs.load import load_source
 from orchestrator.planning.options import Options
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.manifest import read_manifest
-from orchestrator.runs.stored import Stored
+from orchestrator.stored import Stored
 from solvers.errors import InputError
-from solvers.params import Params
+from solvers.model.params import Params
 from tests.orchestrator.runs.helpers import EXAMPLE, contents
 
 

@@ -20,8 +20,8 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from orchestrator.runs.manifest import read_manifest
-from orchestrator.runs.plants import read_sequence, read_tables
-from solvers.problem import Machine, Problem
+from orchestrator.runs.plan_records import read_sequence, read_tables
+from solvers.model.problem import Machine, Problem
 from tests.builders import COMMAND, kpis_in, lines_with_shared_rooms, lot, run, save
 from tests.orchestrator.cluster.rig import in_loop, until
 from tests.orchestrator.cluster.test_embedded import embedded_by, processes

@@ -10,9 +10,9 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.runs.checkpoint import Checkpoint
 from orchestrator.runs.folder import RunFolder
-from orchestrator.runs.search import search_durably
-from orchestrator.runs.stored import read_stored
-from orchestrator.solving import leaving_room
+from orchestrator.runs.resumable_search import search_durably
+from orchestrator.stored import read_stored
+from orchestrator.workflows.solve import leaving_room
 from tests.builders import lines_with_shared_rooms
 from tests.orchestrator.cluster.rig import in_loop, open_run, until
 from tests.orchestrator.runs.helpers import Eventful
@@ -102,7 +102,7 @@ async def test_a_planner_whose_first_search_had_ended_repeats_its_second(tmp_pat
 
 @in_loop
 async def test_a_timed_search_keeps_what_its_departments_gained(tmp_path, broker, monkeypatch):
-    monkeypatch.setattr("orchestrator.runs.search.CHECKPOINT_SECONDS", 0.05)
+    monkeypatch.setattr("orchestrator.runs.resumable_search.CHECKPOINT_SECONDS", 0.05)
     async with open_run(broker) as link:
         with RunFolder.create(tmp_path, "solve", Options(time_limit=3600, strategy="annealing")) as run:
             first, second, path = Watched(link.cluster), Watched(link.cluster), run.searches / "search.json"

@@ -3,9 +3,9 @@
 import pytest
 
 from orchestrator.example import example_plant
-from orchestrator.inputs.tables import horizon
+from orchestrator.inputs.tables import calendar_length as horizon
 from orchestrator.inputs.tables.build import build_problem
-from solvers.limits import MAX_MINUTES
+from solvers.model.limits import MAX_MINUTES
 from tests.builders import listed, run
 from tests.plant_files import folder, loaded, mistakes
 

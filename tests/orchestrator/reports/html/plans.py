@@ -5,7 +5,7 @@ from dataclasses import replace
 from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
-from solvers.problem import Machine, Problem, Worker
+from solvers.model.problem import Machine, Problem, Worker
 from tests.builders import lot
 
 

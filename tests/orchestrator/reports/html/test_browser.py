@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from orchestrator.planning.progress import Milestone
-from solvers.problem import History, Machine, Problem, Tool, Worker
+from solvers.model.problem import History, Machine, Problem, Tool, Worker
 from tests.builders import lot
 from tests.orchestrator.reports.html.plans import planned, small_plant
 from tests.plans import at

@@ -14,7 +14,7 @@ from orchestrator.reports.html.chart import chart_data
 from orchestrator.reports.html.curves import progress_curves
 from orchestrator.reports.html.figures import plant_figures
 from orchestrator.reports.html.loads import machine_loads
-from solvers.problem import Machine, Problem
+from solvers.model.problem import Machine, Problem
 from tests.builders import lot
 from tests.orchestrator.reports.html.plans import planned, small_plant
 

@@ -1,0 +1,111 @@
+"""What planning code sees of the cluster: share a problem, submit requests on it, await the replies."""
+
+import asyncio
+import secrets
+from collections import Counter
+from collections.abc import Callable
+
+from orchestrator.cluster.problem_store import ProblemKey
+from orchestrator.cluster.timeouts import Timeouts
+from orchestrator.cluster.transport import BrokerTransport
+from solvers.errors import SystemFailure
+from solvers.model.problem import Problem
+from solvers.model.tasks import Reply, Request
+from workers.address import Address
+from workers.connection import Command
+
+__all__ = ["Cluster", "ProblemKey"]
+
+
+class Cluster:
+    """One run's use of a cluster. Make it with open_cluster, and use it from that event loop only."""
+
+    def __init__(
+        self,
+        address: Address,
+        notify: Callable[[str], None],
+        patience: Timeouts,
+        check_embedded: Callable[[], None] | None = None,
+    ) -> None:
+        self.run_id = secrets.token_hex(6)
+        self.address, self.embedded = address, check_embedded is not None
+        self._notify = notify
+        self._courier = BrokerTransport(self.run_id, address, notify, patience, check_embedded)
+        self._failure: Exception | None = None
+        self._running = asyncio.create_task(self._run())
+
+    @property
+    def slots(self) -> int:
+        """How many tasks the live workers can run at a time; at least 1."""
+        return max(1, self._courier.roster.slots)
+
+    @property
+    def counts(self) -> Counter[str]:
+        """See Tally."""
+        return self._courier.ledger.tally.counts
+
+    @property
+    def pending(self) -> int:
+        """How many tasks await an answer."""
+        return self._courier.ledger.pending
+
+    @property
+    def last_answer(self) -> float:
+        """When a task last came back done, by now(); 0 if none has."""
+        return self._courier.ledger.last_answer
+
+    def now(self) -> float:
+        """The server's time."""
+        return self._courier.clock.now()
+
+    def report_with(self, report: Callable[[], list[Command]]) -> None:
+        """The commands are sent twice a second, and once more when the run leaves."""
+        self._courier.report = report
+
+    def on_cancel(self, stop: Callable[[], None]) -> None:
+        """Called, again and again, once `pharmsched cancel` has named this run."""
+        self._courier.on_cancel = stop
+
+    async def ready(self) -> None:
+        """Returns once workers can take tasks. Raises SystemFailure if they never will."""
+        await self._courier.roster.staffed.wait()
+        if self._failure:
+            raise self._failure
+
+    def share(self, problem: Problem) -> ProblemKey:
+        """Makes the problem known to the workers, until forget() has been called as often as this."""
+        self._courier.ledger.changed.set()
+        return self._courier.shelf.add(problem)
+
+    def forget(self, key: ProblemKey) -> None:
+        """Tasks already submitted keep the problem for as long as they need it."""
+        self._courier.ledger.changed.set()
+        self._courier.shelf.release(key)
+
+    def submit(self, key: ProblemKey, request: Request) -> asyncio.Future[Reply]:
+        """Tasks start in the order submitted, once the caller yields to the loop. Cancel the future to abandon one."""
+        future = self._courier.ledger.add(key, request)
+        if self._failure:
+            future.set_exception(self._failure)
+        return future
+
+    async def close(self) -> None:
+        """Cancels what is pending and removes the run from the server."""
+        failed = self._failure is not None
+        self._running.cancel()
+        self._courier.ledger.end(None)
+        self._stop(SystemFailure(f"Run {self.run_id} has left the cluster."))
+        await asyncio.wait([self._running])
+        if not await self._courier.sign_off() and not failed:
+            self._notify(f"Warning: the broker at {self.address} did not take this run's result for its metrics.")
+
+    async def _run(self) -> None:
+        try:
+            await self._courier.run()
+        except Exception as error:
+            self._stop(error)
+
+    def _stop(self, failure: Exception) -> None:
+        self._failure = self._failure or failure
+        self._courier.ledger.end(self._failure)
+        self._courier.roster.staffed.set()  # wakes ready(), which finds the failure

@@ -1,0 +1,68 @@
+"""Which workers a run has, and whether it is still worth waiting for some."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+
+from orchestrator.cluster.timeouts import Timeouts
+from solvers.errors import SystemFailure
+from workers import wire
+from workers.address import Address
+
+
+class Membership:
+    def __init__(self, address: Address, notify: Callable[[str], None], patience: Timeouts, embedded: bool) -> None:
+        self.slots = 0
+        self.compiling = False
+        self.staffed = asyncio.Event()  # set once there has been a ready worker
+        self._address = address
+        self._notify = notify
+        self._patience = patience
+        self._embedded = embedded
+        self._absent = 0.0
+        self._said = ""
+
+    def update(self, announcements: Iterable[bytes], elapsed: float, needed: bool) -> None:
+        """Takes the live heartbeats. Raises if workers have been `needed` and absent for too long."""
+        everyone = [read_worker(data) for data in announcements]
+        ours = [worker for worker in everyone if worker and worker.build == wire.build()]
+        self.slots = sum(worker.slots for worker in ours if worker.state == "ready")
+        self.compiling = any(worker.state == "compiling" for worker in ours)
+        self._absent = self._absent + elapsed if needed and not ours else 0.0
+        if self.slots:
+            self._said = ""
+            self.staffed.set()
+        elif needed and self.compiling:
+            self._say("Waiting for the workers, which are compiling their kernels. This happens once.")
+        elif self._absent > self._patience.grace:
+            self._complain(strangers=len(everyone))
+
+    def _complain(self, strangers: int) -> None:
+        if self._absent <= self._patience.outage:
+            if self.staffed.is_set():
+                self._say(f"All workers have left. Waiting up to {self._patience.outage:g} s for one to join.")
+                return
+            if self._embedded and not strangers:
+                return
+        if strangers:
+            raise SystemFailure(
+                f"There are no workers for this build of pharmsched ({wire.build()}) at {self._address}, "
+                f"only {strangers} of another version. Install the same version on every machine."
+            )
+        if self._embedded:
+            raise SystemFailure(f"The embedded workers have not answered for {self._patience.outage:g} s.")
+        raise SystemFailure(
+            f"There are no workers at {self._address}. Start some with `pharmsched worker --broker URL`, "
+            "or leave out --broker and PHARMSCHED_BROKER to work on this machine."
+        )
+
+    def _say(self, line: str) -> None:
+        if line != self._said:
+            self._said = line
+            self._notify(line)
+
+
+def read_worker(data: bytes) -> wire.Announcement | None:
+    try:
+        return wire.read_announcement(data)
+    except wire.WireError:
+        return None

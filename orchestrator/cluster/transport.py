@@ -1,0 +1,173 @@
+"""Carries a run's tasks to the server and its replies back, and reconnects when the server is away."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from redis import AuthenticationError, ResponseError
+
+from orchestrator.cluster.connection import Link
+from orchestrator.cluster.membership import Membership
+from orchestrator.cluster.pending_tasks import PendingTasks
+from orchestrator.cluster.problem_store import ProblemStore
+from orchestrator.cluster.server_clock import ServerClock, seconds_of
+from orchestrator.cluster.timeouts import Timeouts
+from solvers.errors import SystemFailure
+from workers import keys
+from workers.address import Address
+from workers.connection import SERVER_ERRORS, Command
+from workers.envelope import OLDEST_WAITING
+
+# One running and two waiting keep a slot fed. More would only make other runs, and retries, wait longer.
+TASKS_A_SLOT = 3
+_STARTUP_TICK = 0.02
+_RENEW_EVERY = keys.DATA_EXPIRY / 10
+
+
+class BrokerTransport:
+    def __init__(
+        self,
+        run_id: str,
+        address: Address,
+        notify: Callable[[str], None],
+        patience: Timeouts,
+        check_embedded: Callable[[], None] | None,
+    ) -> None:
+        self.shelf = ProblemStore(run_id)
+        self.clock = ServerClock()
+        self.ledger = PendingTasks(run_id, self.shelf, self.clock, notify, patience)
+        self.report: Callable[[], list[Command]] = list  # what to tell the operator, at each tick and at the end
+        self.on_cancel: Callable[[], None] = lambda: None
+        self.roster = Membership(address, notify, patience, embedded=check_embedded is not None)
+        self._run_id = run_id
+        self._address = address
+        self._notify = notify
+        self._patience = patience
+        self._check_embedded = check_embedded or (lambda: None)
+        self._wait_for_server = patience.outage if check_embedded else patience.grace
+        self._registered = asyncio.Event()
+        self._away = 0.0
+        self._lost = False
+
+    async def run(self) -> None:
+        """Ends only by raising."""
+        while True:
+            began = time.monotonic()
+            try:
+                await self._stay_connected()
+            except SERVER_ERRORS as error:
+                self._bear(error, time.monotonic() - began)
+            await asyncio.sleep(self._tick())
+            self._away += self._tick()
+
+    async def sign_off(self) -> bool:
+        """Removes the run's keys, so that workers skip what it has left in the queue. Failing that, they expire.
+
+        Returns whether the last report, if there is one, has reached the server.
+        """
+        run_id, report = self._run_id, self.report()
+        if not report and not self._registered.is_set():
+            return True
+        link = Link(self._address)
+        own = (keys.run(run_id), keys.replies(run_id), keys.cancel(run_id), *self.shelf.names())
+        try:
+            async with asyncio.timeout(self._patience.silence if report else 1):
+                await link.call(("DEL", *own), *report)
+        except SERVER_ERRORS:
+            return not report
+        finally:
+            await link.close()
+        return True
+
+    def _bear(self, error: Exception, lasted: float) -> None:
+        self._check_embedded()
+        cause = self._address.redact(str(error)).rstrip(".")
+        if isinstance(error, AuthenticationError | ResponseError):
+            raise SystemFailure(f"The broker at {self._address} refused this run: {cause}.") from None
+        if self._registered.is_set():
+            self._registered.clear()
+            self._lost = True
+            self._notify(f"Lost the broker at {self._address}. Waiting up to {self._patience.outage:g} s for it.")
+        else:
+            self._away += min(lasted, self._patience.silence)
+        if self._away > self._wait_for_server:
+            raise SystemFailure(f"Cannot reach the broker at {self._address}: {cause}.") from None
+
+    async def _stay_connected(self) -> None:
+        links = watching, sending, receiving = [Link(self._address) for _ in range(3)]
+        guards = [link.guard(self._patience.silence, self._patience.tick) for link in links]
+        loops = [self._watch(watching), self._send(sending), self._receive(receiving), *guards]
+        tasks = [asyncio.create_task(loop) for loop in loops]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            done.pop().result()
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+            for link in links:
+                await link.close()
+
+    async def _send(self, link: Link) -> None:
+        await self._registered.wait()
+        while True:
+            await self.ledger.changed.wait()
+            self.ledger.changed.clear()
+            window = TASKS_A_SLOT * self.roster.slots
+            if commands := [*self.shelf.take_changes(), *self.ledger.take_changes(window)]:
+                await link.call(*commands)
+
+    async def _receive(self, link: Link) -> None:
+        await self._registered.wait()
+        replies = keys.replies(self._run_id)
+        while True:
+            first, more = await link.call(("BLPOP", replies, self._patience.silence / 4), ("LPOP", replies, 256))
+            for data in [*(first or ())[1:], *(more or ())]:
+                self.ledger.settle(data)
+
+    async def _watch(self, link: Link) -> None:
+        renewed = time.monotonic()
+        tick = 0.0
+        while True:
+            self._check_embedded()
+            last_serial = self.ledger.last_serial
+            known, server_time, heartbeats, first_waiting, cancelled, *_ = await link.call(
+                ("SET", keys.run(self._run_id), 1, "EX", keys.RUN_EXPIRY, "GET"),
+                ("TIME",),
+                ("ZRANGE", keys.WORKERS, 0, -1, "WITHSCORES"),
+                ("EVAL", OLDEST_WAITING, 1, self.ledger.queue, self._run_id),
+                ("EXISTS", keys.cancel(self._run_id)),
+                *self.report(),
+            )
+            self.clock.set(now := seconds_of(server_time))
+            if cancelled:
+                self.on_cancel()
+            if not known or not self._registered.is_set():
+                self._register()
+            pairs = zip(heartbeats[::2], heartbeats[1::2], strict=True)
+            live = [announcement for announcement, lapses in pairs if float(lapses) > int(now)]
+            self.roster.update(live, tick, needed=self.ledger.pending > 0 or not self.roster.staffed.is_set())
+            self.ledger.age(first_waiting or last_serial + 1, tick)
+            self.ledger.changed.set()  # there may be more slots
+            if time.monotonic() > renewed + _RENEW_EVERY:
+                renewed = time.monotonic()
+                await link.call(*self._renewals())
+            tick = self._tick()
+            await asyncio.sleep(tick)
+
+    def _register(self) -> None:
+        """The server is new to this run, or has forgotten it, or may have lost replies: send everything."""
+        if self._lost:
+            self._notify("The broker is back.")
+        self._lost, self._away, self._wait_for_server = False, 0.0, self._patience.outage
+        self.shelf.resend()
+        self.ledger.resend()
+        self._registered.set()
+
+    def _renewals(self) -> list[Command]:
+        return [("EXPIRE", name, keys.DATA_EXPIRY) for name in (self.ledger.queue, *self.shelf.names())]
+
+    def _tick(self) -> float:
+        """Short while the run waits to start, unless that takes a compile."""
+        hurry = not self.roster.staffed.is_set() and not self.roster.compiling
+        return min(_STARTUP_TICK, self._patience.tick) if hurry else self._patience.tick

@@ -1,0 +1,160 @@
+"""Finds how far the calendars must reach, from a cautious list schedule that needs no compiled code.
+
+That schedule fills no gaps, and books a crew from every shift at once, so real plans mostly end sooner. The horizon is
+twice as far, and the calendars say that nothing is open after it. Steps that a bin limit or a blocked machine ties are
+taken one at a time, and all work may have to wait for the last receipt or pin.
+"""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Sequence
+from random import Random
+
+from msgspec import structs
+
+from orchestrator.inputs.tables.calendars import WEEK, Calendars
+from solvers.model.calendars import FOREVER, EmptyPlant, WorkingTime
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.links import Links
+from solvers.model.precedence import predecessors
+from solvers.model.problem import Job, Operation, Problem
+
+MARGIN = 2
+SPARE = 4 * WEEK
+# To meet a hold time the kernel delays a step, by a weekend or more and up to twelve times, and all that follows it.
+HOLD_MARGIN = 4
+HOLD_SPARE = 13 * WEEK
+MOST_FOR_HOLDS = 520 * WEEK
+MOST_TIMED = 3_000  # operations; of more, a sample is timed and scaled up
+
+
+class Rehearsal:
+    """The calendars grow whenever an operation does not fit into them."""
+
+    def __init__(self, problem: Problem, calendars: Calendars) -> None:
+        self.problem, self.calendars = problem, calendars
+        self.reach, self.furthest = 0, calendars.furthest
+        self._grow()
+        self.free = dict.fromkeys(self.plant.machines, 0)
+        self.campaigns = {machine.id: (machine.last_family, machine.last_campaign) for machine in problem.machines}
+        self.copies = {tool.id: [0] * tool.copies for tool in problem.tools}
+        self.busy: defaultdict[str, int] = defaultdict(int)
+        self.shifts: defaultdict[str, dict[object, list[str]]] = defaultdict(dict)
+        for row in calendars.tables.workers:
+            roster = row.calendar, *calendars.downtime[row.worker]
+            for name in row.machines:
+                self.shifts[name].setdefault(roster, []).append(row.worker)
+        self.cleans_too_long: dict[str, int] = {}
+        self.all_placed = True
+        self.links = Links(problem)
+        self.tied: set[str] = set()
+        for _, operation in (
+            problem.operations() if problem.buffers or any(m.no_buffer for m in problem.machines) else ()
+        ):
+            for name in operation.after:
+                if self.links.may_block(name) or self.links.limited_buffers(name, operation):
+                    self.tied.update((name, operation.id))
+
+    def _grow(self) -> bool:
+        if self.reach >= self.furthest:
+            return False
+        self.reach = min(self.furthest, 4 * self.reach or 13 * WEEK)
+        machines, workers = self.calendars.lay_out(list(self.problem.machines), self.reach)
+        self.plant = EmptyPlant(Problem(machines, (), workers))
+        self._times: dict[tuple[str, bool], WorkingTime] = {}
+        return True
+
+    def time(self, name: str, cleaning: bool = False) -> WorkingTime:
+        if (key := (name, cleaning)) not in self._times:
+            machine = self.plant.machines[name]
+            time = self.plant.cleaning_time(machine) if cleaning else self.plant.working_time(machine, machine.run_crew)
+            known = [(start, min(end, MAX_MINUTES)) for start, end in time.stretches if start < MAX_MINUTES]
+            self._times[key] = WorkingTime(known, time.resumable)
+        return self._times[key]
+
+    def room(self, name: str) -> int:
+        """The longest run that the machine can take."""
+        return self.time(name).room(0)
+
+    def can_run(self, times: dict[str, int]) -> bool:
+        while all(minutes > self.room(name) for name, minutes in times.items()):
+            if not self._grow():
+                return False
+        return True
+
+    def horizon(self, least: int, since: int = 0) -> int:
+        jobs = self.problem.jobs
+        share = MOST_TIMED / sum(len(job.operations) for job in jobs)
+        if share >= 1:
+            end = self._list_schedule(jobs)
+        else:
+            sample = Random(0).sample(jobs, max(1, round(len(jobs) * share)))
+            work = self._list_schedule([structs.replace(job, release=0) for job in sample]) * len(jobs) // len(sample)
+            end = max(0, *(job.release for job in jobs)) + work
+        dates = [receipt.at for material in self.problem.materials for receipt in material.receipts]
+        dates += (operation.pinned_start or 0 for job in jobs for operation in job.operations)
+        reach = max(0, *dates) + MARGIN * end + SPARE
+        if any(operation.max_wait is not None for job in jobs for operation in job.operations):
+            reach += min(HOLD_MARGIN * end, MOST_FOR_HOLDS) + HOLD_SPARE
+        return min(self.furthest, -(-max(least, since + reach) // WEEK) * WEEK)
+
+    def _list_schedule(self, jobs: Sequence[Job]) -> int:
+        part = Problem((), tuple(jobs))
+        operations, before = list(part.operations()), predecessors(part)
+        followers = defaultdict(list)
+        for number, earlier in enumerate(before):
+            for other in earlier:
+                followers[other].append(number)
+        waiting, ends = list(map(len, before)), [0] * len(before)
+        queue = sorted((max(0, job.release), n) for n, (job, _) in enumerate(operations) if not waiting[n])
+        lane = 0  # when the last of the tied steps ends
+        while queue:
+            ready, number = heapq.heappop(queue)
+            job, operation = operations[number]
+            if operation.id in self.tied:
+                waits = (self.links.wait(name, operation) for name in operation.after)
+                lane = ends[number] = self._place(job, operation, max(ready, lane + max(waits, default=0)))
+            else:
+                ends[number] = self._place(job, operation, ready)
+            for later in followers[number]:
+                waiting[later] -= 1
+                if not waiting[later]:
+                    job, operation = operations[later]
+                    wait = max(self.links.wait(name, operation) for name in operation.after)
+                    ready = max(ends[other] for other in before[later]) + wait
+                    heapq.heappush(queue, (max(ready, job.release), later))
+        return max(ends)
+
+    def _place(self, job: Job, operation: Operation, ready: int) -> int:
+        family = job.family_of(operation)
+        ready = max([ready, *(self.copies[tool][0] for tool in operation.tools)])
+        while True:
+            end, name, crew, campaign = min(self._try(*option, family, ready) for option in operation.times.items())
+            if end < FOREVER:
+                break
+            if not self._grow():
+                self.all_placed = False
+                return self.furthest
+        self.free[name], self.campaigns[name] = end, (family, campaign)
+        self.busy.update(dict.fromkeys(crew, end))
+        for tool in operation.tools:
+            heapq.heapreplace(self.copies[tool], end)
+        return end
+
+    def _try(self, name: str, minutes: int, family: str, ready: int) -> tuple[int, str, list[str], int]:
+        machine, (last, lots) = self.plant.machines[name], self.campaigns[name]
+        if last == family and lots < (machine.max_campaign or FOREVER):
+            clean, lots = machine.minor_clean, lots + 1
+        else:
+            clean, lots = 0 if last is None else machine.changeovers.get(last, {}).get(family, machine.major_clean), 1
+        size = max(machine.run_crew, machine.setup_crew)
+        crew = [one for shift in self.shifts[name].values() for one in sorted(shift, key=self.busy.__getitem__)[:size]]
+        start = max([self.free[name], *map(self.busy.__getitem__, crew)])
+        cleaning, running = self.time(name, cleaning=True), self.time(name)
+        if clean > cleaning.room(0) and (not cleaning.resumable or not cleaning.stretches) and running.stretches:
+            self.cleans_too_long[name] = clean  # Another sequence may do without it.
+        elif clean:
+            start = cleaning.earliest_end(start, clean) if clean <= cleaning.room(start) else FOREVER
+        start = max(start, ready)
+        fits = start < FOREVER and minutes <= running.room(start)
+        return running.earliest_end(start, minutes) if fits else FOREVER, name, crew, lots

@@ -1,0 +1,47 @@
+"""Reads a horizon as users write it."""
+
+import re
+
+from orchestrator.clock import clock_of, time_text
+from orchestrator.inputs.tables import kinds
+from orchestrator.inputs.tables.cells import CellError, Notation, quoted
+from orchestrator.inputs.tables.dates import DATES_FROM, date_order
+from orchestrator.inputs.tables.model import PlantTables
+from solvers.errors import InputError
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.problem import Problem
+
+_FORMS = "write a minute of the plan (20160), a duration (2w, 10d, 36h) or a local date (2027-01-31, 2027-01-31 14:00)"
+_DURATION = re.compile(r"\+?(?:[\d.,]+ ?[a-z]+ ?)+", re.IGNORECASE)
+
+
+def horizon_minute(given: str | int, problem: Problem, tables: PlantTables | None = None) -> int:
+    """A duration counts from where the plan's open work begins. A date alone is the end of that day."""
+    text, now, clock = str(given).strip(), problem.history.now if problem.history else 0, clock_of(problem)
+    order = tables.settings.date_order if tables else None
+    try:
+        minute = _minute(text, now, problem, order)
+    except CellError as error:
+        if order and error.kind == "order":
+            raise InputError(f"horizon: {error}") from None
+        cause = "could have the day or the month first" if error.kind == "order" else "is not understood"
+        raise InputError(f"horizon: {quoted(text)} {cause}; {_FORMS}") from None
+    if minute <= now:
+        raise InputError(f"horizon: {quoted(text)} is not after {time_text(clock, now)}, when the plan begins")
+    if minute > MAX_MINUTES:
+        raise InputError(f"horizon: {quoted(text)} is too far away; the limit is minute {MAX_MINUTES:,}")
+    return minute
+
+
+def _minute(text: str, now: int, problem: Problem, order: str | None) -> int:
+    is_whole = re.fullmatch(r"-?[0-9]{1,18}", text)
+    if is_whole and (int(text) < DATES_FROM or clock_of(problem) is None):
+        return int(text)
+    if _DURATION.fullmatch(text):
+        return now + int(kinds.MOST_MINUTES.parse(text.removeprefix("+"), Notation()))
+    if not is_whole and not re.search(r"\d\D+\d+\D+\d|[a-z]", text, re.IGNORECASE):
+        raise CellError(text)  # or 20160.5 would pass for a spreadsheet's date
+    moment = kinds.END.parse(text, Notation(date_order=order or date_order([text])))
+    if (clock := clock_of(problem)) is None:
+        raise InputError(f"horizon: {quoted(text)} is a date, but this problem has no dates; write 20160 or 2w")
+    return clock.minute(moment)

@@ -1,0 +1,121 @@
+"""A problem that the workers know, and the best plan found for it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from random import Random
+from typing import TypeVar
+
+from orchestrator.cluster.client import Cluster
+from orchestrator.planning.budget import Budget
+from orchestrator.planning.options import Options
+from orchestrator.planning.progress import Progress
+from solvers.evaluation.evaluator import Evaluator
+from solvers.model.problem import Problem
+from solvers.model.tasks import Reply, Request, Score, Scored
+
+Result = TypeVar("Result")
+
+FIRST_KPI = 2  # its rank in a score, after stranded and overrun minutes
+
+# A task that was sent in time may answer this much after the time limit.
+GRACE_SECONDS = 0.3
+
+
+@dataclass
+class SearchContext:
+    cluster: Cluster
+    options: Options
+    progress: Progress
+    evaluator: Evaluator
+    best: Scored
+    random: Random
+    bound: Score
+    warm: bool = False  # whether `best` comes from an earlier search
+    is_part: bool = False
+    slot_limit: int | None = None
+    on_better: Callable[[Scored], None] = field(default=lambda plan: None)
+    on_part: Callable[["SearchContext"], None] = field(default=lambda part: None)
+
+    @contextmanager
+    def shared(self) -> Iterator["SearchContext"]:
+        self._key = self.cluster.share(self.problem)
+        try:
+            yield self
+        finally:
+            self.cluster.forget(self._key)
+
+    @property
+    def problem(self) -> Problem:
+        return self.evaluator.problem
+
+    @property
+    def n_ops(self) -> int:
+        return self.evaluator.arrays.n_ops
+
+    @property
+    def slots(self) -> int:
+        return self.slot_limit or self.cluster.slots
+
+    @property
+    def proven(self) -> bool:
+        """No plan can score better."""
+        return self.best.score == self.bound
+
+    def settled(self, rank: int) -> bool:
+        """No plan can score better up to that part of the score. With rank 0, in any part."""
+        return self.best.score[: rank + 1] == self.bound[: rank + 1] if rank else self.proven
+
+    def announce(self, phase: str) -> None:
+        if not self.is_part:
+            self.progress.phase = phase
+
+    def part(self, evaluator: Evaluator, first_plan: Scored, bound: Score) -> "SearchContext":
+        random = Random(self.random.getrandbits(64))
+        part = SearchContext(
+            self.cluster, self.options, self.progress, evaluator, first_plan, random, bound, is_part=True
+        )
+        part.on_part = self.on_part
+        self.on_part(part)
+        return part
+
+    def submit(self, request: Request) -> asyncio.Future[Reply]:
+        return self.cluster.submit(self._key, request)
+
+    def take(self, reply: Reply) -> None:
+        self.progress.count(reply)
+        self.offer(reply.best)
+
+    def offer(self, plan: Scored) -> None:
+        if plan.score < self.best.score:
+            self.best = plan
+            self.on_better(plan)
+
+    async def ask(self, requests: Iterable[Request], budget: Budget) -> list[Reply]:
+        """The replies that come within the budget, in the order asked. The caller decides which to take."""
+        futures = [self.submit(request) for request in requests]
+        try:
+            await asyncio.wait(futures, timeout=patience(budget))
+            return [future.result() for future in futures if future.done()]
+        finally:
+            abandon(futures)
+
+
+def patience(budget: Budget) -> float | None:
+    return None if budget.reproducible else budget.seconds_left + GRACE_SECONDS
+
+
+def abandon(futures: Iterable[asyncio.Future[Result]]) -> None:
+    for future in futures:
+        if not future.cancel() and not future.cancelled():
+            future.exception()  # or asyncio logs that nobody looked
+
+
+async def together(jobs: Iterable[Awaitable[Result]]) -> list[Result]:
+    """Like asyncio.gather, but the first failure stops the others."""
+    tasks = [asyncio.ensure_future(job) for job in jobs]
+    try:
+        return await asyncio.gather(*tasks)
+    finally:
+        abandon(tasks)

@@ -1,0 +1,61 @@
+"""A plant as it was read, and what a plan's folder keeps for the next search: its tables and its sequence."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import msgspec
+
+from orchestrator.inputs.tables.model import TABLES_FORMAT, PlantTables
+from orchestrator.stored import Stored, format_of, read_stored, read_stored_bytes
+from solvers.model.problem import Problem
+
+if TYPE_CHECKING:
+    from solvers.construction.warm_start import Sequence, Step
+
+TABLES, SEQUENCE = "tables.json", "sequence.json"
+
+Steps = tuple[tuple[str, str, bool, int], ...]  # a warm_start.Sequence, which cannot be named without loading numba
+
+
+class StoredPlant(Stored, frozen=True, tag="pharmsched-plant/1"):
+    """A later release may read the same files in another way, so a run keeps what it made of them."""
+
+    problem: Problem
+    tables: PlantTables | None = None
+
+
+class _StoredSequence(Stored, frozen=True, tag="pharmsched-sequence/1"):
+    steps: Steps
+
+
+def steps_of(sequence: "Iterable[Step]") -> Steps:
+    return tuple((step.operation, step.machine, step.early_major, step.not_before) for step in sequence)
+
+
+def sequence_from(steps: Steps) -> "Sequence":
+    from solvers.construction.warm_start import Step  # loads numba
+
+    return tuple(Step(*step) for step in steps)
+
+
+def plan_records(sequence: "Sequence", tables: PlantTables | None) -> dict[str, bytes]:
+    steps = _StoredSequence(steps_of(sequence))
+    return {SEQUENCE: msgspec.json.encode(steps), **({TABLES: msgspec.json.encode(tables)} if tables else {})}
+
+
+def stale_records(folder: Path, tables: PlantTables | None) -> list[str]:
+    """An earlier plan's tables must not pass for those of a plan that has none."""
+    earlier = None if tables else read_stored_bytes(folder / TABLES)
+    return [TABLES] if earlier and format_of(earlier) == TABLES_FORMAT else []
+
+
+def read_tables(folder: Path) -> PlantTables | None:
+    """The tables of the plan in this folder; None if it was not made from tables."""
+    return read_stored(folder / TABLES, PlantTables)
+
+
+def read_sequence(folder: Path) -> "Sequence | None":
+    """For `Planner.offer`. Where a plan came without one, use `warm_start.sequence_in`."""
+    stored = read_stored(folder / SEQUENCE, _StoredSequence)
+    return sequence_from(stored.steps) if stored and stored.steps else None

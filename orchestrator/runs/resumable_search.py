@@ -1,0 +1,112 @@
+"""A search that outlives its process."""
+
+import asyncio
+import time
+from contextlib import ExitStack, closing, suppress
+from typing import cast
+
+import msgspec
+
+from orchestrator.cluster.client import Cluster
+from orchestrator.files import DiskFailure, write_files
+from orchestrator.inputs.text import mistakes_in
+from orchestrator.planning.budget import Budget
+from orchestrator.planning.planner import Planner
+from orchestrator.runs.checkpoint import Checkpoint, Parts
+from orchestrator.runs.folder import RunFolder
+from orchestrator.runs.journal import Journal
+from orchestrator.stored import file_stem, read_stored
+
+CHECKPOINT_SECONDS = 3.0
+
+
+async def search_durably(
+    run: RunFolder,
+    name: str,
+    planner: Planner,
+    cluster: Cluster,
+    budget: Budget | None = None,
+    slots: int | None = None,
+) -> None:
+    """`planner.search(cluster, budget, slots)`, carried on from where the search called `name` stopped.
+
+    Any number can run at once, each with its own name, planner and Progress. A planner may search several times, under
+    a new name each time. On resuming make the same calls again: a new planner, the same offers, and the *whole* budget,
+    from which the time already spent is taken here. A search that had ended returns at once, with its plan in the
+    planner. Cancelling saves the search. Importing this module loads numba, so do that after opening the session.
+    """
+    search = _Search(run, name, planner, budget or Budget.of(planner.options))
+    if not search.recall():
+        await search.run(cluster, slots)
+
+
+def forget_search(run: RunFolder, name: str) -> None:
+    """Frees the checkpoint of a search whose result is safe elsewhere. `RunFolder.finish` frees them all."""
+    (run.searches / f"{file_stem(name)}.json").unlink(missing_ok=True)
+
+
+class _Search:
+    def __init__(self, run: RunFolder, name: str, planner: Planner, budget: Budget) -> None:
+        self._planner, self._budget = planner, budget
+        self._path = run.searches / f"{file_stem(name)}.json"
+        self._journal: Journal | None = None
+        self._parts = Parts({})
+        self._saved: Checkpoint | None = None
+        self._started, self._first_work = time.monotonic(), planner.progress.work
+
+    def recall(self) -> bool:
+        """Returns whether the search had ended."""
+        if (saved := read_stored(self._path, Checkpoint)) is None:
+            return False
+        self._saved, progress = saved, self._planner.progress
+        progress.count_on_from(saved.total_seconds)
+        if saved.done or not self._budget.reproducible:  # else the replay brings all this about
+            with mistakes_in(self._path):
+                self._planner.recall(saved.best, saved.done)
+            progress.history[:] = saved.history
+            progress.evaluations, progress.work = saved.evaluations, saved.total_work
+            self._parts = Parts(saved.parts)
+            self._budget.skip(saved.seconds, saved.work)
+            self._started -= saved.seconds
+            self._first_work = progress.work - saved.work
+        return saved.done
+
+    async def run(self, cluster: Cluster, slots: int | None) -> None:
+        journal_path = self._path.with_suffix(".journal")
+        with ExitStack() as stack:
+            if self._budget.reproducible:
+                self._journal = stack.enter_context(closing(Journal(journal_path, cluster)))
+                cluster = cast(Cluster, self._journal)
+            adopt = (lambda part: None) if self._journal else self._parts.adopt
+            searching = asyncio.ensure_future(self._planner.search(cluster, self._budget, slots, adopt))
+            try:
+                while not (await asyncio.wait([searching], timeout=CHECKPOINT_SECONDS))[0]:
+                    self._save()
+                searching.result()
+            except BaseException:
+                searching.cancel()
+                await asyncio.gather(searching, return_exceptions=True)
+                if self._journal and self._saved:  # the replay may not have come as far
+                    self._planner.recall(self._saved.best, ended=False)
+                with suppress(DiskFailure):  # the first cause is the one to report
+                    self._save()
+                raise
+        self._save(done=True)
+        journal_path.unlink(missing_ok=True)
+
+    def _save(self, done: bool = False) -> None:
+        if self._journal and not done:
+            self._journal.sync()
+        progress = self._planner.progress
+        checkpoint = Checkpoint(
+            done=done,
+            best=self._planner.best.solution,
+            parts={} if done else self._parts.solutions(),
+            seconds=time.monotonic() - self._started,
+            work=progress.work - self._first_work,
+            total_seconds=progress.seconds,
+            total_work=progress.work,
+            evaluations=progress.evaluations,
+            history=tuple(progress.history),
+        )
+        write_files(self._path.parent, {self._path.name: msgspec.json.encode(checkpoint)})

@@ -1,0 +1,46 @@
+"""The recipes table with the corrected times, to put in the place of the plant's own."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from msgspec.structs import replace
+
+from orchestrator.inputs.tables.cells import folded
+from orchestrator.inputs.tables.model import PlantTables, RecipeRow
+from orchestrator.inputs.tables.schema import columns_of
+from orchestrator.inputs.tables.write import cell_of
+from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.workflows.adherence.biases import Correction
+from orchestrator.workflows.adherence.runs import Recipe
+
+
+def proposed_recipes(tables: PlantTables | None, corrections: Sequence[Correction]) -> Table:
+    """Every row stays in its place, as a step follows the row above it. A plan with no tables gets the changed ones."""
+    if tables is None:
+        rows = [RecipeRow(*one.recipe[:2], (one.recipe.machine,), one.proposed) for one in corrections]
+    else:
+        factors = {one.recipe._replace(step=folded(one.recipe.step)): one.factor for one in corrections}
+        rows = [new for row in tables.recipes for new in _corrected(row, factors)]
+    own, notes = columns_of(RecipeRow), list(dict.fromkeys(name for row in rows for name in row.notes))
+    columns = [Column(one.header, "number" if one.kind.form in ("number", "duration") else "text") for one in own]
+    cells = [
+        [*(_plain(cell_of(getattr(row, one.field), one)) for one in own), *map(row.notes.get, notes)] for row in rows
+    ]
+    return Table(RecipeRow.table, [*columns, *map(Column, notes)], cells, grouped_by=1)
+
+
+def _corrected(row: RecipeRow, factors: dict[Recipe, float]) -> Iterator[RecipeRow]:
+    """A row for several machines is split if they no longer take the same time."""
+    machines: defaultdict[float | None, list[str]] = defaultdict(list)
+    for machine in row.machines:
+        machines[factors.get(Recipe(row.product, folded(row.step), machine))].append(machine)
+    for factor, names in machines.items():
+        new = replace(row, machines=tuple(names))
+        if factor is not None:
+            rate = float(f"{row.minutes_per_unit * factor:.3g}")
+            new = replace(new, minutes=round(row.minutes * factor), minutes_per_unit=rate)
+        yield new
+
+
+def _plain(cell: object) -> Cell:
+    return cell if isinstance(cell, int | float) else str(cell) or None

@@ -1,0 +1,87 @@
+"""A review as files and as text."""
+
+from functools import partial
+
+from orchestrator.clock import time_text
+from orchestrator.reports.html.page import render_page
+from orchestrator.reports.moves import shift_text
+from orchestrator.reports.table import Cell, Column, Table, spreadsheet_clock
+from orchestrator.reports.table_csv import table_csv
+from orchestrator.reports.terminal import aligned
+from orchestrator.reports.workbook import workbook_of
+from orchestrator.workflows.adherence.proposal import proposed_recipes
+from orchestrator.workflows.adherence.review import ON_TIME, Review, Spread
+from solvers.error_collector import listing
+
+PAGE, STEPS, RECIPES = "adherence.html", "adherence.csv", "proposed-recipes.xlsx"
+MOST_PRINTED = 15
+
+
+def review_files(review: Review) -> dict[str, bytes]:
+    plan = review.plan
+    clock = spreadsheet_clock(plan.problem, plan.schedule)
+    page = render_page(
+        "adherence.html",
+        review=review,
+        problem=plan.problem,
+        when=partial(time_text, clock),
+        on_time=ON_TIME,
+        shift_text=shift_text,
+        off_by=off_by,
+        recipes_file=RECIPES,
+    )
+    files = {PAGE: page, STEPS: table_csv(_steps_table(review), clock)}
+    if review.corrections:
+        files[RECIPES] = workbook_of([proposed_recipes(plan.tables, review.corrections)], clock)
+    return files
+
+
+def _steps_table(review: Review) -> Table:
+    columns = [*map(Column, ("Operation", "Order", "Product", "Step", "Machine", "Planned machine"))]
+    for edge in ("start", "end"):
+        columns += Column(f"Planned {edge}", "moment"), Column(f"Actual {edge}", "moment")
+        columns += Column(f"{edge} shift", "count"), Column(f"{edge} shift working", "count")
+    columns += Column("Recipe minutes", "count"), Column("Worked minutes", "count"), Column("Note")
+
+    def edges(planned: int, actual: int | None, shift: int | None) -> tuple[Cell, ...]:
+        return planned, actual, None if actual is None or shift is None else actual - planned, shift
+
+    rows = [
+        (
+            *(run.planned.id, run.order, *run.recipe, run.planned.machine),
+            *edges(run.planned.start, run.actual.start, run.start_shift),
+            *edges(run.planned.end, run.actual.end, run.end_shift),
+            *(run.recipe_minutes, run.worked_minutes, run.note),
+        )
+        for run in review.runs
+    ]
+    return Table("Steps", columns, rows)
+
+
+def off_by(factor: float) -> str:
+    return f"{round(100 * (factor - 1)):+}%"
+
+
+def review_text(review: Review) -> str:
+    def spread(own: Spread | None) -> list[str]:
+        return [f"{own.on_time:,} of {own.steps:,}", f"{own.median:+,}", f"{own.latest:+,}"] if own else ["", "", ""]
+
+    heading = ["working minutes", "starts on time", "median", "latest", "ends on time", "median", "latest"]
+    rows = [[one.name, *spread(one.starts), *spread(one.ends)] for one in (*review.machines, review.plant)]
+    lines = [aligned([heading, *rows]), f"On time is within {ON_TIME} working minutes of the plan."]
+    if review.elsewhere:
+        lines.append(f"On another machine: {listing(run.planned.id for run in review.elsewhere)}.")
+    if review.unreported:
+        lines.append(f"Planned for this time, but not in the actuals: {listing(review.unreported)}.")
+    timed = sum(run.ratio is not None for run in review.runs)
+    if not review.systematic:
+        return "\n".join([*lines, f"\nNo time is shown to be systematically off. Timed runs: {timed:,}."])
+    findings = [[one.scope, one.name, f"{one.runs:,}", off_by(one.factor)] for one in review.systematic]
+    proposals = [[*one.recipe, f"{one.minutes:,}", f"{one.proposed:,}"] for one in review.corrections]
+    for title, header, body, labels in (
+        (f"Systematically off, in {timed:,} timed runs:", ["", "", "runs", "time"], findings, 2),
+        ("Proposed recipe times:", ["product", "step", "machine", "minutes", "proposed"], proposals, 3),
+    ):
+        lines += [f"\n{title}", aligned([header, *body[:MOST_PRINTED]], labels)] if body else []
+        lines += [f"and {len(body) - MOST_PRINTED:,} more in {PAGE}"] * (len(body) > MOST_PRINTED)
+    return "\n".join(lines)

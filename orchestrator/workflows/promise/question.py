@@ -1,0 +1,95 @@
+"""A plan, and the new orders that sales asks about."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.inputs.text import mistakes_in
+from orchestrator.workflows.promise.orders import with_orders
+from orchestrator.workflows.replan.prepare import Request, prepare
+from orchestrator.workflows.replan.records import ReplanInputs, read_old_plan
+from solvers.analysis.shortages import supplied
+from solvers.error_collector import listing
+from solvers.errors import InputError
+from solvers.model.calendars import FOREVER
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.problem import Job, Problem
+from solvers.model.schedule import Schedule
+from solvers.preprocessing.earliest_times import earliest_finishes
+from solvers.preprocessing.postponed import Needs, postpone
+from solvers.preprocessing.remaining_work import remaining_work
+from solvers.validation.feasibility import require_schedulable
+from solvers.validation.fields import validate
+
+
+@dataclass(frozen=True)
+class Question:
+    problem: Problem  # the plan's, with the new jobs last
+    tables: PlantTables | None  # with the new orders
+    new: tuple[Job, ...]
+    schedule: Schedule  # the plan as it stands
+    told: ReplanInputs
+
+    @property
+    def now(self) -> int:
+        return self.problem.history.now if self.problem.history else 0
+
+    @cached_property
+    def others(self) -> Problem:
+        return replace(self.problem, jobs=self.problem.jobs[: -len(self.new)])
+
+    @cached_property
+    def asked(self) -> tuple[Job, ...]:
+        """A new lot that has no date and only feeds another is not asked about."""
+        takers = Needs(self.problem).takers
+        return tuple(job for job in self.new if job.promised is not None or not takers[job.id]) or self.new
+
+    @cached_property
+    def requested(self) -> dict[str, int]:
+        dates = {job.id: [date for date in (job.due, job.deadline) if date is not None] for job in self.asked}
+        return {name: min(own) for name, own in dates.items() if own}
+
+    @cached_property
+    def alone(self) -> dict[str, int]:
+        """No plan ends an order sooner."""
+        finishes = earliest_finishes(self.problem)
+        return {job.id: finishes[job.id] for job in self.asked}
+
+
+def read_question(folder: Path, orders: Path, now: str | None, notify: Callable[[str], None]) -> Question:
+    old = read_old_plan(folder)
+    problem, tables, told = old.problem, old.tables, old.told
+    if now is not None:
+        plant, baseline, _ = prepare(Request(folder, now), notify)
+        # Taking postponed orders in is a replan's decision.
+        problem = postpone(plant.problem, {entry.job.id: entry.reason for entry in old.problem.postponed})
+        problem, tables, told = replace(problem, postponed=old.problem.postponed), plant.tables, baseline.told
+    whole, tables = with_orders(problem, tables, old.schedule, orders, notify)
+    question = Question(whole, tables, whole.jobs[len(problem.jobs) :], old.schedule, told)
+    with mistakes_in(orders):
+        _require_possible(question)
+    return question
+
+
+def _require_possible(question: Question) -> None:
+    problem = question.problem
+    if not question.new:
+        raise InputError("has no orders")
+    waiting = {op.id: entry for entry in problem.postponed for op in entry.job.operations}
+    for job in question.new:
+        if lot := next((waiting[name] for op in job.operations for name in op.after if name in waiting), None):
+            raise InputError(f"{job.id!r} needs {lot.job.id!r}, which is postponed ({lot.reason}); replan first")
+    validate(problem)
+    require_schedulable(remaining_work(problem))
+    if short := supplied(problem).postponed[len(problem.postponed) :]:
+        cause = min(short, key=lambda entry: entry.reason.startswith("needs ")).reason
+        hit = listing(entry.job.id for entry in short)
+        raise InputError(f"no date can be promised: with these orders {cause} for {hit}; add a receipt and replan")
+    if never := [name for name, end in question.alone.items() if end >= min(FOREVER, MAX_MINUTES)]:
+        raise InputError(
+            f"no date can be promised: the shifts end before {listing(never)} could, in an empty plant too"
+        )

@@ -1,0 +1,97 @@
+"""The plant and its orders as they are now. Minute 0 stays, and so does all that started work refers to."""
+
+import os
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from orchestrator.clock import clock_of, time_text
+from orchestrator.inputs.actuals import Outage
+from orchestrator.inputs.load import load_source
+from orchestrator.inputs.tables.build import build_linked, clock_for
+from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.links import linked
+from orchestrator.inputs.tables.model import OrderRow, PlantTables
+from orchestrator.inputs.tables.pins_buffers import without_stale_pins
+from orchestrator.inputs.tables.read import Reader
+from orchestrator.inputs.tables.workbook import is_workbook
+from orchestrator.inputs.text import mistakes_in, read_bytes, readable_name
+from orchestrator.workflows.replan.downtime import problem_with, tables_with
+from orchestrator.workflows.replan.records import OldPlan
+from solvers.errors import InputError
+from solvers.model.problem import Problem
+from solvers.preprocessing.postponed import take_in
+
+YEAR = 365 * 24 * 60  # downtime that lasts longer is taken to be for good
+
+
+def read_plant(
+    old: OldPlan, plant: Path | None, orders: Path | None, findings: Findings
+) -> tuple[PlantTables | Problem, list[Path]]:
+    """The tables, not yet linked, or else the problem; and the files that were read."""
+    reader = Reader(findings, old.tables.settings) if old.tables and not plant else Reader(findings)
+    if plant is None:
+        if orders and not old.tables:
+            raise InputError("--orders needs a plan that was made from plant tables; give the new jobs with --plant")
+        if orders and old.tables:
+            rows = reader.table(orders, OrderRow)
+            return replace(old.tables, orders=rows, places=old.tables.places | reader.places), reader.files
+        return old.tables or take_in(old.problem), []
+    with mistakes_in(plant):
+        data = None if os.path.isdir(plant) else read_bytes(plant)  # noqa: PTH112 (Path.is_dir can raise)
+    clock = clock_of(old.problem)
+    if data is not None and not is_workbook(data):
+        problem = take_in(load_source(plant, orders).problem)
+        if (own := clock_of(problem)) and own != clock:
+            start = f"starts at {time_text(clock, 0)} in {clock.time_zone}" if clock else "has no dates"
+            raise InputError(f"{plant}: must count its minutes from the same start as the plan, which {start}")
+        return replace(problem, start=old.problem.start, time_zone=old.problem.time_zone), [plant]
+    if clock is None:
+        raise InputError(f"{plant}: tables have dates, and the plan has none; give a problem file")
+    tables = reader.folder(plant, orders) if data is None else reader.workbook(plant, data, orders)
+    findings.raise_if_any()
+    if clock_for(tables.settings).start != clock.start:
+        cause = f"the start stays {time_text(clock, 0)}; last_family and stock are taken to be of that time"
+        findings.warn(Spot(readable_name(plant)), cause)
+        tables = replace(tables, settings=replace(tables.settings, start=clock.local(0)))
+    return tables, reader.files
+
+
+def renewed(
+    old: OldPlan,
+    source: PlantTables | Problem,
+    begun: Collection[str],
+    outages: Sequence[Outage],
+    since: int,
+    findings: Findings,
+) -> tuple[Problem, PlantTables | None]:
+    """`begun` are the orders that must stay. The calendars reach as far beyond `since` as they would beyond 0."""
+    if isinstance(source, Problem):
+        problem, tables = problem_with(source, old.told.outages, outages), None
+    else:
+        tables = tables_with(_with_begun(source, old.tables, begun), old.told.outages, outages)
+        tables, clock = linked(without_stale_pins(tables, findings), findings), clock_for(tables.settings)
+        ends = (clock.minute(row.end) for row in tables.downtime)
+        since = max([since, *(end for end in ends if end < since + YEAR)])
+        problem = build_linked(tables, findings, since=since)
+    if tables and old.tables:
+        is_reset = tables.settings.objectives != old.tables.settings.objectives
+    else:
+        is_reset = bool(problem.objectives)
+    objectives = problem.objectives if is_reset else old.problem.objectives or problem.objectives
+    return replace(problem, objectives=objectives, history=None), tables
+
+
+def _with_begun(tables: PlantTables, old: PlantTables | None, begun: Collection[str]) -> PlantTables:
+    """An export leaves out what is finished, but its packs may still need those lots."""
+    listed, products = {row.order for row in tables.orders}, {row.product for row in tables.recipes}
+    missing = (row for row in (old.orders if old else ()) if row.order in begun and row.order not in listed)
+    back = [row for row in missing if row.product in products]
+    listed.update(row.order for row in back)
+    back = [replace(row, row=0, needs=_among(row.needs, listed)) for row in back]
+    return replace(tables, orders=(*back, *tables.orders))
+
+
+def _among(names: Iterable[str], known: Collection[str]) -> tuple[str, ...]:
+    return tuple(name for name in names if name in known)

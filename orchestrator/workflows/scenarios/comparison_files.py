@@ -1,0 +1,81 @@
+"""The comparison as CSV files and a page."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from orchestrator.clock import time_text
+from orchestrator.files import write_files
+from orchestrator.reports.dispatch_csv import inert
+from orchestrator.reports.html.figures import LABELS
+from orchestrator.stored import read_stored_bytes
+from orchestrator.workflows.scenarios.comparison import Comparison, Row
+from orchestrator.workflows.scenarios.folders import COMPARISON_CSV, COMPARISON_PAGE, ORDERS_CSV, RISK_CSV
+from orchestrator.workflows.scenarios.report import render_comparison
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.schedule import Kpis
+
+_KPIS = Kpis.__struct_fields__
+_RISK = ("order", "product", "chance_on_time", "due", "planned_finish", "median_finish", "finish_in_9_of_10", "samples")
+
+
+def write_comparison(comparison: Comparison, folder: Path) -> None:
+    files = {
+        COMPARISON_CSV: _csv(_scenarios(comparison)),
+        ORDERS_CSV: _csv(_turned(comparison)),
+        COMPARISON_PAGE: render_comparison(comparison),
+    }
+    if comparison.chances:
+        files[RISK_CSV] = _csv(_risks(comparison, comparison.chances.samples))
+    # An earlier run's chances must not pass for this one's, but a user's own risk.csv stays.
+    outdated = RISK_CSV not in files and (read_stored_bytes(folder / RISK_CSV) or b"").startswith(_csv([_RISK]))
+    write_files(folder, files, [RISK_CSV] * outdated)
+
+
+def _csv(rows: Iterable[Sequence[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
+    by_department = [(name, key) for name in comparison.departments for key in LABELS]
+    yield [
+        *("rank", "scenario", "verdict", *_KPIS, *(f"{key}_change" for key in _KPIS)),
+        *("orders_turned_late", "orders_turned_on_time", "late_value", "folder", "changes", "failure", "final"),
+        *(f"{name}.{key}" for name, key in by_department),
+        "postponed",
+    ]
+    for row in comparison.rows:
+        departments = row.summary.departments if row.summary else {}
+        yield [
+            *(row.rank, row.scenario.name, row.verdict, *(getattr(row.kpis, key, None) for key in _KPIS)),
+            *(_change(row, comparison.base, key) for key in _KPIS),
+            *(len(turned) if row.rank else None for turned in (row.turn_late, row.turn_on_time)),
+            *(row.late_value, row.scenario.folder, row.changes, row.failure, "yes" if comparison.final else "no"),
+            *(getattr(departments.get(name), key, None) for name, key in by_department),
+            len(row.postponed) if row.kpis else None,
+        ]
+
+
+def _change(row: Row, base: Row, key: str) -> int | None:
+    return getattr(row.kpis, key) - getattr(base.kpis, key) if row.kpis and base.kpis else None
+
+
+def _turned(comparison: Comparison) -> Iterator[Sequence[object]]:
+    yield "scenario", "order", "turns", "base_slack", "slack"
+    for row in comparison.rows:
+        for turns, orders in (("late", row.turn_late), ("on time", row.turn_on_time)):
+            yield from ((row.scenario.name, one.order, turns, one.base_slack, one.slack) for one in orders)
+
+
+def _risks(comparison: Comparison, samples: int) -> Iterator[Sequence[object]]:
+    def moment(minute: int | None) -> str | int | None:
+        if minute is None or minute >= MAX_MINUTES:
+            return None
+        return time_text(comparison.clock, minute) if comparison.clock else minute
+
+    yield _RISK
+    for job, share, *finishes in comparison.order_chances():
+        yield job.id, job.product, round(share, 4), *map(moment, (job.promised, *finishes)), samples

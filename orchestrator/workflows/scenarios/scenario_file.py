@@ -1,0 +1,194 @@
+"""Reads a scenario file, and checks every scenario in it."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import reduce
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from orchestrator.inputs.json_shape import refuse_other_format
+from orchestrator.inputs.load import load_source
+from orchestrator.inputs.params_file import read_toml
+from orchestrator.inputs.tables.cells import tidy
+from orchestrator.inputs.tables.names import Names
+from orchestrator.inputs.text import mistakes_in
+from orchestrator.planning.options import Options
+from orchestrator.runs.folder import OWN_NAMES
+from orchestrator.runs.plan_records import StoredPlant
+from orchestrator.workflows.scenarios import values
+from orchestrator.workflows.scenarios.draft import Draft
+from orchestrator.workflows.scenarios.folders import Folders
+from orchestrator.workflows.scenarios.model import BASE, Breakdown, Changes, Risk, Scenario, ScenarioSet
+from orchestrator.workflows.scenarios.read_changes import KEYS, ChangeReader, path_in
+from orchestrator.workflows.scenarios.values import Entry, Place, entries, listed
+from orchestrator.workflows.scenarios.variant import check_scenario
+from solvers.analysis.shortages import supplied
+from solvers.error_collector import ErrorCollector, shortened
+from solvers.errors import InputError
+from solvers.suggest import Suggester
+from solvers.validation.feasibility import require_schedulable
+
+SCENARIOS_FORMAT = "pharmsched-scenarios/1"
+RUN_FILES = (*OWN_NAMES, "metrics.prom")
+MOST_SCENARIOS = 2_000
+MOST_SAMPLES = 10_000
+DEFAULT_SAMPLES, DEFAULT_SPREAD = 200, 0.1
+_BY_RESOURCE = ("scale_times", "scale_cleaning", "max_campaign")
+
+Axis = list[tuple[str, Changes]]  # each choice with its label
+
+
+@dataclass(frozen=True)
+class NightFile:
+    night: ScenarioSet
+    files: tuple[Path, ...]  # all that were read
+    warnings: tuple[str, ...]
+
+
+def read_night_file(path: Path, options: Options | None = None) -> NightFile:
+    """Raises InputError with all the mistakes, each led by its scenario and key."""
+    with mistakes_in(path):
+        root = read_toml(path)
+        refuse_other_format(root, SCENARIOS_FORMAT)
+        return _Reading(path, root, options or Options()).result()
+
+
+class _Reading:
+    def __init__(self, path: Path, root: dict[str, Any], options: Options) -> None:
+        self.place, self.files, self.warnings = Place(ErrorCollector()), [path], list[str]()
+        self.root = Entry(root, self.place, ("base", "orders", "scenario", "grid", "risk", "format"), ["base"])
+        self.base = self._base(path.parent, options)
+        self.reader = ChangeReader(self.base, path.parent)
+        self.folders = Folders(RUN_FILES)
+        self.scenarios = [Scenario(BASE, BASE)]
+
+    def result(self) -> NightFile:
+        for entry in self._named("scenario", KEYS):
+            changes = self.reader.changes(entry.table, entry.place)
+            self._add(entry.get("name", _title), changes, entry.place)
+        named = {scenario.name: scenario.changes for scenario in self.scenarios}
+        for entry in self._named("grid", ("scenarios", *KEYS)):
+            self._grid(entry, named)
+        risk = self._risk()
+        self.place.mistakes.raise_if_any()
+        assert self.base
+        night = ScenarioSet(self.base, tuple(self.scenarios), risk)
+        files = tuple(dict.fromkeys([*self.files, *self.reader.files]))
+        return NightFile(night, files, (*self.warnings, *self.reader.warnings))
+
+    def _base(self, folder: Path, options: Options) -> StoredPlant | None:
+        base, orders = self.root.get("base", values.name), self.root.get("orders", values.name)
+        if base is None:
+            return None
+        try:
+            source = load_source(path_in(folder, base), path_in(folder, orders) if orders else None)
+            require_schedulable(problem := supplied(options.applied_to(source.problem)))
+        except InputError as error:
+            for mistake in error.mistakes:
+                self.place.at("base").mistake(mistake)
+            return None
+        self.files += source.files
+        self.warnings += source.warnings
+        return StoredPlant(problem, source.tables)
+
+    def _named(self, kind: str, keys: tuple[str, ...]) -> Iterator[Entry]:
+        for number, table in enumerate(listed(self.root.table.get(kind, [])), 1):
+            name = table.get("name") if isinstance(table, dict) else None
+            place = self.place.at(f"{kind} {shortened(name)!r}" if isinstance(name, str) else f"{kind} {number}")
+            if isinstance(table, dict):
+                yield Entry(table, place, ("name", *keys), ["name"])
+            else:
+                place.mistake(f"expected a table that begins with [[{kind}]], found {values.shown(table)}")
+
+    def _add(self, name: str | None, changes: Changes, place: Place) -> None:
+        if name and len(self.scenarios) > MOST_SCENARIOS:
+            self.place.mistake(f"there are more than {MOST_SCENARIOS:,} scenarios; split the file")
+            return
+        if name:
+            self.scenarios.append(Scenario(name, self.folders.claim(name, place.at("name")), changes))
+        if self.base:
+            self.warnings += [f"scenario {name!r}: {one}" for one in check_scenario(self.base, changes, place)]
+
+    def _grid(self, entry: Entry, named: dict[str, Changes]) -> None:
+        name, place = entry.get("name", _title), entry.place
+        axes = [self._axis(key, value, place) for key, value in entry.table.items() if key in KEYS]
+        if "scenarios" in entry.table:
+            axes.insert(0, [])
+            for other in entry.get("scenarios", values.names) or ():
+                if other in named:
+                    axes[0].append((other, named[other]))
+                else:
+                    place.at("scenarios").mistake(f"unknown scenario {other!r}{Suggester(named).hint(other)}")
+        self._refuse_resources_as_labels(entry, axes)
+        if not axes or any(value in ([], {}) for value in entry.table.values()):
+            place.mistake("there is nothing to cross; give each key a list of values")
+        elif (size := math.prod(map(len, axes))) > MOST_SCENARIOS:
+            place.mistake(f"it has {size:,} scenarios; the limit is {MOST_SCENARIOS:,}")
+        else:
+            for choice in product(*filter(None, axes)):
+                labels = [label for label, _ in choice if label != BASE]
+                changes = reduce(Changes.then, (changes for _, changes in choice), Changes())
+                self._add(name and "+".join([name, *labels]), changes, place)
+
+    def _refuse_resources_as_labels(self, entry: Entry, axes: list[Axis]) -> None:
+        """What sets one department in a scenario would, in a grid, set the whole plant."""
+        machines = self.base.problem.machines if self.base else ()
+        added = (new.id for axis in axes for _, changes in axis for new in changes.add_machines)
+        known = Names("resource", [*added, *(name for one in machines for name in (one.id, one.department))])
+        for key in _BY_RESOURCE:
+            choices = entry.table.get(key)
+            for label, value in choices.items() if isinstance(choices, dict) else ():
+                if not isinstance(value, dict | list) and any(
+                    known.find(tidy(one)) for one in (label, *label.split("|"))
+                ):
+                    name = label if re.fullmatch(r"[\w-]+", label, re.ASCII) else repr(label)
+                    entry.place.at(key).mistake(
+                        f"{shortened(label)!r} is a machine or department, but in a grid it would be a label for "
+                        f"the whole plant; write {key} = [{{ {name} = ... }}], or use another label"
+                    )
+
+    def _axis(self, key: str, choices: Any, place: Place) -> Axis:
+        """A list of values, or a table that gives each a label."""
+        word = key.removeprefix("scale_")
+        labelled = (
+            choices.items()
+            if isinstance(choices, dict)
+            else [(f"{word}={_label(value, number)}", value) for number, value in enumerate(listed(choices), 1)]
+        )
+        return [(label, self.reader.changes({key: value}, place)) for label, value in labelled]
+
+    def _risk(self) -> Risk | None:
+        place, keys, risk = self.place.at("risk"), ("samples", "time_spread", "breakdowns"), None
+        for entry in entries(self.root.table.get("risk", []), place, keys):
+            if risk:
+                place.mistake("there can be only one; write [risk] once")
+            samples, spread = entry.get("samples", values.whole(1, MOST_SAMPLES)), entry.get(keys[1], values.share)
+            if spread and spread > 1:
+                place.at("time_spread").mistake(f"{spread:g} is more than 1; for a tenth of each time write 0.1")
+            breakdowns = tuple(self._breakdowns(entry.table.get("breakdowns", []), place.at("breakdowns")))
+            risk = Risk(samples or DEFAULT_SAMPLES, DEFAULT_SPREAD if spread is None else spread, breakdowns)
+        return risk
+
+    def _breakdowns(self, value: Any, place: Place) -> Iterator[Breakdown]:
+        keys = ("resource", "every", "lasts")
+        for entry in entries(value, place, keys, keys):
+            written, every = entry.get("resource", values.names), entry.get("every", values.minutes)
+            lasts = entry.get("lasts", values.minutes)
+            machines = Draft(self.base.problem, None, entry.place).machines_named(keys[0], written) if self.base else []
+            if every is not None and every < 60:
+                entry.place.at("every").mistake(f'{every} minutes is less than an hour; write days like "10 d"')
+            elif every and lasts:
+                yield Breakdown(tuple(machine.id for machine in machines), every, lasts)
+
+
+def _title(value: Any) -> str:
+    return values.name(value).strip()
+
+
+def _label(value: Any, number: int) -> str:
+    """The value itself if it is a word, a number or a list of them; else its place in the list."""
+    items = listed(value)
+    return str(number) if any(isinstance(item, list | dict) for item in items) else ",".join(map(str, items)) or "none"

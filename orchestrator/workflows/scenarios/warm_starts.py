@@ -1,0 +1,186 @@
+"""The work before and after a plan's search: warm starts, and sequences passed between plans."""
+
+import dataclasses
+import heapq
+from dataclasses import dataclass
+from random import Random
+
+import msgspec
+from msgspec.structs import replace
+
+from orchestrator.planning.planner import Planner
+from orchestrator.planning.progress import Milestone, Progress
+from orchestrator.runs.plan_records import Steps, sequence_from, steps_of
+from orchestrator.workflows.scenarios.model import Changes
+from orchestrator.workflows.scenarios.records import THE_BASE, Records, ScenarioState
+from orchestrator.workflows.scenarios.variant import problem_of
+from solvers.checker import check, measure
+from solvers.construction.warm_start import follow, sequence_of
+from solvers.errors import PharmschedError
+from solvers.evaluation.decode import decode
+from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.state import INFEASIBLE
+from solvers.model.objectives import ranked_score
+from solvers.model.problem import Problem
+from solvers.model.schedule import Schedule
+from solvers.model.tasks import Scored
+from solvers.preprocessing.remaining_work import remaining_work, with_history
+
+NEIGHBOURS = 4
+# After these alone, the base's schedule may still keep every rule.
+_MILD = {"add_machines", "add_workers", "add_shifts", "max_campaign", "redate_orders", "objectives"}
+
+
+def failure_text(error: Exception) -> str:
+    return str(error) if isinstance(error, PharmschedError) else f"{type(error).__name__}: {error}"
+
+
+@dataclass
+class ScenarioSearch:
+    plan: int
+    round: int
+    planner: Planner
+    before: ScenarioState
+    failure: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"plan-{self.plan}-round-{self.round}"
+
+    @property
+    def proven(self) -> bool:
+        return not self.planner.needs_workers or self.planner.best.score == self.planner.bound
+
+
+class Turns:
+    """Each method takes a while, and runs outside the event loop."""
+
+    def __init__(self, records: Records) -> None:
+        self._records, self._night = records, records.night
+        self._traits = [_traits(scenario.changes) for scenario in self._night.scenarios]
+        self._base_schedule: Schedule | None = None
+
+    def begin(self, plan: int, round: int) -> ScenarioSearch:
+        before, progress = self._records.standing(plan), Progress()
+        # All plans of a round draw the same random numbers.
+        seed = self._records.run.options.seed
+        options = dataclasses.replace(
+            self._records.run.options, seed=Random(f"{seed} {round}").getrandbits(62) if round else seed
+        )
+        planner = Planner(self._problem(plan), options, progress)
+        history = before.history or tuple(progress.history)
+        for steps in self._offers(plan, round, before):
+            planner.offer(sequence_from(steps))
+        latest = [step._replace(seconds=before.seconds, phase="warm start") for step in progress.history[-1:]]
+        progress.history[:] = _continued(history, latest)
+        progress.evaluations = before.evaluations
+        progress.count_on_from(before.seconds)
+        if planner.needs_workers:
+            _ = planner.bound
+        return ScenarioSearch(plan, round, planner, before)
+
+    def end(self, turn: ScenarioSearch) -> ScenarioState:
+        planner, before, progress = turn.planner, turn.before, turn.planner.progress
+        history = tuple(progress.history)
+        planner.offer(planner.sequence)  # as whoever writes the plan will time it
+        steps = steps_of(planner.sequence)
+        standing = replace(
+            before,
+            next_round=turn.round + 1,
+            revision=before.revision + (steps != before.steps or progress.evaluations != before.evaluations),
+            steps=steps,
+            earlier_steps=before.steps,
+            score=planner.best.score,
+            proven=turn.proven,
+            history=_continued(history, [step._replace(seconds=progress.seconds) for step in progress.history[-1:]]),
+            evaluations=progress.evaluations,
+            seconds=progress.seconds,
+            failure=turn.failure,
+        )
+        return replace(standing, revision=standing.revision + 1) if turn.failure else standing
+
+    def close(self, plan: int, round: int) -> ScenarioState:
+        """A turn with no search. Where two sequences tie the base's is taken, so that only real differences show."""
+        before = self._records.standing(plan)
+        if not before.steps:  # time ran out before its first turn
+            before = replace(self.end(self.begin(plan, round)), earlier_steps=())
+        evaluator = Evaluator(remaining_work(problem := self._problem(plan)))
+        found = (follow(evaluator, sequence_from(steps)) for steps in reversed(self._offers(plan, round, before)))
+        best = min(found, key=lambda one: one.score, default=None)
+        after = _adopted(before, evaluator, best) if best else before
+        borrowed = self._borrowed(plan, problem, evaluator, best) if best else None
+        revision = after.revision + (borrowed != before.borrowed)
+        earlier = before.steps_before(round)
+        return replace(after, next_round=round + 1, revision=revision, earlier_steps=earlier, borrowed=borrowed)
+
+    def gather(self, round: int) -> ScenarioState:
+        """The base takes the best of all sequences, or a scenario that only takes capacity away could beat it."""
+        base, evaluator = self._records.standing(THE_BASE), Evaluator(remaining_work(self._night.base.problem))
+        for plan in self._records.plans[1:] if base.steps else ():
+            steps = self._records.standing(plan).steps
+            if steps and steps != base.steps and (found := follow(evaluator, sequence_from(steps))).score < base.score:
+                base = replace(_adopted(base, evaluator, found), gained_in=round)
+        self._base_schedule = None
+        return base
+
+    def _problem(self, plan: int) -> Problem:
+        return problem_of(self._night.base, self._night.scenarios[plan])
+
+    def _offers(self, plan: int, round: int, own: ScenarioState) -> list[Steps]:
+        """The later ones win ties, so a neighbour's sequence must be better to be taken."""
+        offers = [own.steps]
+        if plan != THE_BASE:
+            others = *self._neighbours(plan), THE_BASE
+            *alike, base = (self._records.standing(other).steps_before(round) for other in others)
+            offers = [*alike, own.steps, base]
+        return [steps for place, steps in enumerate(offers) if steps and steps not in offers[place + 1 :]]
+
+    def _neighbours(self, plan: int) -> list[int]:
+        """The scenarios whose changes are most like this one's."""
+        others, own = (other for other in self._records.plans[1:] if other != plan), self._traits[plan]
+        return heapq.nsmallest(
+            NEIGHBOURS, others, key=lambda other: (len(own ^ self._traits[other]), abs(other - plan))
+        )
+
+    def _borrowed(self, plan: int, problem: Problem, evaluator: Evaluator, own: Scored) -> Schedule | None:
+        """Crews are booked greedily, so one more worker can make the same sequence end later."""
+        if plan == THE_BASE or not self._night.scenarios[plan].changes.given().keys() <= _MILD:
+            return None
+        if own.score[INFEASIBLE] or (base := self._schedule_of_base()) is None:
+            return None
+        schedule, score = replace(base, kpis=measure(problem, base.operations)), own.score[INFEASIBLE + 1 :]
+        if problem.history:  # the search's score leaves out the past
+            score = ranked_score(problem, with_history(problem, decode(evaluator, own.solution)).kpis)
+        return schedule if ranked_score(problem, schedule.kpis) < score and not check(problem, schedule) else None
+
+    def _schedule_of_base(self) -> Schedule | None:
+        if (
+            self._base_schedule is None
+            and (base := self._records.standing(THE_BASE)).steps
+            and not base.score[INFEASIBLE]
+        ):
+            evaluator = Evaluator(remaining_work(problem := self._night.base.problem))
+            solution = follow(evaluator, sequence_from(base.steps)).solution
+            self._base_schedule = with_history(problem, decode(evaluator, solution))
+        return self._base_schedule
+
+
+def _traits(changes: Changes) -> frozenset[object]:
+    given = changes.given()
+    items = ((key, one) for key, own in given.items() for one in (own if isinstance(own, tuple) else [own]))
+    return frozenset([*given, *((key, hash(msgspec.msgpack.encode(one))) for key, one in items)])
+
+
+def _continued(history: tuple[Milestone, ...], latest: list[Milestone]) -> tuple[Milestone, ...]:
+    return (*history, *(step for step in latest if not history or step.score != history[-1].score))
+
+
+def _adopted(standing: ScenarioState, evaluator: Evaluator, plan: Scored) -> ScenarioState:
+    steps, (stranded, *kpis) = steps_of(sequence_of(evaluator, plan.solution)), evaluator.parts(plan.score)
+    if steps == standing.steps:
+        return standing
+    latest = (
+        [] if stranded or evaluator.problem.opening else [Milestone(standing.seconds, "another scenario", tuple(kpis))]
+    )
+    history = _continued(standing.history, latest)
+    return replace(standing, steps=steps, score=plan.score, history=history, revision=standing.revision + 1)

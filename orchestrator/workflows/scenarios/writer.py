@@ -1,0 +1,119 @@
+"""Writes the plans' folders and the comparison, beside the search and never in its way."""
+
+import asyncio
+import dataclasses
+import math
+import time
+from concurrent.futures import Executor
+
+from orchestrator.files import DiskFailure, remove_drafts
+from orchestrator.planning.plan import Plan
+from orchestrator.planning.planner import Planner
+from orchestrator.planning.progress import Progress
+from orchestrator.reports.folder import write_plan
+from orchestrator.reports.orders import order_rows
+from orchestrator.runs.plan_records import sequence_from
+from orchestrator.workflows.scenarios.comparison import Comparison, compare
+from orchestrator.workflows.scenarios.comparison_files import write_comparison
+from orchestrator.workflows.scenarios.records import OUT_OF_DATE, THE_BASE, Outcome, Records, ScenarioState
+from orchestrator.workflows.scenarios.variant import problem_of
+from orchestrator.workflows.scenarios.warm_starts import failure_text
+from solvers.analysis.kpis import summarize
+
+COMPARE_EVERY = 60.0  # seconds, so that a crash leaves a page that is not much older
+LOOK_EVERY = 0.1
+
+
+class ResultWriter:
+    def __init__(self, records: Records, thread: Executor) -> None:
+        self._records, self._thread = records, thread
+        self.wanted = {plan: records.standing(plan).revision for plan in records.plans}
+        self._written = {plan: one.revision for plan in records.plans if (one := records.outcome(plan))}
+        self.unwritable: set[int] = set()
+        self.base_plan: Plan | None = None
+        self.seconds = 0.0  # that the latest plan took
+
+    @property
+    def first_plans(self) -> int:
+        return len(self._written)
+
+    def stale(self) -> list[int]:
+        """Those with no plan at all come first."""
+        stale = [plan for plan, revision in self.wanted.items() if self._written.get(plan) != revision]
+        return sorted(stale, key=self._written.__contains__)
+
+    async def keep_up(self) -> None:
+        compared = -math.inf
+        while True:
+            if self.first_plans == len(self.wanted) and time.monotonic() > compared + COMPARE_EVERY:
+                await self.compare(final=False)
+                compared = time.monotonic()
+            for plan in (stale := self.stale())[:1]:
+                await self.write(plan)
+            await asyncio.sleep(0 if stale else LOOK_EVERY)
+
+    async def write(self, plan: int, searching: Planner | None = None) -> None:
+        """Its plan as of its last turn, or that of a search that was stopped."""
+        await asyncio.wrap_future(self._thread.submit(self._write, plan, searching))
+
+    async def compare(self, final: bool) -> Comparison:
+        def write() -> Comparison:
+            write_comparison(comparison := compare(self._records, final), self._records.run.path)
+            return comparison
+
+        return await asyncio.wrap_future(self._thread.submit(write))
+
+    def _write(self, plan: int, searching: Planner | None) -> None:
+        started, standing = time.monotonic(), self._records.standing(plan)
+        revision = standing.revision
+        if self._written.get(plan) == revision and not searching:
+            return
+        self.unwritable.discard(plan)
+        try:
+            finished = searching.finish(interrupted=True) if searching else self._finished(plan, standing)
+            self._put(plan, dataclasses.replace(finished, options=self._records.run.options))
+            outcome = _outcome(finished, revision, standing.failure)
+        except DiskFailure as failure:
+            self.unwritable.add(plan)
+            outcome = Outcome(OUT_OF_DATE, failure=str(failure))  # so that `resume` tries again
+        except Exception as error:
+            outcome = Outcome(revision, failure=standing.failure or failure_text(error))
+        self._records.save(outcome, plan)
+        self._written[plan], self.seconds = revision, time.monotonic() - started
+
+    def _finished(self, plan: int, standing: ScenarioState) -> Plan:
+        night = self._records.night
+        planner = Planner(problem_of(night.base, night.scenarios[plan]), self._records.run.options, Progress())
+        if steps := standing.steps or self._records.standing(THE_BASE).steps:
+            planner.offer(sequence_from(steps))
+        finished = planner.finish()
+        if schedule := standing.borrowed:
+            summary = summarize(finished.problem, schedule)
+            finished = dataclasses.replace(finished, schedule=schedule, summary=summary, sequence=())
+        history = standing.history or finished.history
+        return dataclasses.replace(
+            finished, history=history, evaluations=standing.evaluations, seconds=standing.seconds
+        )
+
+    def _put(self, plan: int, finished: Plan) -> None:
+        night = self._records.night
+        remove_drafts(folder := self._records.run.path / night.scenarios[plan].folder)
+        write_plan(finished, folder, night.base.tables if plan == THE_BASE else None)  # the others differ from them
+        if plan == THE_BASE:
+            self.base_plan = finished
+
+
+def _outcome(plan: Plan, revision: int, failure: str) -> Outcome:
+    orders = order_rows(plan.problem, plan.schedule)
+    valued = [order for order in orders if order.job.value is not None]
+    return Outcome(
+        revision=revision,
+        kpis=plan.schedule.kpis,
+        summary=plan.summary,
+        slack={order.job.id: order.slack for order in orders if order.slack is not None},
+        late_value=round(sum(order.job.value or 0 for order in valued if order.missed), 2) if valued else None,
+        evaluations=plan.evaluations,
+        failure=failure,
+        postponed=tuple(entry.job.id for entry in plan.problem.postponed),
+        loses_deadline=any(entry.misses_deadline for entry in plan.problem.postponed),
+    )

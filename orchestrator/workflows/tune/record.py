@@ -1,0 +1,126 @@
+"""What a tuning has measured so far, and what follows from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+
+import msgspec
+
+from orchestrator.planning.options import Options
+from orchestrator.stored import Stored
+from orchestrator.workflows.tune.design import Case, Layout
+from orchestrator.workflows.tune.gain import LIMITS, Estimate, Yardstick, estimate
+from orchestrator.workflows.tune.space import Space, Value, with_values
+from solvers.model.params import Params
+from solvers.model.tasks import Score
+
+
+class Series(Stored, frozen=True, tag="pharmsched-series/1"):
+    """The searches with one choice of settings."""
+
+    values: dict[str, Value] = msgspec.field(default_factory=dict)  # those that replace the defaults
+    bars: tuple[float, ...] = ()  # for each rung, the mean gain below which a trial stops there
+    scores: dict[int, Score] = msgspec.field(default_factory=dict)  # by the seed of the case
+
+
+@dataclass(frozen=True)
+class Trial:
+    number: int
+    values: dict[str, Value]
+    gains: list[float]  # on the common cases, up to the last rung that it has reached
+    state: str  # complete, stopped early or unfinished
+
+    @property
+    def gain(self) -> float:
+        return fmean(self.gains or [0])
+
+
+@dataclass(frozen=True)
+class Pair:
+    case: Case
+    default: Score
+    tuned: Score
+    gain: float
+
+
+@dataclass(frozen=True)
+class Verdict:
+    fresh: list[Pair]
+    unseen: list[Pair]
+
+    @property
+    def gain(self) -> Estimate:
+        """On the hardest test that there was."""
+        return estimate([pair.gain for pair in self.unseen or self.fresh])
+
+    @property
+    def objection(self) -> str:
+        """Why the defaults stay; empty if they don't."""
+        pairs = [(pair.default[:LIMITS], pair.tuned[:LIMITS]) for pair in (*self.fresh, *self.unseen)]
+        if not any(pair.gain for pair in (*self.fresh, *self.unseen)):
+            return "the best trial's plans score the same as theirs"
+        if self.gain.mean <= 0:
+            return "the best trial does no better when it is tested"
+        if self.gain.low <= 0:
+            return "the best trial's gain cannot be told from luck"
+        if fmean(pair.gain for pair in self.fresh) < 0:
+            return "the best trial loses on the problems that it was tuned on"
+        if sum(tuned > default for default, tuned in pairs) > sum(tuned < default for default, tuned in pairs):
+            return "the best trial does worse on deadlines, hold times or shifts more often than better"
+        return ""
+
+
+@dataclass
+class Record:
+    options: Options
+    layout: Layout
+    space: Space
+    yardsticks: Sequence[Yardstick]
+    defaults: Series = field(default_factory=Series)
+    trials: dict[int, Series] = field(default_factory=dict)
+    _ended: dict[int, Trial] = field(default_factory=dict, compare=False)  # the status line asks for all, each second
+
+    def pairs(self, series: Series, cases: Sequence[Case]) -> list[Pair] | None:
+        """None until all of them are measured."""
+        old, new = self.defaults.scores, series.scores
+        if not all(case.seed in old and case.seed in new for case in cases):
+            return None
+        scores = ((case, old[case.seed], new[case.seed]) for case in cases)
+        return [Pair(case, one, other, self.yardsticks[case.problem].gain(one, other)) for case, one, other in scores]
+
+    def trial(self, number: int) -> Trial:
+        trial = self._ended.get(number) or self._judge(number)
+        if trial.state != "unfinished":
+            self._ended[number] = trial
+        return trial
+
+    def _judge(self, number: int) -> Trial:
+        series, gains = self.trials[number], list[float]()
+        for place, rung in enumerate(self.layout.rungs):
+            if (pairs := self.pairs(series, self.layout.common[:rung])) is None:
+                return Trial(number, series.values, gains, "unfinished")
+            gains = [pair.gain for pair in pairs]
+            if place < len(series.bars) and fmean(gains) < series.bars[place]:
+                return Trial(number, series.values, gains, "stopped early")
+        return Trial(number, series.values, gains, "complete")
+
+    def all_trials(self) -> list[Trial]:
+        return [self.trial(number) for number in sorted(self.trials)]
+
+    def best_trial(self) -> Trial | None:
+        complete = [trial for trial in self.all_trials() if trial.state == "complete"]
+        return max(complete, key=lambda trial: trial.gain, default=None)
+
+    def verdict(self) -> Verdict | None:
+        """None until the confirmation is whole: to judge a part of it would be to stop when luck is good."""
+        if (best := self.best_trial()) is None:
+            return None
+        fresh, unseen = (self.pairs(self.trials[best.number], own) for own in (self.layout.fresh, self.layout.unseen))
+        return None if fresh is None or unseen is None else Verdict(fresh, unseen)
+
+    def params_of(self, values: dict[str, Value]) -> Params:
+        return with_values(self.options.params, values)
+
+    def chosen_params(self) -> Params:
+        best, verdict = self.best_trial(), self.verdict()
+        return self.params_of(best.values if best and verdict and not verdict.objection else {})

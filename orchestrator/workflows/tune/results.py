@@ -1,0 +1,30 @@
+"""The files that a tuning leaves."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from orchestrator.files import write_files
+from orchestrator.inputs.params_file import encode_params
+from orchestrator.workflows.tune.record import Record
+from orchestrator.workflows.tune.report import render_trials
+from orchestrator.workflows.tune.wording import budget, conclusion
+from solvers.model.problem import Problem
+
+PARAMS, BEST_TRIAL, PAGE = "params.toml", "best-trial.toml", "trials.html"
+
+
+def write_results(record: Record, names: Sequence[str], problems: Sequence[Problem], folder: Path) -> list[str]:
+    """Returns the names of the files. An unfinished tuning leaves an earlier one's params.toml alone."""
+    headline, *reasons = conclusion(record)
+    notes = [f"For --strategy {record.options.strategy}, tuned at {budget(record.options)} a search."]
+    files = {}
+    if record.verdict() or not os.path.lexists(folder / PARAMS):
+        files[PARAMS] = encode_params(record.chosen_params(), [f"{headline}.", *reasons, *notes])
+    if best := record.best_trial():
+        files[BEST_TRIAL] = encode_params(
+            record.params_of(best.values), [f"Trial {best.number}, whether confirmed or not.", *reasons, *notes]
+        )
+    files[PAGE] = render_trials(record, names, problems)
+    write_files(folder, files)
+    return list(files)

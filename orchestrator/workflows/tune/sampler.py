@@ -1,0 +1,47 @@
+"""Optuna, by ask and tell. The trials' records are the only state: a study is rebuilt by telling them again."""
+
+import warnings
+from random import Random
+
+import optuna
+from optuna.samplers import TPESampler
+from optuna.trial import TrialState, create_trial
+
+from orchestrator.workflows.tune.space import Space, Value, fitted
+
+RANDOM_TRIALS = 6
+
+
+class Proposer:
+    def __init__(self, space: Space, defaults: dict[str, Value], seed: int) -> None:
+        optuna.logging.set_verbosity(optuna.logging.WARNING)
+        self._space, self._seed = space, seed
+        self._study = optuna.create_study(direction="maximize")
+        self._study.add_trial(create_trial(params=fitted(defaults), distributions=space, value=0.0))
+        self._open: dict[int, optuna.Trial] = {}
+
+    def ask(self, number: int, earlier: dict[str, Value] | None = None) -> dict[str, Value]:
+        """`earlier` is what this trial was given before a resume."""
+        values = earlier or self._sample(number)
+        self._study.enqueue_trial(values)
+        self._open[number] = self._study.ask(self._space)
+        return values
+
+    def _sample(self, number: int) -> dict[str, Value]:
+        """With a sampler of its own, a proposal depends on the trials so far and not on how many were replayed."""
+        seed = Random(f"{self._seed} trial {number}").getrandbits(32)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+            sampler = TPESampler(seed=seed, n_startup_trials=RANDOM_TRIALS, multivariate=True, constant_liar=True)
+        self._study.sampler = sampler
+        draft = self._study.ask(self._space)
+        self._study.tell(draft, state=TrialState.FAIL)  # its rounded values are run; samplers ignore a failed trial
+        return fitted(draft.params)
+
+    def tell(self, number: int, searches: int, gain: float, stopped: bool) -> None:
+        trial = self._open.pop(number)
+        if stopped:
+            trial.report(gain, searches)
+            self._study.tell(trial, state=TrialState.PRUNED)
+        else:
+            self._study.tell(trial, gain)

@@ -1,0 +1,97 @@
+"""Run a tuning's searches on the cluster, one to a slot, and keep them in the run folder."""
+
+import asyncio
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+
+from orchestrator.cluster.client import Cluster
+from orchestrator.planning.options import Options
+from orchestrator.planning.planner import Planner
+from orchestrator.planning.progress import Progress
+from orchestrator.runs.folder import RunFolder
+from orchestrator.runs.resumable_search import forget_search, search_durably
+from orchestrator.workflows.tune.design import Layout
+from orchestrator.workflows.tune.gain import LIMITS, Yardstick
+from orchestrator.workflows.tune.record import Record, Series
+from orchestrator.workflows.tune.space import search_space
+from orchestrator.workflows.tune.tuner import DEFAULTS
+from solvers.bounds import lower_bound
+from solvers.construction.lists import best_list
+from solvers.errors import InputError
+from solvers.evaluation.evaluator import Evaluator
+from solvers.model.objectives import ranked_objectives
+from solvers.model.params import Params
+from solvers.model.problem import Problem
+from solvers.model.tasks import Score
+from solvers.preprocessing.remaining_work import remaining_work
+
+
+class ClusterLab:
+    """A search waits here and not in the workers' queue, where its clock would be running."""
+
+    def __init__(self, run: RunFolder, cluster: Cluster, problems: Sequence[Problem], layout: Layout) -> None:
+        self._run, self._cluster, self._problems = run, cluster, problems
+        self._queue, self._freed, self._busy = asyncio.Lock(), asyncio.Event(), 0
+        self._unsaved: dict[int, list[str]] = defaultdict(list)
+        started, options = time.monotonic(), run.options
+        benches = [Evaluator(remaining_work(problem)) for problem in problems]
+        space = search_space(options.strategy, ((problems[n], benches[n].arrays) for n in layout.tuned_on))
+        if not space:
+            cause = "its only setting is Delta's interval, and the problems to tune on have no dates"
+            raise InputError(f"strategy: {options.strategy} has nothing to tune here: {cause}")
+        self.record = Record(options, layout, space, [_yardstick(evaluator, options.params) for evaluator in benches])
+        self.preparing = (time.monotonic() - started) / len(problems)  # about what it takes to set a search up
+        self._recall()
+
+    @property
+    def slots(self) -> int:
+        return self._cluster.slots
+
+    async def measure(self, number: int, problem: int, options: Options) -> Score:
+        async with self._queue:
+            while self._busy >= self.slots:
+                self._freed.clear()
+                await self._freed.wait()
+            self._busy += 1
+        try:
+            await asyncio.sleep(0)  # or a row of list schedules would never let Ctrl-C in
+            planner = Planner(self._problems[problem], options, Progress())
+            planner.bound = self.record.yardsticks[problem].bound
+            if planner.needs_workers:
+                name = f"{_name(number)}-{options.seed}"
+                await search_durably(self._run, name, planner, self._cluster, slots=1)
+                self._unsaved[number].append(name)
+            return planner.best.score
+        finally:
+            self._busy -= 1
+            self._freed.set()
+
+    def save(self, number: int, series: Series) -> None:
+        self._run.save(_name(number), series)
+        for name in self._unsaved.pop(number, ()):
+            forget_search(self._run, name)
+
+    def _recall(self) -> None:
+        record = self.record
+        for number in range(DEFAULTS, record.layout.trials + 1):
+            if (series := self._run.load(_name(number), Series)) is None:
+                continue
+            names = set() if number == DEFAULTS else set(record.space)
+            if set(series.values) != names or {*map(len, series.scores.values())} - {len(record.yardsticks[0].bound)}:
+                cause = "does not fit the settings or KPIs of this version"
+                raise InputError(f"{self._run.path}: the record {_name(number)} {cause}; start the tuning again")
+            if number == DEFAULTS:
+                record.defaults = series
+            else:
+                record.trials[number] = series
+
+
+def _name(number: int) -> str:
+    return "defaults" if number == DEFAULTS else f"trial-{number}"
+
+
+def _yardstick(evaluator: Evaluator, params: Params) -> Yardstick:
+    objectives = ranked_objectives(evaluator.problem)
+    floor = (1.0,) * LIMITS + tuple(1.0 if name == "late_jobs" else evaluator.typical_minutes for name in objectives)
+    return Yardstick(lower_bound(evaluator, best_list(evaluator, params)), floor)

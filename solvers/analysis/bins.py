@@ -1,0 +1,80 @@
+"""Where lots wait in a schedule: in bins between departments, and in machines that have no buffer."""
+
+from collections import Counter, defaultdict
+from itertools import accumulate
+from typing import NamedTuple
+
+from solvers.model.problem import Buffer, Problem
+from solvers.model.schedule import Placement
+
+
+class Stay(NamedTuple):
+    """The lot that an operation made, from that operation's end until its next steps have started."""
+
+    start: int
+    end: int
+    operation: str
+    job: str
+
+
+class Traffic(NamedTuple):
+    """The lots on the way from one department to another."""
+
+    buffer: Buffer
+    stays: list[Stay]
+
+    def levels(self) -> list[tuple[int, int]]:
+        """(from this minute on, so many lots), for each change. It begins and ends with none."""
+        changes = Counter(stay.start for stay in self.stays)
+        changes.subtract(stay.end for stay in self.stays)
+        times = sorted(time for time, change in changes.items() if change)
+        return list(zip(times, accumulate(changes[time] for time in times), strict=True))
+
+
+def traffic(problem: Problem, placed: dict[str, Placement]) -> list[Traffic]:
+    """For each pair of departments that lots pass between, in the order of the plant's machines."""
+    department = {machine.id: machine.department for machine in problem.machines}
+    declared = {(buffer.source, buffer.target): buffer for buffer in problem.buffers}
+    job_of = {operation.id: job.id for job, operation in problem.operations()}
+    leaves: defaultdict[tuple[str, str], dict[str, int]] = defaultdict(dict)
+    for _, operation in problem.operations():
+        run = placed[operation.id]
+        for name in operation.after:
+            way = department[placed[name].machine], department[run.machine]
+            if way[0] != way[1] or way in declared:
+                leaves[way][name] = max(leaves[way].get(name, placed[name].end), run.start)
+    rank = {name: n for n, name in enumerate(problem.departments())}
+    return [
+        Traffic(
+            declared.get(way) or Buffer(*way),
+            [Stay(placed[name].end, end, name, job_of[name]) for name, end in leaves[way].items()],
+        )
+        for way in sorted(leaves, key=lambda way: (rank[way[0]], rank[way[1]]))
+    ]
+
+
+def blocked_times(problem: Problem, placed: dict[str, Placement]) -> dict[str, list[Stay]]:
+    """For each machine with no buffer, the lots that stay in it after their runs, by time."""
+    queues: dict[str, list[Placement]] = {machine.id: [] for machine in problem.machines if machine.no_buffer}
+    if not queues:
+        return {}
+    job_of = {operation.id: job.id for job, operation in problem.operations()}
+    takers = defaultdict(list)
+    for _, operation in problem.operations():
+        for name in operation.after:
+            takers[name].append(placed[operation.id])
+    for run in sorted(placed.values(), key=lambda run: (run.start, run.end)):
+        queues.get(run.machine, []).append(run)
+    blocked: dict[str, list[Stay]] = {name: [] for name in queues}
+    for name, queue in queues.items():
+        busy_until = 0
+        for place, run in enumerate(queue, 1):
+            following = queue[place] if place < len(queue) else None
+            busy_until = max(busy_until, run.end)
+            leaves = max((later.start for later in takers[run.id] if later is not following), default=0)
+            if following:  # A history may have gone on before the lot had left.
+                leaves = min(leaves, (following.setup.segments + following.segments)[0].start)
+            if leaves > busy_until:
+                blocked[name].append(Stay(busy_until, leaves, run.id, job_of[run.id]))
+                busy_until = leaves
+    return blocked

@@ -1,0 +1,106 @@
+"""The figures that a planner reads, for the plant and for each department."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from solvers.model.due_dates import carried_back
+from solvers.model.problem import Job, Operation, Problem
+from solvers.model.schedule import Placement, Schedule
+
+
+class Figures(Struct, frozen=True):
+    max_tardiness: int
+    makespan: int
+    late_jobs: int
+    setup_time: int
+    total_tardiness: int
+    lead_time: int
+    operations: int
+
+
+class Summary(Struct, frozen=True):
+    plant: Figures
+    departments: dict[str, Figures]
+
+
+class _Stay(NamedTuple):
+    """The time that an operation, or a whole job, spends in a department or in the plant."""
+
+    ready: int
+    end: int
+    tardiness: int
+
+
+def summarize(problem: Problem, schedule: Schedule) -> Summary:
+    """The figures of a valid schedule.
+
+    In a department a job counts with its last operation there, against the due date carried back to that operation,
+    and its lead time starts when it could first have entered.
+    """
+    placed = {placement.id: placement for placement in schedule.operations}
+    arrivals = Arrivals(problem, placed)
+    department_of = {machine.id: machine.department for machine in problem.machines}
+    work: defaultdict[str, list[Placement]] = defaultdict(list)
+    steps: defaultdict[str, defaultdict[str, list[_Stay]]] = defaultdict(lambda: defaultdict(list))
+    for (job, operation), (due, _) in zip(problem.operations(), carried_back(problem), strict=True):
+        run = placed[operation.id]
+        department = department_of[run.machine]
+        work[department].append(run)
+        steps[department][job.id].append(_stay(arrivals.ready(job, operation), run.end, due))
+    return Summary(
+        plant=_figures([_stay_in_plant(job, placed) for job in problem.jobs], list(schedule.operations)),
+        departments={
+            name: _figures([_joined(stays) for stays in steps[name].values()], work[name])
+            for name in problem.departments()
+        },
+    )
+
+
+class Arrivals:
+    """When lots reach their next steps in a schedule."""
+
+    def __init__(self, problem: Problem, placed: dict[str, Placement]) -> None:
+        self._placed = placed
+        self._department = {machine.id: machine.department for machine in problem.machines}
+        self._transport = {(buffer.source, buffer.target): buffer.transport for buffer in problem.buffers}
+
+    def of(self, earlier: str, later: Operation) -> int:
+        """A lot rests while it travels."""
+        run = self._placed[earlier]
+        if not self._transport:
+            return run.end + later.min_wait
+        way = self._department[run.machine], self._department[self._placed[later.id].machine]
+        return run.end + max(later.min_wait, self._transport.get(way, 0))
+
+    def ready(self, job: Job, operation: Operation) -> int:
+        """When the lot is there, so that it waits only for the plant. A history may have started without it."""
+        ready = max([job.release_of(operation), *(self.of(name, operation) for name in operation.after)])
+        return min(ready, self._placed[operation.id].start)
+
+
+def _stay(ready: int, end: int, due: int | None) -> _Stay:
+    return _Stay(ready, end, 0 if due is None else max(0, end - due))
+
+
+def _stay_in_plant(job: Job, placed: dict[str, Placement]) -> _Stay:
+    release = min(min(job.release_of(operation), placed[operation.id].start) for operation in job.operations)
+    return _stay(release, max(placed[operation.id].end for operation in job.operations), job.promised)
+
+
+def _joined(steps: list[_Stay]) -> _Stay:
+    last = max(steps, key=lambda step: (step.end, step.tardiness))
+    return last._replace(ready=min(step.ready for step in steps))
+
+
+def _figures(jobs: list[_Stay], work: list[Placement]) -> Figures:
+    return Figures(
+        max_tardiness=max((job.tardiness for job in jobs), default=0),
+        makespan=max((job.end for job in jobs), default=0),
+        late_jobs=sum(job.tardiness > 0 for job in jobs),
+        setup_time=sum(segment.end - segment.start for run in work for segment in run.setup.segments),
+        total_tardiness=sum(job.tardiness for job in jobs),
+        lead_time=round(sum(job.end - job.ready for job in jobs) / len(jobs)) if jobs else 0,
+        operations=len(work),
+    )

@@ -1,0 +1,142 @@
+"""Materials that come too late or never suffice, and the orders that must be postponed for want of them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from solvers.analysis.kpis import Arrivals
+from solvers.error_collector import listing
+from solvers.errors import InputError
+from solvers.model.due_dates import carried_back
+from solvers.model.materials import PER_UNIT, Supply, shares, units
+from solvers.model.problem import Job, Operation, Problem
+from solvers.model.schedule import Placement, Schedule
+from solvers.preprocessing.postponed import Needs, importance, postpone, take_in, under_way
+
+
+class Shortage(NamedTuple):
+    material: str
+    since: int
+    until: int | None  # the receipt that ends it; None if stock and receipts never suffice
+    quantity: float
+    orders: tuple[str, ...]  # those that take it, then those that need them
+
+
+def supplied(problem: Problem) -> Problem:
+    """The problem with the orders postponed that stock and receipts cannot cover. The most important are served first.
+
+    It is the problem itself if there is enough of everything.
+    """
+    if not (scarce := _scarce(problem)):
+        return problem
+    left = {material.id: Supply(material).total for material in problem.materials if material.id in scarce}
+    takes = {job.id: _taken(job.operations) for job in problem.jobs}
+    needs, served, reasons = Needs(problem), under_way(problem), dict[str, str]()
+    for material in left:
+        left[material] -= sum(takes[name][material] for name in served)
+    _require_for_begun(problem, served, left)
+    for job in sorted(problem.jobs, key=lambda job: _importance(job, needs)):
+        names = [name for name in needs.with_inputs([job.id]) if name not in served]
+        wanted = sum((takes[name] for name in names), Counter[str]())
+        if not (lacking := [name for name, amount in wanted.items() if amount > left.get(name, amount)]):
+            served.update(names)
+            left = {name: amount - wanted[name] for name, amount in left.items()}
+        else:
+            reasons[job.id] = f"there is not enough {listing(lacking)}"
+    return postpone(problem, {name: reason for name, reason in reasons.items() if name not in served})
+
+
+def _importance(job: Job, needs: Needs) -> tuple[float, ...]:
+    """A bulk lot with no date of its own comes in with its packs, or else last."""
+    return job.promised is None and bool(needs.takers[job.id]), *importance(job)
+
+
+def _taken(operations: Iterable[Operation]) -> Counter[str]:
+    taken: Counter[str] = Counter()
+    for operation in operations:
+        for name, quantity in operation.materials.items():
+            taken[name] += units(quantity)
+    return +taken
+
+
+def _scarce(problem: Problem) -> dict[str, int]:
+    """The millionths that are missing in the end, of each material that open work still needs."""
+    if not problem.materials:
+        return {}
+    fixed = {run.id for run in problem.history.operations} if problem.history else set()
+    taken = _taken(op for _, op in problem.operations())
+    still = _taken(op for _, op in problem.operations() if op.id not in fixed)
+    missing = {own.id: min(still[own.id], taken[own.id] - Supply(own).total) for own in problem.materials}
+    return {name: amount for name, amount in missing.items() if amount > 0}
+
+
+def _require_for_begun(problem: Problem, begun: set[str], left: dict[str, int]) -> None:
+    fixed = {run.id for run in problem.history.operations} if problem.history else set()
+    steps = [op for job, op in problem.operations() if job.id in begun and op.id not in fixed]
+    mistakes = [
+        f"material {name!r}: {-amount / PER_UNIT:,.12g} is missing for {listing(takers)}, and orders that have begun "
+        "cannot be postponed; correct the stock, or add a receipt"
+        for name, amount in left.items()
+        if amount < 0 and (takers := [op.id for op in steps if units(op.materials.get(name, 0))])
+    ]
+    if mistakes:
+        raise InputError(*mistakes)
+
+
+def shortages(problem: Problem, schedule: Schedule) -> list[Shortage]:
+    """Those that never end, then the others; each by date."""
+    if not problem.materials:
+        return []
+    placed = {placement.id: placement for placement in schedule.operations}
+    found = [*_lasting(problem, placed), *_passing(problem, placed)]
+    return sorted(found, key=lambda own: (own.until is not None, own.since, own.material))
+
+
+def _lasting(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortage]:
+    """It begins when the supply is used up, counting each postponed order at its release."""
+    whole, now = take_in(problem), problem.history.now if problem.history else 0
+    needs = Needs(whole)
+    for name, missing in _scarce(whole).items():
+        uses = sorted(
+            (placed[op.id].start if op.id in placed else max(now, job.release_of(op)), op.id in placed, job.id, amount)
+            for job, op in whole.operations()
+            if (amount := units(op.materials.get(name, 0)))
+        )
+        over = missing
+        for since, _, _, amount in reversed(uses):  # noqa: B007 (the loop ends on the date)
+            if (over := over - amount) <= 0:
+                break
+        orders = needs.with_takers(job for _, planned, job, _ in uses if not planned)
+        yield Shortage(name, max(now, since), None, missing / PER_UNIT, tuple(orders))
+
+
+def _passing(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortage]:
+    """One for each receipt that steps were ready for, from when what came before it is used up.
+
+    It counts only if one of them ran late, or was the next on its machine: the others would have queued anyway.
+    """
+    fixed = {run.id for run in problem.history.operations} if problem.history else set()
+    now, arrivals, needs = problem.history.now if problem.history else 0, Arrivals(problem, placed), Needs(problem)
+    steps = {
+        op.id: (job, op, due) for (job, op), (due, _) in zip(problem.operations(), carried_back(problem), strict=True)
+    }
+    runs = sorted(placed.values(), key=lambda run: (run.machine, run.start, run.end))
+    ahead_starts = {run.id: ahead.start for ahead, run in pairwise(runs) if ahead.machine == run.machine}
+    waiting: defaultdict[tuple[str, int], list[tuple[int, str, int, bool]]] = defaultdict(list)
+    last_taken: defaultdict[str, dict[int, int]] = defaultdict(dict)  # of each receipt
+    for name, own in shares(problem, placed).items():
+        job, op, due = steps[name]
+        ready, late = max(now, arrivals.ready(job, op)), due is not None and placed[name].end > due
+        for share in own:
+            last_taken[share.material][share.arrives] = placed[name].start
+            if ready < share.arrives and name not in fixed and op.pinned_start is None:
+                felt = late or ahead_starts.get(name, -1) < share.arrives
+                waiting[share.material, share.arrives].append((ready, job.id, share.missing, felt))
+    for (material, until), held in waiting.items():
+        readies, jobs, missing, felt_by = zip(*held, strict=True)
+        if any(felt_by):
+            used_up = (start for came, start in last_taken[material].items() if came < until and start < until)
+            yield Shortage(
+                material, max([min(readies), *used_up]), until, sum(missing) / PER_UNIT, tuple(needs.with_takers(jobs))
+            )

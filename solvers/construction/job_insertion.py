@@ -1,0 +1,116 @@
+"""A plan of some of a problem's jobs, into which others are inserted in milliseconds.
+
+The list holds all operations, but only those in front are timed. A lot that waits in a limited bin, or on a machine
+with no buffer, for a job that is left out never leaves here, so such a plan may fit although this says no.
+"""
+
+from collections.abc import Collection
+
+import numpy as np
+from msgspec.structs import replace
+
+from solvers.construction.warm_start import Sequence, Step
+from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.encoding import positions
+from solvers.kernel.forward import advance
+from solvers.kernel.hold_times import retime
+from solvers.kernel.problem_arrays import NEVER
+from solvers.kernel.state import rewind
+from solvers.model.due_dates import carried_back
+from solvers.model.precedence import pulled_forward
+from solvers.model.problem import Job, Problem
+from solvers.preprocessing.remaining_work import remaining_work
+from solvers.search.reinsertion import insert_next
+
+
+class Packer:
+    def __init__(self, problem: Problem) -> None:
+        self._evaluator = evaluator = Evaluator(remaining_work(problem))
+        self._ops = [op for _, op in evaluator.problem.operations()]
+        self._number = {op.id: n for n, op in enumerate(self._ops)}
+        self._steps_of = {job.id: [self._number[op.id] for op in job.operations] for job in evaluator.problem.jobs}
+        self._taker = np.repeat(np.arange(len(self._ops)), np.diff(evaluator.arrays.before_from))  # of each link
+        self._size = 0
+
+    def forget_takers(self) -> None:
+        """A lot need not hurry for the deadline of a job that may never come in."""
+        problem = self._evaluator.problem
+        dates = carried_back(replace(problem, jobs=tuple(map(_by_itself, problem.jobs))))
+        self._evaluator.arrays.end_deadline[:] = [NEVER if deadline is None else deadline for _, deadline in dates]
+
+    def load(self, sequence: Sequence, without: Collection[str]) -> bool:
+        """Follow the sequence, less these jobs and all that needs them. Returns whether that fits."""
+        arrays, state = self._evaluator.arrays, self._evaluator.state
+        absent = {op for name in without for op in self._steps_of.get(name, ())}
+        known = ((self._number.get(step.operation), step) for step in sequence)
+        steps = {op: step for op, step in known if op is not None and op not in absent}
+        wanted = [*steps, *(op for op in range(arrays.n_ops) if op not in absent and op not in steps)]
+        front = pulled_forward(self._evaluator.before, wanted)
+        self._relist(front, len(front))
+        state.option[:], state.early_major[:], state.not_before[:] = arrays.option_from[:-1], 0, 0
+        for op, step in steps.items():
+            if step.machine in self._ops[op].times:
+                state.option[op] += list(self._ops[op].times).index(step.machine)
+                state.early_major[op], state.not_before[op] = step.early_major, step.not_before * arrays.has_holds
+        return self._fits()
+
+    def insert(self, names: Collection[str], seed: int = 0, force: bool = False) -> bool:
+        """Add jobs that are left out, if all still fits or by `force`. What they need must be in, or among them."""
+        evaluator, state, size = self._evaluator, self._evaluator.state, self._size
+        saved = [(own, own.copy()) for own in (state.option, state.not_before)]
+        front = state.order[:size].tolist()
+        own = {op: None for name in names for op in self._steps_of.get(name, ())}
+        new = pulled_forward(
+            {op: [earlier for earlier in evaluator.before[op] if earlier in own] for op in own}, list(own)
+        )
+        self._relist(front + new, size + len(new))
+        evaluator.candidate.seed = 1 + (seed * 0x9E3779B97F4A7C15 >> 4) % (1 << 60)
+        for placed in range(size, self._size):
+            insert_next(evaluator.arrays, evaluator.candidate, placed)
+        if (fits := self._fits()) or force:
+            return fits
+        self._relist(front, size)
+        for array, values in saved:
+            array[:] = values
+        return False
+
+    @property
+    def sequence(self) -> Sequence:
+        arrays, state, machines = self._evaluator.arrays, self._evaluator.state, self._evaluator.problem.machines
+        on = arrays.option_machine[state.option].tolist()
+        early, delays = state.early_major.tolist(), state.not_before.tolist()
+        listed = state.order[: self._size].tolist()
+        return tuple(Step(self._ops[op].id, machines[on[op]].id, bool(early[op]), delays[op]) for op in listed)
+
+    def _relist(self, front: list[int], size: int) -> None:
+        state = self._evaluator.state
+        rewind(state, 0)
+        behind = np.ones(len(self._ops), bool)
+        behind[front] = False
+        state.order[:] = np.concatenate([np.array(front, np.int64), np.flatnonzero(behind)])
+        state.position[: len(self._ops)], self._size = positions(state.order), size
+
+    def _fits(self) -> bool:
+        """Nothing is stranded, and no deadline or hold time is missed."""
+        arrays, state = self._evaluator.arrays, self._evaluator.state
+        advance(arrays, state, self._size)
+        if (fits := self._in_time()) or not arrays.has_holds:
+            return fits
+        retime(arrays, state, 0, self._size)
+        return self._in_time()
+
+    def _in_time(self) -> bool:
+        arrays, state = self._evaluator.arrays, self._evaluator.state
+        ops = state.order[: self._size]
+        waited_too_long = state.start[self._taker] - state.end[arrays.before] > arrays.max_wait[self._taker]
+        return not (
+            state.infeasible[ops].any()
+            or (state.end[ops] > arrays.deadline[arrays.job[ops]]).any()
+            or waited_too_long[state.position[self._taker] < self._size].any()
+        )
+
+
+def _by_itself(job: Job) -> Job:
+    own = {op.id for op in job.operations}
+    steps = (replace(op, after=tuple(name for name in op.after if name in own)) for op in job.operations)
+    return replace(job, operations=tuple(steps))

@@ -1,0 +1,75 @@
+"""Every way to build a schedule in one pass, by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from solvers.construction import delta, edd, manufacture, mjs, spt
+from solvers.construction.repair import awaiting_receipts, close_up, repaired
+from solvers.errors import InputError
+from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.compiler.bundle import Ints
+from solvers.kernel.dispatch import dispatch
+from solvers.kernel.encoding import positions
+from solvers.kernel.problem_arrays import ProblemArrays
+from solvers.kernel.state import rewind
+from solvers.model.params import Params
+from solvers.model.tasks import Scored
+
+
+@dataclass(frozen=True)
+class Rule:
+    urgency: Callable[[ProblemArrays, Params], Ints]
+    ties_by_setup: bool = False
+
+
+RULES = {
+    "edd": Rule(edd.urgency),
+    "spt": Rule(spt.urgency),
+    "mjs": Rule(mjs.urgency),
+    "delta": Rule(delta.urgency, ties_by_setup=True),
+}
+
+
+def build_list(evaluator: Evaluator, name: str, params: Params) -> Scored:
+    rewind(evaluator.state, 0)
+    if name == "manufacture":
+        manufacture.build(evaluator)
+    elif name in RULES:
+        complete(evaluator, RULES[name].urgency(evaluator.arrays, params), RULES[name].ties_by_setup)
+    else:
+        raise InputError(f"there is no list rule {name!r}")
+    plan = _mended(evaluator)
+    if name in RULES and (waiting := awaiting_receipts(evaluator)):
+        rewind(evaluator.state, 0)
+        dispatch(waiting, evaluator.state, evaluator.queues)
+        rewind(evaluator.state, 0)
+        plan = min(plan, _mended(evaluator), key=lambda own: own.score)
+    return plan
+
+
+def _mended(evaluator: Evaluator) -> Scored:
+    plan = evaluator.settled()
+    if evaluator.arrays.has_holds:
+        close_up(evaluator)
+        plan = min(plan, evaluator.settled(), key=lambda own: own.score)
+    return repaired(evaluator, plan)
+
+
+def best_list(evaluator: Evaluator, params: Params) -> Scored:
+    return min((build_list(evaluator, name, params) for name in (*RULES, "manufacture")), key=lambda plan: plan.score)
+
+
+def complete(evaluator: Evaluator, urgency: Ints, ties_by_setup: bool) -> None:
+    """Dispatch the operations that are not placed yet."""
+    evaluator.queues.urgency = urgency
+    evaluator.queues.ties_by_setup = ties_by_setup
+    dispatch(evaluator.arrays, evaluator.state, evaluator.queues)
+
+
+def blurred_urgency(arrays: ProblemArrays, params: Params, blur: float, random: Random) -> Ints:
+    """Ranks by MJS, each job's moved by up to that share of the operations."""
+    noise = np.random.default_rng(random.getrandbits(64)).integers(1 + int(blur * arrays.n_ops), size=arrays.n_jobs)
+    return positions(np.argsort(mjs.urgency(arrays, params), kind="stable")) + noise[arrays.job]

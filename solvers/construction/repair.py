@@ -1,0 +1,96 @@
+"""Mend a list for pins, receipts, bin limits and blocked machines. Dispatching rules do not look that far ahead."""
+
+from collections import Counter
+
+import numpy as np
+
+from solvers.construction.manufacture import forward_phase
+from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.encoding import unpack
+from solvers.kernel.problem_arrays import ProblemArrays
+from solvers.kernel.state import INFEASIBLE, rewind
+from solvers.model.groups import connected
+from solvers.model.links import Links
+from solvers.model.materials import Supply, units
+from solvers.model.precedence import pulled_forward
+from solvers.model.tasks import Scored
+from solvers.search.edits import shift
+
+MOST_SHIFTS = 400
+
+
+def repaired(evaluator: Evaluator, plan: Scored) -> Scored:
+    """The plan, or a better one. The search goes on with whatever is left to mend."""
+    if not evaluator.arrays.has_house_rule.any():
+        return plan
+    given = plan
+    for whole_lots in (None, False, True):
+        if plan.score[INFEASIBLE]:
+            evaluator.put(unpack(evaluator.arrays, given.solution))
+            if whole_lots is not None:
+                close_up(evaluator, whole_lots)
+            plan = min(plan, _pins_kept(evaluator), key=lambda own: own.score)
+    return plan
+
+
+def awaiting_receipts(evaluator: Evaluator) -> ProblemArrays | None:
+    """The plant with each step released only when its materials are there, if the first due get them first.
+
+    A dispatching rule would start a step that lacks a material, and keep its machine idle until the receipt.
+    """
+    arrays, problem = evaluator.arrays, evaluator.problem
+    if not any(material.receipts for material in problem.materials):
+        return None
+    ops, supplies = [op for _, op in problem.operations()], {own.id: Supply(own) for own in problem.materials}
+    release, taken = arrays.release.copy(), Counter[str]()
+    dates = np.minimum.reduce([arrays.end_promised, arrays.end_deadline, arrays.pinned_start])
+    for op in np.lexsort((arrays.release, dates)).tolist():
+        for name, quantity in ops[op].materials.items():
+            if amount := units(quantity):
+                taken[name] += amount
+                release[op] = max(release[op], supplies[name].covers_at(taken[name]))
+    return arrays.changed(release=release) if (release > arrays.release).any() else None
+
+
+def close_up(evaluator: Evaluator, whole_lots: bool = False) -> None:
+    """List the steps that are tied together side by side: then no other lot can come between them."""
+    state, links = evaluator.state, Links(evaluator.problem)
+    order, number = state.order.tolist(), {name: n for n, name in enumerate(links.operations)}
+    ties = (
+        [n, *map(number.__getitem__, op.after if whole_lots else links.ties(op))]
+        for n, op in enumerate(links.operations.values())
+    )
+    ending_with = {group[-1]: group for group in connected(order, ties)}
+    rewind(state, 0)
+    # A step outside a group may follow one of its early steps, and then has to pull that one forward.
+    wanted = [member for op in order for member in _depth_first(evaluator, ending_with.get(op, []))]
+    state.order[:] = pulled_forward(evaluator.before, wanted)
+    forward_phase(evaluator.arrays, state)
+
+
+def _depth_first(evaluator: Evaluator, group: list[int]) -> list[int]:
+    """Each step as close to its next one as can be."""
+    inside = set(group)
+    before = {op: [earlier for earlier in evaluator.before[op] if earlier in inside] for op in group}
+    feeding = {earlier for own in before.values() for earlier in own}
+    return pulled_forward(before, [op for op in group if op not in feeding])
+
+
+def _pins_kept(evaluator: Evaluator) -> Scored:
+    """Move each operation that comes too late for its pin, or for its setup, towards the front."""
+    arrays, state, best = evaluator.arrays, evaluator.state, evaluator.settled()
+    for op in arrays.set_up_for[arrays.set_up_for >= 0].tolist():
+        rivals = arrays.option_machine[state.option] == arrays.option_machine[state.option[op]]
+        shift(arrays, evaluator.candidate, op, int(state.position[: arrays.n_ops][rivals].min()))
+    step: dict[int, int] = {}
+    for _ in range(MOST_SHIFTS):
+        rewind(state, 0)
+        best = min(best, evaluator.settled(), key=lambda own: own.score)
+        late = np.flatnonzero(state.start[: arrays.n_ops] > arrays.pinned_start).tolist()
+        late = [op for op in late if step.get(op, 0) <= 2 * arrays.n_ops]
+        if not late:
+            break
+        op = min(late, key=lambda own: arrays.pinned_start.item(own))
+        step[op] = 2 * step.get(op, 0) or 1
+        shift(arrays, evaluator.candidate, op, state.position.item(op) - step[op])
+    return best

@@ -1,0 +1,56 @@
+"""Regroup the departments around those that limit the plant.
+
+A small department that is scheduled by itself meets its dates in an order that starves the shop behind it.
+"""
+
+import math
+from collections.abc import Sequence
+
+from solvers.decomposition.departments import Unit
+from solvers.evaluation.evaluator import Evaluator
+from solvers.model.groups import connected
+
+CREWED = 2.5  # how much more search a crewed department needs
+LIMITING = 0.25  # of the greatest effort
+
+
+def effort(whole: Evaluator, unit: Unit) -> float:
+    """Long operations on few machines limit the plant."""
+    minutes = float(whole.arrays.shortest[list(unit.ops)].sum())
+    crewed = any(m.run_crew or m.setup_crew for m in whole.problem.machines if m.id in unit.machines)
+    return 1 + minutes * len(unit.ops) / math.sqrt(len(unit.machines)) * (CREWED if crewed else 1)
+
+
+def around_bottleneck(whole: Evaluator, stages: list[list[Unit]]) -> list[list[Unit]]:
+    """First the limiting departments with all that feeds them, then the rest. As given, if the feeders are larger."""
+    units = [unit for stage in stages for unit in stage]
+    if len(stages) < 2:
+        return stages
+    home = {op: number for number, unit in enumerate(units) for op in unit.ops}
+    feeds = sorted({(home[earlier], home[op]) for op, own in enumerate(whole.before) for earlier in own})
+    efforts = [effort(whole, unit) for unit in units]
+    heaviest = units[efforts.index(max(efforts))]
+    peers = next(stage for stage in stages if heaviest in stage)
+    limiting = {n for n, unit in enumerate(units) if unit in peers and efforts[n] >= LIMITING * max(efforts)}
+    front = set(limiting)
+    for source, target in reversed(feeds):  # units are numbered with the flow
+        if target in front:
+            front.add(source)
+    if sum(len(units[n].ops) for n in front) > 2 * sum(len(units[n].ops) for n in limiting):
+        return stages
+
+    fed = {target for source, target in feeds if source in front and target not in front}
+    groups = connected(range(len(units)), [link for link in feeds if (link[0] in front) == (link[1] in front)])
+    first, second = (
+        [_merged([units[n] for n in group]) for group in groups if fed.isdisjoint(group) == is_first]
+        for is_first in (True, False)
+    )
+    return [first, second] if second else [first]
+
+
+def _merged(units: Sequence[Unit]) -> Unit:
+    return Unit(
+        " + ".join(unit.name for unit in units),
+        frozenset(name for unit in units for name in unit.machines),
+        frozenset(op for unit in units for op in unit.ops),
+    )

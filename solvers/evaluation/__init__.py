@@ -1,0 +1,1 @@
+"""The evaluation of solutions, and their decoding into schedules."""

@@ -1,0 +1,121 @@
+"""Put names to crewed work. The kernel has shown that a crew exists at every minute; this keeps people in place."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from solvers.model.intervals import merged, without
+from solvers.model.problem import Interval
+from solvers.model.schedule import Segment
+from solvers.model.worker_pools import WorkerPool
+
+
+@dataclass(eq=False)
+class Duty:
+    """An unbroken piece of a setup or a run."""
+
+    machine: str
+    crew: int
+    start: int
+    end: int
+    needs_leaver: bool  # it pauses while the machine is open, so one of its workers must go off shift then
+    segments: list[Segment] = field(default_factory=list)
+
+
+Seat = tuple[Duty, int]
+
+
+def staff(pool: WorkerPool, duties: list[Duty], taken: dict[str, tuple[Interval, ...]]) -> None:
+    """Fill in the segments of the pool's duties. Workers are `taken` by work that is already fixed."""
+    comes: dict[int, set[str]] = defaultdict(set)
+    goes: dict[int, set[str]] = defaultdict(set)
+    goes_home: dict[int, set[str]] = defaultdict(set)
+    for worker in pool.workers:
+        free = shifts = merged(worker.shifts)
+        if worker.id in taken:
+            free = without(shifts, taken[worker.id])
+        for start, end in free:
+            comes[start].add(worker.id)
+            goes[end].add(worker.id)
+        for _, end in shifts:
+            goes_home[end].add(worker.id)
+    starting: dict[int, list[Duty]] = defaultdict(list)
+    for duty in duties:
+        starting[duty.start].append(duty)
+    last_end = max((duty.end for duty in duties), default=0)
+    times = sorted(time for time in {*comes, *goes, *starting, *(duty.end for duty in duties)} if time <= last_end)
+
+    floor = _Floor(pool)
+    for time, until in pairwise(times):
+        floor.move_on(time, goes.get(time, set()), comes.get(time, set()), starting.get(time, []))
+        floor.seat_all(until, goes.get(until, set()) & goes_home.get(until, set()))
+        floor.record(time, until)
+
+
+class _Floor:
+    """Who attends what, at one moment."""
+
+    def __init__(self, pool: WorkerPool) -> None:
+        self._qualified: dict[str, list[str]] = defaultdict(list)
+        for worker in pool.workers:
+            for machine in dict.fromkeys(worker.machines):
+                self._qualified[machine].append(worker.id)
+        self._present: set[str] = set()
+        self._seat_of: dict[str, Seat] = {}
+        self._crews: dict[Duty, list[str | None]] = {}
+        self._last_crew: dict[str, tuple[str, ...]] = {}
+        self._until = 0
+        self._leavers: set[str] = set()
+
+    def move_on(self, time: int, going: set[str], coming: set[str], starting: list[Duty]) -> None:
+        self._present = (self._present - going) | coming
+        for worker, (duty, _) in list(self._seat_of.items()):
+            if duty.end <= time or worker in going:
+                self._unseat(worker)
+        self._crews = {duty: crew for duty, crew in self._crews.items() if duty.end > time}
+        self._crews |= {duty: [None] * duty.crew for duty in starting}
+
+    def seat_all(self, until: int, leavers: set[str]) -> None:
+        self._until, self._leavers = until, leavers
+        for duty, crew in self._crews.items():
+            if self._for_leaver((duty, 0)) and crew[0] is not None and crew[0] not in leavers:
+                self._unseat(crew[0])
+        for duty, crew in self._crews.items():
+            for place in range(duty.crew):
+                if crew[place] is None and not self._fill((duty, place)):
+                    raise AssertionError(f"no crew for {duty.machine} before minute {until}")
+
+    def record(self, start: int, end: int) -> None:
+        for duty, crew in self._crews.items():
+            names = self._last_crew[duty.machine] = tuple(sorted(name for name in crew if name))
+            carries_on = duty.segments and duty.segments[-1].workers == names
+            duty.segments.append(Segment(duty.segments.pop().start if carries_on else start, end, names))
+
+    def _for_leaver(self, seat: Seat) -> bool:
+        return seat[1] == 0 and seat[0].needs_leaver and seat[0].end == self._until
+
+    def _unseat(self, worker: str) -> None:
+        duty, place = self._seat_of.pop(worker)
+        self._crews[duty][place] = None
+
+    def _fill(self, empty: Seat) -> bool:
+        """Seat a free worker, or move as few seated ones as it takes: a breadth-first augmenting path."""
+        wanted_at: dict[str, Seat] = {}
+        seats = [empty]
+        for seat in seats:
+            machine = seat[0].machine
+            allowed = self._leavers if self._for_leaver(seat) else self._present
+            for worker in (*self._last_crew.get(machine, ()), *self._qualified[machine]):
+                if worker in wanted_at or worker not in allowed:
+                    continue
+                wanted_at[worker] = seat
+                if worker not in self._seat_of:
+                    self._move_along(worker, wanted_at)
+                    return True
+                seats.append(self._seat_of[worker])
+        return False
+
+    def _move_along(self, worker: str | None, wanted_at: dict[str, Seat]) -> None:
+        while worker is not None:
+            duty, place = self._seat_of[worker] = wanted_at[worker]
+            self._crews[duty][place], worker = worker, self._crews[duty][place]

@@ -1,0 +1,36 @@
+"""How much a task may do."""
+
+import time
+
+from solvers.kernel.state import ScheduleState
+from solvers.model.tasks import Task
+
+
+class StoppingCriterion:
+    """Counts operation timings. It looks at the clock only if the task has a time limit."""
+
+    def __init__(self, state: ScheduleState, task: Task) -> None:
+        self._state = state
+        self._task = task
+        self._first_work = state.work
+        self._started = time.monotonic()
+
+    @property
+    def work(self) -> int:
+        return self._state.work - self._first_work
+
+    @property
+    def used(self) -> float:
+        """The share of the allowance that is gone, from 0 to 1."""
+        share = self.work / self._task.work if self._task.work else 1.0
+        if self._task.seconds is not None:
+            share = max(share, (time.monotonic() - self._started) / max(self._task.seconds, 1e-9))
+        return min(share, 1.0)
+
+    @property
+    def spent(self) -> bool:
+        return self.used >= 1
+
+    def until(self, work: int) -> int:
+        """The reading of the work counter at which compiled code should hand back, at most `work` from now."""
+        return min(self._state.work + work, self._first_work + self._task.work)

@@ -1,0 +1,127 @@
+"""A solution under trial. A move edits `state`; then it is either kept or dropped."""
+
+from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
+from solvers.kernel.compiler.jit import entry, inlined, kernel
+from solvers.kernel.forward import advance
+from solvers.kernel.hold_times import retime
+from solvers.kernel.problem_arrays import NONE, ProblemArrays
+from solvers.kernel.score import beats, measure
+from solvers.kernel.state import SCORE_SIZE, ScheduleState, rewind
+
+
+class Decisions(Bundle):
+    order: Ints
+    option: Ints
+    early_major: Ints
+    not_before: Ints
+    score: Ints
+
+
+class Candidate(Bundle):
+    state: ScheduleState
+    kept: Decisions
+    best: Decisions
+    seed: int
+    evaluations: int
+
+    # The positions that the move has touched
+    low: int
+    high: int
+
+    # The kept schedule, for choosing moves. `following` goes on with each machine's first operation.
+    machine: Ints
+    start: Ints
+    previous: Ints
+    following: Ints
+
+    # Scratch for `shift`
+    stamp: int
+    stamped: Ints
+    dragged: Ints
+
+
+def new_candidate(arrays: ProblemArrays, state: ScheduleState) -> Candidate:
+    def decisions() -> Decisions:
+        names = ("order", "option", "early_major", "not_before")
+        return Decisions(**{name: zeros(arrays.n_ops) for name in names}, score=zeros(SCORE_SIZE))
+
+    names = ("machine", "start", "previous", "following", "stamped", "dragged")
+    scratch = {name: zeros(arrays.n_ops + arrays.n_machines) for name in names}
+    return Candidate(state=state, kept=decisions(), best=decisions(), **scratch)
+
+
+@inlined
+def below(candidate: Candidate, limit: int) -> int:
+    """A random number from 0 to `limit - 1`, by multiply-with-carry. The seed must be positive."""
+    candidate.seed = 2083801278 * (candidate.seed & 0xFFFFFFFF) + (candidate.seed >> 32)
+    return (candidate.seed & 0xFFFFFFFF) * limit >> 32
+
+
+@inlined
+def touch(candidate: Candidate, position: int) -> None:
+    candidate.low = min(candidate.low, position)
+    candidate.high = max(candidate.high, position)
+
+
+@kernel
+def _copy_decisions(arrays: ProblemArrays, state: ScheduleState, into: Decisions) -> None:
+    for op in range(arrays.n_ops):
+        into.order[op] = state.order[op]
+        into.option[op] = state.option[op]
+        into.early_major[op] = state.early_major[op]
+        into.not_before[op] = state.not_before[op]
+    for part in range(SCORE_SIZE):
+        into.score[part] = state.score[part]
+
+
+@entry
+def keep(arrays: ProblemArrays, candidate: Candidate) -> None:
+    """Make the timed and measured solution the kept one, and the best one if it is."""
+    state = candidate.state
+    _copy_decisions(arrays, state, candidate.kept)
+    for op in range(arrays.n_ops + arrays.n_machines):
+        candidate.following[op] = NONE
+    for op in range(arrays.n_ops):
+        candidate.machine[op] = arrays.option_machine[state.option[op]]
+        candidate.start[op] = state.start[op]
+        candidate.previous[op] = state.previous[op] if state.previous[op] < arrays.n_ops else NONE
+        candidate.following[state.previous[op]] = op
+    if beats(arrays, state.score, candidate.best.score):
+        _copy_decisions(arrays, state, candidate.best)
+    candidate.low, candidate.high = arrays.n_ops, NONE
+
+
+@entry
+def drop(arrays: ProblemArrays, candidate: Candidate) -> None:
+    """Undo the move."""
+    state, kept = candidate.state, candidate.kept
+    rewind(state, candidate.low)
+    for position in range(candidate.low, candidate.high + 1):
+        op = kept.order[position]
+        state.order[position] = op
+        state.position[op] = position
+        state.option[op] = kept.option[op]
+        state.early_major[op] = kept.early_major[op]
+    if arrays.has_holds:
+        for op in range(arrays.n_ops):
+            state.not_before[op] = kept.not_before[op]
+    candidate.low, candidate.high = arrays.n_ops, NONE
+
+
+@entry
+def evaluate(arrays: ProblemArrays, candidate: Candidate) -> None:
+    """Time and measure the move, from the first position that it touched."""
+    candidate.evaluations += 1
+    advance(arrays, candidate.state, candidate.low)
+    candidate.low = retime(arrays, candidate.state, candidate.low, arrays.n_ops)
+    measure(arrays, candidate.state)
+
+
+@kernel
+def keep_if_better(arrays: ProblemArrays, candidate: Candidate) -> bool:
+    evaluate(arrays, candidate)
+    if beats(arrays, candidate.state.score, candidate.kept.score):
+        keep(arrays, candidate)
+        return True
+    drop(arrays, candidate)
+    return False

@@ -1,0 +1,110 @@
+"""Decorators for compiled functions. Each compiles once, on first use, for the types that it is annotated with."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast, get_type_hints
+
+from llvmlite.binding import add_symbol
+from numba import config, types
+from numba.core.registry import CPUDispatcher
+from numba.extending import lower_builtin, type_callable
+
+from solvers.kernel.compiler.bundle import numba_type
+from solvers.kernel.compiler.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_ENTRIES: list[Any] = []
+_SHARED: list[Any] = []
+
+
+class _Annotated(CPUDispatcher):  # type: ignore[misc]
+    """Left alone, numba would compile a copy for each literal argument."""
+
+    def __init__(self, function: Any, **options: bool) -> None:
+        self._may_call = tuple(_SHARED)
+        # Without numba's runtime there is no allocation and no reference counting.
+        usual = {
+            "nopython": True,
+            "_nrt": False,
+            "error_model": "numpy",
+            "no_cfunc_wrapper": True,
+            "forceinline": False,
+        }
+        self.argument_types = tuple(
+            numba_type(kind) for name, kind in get_type_hints(function).items() if name != "return"
+        )
+        super().__init__(function, targetoptions=usual | options)
+
+    def compile(self, sig: Any = None) -> Any:
+        if self.overloads:
+            return self.get_overload(self.argument_types)
+        for callee in self._may_call:
+            callee.compile()
+        return super().compile(self.argument_types)
+
+
+class _Shared(_Annotated):
+    """Compiled callers see a C function by this name, which is bound as soon as it is compiled or loaded."""
+
+    @property
+    def _numba_type_(self) -> Any:
+        return types.ExternalFunction(f"pharmsched_{self.py_func.__name__}", types.none(*self.argument_types))
+
+    def add_overload(self, compiled: Any) -> None:
+        super().add_overload(compiled)
+        address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_cfunc_wrapper_name)
+        add_symbol(self._numba_type_.symbol, address)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    return function if config.DISABLE_JIT else cast(Function, _Annotated(function, no_cpython_wrapper=True))
+
+
+def inlined(function: Function) -> Function:
+    """Like `kernel`, for a step of a hot loop."""
+    if config.DISABLE_JIT:
+        return function
+    return cast(Function, _Annotated(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def entry(function: Function) -> Function:
+    """Compile a function that Python may call too, and keep it in the cache."""
+    return function if config.DISABLE_JIT else cast(Function, _cached(_Annotated(function)))
+
+
+def shared(function: Function) -> Function:
+    """Like `entry`, for a large function that returns nothing. Otherwise each caller compiles its own copy of it."""
+    if config.DISABLE_JIT:
+        return function
+    _SHARED.append(_cached(_Shared(function, no_cfunc_wrapper=False)))
+    return cast(Function, _SHARED[-1])
+
+
+def _cached(dispatcher: Any) -> Any:
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    try:
+        dispatcher.enable_caching()
+    finally:
+        config.CACHE_DIR = usual
+    _ENTRIES.append(dispatcher)
+    return dispatcher
+
+
+def count_bits(word: int) -> int:
+    return int(word).bit_count()
+
+
+@lower_builtin(count_bits, types.int64)  # type: ignore[untyped-decorator]
+def _count_bits_in_one_instruction(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.ctpop(args[0])
+
+
+type_callable(count_bits)(lambda context: lambda word: types.int64)
+
+
+def compile_entries() -> None:
+    """Compile, or load from the cache, every entry that has been imported."""
+    for dispatcher in _ENTRIES:
+        dispatcher.compile()
+        dispatcher.disable_compile()

@@ -1,0 +1,1 @@
+"""One module for each constraint that the forward pass keeps."""

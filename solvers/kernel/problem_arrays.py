@@ -1,0 +1,114 @@
+"""A problem as arrays. Operations, jobs and machines are numbered in the order of the problem.
+
+Lists of varying length are stored end to end: operation `op` comes after
+`before[before_from[op]:before_from[op + 1]]`, and likewise for every other `*_from` array.
+"""
+
+from solvers.kernel.compiler.bundle import Bundle, Ints
+
+NEVER = 1 << 50
+NONE = -1
+WORKERS_PER_WORD = 63
+
+
+class ProblemArrays(Bundle):
+    n_ops: int
+    n_jobs: int
+    n_machines: int
+    n_families: int
+    has_holds: int
+    ranking: Ints  # the parts of the score, in the order in which they compare
+
+    # For each job
+    job_from: Ints  # its operations are consecutive
+    promised: Ints  # NEVER if it has no date
+    deadline: Ints
+
+    # For each operation. `family` goes on with each machine's last family, or NONE.
+    job: Ints
+    family: Ints
+    release: Ints
+    min_wait: Ints
+    max_wait: Ints  # NEVER without a hold time
+    shortest: Ints  # minutes on its fastest machine
+    earliest_end: Ints  # by its chain of steps alone
+    work_ahead: Ints  # the longest chain of steps that it begins
+    end_promised: Ints  # the dates of all jobs downstream, carried back
+    end_deadline: Ints
+    before_from: Ints
+    before: Ints
+    link_wait: Ints  # for each entry of `before`: `min_wait`, or the transport if that is longer
+    after_from: Ints
+    after: Ints
+    tool_from: Ints
+    tool: Ints
+    option_from: Ints
+
+    # For each option: one way to run one operation
+    option_machine: Ints
+    option_minutes: Ints
+
+    # For each machine
+    resumable: Ints
+    minor_clean: Ints
+    major_clean: Ints
+    max_campaign: Ints
+    last_campaign: Ints
+    run_crew: Ints
+    setup_crew: Ints
+    changeover_table: Ints  # NONE if it has no changeovers
+    window_from: Ints
+    first_stretch: Ints
+    qualified: Ints  # `words` bit masks of its pool's workers
+
+    # For each window in which a machine is open. A machine's last window closes at NEVER.
+    opens: Ints
+    closes: Ints
+    closed_before: Ints  # minutes
+
+    # Changeovers, as a hash table. See `changeover_key`.
+    changeover_mask: int
+    changeover_keys: Ints
+    changeover_minutes: Ints
+
+    # A pool is a set of machines and workers that shares no worker with the rest. Its time is cut into stretches
+    # in which the same workers are on shift. The least versatile workers have the lowest bits.
+    words: int
+    n_stretches: int
+    stretch_begins: Ints
+    on_shift: Ints
+    gone_off: Ints  # workers whose shift ends as the stretch begins
+    most_on_shift: int  # in one pool
+
+    # For each tool
+    n_copies: int
+    copy_from: Ints
+    copy_free_from: Ints
+
+    # See solvers.kernel.constraints.house_rules. For each operation:
+    has_house_rule: Ints
+    pinned_start: Ints  # NEVER without a pin
+    buffer_from: Ints  # each buffer with a limit that its lot goes to is one *use*
+    buffer: Ints
+    material_from: Ints
+    material: Ints
+    quantity: Ints
+    # For each use: the steps that take the lot out again
+    taker_from: Ints
+    taker: Ints
+    # For each buffer
+    bin_limit: Ints
+    bin_from: Ints
+    bin: Ints  # the use that lies in it when the plan opens, or NONE
+    first_bin_cell: int
+    # For each material
+    n_materials: int
+    first_material_cell: int
+    receipt_from: Ints
+    receipt_at: Ints
+    received: Ints  # up to and with this receipt
+    # For each machine
+    no_buffer: Ints
+    free_from: Ints
+    set_up_for: Ints  # the operation that must come first, or NONE
+    setup_machine: Ints  # itself, or a twin after the machines with `resumable`, windows and `qualified` of its own

@@ -1,0 +1,127 @@
+"""A solution, and the state of the plant after the first `placed` operations of its list."""
+
+import numpy as np
+
+from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
+from solvers.kernel.compiler.jit import entry, inlined
+from solvers.kernel.problem_arrays import ProblemArrays
+
+# The parts of a score, in their usual order. Stranded minutes lie beyond the last shift, or break a house rule.
+INFEASIBLE, OVERRUN, MAX_TARDINESS, MAKESPAN, LATE_JOBS, TOTAL_TARDINESS, SETUP_TIME = range(7)
+SCORE_SIZE = 7
+
+
+class ScheduleState(Bundle):
+    # The solution
+    order: Ints  # operations, each after those that it follows
+    option: Ints  # for each operation
+    early_major: Ints  # 1 for a major clean where a minor one would do
+    not_before: Ints  # a delay that keeps a hold time
+
+    placed: int
+    work: int  # operations timed so far: the unit of effort that is the same on every computer
+    score: Ints
+
+    # For each placed operation. Entry `n_ops + machine` stands for that machine before the plan starts.
+    position: Ints
+    previous: Ints  # on its machine
+    ready: Ints  # when its material is there
+    setup_end: Ints
+    setup_minutes: Ints
+    campaign: Ints
+    start: Ints
+    end: Ints
+    infeasible: Ints
+    window: Ints  # cursors at its end
+    stretch: Ints
+
+    # Whatever placing overwrites lies in `cells`, and each old value goes on the trail, so rewinding is one loop.
+    # From the front: each machine's last operation, when each tool copy is free, the use in each bin, what has been
+    # taken of each material, then the stretches.
+    cells: Ints
+    trail: Ints
+    trail_size: int
+    trail_at: Ints  # its size before each position
+    stretches_at: Ints
+
+    # A stretch is an index into `cells`: its beginning, its successor, then its free and its gone-off workers.
+    # One that has been merged away holds the complement of its heir in place of its beginning.
+    stretches_end: int
+
+    # The unbroken pieces of the last crewed setup and run, as (from, to).
+    pieces: Ints
+    setup_from: int  # when the machine came free for the last operation with a house rule
+    setup_pieces_end: int
+    pieces_end: int
+
+    # For each operation, while hold times are being settled
+    delays_tried: Ints
+    least_overrun: Ints
+    best_delay: Ints
+
+
+def new_state(arrays: ProblemArrays) -> ScheduleState:
+    n, machines, words = arrays.n_ops, arrays.n_machines, arrays.words
+    first, width = arrays.first_material_cell + arrays.n_materials, 2 + 2 * words
+    pieces = len(arrays.opens) + arrays.n_stretches
+    # A setup or a run cuts stretches at both ends, a closing at two more places, and a worker who goes off at one.
+    departures = int(np.bitwise_count(arrays.gone_off).sum())
+    stretches = arrays.n_stretches + 4 * n + 2 * len(arrays.opens) + departures if arrays.n_stretches else 0
+    cells = zeros(first + width * stretches)
+    cells[:machines] = n + np.arange(machines)
+    cells[machines : arrays.first_material_cell] = np.concatenate([arrays.copy_free_from, arrays.bin])
+    table = cells[first : first + width * arrays.n_stretches].reshape(-1, width)
+    table[:, 0] = arrays.stretch_begins
+    table[:, 1] = first + width * np.arange(1, arrays.n_stretches + 1)
+    table[:, 2 : 2 + words] = arrays.on_shift.reshape(-1, words)
+    table[:, 2 + words :] = arrays.gone_off.reshape(-1, words)
+
+    per_op = ("option", "early_major", "not_before", "delays_tried", "least_overrun", "best_delay", "position")
+    placed = ("previous", "ready", "setup_end", "setup_minutes", "start")
+    # Each booking takes at least one worker from a stretch. Pages that are never reached take no memory.
+    bookings = n + len(arrays.tool) + len(arrays.buffer) + len(arrays.material) + stretches * (5 + arrays.most_on_shift)
+    return ScheduleState(
+        **{name: zeros(n) for name in per_op},
+        **{name: zeros(n + machines) for name in (*placed, "infeasible")},
+        order=np.arange(n),
+        score=zeros(SCORE_SIZE),
+        campaign=np.concatenate([zeros(n), arrays.last_campaign]),
+        window=np.concatenate([zeros(n), arrays.window_from[:machines]]),
+        end=np.concatenate([zeros(n), arrays.free_from]),
+        stretch=np.concatenate([zeros(n), first + width * arrays.first_stretch]),
+        cells=cells,
+        trail=np.empty(2 * bookings, np.int64),
+        trail_at=zeros(n + 1),
+        stretches_at=zeros(n + 1),
+        stretches_end=first + width * arrays.n_stretches,
+        pieces=zeros(2 * (pieces + 2)),
+    )
+
+
+@inlined
+def overwrite(state: ScheduleState, cell: int, value: int) -> None:
+    size = state.trail_size
+    state.trail[size] = cell
+    state.trail[size + 1] = state.cells[cell]
+    state.trail_size = size + 2
+    state.cells[cell] = value
+
+
+@inlined
+def last_on(state: ScheduleState, machine: int) -> int:
+    last: int = state.cells[machine]
+    return last
+
+
+@entry
+def rewind(state: ScheduleState, position: int) -> None:
+    """Take back the operations from `position` on. The list may have changed since they were placed."""
+    if position >= state.placed:
+        return
+    size, kept = state.trail_size, state.trail_at[position]
+    while size > kept:
+        size -= 2
+        state.cells[state.trail[size]] = state.trail[size + 1]
+    state.trail_size = kept
+    state.stretches_end = state.stretches_at[position]
+    state.placed = position

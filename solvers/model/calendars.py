@@ -1,0 +1,100 @@
+"""When each machine could work if no other machine needed its people. Every answer is a best case."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from itertools import accumulate, pairwise
+
+from solvers.model.intervals import gaps, merged
+from solvers.model.problem import Interval, Machine, Problem, Worker
+
+FOREVER = 1 << 62
+
+
+class WorkingTime:
+    """The stretches in which one machine is open and has a crew. A handover does not break a stretch."""
+
+    def __init__(self, stretches: list[Interval], resumable: bool) -> None:
+        self.resumable = resumable
+        self.stretches = stretches
+        self._ends = [end for _, end in stretches]
+        lengths = (end - start for start, end in reversed(stretches))
+        self._room_from = list(accumulate(lengths, None if resumable else max, initial=0))[::-1]
+
+    def room(self, start: int) -> int:
+        """The most minutes that one run or setup can take, if it begins at `start` or later."""
+        at = bisect_right(self._ends, start)
+        if at == len(self._ends):
+            return 0
+        first = self._ends[at] - max(start, self.stretches[at][0])
+        later = self._room_from[at + 1]
+        return first + later if self.resumable else max(first, later)
+
+    def earliest_end(self, start: int, minutes: int) -> int:
+        """FOREVER if the work never fits."""
+        if minutes == 0:
+            return start
+        for at in range(bisect_right(self._ends, start), len(self._ends)):
+            opens, closes = self.stretches[at]
+            opens = max(opens, start)
+            if opens + minutes <= closes:
+                return opens + minutes
+            if self.resumable:
+                minutes -= closes - opens
+        return FOREVER
+
+    def latest_start(self, end: int, minutes: int) -> int:
+        """Taking the work as resumable, and all time before the first stretch as open."""
+        for at in range(min(bisect_left(self._ends, end), len(self._ends) - 1), -1, -1):
+            opens, closes = self.stretches[at]
+            end = min(end, closes)
+            if end - minutes >= opens:
+                break
+            if end > opens:
+                minutes, end = minutes - (end - opens), opens
+        return end - minutes
+
+
+class EmptyPlant:
+    def __init__(self, problem: Problem) -> None:
+        self.machines = {machine.id: machine for machine in problem.machines}
+        self.qualified: dict[str, list[Worker]] = {machine.id: [] for machine in problem.machines}
+        for worker in problem.workers:
+            for machine in set(worker.machines):
+                self.qualified[machine].append(worker)
+        self._working_times: dict[tuple[str, int], WorkingTime] = {}
+
+    def working_time(self, machine: Machine, crew: int) -> WorkingTime:
+        key = machine.id, crew
+        if key not in self._working_times:
+            lost = [*machine.closed, *gaps(_staffed(self.qualified[machine.id], crew), FOREVER)]
+            self._working_times[key] = WorkingTime(gaps(lost, FOREVER), machine.resumable)
+        return self._working_times[key]
+
+    def cleaning_time(self, machine: Machine) -> WorkingTime:
+        """For a setup. One that must stay within a shift can neither pause nor be handed over."""
+        time = self.working_time(machine, machine.setup_crew)
+        if not machine.setup_in_one_shift:
+            return time
+        rosters = {worker.shifts for worker in self.qualified[machine.id]}
+        ends = sorted({end for shifts in rosters for _, end in merged(shifts)})
+        cuts = ([a, *ends[bisect_right(ends, a) : bisect_left(ends, b)], b] for a, b in time.stretches)
+        return WorkingTime([piece for own in cuts for piece in pairwise(own)], resumable=False)
+
+    def earliest_end(self, times: dict[str, int], start: int) -> int:
+        """When a run with these machine options ends at best, setups aside."""
+        options = ((self.machines[name], minutes) for name, minutes in times.items())
+        return min(self.working_time(m, m.run_crew).earliest_end(start, minutes) for m, minutes in options)
+
+
+def _staffed(workers: list[Worker], crew: int) -> list[Interval]:
+    if crew == 0:
+        return [(0, FOREVER)]
+    changes: defaultdict[int, int] = defaultdict(int)
+    # A plant has many workers but few rosters.
+    for shifts, people in Counter(worker.shifts for worker in workers).items():
+        for start, end in merged(shifts):
+            changes[start] += people
+            changes[end] -= people
+    times = sorted(changes)
+    present = accumulate(changes[time] for time in times)
+    return [(start, end) for start, end, count in zip(times, times[1:], present, strict=False) if count >= crew]

@@ -1,0 +1,29 @@
+"""Carries the jobs' dates backward through the plant."""
+
+from solvers.model.links import Links
+from solvers.model.precedence import predecessors, topological_order
+from solvers.model.problem import Problem
+
+
+def carried_back(problem: Problem) -> list[tuple[int | None, int | None]]:
+    """For each operation, the (promised date, deadline) by which it must end for all jobs downstream to be on time.
+
+    Later steps are taken at their shortest run time, minimum wait and transport, with no queue, setup or closed time.
+    """
+    operations = list(problem.operations())
+    promised = [job.promised for job, _ in operations]
+    deadlines = [job.deadline for job, _ in operations]
+    before = predecessors(problem)
+    links = Links(problem) if any(buffer.transport for buffer in problem.buffers) else None
+    for index in reversed(topological_order(before)):
+        _, operation = operations[index]
+        shortest = min(operation.times.values())
+        for dates in (promised, deadlines):
+            if (date := dates[index]) is not None:
+                for earlier in before[index]:
+                    lead = shortest + (
+                        links.wait(operations[earlier][1].id, operation) if links else operation.min_wait
+                    )
+                    own = dates[earlier]
+                    dates[earlier] = date - lead if own is None else min(own, date - lead)
+    return list(zip(promised, deadlines, strict=True))

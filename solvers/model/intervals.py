@@ -1,0 +1,34 @@
+"""Sets of minutes, as sorted lists of [from, to) intervals."""
+
+from collections.abc import Iterable
+
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.problem import Interval
+
+
+def merged(intervals: Iterable[Interval]) -> list[Interval]:
+    """The same minutes, sorted, with touching and overlapping intervals joined."""
+    result: list[Interval] = []
+    for start, end in sorted(intervals):
+        if result and start <= result[-1][1]:
+            result[-1] = (result[-1][0], max(result[-1][1], end))
+        elif start < end:
+            result.append((start, end))
+    return result
+
+
+def gaps(intervals: Iterable[Interval], until: int) -> list[Interval]:
+    """The minutes of [0, until) that the intervals leave out."""
+    result, free_from = [], 0
+    for start, end in merged(intervals):
+        if free_from < min(start, until):
+            result.append((free_from, min(start, until)))
+        free_from = max(free_from, end)
+    if free_from < until:
+        result.append((free_from, until))
+    return result
+
+
+def without(intervals: Iterable[Interval], lost: Iterable[Interval], until: int = MAX_MINUTES) -> list[Interval]:
+    """The minutes of [0, until) that are in the intervals, and not lost."""
+    return gaps([*gaps(intervals, until), *lost], until)

@@ -1,0 +1,59 @@
+"""Quantities of materials. They count in millionths, so that 0.1 and 0.2 use up exactly 0.3."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from itertools import accumulate
+from typing import NamedTuple
+
+from solvers.model.problem import Material, Problem
+from solvers.model.schedule import Placement
+
+PER_UNIT = 1_000_000
+
+
+def units(quantity: float) -> int:
+    return round(quantity * PER_UNIT)
+
+
+def arrivals(material: Material) -> list[tuple[int, int]]:
+    """(minute, millionths), the stock first."""
+    return [(0, units(material.stock)), *sorted((max(0, own.at), units(own.quantity)) for own in material.receipts)]
+
+
+class Supply:
+    """How much of one material has come by when, in millionths."""
+
+    def __init__(self, material: Material) -> None:
+        self._times, amounts = zip(*arrivals(material), strict=True)
+        self._totals = list(accumulate(amounts))
+        self.total: int = self._totals[-1]
+
+    def by(self, minute: int) -> int:
+        return int(self._totals[count - 1]) if (count := bisect_right(self._times, minute)) else 0
+
+    def covers_at(self, amount: int) -> int:
+        """The minute by which so much has come; the last receipt's if it never does."""
+        return int(self._times[min(bisect_left(self._totals, amount), len(self._times) - 1)])
+
+
+class Share(NamedTuple):
+    """What one operation takes of one material."""
+
+    material: str
+    arrives: int  # the minute by which enough has come for it, and for all that start before it
+    missing: int  # the millionths of it that are not there until then
+
+
+def shares(problem: Problem, placed: dict[str, Placement]) -> dict[str, list[Share]]:
+    """By operation, in the order of their starts. Those that take no material are left out."""
+    supplies = {material.id: Supply(material) for material in problem.materials}
+    takers = (op for _, op in problem.operations() if op.materials) if supplies else ()
+    taken: Counter[str] = Counter()
+    found = defaultdict(list)
+    for op in sorted(takers, key=lambda op: placed[op.id].start):
+        for name, quantity in op.materials.items():
+            if amount := units(quantity):
+                taken[name] += amount
+                arrives = supplies[name].covers_at(taken[name])
+                found[op.id].append(Share(name, arrives, min(amount, taken[name] - supplies[name].by(arrives - 1))))
+    return dict(found)

@@ -1,0 +1,37 @@
+"""The order in which the KPIs count. Missed deadlines and hold times always come before them."""
+
+import re
+from collections.abc import Iterable
+
+from solvers.error_collector import shortened
+from solvers.errors import InputError
+from solvers.model.problem import Problem
+from solvers.model.schedule import Kpis
+from solvers.suggest import Suggester
+
+OBJECTIVES = ("max_tardiness", "makespan", "late_jobs", "total_tardiness", "setup_time")
+_AS_REPORTED = {"late_orders": "late_jobs", "cleaning_time": "setup_time"}
+
+
+def objectives_named(written: str | Iterable[str]) -> tuple[str, ...]:
+    """From a list as a user types it: `late jobs, makespan`."""
+    parts = re.split(r"[,;|\n]", written) if isinstance(written, str) else map(str, written)
+    words = ["_".join(re.findall(r"[^\s_-]+", part.lower())) for part in parts]
+    names = [_AS_REPORTED.get(word, word) for word in words if word]
+    for place, name in enumerate(names):
+        if name not in OBJECTIVES:
+            hint = Suggester(OBJECTIVES).hint(name) or f"; they are {', '.join(OBJECTIVES)}"
+            raise InputError(f"objectives: {shortened(name)!r} is unknown{hint}")
+        if name in names[:place]:
+            raise InputError(f"objectives: {name!r} is named twice")
+    return tuple(names)
+
+
+def ranked_objectives(problem: Problem) -> tuple[str, ...]:
+    """Those that the problem names, then the others in their usual order."""
+    return tuple(dict.fromkeys((*problem.objectives, *OBJECTIVES)))
+
+
+def ranked_score(problem: Problem, kpis: Kpis) -> tuple[int, ...]:
+    """Schedules of this problem compare by this tuple; less is better."""
+    return kpis.overrun, *(getattr(kpis, name) for name in ranked_objectives(problem))

@@ -1,0 +1,66 @@
+"""Latest ends and longest waits that a plan must keep.
+
+They go into the problem as deadlines and hold times, which the search puts first. So a plan keeps its allowance
+exactly if it has no overrun, and a search that has found such a plan never gives that up.
+"""
+
+from collections.abc import Mapping
+
+from msgspec.structs import replace
+
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.problem import Interval, Job, Operation, Problem, Record
+from solvers.model.schedule import Schedule
+
+Times = Mapping[str, Interval]  # the start and the end of each operation
+
+
+def times_in(schedule: Schedule) -> Times:
+    return {run.id: (run.start, run.end) for run in schedule.operations}
+
+
+def finish_of(job: Job, times: Times) -> int:
+    return max((times[op.id][1] for op in job.operations if op.id in times), default=0)
+
+
+class DateLimits(Record, frozen=True):
+    ends: dict[str, int]  # of jobs
+    waits: dict[str, int]  # of operations, in place of their hold times
+
+    @classmethod
+    def of(cls, problem: Problem) -> "DateLimits":
+        """The problem's own deadlines and hold times."""
+        return cls({job.id: job.deadline for job in problem.jobs if job.deadline is not None}, {})
+
+    def capped(self, ends: Mapping[str, int]) -> "DateLimits":
+        return replace(self, ends=self.ends | {name: min(end, self.ends.get(name, end)) for name, end in ends.items()})
+
+    def excusing(self, problem: Problem, times: Times) -> "DateLimits":
+        """Loosened just enough for a plan with these times."""
+        ends, waits = dict(self.ends), dict(self.waits)
+        for job in problem.jobs:
+            if job.id in ends and (finish := finish_of(job, times)):
+                ends[job.id] = min(max(ends[job.id], finish), MAX_MINUTES)
+        for _, op in problem.operations():
+            if op.max_wait is not None and op.id in times:
+                waited = max((times[op.id][0] - times[name][1] for name in op.after if name in times), default=0)
+                if waited > waits.get(op.id, op.max_wait):
+                    waits[op.id] = min(waited, MAX_MINUTES)
+        return DateLimits(ends, waits)
+
+    def imposed(self, problem: Problem, due: Mapping[str, int] | None = None) -> Problem:
+        """The same operations in the same order. With `due`, no other due date counts."""
+
+        def step(op: Operation) -> Operation:
+            return replace(op, max_wait=self.waits[op.id]) if op.id in self.waits else op
+
+        jobs = (
+            replace(
+                job,
+                operations=tuple(map(step, job.operations)) if self.waits else job.operations,
+                due=job.promised if due is None else due.get(job.id),
+                deadline=self.ends.get(job.id),
+            )
+            for job in problem.jobs
+        )
+        return replace(problem, jobs=tuple(jobs))

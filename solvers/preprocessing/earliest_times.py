@@ -1,0 +1,68 @@
+"""When each operation would end at best, with no other work in the plant."""
+
+from solvers.model.calendars import FOREVER, EmptyPlant
+from solvers.model.materials import Supply, units
+from solvers.model.problem import Job, Operation, Problem
+from solvers.preprocessing.remaining_work import remaining_work
+
+
+def earliest_finishes(problem: Problem) -> dict[str, int]:
+    """Of the jobs that have work left, around what the history holds. FOREVER if the shifts or a material run out."""
+    left, real = remaining_work(problem), {job.id for job in problem.jobs}
+    best = BestCase(left, EmptyPlant(left))
+    return {
+        job.id: min(FOREVER, max(best.end(op.id) if best.can_be_supplied(op) else FOREVER for op in job.operations))
+        for job in left.jobs
+        if job.id in real
+    }
+
+
+class BestCase:
+    """A lower bound. It counts the history, releases, pins, receipts, minimum waits, transport, calendars and shifts,
+    but no cleaning and no queue.
+    """
+
+    def __init__(self, problem: Problem, plant: EmptyPlant) -> None:
+        self._plant = plant
+        self._operations = {operation.id: (job, operation) for job, operation in problem.operations()}
+        self._supplies = {material.id: Supply(material) for material in problem.materials}
+        self._transport = {(buffer.source, buffer.target): buffer.transport for buffer in problem.buffers}
+        self._now = problem.history.now if problem.history else 0
+        self._free_from = problem.opening.free_from if problem.opening else {}
+        self._ends = {run.id: run.end for run in problem.history.operations} if problem.history else {}
+
+    def end(self, name: str) -> int:
+        ends, pending = self._ends, [] if name in self._ends else [name]
+        while pending:  # A chain of lots can be longer than Python's stack.
+            job, operation = self._operations[pending[-1]]
+            if unknown := [earlier for earlier in operation.after if earlier not in ends]:
+                pending += unknown
+            elif pending.pop() not in ends:
+                machine = operation.pinned_machine
+                times = operation.times if machine is None else {machine: operation.times[machine]}
+                ready = self.ready(job, operation)
+                starts = {own: max(ready, self._free_from.get(own, 0)) for own in times}
+                ends[operation.id] = min(self._plant.earliest_end({own: times[own]}, starts[own]) for own in times)
+        return ends[name]
+
+    def ready(self, job: Job, operation: Operation) -> int:
+        """The ends of the steps before it must be known."""
+        ready = max(job.release_of(operation), self._now, operation.pinned_start or 0, self.stocked(operation))
+        for earlier in operation.after:
+            ready = max(ready, self._ends[earlier] + self._wait(earlier, operation))
+        return ready
+
+    def stocked(self, operation: Operation) -> int:
+        needs = operation.materials.items()
+        return max((self._supplies[name].covers_at(units(quantity)) for name, quantity in needs), default=0)
+
+    def can_be_supplied(self, operation: Operation) -> bool:
+        return all(units(quantity) <= self._supplies[name].total for name, quantity in operation.materials.items())
+
+    def _wait(self, earlier: str, later: Operation) -> int:
+        if not self._transport:
+            return later.min_wait
+        sources, targets = (
+            {self._plant.machines[name].department for name in op.times} for op in (self._operations[earlier][1], later)
+        )
+        return max(later.min_wait, min(self._transport.get((a, b), 0) for a in sources for b in targets))

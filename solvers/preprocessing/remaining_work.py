@@ -1,0 +1,166 @@
+"""What is left to plan once the history is taken out and the pins are applied, and the whole plan from that.
+
+A past lot that later steps still feel (by a hold time, a bin or a blocked machine) stays behind as a marker:
+a step of no minutes, pinned to the minute at which the lot was done.
+"""
+
+from collections import Counter, defaultdict
+
+from msgspec.structs import replace
+
+from solvers.checker import measure
+from solvers.model.links import Links
+from solvers.model.materials import PER_UNIT, arrivals, units
+from solvers.model.problem import History, InitialState, Interval, Job, Machine, Material, Operation, Problem, Receipt
+from solvers.model.schedule import Placement, Schedule, Segment
+
+_DONE = "\N{CHECK MARK} "
+
+
+def remaining_work(problem: Problem) -> Problem:
+    """A problem with no history, postponed jobs or pinned machines. It is the problem itself if that has none."""
+    if problem.postponed:
+        problem = replace(problem, postponed=())
+    if any(op.pinned_machine is not None for _, op in problem.operations()):
+        problem = replace(
+            problem, jobs=tuple(replace(j, operations=tuple(map(_pinned, j.operations))) for j in problem.jobs)
+        )
+    return problem if problem.history is None else _Remainder(problem, problem.history).problem()
+
+
+def _pinned(op: Operation) -> Operation:
+    if op.pinned_machine is None:
+        return op
+    return replace(op, times={op.pinned_machine: op.times[op.pinned_machine]}, pinned_machine=None)
+
+
+def with_history(problem: Problem, planned: Schedule) -> Schedule:
+    """The whole plan, from a schedule of `open_work(problem)`."""
+    if problem.history is None:
+        return planned
+    fixed = {placement.id: placement for placement in problem.history.operations}
+    setups = {prepared.id: prepared.setup for prepared in problem.history.setups}
+    new = (replace(run, setup=setups.get(run.id, run.setup)) for run in planned.operations if run.id not in fixed)
+    operations = tuple(sorted([*fixed.values(), *new], key=lambda run: run.start))
+    return Schedule(measure(problem, operations), operations)
+
+
+def score_of_past(problem: Problem) -> tuple[int, ...]:
+    """As Kpis.score(), of the jobs that lie wholly in the history."""
+    fixed = {run.id: run for run in problem.history.operations} if problem.history else {}
+    jobs = [job for job in problem.jobs if all(op.id in fixed for op in job.operations)]
+    jobs = [replace(job, operations=tuple(replace(op, max_wait=None) for op in job.operations)) for job in jobs]
+    return measure(replace(problem, jobs=tuple(jobs)), list(fixed.values())).score()
+
+
+class _Remainder:
+    def __init__(self, problem: Problem, history: History) -> None:
+        self._whole, self._history, self._links = problem, history, Links(problem)
+        self._family = {op.id: job.family_of(op) for job, op in problem.operations()}
+        self._fixed = {run.id: run for run in history.operations}
+        self._prepared = {prepared.id: prepared for prepared in history.setups}
+        self._queues: defaultdict[str, list[Placement]] = defaultdict(list)
+        for run in sorted(history.operations, key=lambda run: (run.start, run.end)):
+            self._queues[run.machine].append(run)
+        self._open = [op for op in self._links.operations.values() if op.id not in self._fixed]
+        self._first_on = {prepared.machine: prepared.id for prepared in history.setups}
+        self._free_from = {m.id: max(history.now, self._done_on(m.id)) for m in problem.machines}
+        self._markers = {name: None for op in self._open for name in self._links.ties(op) if name in self._fixed}
+        self._not_before: Counter[str] = Counter()
+        self._blockers = {name: machine.id for machine in problem.machines if (name := self._blocker(machine))}
+        self._wait_for_fixed_takers()
+
+    def problem(self) -> Problem:
+        whole = self._whole
+        steps = ((job, [op for op in job.operations if op.id not in self._fixed]) for job in whole.jobs)
+        jobs = [replace(job, operations=tuple(map(self._step, own))) for job, own in steps if own]
+        department = {machine.id: machine.department for machine in whole.machines}
+        shelves = [
+            Machine(_DONE + name, department[self._fixed[name].machine])
+            for name in self._markers
+            if name not in self._blockers
+        ]
+        first_on = self._first_on | {machine: name for name, machine in self._blockers.items() if name in self._markers}
+        return replace(
+            whole,
+            machines=(*map(self._machine, whole.machines), *shelves),
+            jobs=(*map(self._marker, self._markers), *jobs),
+            materials=tuple(map(self._material, whole.materials)),
+            history=None,
+            opening=InitialState(
+                self._free_from, first_on, self._workers_taken(), self._tools_taken(), tuple(self._markers)
+            ),
+        )
+
+    def _done_on(self, machine: str) -> int:
+        setups = (own.setup.segments for own in self._history.setups if own.machine == machine)
+        return max([0, *(run.end for run in self._queues[machine]), *(s.end for own in setups for s in own)])
+
+    def _blocker(self, machine: Machine) -> str | None:
+        queue = self._queues[machine.id]
+        return queue[-1].id if machine.no_buffer and queue and machine.id not in self._first_on else None
+
+    def _wait_for_fixed_takers(self) -> None:
+        """A frozen step that has yet to start keeps its lot's machine blocked, or its bin full, until it does."""
+        full_until: Counter[int] = Counter()
+        for run in self._history.operations:
+            for name in (later := self._links.operations[run.id]).after:
+                if machine := self._blockers.get(name):
+                    self._free_from[machine] = max(self._free_from[machine], run.start)
+                for buffer in self._links.limited_buffers(name, later):
+                    full_until[buffer] = max(full_until[buffer], run.start)
+        for op in self._open:
+            for name in op.after:
+                for buffer in self._links.limited_buffers(name, op):
+                    self._not_before[name] = max(self._not_before[name], full_until[buffer])
+
+    def _step(self, op: Operation) -> Operation:
+        past = [name for name in op.after if name in self._fixed and name not in self._markers]
+        ready = [self._fixed[name].end + self._links.wait(name, op) for name in past]
+        if prepared := self._prepared.get(op.id):
+            op = replace(op, times={prepared.machine: op.times[prepared.machine]})
+            ready.append(self._free_from[prepared.machine])
+        return replace(
+            op,
+            after=tuple(name for name in op.after if name not in past),
+            release=max(op.release, self._history.now, self._not_before[op.id], *ready),
+        )
+
+    def _marker(self, name: str) -> Job:
+        machine = self._blockers.get(name, _DONE + name)
+        marker = Operation(name, {machine: 0}, pinned_start=self._fixed[name].end)
+        return Job(_DONE + name, (marker,), self._family[name])
+
+    def _machine(self, machine: Machine) -> Machine:
+        """With the campaign that the history leaves open."""
+        family, campaign = machine.last_family, machine.last_campaign
+        done = [(run.id, run.setup) for run in self._queues[machine.id]]
+        done += [(own.id, own.setup) for own in self._history.setups if own.machine == machine.id]
+        for name, setup in done:
+            campaign = campaign + 1 if setup.kind == "minor" and family == self._family[name] else 1
+            family = self._family[name]
+        return replace(machine, last_family=family, last_campaign=campaign)
+
+    def _material(self, material: Material) -> Material:
+        used = sum(units(self._links.operations[name].materials.get(material.id, 0)) for name in self._fixed)
+        left = []
+        for time, amount in arrivals(material):
+            left.append(Receipt(time, max(0, amount - used) / PER_UNIT))
+            used = max(0, used - amount)
+        return replace(material, stock=0, receipts=tuple(left))
+
+    def _workers_taken(self) -> dict[str, tuple[Interval, ...]]:
+        segments: list[Segment] = [s for own in self._history.setups for s in own.setup.segments]
+        segments += [s for run in self._history.operations for s in (*run.setup.segments, *run.segments)]
+        taken = defaultdict(list)
+        for segment in segments:
+            for worker in segment.workers if segment.end > max(self._history.now, segment.start) else ():
+                taken[worker].append((segment.start, segment.end))
+        return {worker: tuple(own) for worker, own in taken.items()}
+
+    def _tools_taken(self) -> dict[str, tuple[int, ...]]:
+        ends = defaultdict(list)
+        for run in self._history.operations:
+            for tool in self._links.operations[run.id].tools if run.end > self._history.now else ():
+                ends[tool].append(run.end)
+        return {tool: tuple(sorted(own, reverse=True)) for tool, own in ends.items()}

@@ -1,0 +1,39 @@
+"""How far apart two solutions are, and solutions between them."""
+
+from random import Random
+
+import numpy as np
+
+from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.compiler.bundle import Ints, zeros
+from solvers.kernel.encoding import Choices, pack, positions
+from solvers.model.precedence import pulled_forward
+from solvers.model.tasks import Solution
+
+
+def _arrays(solution: Solution) -> tuple[Ints, Ints]:
+    order, option = (np.frombuffer(field, "<i4").astype(np.int64) for field in (solution.order, solution.option))
+    return positions(order), option
+
+
+def distance(one: Solution, other: Solution) -> float:
+    """Operations count by how far they moved in the list; another machine counts as a tenth of its length."""
+    (place, option), (other_place, other_option) = _arrays(one), _arrays(other)
+    return float(np.abs(place - other_place).mean() / len(place) + (option != other_option).mean() / 10)
+
+
+def blend(one: Solution, other: Solution, random: Random) -> Solution:
+    """Each operation goes between its two places. Two that are in the same order in both stay so."""
+    (place, option), (other_place, other_option) = _arrays(one), _arrays(other)
+    share = random.uniform(0.35, 0.65)
+    order = np.argsort(share * place + (1 - share) * other_place, kind="stable")
+    mixed = np.where(np.random.default_rng(random.getrandbits(64)).random(len(option)) < share, option, other_option)
+    return pack(Choices(order, mixed, zeros(len(order)), zeros(len(order))))
+
+
+def shuffled(evaluator: Evaluator, solution: Solution, random: Random) -> Solution:
+    """Each job moves up to a quarter of the list either way."""
+    (place, option), arrays = _arrays(solution), evaluator.arrays
+    shifts = np.random.default_rng(random.getrandbits(64)).random(arrays.n_jobs) * arrays.n_ops / 2
+    order = pulled_forward(evaluator.before, np.argsort(place + shifts[arrays.job], kind="stable").tolist())
+    return pack(Choices(np.array(order), option, zeros(arrays.n_ops), zeros(arrays.n_ops)))

@@ -1,0 +1,61 @@
+"""Price a move by the smooth cost, and give it up as soon as it is sure or likely to cost too much."""
+
+from solvers.kernel.candidate import Candidate, keep
+from solvers.kernel.compiler.jit import entry
+from solvers.kernel.forward import advance
+from solvers.kernel.hold_times import retime
+from solvers.kernel.problem_arrays import ProblemArrays
+from solvers.kernel.score import measure
+from solvers.kernel.state import rewind
+from solvers.search.cost import Goal, op_cost, survey, worked
+
+BLOCK = 8  # operations timed between two looks at the cost
+
+
+@entry
+def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed: float) -> bool:
+    """Time the move for as long as it may still cost no more than `allowed` extra."""
+    state, n = candidate.state, arrays.n_ops
+    candidate.evaluations += 1
+    advance(arrays, state, candidate.low)
+    if arrays.has_holds:
+        candidate.low = retime(arrays, state, candidate.low, n)
+    else:
+        rewind(state, candidate.low)
+    cost, ceiling, changed = goal.cost_at[candidate.low], goal.cost_at[n] + allowed, False
+    margin = goal.margin + max(0.0, allowed)
+    for position in range(candidate.low, n):
+        if position >= state.placed:
+            advance(arrays, state, min(n, position + BLOCK))
+        op = state.order[position]
+        cost += op_cost(arrays, state, goal, op)
+        goal.trial_cost_at[position + 1] = cost
+        if position <= candidate.high:
+            changed |= state.start[op] != candidate.start[op] or state.option[op] != candidate.kept.option[op]
+            changed |= state.early_major[op] != candidate.kept.early_major[op]
+        elif not changed or worked(arrays, state, op) - goal.worked[op] - goal.slack[op] > margin:
+            return False
+        if cost > ceiling:
+            return False
+    return changed
+
+
+@entry
+def settle(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
+    """Keep a move that was affordable."""
+    for position in range(candidate.low + 1, arrays.n_ops + 1):
+        goal.cost_at[position] = goal.trial_cost_at[position]
+    measure(arrays, candidate.state)
+    keep(arrays, candidate)
+    survey(arrays, candidate, goal)
+    candidate.state.work += arrays.n_ops // 2
+
+
+@entry
+def reprice(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
+    """Cost the kept solution afresh, after the goal has changed."""
+    state = candidate.state
+    advance(arrays, state, arrays.n_ops)
+    for position in range(arrays.n_ops):
+        goal.cost_at[position + 1] = goal.cost_at[position] + op_cost(arrays, state, goal, state.order[position])
+    survey(arrays, candidate, goal)

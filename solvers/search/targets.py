@@ -1,0 +1,77 @@
+"""Set the cost's targets and weights from the best plan so far, and from who keeps missing them."""
+
+import numpy as np
+
+from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.forward import advance
+from solvers.kernel.problem_arrays import NEVER
+from solvers.kernel.state import LATE_JOBS, MAKESPAN, MAX_TARDINESS, OVERRUN, SCORE_SIZE, SETUP_TIME, TOTAL_TARDINESS
+from solvers.model.tasks import SearchSlice
+from solvers.search.cost import new_goal
+
+LAST_REACH = 0.15  # of the first: the target closes in on the best plan as the search cools
+PRESSURE_RISE, PRESSURE_KEPT = 0.15, 0.99
+LIMIT_WEIGHT = 3.0
+MARGIN = 0.3  # in mean operation times
+
+
+class Steering:
+    def __init__(self, evaluator: Evaluator, task: SearchSlice) -> None:
+        arrays = evaluator.arrays
+        self.goal = new_goal(arrays)
+        self.goal.margin, self.goal.critical_slack = MARGIN * evaluator.typical_minutes, int(evaluator.typical_minutes)
+        self._evaluator, self._task = evaluator, task
+        self._bound = evaluator.parts((*task.bound, *(0,) * SCORE_SIZE)[:SCORE_SIZE])
+        is_last = np.ones(arrays.n_ops, bool)
+        is_last[arrays.before[arrays.job[arrays.before] == np.repeat(arrays.job, np.diff(arrays.before_from))]] = False
+        self._never = np.where(is_last, 0, NEVER)
+        self._promised = np.minimum(arrays.promised[arrays.job] + self._never, NEVER)
+        self._deadline = np.minimum(arrays.deadline[arrays.job] + self._never, NEVER)
+        self._last_ops = np.flatnonzero(is_last)
+        self._pressure = np.ones(arrays.n_ops)
+        if len(task.state.memory) == len(self._last_ops):
+            self._pressure[self._last_ops] = task.state.memory
+
+    @property
+    def memory(self) -> tuple[float, ...]:
+        return tuple(self._pressure[self._last_ops].tolist())
+
+    def _focus(self, best: list[int]) -> tuple[int, list[int]]:
+        """The KPI that was asked for, or the next one that can still improve; and those that count before it."""
+        ranking = self._evaluator.arrays.ranking.tolist()
+        ranks = range(max(self._task.focus, OVERRUN + 1), SCORE_SIZE)
+        rank = next((rank for rank in ranks if best[ranking[rank]] > self._bound[ranking[rank]]), SCORE_SIZE - 1)
+        return ranking[rank], ranking[:rank]
+
+    def aim(self, progress: float) -> None:
+        evaluator, goal, params = self._evaluator, self.goal, self._task.params
+        best, unit = evaluator.candidate.best.score.tolist(), evaluator.typical_minutes
+        focus, earlier = self._focus(best)
+        advance(evaluator.arrays, evaluator.state, evaluator.arrays.n_ops)
+        end = evaluator.state.end[: evaluator.arrays.n_ops]
+
+        # Max tardiness and makespan are the same thing, counted from different dates.
+        dates = {MAX_TARDINESS: self._promised, MAKESPAN: self._never}
+        limit = np.minimum.reduce([self._deadline, *(dates[part] + best[part] for part in earlier if part in dates)])
+        level, reach = np.full_like(end, NEVER), 0
+        if focus in dates:
+            level = dates[focus] + best[focus]
+            reach = 1 + int(params.target_reach * unit * LAST_REACH**progress)
+            reach = min(reach, best[focus] - self._bound[focus])
+        goal.limit, goal.target = limit, level - reach
+
+        # A job that keeps the plan from being a new best weighs more and more, until the search gives way to it.
+        self._pressure += ((end >= level) | (end > limit)) * PRESSURE_RISE
+        self._pressure = 1 + (self._pressure - 1) * PRESSURE_KEPT
+        goal.target_weight = self._pressure
+        goal.limit_weight = self._pressure * LIMIT_WEIGHT
+
+        def weight(part: int, when_later: float) -> float:
+            return 5.0 if part in earlier else 1.0 if part == focus else when_later
+
+        goal.hold_weight = 10.0 if best[OVERRUN] == 0 else 50.0
+        goal.flow_weight = params.flow_weight
+        goal.late_weight = unit * weight(LATE_JOBS, 0)
+        goal.tardiness_weight = weight(TOTAL_TARDINESS, 0.02 * weight(LATE_JOBS, 0))
+        goal.promised = self._promised if goal.tardiness_weight else np.full_like(end, NEVER)
+        goal.setup_weight = weight(SETUP_TIME, params.setup_weight)

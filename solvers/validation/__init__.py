@@ -1,0 +1,1 @@
+"""The refusal of a problem that is malformed, or that no plan could keep."""

@@ -1,0 +1,49 @@
+"""Plans and replans in this process, by the list rules and the old plan alone."""
+
+from orchestrator.inputs.load import load_source
+from orchestrator.planning.options import Options
+from orchestrator.planning.planner import Planner
+from orchestrator.planning.progress import Progress
+from orchestrator.reports.folder import write_plan
+from orchestrator.workflows.replan.prepare import Request, prepare
+from orchestrator.workflows.replan.revision import Revision
+from solvers.model.problem import Problem
+from tests.plans import on_paper, plan_of
+
+
+def solved(source, folder):
+    """`source` is a problem, or the path of a plant."""
+    loaded = None if isinstance(source, Problem) else load_source(source)
+    plan = Planner(loaded.problem if loaded else source, Options(strategy="edd"), Progress()).finish()
+    write_plan(plan, folder, loaded and loaded.tables)
+    return plan
+
+
+def written(folder, problem, *placements):
+    write_plan(plan_of(problem, on_paper(problem, *placements)), folder)
+
+
+def replanned(folder, now, freeze="0", **files):
+    """In place. Each file is a path, or the text of a CSV file."""
+    for name, content in files.items():
+        if isinstance(content, str):
+            files[name] = folder / f"given-{name}.csv"
+            files[name].write_text(content)
+    plant, baseline, _ = prepare(Request(folder, str(now), str(freeze), **files), print)
+    planner, revision = Planner(plant.problem, Options(strategy="edd"), Progress()), Revision(baseline, None)
+    planner.offer(revision.start)
+    plan = revision.revised(planner.finish())
+    write_plan(plan, folder, plant.tables)
+    return plan
+
+
+def times(plan):
+    return {run.id: (run.machine, run.start, run.end) for run in plan.schedule.operations}
+
+
+def runs(plan):
+    return {run.id: run for run in plan.schedule.operations}
+
+
+def notices(plan):
+    return "\n".join(plan.changes.notices)

@@ -1,0 +1,46 @@
+"""What every improving method must do, slice by slice."""
+
+import pytest
+
+from orchestrator.example import example_plant
+from solvers.executor import METHODS, perform, prepare
+from solvers.model.tasks import BuildList, RolloutStep, SearchSlice
+from tests.builders import checked, searched
+from tests.random_problems import random_problem
+
+
+@pytest.fixture(scope="module")
+def plant():
+    return prepare(example_plant(lots=10))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_best_plan_is_valid_and_no_worse_than_the_start(method):
+    for seed in range(40):
+        evaluator = prepare(random_problem(seed))
+        start, reply = perform(evaluator, BuildList(rule="spt")).best, searched(evaluator, method, 5_000)
+        assert (0, *checked(evaluator, reply.best.solution).kpis.score()) == reply.best.score <= start.score
+        checked(evaluator, reply.state.current)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_slice_does_not_depend_on_what_the_worker_did_before(method, plant):
+    first = searched(plant, method, 100_000)
+    second = SearchSlice(method=method, state=first.state, seed=2, work=100_000)
+    assert perform(plant, second) == perform(prepare(plant.problem), second)
+
+
+@pytest.mark.parametrize("backward", [False, True])
+def test_a_rollout_step_gives_the_same_however_it_is_split(backward, plant):
+    start = perform(plant, BuildList(rule="spt")).best
+
+    def step(parts):
+        tasks = [
+            RolloutStep(incumbent=start.solution, fixed=3, backward=backward, part=n, parts=parts, work=1)
+            for n in range(parts)
+        ]
+        replies = [perform(plant, task) for task in tasks]
+        return min(replies, key=lambda reply: (reply.best.score, reply.rank)).best, sum(reply.work for reply in replies)
+
+    assert step(1) == step(2) == step(5)
+    assert step(1)[0].score < start.score

@@ -1,0 +1,30 @@
+import pytest
+
+from solvers.construction.lists import best_list
+from solvers.decomposition import cells as splitting
+from solvers.decomposition.subproblems import cut, join
+from solvers.executor import prepare
+from solvers.kernel.compiler.bundle import zeros
+from solvers.model.params import Params
+from tests.builders import checked, lines_with_shared_rooms
+
+
+@pytest.fixture(autouse=True)
+def small_cells(monkeypatch):
+    monkeypatch.setattr(splitting, "LEAST_OPS", 10)
+
+
+def test_lines_are_split_by_dealing_out_the_rooms_that_they_share():
+    whole = prepare(lines_with_shared_rooms(lines=3, lots=6))
+    cells = splitting.cells(whole)
+    assert [(len(cell.ops), len(cell.machines)) for cell in cells] == [(12, 3)] * 3
+    assert len(frozenset().union(*(cell.machines for cell in cells))) == 9
+    parts = [cut(whole, cell.ops, cell.machines, zeros(36)) for cell in cells]
+    benches = [prepare(part.problem) for part in parts]
+    plans = [best_list(evaluator, Params()) for evaluator in benches]
+    joined = join(whole, list(zip(parts, benches, [plan.solution for plan in plans], strict=True)))
+    assert checked(whole, joined).kpis.makespan == max(plan.score[3] for plan in plans)
+
+
+def test_a_plant_that_holds_together_is_not_split():
+    assert splitting.cells(prepare(lines_with_shared_rooms(lines=1, lots=30))) == []
