@@ -12,12 +12,12 @@ from base64 import b64decode
 from msgspec import json, msgpack
 from msgspec.structs import replace
 
-from orchestrator.cluster.connection import Link
+from orchestrator.cluster.async_connection import AsyncServerConnection
 from solvers import executor as perform
 from solvers.model.tasks import Reply, Request, RolloutStep
 from workers import keys, wire
 from workers.address import Address, parse_address
-from workers.connection import Server
+from workers.connection import ServerConnection
 
 SLOTS_A_WORKER = 4
 SAMPLE_SECONDS = 0.01
@@ -27,13 +27,13 @@ class ProblemGone(Exception):
     """The run has given up on the task."""
 
 
-class Understudy:
+class ReplySimulator:
     def __init__(self, address: Address) -> None:
-        self._server = Server(address)
+        self._server = ServerConnection(address)
         self._prepared: dict[str, perform.Prepared] = {}
         self._samples: dict[tuple[object, ...], tuple[Request, Reply, float]] = {}
 
-    def answer(self, run: str, task: wire.Task) -> tuple[Reply, float]:
+    def answer(self, run: str, task: wire.TaskMessage) -> tuple[Reply, float]:
         """And the seconds that it would have taken."""
         request = task.request
         sort = (request.backward, request.parts) if isinstance(request, RolloutStep) else (request.method,)
@@ -45,7 +45,7 @@ class Understudy:
         work = min(request.work, round(reply.work * request.seconds / SAMPLE_SECONDS))
         return replace(reply, work=work), min(request.seconds, SAMPLE_SECONDS * request.work / max(1, reply.work))
 
-    def _sample(self, run: str, task: wire.Task) -> tuple[Request, Reply, float]:
+    def _sample(self, run: str, task: wire.TaskMessage) -> tuple[Request, Reply, float]:
         if task.problem not in self._prepared:
             [data] = self._server.call(("GET", keys.problem(run, task.problem)))
             if data is None:
@@ -58,35 +58,37 @@ class Understudy:
         return request, perform.perform(self._prepared[task.problem], request), time.monotonic() - started
 
 
-async def slot(address: Address, understudy: Understudy, paced: bool) -> None:
-    link = Link(address)
+async def slot(address: Address, simulator: ReplySimulator, paced: bool) -> None:
+    connection = AsyncServerConnection(address)
     while True:
-        [(_, data)] = await link.call(("BRPOP", keys.queue(wire.build()), 0))
+        [(_, data)] = await connection.call(("BRPOP", keys.queue(wire.build()), 0))
         message = json.decode(data)
         run, serial = keys.split_task_id(message["headers"]["id"])
         task = wire.read_task(msgpack.decode(b64decode(message["body"]))[0][0])
-        if await link.call(("EXISTS", keys.run(run))) == [0]:
+        if await connection.call(("EXISTS", keys.run(run))) == [0]:
             continue
         try:
-            reply, seconds = understudy.answer(run, task)
+            reply, seconds = simulator.answer(run, task)
         except ProblemGone:
             continue
         if paced:
             await asyncio.sleep(seconds)
         outcome = wire.pack(wire.Done(serial, reply, seconds))
-        await link.call(("RPUSH", keys.replies(run), outcome), ("EXPIRE", keys.replies(run), keys.DATA_EXPIRY))
+        await connection.call(("RPUSH", keys.replies(run), outcome), ("EXPIRE", keys.replies(run), keys.DATA_EXPIRY))
 
 
 async def main(url: str, slots: int, paced: bool) -> None:
     address = parse_address(url)
     perform.warm_up(print)
-    understudy = Understudy(address)
-    serving = asyncio.gather(*(slot(address, understudy, paced) for _ in range(slots)))
+    simulator = ReplySimulator(address)
+    serving = asyncio.gather(*(slot(address, simulator, paced) for _ in range(slots)))
     await asyncio.sleep(0.5)  # for them to connect
     workers = [
         wire.Announcement(f"light{n}", wire.build(), SLOTS_A_WORKER, "ready") for n in range(slots // SLOTS_A_WORKER)
     ]
-    await Link(address).call(("ZADD", keys.WORKERS, *(word for one in workers for word in ("+inf", wire.pack(one)))))
+    await AsyncServerConnection(address).call(
+        ("ZADD", keys.WORKERS, *(word for one in workers for word in ("+inf", wire.pack(one))))
+    )
     await serving
 
 

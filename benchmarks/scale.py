@@ -47,7 +47,7 @@ MOST_SLOTS = 5_000  # the projection goes no further than ten times what was tri
 
 
 @dataclass(frozen=True)
-class Load:
+class Traffic:
     seconds: float
     tasks: int
     busy_seconds: float  # of all slots together
@@ -60,11 +60,11 @@ class Load:
 
 
 @dataclass(frozen=True)
-class Case:
+class Measurement:
     name: str
     gap: float  # seconds that a real slot loses on each slice
-    flood: Load
-    paced: Load
+    flood: Traffic
+    paced: Traffic
 
     @property
     def cost(self) -> float:
@@ -127,7 +127,7 @@ def light_cluster(mode: str) -> Iterator[str]:
             raise SystemExit("The light workers stopped.")
 
 
-async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -> Load:
+async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -> Traffic:
     def server_totals() -> tuple[float, int]:
         info = redis.Redis.from_url(url).info()
         return info["used_cpu_sys"] + info["used_cpu_user"], info["total_net_input_bytes"]
@@ -155,7 +155,7 @@ async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -
     if slices_only and tasks < SLOTS:
         raise SystemExit("Not every slot has answered. Use a quieter machine, or more --seconds.")
     busy = (counts["microseconds/search"] + counts["microseconds/rollout"]) / 1e6
-    return Load(wall, tasks, busy, own_cpu, redis_cpu, round(received))
+    return Traffic(wall, tasks, busy, own_cpu, redis_cpu, round(received))
 
 
 async def gaps(problems: list[Problem]) -> list[float]:
@@ -173,26 +173,28 @@ async def gaps(problems: list[Problem]) -> list[float]:
     return found
 
 
-def measured(case: Case) -> list[str]:
-    flood, paced = case.flood, case.paced
+def measured(measurement: Measurement) -> list[str]:
+    flood, paced = measurement.flood, measurement.paced
     return [
-        case.name,
+        measurement.name,
         f"{flood.tasks / flood.seconds:,.0f}",
         f"{flood.each(flood.bytes):,.0f}",
         *(
             f"{1000 * seconds:.2f}"
-            for seconds in (flood.each(flood.orchestrator_cpu), flood.each(flood.redis_cpu), case.gap)
+            for seconds in (flood.each(flood.orchestrator_cpu), flood.each(flood.redis_cpu), measurement.gap)
         ),
-        f"{1 - case.idle / paced.seconds:.0%}",
+        f"{1 - measurement.idle / paced.seconds:.0%}",
     ]
 
 
-def projected(case: Case) -> list[str]:
-    megabits = 8 * case.flood.each(case.flood.bytes) * SLOTS / slice_seconds(SLOTS) / 1e6
+def projected(measurement: Measurement) -> list[str]:
+    megabits = 8 * measurement.flood.each(measurement.flood.bytes) * SLOTS / slice_seconds(SLOTS) / 1e6
     figures = [
-        text for limit in TIME_LIMITS for text in (f"{case.projected(SLOTS, limit):.1%}", case.most_cores(limit))
+        text
+        for limit in TIME_LIMITS
+        for text in (f"{measurement.projected(SLOTS, limit):.1%}", measurement.most_cores(limit))
     ]
-    return [case.name, *figures, f"{megabits:,.0f}"]
+    return [measurement.name, *figures, f"{megabits:,.0f}"]
 
 
 def main() -> None:
@@ -207,17 +209,17 @@ def main() -> None:
     for mode, length in (("flood", seconds / 4), ("paced", seconds)):
         with light_cluster(mode) as url:
             loads.append([asyncio.run(drive(url, one, length, mode == "flood")) for one in problems.values()])
-    cases = [Case(*parts) for parts in zip(problems, lost, *loads, strict=True)]
+    measurements = [Measurement(*parts) for parts in zip(problems, lost, *loads, strict=True)]
 
     print(f"Measured with {SLOTS} light slots, on {hardware()}:\n")
     costs = ["orchestrator ms a task", "Redis ms a task", "ms that a real slot loses a task"]
     header = ["synthetic problem", "tasks a second", "bytes a task", *costs, f"busy in {seconds:g} s of auto"]
-    print(table(header, map(measured, cases)))
+    print(table(header, map(measured, measurements)))
     print("\nProjection, not a measurement:\n")
     limits = [
         f"{what} in {limit} s" for limit in TIME_LIMITS for what in (f"{SLOTS} cores busy", f"cores {BUSY:.0%} busy")
     ]
-    print(table(["synthetic problem", *limits, f"Mbit/s into Redis at {SLOTS}"], map(projected, cases)))
+    print(table(["synthetic problem", *limits, f"Mbit/s into Redis at {SLOTS}"], map(projected, measurements)))
 
 
 if __name__ == "__main__":

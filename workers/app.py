@@ -10,9 +10,9 @@ from kombu import Queue
 
 from workers import keys, wire
 from workers.address import Address
-from workers.connection import Server
+from workers.connection import ServerConnection
 from workers.envelope import TASK_NAME
-from workers.tasks import Performer
+from workers.tasks import TaskHandler
 
 
 class PromptConsumer(Consumer):  # type: ignore[misc]
@@ -29,7 +29,7 @@ class PromptConsumer(Consumer):  # type: ignore[misc]
 
 def create_app(address: Address, task_limit: float) -> Any:
     queue = keys.queue(wire.build())
-    performer = Performer(Server(address))
+    handler = TaskHandler(ServerConnection(address))
     app = Celery("pharmsched", fixups=[])
     app.conf.update(
         broker_url=address.celery_url(),
@@ -64,11 +64,11 @@ def create_app(address: Address, task_limit: float) -> Any:
     class ReportingRequest(Request):  # type: ignore[misc]
         def on_failure(self, exc_info: Any, *args: Any, **kwargs: Any) -> None:
             error = getattr(exc_info.exception, "exc", exc_info.exception)
-            performer.report_lost(str(self.id), f"{type(error).__name__}: {error}")
+            handler.report_lost(str(self.id), f"{type(error).__name__}: {error}")
             super().on_failure(exc_info, *args, **kwargs)
 
     def perform(task: Any, data: bytes) -> None:
-        performer.handle(str(task.request.id), data)
+        handler.handle(str(task.request.id), data)
 
     app.task(perform, name=TASK_NAME, bind=True, shared=False, Request=ReportingRequest)
     return app

@@ -12,7 +12,7 @@ Command = tuple[str | bytes | int | float, ...]
 SERVER_ERRORS = (RedisError, OSError)
 
 
-class Server:
+class ServerConnection:
     """Pipelines commands on a bare connection, which costs a fraction of redis-py's client. For one thread."""
 
     def __init__(self, address: Address, timeout: float = 3.0) -> None:

@@ -19,7 +19,7 @@ end
 """
 
 
-def enclose(task: bytes, task_id: str, queue: str, sent: float = 0.0) -> bytes:
+def celery_message(task: bytes, task_id: str, queue: str, sent: float = 0.0) -> bytes:
     """`sent` is the server's time."""
     return json.encode(
         {

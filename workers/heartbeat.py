@@ -9,14 +9,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from workers import keys, wire
-from workers.connection import SERVER_ERRORS, Server
+from workers.connection import SERVER_ERRORS, ServerConnection
 
 INTERVAL = 1.0
 EXPIRY = 6
 
 
 class Heartbeat:
-    def __init__(self, server: Server, slots: int, health_file: Path | None = None) -> None:
+    def __init__(self, server: ServerConnection, slots: int, health_file: Path | None = None) -> None:
         self.name = f"{os.getpid()}-{secrets.token_hex(2)}@{socket.gethostname()}"
         self._server = server
         self._slots = slots

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from solvers.errors import SystemFailure
 from workers.address import Address
-from workers.connection import SERVER_ERRORS, Server
+from workers.connection import SERVER_ERRORS, ServerConnection
 from workers.environment import isolate
 from workers.heartbeat import Heartbeat
 from workers.logs import log_to_stderr
@@ -26,7 +26,7 @@ def serve(
     isolate(os.environ)
     log_to_stderr(address.redact)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Celery installs its own handler
-    heartbeat = Heartbeat(Server(address), slots, health_file)
+    heartbeat = Heartbeat(ServerConnection(address), slots, health_file)
     _join(heartbeat, address, grace)
 
     def on_compile(line: str) -> None:

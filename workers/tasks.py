@@ -8,15 +8,15 @@ from solvers import executor as perform
 from solvers.errors import PharmschedError
 from workers import keys, wire
 from workers.cache import ProblemCache
-from workers.connection import SERVER_ERRORS, Server
+from workers.connection import SERVER_ERRORS, ServerConnection
 
 log = logging.getLogger(__name__)
 
 
-class Performer:
+class TaskHandler:
     """Answers tasks on the list of their run. Where the server is away it gives up: the run sends them again."""
 
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: ServerConnection) -> None:
         self._server = server
         self._problems = ProblemCache[perform.Prepared]()
 

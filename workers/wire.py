@@ -20,7 +20,7 @@ class WireError(Exception):
     """A message cannot be read. The text completes "the message is ..."."""
 
 
-class Task(Record, frozen=True):
+class TaskMessage(Record, frozen=True):
     problem: str
     request: Request
 
@@ -53,7 +53,7 @@ class Announcement(Record, frozen=True, forbid_unknown_fields=False):
     state: WorkerState
 
 
-class Reader(Generic[Message]):
+class MessageDecoder(Generic[Message]):
     """Decodes and type-checks one kind of message."""
 
     def __init__(self, kind: object) -> None:
@@ -72,10 +72,10 @@ class Reader(Generic[Message]):
 
 _ENCODER = msgpack.Encoder(enc_hook=lambda scalar: scalar.item())  # numpy's
 _FRAME = msgpack.Decoder(tuple[int, Raw])
-read_problem = Reader[Problem](Problem)
-read_task = Reader[Task](Task)
-read_outcome = Reader[Outcome](Outcome)
-read_announcement = Reader[Announcement](Announcement)
+read_problem = MessageDecoder[Problem](Problem)
+read_task = MessageDecoder[TaskMessage](TaskMessage)
+read_outcome = MessageDecoder[Outcome](Outcome)
+read_announcement = MessageDecoder[Announcement](Announcement)
 
 
 def pack(message: Struct) -> bytes:

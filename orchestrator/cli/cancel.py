@@ -17,7 +17,7 @@ def cancel(run_id: str, broker: str) -> None:
     from orchestrator.metrics import store
     from workers.address import parse_address
 
-    with store.visiting(parse_address(broker)) as server:
+    with store.connected(parse_address(broker)) as server:
         run = store.cancel(server, run_id)
     if run.state == "lost":
         say(f"Run {run.id} on {run.host} has gone silent. If it comes back, it will stop.")

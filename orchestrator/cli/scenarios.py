@@ -36,24 +36,26 @@ def scenarios(
     from orchestrator.runs.folder import RunFolder
     from orchestrator.workflows.scenarios.budget import read_limit
     from orchestrator.workflows.scenarios.folders import require_room
-    from orchestrator.workflows.scenarios.records import NIGHT
-    from orchestrator.workflows.scenarios.scenario_file import read_night_file
+    from orchestrator.workflows.scenarios.records import SCENARIO_SET
+    from orchestrator.workflows.scenarios.scenario_file import read_scenario_file
     from orchestrator.workflows.scenarios.terminal import checked_text
 
     options, site, limit = chosen_options(given), chosen_site(given), read_limit(until, total_time)
-    read = read_night_file(file, options)
+    read = read_scenario_file(file, options)
     options = replace(options, objectives=())  # They are the base's now, and a scenario may have its own.
     for warning in read.warnings:
         say(f"Warning: {warning}", err=True)
     inputs = [*read.files, *filter(None, [given["params"]])]
     if out:
-        require_room(out, read.night, inputs)
+        require_room(out, read.scenario_set, inputs)
     if check or out is None:
-        say(checked_text(read.night))
+        say(checked_text(read.scenario_set))
         return
     end = f", until {limit.until:%A %H:%M}" if limit.until else ""
-    say(f"The file has no mistakes. Making {len(read.night.scenarios):,} plans{end}.", err=True)
-    with RunFolder.create(out, "scenarios", options, inputs=inputs, settings=limit, records={NIGHT: read.night}) as run:
+    say(f"The file has no mistakes. Making {len(read.scenario_set.scenarios):,} plans{end}.", err=True)
+    with RunFolder.create(
+        out, "scenarios", options, inputs=inputs, settings=limit, records={SCENARIO_SET: read.scenario_set}
+    ) as run:
         sys.exit(carry_on(run, site, started))
 
 

@@ -8,7 +8,7 @@ from orchestrator.cli.service_options import broker_option
 from orchestrator.cli.text import say
 
 if TYPE_CHECKING:
-    from orchestrator.metrics.records import Capacity, Run
+    from orchestrator.metrics.records import Capacity, RunStatus
 
 STATUS_FORMAT = "pharmsched-status/1"
 ENDED_RUNS_SHOWN = 10
@@ -29,7 +29,7 @@ def status(broker: str, as_json: bool) -> None:
     from workers.address import parse_address
 
     address = parse_address(broker)
-    with store.visiting(address) as server:
+    with store.connected(address) as server:
         runs = store.read_history(server).runs
         capacity, now = store.read_capacity(server, runs), seconds_of(server.call(("TIME",))[0])
     if as_json:
@@ -48,7 +48,7 @@ def _capacity(capacity: "Capacity") -> list[str]:
     ]
 
 
-def _runs(runs: list["Run"], now: float) -> str:
+def _runs(runs: list["RunStatus"], now: float) -> str:
     running = [run for run in runs if run.state == "running"]
     rows = [
         [

@@ -24,67 +24,67 @@ class Cluster:
         self,
         address: Address,
         notify: Callable[[str], None],
-        patience: Timeouts,
+        timeouts: Timeouts,
         check_embedded: Callable[[], None] | None = None,
     ) -> None:
         self.run_id = secrets.token_hex(6)
         self.address, self.embedded = address, check_embedded is not None
         self._notify = notify
-        self._courier = BrokerTransport(self.run_id, address, notify, patience, check_embedded)
+        self._transport = BrokerTransport(self.run_id, address, notify, timeouts, check_embedded)
         self._failure: Exception | None = None
         self._running = asyncio.create_task(self._run())
 
     @property
     def slots(self) -> int:
         """How many tasks the live workers can run at a time; at least 1."""
-        return max(1, self._courier.roster.slots)
+        return max(1, self._transport.membership.slots)
 
     @property
     def counts(self) -> Counter[str]:
         """See Tally."""
-        return self._courier.ledger.tally.counts
+        return self._transport.tasks.counters.counts
 
     @property
     def pending(self) -> int:
         """How many tasks await an answer."""
-        return self._courier.ledger.pending
+        return self._transport.tasks.pending
 
     @property
     def last_answer(self) -> float:
         """When a task last came back done, by now(); 0 if none has."""
-        return self._courier.ledger.last_answer
+        return self._transport.tasks.last_answer
 
     def now(self) -> float:
         """The server's time."""
-        return self._courier.clock.now()
+        return self._transport.clock.now()
 
     def report_with(self, report: Callable[[], list[Command]]) -> None:
         """The commands are sent twice a second, and once more when the run leaves."""
-        self._courier.report = report
+        self._transport.report = report
 
     def on_cancel(self, stop: Callable[[], None]) -> None:
         """Called, again and again, once `pharmsched cancel` has named this run."""
-        self._courier.on_cancel = stop
+        self._transport.on_cancel = stop
 
     async def ready(self) -> None:
         """Returns once workers can take tasks. Raises SystemFailure if they never will."""
-        await self._courier.roster.staffed.wait()
+        await self._transport.membership.has_workers.wait()
         if self._failure:
             raise self._failure
 
     def share(self, problem: Problem) -> ProblemKey:
         """Makes the problem known to the workers, until forget() has been called as often as this."""
-        self._courier.ledger.changed.set()
-        return self._courier.shelf.add(problem)
+        self._transport.tasks.changed.set()
+        return self._transport.problems.add(problem)
 
     def forget(self, key: ProblemKey) -> None:
         """Tasks already submitted keep the problem for as long as they need it."""
-        self._courier.ledger.changed.set()
-        self._courier.shelf.release(key)
+        self._transport.tasks.changed.set()
+        self._transport.problems.release(key)
 
     def submit(self, key: ProblemKey, request: Request) -> asyncio.Future[Reply]:
         """Tasks start in the order submitted, once the caller yields to the loop. Cancel the future to abandon one."""
-        future = self._courier.ledger.add(key, request)
+        future = self._transport.tasks.add(key, request)
         if self._failure:
             future.set_exception(self._failure)
         return future
@@ -93,19 +93,19 @@ class Cluster:
         """Cancels what is pending and removes the run from the server."""
         failed = self._failure is not None
         self._running.cancel()
-        self._courier.ledger.end(None)
+        self._transport.tasks.end(None)
         self._stop(SystemFailure(f"Run {self.run_id} has left the cluster."))
         await asyncio.wait([self._running])
-        if not await self._courier.sign_off() and not failed:
+        if not await self._transport.deregister() and not failed:
             self._notify(f"Warning: the broker at {self.address} did not take this run's result for its metrics.")
 
     async def _run(self) -> None:
         try:
-            await self._courier.run()
+            await self._transport.run()
         except Exception as error:
             self._stop(error)
 
     def _stop(self, failure: Exception) -> None:
         self._failure = self._failure or failure
-        self._courier.ledger.end(self._failure)
-        self._courier.roster.staffed.set()  # wakes ready(), which finds the failure
+        self._transport.tasks.end(self._failure)
+        self._transport.membership.has_workers.set()  # wakes ready(), which finds the failure

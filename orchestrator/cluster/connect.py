@@ -12,15 +12,15 @@ from workers.environment import slot_count
 
 @asynccontextmanager
 async def open_cluster(
-    broker: str | None, workers: int | None, notify: Callable[[str], None], patience: Timeouts | None = None
+    broker: str | None, workers: int | None, notify: Callable[[str], None], timeouts: Timeouts | None = None
 ) -> AsyncIterator[Cluster]:
     """Returns at once; await Cluster.ready() for the workers. `workers` counts only where there is no broker."""
-    patience = patience or Timeouts()
+    timeouts = timeouts or Timeouts()
     async with AsyncExitStack() as stack:
         if broker is None:
             embedded = stack.enter_context(start_embedded(slot_count(workers)))
-            cluster = Cluster(Address(socket=str(embedded.socket)), notify, patience, embedded.check)
+            cluster = Cluster(Address(socket=str(embedded.socket)), notify, timeouts, embedded.check)
         else:
-            cluster = Cluster(parse_address(broker), notify, patience)
+            cluster = Cluster(parse_address(broker), notify, timeouts)
         stack.push_async_callback(cluster.close)
         yield cluster

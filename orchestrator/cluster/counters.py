@@ -6,14 +6,14 @@ from typing import Literal, get_args
 
 from solvers.model.tasks import Request
 
-Ending = Literal["done", "failed", "lost", "cancelled"]  # of one try
+TryOutcome = Literal["done", "failed", "lost", "cancelled"]  # of one try
 Reason = Literal["failed", "lost", "broker"]  # for another try
 
 KINDS = tuple(str(request.__struct_config__.tag) for request in get_args(Request))
 DURATIONS = (0.005, 0.025, 0.1, 0.3, 1.0, 2.5, 8.0, 60.0)  # upper bounds, in seconds
 
 
-class Tally:
+class TaskCounters:
     """The names of the counts are stored in Redis, and read by other builds: add to them, but change none."""
 
     def __init__(self) -> None:
@@ -26,7 +26,7 @@ class Tally:
         self.counts[f"microseconds/{kind}"] += round(seconds * 1e6)
         self.counts["evaluations"] += evaluations
 
-    def ended(self, kind: str, ending: Ending) -> None:
+    def ended(self, kind: str, ending: TryOutcome) -> None:
         self.counts[f"tasks/{kind}/{ending}"] += 1
 
     def resubmitted(self, reason: Reason, tasks: int = 1) -> None:

@@ -10,13 +10,13 @@ from workers.address import Address
 
 
 class Membership:
-    def __init__(self, address: Address, notify: Callable[[str], None], patience: Timeouts, embedded: bool) -> None:
+    def __init__(self, address: Address, notify: Callable[[str], None], timeouts: Timeouts, embedded: bool) -> None:
         self.slots = 0
         self.compiling = False
-        self.staffed = asyncio.Event()  # set once there has been a ready worker
+        self.has_workers = asyncio.Event()  # set once there has been a ready worker
         self._address = address
         self._notify = notify
-        self._patience = patience
+        self._timeouts = timeouts
         self._embedded = embedded
         self._absent = 0.0
         self._said = ""
@@ -30,26 +30,26 @@ class Membership:
         self._absent = self._absent + elapsed if needed and not ours else 0.0
         if self.slots:
             self._said = ""
-            self.staffed.set()
+            self.has_workers.set()
         elif needed and self.compiling:
             self._say("Waiting for the workers, which are compiling their kernels. This happens once.")
-        elif self._absent > self._patience.grace:
-            self._complain(strangers=len(everyone))
+        elif self._absent > self._timeouts.grace:
+            self._handle_absence(other_builds=len(everyone))
 
-    def _complain(self, strangers: int) -> None:
-        if self._absent <= self._patience.outage:
-            if self.staffed.is_set():
-                self._say(f"All workers have left. Waiting up to {self._patience.outage:g} s for one to join.")
+    def _handle_absence(self, other_builds: int) -> None:
+        if self._absent <= self._timeouts.outage:
+            if self.has_workers.is_set():
+                self._say(f"All workers have left. Waiting up to {self._timeouts.outage:g} s for one to join.")
                 return
-            if self._embedded and not strangers:
+            if self._embedded and not other_builds:
                 return
-        if strangers:
+        if other_builds:
             raise SystemFailure(
                 f"There are no workers for this build of pharmsched ({wire.build()}) at {self._address}, "
-                f"only {strangers} of another version. Install the same version on every machine."
+                f"only {other_builds} of another version. Install the same version on every machine."
             )
         if self._embedded:
-            raise SystemFailure(f"The embedded workers have not answered for {self._patience.outage:g} s.")
+            raise SystemFailure(f"The embedded workers have not answered for {self._timeouts.outage:g} s.")
         raise SystemFailure(
             f"There are no workers at {self._address}. Start some with `pharmsched worker --broker URL`, "
             "or leave out --broker and PHARMSCHED_BROKER to work on this machine."

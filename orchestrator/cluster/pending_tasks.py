@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from orchestrator.cluster.counters import Reason, Tally
+from orchestrator.cluster.counters import Reason, TaskCounters
 from orchestrator.cluster.problem_store import ProblemKey, ProblemStore
 from orchestrator.cluster.server_clock import ServerClock
 from orchestrator.cluster.timeouts import Timeouts
@@ -13,13 +13,13 @@ from solvers.errors import SystemFailure
 from solvers.model.tasks import Reply, Request
 from workers import keys, wire
 from workers.connection import Command
-from workers.envelope import enclose
+from workers.envelope import celery_message
 
 BATCH_BYTES = 500_000
 
 
 @dataclass(eq=False, slots=True)
-class Pending:
+class PendingTask:
     number: int
     kind: str
     problem: ProblemKey
@@ -33,36 +33,36 @@ class Pending:
 
 class PendingTasks:
     def __init__(
-        self, run_id: str, shelf: ProblemStore, clock: ServerClock, notify: Callable[[str], None], patience: Timeouts
+        self, run_id: str, problems: ProblemStore, clock: ServerClock, notify: Callable[[str], None], timeouts: Timeouts
     ) -> None:
         self.queue = keys.queue(wire.build())
         self.changed = asyncio.Event()  # there may be something to send
         self.last_serial = 0
-        self.tally = Tally()
+        self.counters = TaskCounters()
         self.last_answer = 0.0  # by the server's clock
         self._clock = clock
         self._first_waiting = 0
         self._run_id = run_id
-        self._shelf = shelf
+        self._problems = problems
         self._notify = notify
-        self._patience = patience
+        self._timeouts = timeouts
         self._submitted = 0
-        self._backlog: deque[Pending] = deque()
-        self._sent: dict[int, Pending] = {}  # by the serial of the latest try
-        self._by_serial: dict[int, Pending] = {}
+        self._backlog: deque[PendingTask] = deque()
+        self._sent: dict[int, PendingTask] = {}  # by the serial of the latest try
+        self._by_serial: dict[int, PendingTask] = {}
         self._withdrawn: list[bytes] = []
-        self._complaints: set[str] = set()
+        self._warnings: set[str] = set()
 
     @property
     def pending(self) -> int:
         return len(self._sent) + len(self._backlog)
 
     def add(self, problem: ProblemKey, request: Request) -> asyncio.Future[Reply]:
-        task = wire.pack(wire.Task(problem, request))
-        self._shelf.hold(problem)
+        task = wire.pack(wire.TaskMessage(problem, request))
+        self._problems.hold(problem)
         self._submitted += 1
         future = asyncio.get_running_loop().create_future()
-        pending = Pending(self._submitted, wire.kind_of(request), problem, task, future)
+        pending = PendingTask(self._submitted, wire.kind_of(request), problem, task, future)
         pending.future.add_done_callback(lambda _: self._close(pending))
         self._backlog.append(pending)
         self.changed.set()
@@ -89,18 +89,18 @@ class PendingTasks:
             commands += [("LPUSH", self.queue, *messages), ("EXPIRE", self.queue, keys.DATA_EXPIRY)]
         return commands
 
-    def settle(self, data: bytes) -> None:
+    def receive(self, data: bytes) -> None:
         try:
             outcome = wire.read_outcome(data)
         except wire.WireError as error:
-            self._complain(f"Dropped a worker's reply that is {error}.")
+            self._warn(f"Dropped a worker's reply that is {error}.")
             return
         pending = self._by_serial.get(outcome.serial)
         if pending is None or pending.future.done():
             return
         if isinstance(outcome, wire.Done):
             self._sent.pop(outcome.serial, None)
-            self.tally.done(pending.kind, outcome.seconds, outcome.reply.evaluations)
+            self.counters.done(pending.kind, outcome.seconds, outcome.reply.evaluations)
             self.last_answer = self._clock.now()
             pending.future.set_result(outcome.reply)
         elif outcome.serial not in self._sent:
@@ -108,22 +108,22 @@ class PendingTasks:
         elif isinstance(outcome, wire.Failed):
             self._retry(outcome.serial, "failed", outcome.cause)
         else:
-            self._shelf.resend(pending.problem)
+            self._problems.resend(pending.problem)
             self._retry(outcome.serial, "broker", "the server did not have its problem")
 
-    def age(self, first_waiting: int, elapsed: float) -> None:
+    def expire_leases(self, first_waiting: int, elapsed: float) -> None:
         """Runs down the leases of the tasks that have left the queue: those with a serial below `first_waiting`."""
         self._first_waiting = first_waiting
         for serial, pending in list(self._sent.items()):
             if serial < first_waiting and not pending.future.done():
                 pending.unanswered += elapsed
-                lease = self._patience.lease * (1 + pending.failures / 2)
+                lease = self._timeouts.lease * (1 + pending.failures / 2)
                 if pending.unanswered > lease:
                     self._retry(serial, "lost", f"its worker did not answer in {lease:g} s")
 
     def resend(self) -> None:
         """After trouble with the server, which is no task's fault."""
-        self.tally.resubmitted("broker", len(self._sent))
+        self.counters.resubmitted("broker", len(self._sent))
         self._withdrawn += [pending.message for pending in self._sent.values()]
         self._backlog.extendleft(reversed(self._sent.values()))
         self._sent.clear()
@@ -137,31 +137,33 @@ class PendingTasks:
             elif not pending.future.done():
                 pending.future.set_exception(error)
 
-    def _send(self, pending: Pending) -> bytes:
+    def _send(self, pending: PendingTask) -> bytes:
         self.last_serial = serial = self.last_serial + 1
         pending.serials.append(serial)
         pending.unanswered = 0.0
-        pending.message = enclose(pending.task, keys.task_id(self._run_id, serial), self.queue, self._clock.now())
+        pending.message = celery_message(
+            pending.task, keys.task_id(self._run_id, serial), self.queue, self._clock.now()
+        )
         self._sent[serial] = self._by_serial[serial] = pending
         return pending.message
 
     def _retry(self, serial: int, reason: Reason, cause: str) -> None:
         pending = self._sent.pop(serial)
-        self.tally.ended(pending.kind, "lost" if reason == "lost" else "failed")
+        self.counters.ended(pending.kind, "lost" if reason == "lost" else "failed")
         pending.failures += 1
-        if pending.failures >= self._patience.tries:
+        if pending.failures >= self._timeouts.tries:
             name = f"Task {pending.number} ({pending.kind}) of run {self._run_id}"
             failure = SystemFailure(f"{name} failed {pending.failures} times. The last time: {cause}")
             pending.future.set_exception(failure)
             return
-        self.tally.resubmitted(reason)
-        self._complain(f"Sending a task again: {cause}")
+        self.counters.resubmitted(reason)
+        self._warn(f"Sending a task again: {cause}")
         self._backlog.appendleft(pending)
         self.changed.set()
 
-    def _close(self, pending: Pending) -> None:
+    def _close(self, pending: PendingTask) -> None:
         if pending.future.cancelled():
-            self.tally.ended(pending.kind, "cancelled")
+            self.counters.ended(pending.kind, "cancelled")
         else:
             pending.future.exception()  # a caller stops at the first failure; asyncio would print all the others
         for serial in pending.serials:
@@ -169,10 +171,10 @@ class PendingTasks:
             # Withdrawing a task sends all of it again, so leave those that are known to have left the queue.
             if self._sent.pop(serial, None) and serial >= self._first_waiting:
                 self._withdrawn.append(pending.message)
-        self._shelf.release(pending.problem)
+        self._problems.release(pending.problem)
         self.changed.set()
 
-    def _complain(self, line: str) -> None:
-        if line not in self._complaints:
-            self._complaints.add(line)
+    def _warn(self, line: str) -> None:
+        if line not in self._warnings:
+            self._warnings.add(line)
             self._notify(line)

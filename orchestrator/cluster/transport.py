@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from redis import AuthenticationError, ResponseError
 
-from orchestrator.cluster.connection import Link
+from orchestrator.cluster.async_connection import AsyncServerConnection
 from orchestrator.cluster.membership import Membership
 from orchestrator.cluster.pending_tasks import PendingTasks
 from orchestrator.cluster.problem_store import ProblemStore
@@ -30,21 +30,21 @@ class BrokerTransport:
         run_id: str,
         address: Address,
         notify: Callable[[str], None],
-        patience: Timeouts,
+        timeouts: Timeouts,
         check_embedded: Callable[[], None] | None,
     ) -> None:
-        self.shelf = ProblemStore(run_id)
+        self.problems = ProblemStore(run_id)
         self.clock = ServerClock()
-        self.ledger = PendingTasks(run_id, self.shelf, self.clock, notify, patience)
+        self.tasks = PendingTasks(run_id, self.problems, self.clock, notify, timeouts)
         self.report: Callable[[], list[Command]] = list  # what to tell the operator, at each tick and at the end
         self.on_cancel: Callable[[], None] = lambda: None
-        self.roster = Membership(address, notify, patience, embedded=check_embedded is not None)
+        self.membership = Membership(address, notify, timeouts, embedded=check_embedded is not None)
         self._run_id = run_id
         self._address = address
         self._notify = notify
-        self._patience = patience
+        self._timeouts = timeouts
         self._check_embedded = check_embedded or (lambda: None)
-        self._wait_for_server = patience.outage if check_embedded else patience.grace
+        self._wait_for_server = timeouts.outage if check_embedded else timeouts.grace
         self._registered = asyncio.Event()
         self._away = 0.0
         self._lost = False
@@ -56,11 +56,11 @@ class BrokerTransport:
             try:
                 await self._stay_connected()
             except SERVER_ERRORS as error:
-                self._bear(error, time.monotonic() - began)
+                self._handle_outage(error, time.monotonic() - began)
             await asyncio.sleep(self._tick())
             self._away += self._tick()
 
-    async def sign_off(self) -> bool:
+    async def deregister(self) -> bool:
         """Removes the run's keys, so that workers skip what it has left in the queue. Failing that, they expire.
 
         Returns whether the last report, if there is one, has reached the server.
@@ -68,18 +68,18 @@ class BrokerTransport:
         run_id, report = self._run_id, self.report()
         if not report and not self._registered.is_set():
             return True
-        link = Link(self._address)
-        own = (keys.run(run_id), keys.replies(run_id), keys.cancel(run_id), *self.shelf.names())
+        connection = AsyncServerConnection(self._address)
+        own = (keys.run(run_id), keys.replies(run_id), keys.cancel(run_id), *self.problems.names())
         try:
-            async with asyncio.timeout(self._patience.silence if report else 1):
-                await link.call(("DEL", *own), *report)
+            async with asyncio.timeout(self._timeouts.silence if report else 1):
+                await connection.call(("DEL", *own), *report)
         except SERVER_ERRORS:
             return not report
         finally:
-            await link.close()
+            await connection.close()
         return True
 
-    def _bear(self, error: Exception, lasted: float) -> None:
+    def _handle_outage(self, error: Exception, lasted: float) -> None:
         self._check_embedded()
         cause = self._address.redact(str(error)).rstrip(".")
         if isinstance(error, AuthenticationError | ResponseError):
@@ -87,15 +87,15 @@ class BrokerTransport:
         if self._registered.is_set():
             self._registered.clear()
             self._lost = True
-            self._notify(f"Lost the broker at {self._address}. Waiting up to {self._patience.outage:g} s for it.")
+            self._notify(f"Lost the broker at {self._address}. Waiting up to {self._timeouts.outage:g} s for it.")
         else:
-            self._away += min(lasted, self._patience.silence)
+            self._away += min(lasted, self._timeouts.silence)
         if self._away > self._wait_for_server:
             raise SystemFailure(f"Cannot reach the broker at {self._address}: {cause}.") from None
 
     async def _stay_connected(self) -> None:
-        links = watching, sending, receiving = [Link(self._address) for _ in range(3)]
-        guards = [link.guard(self._patience.silence, self._patience.tick) for link in links]
+        connections = watching, sending, receiving = [AsyncServerConnection(self._address) for _ in range(3)]
+        guards = [connection.guard(self._timeouts.silence, self._timeouts.tick) for connection in connections]
         loops = [self._watch(watching), self._send(sending), self._receive(receiving), *guards]
         tasks = [asyncio.create_task(loop) for loop in loops]
         try:
@@ -105,37 +105,37 @@ class BrokerTransport:
             for task in tasks:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
-            for link in links:
-                await link.close()
+            for connection in connections:
+                await connection.close()
 
-    async def _send(self, link: Link) -> None:
+    async def _send(self, connection: AsyncServerConnection) -> None:
         await self._registered.wait()
         while True:
-            await self.ledger.changed.wait()
-            self.ledger.changed.clear()
-            window = TASKS_A_SLOT * self.roster.slots
-            if commands := [*self.shelf.take_changes(), *self.ledger.take_changes(window)]:
-                await link.call(*commands)
+            await self.tasks.changed.wait()
+            self.tasks.changed.clear()
+            window = TASKS_A_SLOT * self.membership.slots
+            if commands := [*self.problems.take_changes(), *self.tasks.take_changes(window)]:
+                await connection.call(*commands)
 
-    async def _receive(self, link: Link) -> None:
+    async def _receive(self, connection: AsyncServerConnection) -> None:
         await self._registered.wait()
         replies = keys.replies(self._run_id)
         while True:
-            first, more = await link.call(("BLPOP", replies, self._patience.silence / 4), ("LPOP", replies, 256))
+            first, more = await connection.call(("BLPOP", replies, self._timeouts.silence / 4), ("LPOP", replies, 256))
             for data in [*(first or ())[1:], *(more or ())]:
-                self.ledger.settle(data)
+                self.tasks.receive(data)
 
-    async def _watch(self, link: Link) -> None:
+    async def _watch(self, connection: AsyncServerConnection) -> None:
         renewed = time.monotonic()
         tick = 0.0
         while True:
             self._check_embedded()
-            last_serial = self.ledger.last_serial
-            known, server_time, heartbeats, first_waiting, cancelled, *_ = await link.call(
+            last_serial = self.tasks.last_serial
+            known, server_time, heartbeats, first_waiting, cancelled, *_ = await connection.call(
                 ("SET", keys.run(self._run_id), 1, "EX", keys.RUN_EXPIRY, "GET"),
                 ("TIME",),
                 ("ZRANGE", keys.WORKERS, 0, -1, "WITHSCORES"),
-                ("EVAL", OLDEST_WAITING, 1, self.ledger.queue, self._run_id),
+                ("EVAL", OLDEST_WAITING, 1, self.tasks.queue, self._run_id),
                 ("EXISTS", keys.cancel(self._run_id)),
                 *self.report(),
             )
@@ -146,12 +146,14 @@ class BrokerTransport:
                 self._register()
             pairs = zip(heartbeats[::2], heartbeats[1::2], strict=True)
             live = [announcement for announcement, lapses in pairs if float(lapses) > int(now)]
-            self.roster.update(live, tick, needed=self.ledger.pending > 0 or not self.roster.staffed.is_set())
-            self.ledger.age(first_waiting or last_serial + 1, tick)
-            self.ledger.changed.set()  # there may be more slots
+            self.membership.update(
+                live, tick, needed=self.tasks.pending > 0 or not self.membership.has_workers.is_set()
+            )
+            self.tasks.expire_leases(first_waiting or last_serial + 1, tick)
+            self.tasks.changed.set()  # there may be more slots
             if time.monotonic() > renewed + _RENEW_EVERY:
                 renewed = time.monotonic()
-                await link.call(*self._renewals())
+                await connection.call(*self._renewals())
             tick = self._tick()
             await asyncio.sleep(tick)
 
@@ -159,15 +161,15 @@ class BrokerTransport:
         """The server is new to this run, or has forgotten it, or may have lost replies: send everything."""
         if self._lost:
             self._notify("The broker is back.")
-        self._lost, self._away, self._wait_for_server = False, 0.0, self._patience.outage
-        self.shelf.resend()
-        self.ledger.resend()
+        self._lost, self._away, self._wait_for_server = False, 0.0, self._timeouts.outage
+        self.problems.resend()
+        self.tasks.resend()
         self._registered.set()
 
     def _renewals(self) -> list[Command]:
-        return [("EXPIRE", name, keys.DATA_EXPIRY) for name in (self.ledger.queue, *self.shelf.names())]
+        return [("EXPIRE", name, keys.DATA_EXPIRY) for name in (self.tasks.queue, *self.problems.names())]
 
     def _tick(self) -> float:
         """Short while the run waits to start, unless that takes a compile."""
-        hurry = not self.roster.staffed.is_set() and not self.roster.compiling
-        return min(_STARTUP_TICK, self._patience.tick) if hurry else self._patience.tick
+        hurry = not self.membership.has_workers.is_set() and not self.membership.compiling
+        return min(_STARTUP_TICK, self._timeouts.tick) if hurry else self._timeouts.tick

@@ -36,21 +36,21 @@ class BrokerMetrics:
 
     def __init__(self, address: Address) -> None:
         self._address = address
-        self._trouble = ""
+        self._last_error = ""
 
     def __call__(self) -> list[Metric]:
         try:
-            with store.visiting(self._address) as server:
+            with store.connected(self._address) as server:
                 history = store.read_history(server)
                 capacity = store.read_capacity(server, history.runs)
         except SystemFailure as error:
-            if str(error) != self._trouble:
+            if str(error) != self._last_error:
                 log.warning("%s", error)
-            self._trouble = str(error)
+            self._last_error = str(error)
             return [families.redis_up(False)]
-        if self._trouble:
+        if self._last_error:
             log.info("The broker is back.")
-        self._trouble = ""
+        self._last_error = ""
         live = [families.redis_up(True), *families.of_capacity(capacity), *families.of_runs(history.runs)]
         return [*live, *families.of_results(history)]
 

@@ -6,8 +6,8 @@ from typing import get_args
 
 from prometheus_client.metrics_core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 
-from orchestrator.cluster import counters as tally
-from orchestrator.metrics.records import COMMANDS, Capacity, Ending, History, PlanFigures, Run
+from orchestrator.cluster import counters
+from orchestrator.metrics.records import COMMANDS, Capacity, Ending, PlanFigures, RunHistory, RunStatus
 from workers.wire import WorkerState
 
 PREFIX = "pharmsched_"
@@ -42,7 +42,7 @@ def of_capacity(capacity: Capacity) -> Iterator[Metric]:
     yield _gauge("queue_oldest_wait_seconds", "How long the oldest of them has waited.", (), [((), wait)])
 
 
-def of_runs(runs: list[Run]) -> Iterator[Metric]:
+def of_runs(runs: list[RunStatus]) -> Iterator[Metric]:
     """Runs have no series of their own, so each figure is that of the command's run that is worst off."""
     active = {name: [run for run in runs if run.command == name and run.state == "running"] for name in COMMANDS}
 
@@ -65,7 +65,7 @@ def of_runs(runs: list[Run]) -> Iterator[Metric]:
     )
 
 
-def of_results(history: History) -> Iterator[Metric]:
+def of_results(history: RunHistory) -> Iterator[Metric]:
     """All that stays true after the runs have ended."""
     latest = [history.latest[command] for command in COMMANDS]
     yield _by_command("last_success_timestamp_seconds", "When a run last finished.", (last.success for last in latest))
@@ -86,14 +86,14 @@ def _of_counts(counts: Mapping[str, int]) -> Iterator[Metric]:
         return family
 
     yield counter("runs", "runs", "Runs that have ended.", command=COMMANDS, outcome=get_args(Ending))
-    yield counter("tasks", "tasks", "Tries of tasks.", kind=tally.KINDS, outcome=get_args(tally.Ending))
-    yield counter("task_resubmissions", "resubmissions", "Tasks sent again.", reason=get_args(tally.Reason))
+    yield counter("tasks", "tasks", "Tries of tasks.", kind=counters.KINDS, outcome=get_args(counters.TryOutcome))
+    yield counter("task_resubmissions", "resubmissions", "Tasks sent again.", reason=get_args(counters.Reason))
     yield counter("evaluations", "evaluations", "Plans that the workers have tried.")
     durations = HistogramMetricFamily(
         PREFIX + "task_duration_seconds", "A worker's time on a task that it completed.", labels=["kind"]
     )
-    bounds = [*map(str, tally.DURATIONS), "+Inf"]
-    for kind in tally.KINDS:
+    bounds = [*map(str, counters.DURATIONS), "+Inf"]
+    for kind in counters.KINDS:
         up_to = accumulate(counts.get(f"duration/{kind}/{bound}", 0) for bound in bounds)
         durations.add_metric([kind], list(zip(bounds, up_to, strict=True)), counts.get(f"microseconds/{kind}", 0) / 1e6)
     yield durations

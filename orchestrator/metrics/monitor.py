@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING
 
 from orchestrator.cluster.client import Cluster
 from orchestrator.metrics import store
-from orchestrator.metrics.records import COMMANDS, Ending, History, Latest, PlanFigures, Run, State, figures_of
+from orchestrator.metrics.records import (
+    COMMANDS,
+    Ending,
+    LatestResults,
+    PlanFigures,
+    RunHistory,
+    RunStatus,
+    State,
+    figures_of,
+)
 from orchestrator.planning.budget import WORK_PER_ITERATION
 from solvers.errors import InputError, PharmschedError, SystemFailure
 from workers import wire
@@ -60,13 +69,13 @@ class Monitor:
         if self._state == "running":
             self._ended, self._state = time.monotonic(), ending
 
-    def history(self) -> History:
+    def history(self) -> RunHistory:
         """Of this run alone. Any thread may ask."""
         cluster, state, counts = self._cluster, self._state, dict(self._cluster.counts)
         now = cluster.now()
         started, ended = (now - (time.monotonic() - moment) for moment in (self._started, self._ended))
         phase, share = self.progress()
-        run = Run(
+        run = RunStatus(
             id=cluster.run_id,
             command=self._command,
             state=state,
@@ -83,8 +92,8 @@ class Monitor:
         )
         if state != "running":
             counts[f"runs/{self._command}/{state}"] = 1
-        own = Latest(ended if state == "succeeded" else 0.0, ended if state == "failed" else 0.0, self._written)
-        return History([run], counts, {name: own if name == self._command else Latest() for name in COMMANDS})
+        own = LatestResults(ended if state == "succeeded" else 0.0, ended if state == "failed" else 0.0, self._written)
+        return RunHistory([run], counts, {name: own if name == self._command else LatestResults() for name in COMMANDS})
 
     def report(self) -> list[Command]:
         history = self.history()
@@ -122,9 +131,9 @@ async def monitoring(
     with ExitStack() as stack:
         try:
             if reporting.port is not None:
-                from orchestrator.metrics.run_metrics import serving_own  # prometheus-client is slow to load
+                from orchestrator.metrics.run_metrics import serving_run_metrics  # prometheus-client is slow to load
 
-                url = stack.enter_context(serving_own(monitor.history, cluster.address, reporting))
+                url = stack.enter_context(serving_run_metrics(monitor.history, cluster.address, reporting))
                 notify(f"Metrics are at {url}")
             if reporting.port is not None or not cluster.embedded:
                 stack.callback(asyncio.create_task(monitor.keep_figures_fresh()).cancel)
@@ -138,9 +147,9 @@ async def monitoring(
             monitor.end("interrupted" if interrupted() else "succeeded")
         finally:
             if folder and folder.is_dir():
-                from orchestrator.metrics.run_metrics import leave_textfile
+                from orchestrator.metrics.run_metrics import write_textfile
 
                 try:
-                    leave_textfile(folder, monitor.history())
+                    write_textfile(folder, monitor.history())
                 except SystemFailure as failure:
                     notify(f"Warning: {failure}")

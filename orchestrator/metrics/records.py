@@ -30,7 +30,7 @@ class PlanFigures(Struct, frozen=True):
     department_count: int
 
 
-class Run(Struct, frozen=True, kw_only=True):
+class RunStatus(Struct, frozen=True, kw_only=True):
     """Moments are Unix times, by the server's clock."""
 
     id: str
@@ -48,7 +48,7 @@ class Run(Struct, frozen=True, kw_only=True):
     plan: PlanFigures | None = None  # the best so far
 
 
-class Latest(Struct, frozen=True):
+class LatestResults(Struct, frozen=True):
     """Of all the runs of one command."""
 
     success: float = 0.0
@@ -56,13 +56,13 @@ class Latest(Struct, frozen=True):
     plan: PlanFigures | None = None  # the last one written
 
 
-class History(Struct, frozen=True):
-    runs: list[Run]
+class RunHistory(Struct, frozen=True):
+    runs: list[RunStatus]
     counts: dict[str, int]  # see orchestrator.cluster.counters
-    latest: dict[str, Latest]
+    latest: dict[str, LatestResults]
 
 
-class Queue(Struct, frozen=True):
+class QueueStatus(Struct, frozen=True):
     build: str
     depth: int
     oldest_wait_seconds: float
@@ -70,7 +70,7 @@ class Queue(Struct, frozen=True):
 
 class Capacity(Struct, frozen=True):
     workers: list[Announcement]
-    queues: list[Queue]
+    queues: list[QueueStatus]
 
 
 def figures_of(kpis: "Kpis", summary: Summary) -> PlanFigures:

@@ -16,7 +16,7 @@ from prometheus_client.samples import Sample
 from orchestrator.files import write_files
 from orchestrator.metrics import families, store
 from orchestrator.metrics.exporter import registry_of, serving
-from orchestrator.metrics.records import History
+from orchestrator.metrics.records import RunHistory
 from solvers.errors import SystemFailure
 from workers.address import Address
 
@@ -26,15 +26,15 @@ if TYPE_CHECKING:
 TEXTFILE = "metrics.prom"
 
 
-def serving_own(
-    history: Callable[[], History], address: Address, reporting: "Reporting"
+def serving_run_metrics(
+    history: Callable[[], RunHistory], address: Address, reporting: "Reporting"
 ) -> AbstractContextManager[str]:
     earlier = _read_textfile(reporting.folder) if reporting.folder else []
 
     def collect() -> list[Metric]:
         now = history()
         try:
-            with store.visiting(address) as server:
+            with store.connected(address) as server:
                 cluster = [families.redis_up(True), *families.of_capacity(store.read_capacity(server, now.runs))]
         except SystemFailure:
             cluster = [families.redis_up(False)]
@@ -43,7 +43,7 @@ def serving_own(
     return serving(collect, reporting.host, reporting.port or 0)
 
 
-def leave_textfile(folder: Path, history: History) -> None:
+def write_textfile(folder: Path, history: RunHistory) -> None:
     results = list(_results(_read_textfile(folder), history))
     write_files(folder, {TEXTFILE: generate_latest(registry_of(lambda: results))})
 
@@ -57,7 +57,7 @@ def _read_textfile(folder: Path) -> list[Sample]:
         return []
 
 
-def _results(earlier: list[Sample], history: History) -> Iterator[Metric]:
+def _results(earlier: list[Sample], history: RunHistory) -> Iterator[Metric]:
     """Counters count on, and the last success stays. So does a command's plan, until it writes another."""
     before = {_series(sample): sample.value for sample in earlier}
     replaced = {command for command, latest in history.latest.items() if latest.plan}

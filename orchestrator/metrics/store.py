@@ -8,11 +8,19 @@ from msgspec.structs import replace
 
 from orchestrator.cluster.membership import read_worker
 from orchestrator.cluster.server_clock import seconds_of
-from orchestrator.metrics.records import COMMANDS, Capacity, History, Latest, PlanFigures, Queue, Run
+from orchestrator.metrics.records import (
+    COMMANDS,
+    Capacity,
+    LatestResults,
+    PlanFigures,
+    QueueStatus,
+    RunHistory,
+    RunStatus,
+)
 from solvers.errors import InputError, SystemFailure
 from workers import keys, wire
 from workers.address import Address
-from workers.connection import SERVER_ERRORS, Command, Server
+from workers.connection import SERVER_ERRORS, Command, ServerConnection
 from workers.envelope import sent_at
 
 RUNS, COUNTS, LATEST = (f"{keys.STATS}:{name}" for name in ("runs", "counts", "latest"))
@@ -33,7 +41,7 @@ end
 """
 
 
-def report(run: Run, counts: Mapping[str, int], latest: Latest) -> list[Command]:
+def report(run: RunStatus, counts: Mapping[str, int], latest: LatestResults) -> list[Command]:
     """`latest` is this run's own. What it leaves empty stays as earlier runs left it."""
     counted = f"{keys.STATS}:counted:{run.id}"
     news = {"success": latest.success, "failure": latest.failure, "plan": latest.plan}
@@ -49,16 +57,16 @@ def report(run: Run, counts: Mapping[str, int], latest: Latest) -> list[Command]
 
 
 @contextmanager
-def visiting(address: Address) -> Iterator[Server]:
+def connected(address: Address) -> Iterator[ServerConnection]:
     """A connection for one look. Trouble with the server comes out as a SystemFailure."""
     try:
-        with closing(Server(address, timeout=2)) as server:
+        with closing(ServerConnection(address, timeout=2)) as server:
             yield server
     except SERVER_ERRORS as error:
         raise SystemFailure(f"Cannot read from the broker at {address}: {address.redact(str(error))}") from None
 
 
-def read_history(server: Server) -> History:
+def read_history(server: ServerConnection) -> RunHistory:
     """Runs come newest first. What cannot be read is left out."""
     time, ids, counts, stored = server.call(
         ("TIME",), ("ZRANGE", RUNS, 0, -1), ("HGETALL", COUNTS), ("HGETALL", LATEST)
@@ -66,17 +74,17 @@ def read_history(server: Server) -> History:
     runs = []
     for data in server.call(("MGET", *(_run_key(name.decode(errors="replace")) for name in ids)))[0] if ids else ():
         with suppress(DecodeError):
-            run = json.decode(data or b"", type=Run)
+            run = json.decode(data or b"", type=RunStatus)
             silent = run.state == "running" and seconds_of(time) - run.last_seen > LOST_AFTER
             runs.append(replace(run, state="lost", pending_tasks=0) if silent else run)
-    return History(
+    return RunHistory(
         sorted(runs, key=lambda run: -run.started),
         {name: int(count) for name, count in _fields(counts).items() if count.isdigit()},
         {command: _latest(command, _fields(stored), runs) for command in COMMANDS},
     )
 
 
-def read_capacity(server: Server, runs: list[Run]) -> Capacity:
+def read_capacity(server: ServerConnection, runs: list[RunStatus]) -> Capacity:
     time, heartbeats = server.call(("TIME",), ("ZRANGE", keys.WORKERS, 0, -1, "WITHSCORES"))
     now, pairs = seconds_of(time), zip(heartbeats[::2], heartbeats[1::2], strict=True)
     workers = [worker for data, lapses in pairs if float(lapses) > int(now) and (worker := read_worker(data))]
@@ -85,11 +93,11 @@ def read_capacity(server: Server, runs: list[Run]) -> Capacity:
     for build in sorted({wire.build(), *in_use, *(run.build for run in runs)}):
         depth, oldest = server.call(("LLEN", keys.queue(build)), ("LINDEX", keys.queue(build), -1))
         if depth or build in in_use:
-            queues.append(Queue(build, depth, round(max(0.0, now - (sent_at(oldest or b"") or now)), 3)))
+            queues.append(QueueStatus(build, depth, round(max(0.0, now - (sent_at(oldest or b"") or now)), 3)))
     return Capacity(sorted(workers, key=lambda worker: worker.name), queues)
 
 
-def cancel(server: Server, run_id: str) -> Run:
+def cancel(server: ServerConnection, run_id: str) -> RunStatus:
     """Asks a run to stop. The start of its id will do."""
     runs = read_history(server).runs
     named = [run for run in runs if run_id and run.id.startswith(run_id)]
@@ -104,8 +112,8 @@ def cancel(server: Server, run_id: str) -> Run:
     return run
 
 
-def _latest(command: str, stored: dict[str, bytes], runs: list[Run]) -> Latest:
-    latest = Latest()
+def _latest(command: str, stored: dict[str, bytes], runs: list[RunStatus]) -> LatestResults:
+    latest = LatestResults()
     for name, kind in (("success", float), ("failure", float), ("plan", PlanFigures)):
         with suppress(DecodeError):
             latest = replace(latest, **{name: json.decode(stored.get(f"{command}/{name}", b""), type=kind)})

@@ -26,7 +26,7 @@ class Checkpoint(Stored, frozen=True, kw_only=True, tag="pharmsched-checkpoint/1
     history: tuple[Milestone, ...]
 
 
-class Parts:
+class SubproblemSolutions:
     """While departments or cells are searched by themselves, the whole plant's best plan does not show their gains."""
 
     def __init__(self, earlier: dict[str, Solution]) -> None:

@@ -24,7 +24,7 @@ from workers import wire
 LARGEST = 2 << 30  # bytes
 _FRAME, _LABEL = struct.Struct("<II"), struct.Struct("<16sI")
 _TURNS_TO_REACT = 8  # of the event loop, from a reply to the request that follows from it
-_read_reply = wire.Reader[Reply](Reply)
+_read_reply = wire.MessageDecoder[Reply](Reply)
 
 
 class Journal:
@@ -58,7 +58,7 @@ class Journal:
         return self._slots_then or self._cluster.slots
 
     def submit(self, key: ProblemKey, request: Request) -> asyncio.Future[Reply]:
-        digest = hashlib.sha256(wire.build().encode() + wire.pack(wire.Task(key, request))).digest()[:16]
+        digest = hashlib.sha256(wire.build().encode() + wire.pack(wire.TaskMessage(key, request))).digest()[:16]
         if (place := self._places.get(digest)) is None:
             future = self._cluster.submit(key, request)
             future.add_done_callback(lambda _: self._note(digest, future))

@@ -12,7 +12,7 @@ from orchestrator.files import DiskFailure, write_files
 from orchestrator.inputs.text import mistakes_in
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.planner import Planner
-from orchestrator.runs.checkpoint import Checkpoint, Parts
+from orchestrator.runs.checkpoint import Checkpoint, SubproblemSolutions
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.journal import Journal
 from orchestrator.stored import file_stem, read_stored
@@ -50,7 +50,7 @@ class _Search:
         self._planner, self._budget = planner, budget
         self._path = run.searches / f"{file_stem(name)}.json"
         self._journal: Journal | None = None
-        self._parts = Parts({})
+        self._parts = SubproblemSolutions({})
         self._saved: Checkpoint | None = None
         self._started, self._first_work = time.monotonic(), planner.progress.work
 
@@ -65,7 +65,7 @@ class _Search:
                 self._planner.recall(saved.best, saved.done)
             progress.history[:] = saved.history
             progress.evaluations, progress.work = saved.evaluations, saved.total_work
-            self._parts = Parts(saved.parts)
+            self._parts = SubproblemSolutions(saved.parts)
             self._budget.skip(saved.seconds, saved.work)
             self._started -= saved.seconds
             self._first_work = progress.work - saved.work

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from orchestrator.metrics import families
-from orchestrator.metrics.records import COMMANDS, Capacity, History, Latest
+from orchestrator.metrics.records import COMMANDS, Capacity, LatestResults, RunHistory
 from tests.builders import COMMAND
 from tests.services import DEPLOY, program, queries
 
@@ -30,7 +30,7 @@ def passes(*words):
 
 
 def exported():
-    history = History([], {}, dict.fromkeys(COMMANDS, Latest()))
+    history = RunHistory([], {}, dict.fromkeys(COMMANDS, LatestResults()))
     live = [families.redis_up(True), *families.of_capacity(Capacity([], [])), *families.of_runs([])]
     return [*live, *families.of_results(history)]
 

@@ -13,8 +13,8 @@ from solvers.model.problem import Job, Machine, Operation, Problem
 from solvers.model.tasks import BuildList, RolloutStep, SearchSlice, SearchState
 from workers import keys, wire
 from workers.address import parse_address
-from workers.connection import Server
-from workers.envelope import enclose
+from workers.connection import ServerConnection
+from workers.envelope import celery_message
 
 PLANT = example_plant(lots=3)
 HUGE = 1 << 60
@@ -24,16 +24,16 @@ HUGE = 1 << 60
 def ask(broker):
     def ask(problem, request):
         data, queue = wire.pack(problem), keys.queue(wire.build())
-        task = wire.pack(wire.Task(wire.content_hash(data), request))
+        task = wire.pack(wire.TaskMessage(wire.content_hash(data), request))
         *_, (_, answer) = server.call(
             ("SET", keys.run("bad"), 1, "EX", 60),
             ("SET", keys.problem("bad", wire.content_hash(data)), data, "EX", 60),
-            ("LPUSH", queue, enclose(task, "bad.1", queue)),
+            ("LPUSH", queue, celery_message(task, "bad.1", queue)),
             ("BLPOP", keys.replies("bad"), 60),
         )
         return wire.read_outcome(answer)
 
-    with closing(Server(parse_address(broker), timeout=90)) as server:
+    with closing(ServerConnection(parse_address(broker), timeout=90)) as server:
         yield ask
 
 

@@ -19,7 +19,7 @@ def test_a_problem_keeps_the_order_of_its_machine_options():
 
 
 def test_a_task_keeps_its_kind():
-    task = wire.read_task(wire.pack(wire.Task("hash", BuildList("edd"))))
+    task = wire.read_task(wire.pack(wire.TaskMessage("hash", BuildList("edd"))))
     assert task.request == BuildList("edd")
     assert wire.kind_of(task.request) == "list"
 

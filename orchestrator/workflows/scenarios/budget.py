@@ -65,7 +65,7 @@ def wave_size(waiting: int, slots: int) -> int:
 
 
 @dataclass
-class Timetable:
+class TimeAllocator:
     options: Options
     limit: Limit
     started: float  # on the monotonic clock, moved back by what an earlier process spent

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from orchestrator.inputs.tables.numbers import rounded_up
 from orchestrator.workflows.scenarios.draft import Draft
 from orchestrator.workflows.scenarios.hours import calendar_hours
-from orchestrator.workflows.scenarios.model import NewMachine, NewWorker, Setting
+from orchestrator.workflows.scenarios.model import MachineSetting, NewMachine, NewWorker
 from solvers.error_collector import listing
 from solvers.model.intervals import gaps
 from solvers.model.limits import MAX_CAMPAIGN, MAX_MINUTES
@@ -78,7 +78,7 @@ def remove_workers(draft: Draft, names: Iterable[str]) -> None:
         del draft.workers[name]
 
 
-def _by_machine(draft: Draft, key: str, settings: Iterable[Setting]) -> list[tuple[Machine, float]]:
+def _by_machine(draft: Draft, key: str, settings: Iterable[MachineSetting]) -> list[tuple[Machine, float]]:
     return [
         (machine, setting.value)
         for setting in settings
@@ -86,7 +86,7 @@ def _by_machine(draft: Draft, key: str, settings: Iterable[Setting]) -> list[tup
     ]
 
 
-def _factors(draft: Draft, key: str, settings: Iterable[Setting]) -> dict[str, float]:
+def _factors(draft: Draft, key: str, settings: Iterable[MachineSetting]) -> dict[str, float]:
     """Multiplied first, so that minutes are rounded up once."""
     factors: dict[str, float] = {}
     for machine, factor in _by_machine(draft, key, settings):
@@ -94,12 +94,12 @@ def _factors(draft: Draft, key: str, settings: Iterable[Setting]) -> dict[str, f
     return factors
 
 
-def scale_times(draft: Draft, settings: Iterable[Setting]) -> None:
+def scale_times(draft: Draft, settings: Iterable[MachineSetting]) -> None:
     if factors := _factors(draft, "scale_times", settings):
         _retime(draft, lambda own: {name: rounded_up(minutes * factors.get(name, 1)) for name, minutes in own.items()})
 
 
-def scale_cleaning(draft: Draft, settings: Iterable[Setting]) -> None:
+def scale_cleaning(draft: Draft, settings: Iterable[MachineSetting]) -> None:
     for name, factor in _factors(draft, "scale_cleaning", settings).items():
         machine = draft.machines[name]
         draft.machines[name] = replace(
@@ -113,6 +113,6 @@ def scale_cleaning(draft: Draft, settings: Iterable[Setting]) -> None:
         )
 
 
-def limit_campaigns(draft: Draft, settings: Iterable[Setting]) -> None:
+def limit_campaigns(draft: Draft, settings: Iterable[MachineSetting]) -> None:
     for machine, lots in _by_machine(draft, "max_campaign", settings):
         draft.machines[machine.id] = replace(machine, max_campaign=None if lots == MAX_CAMPAIGN else int(lots))

@@ -8,7 +8,7 @@ from orchestrator.clock import Clock, clock_of
 from orchestrator.planning.options import Options
 from orchestrator.workflows.scenarios.describe import describe
 from orchestrator.workflows.scenarios.model import Scenario, ScenarioSet
-from orchestrator.workflows.scenarios.records import THE_BASE, Chances, Outcome, Records
+from orchestrator.workflows.scenarios.records import THE_BASE, Chances, ScenarioOutcome, ScenarioRecords
 from solvers.analysis.kpis import Summary
 from solvers.model.objectives import ranked_objectives, ranked_score
 from solvers.model.problem import Job
@@ -17,7 +17,7 @@ from solvers.model.schedule import Kpis
 Verdict = Literal["base", "better", "same", "worse", "planned", "failed", "not planned yet"]
 
 
-class Turned(NamedTuple):
+class ChangedOrder(NamedTuple):
     """An order that is late in one plan and not in the other. Slack is negative for a late order."""
 
     order: str
@@ -25,7 +25,7 @@ class Turned(NamedTuple):
     slack: int
 
 
-class Chance(NamedTuple):
+class OrderChance(NamedTuple):
     job: Job
     share: float
     planned: int
@@ -34,7 +34,7 @@ class Chance(NamedTuple):
 
 
 @dataclass
-class Row:
+class ComparisonRow:
     number: int
     scenario: Scenario
     changes: str
@@ -49,50 +49,54 @@ class Row:
     rank: int | None = None
     score: tuple[int, ...] = ()  # by the base's order of objectives; empty if it is not ranked
     decided_by: tuple[str, int] | None = None  # the first KPI that differs from the base's, and by how much
-    turn_late: list[Turned] = field(default_factory=list)
-    turn_on_time: list[Turned] = field(default_factory=list)
+    turn_late: list[ChangedOrder] = field(default_factory=list)
+    turn_on_time: list[ChangedOrder] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Comparison:
-    night: ScenarioSet
+    scenario_set: ScenarioSet
     options: Options
     clock: Clock | None
     final: bool
     written: datetime
-    base: Row
-    rows: list[Row]  # the best first, the base among them
+    base: ComparisonRow
+    rows: list[ComparisonRow]  # the best first, the base among them
     chances: Chances | None
 
     @property
     def departments(self) -> list[str]:
-        return self.night.base.problem.departments()
+        return self.scenario_set.base.problem.departments()
 
-    def order_chances(self) -> list[Chance]:
+    def order_chances(self) -> list[OrderChance]:
         """Of the orders with a date, the least likely first."""
         if (own := self.chances) is None:
             return []
         shares = [count / own.samples for count in own.on_time]
-        chances = map(Chance, self.night.base.problem.jobs, shares, own.planned, own.median, own.nine_in_ten)
+        chances = map(
+            OrderChance, self.scenario_set.base.problem.jobs, shares, own.planned, own.median, own.nine_in_ten
+        )
         dated = (chance for chance in chances if chance.job.promised is not None)
         return sorted(dated, key=lambda chance: (chance.share, (chance.job.promised or 0) - chance.nine_in_ten))
 
 
-def compare(records: Records, final: bool) -> Comparison:
-    night, base = records.night, records.outcome(THE_BASE)
-    clock = clock_of(night.base.problem)
-    rows = [_row(plan, night, clock, records.outcome(plan), base) for plan in records.plans]
+def compare(records: ScenarioRecords, final: bool) -> Comparison:
+    scenario_set, base = records.scenario_set, records.outcome(THE_BASE)
+    clock = clock_of(scenario_set.base.problem)
+    rows = [_row(plan, scenario_set, clock, records.outcome(plan), base) for plan in records.plans]
     ranked = sorted(rows, key=lambda row: (not row.score, row.score))
     for place, row in enumerate(ranked):
         if row.score:
             row.rank = ranked[place - 1].rank if place and ranked[place - 1].score == row.score else place + 1
     now = datetime.now().astimezone()
-    return Comparison(night, records.run.options, clock, final, now, rows[THE_BASE], ranked, records.chances())
+    return Comparison(scenario_set, records.run.options, clock, final, now, rows[THE_BASE], ranked, records.chances())
 
 
-def _row(plan: int, night: ScenarioSet, clock: Clock | None, own: Outcome | None, base: Outcome | None) -> Row:
-    scenario, problem = night.scenarios[plan], night.base.problem
-    row = Row(plan, scenario, describe(scenario.changes, clock), "not planned yet")
+def _row(
+    plan: int, scenario_set: ScenarioSet, clock: Clock | None, own: ScenarioOutcome | None, base: ScenarioOutcome | None
+) -> ComparisonRow:
+    scenario, problem = scenario_set.scenarios[plan], scenario_set.base.problem
+    row = ComparisonRow(plan, scenario, describe(scenario.changes, clock), "not planned yet")
     if own is None:
         return row
     row.kpis, row.summary, row.late_value = own.kpis, own.summary, own.late_value
@@ -116,5 +120,5 @@ def _row(plan: int, night: ScenarioSet, clock: Clock | None, own: Outcome | None
     row.decided_by = next(((key, value - other) for key, value, other in gaps if value != other), None)
     for order, slack in own.slack.items():
         if (slack < 0) != (base.slack.get(order, 0) < 0):
-            (row.turn_late if slack < 0 else row.turn_on_time).append(Turned(order, base.slack.get(order), slack))
+            (row.turn_late if slack < 0 else row.turn_on_time).append(ChangedOrder(order, base.slack.get(order), slack))
     return row

@@ -10,7 +10,7 @@ from orchestrator.files import write_files
 from orchestrator.reports.dispatch_csv import inert
 from orchestrator.reports.html.figures import LABELS
 from orchestrator.stored import read_stored_bytes
-from orchestrator.workflows.scenarios.comparison import Comparison, Row
+from orchestrator.workflows.scenarios.comparison import Comparison, ComparisonRow
 from orchestrator.workflows.scenarios.folders import COMPARISON_CSV, COMPARISON_PAGE, ORDERS_CSV, RISK_CSV
 from orchestrator.workflows.scenarios.report import render_comparison
 from solvers.model.limits import MAX_MINUTES
@@ -59,7 +59,7 @@ def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
         ]
 
 
-def _change(row: Row, base: Row, key: str) -> int | None:
+def _change(row: ComparisonRow, base: ComparisonRow, key: str) -> int | None:
     return getattr(row.kpis, key) - getattr(base.kpis, key) if row.kpis and base.kpis else None
 
 

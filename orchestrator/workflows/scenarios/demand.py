@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from orchestrator.inputs.tables.build import build_problem
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.workflows.scenarios.draft import Draft
-from orchestrator.workflows.scenarios.model import Changes, NewOrder, OrderList, Redating
+from orchestrator.workflows.scenarios.model import NewOrder, OrderList, Redating, ScenarioChanges
 from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.groups import connected
@@ -19,7 +19,7 @@ from solvers.model.problem import Job
 _ADD = "add_orders"
 
 
-def change_order_book(draft: Draft, changes: Changes) -> None:
+def change_order_book(draft: Draft, changes: ScenarioChanges) -> None:
     """On tables these changes need the recipes, so the problem is built anew."""
     if keys := [key for key in changes.given() if key in ("replace_orders", _ADD, "scale_quantities")]:
         if draft.tables:
@@ -31,7 +31,7 @@ def change_order_book(draft: Draft, changes: Changes) -> None:
             draft.jobs[new.id] = _with_terms(draft.jobs[new.id], new.terms)
 
 
-def _change_rows(draft: Draft, tables: PlantTables, changes: Changes, keys: str) -> None:
+def _change_rows(draft: Draft, tables: PlantTables, changes: ScenarioChanges, keys: str) -> None:
     rows = list(changes.replace_orders.rows if changes.replace_orders else tables.orders)
     files = [changes.replace_orders.file] if changes.replace_orders else [tables.places.get("orders", "orders")]
     for new in changes.add_orders:
@@ -68,7 +68,7 @@ def _new_row(draft: Draft, tables: PlantTables, new: NewOrder, known: dict[str, 
     return row and replace(row, **{key: value for key, value in given.items() if value is not None})
 
 
-def _change_jobs(draft: Draft, changes: Changes) -> None:
+def _change_jobs(draft: Draft, changes: ScenarioChanges) -> None:
     if changes.scale_quantities:
         draft.mistake("scale_quantities", "a problem file has minutes, not rates; use scale_demand or scale_times")
     if changes.replace_orders:

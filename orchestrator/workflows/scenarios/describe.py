@@ -6,16 +6,16 @@ from orchestrator.clock import Clock, time_text
 from orchestrator.inputs.tables.dates import WEEKDAYS
 from orchestrator.reports.html.figures import LABELS
 from orchestrator.reports.wording import duration
-from orchestrator.workflows.scenarios.model import Changes, OrderList, Period, Redating, Setting
+from orchestrator.workflows.scenarios.model import MachineSetting, OrderList, Period, Redating, ScenarioChanges
 from solvers.error_collector import listing
 from solvers.model.limits import MAX_CAMPAIGN, MAX_MINUTES
 
 
-def describe(changes: Changes, clock: Clock | None) -> str:
+def describe(changes: ScenarioChanges, clock: Clock | None) -> str:
     return "; ".join(_phrases(changes, clock))
 
 
-def _phrases(changes: Changes, clock: Clock | None) -> Iterator[str]:
+def _phrases(changes: ScenarioChanges, clock: Clock | None) -> Iterator[str]:
     if changes.replace_orders:
         yield f"the orders of {changes.replace_orders.file}"
     if changes.add_orders:
@@ -45,7 +45,7 @@ def _percent(factor: float) -> str:
     return f"{round(100 * (factor - 1), 1):+g}%"
 
 
-def _where(setting: Setting) -> str:
+def _where(setting: MachineSetting) -> str:
     return f" ({setting.resource})" if setting.resource else ""
 
 

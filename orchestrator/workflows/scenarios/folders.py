@@ -48,12 +48,12 @@ class Folders:
         return folder
 
 
-def require_room(out: Path, night: ScenarioSet, inputs: Iterable[Path]) -> None:
+def require_room(out: Path, scenario_set: ScenarioSet, inputs: Iterable[Path]) -> None:
     """No plan may be written among the inputs, nor a table over one."""
     require_writable(out)
     files = {path.resolve() for path in inputs}
     homes = {path.parent for path in files}
-    for scenario in night.scenarios:
+    for scenario in scenario_set.scenarios:
         require_writable(folder := out / scenario.folder)
         if folder.resolve() in homes:
             raise InputError(f"{folder}: holds an input, so {scenario.name!r} cannot go there; choose another --out")

@@ -11,7 +11,7 @@ from orchestrator.inputs.tables.calendars import WEEK, Calendars
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import CalendarRow, PlantTables, Settings, WorkerRow
 from orchestrator.workflows.scenarios.draft import Draft
-from orchestrator.workflows.scenarios.model import Changes, Period
+from orchestrator.workflows.scenarios.model import Period, ScenarioChanges
 from solvers.error_collector import listing
 from solvers.model.intervals import gaps, merged, without
 from solvers.model.limits import MAX_MINUTES
@@ -47,7 +47,7 @@ def calendar_hours(draft: Draft, calendar: str | None, *names: str) -> list[Inte
     return without(hours, _planned_downtime(draft, calendar, *names))
 
 
-def extend_calendars(draft: Draft, changes: Changes) -> None:
+def extend_calendars(draft: Draft, changes: ScenarioChanges) -> None:
     """The tables' calendars reach past the base's plan. A scenario that slows the plant needs more of them."""
     if not draft.tables or not any(draft.calendar_of.values()):
         draft.horizon = min(FURTHEST_WEEKLY, _latest_date(changes) + int(_all_work(draft) * _slowdown(changes)))
@@ -63,13 +63,13 @@ def extend_calendars(draft: Draft, changes: Changes) -> None:
         draft.start_from(replace(draft.problem(), machines=machines, workers=workers))
 
 
-def _latest_date(changes: Changes) -> int:
+def _latest_date(changes: ScenarioChanges) -> int:
     dates = [period.end for period in (*changes.downtime, *changes.remove_shifts) if not period.days]
     dates += [getattr(one, "terms", {}).get("release", 0) for one in (*changes.add_orders, *changes.redate_orders)]
     return max((date for date in dates if 0 <= date <= FURTHEST_DATE), default=0)
 
 
-def _slowdown(changes: Changes) -> float:
+def _slowdown(changes: ScenarioChanges) -> float:
     """At most so many times as long as the base."""
     slowdown = max(1, changes.scale_demand or 1) * (2 if changes.max_campaign else 1)
     for settings in (changes.scale_times, changes.scale_cleaning):

@@ -58,12 +58,12 @@ class Redating(Record, frozen=True):
     by: int = 0  # moves the due date and the deadline
 
 
-class Setting(Record, frozen=True):
+class MachineSetting(Record, frozen=True):
     resource: str | None  # a machine or a department; None for all
     value: float
 
 
-class Changes(Record, frozen=True):
+class ScenarioChanges(Record, frozen=True):
     """The fields are the keys of the file, in the order in which they are applied."""
 
     replace_orders: OrderList | None = None
@@ -77,9 +77,9 @@ class Changes(Record, frozen=True):
     remove_shifts: tuple[Period, ...] = ()
     add_shifts: tuple[Period, ...] = ()
     downtime: tuple[Period, ...] = ()
-    scale_times: tuple[Setting, ...] = ()
-    scale_cleaning: tuple[Setting, ...] = ()
-    max_campaign: tuple[Setting, ...] = ()
+    scale_times: tuple[MachineSetting, ...] = ()
+    scale_cleaning: tuple[MachineSetting, ...] = ()
+    max_campaign: tuple[MachineSetting, ...] = ()
     remove_machines: Names = ()
     remove_workers: Names = ()
     objectives: Names = ()
@@ -87,7 +87,7 @@ class Changes(Record, frozen=True):
     def given(self) -> dict[str, object]:
         return {key: value for key, value in structs.asdict(self).items() if value not in (None, ())}
 
-    def then(self, later: "Changes") -> "Changes":
+    def then(self, later: "ScenarioChanges") -> "ScenarioChanges":
         """Lists join and factors multiply. A later list of objectives or of all orders takes the earlier's place."""
         both = self.given()
         for key, value in later.given().items():
@@ -108,7 +108,7 @@ class Changes(Record, frozen=True):
 class Scenario(Record, frozen=True):
     name: str
     folder: str
-    changes: Changes = Changes()
+    changes: ScenarioChanges = ScenarioChanges()
 
 
 class Breakdown(Record, frozen=True):

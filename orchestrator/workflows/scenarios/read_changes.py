@@ -15,22 +15,22 @@ from orchestrator.inputs.tables.read import Reader
 from orchestrator.runs.plan_records import StoredPlant
 from orchestrator.workflows.scenarios import values
 from orchestrator.workflows.scenarios.model import (
-    Changes,
+    MachineSetting,
     NewMachine,
     NewOrder,
     NewWorker,
     OrderList,
     Period,
     Redating,
-    Setting,
+    ScenarioChanges,
 )
-from orchestrator.workflows.scenarios.values import Entry, Place, Timeline, entries, factor, listed, name, names
+from orchestrator.workflows.scenarios.values import Entry, Place, TimeReader, entries, factor, listed, name, names
 from solvers.errors import InputError
 from solvers.model.limits import MAX_CAMPAIGN, MAX_PRIORITY
 from solvers.model.objectives import OBJECTIVES
 from solvers.suggest import Suggester
 
-KEYS = Changes.__struct_fields__
+KEYS = ScenarioChanges.__struct_fields__
 _TERMS = ("release", "due", "deadline", "priority")
 _PERIOD = ("resource", "from", "to")
 
@@ -45,11 +45,11 @@ class ChangeReader:
         self._lists: dict[str, OrderList] = {}
         any_clock = Clock(datetime(2000, 1, 1, tzinfo=UTC), "UTC")
         date_order = base.tables.settings.date_order if base and base.tables else None
-        self.times = Timeline(clock_of(base.problem) if base else any_clock, date_order)
+        self.times = TimeReader(clock_of(base.problem) if base else any_clock, date_order)
 
-    def changes(self, table: dict[str, Any], place: Place) -> Changes:
+    def changes(self, table: dict[str, Any], place: Place) -> ScenarioChanges:
         read = {key: self._value(key, table[key], place.at(key)) for key in KEYS if key in table}
-        return Changes(**{key: value for key, value in read.items() if value is not None})
+        return ScenarioChanges(**{key: value for key, value in read.items() if value is not None})
 
     def _value(self, key: str, value: Any, place: Place) -> Any:
         match key:
@@ -175,11 +175,11 @@ def _new_workers(value: Any, place: Place) -> Iterator[NewWorker]:
             yield NewWorker(worker, like, machines, calendar)
 
 
-def _settings(value: Any, place: Place, parse: Callable[[Any], float]) -> Iterator[Setting]:
+def _settings(value: Any, place: Place, parse: Callable[[Any], float]) -> Iterator[MachineSetting]:
     """One value for the plant, or a table of them by machine or department."""
     for resource, own in value.items() if isinstance(value, dict) else [(None, value)]:
         if (amount := (place.at(resource) if resource else place).read(own, parse)) is not None:
-            yield Setting(resource, amount)
+            yield MachineSetting(resource, amount)
 
 
 def _campaign(value: Any) -> float:

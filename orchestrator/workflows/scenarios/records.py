@@ -13,12 +13,12 @@ from solvers.analysis.kpis import Summary
 from solvers.model.schedule import Kpis, Schedule
 from solvers.model.tasks import Score
 
-NIGHT = "night"
+SCENARIO_SET = "night"
 THE_BASE = 0  # plans go by their place in Night.scenarios
 OUT_OF_DATE = -1
 
 
-class Stage(Stored, frozen=True, tag="pharmsched-night-stage/1"):
+class RoundState(Stored, frozen=True, tag="pharmsched-night-stage/1"):
     round: int = 0
     rounds: int = 0  # of search; settled when the workers are first counted
     spent: float = 0.0  # seconds, up to the start of the latest wave
@@ -45,7 +45,7 @@ class ScenarioState(Stored, frozen=True, tag="pharmsched-night-standing/1"):
         return self.steps if self.next_round <= round else self.earlier_steps
 
 
-class Outcome(Stored, frozen=True, tag="pharmsched-night-outcome/1"):
+class ScenarioOutcome(Stored, frozen=True, tag="pharmsched-night-outcome/1"):
     """What is written in a plan's folder."""
 
     revision: int
@@ -70,28 +70,28 @@ class Chances(Stored, frozen=True, tag="pharmsched-night-chances/1"):
     nine_in_ten: tuple[int, ...]
 
 
-_FILE_NAMES = {Stage: "stage", ScenarioState: "standing", Outcome: "outcome", Chances: "chances"}
+_FILE_NAMES = {RoundState: "stage", ScenarioState: "standing", ScenarioOutcome: "outcome", Chances: "chances"}
 
 
-class Records:
+class ScenarioRecords:
     def __init__(self, run: RunFolder) -> None:
-        self.run, self.night = run, run.require(NIGHT, ScenarioSet)
-        self.plans = range(len(self.night.scenarios))
+        self.run, self.scenario_set = run, run.require(SCENARIO_SET, ScenarioSet)
+        self.plans = range(len(self.scenario_set.scenarios))
         self._saving = threading.Lock()  # drafts in one folder share their names
 
-    def stage(self) -> Stage:
-        return self.run.load("stage", Stage) or Stage()
+    def stage(self) -> RoundState:
+        return self.run.load("stage", RoundState) or RoundState()
 
-    def standing(self, plan: int) -> ScenarioState:
+    def state(self, plan: int) -> ScenarioState:
         return self.run.load(f"standing-{plan}", ScenarioState) or ScenarioState()
 
-    def outcome(self, plan: int) -> Outcome | None:
-        return self.run.load(f"outcome-{plan}", Outcome)
+    def outcome(self, plan: int) -> ScenarioOutcome | None:
+        return self.run.load(f"outcome-{plan}", ScenarioOutcome)
 
     def chances(self) -> Chances | None:
         return self.run.load("chances", Chances)
 
-    def save(self, record: Stage | ScenarioState | Outcome | Chances, plan: int | None = None) -> None:
+    def save(self, record: RoundState | ScenarioState | ScenarioOutcome | Chances, plan: int | None = None) -> None:
         kind = _FILE_NAMES[type(record)]
         with self._saving:
             self.run.save(kind if plan is None else f"{kind}-{plan}", record)

@@ -7,7 +7,7 @@ from orchestrator.clock import time_text
 from orchestrator.reports.html.figures import LABELS, Figure, compared
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.wording import duration
-from orchestrator.workflows.scenarios.comparison import Comparison, Row
+from orchestrator.workflows.scenarios.comparison import Comparison, ComparisonRow
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.objectives import ranked_objectives
 
@@ -22,16 +22,16 @@ def gap_text(key: str, gap: int) -> str:
     )
 
 
-def reason(row: Row) -> str:
+def reason(row: ComparisonRow) -> str:
     """What decides its verdict."""
     return f"{_LABELS[row.decided_by[0]].lower()} {gap_text(*row.decided_by)}" if row.decided_by else ""
 
 
 def render_comparison(comparison: Comparison) -> bytes:
-    base, problem, chances = comparison.base, comparison.night.base.problem, comparison.chances
+    base, problem, chances = comparison.base, comparison.scenario_set.base.problem, comparison.chances
     overruns = any(row.kpis and row.kpis.overrun for row in comparison.rows)
 
-    def figures(row: Row, department: str | None = None) -> list[Figure]:
+    def figures(row: ComparisonRow, department: str | None = None) -> list[Figure]:
         """Against the base's; empty if there is no plan, or no such department in it."""
         own, reference = (
             None if one is None else one.plant if department is None else one.departments.get(department)
@@ -39,7 +39,7 @@ def render_comparison(comparison: Comparison) -> bytes:
         )
         return compared(own, reference) if own else []
 
-    def ranked_figures(row: Row) -> list[Figure]:
+    def ranked_figures(row: ComparisonRow) -> list[Figure]:
         if row.kpis is None:
             return []
         reference = None if row is base else base.kpis

@@ -15,9 +15,9 @@ from orchestrator.planning.options import LISTS
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.plan_records import sequence_from
 from orchestrator.session import ClusterConfig, Notify, Session, open_session
-from orchestrator.workflows.scenarios.budget import HEAD_START, Limit, Timetable
+from orchestrator.workflows.scenarios.budget import HEAD_START, Limit, TimeAllocator
 from orchestrator.workflows.scenarios.comparison import Comparison
-from orchestrator.workflows.scenarios.records import THE_BASE, Records
+from orchestrator.workflows.scenarios.records import THE_BASE, ScenarioRecords
 from solvers.errors import SystemFailure
 
 if TYPE_CHECKING:
@@ -40,8 +40,8 @@ class Ending:
 class NightRun:
     def __init__(self, run: RunFolder, started: float) -> None:
         """`started` is on the monotonic clock."""
-        self._records = Records(run)
-        self._timetable = Timetable(run.options, run.settings(Limit), started - self._records.stage().spent)
+        self._records = ScenarioRecords(run)
+        self._timetable = TimeAllocator(run.options, run.settings(Limit), started - self._records.stage().spent)
         self._rounds: Rounds | None = None
         self._last_step = ""
 
@@ -109,8 +109,8 @@ class NightRun:
     async def _sample(self, clerk: ThreadPoolExecutor) -> None:
         from orchestrator.workflows.scenarios.risk import Sampling
 
-        records, night = self._records, self._records.night
-        steps, base = records.standing(THE_BASE).steps, records.outcome(THE_BASE)
+        records, night = self._records, self._records.scenario_set
+        steps, base = records.state(THE_BASE).steps, records.outcome(THE_BASE)
         if not (night.risk and steps and base and base.kpis) or records.chances():
             return
         self._last_step = "risk samples"

@@ -21,7 +21,7 @@ from orchestrator.runs.plan_records import StoredPlant
 from orchestrator.workflows.scenarios import values
 from orchestrator.workflows.scenarios.draft import Draft
 from orchestrator.workflows.scenarios.folders import Folders
-from orchestrator.workflows.scenarios.model import BASE, Breakdown, Changes, Risk, Scenario, ScenarioSet
+from orchestrator.workflows.scenarios.model import BASE, Breakdown, Risk, Scenario, ScenarioChanges, ScenarioSet
 from orchestrator.workflows.scenarios.read_changes import KEYS, ChangeReader, path_in
 from orchestrator.workflows.scenarios.values import Entry, Place, entries, listed
 from orchestrator.workflows.scenarios.variant import check_scenario
@@ -38,25 +38,25 @@ MOST_SAMPLES = 10_000
 DEFAULT_SAMPLES, DEFAULT_SPREAD = 200, 0.1
 _BY_RESOURCE = ("scale_times", "scale_cleaning", "max_campaign")
 
-Axis = list[tuple[str, Changes]]  # each choice with its label
+Axis = list[tuple[str, ScenarioChanges]]  # each choice with its label
 
 
 @dataclass(frozen=True)
-class NightFile:
-    night: ScenarioSet
+class ScenarioFile:
+    scenario_set: ScenarioSet
     files: tuple[Path, ...]  # all that were read
     warnings: tuple[str, ...]
 
 
-def read_night_file(path: Path, options: Options | None = None) -> NightFile:
+def read_scenario_file(path: Path, options: Options | None = None) -> ScenarioFile:
     """Raises InputError with all the mistakes, each led by its scenario and key."""
     with mistakes_in(path):
         root = read_toml(path)
         refuse_other_format(root, SCENARIOS_FORMAT)
-        return _Reading(path, root, options or Options()).result()
+        return _ScenarioFileReader(path, root, options or Options()).result()
 
 
-class _Reading:
+class _ScenarioFileReader:
     def __init__(self, path: Path, root: dict[str, Any], options: Options) -> None:
         self.place, self.files, self.warnings = Place(ErrorCollector()), [path], list[str]()
         self.root = Entry(root, self.place, ("base", "orders", "scenario", "grid", "risk", "format"), ["base"])
@@ -65,7 +65,7 @@ class _Reading:
         self.folders = Folders(RUN_FILES)
         self.scenarios = [Scenario(BASE, BASE)]
 
-    def result(self) -> NightFile:
+    def result(self) -> ScenarioFile:
         for entry in self._named("scenario", KEYS):
             changes = self.reader.changes(entry.table, entry.place)
             self._add(entry.get("name", _title), changes, entry.place)
@@ -75,9 +75,9 @@ class _Reading:
         risk = self._risk()
         self.place.mistakes.raise_if_any()
         assert self.base
-        night = ScenarioSet(self.base, tuple(self.scenarios), risk)
+        scenario_set = ScenarioSet(self.base, tuple(self.scenarios), risk)
         files = tuple(dict.fromkeys([*self.files, *self.reader.files]))
-        return NightFile(night, files, (*self.warnings, *self.reader.warnings))
+        return ScenarioFile(scenario_set, files, (*self.warnings, *self.reader.warnings))
 
     def _base(self, folder: Path, options: Options) -> StoredPlant | None:
         base, orders = self.root.get("base", values.name), self.root.get("orders", values.name)
@@ -103,7 +103,7 @@ class _Reading:
             else:
                 place.mistake(f"expected a table that begins with [[{kind}]], found {values.shown(table)}")
 
-    def _add(self, name: str | None, changes: Changes, place: Place) -> None:
+    def _add(self, name: str | None, changes: ScenarioChanges, place: Place) -> None:
         if name and len(self.scenarios) > MOST_SCENARIOS:
             self.place.mistake(f"there are more than {MOST_SCENARIOS:,} scenarios; split the file")
             return
@@ -112,7 +112,7 @@ class _Reading:
         if self.base:
             self.warnings += [f"scenario {name!r}: {one}" for one in check_scenario(self.base, changes, place)]
 
-    def _grid(self, entry: Entry, named: dict[str, Changes]) -> None:
+    def _grid(self, entry: Entry, named: dict[str, ScenarioChanges]) -> None:
         name, place = entry.get("name", _title), entry.place
         axes = [self._axis(key, value, place) for key, value in entry.table.items() if key in KEYS]
         if "scenarios" in entry.table:
@@ -130,7 +130,7 @@ class _Reading:
         else:
             for choice in product(*filter(None, axes)):
                 labels = [label for label, _ in choice if label != BASE]
-                changes = reduce(Changes.then, (changes for _, changes in choice), Changes())
+                changes = reduce(ScenarioChanges.then, (changes for _, changes in choice), ScenarioChanges())
                 self._add(name and "+".join([name, *labels]), changes, place)
 
     def _refuse_resources_as_labels(self, entry: Entry, axes: list[Axis]) -> None:

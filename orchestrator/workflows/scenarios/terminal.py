@@ -14,11 +14,11 @@ from solvers.model.objectives import ranked_objectives
 MOST_RANKED = 15
 
 
-def checked_text(night: ScenarioSet) -> str:
+def checked_text(scenario_set: ScenarioSet) -> str:
     """Enough to see that each scenario was read as it was meant."""
-    clock = clock_of(night.base.problem)
-    lines = [f"  {one.name}: {describe(one.changes, clock) or 'the plant as it is'}" for one in night.scenarios]
-    if risk := night.risk:
+    clock = clock_of(scenario_set.base.problem)
+    lines = [f"  {one.name}: {describe(one.changes, clock) or 'the plant as it is'}" for one in scenario_set.scenarios]
+    if risk := scenario_set.risk:
         stops = (
             f"; {listing(b.resources)} down {duration(b.lasts)} every {duration(b.every)}" for b in risk.breakdowns
         )
@@ -27,7 +27,7 @@ def checked_text(night: ScenarioSet) -> str:
 
 
 def ranking_text(comparison: Comparison) -> str:
-    keys = ranked_objectives(comparison.night.base.problem)
+    keys = ranked_objectives(comparison.scenario_set.base.problem)
     shown = [row for place, row in enumerate(comparison.rows) if place < MOST_RANKED or row is comparison.base]
     lines = [["rank", "scenario", "minutes", *(COLUMNS[key] for key in keys)]]
     for row in shown:

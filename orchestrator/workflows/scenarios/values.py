@@ -144,7 +144,7 @@ def signed_minutes(value: Any) -> int:
 
 
 @dataclass(frozen=True)
-class Timeline:
+class TimeReader:
     """Turns minutes, and local dates and times, into minutes."""
 
     clock: Clock | None

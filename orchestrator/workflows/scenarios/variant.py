@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from orchestrator.runs.plan_records import StoredPlant
 from orchestrator.workflows.scenarios import capacity, demand, hours
 from orchestrator.workflows.scenarios.draft import Draft
-from orchestrator.workflows.scenarios.model import BASE, Changes, Scenario
+from orchestrator.workflows.scenarios.model import BASE, Scenario, ScenarioChanges
 from orchestrator.workflows.scenarios.values import Place
 from solvers.analysis.shortages import supplied
 from solvers.error_collector import ErrorCollector
@@ -28,7 +28,7 @@ def problem_of(base: StoredPlant, scenario: Scenario) -> Problem:
     return replace(supplied(problem), name=f"{problem.name}, {scenario.name}" if problem.name else scenario.name)
 
 
-def check_scenario(base: StoredPlant, changes: Changes, place: Place) -> list[str]:
+def check_scenario(base: StoredPlant, changes: ScenarioChanges, place: Place) -> list[str]:
     """Reports mistakes to `place`, and returns the warnings."""
     own = ErrorCollector()
     draft = _changed(base, changes, Place(own))
@@ -55,7 +55,7 @@ def _whole(problem: Problem) -> Problem:
     return take_in(problem, {entry.job.id for entry in problem.postponed if entry.until is None})
 
 
-def _changed(base: StoredPlant, changes: Changes, place: Place) -> Draft:
+def _changed(base: StoredPlant, changes: ScenarioChanges, place: Place) -> Draft:
     draft = Draft(_whole(base.problem), base.tables, place)
     demand.change_order_book(draft, changes)
     hours.extend_calendars(draft, changes)

@@ -11,8 +11,8 @@ from msgspec.structs import replace
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Milestone, Progress
 from orchestrator.runs.plan_records import Steps, sequence_from, steps_of
-from orchestrator.workflows.scenarios.model import Changes
-from orchestrator.workflows.scenarios.records import THE_BASE, Records, ScenarioState
+from orchestrator.workflows.scenarios.model import ScenarioChanges
+from orchestrator.workflows.scenarios.records import THE_BASE, ScenarioRecords, ScenarioState
 from orchestrator.workflows.scenarios.variant import problem_of
 from solvers.checker import check, measure
 from solvers.construction.warm_start import follow, sequence_of
@@ -52,16 +52,16 @@ class ScenarioSearch:
         return not self.planner.needs_workers or self.planner.best.score == self.planner.bound
 
 
-class Turns:
+class WarmStarts:
     """Each method takes a while, and runs outside the event loop."""
 
-    def __init__(self, records: Records) -> None:
-        self._records, self._night = records, records.night
-        self._traits = [_traits(scenario.changes) for scenario in self._night.scenarios]
+    def __init__(self, records: ScenarioRecords) -> None:
+        self._records, self._scenario_set = records, records.scenario_set
+        self._traits = [_traits(scenario.changes) for scenario in self._scenario_set.scenarios]
         self._base_schedule: Schedule | None = None
 
     def begin(self, plan: int, round: int) -> ScenarioSearch:
-        before, progress = self._records.standing(plan), Progress()
+        before, progress = self._records.state(plan), Progress()
         # All plans of a round draw the same random numbers.
         seed = self._records.run.options.seed
         options = dataclasses.replace(
@@ -84,7 +84,7 @@ class Turns:
         history = tuple(progress.history)
         planner.offer(planner.sequence)  # as whoever writes the plan will time it
         steps = steps_of(planner.sequence)
-        standing = replace(
+        state = replace(
             before,
             next_round=turn.round + 1,
             revision=before.revision + (steps != before.steps or progress.evaluations != before.evaluations),
@@ -97,11 +97,11 @@ class Turns:
             seconds=progress.seconds,
             failure=turn.failure,
         )
-        return replace(standing, revision=standing.revision + 1) if turn.failure else standing
+        return replace(state, revision=state.revision + 1) if turn.failure else state
 
     def close(self, plan: int, round: int) -> ScenarioState:
         """A turn with no search. Where two sequences tie the base's is taken, so that only real differences show."""
-        before = self._records.standing(plan)
+        before = self._records.state(plan)
         if not before.steps:  # time ran out before its first turn
             before = replace(self.end(self.begin(plan, round)), earlier_steps=())
         evaluator = Evaluator(remaining_work(problem := self._problem(plan)))
@@ -115,23 +115,23 @@ class Turns:
 
     def gather(self, round: int) -> ScenarioState:
         """The base takes the best of all sequences, or a scenario that only takes capacity away could beat it."""
-        base, evaluator = self._records.standing(THE_BASE), Evaluator(remaining_work(self._night.base.problem))
+        base, evaluator = self._records.state(THE_BASE), Evaluator(remaining_work(self._scenario_set.base.problem))
         for plan in self._records.plans[1:] if base.steps else ():
-            steps = self._records.standing(plan).steps
+            steps = self._records.state(plan).steps
             if steps and steps != base.steps and (found := follow(evaluator, sequence_from(steps))).score < base.score:
                 base = replace(_adopted(base, evaluator, found), gained_in=round)
         self._base_schedule = None
         return base
 
     def _problem(self, plan: int) -> Problem:
-        return problem_of(self._night.base, self._night.scenarios[plan])
+        return problem_of(self._scenario_set.base, self._scenario_set.scenarios[plan])
 
     def _offers(self, plan: int, round: int, own: ScenarioState) -> list[Steps]:
         """The later ones win ties, so a neighbour's sequence must be better to be taken."""
         offers = [own.steps]
         if plan != THE_BASE:
             others = *self._neighbours(plan), THE_BASE
-            *alike, base = (self._records.standing(other).steps_before(round) for other in others)
+            *alike, base = (self._records.state(other).steps_before(round) for other in others)
             offers = [*alike, own.steps, base]
         return [steps for place, steps in enumerate(offers) if steps and steps not in offers[place + 1 :]]
 
@@ -144,7 +144,7 @@ class Turns:
 
     def _borrowed(self, plan: int, problem: Problem, evaluator: Evaluator, own: Scored) -> Schedule | None:
         """Crews are booked greedily, so one more worker can make the same sequence end later."""
-        if plan == THE_BASE or not self._night.scenarios[plan].changes.given().keys() <= _MILD:
+        if plan == THE_BASE or not self._scenario_set.scenarios[plan].changes.given().keys() <= _MILD:
             return None
         if own.score[INFEASIBLE] or (base := self._schedule_of_base()) is None:
             return None
@@ -154,18 +154,14 @@ class Turns:
         return schedule if ranked_score(problem, schedule.kpis) < score and not check(problem, schedule) else None
 
     def _schedule_of_base(self) -> Schedule | None:
-        if (
-            self._base_schedule is None
-            and (base := self._records.standing(THE_BASE)).steps
-            and not base.score[INFEASIBLE]
-        ):
-            evaluator = Evaluator(remaining_work(problem := self._night.base.problem))
+        if self._base_schedule is None and (base := self._records.state(THE_BASE)).steps and not base.score[INFEASIBLE]:
+            evaluator = Evaluator(remaining_work(problem := self._scenario_set.base.problem))
             solution = follow(evaluator, sequence_from(base.steps)).solution
             self._base_schedule = with_history(problem, decode(evaluator, solution))
         return self._base_schedule
 
 
-def _traits(changes: Changes) -> frozenset[object]:
+def _traits(changes: ScenarioChanges) -> frozenset[object]:
     given = changes.given()
     items = ((key, one) for key, own in given.items() for one in (own if isinstance(own, tuple) else [own]))
     return frozenset([*given, *((key, hash(msgspec.msgpack.encode(one))) for key, one in items)])
@@ -175,12 +171,12 @@ def _continued(history: tuple[Milestone, ...], latest: list[Milestone]) -> tuple
     return (*history, *(step for step in latest if not history or step.score != history[-1].score))
 
 
-def _adopted(standing: ScenarioState, evaluator: Evaluator, plan: Scored) -> ScenarioState:
-    steps, (stranded, *kpis) = steps_of(sequence_of(evaluator, plan.solution)), evaluator.parts(plan.score)
-    if steps == standing.steps:
-        return standing
+def _adopted(state: ScenarioState, evaluator: Evaluator, plan: Scored) -> ScenarioState:
+    steps, (infeasible, *kpis) = steps_of(sequence_of(evaluator, plan.solution)), evaluator.parts(plan.score)
+    if steps == state.steps:
+        return state
     latest = (
-        [] if stranded or evaluator.problem.opening else [Milestone(standing.seconds, "another scenario", tuple(kpis))]
+        [] if infeasible or evaluator.problem.opening else [Milestone(state.seconds, "another scenario", tuple(kpis))]
     )
-    history = _continued(standing.history, latest)
-    return replace(standing, steps=steps, score=plan.score, history=history, revision=standing.revision + 1)
+    history = _continued(state.history, latest)
+    return replace(state, steps=steps, score=plan.score, history=history, revision=state.revision + 1)

@@ -15,7 +15,13 @@ from orchestrator.reports.orders import order_rows
 from orchestrator.runs.plan_records import sequence_from
 from orchestrator.workflows.scenarios.comparison import Comparison, compare
 from orchestrator.workflows.scenarios.comparison_files import write_comparison
-from orchestrator.workflows.scenarios.records import OUT_OF_DATE, THE_BASE, Outcome, Records, ScenarioState
+from orchestrator.workflows.scenarios.records import (
+    OUT_OF_DATE,
+    THE_BASE,
+    ScenarioOutcome,
+    ScenarioRecords,
+    ScenarioState,
+)
 from orchestrator.workflows.scenarios.variant import problem_of
 from orchestrator.workflows.scenarios.warm_starts import failure_text
 from solvers.analysis.kpis import summarize
@@ -25,9 +31,9 @@ LOOK_EVERY = 0.1
 
 
 class ResultWriter:
-    def __init__(self, records: Records, thread: Executor) -> None:
+    def __init__(self, records: ScenarioRecords, thread: Executor) -> None:
         self._records, self._thread = records, thread
-        self.wanted = {plan: records.standing(plan).revision for plan in records.plans}
+        self.wanted = {plan: records.state(plan).revision for plan in records.plans}
         self._written = {plan: one.revision for plan in records.plans if (one := records.outcome(plan))}
         self.unwritable: set[int] = set()
         self.base_plan: Plan | None = None
@@ -64,49 +70,51 @@ class ResultWriter:
         return await asyncio.wrap_future(self._thread.submit(write))
 
     def _write(self, plan: int, searching: Planner | None) -> None:
-        started, standing = time.monotonic(), self._records.standing(plan)
-        revision = standing.revision
+        started, state = time.monotonic(), self._records.state(plan)
+        revision = state.revision
         if self._written.get(plan) == revision and not searching:
             return
         self.unwritable.discard(plan)
         try:
-            finished = searching.finish(interrupted=True) if searching else self._finished(plan, standing)
+            finished = searching.finish(interrupted=True) if searching else self._finished(plan, state)
             self._put(plan, dataclasses.replace(finished, options=self._records.run.options))
-            outcome = _outcome(finished, revision, standing.failure)
+            outcome = _outcome(finished, revision, state.failure)
         except DiskFailure as failure:
             self.unwritable.add(plan)
-            outcome = Outcome(OUT_OF_DATE, failure=str(failure))  # so that `resume` tries again
+            outcome = ScenarioOutcome(OUT_OF_DATE, failure=str(failure))  # so that `resume` tries again
         except Exception as error:
-            outcome = Outcome(revision, failure=standing.failure or failure_text(error))
+            outcome = ScenarioOutcome(revision, failure=state.failure or failure_text(error))
         self._records.save(outcome, plan)
         self._written[plan], self.seconds = revision, time.monotonic() - started
 
-    def _finished(self, plan: int, standing: ScenarioState) -> Plan:
-        night = self._records.night
-        planner = Planner(problem_of(night.base, night.scenarios[plan]), self._records.run.options, Progress())
-        if steps := standing.steps or self._records.standing(THE_BASE).steps:
+    def _finished(self, plan: int, state: ScenarioState) -> Plan:
+        scenario_set = self._records.scenario_set
+        planner = Planner(
+            problem_of(scenario_set.base, scenario_set.scenarios[plan]), self._records.run.options, Progress()
+        )
+        if steps := state.steps or self._records.state(THE_BASE).steps:
             planner.offer(sequence_from(steps))
         finished = planner.finish()
-        if schedule := standing.borrowed:
+        if schedule := state.borrowed:
             summary = summarize(finished.problem, schedule)
             finished = dataclasses.replace(finished, schedule=schedule, summary=summary, sequence=())
-        history = standing.history or finished.history
-        return dataclasses.replace(
-            finished, history=history, evaluations=standing.evaluations, seconds=standing.seconds
-        )
+        history = state.history or finished.history
+        return dataclasses.replace(finished, history=history, evaluations=state.evaluations, seconds=state.seconds)
 
     def _put(self, plan: int, finished: Plan) -> None:
-        night = self._records.night
-        remove_drafts(folder := self._records.run.path / night.scenarios[plan].folder)
-        write_plan(finished, folder, night.base.tables if plan == THE_BASE else None)  # the others differ from them
+        scenario_set = self._records.scenario_set
+        remove_drafts(folder := self._records.run.path / scenario_set.scenarios[plan].folder)
+        write_plan(
+            finished, folder, scenario_set.base.tables if plan == THE_BASE else None
+        )  # the others differ from them
         if plan == THE_BASE:
             self.base_plan = finished
 
 
-def _outcome(plan: Plan, revision: int, failure: str) -> Outcome:
+def _outcome(plan: Plan, revision: int, failure: str) -> ScenarioOutcome:
     orders = order_rows(plan.problem, plan.schedule)
     valued = [order for order in orders if order.job.value is not None]
-    return Outcome(
+    return ScenarioOutcome(
         revision=revision,
         kpis=plan.schedule.kpis,
         summary=plan.summary,

@@ -18,7 +18,7 @@ class Case(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class Design:
     problems: int
     trials: int
     runs: int

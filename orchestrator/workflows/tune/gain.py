@@ -15,7 +15,7 @@ CONFIDENCE = 0.95
 SUBSETS = 4_000
 
 
-class Yardstick(NamedTuple):
+class GainScale(NamedTuple):
     """What one problem's ranked scores are measured by, part for part."""
 
     bound: Score
@@ -35,7 +35,7 @@ class Yardstick(NamedTuple):
         return 0.0
 
 
-class Estimate(NamedTuple):
+class GainEstimate(NamedTuple):
     mean: float
     low: float
     high: float
@@ -44,7 +44,7 @@ class Estimate(NamedTuple):
     worse: int
 
 
-def estimate(gains: Sequence[float]) -> Estimate:
+def estimate(gains: Sequence[float]) -> GainEstimate:
     """The interval holds the shifts that a sign-flip test would not reject: the middle of the means of random subsets.
 
     Gains are mostly ties and a few leaps, which a t interval would misjudge. This one needs only symmetric noise.
@@ -56,4 +56,4 @@ def estimate(gains: Sequence[float]) -> Estimate:
     low = float(np.quantile(np.where(sizes, means, -1), tail, method="lower"))
     high = float(np.quantile(np.where(sizes, means, 1), 1 - tail, method="higher"))
     better, worse = sum(gain > 0 for gain in gains), sum(gain < 0 for gain in gains)
-    return Estimate(fmean(gains), low, high, better, len(gains) - better - worse, worse)
+    return GainEstimate(fmean(gains), low, high, better, len(gains) - better - worse, worse)

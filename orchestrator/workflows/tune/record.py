@@ -8,8 +8,8 @@ import msgspec
 
 from orchestrator.planning.options import Options
 from orchestrator.stored import Stored
-from orchestrator.workflows.tune.design import Case, Layout
-from orchestrator.workflows.tune.gain import LIMITS, Estimate, Yardstick, estimate
+from orchestrator.workflows.tune.design import Case, Design
+from orchestrator.workflows.tune.gain import LIMITS, GainEstimate, GainScale, estimate
 from orchestrator.workflows.tune.space import Space, Value, with_values
 from solvers.model.params import Params
 from solvers.model.tasks import Score
@@ -44,12 +44,12 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Confirmation:
     fresh: list[Pair]
     unseen: list[Pair]
 
     @property
-    def gain(self) -> Estimate:
+    def gain(self) -> GainEstimate:
         """On the hardest test that there was."""
         return estimate([pair.gain for pair in self.unseen or self.fresh])
 
@@ -71,11 +71,11 @@ class Verdict:
 
 
 @dataclass
-class Record:
+class TuningRecord:
     options: Options
-    layout: Layout
+    design: Design
     space: Space
-    yardsticks: Sequence[Yardstick]
+    scales: Sequence[GainScale]
     defaults: Series = field(default_factory=Series)
     trials: dict[int, Series] = field(default_factory=dict)
     _ended: dict[int, Trial] = field(default_factory=dict, compare=False)  # the status line asks for all, each second
@@ -86,7 +86,7 @@ class Record:
         if not all(case.seed in old and case.seed in new for case in cases):
             return None
         scores = ((case, old[case.seed], new[case.seed]) for case in cases)
-        return [Pair(case, one, other, self.yardsticks[case.problem].gain(one, other)) for case, one, other in scores]
+        return [Pair(case, one, other, self.scales[case.problem].gain(one, other)) for case, one, other in scores]
 
     def trial(self, number: int) -> Trial:
         trial = self._ended.get(number) or self._judge(number)
@@ -96,8 +96,8 @@ class Record:
 
     def _judge(self, number: int) -> Trial:
         series, gains = self.trials[number], list[float]()
-        for place, rung in enumerate(self.layout.rungs):
-            if (pairs := self.pairs(series, self.layout.common[:rung])) is None:
+        for place, rung in enumerate(self.design.rungs):
+            if (pairs := self.pairs(series, self.design.common[:rung])) is None:
                 return Trial(number, series.values, gains, "unfinished")
             gains = [pair.gain for pair in pairs]
             if place < len(series.bars) and fmean(gains) < series.bars[place]:
@@ -111,12 +111,12 @@ class Record:
         complete = [trial for trial in self.all_trials() if trial.state == "complete"]
         return max(complete, key=lambda trial: trial.gain, default=None)
 
-    def verdict(self) -> Verdict | None:
+    def verdict(self) -> Confirmation | None:
         """None until the confirmation is whole: to judge a part of it would be to stop when luck is good."""
         if (best := self.best_trial()) is None:
             return None
-        fresh, unseen = (self.pairs(self.trials[best.number], own) for own in (self.layout.fresh, self.layout.unseen))
-        return None if fresh is None or unseen is None else Verdict(fresh, unseen)
+        fresh, unseen = (self.pairs(self.trials[best.number], own) for own in (self.design.fresh, self.design.unseen))
+        return None if fresh is None or unseen is None else Confirmation(fresh, unseen)
 
     def params_of(self, values: dict[str, Value]) -> Params:
         return with_values(self.options.params, values)

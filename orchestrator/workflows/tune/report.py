@@ -8,7 +8,7 @@ from orchestrator.reports.html.figures import LABELS, Figure
 from orchestrator.reports.html.page import render_page
 from orchestrator.workflows.tune import wording
 from orchestrator.workflows.tune.gain import estimate
-from orchestrator.workflows.tune.record import Pair, Record
+from orchestrator.workflows.tune.record import Pair, TuningRecord
 from orchestrator.workflows.tune.space import values_of
 from solvers.model.objectives import ranked_objectives
 from solvers.model.problem import Problem
@@ -23,12 +23,12 @@ class ProblemRow(NamedTuple):
     figures: dict[str, Figure]  # the means with the best trial's settings, against those with the defaults
 
 
-def render_trials(record: Record, names: Sequence[str], problems: Sequence[Problem]) -> bytes:
+def render_trials(record: TuningRecord, names: Sequence[str], problems: Sequence[Problem]) -> bytes:
     trials, verdict = record.all_trials(), record.verdict()
     tests = {"Fresh seeds": verdict.fresh, "Problems kept out": verdict.unseen} if verdict else {}
     pairs = [pair for own in tests.values() for pair in own]
     rows = [
-        _row(name, problems[n], n in record.layout.kept_out, [pair for pair in pairs if pair.case.problem == n])
+        _row(name, problems[n], n in record.design.kept_out, [pair for pair in pairs if pair.case.problem == n])
         for n, name in enumerate(names if verdict else ())
     ]
     missed = [key for key in _LIMITS if any(row.figures[key].value or row.figures[key].reference for row in rows)]

@@ -22,7 +22,7 @@ from solvers.validation.fields import validate
 MOST_TRIALS, MOST_RUNS = 2_000, 200
 
 
-class Request(msgspec.Struct, frozen=True):
+class TuningRequest(msgspec.Struct, frozen=True):
     names: Annotated[tuple[str, ...], msgspec.Meta(min_length=1)]  # of the problems
     trials: Annotated[int, msgspec.Meta(ge=1, le=MOST_TRIALS)]
     runs: Annotated[int, msgspec.Meta(ge=1, le=MOST_RUNS)]
@@ -56,13 +56,13 @@ def create_run(
         "tune",
         options,
         inputs=[*(file for _, source in sources for file in source.files), *filter(None, [params_file])],
-        settings=Request(tuple(map(readable_name, paths)), trials, runs),
+        settings=TuningRequest(tuple(map(readable_name, paths)), trials, runs),
         records={_name(n): StoredPlant(source.problem) for n, (_, source) in enumerate(sources)},
     )
 
 
 def stored_problems(run: RunFolder) -> list[Problem]:
-    problems = [run.require(_name(n), StoredPlant).problem for n in range(len(run.settings(Request).names))]
+    problems = [run.require(_name(n), StoredPlant).problem for n in range(len(run.settings(TuningRequest).names))]
     with mistakes_in(run.path):
         for problem in problems:
             validate(problem)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from orchestrator.files import write_files
 from orchestrator.inputs.params_file import encode_params
-from orchestrator.workflows.tune.record import Record
+from orchestrator.workflows.tune.record import TuningRecord
 from orchestrator.workflows.tune.report import render_trials
 from orchestrator.workflows.tune.wording import budget, conclusion
 from solvers.model.problem import Problem
@@ -14,7 +14,7 @@ from solvers.model.problem import Problem
 PARAMS, BEST_TRIAL, PAGE = "params.toml", "best-trial.toml", "trials.html"
 
 
-def write_results(record: Record, names: Sequence[str], problems: Sequence[Problem], folder: Path) -> list[str]:
+def write_results(record: TuningRecord, names: Sequence[str], problems: Sequence[Problem], folder: Path) -> list[str]:
     """Returns the names of the files. An unfinished tuning leaves an earlier one's params.toml alone."""
     headline, *reasons = conclusion(record)
     notes = [f"For --strategy {record.options.strategy}, tuned at {budget(record.options)} a search."]

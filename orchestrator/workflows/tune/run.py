@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from orchestrator.files import DiskFailure
 from orchestrator.runs.folder import RunFolder
 from orchestrator.session import ClusterConfig, Notify, open_session
-from orchestrator.workflows.tune.design import Layout
-from orchestrator.workflows.tune.request import Request, stored_problems
+from orchestrator.workflows.tune.design import Design
+from orchestrator.workflows.tune.request import TuningRequest, stored_problems
 from solvers.errors import SystemFailure
 
 if TYPE_CHECKING:
-    from orchestrator.workflows.tune.record import Record
+    from orchestrator.workflows.tune.record import TuningRecord
     from orchestrator.workflows.tune.tuner import Tuner
 
 
@@ -26,19 +26,19 @@ class Course:
     status: tuple[str, str] = ("", "")  # the phase and a line about it, for another thread to show
     _share: float = 0.0  # of the trials that have ended
 
-    async def follow(self, site: ClusterConfig, notify: Notify) -> tuple["Record", list[str]]:
+    async def follow(self, site: ClusterConfig, notify: Notify) -> tuple["TuningRecord", list[str]]:
         """Returns the record and the files written. They are written also if the cluster fails."""
-        request, options = self.run.settings(Request), self.run.options
+        request, options = self.run.settings(TuningRequest), self.run.options
         async with open_session(site, notify) as session:
             problems = stored_problems(self.run)
             session.load_kernel()
             from orchestrator.workflows.tune.results import write_results
-            from orchestrator.workflows.tune.trial_runner import ClusterLab
+            from orchestrator.workflows.tune.trial_runner import ClusterTrialRunner
             from orchestrator.workflows.tune.tuner import Tuner
             from orchestrator.workflows.tune.wording import outlook
 
-            layout = Layout(len(problems), request.trials, request.runs, options.seed)
-            lab = ClusterLab(self.run, session.cluster, problems, layout)
+            layout = Design(len(problems), request.trials, request.runs, options.seed)
+            lab = ClusterTrialRunner(self.run, session.cluster, problems, layout)
 
             session.monitor.progress = lambda: (self.status[0], self._share)
 
@@ -70,7 +70,7 @@ class Course:
                 seconds_each = (time.monotonic() - started) / tuner.searches if tuner.searches >= 3 * slots else 0
                 self.status = tuner.phase, status_line(tuner.phase, tuner.record, seconds_each)
                 ended = sum(trial.state != "unfinished" for trial in tuner.record.all_trials())
-                self._share = ended / tuner.record.layout.trials
+                self._share = ended / tuner.record.design.trials
         finally:
             tuning.cancel()
             await asyncio.wait([tuning])

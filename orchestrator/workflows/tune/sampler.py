@@ -12,7 +12,7 @@ from orchestrator.workflows.tune.space import Space, Value, fitted
 RANDOM_TRIALS = 6
 
 
-class Proposer:
+class Sampler:
     def __init__(self, space: Space, defaults: dict[str, Value], seed: int) -> None:
         optuna.logging.set_verbosity(optuna.logging.WARNING)
         self._space, self._seed = space, seed

@@ -11,9 +11,9 @@ from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.resumable_search import forget_search, search_durably
-from orchestrator.workflows.tune.design import Layout
-from orchestrator.workflows.tune.gain import LIMITS, Yardstick
-from orchestrator.workflows.tune.record import Record, Series
+from orchestrator.workflows.tune.design import Design
+from orchestrator.workflows.tune.gain import LIMITS, GainScale
+from orchestrator.workflows.tune.record import Series, TuningRecord
 from orchestrator.workflows.tune.space import search_space
 from orchestrator.workflows.tune.tuner import DEFAULTS
 from solvers.bounds import lower_bound
@@ -27,20 +27,22 @@ from solvers.model.tasks import Score
 from solvers.preprocessing.remaining_work import remaining_work
 
 
-class ClusterLab:
+class ClusterTrialRunner:
     """A search waits here and not in the workers' queue, where its clock would be running."""
 
-    def __init__(self, run: RunFolder, cluster: Cluster, problems: Sequence[Problem], layout: Layout) -> None:
+    def __init__(self, run: RunFolder, cluster: Cluster, problems: Sequence[Problem], design: Design) -> None:
         self._run, self._cluster, self._problems = run, cluster, problems
         self._queue, self._freed, self._busy = asyncio.Lock(), asyncio.Event(), 0
         self._unsaved: dict[int, list[str]] = defaultdict(list)
         started, options = time.monotonic(), run.options
-        benches = [Evaluator(remaining_work(problem)) for problem in problems]
-        space = search_space(options.strategy, ((problems[n], benches[n].arrays) for n in layout.tuned_on))
+        evaluators = [Evaluator(remaining_work(problem)) for problem in problems]
+        space = search_space(options.strategy, ((problems[n], evaluators[n].arrays) for n in design.tuned_on))
         if not space:
             cause = "its only setting is Delta's interval, and the problems to tune on have no dates"
             raise InputError(f"strategy: {options.strategy} has nothing to tune here: {cause}")
-        self.record = Record(options, layout, space, [_yardstick(evaluator, options.params) for evaluator in benches])
+        self.record = TuningRecord(
+            options, design, space, [_gain_scale(evaluator, options.params) for evaluator in evaluators]
+        )
         self.preparing = (time.monotonic() - started) / len(problems)  # about what it takes to set a search up
         self._recall()
 
@@ -57,7 +59,7 @@ class ClusterLab:
         try:
             await asyncio.sleep(0)  # or a row of list schedules would never let Ctrl-C in
             planner = Planner(self._problems[problem], options, Progress())
-            planner.bound = self.record.yardsticks[problem].bound
+            planner.bound = self.record.scales[problem].bound
             if planner.needs_workers:
                 name = f"{_name(number)}-{options.seed}"
                 await search_durably(self._run, name, planner, self._cluster, slots=1)
@@ -74,11 +76,11 @@ class ClusterLab:
 
     def _recall(self) -> None:
         record = self.record
-        for number in range(DEFAULTS, record.layout.trials + 1):
+        for number in range(DEFAULTS, record.design.trials + 1):
             if (series := self._run.load(_name(number), Series)) is None:
                 continue
             names = set() if number == DEFAULTS else set(record.space)
-            if set(series.values) != names or {*map(len, series.scores.values())} - {len(record.yardsticks[0].bound)}:
+            if set(series.values) != names or {*map(len, series.scores.values())} - {len(record.scales[0].bound)}:
                 cause = "does not fit the settings or KPIs of this version"
                 raise InputError(f"{self._run.path}: the record {_name(number)} {cause}; start the tuning again")
             if number == DEFAULTS:
@@ -91,7 +93,7 @@ def _name(number: int) -> str:
     return "defaults" if number == DEFAULTS else f"trial-{number}"
 
 
-def _yardstick(evaluator: Evaluator, params: Params) -> Yardstick:
+def _gain_scale(evaluator: Evaluator, params: Params) -> GainScale:
     objectives = ranked_objectives(evaluator.problem)
     floor = (1.0,) * LIMITS + tuple(1.0 if name == "late_jobs" else evaluator.typical_minutes for name in objectives)
-    return Yardstick(lower_bound(evaluator, best_list(evaluator, params)), floor)
+    return GainScale(lower_bound(evaluator, best_list(evaluator, params)), floor)

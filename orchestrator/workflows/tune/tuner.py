@@ -9,8 +9,8 @@ from typing import Protocol
 from orchestrator.planning.context import abandon, together
 from orchestrator.planning.options import Options
 from orchestrator.workflows.tune.design import Case
-from orchestrator.workflows.tune.record import Record, Series, Trial
-from orchestrator.workflows.tune.sampler import Proposer
+from orchestrator.workflows.tune.record import Series, Trial, TuningRecord
+from orchestrator.workflows.tune.sampler import Sampler
 from orchestrator.workflows.tune.space import values_of
 from solvers.model.tasks import Score
 
@@ -20,7 +20,7 @@ LEAST_RIVALS = 3
 REPRODUCIBLE_TRIALS = 4
 
 
-class Lab(Protocol):
+class TrialRunner(Protocol):
     """Where searches run and their scores are kept. `number` is that of a trial, or DEFAULTS."""
 
     @property
@@ -34,16 +34,16 @@ class Lab(Protocol):
 class Tuner:
     """Goes on from whatever the record holds."""
 
-    def __init__(self, record: Record, lab: Lab) -> None:
-        self.record, self._lab = record, lab
+    def __init__(self, record: TuningRecord, runner: TrialRunner) -> None:
+        self.record, self._runner = record, runner
         self.phase = ""
         self.told: list[Trial] = []
         self.searches = 0  # since this process started
 
     async def run(self) -> None:
-        layout = self.record.layout
+        design = self.record.design
         self.phase = "defaults"
-        await self._search([(DEFAULTS, case) for case in layout.common])
+        await self._search([(DEFAULTS, case) for case in design.common])
         self.phase = "trials"
         await self._try_all()
         self.phase = "confirmation"
@@ -51,40 +51,40 @@ class Tuner:
         assert best is not None  # the first trial has no bar to fall below
         # The two sides of a pair run next to each other and take turns to go first, so both meet the same load.
         sides = (DEFAULTS, best.number), (best.number, DEFAULTS)
-        cases = enumerate([*layout.fresh, *layout.unseen])
+        cases = enumerate([*design.fresh, *design.unseen])
         await self._search([(number, case) for place, case in cases for number in sides[place % 2]])
 
     async def _try_all(self) -> None:
-        record, layout = self.record, self.record.layout
-        proposer = Proposer(record.space, values_of(record.options.params, record.space), layout.seed)
-        reproducible, waiting = record.options.seconds is None, list(range(layout.trials, 0, -1))
+        record, design = self.record, self.record.design
+        sampler = Sampler(record.space, values_of(record.options.params, record.space), design.seed)
+        reproducible, waiting = record.options.seconds is None, list(range(design.trials, 0, -1))
         running: list[asyncio.Future[Trial]] = []
         try:
             while waiting or running:
-                width = max(REPRODUCIBLE_TRIALS, layout.trials // 10) if reproducible else self._lab.slots
+                width = max(REPRODUCIBLE_TRIALS, design.trials // 10) if reproducible else self._runner.slots
                 while waiting and len(running) < width:
-                    running.append(asyncio.ensure_future(self._try(self._propose(proposer, waiting.pop()))))
+                    running.append(asyncio.ensure_future(self._try(self._propose(sampler, waiting.pop()))))
                     await asyncio.sleep(0)  # a proposal takes a moment, in which replies wait
                 await asyncio.wait(running[:1] if reproducible else running, return_when=asyncio.FIRST_COMPLETED)
                 trial = running.pop(next(place for place, own in enumerate(running) if own.done())).result()
-                proposer.tell(trial.number, len(trial.gains), trial.gain, stopped=trial.state != "complete")
+                sampler.tell(trial.number, len(trial.gains), trial.gain, stopped=trial.state != "complete")
                 self.told.append(trial)
         finally:
             abandon(running)
 
-    def _propose(self, proposer: Proposer, number: int) -> int:
+    def _propose(self, sampler: Sampler, number: int) -> int:
         trials = self.record.trials
         if number in trials:
-            proposer.ask(number, trials[number].values)
+            sampler.ask(number, trials[number].values)
         else:
-            trials[number] = Series(proposer.ask(number), self._bars())
-            self._lab.save(number, trials[number])
+            trials[number] = Series(sampler.ask(number), self._thresholds())
+            self._runner.save(number, trials[number])
         return number
 
-    def _bars(self) -> tuple[float, ...]:
+    def _thresholds(self) -> tuple[float, ...]:
         """The median rule, with the defaults as one rival. It is fixed now, as Optuna's would depend on who is fast."""
         bars = []
-        for rung in self.record.layout.rungs[:-1]:
+        for rung in self.record.design.rungs[:-1]:
             rivals = [0.0, *(fmean(trial.gains[:rung]) for trial in self.told if len(trial.gains) >= rung)]
             if len(rivals) < LEAST_RIVALS:
                 break
@@ -92,10 +92,10 @@ class Tuner:
         return tuple(bars)
 
     async def _try(self, number: int) -> Trial:
-        layout = self.record.layout
+        design = self.record.design
         while (trial := self.record.trial(number)).state == "unfinished":
-            rung = next(rung for rung in layout.rungs if rung > len(trial.gains))
-            await self._search([(number, case) for case in layout.common[:rung]])
+            rung = next(rung for rung in design.rungs if rung > len(trial.gains))
+            await self._search([(number, case) for case in design.common[:rung]])
         return trial
 
     async def _search(self, searches: Sequence[tuple[int, Case]]) -> None:
@@ -106,6 +106,6 @@ class Tuner:
         series = record.defaults if number == DEFAULTS else record.trials[number]
         if case.seed not in series.scores:
             options = replace(record.options, seed=case.seed, params=record.params_of(series.values))
-            series.scores[case.seed] = await self._lab.measure(number, case.problem, options)
+            series.scores[case.seed] = await self._runner.measure(number, case.problem, options)
             self.searches += 1
-            self._lab.save(number, series)
+            self._runner.save(number, series)

@@ -5,8 +5,8 @@ import math
 from orchestrator.planning.context import GRACE_SECONDS
 from orchestrator.planning.options import Options
 from orchestrator.reports.wording import duration
-from orchestrator.workflows.tune.gain import CONFIDENCE, Estimate
-from orchestrator.workflows.tune.record import Record
+from orchestrator.workflows.tune.gain import CONFIDENCE, GainEstimate
+from orchestrator.workflows.tune.record import TuningRecord
 from solvers.model.params import Params
 
 SECONDS_PER_ITERATION = (0.03, 0.3)
@@ -32,42 +32,42 @@ def budget(options: Options) -> str:
     return " or ".join(parts + ([] if options.iterations is None else [counted(options.iterations, "iteration")]))
 
 
-def interval(gain: Estimate) -> str:
+def interval(gain: GainEstimate) -> str:
     return f"{percent(gain.low)} to {percent(gain.high)}"
 
 
-def searches_left(record: Record) -> tuple[int, int]:
+def searches_left(record: TuningRecord) -> tuple[int, int]:
     """At least and at most."""
-    layout, best = record.layout, record.best_trial()
-    fixed = len(layout.common) + layout.confirming_searches - len(record.defaults.scores)
+    design, best = record.design, record.best_trial()
+    fixed = len(design.common) + design.confirming_searches - len(record.defaults.scores)
     if best:
-        fixed -= len(record.trials[best.number].scores) - len(layout.common)
+        fixed -= len(record.trials[best.number].scores) - len(design.common)
     done = [len(record.trials[trial.number].scores) for trial in record.all_trials() if trial.state == "unfinished"]
-    done += [0] * (layout.trials - len(record.trials))
-    least, most = (sum(max(0, rung - own) for own in done) for rung in (layout.rungs[0], layout.rungs[-1]))
+    done += [0] * (design.trials - len(record.trials))
+    least, most = (sum(max(0, rung - own) for own in done) for rung in (design.rungs[0], design.rungs[-1]))
     return fixed + least, fixed + most
 
 
-def outlook(record: Record, slots: int, preparing: float = 0) -> str:
+def outlook(record: TuningRecord, slots: int, preparing: float = 0) -> str:
     """`preparing` is the seconds for which each search keeps this process busy, however many slots there are."""
-    options, layout, (least, most) = record.options, record.layout, searches_left(record)
+    options, design, (least, most) = record.options, record.design, searches_left(record)
     each = [(options.seconds or math.inf) + late for late in (0, GRACE_SECONDS)]
     if options.iterations is not None:
         each = [min(each[n], options.iterations * seconds) for n, seconds in enumerate(SECONDS_PER_ITERATION)]
     times = (about(math.ceil(count / slots) * each[n] + count * preparing) for n, count in enumerate((least, most)))
     length = f" of {budget(options)}: about {_span(*times)} on {counted(slots, 'slot')}"
     return (
-        f"Tuning {counted(len(record.space), 'setting')} of {options.strategy} in {counted(layout.trials, 'trial')} "
-        f"on {counted(len(layout.tuned_on), 'problem')}"
-        f"{f', with {len(layout.kept_out)} more kept out for the confirmation' if layout.kept_out else ''}.\n"
+        f"Tuning {counted(len(record.space), 'setting')} of {options.strategy} in {counted(design.trials, 'trial')} "
+        f"on {counted(len(design.tuned_on), 'problem')}"
+        f"{f', with {len(design.kept_out)} more kept out for the confirmation' if design.kept_out else ''}.\n"
         f"To do: {_span(f'{least:,}', f'{most:,}')} {'lists' if options.strategy == 'delta' else 'searches' + length}."
     )
 
 
-def status_line(phase: str, record: Record, seconds_each: float) -> str:
+def status_line(phase: str, record: TuningRecord, seconds_each: float) -> str:
     """`seconds_each` is the wall time that a search has cost so far; 0 if unknown."""
     best, ended = record.best_trial(), sum(trial.state != "unfinished" for trial in record.all_trials())
-    parts = [f"{phase}: {ended:,} of {counted(record.layout.trials, 'trial')} ended"]
+    parts = [f"{phase}: {ended:,} of {counted(record.design.trials, 'trial')} ended"]
     if best:
         parts.append(f"trial {best.number} leads with {percent(best.gain)}")
     if seconds_each:
@@ -79,19 +79,19 @@ def _span(least: str, most: str) -> str:
     return least if least == most else f"{least} to {most}"
 
 
-def conclusion(record: Record) -> list[str]:
+def conclusion(record: TuningRecord) -> list[str]:
     """A headline, and the sentences that bear it out."""
-    layout, best, verdict = record.layout, record.best_trial(), record.verdict()
+    design, best, verdict = record.design, record.best_trial(), record.verdict()
     kept = "The defaults" if record.options.params == Params() else "The settings of --params"
     if best is None or verdict is None:
         done = sum(trial.state != "unfinished" for trial in record.all_trials())
         leader = f" Trial {best.number} leads with {percent(best.gain)}, which is not confirmed." if best else ""
-        return [f"Unfinished. {kept} stay for now", f"{done:,} of {counted(layout.trials, 'trial')} ended.{leader}"]
+        return [f"Unfinished. {kept} stay for now", f"{done:,} of {counted(design.trials, 'trial')} ended.{leader}"]
     gain = verdict.gain
-    where = f"on {counted(len(layout.kept_out), 'problem')} kept out" if layout.kept_out else "on fresh seeds"
+    where = f"on {counted(len(design.kept_out), 'problem')} kept out" if design.kept_out else "on fresh seeds"
     return [
         f"{kept} stay: {verdict.objection}" if verdict.objection else f"The tuned settings gain {percent(gain.mean)}",
         f"Trial {best.number}'s gain is {percent(gain.mean)} {where} ({CONFIDENCE:.0%} interval {interval(gain)}): "
         f"better in {counted(gain.better, 'pair')} of searches, equal in {gain.equal}, worse in {gain.worse}.",
-        *([] if layout.kept_out or verdict.objection else [_ONLY_THESE]),
+        *([] if design.kept_out or verdict.objection else [_ONLY_THESE]),
     ]

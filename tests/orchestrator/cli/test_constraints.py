@@ -1,7 +1,7 @@
 """Materials and pins in the commands that build on a plan."""
 
 from orchestrator.planning.options import Options
-from orchestrator.workflows.scenarios.scenario_file import read_night_file
+from orchestrator.workflows.scenarios.scenario_file import read_scenario_file
 from orchestrator.workflows.scenarios.variant import problem_of
 from tests.orchestrator.workflows.replan.helpers import replanned, solved, times
 from tests.plant_files import folder
@@ -43,7 +43,7 @@ def test_each_scenario_hands_the_materials_out_afresh_and_keeps_the_objectives(t
         'base = "plant"\n[[scenario]]\nname = "fewer"\ndrop_orders = ["1"]\n'
         '[[scenario]]\nname = "more"\nadd_orders = { order = "4", like = "1" }\n'
     )
-    night = read_night_file(path, Options(objectives=("makespan",))).night
+    night = read_scenario_file(path, Options(objectives=("makespan",))).scenario_set
     problems = [problem_of(night.base, scenario) for scenario in night.scenarios]
     assert list(map(postponed, problems)) == [["3"], [], ["2", "3"]]
     assert {problem.objectives for problem in problems} == {("makespan",)}

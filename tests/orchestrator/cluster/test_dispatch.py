@@ -13,7 +13,7 @@ from solvers.errors import SystemFailure
 from solvers.model.tasks import BuildList
 from tests.orchestrator.cluster.rig import in_loop, logged, one_job, open_run, until
 from workers import keys, wire
-from workers.envelope import enclose
+from workers.envelope import celery_message
 
 QUEUE = keys.queue(wire.build())
 
@@ -173,8 +173,8 @@ async def test_stray_replies_are_dropped(staffed, tmp_path):
 @in_loop
 async def test_a_worker_refuses_other_formats_and_carries_on(staffed):
     staffed.client.set(keys.run("abc"), 1, ex=60)
-    garbled = enclose(b"garbled", "abc.1", QUEUE)
-    pickled = enclose(b"", "abc.2", QUEUE).replace(b"x-msgpack", b"x-python-serialize")
+    garbled = celery_message(b"garbled", "abc.1", QUEUE)
+    pickled = celery_message(b"", "abc.2", QUEUE).replace(b"x-msgpack", b"x-python-serialize")
     staffed.client.lpush(QUEUE, garbled, pickled)
     outcome = wire.read_outcome(await until(lambda: staffed.client.lpop(keys.replies("abc"))))
     assert "malformed" in outcome.cause

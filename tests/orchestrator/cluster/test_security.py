@@ -85,7 +85,7 @@ async def test_a_wrong_certificate_or_login_is_refused(tls, wrong, cause):
             await run.cluster.ready()
     with (
         pytest.raises(SystemFailure, match=cause) as by_status,
-        store.visiting(parse_address(tls.url(**wrong))) as server,
+        store.connected(parse_address(tls.url(**wrong))) as server,
     ):
         store.read_history(server)
     assert "hunter2" not in f"{by_run.value} {by_status.value}"
@@ -93,5 +93,5 @@ async def test_a_wrong_certificate_or_login_is_refused(tls, wrong, cause):
 
 @pytest.mark.parametrize("command", [("GET", "another:key"), ("CONFIG", "GET", "dir"), ("FLUSHALL",)])
 def test_the_acl_user_is_confined(tls, command):
-    with pytest.raises(SystemFailure, match="no permissions"), store.visiting(parse_address(tls.url())) as server:
+    with pytest.raises(SystemFailure, match="no permissions"), store.connected(parse_address(tls.url())) as server:
         server.call(command)

@@ -11,7 +11,7 @@ from prometheus_client import generate_latest
 from orchestrator.metrics import store
 from orchestrator.metrics.exporter import BrokerMetrics, registry_of
 from orchestrator.metrics.monitor import Reporting, monitoring
-from orchestrator.metrics.records import MAX_DEPARTMENTS, Latest, Run
+from orchestrator.metrics.records import MAX_DEPARTMENTS, LatestResults, RunStatus
 from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
@@ -46,11 +46,11 @@ def plan_of(*departments):
 
 def report(rig, counts=None, **fields):
     now = rig.client.time()[0]
-    usual = Run(
+    usual = RunStatus(
         id="abc", command="solve", state="running", host="h", build="b", started=1, last_seen=now, last_progress=1
     )
-    with store.visiting(parse_address(rig.url)) as server:
-        server.call(*store.report(replace(usual, **fields), counts or {}, Latest()))
+    with store.connected(parse_address(rig.url)) as server:
+        server.call(*store.report(replace(usual, **fields), counts or {}, LatestResults()))
 
 
 def test_series_start_at_zero_and_a_server_that_is_down_is_a_metric(rig):
@@ -136,7 +136,7 @@ def test_a_killed_run_is_a_failure_and_a_lively_one_does_not_hide_a_stalled_one(
 def test_cancel_needs_one_live_run(rig, name, cause):
     report(rig, id="aa", state="succeeded")
     report(rig, id="ab")
-    with store.visiting(parse_address(rig.url)) as server, pytest.raises(InputError, match=cause):
+    with store.connected(parse_address(rig.url)) as server, pytest.raises(InputError, match=cause):
         store.cancel(server, name)
     assert rig.client.keys("*cancel") == []
 

@@ -77,7 +77,7 @@ def test_every_searching_command_reports_is_cancelled_and_resumes(tmp_path, brok
     ) as first:
         url, run_id = first.says(r"http://\S+/metrics")[0], first.says(r'"run": "(\w+)"')[1]
         eventually(lambda: Samples(get(url))("run_progress_ratio", command=command))
-        with store.visiting(parse_address(broker)) as server:
+        with store.connected(parse_address(broker)) as server:
             store.cancel(server, run_id)
         assert first.wait(60) == 130
 

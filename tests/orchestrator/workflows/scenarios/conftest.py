@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from orchestrator.workflows.scenarios.scenario_file import read_night_file
+from orchestrator.workflows.scenarios.scenario_file import read_scenario_file
 from orchestrator.workflows.scenarios.variant import problem_of
 from solvers.model.problem import Problem
 from tests.builders import save
@@ -27,7 +27,7 @@ def changed(night_file):
     """The problem that one scenario gives."""
 
     def problem(keys, *base):
-        night = read_night_file(night_file(f"[[scenario]]\nname = 'x'\n{keys}", *base)).night
+        night = read_scenario_file(night_file(f"[[scenario]]\nname = 'x'\n{keys}", *base)).scenario_set
         return problem_of(night.base, night.scenarios[1])
 
     return problem

@@ -6,10 +6,10 @@ import pytest
 
 from orchestrator.clock import Clock
 from orchestrator.planning.options import Options
-from orchestrator.workflows.scenarios.budget import Limit, Timetable, read_limit, wave_size
+from orchestrator.workflows.scenarios.budget import Limit, TimeAllocator, read_limit, wave_size
 from orchestrator.workflows.scenarios.folders import folder_name, require_room
-from orchestrator.workflows.scenarios.scenario_file import read_night_file
-from orchestrator.workflows.scenarios.values import Timeline
+from orchestrator.workflows.scenarios.scenario_file import read_scenario_file
+from orchestrator.workflows.scenarios.values import TimeReader
 from orchestrator.workflows.scenarios.variant import problem_of
 from solvers.errors import InputError
 from solvers.model.problem import Machine, Problem
@@ -20,7 +20,7 @@ SMALL = Problem((Machine("m"),), (lot("a", {"m": 100}),))
 
 def mistakes(path):
     with pytest.raises(InputError) as caught:
-        read_night_file(path)
+        read_scenario_file(path)
     return [mistake.removeprefix(f"{path}: ") for mistake in caught.value.mistakes]
 
 
@@ -35,7 +35,7 @@ def test_a_grid_crosses_values_and_named_scenarios(night_file):
     scale_times = [1.1, 1.5]
     downtime = { up = [], down = [{ resource = "m", from = 0, to = 9 }] }
     """
-    night = read_night_file(night_file(text, SMALL)).night
+    night = read_scenario_file(night_file(text, SMALL)).scenario_set
     problems = {scenario.name: problem_of(night.base, scenario) for scenario in night.scenarios}
     assert len(problems) == 10
     for name, minutes, closed in (("g+times=1.1+up", 110, ()), ("g+slow+times=1.5+down", 300, ((0, 9),))):
@@ -119,7 +119,7 @@ def test_changes_with_no_effect_get_a_warning(night_file):
       { name = "alone", add_shifts = { resource = "blister", days = "Sun", from = "6:00", to = "9:00" } },
       { name = "fewer", drop_orders = "007204" },
     ]"""
-    assert [warning for warning in read_night_file(night_file(text)).warnings if warning.startswith("scenario")] == [
+    assert [warning for warning in read_scenario_file(night_file(text)).warnings if warning.startswith("scenario")] == [
         "scenario 'sunday': it changes nothing",
         "scenario 'alone': add_shifts: nobody is on shift in the new hours to run blister",
     ]
@@ -141,9 +141,9 @@ def test_folder_names():
 
 
 def test_no_plan_is_written_among_the_inputs(night_file, tmp_path):
-    read = read_night_file(night_file(f"[[scenario]]\nname = '{tmp_path.name}'", SMALL))
+    read = read_scenario_file(night_file(f"[[scenario]]\nname = '{tmp_path.name}'", SMALL))
     with pytest.raises(InputError, match="holds an input"):
-        require_room(tmp_path.parent, read.night, read.files)
+        require_room(tmp_path.parent, read.scenario_set, read.files)
 
 
 def test_until_is_the_next_such_time():
@@ -160,7 +160,7 @@ def test_until_is_the_next_such_time():
 def test_waves_fill_the_slots_and_share_the_time_evenly(monkeypatch, plans, slots):
     now, waiting, shares = 0.0, plans, set()
     monkeypatch.setattr("time.monotonic", lambda: now)
-    timetable = Timetable(Options(), Limit(total_seconds=1000), started=0)
+    timetable = TimeAllocator(Options(), Limit(total_seconds=1000), started=0)
     while waiting:
         wave = wave_size(waiting, slots)
         seconds = timetable.turn(wave, slots, waiting, rounds=1).seconds_left
@@ -176,7 +176,7 @@ def test_a_grid_does_not_take_a_machine_for_a_label(night_file):
 
 
 def test_eight_digits_are_a_date_where_the_plant_has_dates():
-    timeline = Timeline(Clock(datetime(2027, 1, 30, tzinfo=UTC), "UTC"))
+    timeline = TimeReader(Clock(datetime(2027, 1, 30, tzinfo=UTC), "UTC"))
     assert (timeline.start(20270131), timeline.start(9000)) == (1440, 9000)
 
 
@@ -192,7 +192,7 @@ def test_eight_digits_are_a_date(changed, due):
 def test_a_grid_does_not_take_a_machine_or_department_for_a_label(night_file, key, label):
     grid = f"[[grid]]\nname = 'g'\nadd_machines = [{{ machine = 'press3', like = 'press1' }}]\n{key} = "
     with pytest.raises(InputError) as refusal:
-        read_night_file(night_file(f"{grid}{{ {label} = 2 }}"))
+        read_scenario_file(night_file(f"{grid}{{ {label} = 2 }}"))
     assert f"write {key} = [{{ {label} = ... }}]" in str(refusal.value)
     for right in (f"[{{ {label} = 2 }}]", f"{{ {label} = {{ {label} = 2 }} }}", "{ double = 2 }"):
-        assert len(read_night_file(night_file(grid + right)).night.scenarios) == 2
+        assert len(read_scenario_file(night_file(grid + right)).scenario_set.scenarios) == 2

@@ -2,10 +2,10 @@ from random import Random
 
 import pytest
 
-from orchestrator.workflows.tune.gain import Yardstick, estimate
+from orchestrator.workflows.tune.gain import GainScale, estimate
 
 # Stranded minutes, overrun, max tardiness, makespan
-STICK = Yardstick(bound=(0, 0, 0, 900), floor=(1, 1, 100, 100))
+STICK = GainScale(bound=(0, 0, 0, 900), floor=(1, 1, 100, 100))
 
 
 @pytest.mark.parametrize(

@@ -9,21 +9,21 @@ from types import SimpleNamespace
 import pytest
 
 from orchestrator.planning.options import Options
-from orchestrator.workflows.tune.design import Case, Layout
-from orchestrator.workflows.tune.gain import Yardstick
-from orchestrator.workflows.tune.record import Pair, Record, Verdict
+from orchestrator.workflows.tune.design import Case, Design
+from orchestrator.workflows.tune.gain import GainScale
+from orchestrator.workflows.tune.record import Confirmation, Pair, TuningRecord
 from orchestrator.workflows.tune.space import RANGES
 from orchestrator.workflows.tune.tuner import DEFAULTS, Tuner
 from orchestrator.workflows.tune.wording import conclusion, outlook, percent, searches_left
 from solvers.model.params import Params
 
-STICK = Yardstick((0, 0, 0), (1, 1, 1))
+STICK = GainScale((0, 0, 0), (1, 1, 1))
 
 
 def new_record(problems=1, trials=16, seed=0, **budget):
     space = {name: RANGES[name] for name in ("kick_strength", "acceptance")}
     options = Options(**budget or {"iterations": 1}, seed=seed, strategy="ils")
-    return Record(options, Layout(problems, trials, 6, seed), space, [STICK] * problems)
+    return TuningRecord(options, Design(problems, trials, 6, seed), space, [STICK] * problems)
 
 
 def best_at(kick):
@@ -87,8 +87,8 @@ def test_pure_noise_is_seldom_called_a_gain():
 
 def test_missed_deadlines_are_not_traded_for_a_gain():
     wins = [Pair(Case(0, n), (0, 0, 100), (0, 0, 10), 0.9) for n in range(20)]
-    assert not Verdict(wins, []).objection
-    assert "deadlines" in Verdict([*wins, Pair(Case(0, 20), (0, 0, 100), (0, 5, 10), -1)], []).objection
+    assert not Confirmation(wins, []).objection
+    assert "deadlines" in Confirmation([*wins, Pair(Case(0, 20), (0, 0, 100), (0, 5, 10), -1)], []).objection
 
 
 def test_the_result_is_the_same_on_any_slots_and_from_any_saved_state():

@@ -9,7 +9,7 @@ from workers.address import Address
 from workers.connection import Command
 
 
-class Link:
+class AsyncServerConnection:
     """Pipelines commands on a bare connection. For one coroutine at a time; unusable after an error."""
 
     def __init__(self, address: Address) -> None:
