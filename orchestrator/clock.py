@@ -47,4 +47,12 @@ def clock_of(problem: Problem) -> Clock | None:
 
 
 def time_text(clock: Clock | None, minute: int) -> str:
+    """A time for a sentence: `2027-01-31 14:00`, or `minute 840` if there is no clock."""
     return f"minute {minute}" if clock is None else clock.local(minute).strftime("%Y-%m-%d %H:%M")
+
+
+def minute_or_date(clock: Clock | None, minute: int | None) -> str | int | None:
+    """A time for a cell: `2027-01-31 14:00`, or the bare minute if there is no clock. None stays None."""
+    if clock is None or minute is None:
+        return minute
+    return time_text(clock, minute)

@@ -1,11 +1,10 @@
 """Lays plant tables out as the cells that a planner would type, and as CSV files."""
 
-import csv
-import io
 from collections.abc import Iterator
 from datetime import time, timedelta
 from typing import Any
 
+from orchestrator.csv_text import input_csv
 from orchestrator.inputs.tables.cells import Cell, text_of
 from orchestrator.inputs.tables.dates import WEEKDAYS
 from orchestrator.inputs.tables.model import ROW_TYPES, PlantTables
@@ -33,11 +32,8 @@ def sheets_of(tables: PlantTables) -> Iterator[tuple[type[Row], list[list[Cell]]
 def csv_files(tables: PlantTables) -> dict[str, bytes]:
     files = {}
     for row_type, rows in sheets_of(tables):
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(column.header for column in columns_of(row_type))
-        writer.writerows(map(text_of, row) for row in rows)
-        files[f"{row_type.table}.csv"] = text.getvalue().encode()
+        header = [column.header for column in columns_of(row_type)]
+        files[f"{row_type.table}.csv"] = input_csv([header, *(map(text_of, row) for row in rows)])
     return files
 
 

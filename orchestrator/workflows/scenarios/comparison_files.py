@@ -1,13 +1,11 @@
 """The comparison as CSV files and a page."""
 
-import csv
-import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from orchestrator.clock import time_text
+from orchestrator.clock import minute_or_date
+from orchestrator.csv_text import report_csv
 from orchestrator.files import write_files
-from orchestrator.reports.dispatch_csv import inert
 from orchestrator.reports.html.figures import LABELS
 from orchestrator.stored import read_stored_bytes
 from orchestrator.workflows.scenarios.comparison import Comparison, ComparisonRow
@@ -22,21 +20,15 @@ _RISK = ("order", "product", "chance_on_time", "due", "planned_finish", "median_
 
 def write_comparison(comparison: Comparison, folder: Path) -> None:
     files = {
-        COMPARISON_CSV: _csv(_scenarios(comparison)),
-        ORDERS_CSV: _csv(_turned(comparison)),
+        COMPARISON_CSV: report_csv(_scenarios(comparison)),
+        ORDERS_CSV: report_csv(_turned(comparison)),
         COMPARISON_PAGE: render_comparison(comparison),
     }
     if comparison.chances:
-        files[RISK_CSV] = _csv(_risks(comparison, comparison.chances.samples))
+        files[RISK_CSV] = report_csv(_risks(comparison, comparison.chances.samples))
     # An earlier run's chances must not pass for this one's, but a user's own risk.csv stays.
-    outdated = RISK_CSV not in files and (read_stored_bytes(folder / RISK_CSV) or b"").startswith(_csv([_RISK]))
+    outdated = RISK_CSV not in files and (read_stored_bytes(folder / RISK_CSV) or b"").startswith(report_csv([_RISK]))
     write_files(folder, files, [RISK_CSV] * outdated)
-
-
-def _csv(rows: Iterable[Sequence[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig")
 
 
 def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
@@ -74,7 +66,7 @@ def _risks(comparison: Comparison, samples: int) -> Iterator[Sequence[object]]:
     def moment(minute: int | None) -> str | int | None:
         if minute is None or minute >= MAX_MINUTES:
             return None
-        return time_text(comparison.clock, minute) if comparison.clock else minute
+        return minute_or_date(comparison.clock, minute)
 
     yield _RISK
     for job, share, *finishes in comparison.order_chances():

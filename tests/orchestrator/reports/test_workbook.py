@@ -12,7 +12,6 @@ from msgspec.structs import replace
 from python_calamine import CalamineWorkbook
 
 from orchestrator.reports import workbook
-from orchestrator.reports.dispatch_csv import inert
 from solvers.analysis.explain import Explainer
 from solvers.executor import prepare
 from solvers.model.problem import Machine, Problem, Worker
@@ -137,14 +136,6 @@ def test_users_text_stays_text():
     assert not tags & {"f", "hyperlink"}
     assert column(csv_of(files), "order") == ["'=1+1", *names[1:-1], "'@A1"]
     assert not [cell for row in csv_of(files) for cell in row.values() if cell.startswith(("=", "@"))]
-
-
-@pytest.mark.parametrize(
-    ("text", "safe"),
-    [("+1", "'+1"), ("-1", "'-1"), (" =1", "' =1"), ("\t=1", "\t'=1"), ("a;=1", "a;'=1"), ("a-1", "a-1")],
-)
-def test_formulas_are_disarmed_in_csv(text, safe):
-    assert inert(text) == safe
 
 
 def test_any_department_gets_a_sheet():
