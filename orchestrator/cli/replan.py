@@ -32,10 +32,12 @@ def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, 
     from orchestrator.inputs.times import horizon_minute
     from orchestrator.runs.folder import RunFolder
     from orchestrator.runs.plan_records import StoredPlant
-    from orchestrator.workflows.replan.prepare import Request, prepare
+    from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 
     options, site = chosen_options(given), chosen_site(given)
-    request = Request(folder, now, freeze, *(given[key] for key in ("actuals", "pins", "downtime", "orders", "plant")))
+    request = ReplanRequest(
+        folder, now, freeze, *(given[key] for key in ("actuals", "pins", "downtime", "orders", "plant"))
+    )
     require_writable(out)
     with ExitStack() as stack:
 

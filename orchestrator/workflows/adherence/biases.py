@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import Literal, NamedTuple
 
-from orchestrator.workflows.adherence.runs import Recipe, Run
+from orchestrator.workflows.adherence.runs import RecipeKey, ReportedRun
 from orchestrator.workflows.adherence.statistics import FEWEST, centre_of, estimate, threshold, usual_noise
 
 FALSE_SHARE = 0.05
@@ -19,7 +19,7 @@ VERDICTS: tuple[Verdict, ...] = ("systematic", "not proven", "as in the recipe",
 
 class Bias(NamedTuple):
     scope: Scope
-    key: Recipe  # a machine's has no product and no step, a product's no step and no machine
+    key: RecipeKey  # a machine's has no product and no step, a product's no step and no machine
     runs: int
     factor: float
     least: float
@@ -33,7 +33,7 @@ class Bias(NamedTuple):
 
 
 class Correction(NamedTuple):
-    recipe: Recipe
+    recipe: RecipeKey
     factor: float
     runs: int
     minutes: int  # of a typical one of these runs, by the recipe
@@ -44,9 +44,9 @@ class Correction(NamedTuple):
         return round(self.minutes * self.factor)
 
 
-def biases(runs: Iterable[Run]) -> list[Bias]:
+def biases(runs: Iterable[ReportedRun]) -> list[Bias]:
     """The systematic ones first, then the largest."""
-    groups: defaultdict[tuple[Scope, Recipe], list[tuple[Recipe, float]]] = defaultdict(list)
+    groups: defaultdict[tuple[Scope, RecipeKey], list[tuple[RecipeKey, float]]] = defaultdict(list)
     for run in runs:
         for group in _groups_of(run.recipe) if run.ratio else ():
             groups[group].append((run.recipe, math.log(run.ratio or 1)))
@@ -71,12 +71,12 @@ def biases(runs: Iterable[Run]) -> list[Bias]:
     return sorted(found, key=lambda bias: (VERDICTS.index(bias.verdict), -abs(math.log(bias.factor)), bias.key))
 
 
-def _groups_of(recipe: Recipe) -> list[tuple[Scope, Recipe]]:
-    groups: list[tuple[Scope, Recipe]] = [("recipe", recipe), ("machine", Recipe("", "", recipe.machine))]
-    return [*groups, ("product", Recipe(recipe.product, "", ""))] if recipe.product else groups
+def _groups_of(recipe: RecipeKey) -> list[tuple[Scope, RecipeKey]]:
+    groups: list[tuple[Scope, RecipeKey]] = [("recipe", recipe), ("machine", RecipeKey("", "", recipe.machine))]
+    return [*groups, ("product", RecipeKey(recipe.product, "", ""))] if recipe.product else groups
 
 
-def _split(scope: Scope, values: list[tuple[Recipe, float]]) -> list[list[float]]:
+def _split(scope: Scope, values: list[tuple[RecipeKey, float]]) -> list[list[float]]:
     """A machine's runs by product, or a product's by machine."""
     parts = defaultdict(list)
     for recipe, value in values:
@@ -90,9 +90,9 @@ def _is_shared(parts: list[list[float]], centre: float) -> bool:
     return off >= 2 and 3 * off >= 2 * len(parts)
 
 
-def corrections(runs: Sequence[Run], found: Sequence[Bias]) -> list[Correction]:
+def corrections(runs: Sequence[ReportedRun], found: Sequence[Bias]) -> list[Correction]:
     """A recipe with too little proof of its own follows its machine or its product, if its runs point the same way."""
-    minutes: defaultdict[Recipe, list[int]] = defaultdict(list)
+    minutes: defaultdict[RecipeKey, list[int]] = defaultdict(list)
     for run in runs:
         if run.ratio and run.recipe_minutes:
             minutes[run.recipe].append(run.recipe_minutes)

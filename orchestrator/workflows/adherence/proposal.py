@@ -11,7 +11,7 @@ from orchestrator.inputs.tables.schema import columns_of
 from orchestrator.inputs.tables.write import cell_of
 from orchestrator.reports.table import Cell, Column, Table
 from orchestrator.workflows.adherence.biases import Correction
-from orchestrator.workflows.adherence.runs import Recipe
+from orchestrator.workflows.adherence.runs import RecipeKey
 
 
 def proposed_recipes(tables: PlantTables | None, corrections: Sequence[Correction]) -> Table:
@@ -29,11 +29,11 @@ def proposed_recipes(tables: PlantTables | None, corrections: Sequence[Correctio
     return Table(RecipeRow.table, [*columns, *map(Column, notes)], cells, grouped_by=1)
 
 
-def _corrected(row: RecipeRow, factors: dict[Recipe, float]) -> Iterator[RecipeRow]:
+def _corrected(row: RecipeRow, factors: dict[RecipeKey, float]) -> Iterator[RecipeRow]:
     """A row for several machines is split if they no longer take the same time."""
     machines: defaultdict[float | None, list[str]] = defaultdict(list)
     for machine in row.machines:
-        machines[factors.get(Recipe(row.product, folded(row.step), machine))].append(machine)
+        machines[factors.get(RecipeKey(row.product, folded(row.step), machine))].append(machine)
     for factor, names in machines.items():
         new = replace(row, machines=tuple(names))
         if factor is not None:

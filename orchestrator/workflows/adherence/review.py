@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from orchestrator.inputs.actuals import Actual
 from orchestrator.workflows.adherence.biases import Bias, Correction, biases, corrections
-from orchestrator.workflows.adherence.runs import Run, reported_runs
+from orchestrator.workflows.adherence.runs import ReportedRun, reported_runs
 from orchestrator.workflows.replan.records import OldPlan
 
 ON_TIME = 30  # working minutes, either way
@@ -31,7 +31,7 @@ class Punctuality(NamedTuple):
 @dataclass(frozen=True)
 class Review:
     plan: OldPlan
-    runs: list[Run]  # the furthest from the plan first
+    runs: list[ReportedRun]  # the furthest from the plan first
     plant: Punctuality
     machines: list[Punctuality]
     biases: list[Bias]
@@ -43,14 +43,14 @@ class Review:
         return [bias for bias in self.biases if bias.verdict == "systematic"]
 
     @property
-    def elsewhere(self) -> list[Run]:
+    def elsewhere(self) -> list[ReportedRun]:
         return [run for run in self.runs if run.recipe.machine != run.planned.machine]
 
 
 def review(plan: OldPlan, actuals: Sequence[Actual]) -> Review:
     runs = list(reported_runs(plan, actuals))
     runs.sort(key=lambda run: -max(abs(run.start_shift or 0), abs(run.end_shift or 0)))
-    on: dict[str, list[Run]] = {machine.id: [] for machine in plan.problem.machines}
+    on: dict[str, list[ReportedRun]] = {machine.id: [] for machine in plan.problem.machines}
     for run in runs:
         on[run.recipe.machine].append(run)
     times = [one.start for one in actuals if one.start is not None]
@@ -68,7 +68,7 @@ def review(plan: OldPlan, actuals: Sequence[Actual]) -> Review:
     )
 
 
-def _punctuality(name: str, runs: list[Run]) -> Punctuality:
+def _punctuality(name: str, runs: list[ReportedRun]) -> Punctuality:
     return Punctuality(name, _spread([run.start_shift for run in runs]), _spread([run.end_shift for run in runs]))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from orchestrator.inputs.actuals import Actual
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.recipes import recipes_of
-from orchestrator.workflows.replan.hours import Hours, length, within
+from orchestrator.workflows.replan.hours import WorkingHours, length, within
 from orchestrator.workflows.replan.records import OldPlan
 from solvers.model.intervals import without
 from solvers.model.problem import Job, Operation
@@ -15,7 +15,7 @@ from solvers.model.schedule import Placement
 MOST_OVERTIME = 120  # minutes; a time further out of hours may as well be a late entry
 
 
-class Recipe(NamedTuple):
+class RecipeKey(NamedTuple):
     """What has one time in the recipes table."""
 
     product: str
@@ -23,9 +23,9 @@ class Recipe(NamedTuple):
     machine: str
 
 
-class Run(NamedTuple):
+class ReportedRun(NamedTuple):
     order: str
-    recipe: Recipe
+    recipe: RecipeKey
     planned: Placement
     actual: Actual
     start_shift: int | None = None  # in the machine's working minutes
@@ -39,14 +39,18 @@ class Run(NamedTuple):
         return self.worked_minutes / self.recipe_minutes if self.worked_minutes and self.recipe_minutes else None
 
 
-def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[Run]:
+def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[ReportedRun]:
     steps = {op.id: (job, op) for job, op in plan.problem.operations()}
-    placed, hours, times = {run.id: run for run in plan.schedule.operations}, Hours(plan.problem), _recipe_times(plan)
+    placed, hours, times = (
+        {run.id: run for run in plan.schedule.operations},
+        WorkingHours(plan.problem),
+        _recipe_times(plan),
+    )
     taken_over = set(plan.told.reported)
     for actual in actuals:
         (job, op), planned = steps[actual.operation], placed[actual.operation]
         machine, step = actual.machine or planned.machine, op.id.removeprefix(f"{job.id}.")
-        run = Run(job.id, Recipe(job.product or job.family_of(op), step, machine), planned, actual)
+        run = ReportedRun(job.id, RecipeKey(job.product or job.family_of(op), step, machine), planned, actual)
         run = run._replace(recipe_minutes=times(job, op, step).get(machine))
         end = actual.end if actual.status == "done" else None
         if op.id in taken_over:
@@ -71,7 +75,7 @@ def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[Run]:
             yield run._replace(worked_minutes=max(0, length(pieces) - actual.stopped), note=note)
 
 
-def _shift(hours: Hours, machine: str, planned: int, actual: int | None) -> int | None:
+def _shift(hours: WorkingHours, machine: str, planned: int, actual: int | None) -> int | None:
     """Friday night to Monday morning is no delay, but a little overtime counts."""
     if actual is None:
         return None

@@ -17,7 +17,7 @@ class Noise(NamedTuple):
     weight: int
 
 
-class Estimate(NamedTuple):
+class MeanEstimate(NamedTuple):
     centre: float
     chance: float  # of a centre so far from zero by noise alone
 
@@ -40,18 +40,18 @@ def usual_noise(groups: Iterable[Sequence[float]]) -> Noise:
     return Noise(math.sqrt(pooled), min(MOST_BORROWED, freedom - max(weight for weight, _ in squares)))
 
 
-def estimate(values: Sequence[float], usual: Noise) -> Estimate:
+def estimate(values: Sequence[float], usual: Noise) -> MeanEstimate:
     """The trimmed mean, with Yuen's t-test. A few runs say little about their noise, so the plant's counts too."""
     count, centre, ordered = len(values), centre_of(values), sorted(values)
     if count < FEWEST:
-        return Estimate(centre, 1.0)
+        return MeanEstimate(centre, 1.0)
     cut = int(TRIMMED * count)
     freedom = count - 2 * cut - 1
     winsorized = [min(max(value, ordered[cut]), ordered[-1 - cut]) for value in ordered]
     own = variance(winsorized) * (count - 1) * count / (freedom * (freedom + 1))
     blended = (freedom * own + usual.weight * usual.deviation**2) / (freedom + usual.weight)
     error = math.sqrt(max(own, blended, LEAST_NOISE**2) / count)
-    return Estimate(centre, beyond(centre / error, freedom + usual.weight))
+    return MeanEstimate(centre, beyond(centre / error, freedom + usual.weight))
 
 
 def beyond(t: float, freedom: int) -> float:

@@ -15,7 +15,7 @@ from orchestrator.planning.options import LISTS, Options
 from orchestrator.planning.progress import Progress
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.workflows.horizon.ranking import by_importance
-from orchestrator.workflows.horizon.state import Choice, Meter, Selection
+from orchestrator.workflows.horizon.state import Meter, Selection, SelectionState
 from solvers.construction.job_insertion import Packer
 from solvers.construction.warm_start import Sequence
 from solvers.model.problem import Problem
@@ -30,19 +30,21 @@ HALVING_ENDS, SEARCHING_ENDS, INSERTING_ENDS = 0.5, 0.65, 0.8
 LISTED_OPERATIONS = 20_000
 
 
-class Chooser:
+class OrderSelector:
     def __init__(self, problem: Problem, horizon: int, options: Options, progress: Progress, start: Sequence) -> None:
         self.problem, self.horizon, self._options, self._progress = problem, horizon, options, progress
-        self.choice, self.meter, self._start = Choice(), Meter(options), start
+        self.choice, self.meter, self._start = SelectionState(), Meter(options), start
         self._staying, self.needs = under_way(problem), Needs(problem)
         too_long = [name for name, end in earliest_finishes(problem).items() if end > horizon]
         self.hopeless = set(too_long) - self._staying
         out = set(self.needs.with_takers(self.hopeless)) | self._staying
         self.turns = [turn for turn in by_importance(problem) if turn[0] not in out]
         self._cluster: Cluster | None = None
-        self._save: Callable[[Choice], None] = lambda choice: None
+        self._save: Callable[[SelectionState], None] = lambda choice: None
 
-    async def choose(self, cluster: Cluster | None, save: Callable[[Choice], None] = lambda choice: None) -> None:
+    async def choose(
+        self, cluster: Cluster | None, save: Callable[[SelectionState], None] = lambda choice: None
+    ) -> None:
         """Go on from `choice` to the end. With no cluster, by lists and insertion alone."""
         self._cluster, self._save = None if self._options.strategy in LISTS else cluster, save
         stages = {"begin": self._begin, "halve": self._halve, "refill": self._refill, "mend": self._mend}

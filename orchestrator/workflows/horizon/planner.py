@@ -13,8 +13,8 @@ from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.resumable_search import search_durably
 from orchestrator.session import run_blocking
-from orchestrator.workflows.horizon.order_selection import Chooser
-from orchestrator.workflows.horizon.state import Choice, Meter
+from orchestrator.workflows.horizon.order_selection import OrderSelector
+from orchestrator.workflows.horizon.state import Meter, SelectionState
 from solvers.analysis.shortages import supplied
 from solvers.construction.warm_start import Sequence
 from solvers.errors import SystemFailure
@@ -33,7 +33,7 @@ class HorizonPlanner:
     ) -> None:
         problem = supplied(options.applied_to(problem))
         self._problem, self._horizon, self._options, self._progress = problem, horizon, options, progress
-        self._chooser = Chooser(problem, horizon, options, progress, start)
+        self._chooser = OrderSelector(problem, horizon, options, progress, start)
         self._start = start
         self._planner: SurrogatePlanner | None = None
 
@@ -46,7 +46,7 @@ class HorizonPlanner:
     async def search(self, cluster: Cluster, run: RunFolder | None = None) -> None:
         """With a run folder, it goes on from where an earlier process stopped."""
         chooser, progress = self._chooser, self._progress
-        chooser.choice = choice = (run and run.load(CHOICE, Choice)) or Choice()
+        chooser.choice = choice = (run and run.load(CHOICE, SelectionState)) or SelectionState()
         chooser.meter = Meter(self._options, choice.seconds, choice.work_share)
         progress.phase = "choosing the orders"
         progress.count_on_from(choice.seconds)

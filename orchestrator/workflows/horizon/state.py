@@ -20,7 +20,7 @@ class Selection(Record, frozen=True):
     sequence: Sequence = ()
 
 
-class Choice(Stored, frozen=True, tag="pharmsched-overload/1"):
+class SelectionState(Stored, frozen=True, tag="pharmsched-overload/1"):
     stage: Literal["begin", "halve", "refill", "mend", "chosen"] = "begin"
     allowance: DateLimits = DateLimits({}, {})
     kept: Selection = Selection()

@@ -12,7 +12,7 @@ from solvers.model.problem import Job, Problem
 from solvers.preprocessing.date_limits import DateLimits, finish_of, times_in
 
 
-class Slip(NamedTuple):
+class OrderDelay(NamedTuple):
     job: Job
     planned: int  # its end in the plan as it stands
     limit: int  # its date, or that end if it is later
@@ -28,7 +28,7 @@ class Answer:
     plan: Plan
     finishes: dict[str, int]  # of the orders asked about
     lateness: tuple[int, int]  # the worst against the wanted dates, then the sum of the finishes
-    slips: tuple[Slip, ...]  # the worst first
+    slips: tuple[OrderDelay, ...]  # the worst first
     cleaning: int  # minutes more than in the plan as it stands
     moved: int  # operations of that plan with another start or machine
 
@@ -37,7 +37,7 @@ class Answer:
         return sum(slip.minutes for slip in self.slips)
 
 
-class Terms:
+class Commitments:
     """What the other orders are owed."""
 
     def __init__(self, question: Question) -> None:
@@ -56,7 +56,7 @@ class Terms:
         finishes = {job.id: finish_of(job, times) for job in question.asked}
         limits = self.promised.ends
         dated = (job for job in question.others.jobs if job.id in limits)
-        slips = (Slip(job, finish_of(job, self._old), limits[job.id], finish_of(job, times)) for job in dated)
+        slips = (OrderDelay(job, finish_of(job, self._old), limits[job.id], finish_of(job, times)) for job in dated)
         placed = {(run.id, run.machine, run.start) for run in plan.schedule.operations}
         return Answer(
             plan=plan,

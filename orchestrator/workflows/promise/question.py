@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.text import mistakes_in
 from orchestrator.workflows.promise.orders import with_orders
-from orchestrator.workflows.replan.prepare import Request, prepare
+from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.replan.records import ReplanInputs, read_old_plan
 from solvers.analysis.shortages import supplied
 from solvers.error_collector import listing
@@ -64,7 +64,7 @@ def read_question(folder: Path, orders: Path, now: str | None, notify: Callable[
     old = read_old_plan(folder)
     problem, tables, told = old.problem, old.tables, old.told
     if now is not None:
-        plant, baseline, _ = prepare(Request(folder, now), notify)
+        plant, baseline, _ = prepare(ReplanRequest(folder, now), notify)
         # Taking postponed orders in is a replan's decision.
         problem = postpone(plant.problem, {entry.job.id: entry.reason for entry in old.problem.postponed})
         problem, tables, told = replace(problem, postponed=old.problem.postponed), plant.tables, baseline.told

@@ -13,7 +13,7 @@ from orchestrator.planning.options import LISTS, Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Milestone, Progress
 from orchestrator.planning.surrogate import SurrogatePlanner
-from orchestrator.workflows.promise.answers import Answer, Terms, with_promises, worthwhile
+from orchestrator.workflows.promise.answers import Answer, Commitments, with_promises, worthwhile
 from orchestrator.workflows.promise.frozen import frozen, thawed
 from orchestrator.workflows.promise.question import Question
 from solvers.construction.job_insertion import Packer
@@ -39,7 +39,7 @@ class Promiser:
         self, question: Question, sequence: Sequence | None, options: Options, on_free: Callable[[Answer], None]
     ) -> None:
         """`on_free` gets each answer that costs nothing and is earlier than those before it."""
-        self._question, self._terms, self._on_free = question, Terms(question), on_free
+        self._question, self._terms, self._on_free = question, Commitments(question), on_free
         self._options = with_fields(options, objectives=())
         self._starts = [own for own in (sequence, sequence_in(question.schedule)) if own] or [()]
         # Dates that none can meet: then less tardiness is always an earlier end.

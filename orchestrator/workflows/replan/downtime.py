@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from orchestrator.inputs.actuals import Outage, resources_of
 from orchestrator.inputs.tables.build import clock_for
 from orchestrator.inputs.tables.model import DowntimeRow, PlantTables
-from orchestrator.workflows.replan.hours import Hours
+from orchestrator.workflows.replan.hours import WorkingHours
 from solvers.model.intervals import merged, without
 from solvers.model.problem import Interval, Machine, Problem, Worker
 
@@ -80,7 +80,7 @@ def stoppages(
         for row in tables.downtime:
             for name in row.resources:
                 down[name].append((clock.minute(row.start), clock.minute(row.end)))
-    before, after, found, settled = Hours(old), Hours(new), {}, _settled(outages, now)
+    before, after, found, settled = WorkingHours(old), WorkingHours(new), {}, _settled(outages, now)
     for machine in new.machines:
         lost = down[machine.id] + down[machine.department]
         if machine.id in before.machines:
@@ -92,7 +92,7 @@ def stoppages(
 
 def reopenings(old: Problem, new: Problem, earlier: Sequence[Outage], now: int) -> dict[str, list[Interval]]:
     """For each machine, the working time that it has gained, as by a repair that took less long than was thought."""
-    before, after = Hours(old), Hours(new)
+    before, after = WorkingHours(old), WorkingHours(new)
     settled = _settled(earlier, now)
     return {
         name: without(after.running(name), [*settled, *before.running(name)]) if name in before.machines else []

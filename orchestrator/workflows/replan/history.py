@@ -3,15 +3,15 @@
 from msgspec.structs import replace
 
 from orchestrator.workflows.replan.hours import length, spans, within
-from orchestrator.workflows.replan.past import Past
-from orchestrator.workflows.replan.queues import Queue
+from orchestrator.workflows.replan.kept_runs import KeptRuns
+from orchestrator.workflows.replan.machine_sequence import MachineSequence
 from solvers.error_collector import listing
 from solvers.model.calendars import FOREVER
 from solvers.model.problem import History, Prepared
 from solvers.model.schedule import Placement
 
 
-def history_of(past: Past) -> tuple[History, list[str]]:
+def history_of(past: KeptRuns) -> tuple[History, list[str]]:
     at, facts, setups, uncounted = past.at, past.facts, [], []
     notices = [notice for name, notice in sorted(facts.notices.items()) if name in past.kept]
     earlier = at.old.problem.history or History(0)
@@ -54,7 +54,7 @@ def history_of(past: Past) -> tuple[History, list[str]]:
     return History(at.now, tuple(runs), tuple(setups)), notices
 
 
-def _shortest_unsettled(past: Past) -> dict[str, int]:
+def _shortest_unsettled(past: KeptRuns) -> dict[str, int]:
     """For each machine, the shortest open step of an order that is new, has other dates or has lost its place."""
     at, planned = past.at, past.facts.planned
     dates = {job.id: (job.release, job.due, job.deadline) for job in at.old.problem.jobs}
@@ -69,7 +69,7 @@ def _shortest_unsettled(past: Past) -> dict[str, int]:
     return shortest
 
 
-def _prepared(past: Past, queue: Queue, run: Placement, is_restart: bool) -> Prepared | None:
+def _prepared(past: KeptRuns, queue: MachineSequence, run: Placement, is_restart: bool) -> Prepared | None:
     """None if the step is no longer next on the machine, or should not be tied to it."""
     machine, op = queue.machine, past.facts.operations.get(run.id)
     if op is None or run.id in past.facts.not_started or past.is_in_the_way(run):

@@ -30,7 +30,7 @@ def spans(segments: Iterable[Segment]) -> list[Interval]:
     return [(segment.start, segment.end) for segment in segments]
 
 
-class Hours:
+class WorkingHours:
     """Working time is when a machine is open and enough of its workers are on shift."""
 
     def __init__(self, problem: Problem) -> None:

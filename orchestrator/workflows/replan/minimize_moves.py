@@ -17,7 +17,7 @@ MOST_PASSES = 3
 CUTS = 16
 
 
-def steadied(
+def with_fewer_moves(
     evaluator: Evaluator,
     found: Scored,
     old: Scored,

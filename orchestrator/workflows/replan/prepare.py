@@ -13,21 +13,21 @@ from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import LEAST_MINUTES
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.runs.plan_records import Steps, StoredPlant, read_sequence, steps_of
-from orchestrator.workflows.replan.begun import (
+from orchestrator.workflows.replan.carry_over import with_begun_orders, with_past_steps, without_retired
+from orchestrator.workflows.replan.downtime import carried_over, reopenings, stoppages, updated
+from orchestrator.workflows.replan.history import history_of
+from orchestrator.workflows.replan.kept_runs import KeptRuns
+from orchestrator.workflows.replan.pins import passed, pinned, still_to_keep, without_lapsed, without_rows
+from orchestrator.workflows.replan.plant import read_plant, renewed
+from orchestrator.workflows.replan.records import Baseline, OldPlan, ReplanInputs, read_old_plan
+from orchestrator.workflows.replan.started_orders import (
     listed_in,
     maybe_begun,
     really_begun,
     require_own_steps,
     with_either_steps,
 )
-from orchestrator.workflows.replan.carry_over import with_begun_orders, with_past_steps, without_retired
-from orchestrator.workflows.replan.downtime import carried_over, reopenings, stoppages, updated
-from orchestrator.workflows.replan.history import history_of
-from orchestrator.workflows.replan.past import Past
-from orchestrator.workflows.replan.pins import passed, pinned, still_to_keep, without_lapsed, without_rows
-from orchestrator.workflows.replan.plant import read_plant, renewed
-from orchestrator.workflows.replan.records import Baseline, OldPlan, ReplanInputs, read_old_plan
-from orchestrator.workflows.replan.started_runs import Facts, Situation
+from orchestrator.workflows.replan.started_runs import Situation, StartedRuns
 from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.problem import History, Problem
@@ -38,7 +38,7 @@ MOST_NAMED = 8
 
 
 @dataclass(frozen=True)
-class Request:
+class ReplanRequest:
     folder: Path
     now: str
     freeze: str = "0"
@@ -49,7 +49,7 @@ class Request:
     plant: Path | None = None
 
 
-def prepare(request: Request, warn: Callable[[str], None]) -> tuple[StoredPlant, Baseline, list[Path]]:
+def prepare(request: ReplanRequest, warn: Callable[[str], None]) -> tuple[StoredPlant, Baseline, list[Path]]:
     """Also returns the files that were read, the old plan's aside."""
     old, findings = read_old_plan(request.folder), Findings()
     now = _now(old, request.now)
@@ -90,7 +90,7 @@ def prepare(request: Request, warn: Callable[[str], None]) -> tuple[StoredPlant,
         situation = Situation(old, problem, now, frozen_until, outages, stops, gains, machines)
         steps = {op.id for _, op in problem.operations()}
         rows = [*(one for one in actuals if one.operation in steps), *(Actual(name, "not started") for name in held_up)]
-        past = Past(situation, Facts(situation, rows, str(request.actuals)))
+        past = KeptRuns(situation, StartedRuns(situation, rows, str(request.actuals)))
         # Only the past shows whether an order that was kept for having begun could in fact start.
         if not (unbegun := {*(begun - listed), *other_steps} - really_begun(past)):
             break
@@ -135,7 +135,7 @@ def _freeze(text: str) -> int:
         raise InputError(f"--freeze: {error}") from None
 
 
-def _overdue(past: Past) -> Iterator[str]:
+def _overdue(past: KeptRuns) -> Iterator[str]:
     planned = past.facts.planned
     return (name for name in sorted(past.facts.not_started) if name in planned and planned[name].start < past.at.now)
 

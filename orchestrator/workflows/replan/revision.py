@@ -8,7 +8,7 @@ from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from orchestrator.runs.plan_records import sequence_from
 from orchestrator.workflows.replan.changes import changes_from
-from orchestrator.workflows.replan.minimize_moves import steadied
+from orchestrator.workflows.replan.minimize_moves import with_fewer_moves
 from orchestrator.workflows.replan.records import Baseline
 from solvers.analysis.kpis import summarize
 from solvers.checker import check, measure
@@ -44,7 +44,7 @@ class _Reviser(Planner):
         self.best = old = follow(evaluator, self._start)
         if not self._will_do(schedule := self._old_schedule()):
             found = follow(evaluator, plan.sequence)
-            self.best = steadied(evaluator, found, old, self._old_runs, self._whole_score, self._latest)
+            self.best = with_fewer_moves(evaluator, found, old, self._old_runs, self._whole_score, self._latest)
             if self.best.score[INFEASIBLE] or not self._will_do(schedule := self._schedule(self.best)):
                 return plan
         assert schedule is not None

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.actuals import Actual, Outage
-from orchestrator.workflows.replan.hours import Hours, length, spans, within
+from orchestrator.workflows.replan.hours import WorkingHours, length, spans, within
 from orchestrator.workflows.replan.records import OldPlan
 from solvers.error_collector import ErrorCollector, listing
 from solvers.model.intervals import merged
@@ -35,12 +35,12 @@ class Situation:
         return next((start for start, _ in hits), None)
 
 
-class Facts:
+class StartedRuns:
     """`runs` has all that may stay. The `certain` ones do; the others yield wherever they are contradicted."""
 
     def __init__(self, situation: Situation, actuals: Sequence[Actual], place: str) -> None:
         self._at, self._place, self._mistakes = situation, place, ErrorCollector()
-        self.hours = Hours(situation.problem)
+        self.hours = WorkingHours(situation.problem)
         self.operations = {op.id: op for _, op in situation.problem.operations()}
         self.planned = {run.id: run for run in situation.old.schedule.operations}
         self.not_started = {one.operation for one in actuals if one.status == "not started"}

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from orchestrator.cli.main import main
 from orchestrator.inputs.load import load_source
 from orchestrator.workflows.adherence.biases import biases, corrections
-from orchestrator.workflows.adherence.runs import Recipe, Run
+from orchestrator.workflows.adherence.runs import RecipeKey, ReportedRun
 from orchestrator.workflows.adherence.statistics import beyond
 from tests.orchestrator.workflows.replan.helpers import replanned, solved
 from tests.plant_files import folder, steps
@@ -18,7 +18,7 @@ from tests.plant_files import folder, steps
 
 def timed(product, machine, *minutes):
     """Runs whose recipe says 100 minutes."""
-    return [Run("", Recipe(product, "step", machine), None, None, 0, 0, 100, one) for one in minutes]
+    return [ReportedRun("", RecipeKey(product, "step", machine), None, None, 0, 0, 100, one) for one in minutes]
 
 
 def systematic(runs):

@@ -10,7 +10,7 @@ from orchestrator import api
 from orchestrator.cli.main import main
 from orchestrator.inputs.tables.model import PlantTables, Settings
 from orchestrator.inputs.times import horizon_minute
-from orchestrator.workflows.horizon.order_selection import Chooser
+from orchestrator.workflows.horizon.order_selection import OrderSelector
 from solvers.errors import SystemFailure
 from solvers.model.problem import Buffer, History, Job, Machine, Operation, Problem, Worker
 from solvers.preprocessing.postponed import take_in
@@ -129,7 +129,7 @@ def test_a_run_that_fails_is_resumed_to_the_same_plan_on_other_workers(tight, br
         words = ["solve", save(BUSY, tmp_path / "p.json"), "--horizon", tight, "--iterations", 2, "--out", out]
         return CliRunner().invoke(main, [*map(str, words), "--broker", broker])
 
-    whole, note = solve(tmp_path / "whole"), Chooser._note
+    whole, note = solve(tmp_path / "whole"), OrderSelector._note
     assert whole.exit_code == 0
     assert "orders are postponed" in whole.output
 
@@ -139,7 +139,7 @@ def test_a_run_that_fails_is_resumed_to_the_same_plan_on_other_workers(tight, br
             raise SystemFailure("the power is off")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Chooser, "_note", failing)
+        patch.setattr(OrderSelector, "_note", failing)
         assert solve(tmp_path / "cut").exit_code == 1
     assert json.loads((tmp_path / "cut/schedule.json").read_text())["kpis"]["makespan"] <= tight
     assert CliRunner().invoke(main, ["resume", str(tmp_path / "cut"), "--workers", "1"]).exit_code == 0

@@ -5,7 +5,7 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from orchestrator.reports.folder import write_plan
-from orchestrator.workflows.replan.prepare import Request, prepare
+from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.replan.revision import Revision
 from solvers.model.problem import Problem
 from tests.plans import on_paper, plan_of
@@ -29,7 +29,7 @@ def replanned(folder, now, freeze="0", **files):
         if isinstance(content, str):
             files[name] = folder / f"given-{name}.csv"
             files[name].write_text(content)
-    plant, baseline, _ = prepare(Request(folder, str(now), str(freeze), **files), print)
+    plant, baseline, _ = prepare(ReplanRequest(folder, str(now), str(freeze), **files), print)
     planner, revision = Planner(plant.problem, Options(strategy="edd"), Progress()), Revision(baseline, None)
     planner.offer(revision.start)
     plan = revision.revised(planner.finish())

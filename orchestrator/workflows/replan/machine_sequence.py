@@ -2,14 +2,14 @@
 
 from msgspec.structs import replace
 
-from orchestrator.workflows.replan.hours import Hours, length, spans
+from orchestrator.workflows.replan.hours import WorkingHours, length, spans
 from orchestrator.workflows.replan.started_runs import Situation
 from solvers.model.problem import Machine
 from solvers.model.schedule import Placement, Segment, Setup, SetupKind
 
 
-class Queue:
-    def __init__(self, machine: Machine, planned: list[Placement], situation: Situation, hours: Hours) -> None:
+class MachineSequence:
+    def __init__(self, machine: Machine, planned: list[Placement], situation: Situation, hours: WorkingHours) -> None:
         self.machine, self._planned, self._at, self._hours = machine, planned, situation, hours
         self._family, self._campaign = machine.last_family, machine.last_campaign
         self.runs: list[Placement] = []

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from orchestrator.inputs.actuals import Actual, Pin
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.workflows.replan.carry_over import with_begun_orders
-from orchestrator.workflows.replan.past import Past
+from orchestrator.workflows.replan.kept_runs import KeptRuns
 from orchestrator.workflows.replan.records import OldPlan
 from solvers.error_collector import ErrorCollector, listing
 from solvers.model.problem import Job, Problem
@@ -24,7 +24,7 @@ def maybe_begun(old: OldPlan, actuals: Sequence[Actual], now: int) -> set[str]:
     return {job.id for job, op in old.problem.operations() if started[op.id]}
 
 
-def really_begun(past: Past) -> set[str]:
+def really_begun(past: KeptRuns) -> set[str]:
     """A run that was broken off counts, as its lot is in the machine."""
     started = {name for name, run in past.kept.items() if run.start < past.at.now or name in past.facts.reported}
     return {job.id for job, op in past.at.problem.operations() if op.id in started or op.id in past.restarts}

@@ -6,10 +6,10 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from orchestrator.workflows.replan.freeze import broken_frozen
+from orchestrator.workflows.replan.machine_sequence import MachineSequence
 from orchestrator.workflows.replan.pins import displaced
-from orchestrator.workflows.replan.queues import Queue
 from orchestrator.workflows.replan.staffing import Staffing
-from orchestrator.workflows.replan.started_runs import Facts, Situation
+from orchestrator.workflows.replan.started_runs import Situation, StartedRuns
 from solvers.model.links import Links
 from solvers.model.schedule import Placement
 
@@ -18,8 +18,8 @@ def _in_time(run: Placement) -> tuple[int, int]:
     return run.start, run.end
 
 
-class Past:
-    def __init__(self, situation: Situation, facts: Facts) -> None:
+class KeptRuns:
+    def __init__(self, situation: Situation, facts: StartedRuns) -> None:
         problem = situation.problem
         self.at, self.facts, self._links = situation, facts, Links(problem)
         self.family = {op.id: job.family_of(op) for job, op in problem.operations()}
@@ -53,7 +53,9 @@ class Past:
         """Goes through time. Like the other two passes, it returns whether it has released anything."""
         count, facts = len(self.kept), self.facts
         self.uncleaned: list[str] = []
-        self.queues = {m.id: Queue(m, self.planned_on[m.id], self.at, facts.hours) for m in self.at.problem.machines}
+        self.queues = {
+            m.id: MachineSequence(m, self.planned_on[m.id], self.at, facts.hours) for m in self.at.problem.machines
+        }
         for run in sorted((facts.runs[name] for name in self.kept), key=_in_time):
             queue, family = self.queues[run.machine], self.family[run.id]
             if run.id in facts.certain:
@@ -74,7 +76,7 @@ class Past:
                 queue.take(ready, family)
         return len(self.kept) < count
 
-    def _contradiction(self, run: Placement, queue: Queue) -> str | None:
+    def _contradiction(self, run: Placement, queue: MachineSequence) -> str | None:
         at, facts, op = self.at, self.facts, self.facts.operations[run.id]
         is_frozen = run.start >= at.now
         stop = at.stopped_at(run.machine, run.segments)
@@ -111,11 +113,11 @@ class Past:
                         return f"its tool {tool} is taken by {other.id}"
         return None
 
-    def _blockers(self, run: Placement, queue: Queue) -> list[str]:
+    def _blockers(self, run: Placement, queue: MachineSequence) -> list[str]:
         takers = self._takers[queue.runs[-1].id] if queue.machine.no_buffer and queue.runs else []
         return [name for name in takers if name != run.id]
 
-    def free_for(self, run: Placement, queue: Queue) -> int:
+    def free_for(self, run: Placement, queue: MachineSequence) -> int:
         """When the machine can be set up for the run."""
         starts = (self.kept[name].start if name in self.kept else run.end + 1 for name in self._blockers(run, queue))
         return max([queue.free_from, *starts])

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
-from orchestrator.workflows.replan.prepare import Request, prepare
+from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.replan.revision import Revision
 from solvers.checker import check
 from solvers.construction.warm_start import Step, follow
@@ -27,7 +27,7 @@ def test_moves_that_gain_nothing_are_undone(tmp_path):
     placed = (at(f"{name}.0", on, (start, start + 10), setup="minor" if start else "none") for name, on, start in old)
     written(tmp_path, problem, *placed)
     due = save(replace(problem, jobs=(*jobs[:5], replace(jobs[5], due=10))), tmp_path / "due.json")
-    plant, baseline, _ = prepare(Request(tmp_path, "0", plant=due), print)
+    plant, baseline, _ = prepare(ReplanRequest(tmp_path, "0", plant=due), print)
     # A search has found that y must go first, and has shuffled the rooms on its way.
     planner = Planner(plant.problem, Options(strategy="edd"), Progress())
     planner.best = follow(planner._evaluator, tuple(Step(f"{n}.0", m) for n, m in zip("dycabx", "mpnnmp", strict=True)))
