@@ -16,14 +16,14 @@ from solvers.errors import InputError
 def adherence(folder: Path, actuals: Path, out: Path | None) -> None:
     """Compare a plan with what happened, and propose corrected recipe times. DIR is the folder of the plan."""
     from orchestrator.files import require_writable, write_files
-    from orchestrator.inputs.actuals import Floor
+    from orchestrator.inputs.actuals import ShopFloorReader
     from orchestrator.inputs.tables.findings import Findings
     from orchestrator.workflows.adherence.results import RECIPES, review_files, review_text
     from orchestrator.workflows.adherence.review import review
     from orchestrator.workflows.replan.records import read_old_plan
 
     plan, findings, out = read_old_plan(folder), Findings(), out or folder
-    rows = Floor(plan.problem, plan.tables, findings).actuals(actuals)
+    rows = ShopFloorReader(plan.problem, plan.tables, findings).actuals(actuals)
     for warning in findings.warnings:
         say(f"Warning: {warning}", err=True)
     if not any(row.start is not None or row.end is not None for row in rows):

@@ -16,7 +16,7 @@ def explain(folder: Path, order: str) -> None:
     from orchestrator.clock import clock_of
     from orchestrator.inputs.plan_folder import read_plan_folder
     from orchestrator.reports.explanation_text import explanation_text
-    from orchestrator.reports.orders import order_row
+    from orchestrator.reports.orders import order_result
     from solvers.analysis.explain import Explainer
     from solvers.error_collector import listing, shortened
     from solvers.errors import InputError
@@ -29,5 +29,5 @@ def explain(folder: Path, order: str) -> None:
         hint = Suggester(explainer.jobs).hint(next(owners, order))
         known = f"; its orders are {listing(explainer.jobs)}" if explainer.jobs else ""
         raise InputError(f"{folder}: the plan has no order {shortened(order)!r}{hint or known}")
-    row = order_row(explainer.jobs[order], {placement.id: placement for placement in schedule.operations})
+    row = order_result(explainer.jobs[order], {placement.id: placement for placement in schedule.operations})
     say(explanation_text(explainer.explain(order), row.status, clock_of(problem)))

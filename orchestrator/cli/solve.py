@@ -118,7 +118,7 @@ def exit_code(plan: "Plan") -> int:
 
 def announce(plan: "Plan", out: Path) -> int:
     """Print the result, and return the exit code."""
-    from orchestrator.reports.bins import bins_text, ways_of
+    from orchestrator.reports.bins import bins_text, buffer_usages
     from orchestrator.reports.moves import changes_text
     from orchestrator.reports.postponed import postponed_text
     from orchestrator.reports.shortages import shortages_text
@@ -128,7 +128,7 @@ def announce(plan: "Plan", out: Path) -> int:
 
     say(f"{figures_table(plan)}\n")
     clock = spreadsheet_clock(plan.problem, plan.schedule)
-    if ways := ways_of(plan):
+    if ways := buffer_usages(plan):
         say(f"{bins_text(ways, clock)}\n")
     if plan.problem.objectives:
         say(objectives_line(plan.problem))

@@ -6,7 +6,7 @@ from orchestrator.example.site import DAY, HOUR, MACHINES_OF_KIND
 from orchestrator.inputs.tables.model import INPUT
 
 
-class Step(NamedTuple):
+class ExampleStep(NamedTuple):
     name: str
     minutes: dict[str, int]
     after: tuple[str, ...] = ()
@@ -43,12 +43,12 @@ PRODUCTS = (
 PACK_LINES = ("blister", "bottler")
 
 
-def bulk_recipe(product: Product) -> list[Step]:
-    steps: list[Step] = []
+def bulk_recipe(product: Product) -> list[ExampleStep]:
+    steps: list[ExampleStep] = []
 
     def then(name: str, kind: str, minutes: int, rest: int = 0, hold: int | None = None, tool: str = "") -> None:
         after = (steps[-1].name,) if steps else ()
-        steps.append(Step(name, _times(kind, minutes, product), after, rest, hold, (tool,) if tool else ()))
+        steps.append(ExampleStep(name, _times(kind, minutes, product), after, rest, hold, (tool,) if tool else ()))
 
     then("dispense", "booth", 130)
     if product.process == "wet":
@@ -70,11 +70,11 @@ def bulk_recipe(product: Product) -> list[Step]:
     return steps
 
 
-def pack_recipe(product: Product, line: str) -> list[Step]:
+def pack_recipe(product: Product, line: str) -> list[ExampleStep]:
     """Cartons and leaflets are counted out while the bulk lot is made. They meet it after the laboratory's release."""
     return [
-        Step("count", _times("counter", 90, product)),
-        Step("pack", _times(line, 170, product), after=("count", INPUT), min_wait=8 * HOUR),
+        ExampleStep("count", _times("counter", 90, product)),
+        ExampleStep("pack", _times(line, 170, product), after=("count", INPUT), min_wait=8 * HOUR),
     ]
 
 

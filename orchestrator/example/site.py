@@ -7,7 +7,7 @@ DAY = 24 * HOUR
 WEEK = 7 * DAY
 
 
-class Calendar(NamedTuple):
+class WeeklyHours(NamedTuple):
     """The same hours on the first `days` days of each week. Hours past 24 fall on the next day."""
 
     days: int
@@ -16,11 +16,11 @@ class Calendar(NamedTuple):
 
 
 CALENDARS = {
-    "early": Calendar(5, 6, 14),
-    "late": Calendar(5, 14, 22),
-    "night": Calendar(5, 22, 30),
-    "two shifts": Calendar(5, 6, 22),
-    "three shifts": Calendar(5, 6, 30),
+    "early": WeeklyHours(5, 6, 14),
+    "late": WeeklyHours(5, 14, 22),
+    "night": WeeklyHours(5, 22, 30),
+    "two shifts": WeeklyHours(5, 6, 22),
+    "three shifts": WeeklyHours(5, 6, 30),
 }
 
 

@@ -46,7 +46,7 @@ class Outage(Struct, frozen=True):
     reason: str = ""
 
 
-class Floor:
+class ShopFloorReader:
     """Each method raises InputError with all the mistakes of its file. The warnings gather in `findings`."""
 
     def __init__(self, problem: Problem, tables: PlantTables | None, findings: Findings) -> None:

@@ -77,12 +77,12 @@ def readable_name(path: Path | str) -> str:
     return os.fsencode(path).decode(errors="replace")
 
 
-def decode_text(data: bytes, code_page: str | None = None, other_cure: str = "") -> str:
+def decode_text(data: bytes, code_page: str | None = None, other_advice: str = "") -> str:
     """`code_page` takes the place of Windows-1252 for text that is not Unicode."""
     for signature, kind in _BINARY_KINDS.items():
         if data.startswith(signature):
             raise InputError(f"this is {kind}, not a text file")
-    text = _decoded(data, code_page, f"save the file as UTF-8{other_cure}").lstrip("\ufeff")
+    text = _decoded(data, code_page, f"save the file as UTF-8{other_advice}").lstrip("\ufeff")
     text = text.removesuffix("\x1a")  # Old DOS tools end a file with Ctrl-Z.
     if _looks_binary(text):
         raise InputError("this is a binary file, not text")
@@ -104,7 +104,7 @@ def _evident_encoding(data: bytes) -> str | None:
     return marked or next((name for start, name in _WIDE_STARTS.items() if start == tuple(map(bool, data[:4]))), None)
 
 
-def _decoded(data: bytes, code_page: str | None, cure: str) -> str:
+def _decoded(data: bytes, code_page: str | None, advice: str) -> str:
     evident = _evident_encoding(data)
     for encoding in [evident] if evident else ["utf-8", code_page or "cp1252"]:
         try:
@@ -113,21 +113,21 @@ def _decoded(data: bytes, code_page: str | None, cure: str) -> str:
             line = data[: error.start].decode(encoding).count("\n") + 1
             continue
         if encoding == "cp1252" and not code_page and not _looks_binary(text):
-            _require_western(data, text, cure)
+            _require_western(data, text, advice)
         return text
     if evident and data.startswith(tuple(mark for mark, _ in _MARKS)):
         raise InputError(f"line {line}: the file is marked as {evident.upper()}, but is damaged or cut short here")
     if b"\x00" in data[:_SAMPLE]:
         raise InputError("this is a binary file, not text")
-    raise InputError(f"line {line}: the text is not UTF-8, UTF-16 or {code_page or 'Windows-1252'}; {cure}")
+    raise InputError(f"line {line}: the text is not UTF-8, UTF-16 or {code_page or 'Windows-1252'}; {advice}")
 
 
-def _require_western(data: bytes, text: str, cure: str) -> None:
+def _require_western(data: bytes, text: str, advice: str) -> None:
     """Nearly any bytes decode as Windows-1252, so what is something else shows only as nonsense."""
     for run in _RUN_OF_ACCENTS.finditer(text):
         if not _COMMON_ACCENTS.issuperset(run[0].lower()) and not is_unicode(run[0].encode("cp1252")):
             line = text.count("\n", 0, run.start()) + 1
-            raise InputError(f"line {line}: the text is not UTF-8, UTF-16 or Windows-1252; {cure}")
+            raise InputError(f"line {line}: the text is not UTF-8, UTF-16 or Windows-1252; {advice}")
     as_utf8 = data.decode("utf-8", "surrogateescape")
     if _UTF8_LETTER.search(as_utf8) and (stray := _STRAY_BYTE.search(as_utf8)):
         line = as_utf8.count("\n", 0, stray.start()) + 1

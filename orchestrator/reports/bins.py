@@ -9,7 +9,7 @@ from itertools import count, pairwise, takewhile
 
 from orchestrator.clock import Clock, time_text
 from orchestrator.planning.plan import Plan
-from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.table import Cell, ReportColumn, Table
 from solvers.model.problem import Buffer
 
 DAY = 24 * 60
@@ -20,7 +20,7 @@ CURVE_POINTS = 500
 
 
 @dataclass(frozen=True)
-class Way:
+class BufferUsage:
     buffer: Buffer
     lots: int  # that pass in all
     minutes: int  # that they wait in all
@@ -80,10 +80,10 @@ class Way:
         return [max(lots[bisect_right(minutes, a) - 1 : bisect_right(minutes, b - 1)]) for a, b in pairwise(bounds)]
 
 
-def ways_of(plan: Plan) -> list[Way]:
+def buffer_usages(plan: Plan) -> list[BufferUsage]:
     """Dispensing to manufacturing comes first: its bins are the ones that crowd a plant."""
-    ways = [
-        Way(
+    usages = [
+        BufferUsage(
             own.buffer,
             len(own.stays),
             sum(stay.end - stay.start for stay in own.stays),
@@ -93,46 +93,47 @@ def ways_of(plan: Plan) -> list[Way]:
         for own in plan.traffic
     ]
     return sorted(
-        ways, key=lambda way: ("dispens" not in way.buffer.source.lower(), "manuf" not in way.buffer.target.lower())
+        usages,
+        key=lambda usage: ("dispens" not in usage.buffer.source.lower(), "manuf" not in usage.buffer.target.lower()),
     )
 
 
-def bins_text(ways: Sequence[Way], clock: Clock | None) -> str:
+def bins_text(usages: Sequence[BufferUsage], clock: Clock | None) -> str:
     lines = ["Lots that wait between departments:"]
-    for way in ways[:MOST_PRINTED]:
-        first = "" if way.peak_at is None else f", first at {time_text(clock, way.peak_at)}"
-        limit = "" if way.buffer.limit is None else f"; the limit is {way.buffer.limit:,}"
-        lines.append(f"  {way.name}: {way.mean:,.1f} on average, at most {way.peak:,}{first}{limit}")
-    if more := len(ways[MOST_PRINTED:]):
+    for usage in usages[:MOST_PRINTED]:
+        first = "" if usage.peak_at is None else f", first at {time_text(clock, usage.peak_at)}"
+        limit = "" if usage.buffer.limit is None else f"; the limit is {usage.buffer.limit:,}"
+        lines.append(f"  {usage.name}: {usage.mean:,.1f} on average, at most {usage.peak:,}{first}{limit}")
+    if more := len(usages[MOST_PRINTED:]):
         lines.append(f"  and {more:,} more; the sheet Bins lists them all.")
     return "\n".join(lines)
 
 
-def bins_tables(ways: Sequence[Way], clock: Clock | None) -> Iterator[Table]:
-    if not ways:
+def bins_tables(usages: Sequence[BufferUsage], clock: Clock | None) -> Iterator[Table]:
+    if not usages:
         return
     columns = [
-        Column("From"),
-        Column("To"),
-        Column("Peak", "count"),
-        Column("First at", "moment"),
-        Column("Mean", "number"),
-        Column("Limit", "count", optional=True),
-        Column("Time at the limit", "span", optional=True),
-        Column("Transport", "span", optional=True),
-        Column("Lots", "count"),
-        Column("Mean wait", "span"),
+        ReportColumn("From"),
+        ReportColumn("To"),
+        ReportColumn("Peak", "count"),
+        ReportColumn("First at", "moment"),
+        ReportColumn("Mean", "number"),
+        ReportColumn("Limit", "count", optional=True),
+        ReportColumn("Time at the limit", "span", optional=True),
+        ReportColumn("Transport", "span", optional=True),
+        ReportColumn("Lots", "count"),
+        ReportColumn("Mean wait", "span"),
     ]
     rows: list[tuple[Cell, ...]] = []
-    for way in ways:
-        own, level = way.buffer, (way.peak, way.peak_at, round(way.mean, 2))
+    for usage in usages:
+        own, level = usage.buffer, (usage.peak, usage.peak_at, round(usage.mean, 2))
         rows.append(
-            (own.source, own.target, *level, own.limit, way.full, own.transport or None, way.lots, way.mean_wait)
+            (own.source, own.target, *level, own.limit, usage.full, own.transport or None, usage.lots, usage.mean_wait)
         )
     yield Table("Bins", columns, rows)
-    charted, days = ways[:MOST_CHARTED], _days(clock, ways[0].until)
-    columns = [Column("From", "moment"), *(Column(f"Peak, {way.name}", "count") for way in charted)]
-    peaks = [way.peaks([*days, max(1, way.until)]) for way in charted]
+    charted, days = usages[:MOST_CHARTED], _days(clock, usages[0].until)
+    columns = [ReportColumn("From", "moment"), *(ReportColumn(f"Peak, {usage.name}", "count") for usage in charted)]
+    peaks = [usage.peaks([*days, max(1, usage.until)]) for usage in charted]
     yield Table("Bins by day", columns, list(zip(days, *peaks, strict=True)))
 
 

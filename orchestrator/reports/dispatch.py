@@ -5,13 +5,13 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from orchestrator.reports.orders import OrderRow
-from orchestrator.reports.table import Column, Table
+from orchestrator.reports.orders import OrderResult
+from orchestrator.reports.table import ReportColumn, Table
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement, Schedule, Segment
 
 
-class Dispatch(NamedTuple):
+class DispatchLine(NamedTuple):
     """One operation, with the clean before it. The fields are the columns of schedule.csv."""
 
     department: str
@@ -38,30 +38,30 @@ class Dispatch(NamedTuple):
 
 
 _PLAIN_COLUMNS = {
-    "machine": Column("Machine"),
-    "position": Column("No.", "count"),
-    "order": Column("Order"),
-    "operation": Column("Operation"),
-    "product": Column("Product", optional=True),
-    "family": Column("Family", optional=True),
-    "clean": Column("Clean", optional=True),
-    "clean_start": Column("Clean from", "moment", optional=True),
-    "clean_end": Column("Clean to", "moment", optional=True),
-    "start": Column("Run from", "moment"),
-    "end": Column("Run to", "moment"),
-    "minutes": Column("Run (min)", "count"),
+    "machine": ReportColumn("Machine"),
+    "position": ReportColumn("No.", "count"),
+    "order": ReportColumn("Order"),
+    "operation": ReportColumn("Operation"),
+    "product": ReportColumn("Product", optional=True),
+    "family": ReportColumn("Family", optional=True),
+    "clean": ReportColumn("Clean", optional=True),
+    "clean_start": ReportColumn("Clean from", "moment", optional=True),
+    "clean_end": ReportColumn("Clean to", "moment", optional=True),
+    "start": ReportColumn("Run from", "moment"),
+    "end": ReportColumn("Run to", "moment"),
+    "minutes": ReportColumn("Run (min)", "count"),
 }
 _PLAIN = attrgetter(*_PLAIN_COLUMNS)
 _LAST_COLUMNS = (
-    Column("Run crew", "names", optional=True),
-    Column("Tools", "names", optional=True),
-    Column("Order is", "status", optional=True),
+    ReportColumn("Run crew", "names", optional=True),
+    ReportColumn("Tools", "names", optional=True),
+    ReportColumn("Order is", "status", optional=True),
 )
 # On the shop floor, only the orders that need attention are marked.
 _URGENT = {status: status for status in ("missed deadline", "late", "at risk")}
 
 
-def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderRow]) -> list[Dispatch]:
+def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderResult]) -> list[DispatchLine]:
     """By department and machine, as the problem lists them, and then by time."""
     queues: dict[str, list[Placement]] = {machine.id: [] for machine in problem.machines}
     # The sort is stable, which keeps zero-minute runs at one minute in the order listed.
@@ -75,7 +75,7 @@ def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderRo
             order, operation = owners[run.id]
             clean, minutes = run.setup.segments, sum(part.end - part.start for part in run.segments)
             lines.append(
-                Dispatch(
+                DispatchLine(
                     department=machine.department,
                     machine=machine.id,
                     position=position,
@@ -102,7 +102,7 @@ def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderRo
     return lines
 
 
-def department_tables(lines: Sequence[Dispatch]) -> Iterator[Table]:
+def department_tables(lines: Sequence[DispatchLine]) -> Iterator[Table]:
     for department, own in groupby(lines, key=attrgetter("department")):
         rows = [
             (*_PLAIN(line), ", ".join(line.crew), ", ".join(line.tools), _URGENT.get(line.order_status)) for line in own

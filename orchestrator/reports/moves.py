@@ -1,7 +1,7 @@
 """What a replan has moved, as a sheet, as moves.csv and for the terminal."""
 
 from orchestrator.clock import Clock, time_text
-from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.reports.terminal import aligned
 from orchestrator.reports.wording import duration
 from orchestrator.workflows.replan.changes import Changes, Move, Slip
@@ -22,10 +22,14 @@ def moves_table(changes: Changes) -> Table:
     def where(run: Placement | None) -> tuple[Cell, ...]:
         return (run.machine, run.start, run.end) if run else (None, None, None)
 
-    columns = [Column("Operation"), Column("Order"), Column("Change")]
+    columns = [ReportColumn("Operation"), ReportColumn("Order"), ReportColumn("Change")]
     for age in ("Old", "New"):
-        columns += Column(f"{age} machine"), Column(f"{age} start", "moment"), Column(f"{age} end", "moment")
-    columns += Column("Shift minutes", "count"), Column("Why", "prose", optional=True)
+        columns += (
+            ReportColumn(f"{age} machine"),
+            ReportColumn(f"{age} start", "moment"),
+            ReportColumn(f"{age} end", "moment"),
+        )
+    columns += ReportColumn("Shift minutes", "count"), ReportColumn("Why", "prose", optional=True)
     rows = [(m.operation, m.order, m.change, *where(m.old), *where(m.new), m.shift, m.why) for m in changes.moves]
     return Table("Moves", columns, rows)
 

@@ -15,7 +15,7 @@ RISK_SHARE = 0.1
 
 
 @dataclass(frozen=True)
-class OrderRow:
+class OrderResult:
     job: Job
     release: int
     start: int
@@ -52,14 +52,14 @@ class OrderRow:
         return "at risk" if slack < max(RISK_MINUTES, RISK_SHARE * (self.finish - self.release)) else "on time"
 
 
-def order_rows(problem: Problem, schedule: Schedule) -> list[OrderRow]:
+def order_results(problem: Problem, schedule: Schedule) -> list[OrderResult]:
     """A row for each order: the worst status first, and within it the least slack."""
     placed = {placement.id: placement for placement in schedule.operations}
     rows = (order_row(job, placed) for job in problem.jobs)
     return sorted(rows, key=lambda row: (STATUSES.index(row.status), row.slack or 0, row.finish))
 
 
-def order_row(job: Job, placed: dict[str, Placement]) -> OrderRow:
+def order_row(job: Job, placed: dict[str, Placement]) -> OrderResult:
     runs = [placed[operation.id] for operation in job.operations]
     release = min(map(job.release_of, job.operations))
-    return OrderRow(job, release, min(run.start for run in runs), max(run.end for run in runs))
+    return OrderResult(job, release, min(run.start for run in runs), max(run.end for run in runs))

@@ -1,7 +1,7 @@
 """The orders that a plan leaves out, as text and as a sheet."""
 
 from orchestrator.clock import time_text
-from orchestrator.reports.table import Cell, Column, Table, spreadsheet_clock
+from orchestrator.reports.table import Cell, ReportColumn, Table, spreadsheet_clock
 from orchestrator.reports.terminal import aligned
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
@@ -12,15 +12,15 @@ MOST_PRINTED = 40
 def postponed_table(problem: Problem) -> Table:
     notes = list(dict.fromkeys(name for entry in problem.postponed for name in entry.job.notes))
     columns = [
-        Column("Order"),
-        Column("Why", "prose"),
-        Column("Priority", "count"),
-        Column("Value", "number", optional=True),
-        Column("Due", "moment", optional=True),
-        Column("Deadline", "moment", optional=True),
-        Column("Product", optional=True),
-        Column("Quantity", "number", optional=True),
-        *map(Column, notes),
+        ReportColumn("Order"),
+        ReportColumn("Why", "prose"),
+        ReportColumn("Priority", "count"),
+        ReportColumn("Value", "number", optional=True),
+        ReportColumn("Due", "moment", optional=True),
+        ReportColumn("Deadline", "moment", optional=True),
+        ReportColumn("Product", optional=True),
+        ReportColumn("Quantity", "number", optional=True),
+        *map(ReportColumn, notes),
     ]
     rows: list[tuple[Cell, ...]] = []
     for entry in problem.postponed:

@@ -3,20 +3,20 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.table import Cell, ReportColumn, Table
 from solvers.model.intervals import merged
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 
 _COLUMNS = (
-    Column("Worker"),
-    Column("Shift from", "moment"),
-    Column("Shift to", "moment"),
-    Column("From", "moment"),
-    Column("To", "moment"),
-    Column("Machine"),
-    Column("Task"),
-    Column("Operation"),
+    ReportColumn("Worker"),
+    ReportColumn("Shift from", "moment"),
+    ReportColumn("Shift to", "moment"),
+    ReportColumn("From", "moment"),
+    ReportColumn("To", "moment"),
+    ReportColumn("Machine"),
+    ReportColumn("Task"),
+    ReportColumn("Operation"),
 )
 
 

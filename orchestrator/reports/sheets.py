@@ -10,7 +10,7 @@ from typing import Any
 from xlsxwriter.utility import xl_range
 
 from orchestrator.clock import Clock
-from orchestrator.reports.table import Cell, Column, Kind, Table
+from orchestrator.reports.table import Cell, ColumnKind, ReportColumn, Table
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _A4 = 9
@@ -19,7 +19,7 @@ _LINE_HEIGHT = 15
 _DATE_WIDTH = 23
 _BUTTON = 4  # the room that a header leaves for its indent and its filter button
 _TALLEST = 400
-_WRAPPED: dict[Kind, int] = {"prose": 75, "names": 30}  # the width beyond which these wrap
+_WRAPPED: dict[ColumnKind, int] = {"prose": 75, "names": 30}  # the width beyond which these wrap
 _WIDEST = 45
 _PORTRAIT_WIDTH = 95
 _TEXTS = ("text", "names", "status", "prose")
@@ -44,7 +44,7 @@ class SheetWriter:
         self._book, self._clock, self._footer = book, clock, footer
         self._serial = cache(self._excel_date)
         self._format = cache(self._new_format)
-        self._numbers: dict[Kind, str] = {
+        self._numbers: dict[ColumnKind, str] = {
             "count": "#,##0",
             "number": "General",
             "change": "+0%;-0%;0%",
@@ -78,14 +78,14 @@ class SheetWriter:
             self._rule(sheet, table.grouped_by, last)
         self._set_up_printing(sheet, table, sum(widths))
 
-    def _fill(self, sheet: Any, at: int, kind: Kind, cells: Sequence[Cell]) -> None:
+    def _fill(self, sheet: Any, at: int, kind: ColumnKind, cells: Sequence[Cell]) -> None:
         look = self._format(kind, "")
         if kind in _TEXTS:
             for row, text in enumerate(cells, start=1):
                 if text:
                     sheet.write_string(row, at, str(text), self._format(kind, text) if kind == "status" else look)
             return
-        dated: dict[Kind, Callable[[Any], float]] = {"moment": self._serial, "span": lambda minutes: minutes / 60}
+        dated: dict[ColumnKind, Callable[[Any], float]] = {"moment": self._serial, "span": lambda minutes: minutes / 60}
         convert = dated.get(kind) if self._clock else None
         for row, number in enumerate(cells, start=1):
             if number is not None:
@@ -102,16 +102,16 @@ class SheetWriter:
         assert self._clock is not None
         return (self._clock.local(minute).replace(tzinfo=None) - _EXCEL_EPOCH) / timedelta(days=1)
 
-    def _new_format(self, kind: Kind, status: str) -> Any:
+    def _new_format(self, kind: ColumnKind, status: str) -> Any:
         # The text format keeps `=1+1` and `007` as they are even after the user has edited the cell.
         look = {"num_format": self._numbers.get(kind, "@"), "valign": "top", "text_wrap": kind in _WRAPPED}
         return self._book.add_format({**look, "align": _side(kind), "indent": 1, **_STATUS_LOOKS.get(status, {})})
 
-    def _title(self, column: Column) -> str:
+    def _title(self, column: ReportColumn) -> str:
         units = {"span": " (h)"} if self._clock else {"span": " (min)", "moment": " (min)"}
         return column.title + units.get(column.kind, "")
 
-    def _width(self, column: Column, cells: Sequence[Cell]) -> int:
+    def _width(self, column: ReportColumn, cells: Sequence[Cell]) -> int:
         if column.kind == "moment" and self._clock:
             return _DATE_WIDTH
         if column.kind in _TEXTS:
@@ -136,11 +136,11 @@ class SheetWriter:
             sheet.set_h_pagebreaks(breaks[:_MOST_PAGE_BREAKS])
 
 
-def _side(kind: Kind) -> str:
+def _side(kind: ColumnKind) -> str:
     return "left" if kind in _TEXTS or kind == "moment" else "right"
 
 
-def _heighten_wrapped_rows(sheet: Any, columns: Sequence[tuple[Column, Sequence[Cell]]]) -> None:
+def _heighten_wrapped_rows(sheet: Any, columns: Sequence[tuple[ReportColumn, Sequence[Cell]]]) -> None:
     """Not every spreadsheet does this by itself when it opens a file."""
     lines: dict[int, int] = {}
     for column, cells in columns:

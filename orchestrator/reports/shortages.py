@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from orchestrator.clock import Clock, time_text
-from orchestrator.reports.orders import OrderRow
-from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.orders import OrderResult
+from orchestrator.reports.table import Cell, ReportColumn, Table
 from solvers.analysis.shortages import Shortage
 from solvers.error_collector import listing
 
@@ -29,18 +29,18 @@ def _line(shortage: Shortage, clock: Clock | None) -> str:
     return f"{short} until the receipt of {time_text(clock, shortage.until)}. Held back: {listing(shortage.orders, 8)}"
 
 
-def shortages_table(shortages: Sequence[Shortage], orders: Sequence[OrderRow]) -> Table:
+def shortages_table(shortages: Sequence[Shortage], orders: Sequence[OrderResult]) -> Table:
     """A row for each order that is hit, so that a filter finds it."""
     standing = {order.job.id: order for order in orders}
     columns = [
-        Column("Material"),
-        Column("Short from", "moment"),
-        Column("Until the receipt of", "moment"),
-        Column("Short by", "number"),
-        Column("Order"),
-        Column("Effect"),
-        Column("Status", "status", optional=True),
-        Column("Late by", "span", optional=True),
+        ReportColumn("Material"),
+        ReportColumn("Short from", "moment"),
+        ReportColumn("Until the receipt of", "moment"),
+        ReportColumn("Short by", "number"),
+        ReportColumn("Order"),
+        ReportColumn("Effect"),
+        ReportColumn("Status", "status", optional=True),
+        ReportColumn("Late by", "span", optional=True),
     ]
     rows: list[tuple[Cell, ...]] = []
     for material, since, until, quantity, hit in shortages:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from orchestrator.clock import Clock
 from orchestrator.planning.plan import Plan
-from orchestrator.reports.orders import OrderRow
-from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.orders import OrderResult
+from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.reports.terminal import COLUMNS, figure_order
 from orchestrator.reports.wording import CAUSE_LABELS, reasons
 from solvers.analysis.explain import CAUSES, Explainer
@@ -17,24 +17,24 @@ _SCORE = ("overrun", "max_tardiness", "makespan", "late_jobs", "total_tardiness"
 _PLANT = "Whole plant"
 
 
-def orders_table(orders: Sequence[OrderRow]) -> Table:
+def orders_table(orders: Sequence[OrderResult]) -> Table:
     notes = list(dict.fromkeys(name for order in orders for name in order.job.notes))
     ranked = len({order.job.priority for order in orders}) > 1
     columns = [
-        Column("Order"),
-        Column("Status", "status"),
-        Column("Finish", "moment"),
-        Column("Due", "moment"),
-        Column("Deadline", "moment", optional=True),
-        Column("Late by", "span"),
-        Column("Slack", "span"),
-        Column("Release", "moment"),
-        Column("Start", "moment"),
-        Column("Product", optional=True),
-        Column("Quantity", "number", optional=True),
-        Column("Value", "number", optional=True),
-        Column("Priority", "count", optional=True),
-        *map(Column, notes),
+        ReportColumn("Order"),
+        ReportColumn("Status", "status"),
+        ReportColumn("Finish", "moment"),
+        ReportColumn("Due", "moment"),
+        ReportColumn("Deadline", "moment", optional=True),
+        ReportColumn("Late by", "span"),
+        ReportColumn("Slack", "span"),
+        ReportColumn("Release", "moment"),
+        ReportColumn("Start", "moment"),
+        ReportColumn("Product", optional=True),
+        ReportColumn("Quantity", "number", optional=True),
+        ReportColumn("Value", "number", optional=True),
+        ReportColumn("Priority", "count", optional=True),
+        *map(ReportColumn, notes),
     ]
     rows: list[tuple[Cell, ...]] = []
     for order in orders:
@@ -45,14 +45,14 @@ def orders_table(orders: Sequence[OrderRow]) -> Table:
     return Table("Orders", columns, rows)
 
 
-def why_late_table(orders: Sequence[OrderRow], explainer: Explainer, clock: Clock | None) -> Table:
+def why_late_table(orders: Sequence[OrderResult], explainer: Explainer, clock: Clock | None) -> Table:
     columns = [
-        Column("Order"),
-        Column("Status", "status"),
-        Column("Late by", "span"),
-        Column("Why", "prose"),
-        *(Column(CAUSE_LABELS[cause], "span", optional=True) for cause in CAUSES),
-        Column("Plan start to finish", "span"),
+        ReportColumn("Order"),
+        ReportColumn("Status", "status"),
+        ReportColumn("Late by", "span"),
+        ReportColumn("Why", "prose"),
+        *(ReportColumn(CAUSE_LABELS[cause], "span", optional=True) for cause in CAUSES),
+        ReportColumn("Plan start to finish", "span"),
     ]
     rows: list[tuple[Cell, ...]] = []
     for order in orders:
@@ -65,14 +65,14 @@ def why_late_table(orders: Sequence[OrderRow], explainer: Explainer, clock: Cloc
 
 def kpi_table(plan: Plan) -> Table:
     columns = [
-        Column("Department"),
-        Column("Figure"),
-        Column("Unit"),
-        Column("This plan", "count"),
-        Column("List schedule", "count", optional=True),
-        Column("Change", "change", optional=True),
-        Column("Lower bound", "count", optional=True),
-        Column("Counts as no.", "count"),
+        ReportColumn("Department"),
+        ReportColumn("Figure"),
+        ReportColumn("Unit"),
+        ReportColumn("This plan", "count"),
+        ReportColumn("List schedule", "count", optional=True),
+        ReportColumn("Change", "change", optional=True),
+        ReportColumn("Lower bound", "count", optional=True),
+        ReportColumn("Counts as no.", "count"),
     ]
     bounds, listed = dict(zip(_SCORE, plan.bound, strict=False)), plan.list_summary
     overrun = "deadline and hold time overrun", "minutes", plan.schedule.kpis.overrun

@@ -9,22 +9,22 @@ from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 
 # A moment is a minute of the plan, and a span a number of minutes. Prose is a sentence of ours, which may wrap.
-Kind = Literal["text", "names", "status", "prose", "count", "number", "change", "moment", "span"]
+ColumnKind = Literal["text", "names", "status", "prose", "count", "number", "change", "moment", "span"]
 Cell = str | int | float | None
 
 EXCEL_YEARS = range(1901, 10_000)
 
 
-class Column(NamedTuple):
+class ReportColumn(NamedTuple):
     title: str
-    kind: Kind = "text"
+    kind: ColumnKind = "text"
     optional: bool = False  # a sheet leaves it out if no row fills it
 
 
 @dataclass(frozen=True)
 class Table:
     name: str
-    columns: Sequence[Column]
+    columns: Sequence[ReportColumn]
     rows: Sequence[Sequence[Cell]]
     grouped_by: int = 0  # a rule is drawn wherever one of this many leading columns changes
     page_each: bool = False  # each value of the first column is printed on pages of its own

@@ -2,13 +2,13 @@
 
 from orchestrator.clock import Clock, minute_or_date
 from orchestrator.csv_text import report_csv
-from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.table import Cell, ReportColumn, Table
 
 
 def table_csv(table: Table, clock: Clock | None) -> bytes:
     """The table as a CSV file. The column "Old start" has the header `old_start`."""
 
-    def shown(column: Column, cell: Cell) -> Cell:
+    def shown(column: ReportColumn, cell: Cell) -> Cell:
         if column.kind == "moment" and isinstance(cell, int):
             return minute_or_date(clock, cell)
         return cell

@@ -8,11 +8,11 @@ from xlsxwriter import Workbook
 
 from orchestrator.clock import Clock
 from orchestrator.planning.plan import Plan
-from orchestrator.reports.bins import bins_tables, ways_of
+from orchestrator.reports.bins import bins_tables, buffer_usages
 from orchestrator.reports.dispatch import department_tables, dispatch_list
 from orchestrator.reports.dispatch_csv import schedule_csv
 from orchestrator.reports.moves import moves_table
-from orchestrator.reports.orders import order_rows
+from orchestrator.reports.orders import order_results
 from orchestrator.reports.postponed import postponed_table
 from orchestrator.reports.roster import roster_table
 from orchestrator.reports.sheet_names import SheetNames
@@ -29,14 +29,14 @@ _NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)
 def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     """The two files, by name."""
     problem, schedule = plan.problem, plan.schedule
-    clock, orders = spreadsheet_clock(problem, schedule), order_rows(problem, schedule)
+    clock, orders = spreadsheet_clock(problem, schedule), order_results(problem, schedule)
     lines = dispatch_list(problem, schedule, orders)
     extras = why_late_table(orders, explainer, clock), roster_table(problem, schedule)
     why_late, roster = ([table] if table.rows else [] for table in extras)
     postponed = [postponed_table(problem)] if problem.postponed else []
     moves = [moves_table(plan.changes)] if plan.changes and plan.changes.moves else []
     short = [shortages_table(plan.shortages, orders)] if plan.shortages else []
-    bins = bins_tables(ways_of(plan), clock)
+    bins = bins_tables(buffer_usages(plan), clock)
     # Ours come first, so that a department called Roster cannot take that name.
     findings = [orders_table(orders), *moves, *postponed, *short, *why_late]
     tables = [*findings, kpi_table(plan), *bins, *roster, *department_tables(lines)]

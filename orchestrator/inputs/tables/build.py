@@ -6,16 +6,16 @@ from datetime import UTC, datetime
 from msgspec import structs
 
 from orchestrator.clock import Clock, zone
-from orchestrator.inputs.tables.calendar_length import Rehearsal
+from orchestrator.inputs.tables.calendar_length import CalendarSizer
 from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import NEVER
 from orchestrator.inputs.tables.links import linked
-from orchestrator.inputs.tables.materials import Bills
+from orchestrator.inputs.tables.materials import BillsOfMaterials
 from orchestrator.inputs.tables.model import OrderRow, PlantTables, Settings
-from orchestrator.inputs.tables.pins_buffers import Pins, buffers_of, check_house_rules, pins_of, without_stale_pins
-from orchestrator.inputs.tables.recipes import Recipe, recipes_of
+from orchestrator.inputs.tables.pins_buffers import Pins, buffers_of, check_constraints, pins_of, without_stale_pins
+from orchestrator.inputs.tables.recipes import ProductRecipe, recipes_of
 from orchestrator.inputs.tables.settings import UNKNOWN
 from solvers.errors import InputError
 from solvers.model.limits import MAX_INTERVALS, MAX_OPERATIONS
@@ -45,7 +45,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     recipes, calendars = recipes_of(tables, findings), Calendars(tables, clock, findings)
     machines = _machines(tables, findings)
     _check_orders(tables, recipes, clock, findings)
-    bills, buffers = Bills(tables, recipes, findings), buffers_of(tables, findings)
+    bills, buffers = BillsOfMaterials(tables, recipes, findings), buffers_of(tables, findings)
     pins = pins_of(tables, recipes, clock, findings)
     findings.raise_if_any()
     times: Times = {}
@@ -66,12 +66,12 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
         buffers=buffers,
     )
     validate(problem)
-    rehearsal = Rehearsal(problem, calendars)
-    _check_fit(tables, recipes, times, rehearsal, findings)
+    sizer = CalendarSizer(problem, calendars)
+    _check_fit(tables, recipes, times, sizer, findings)
     findings.raise_if_any()
-    laid_out, workers = calendars.lay_out(machines, rehearsal.horizon(min_horizon, since or 0))
+    laid_out, workers = calendars.lay_out(machines, sizer.horizon(min_horizon, since or 0))
     for row in tables.machines:
-        if minutes := rehearsal.cleans_too_long.get(row.machine):
+        if minutes := sizer.cleans_too_long.get(row.machine):
             cause = (
                 f"a clean of {minutes} minutes never fits into the hours that {quoted(row.machine)} has a crew for it"
             )
@@ -82,9 +82,9 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
         raise InputError(f"the calendars and the downtime make more than {MAX_INTERVALS:,} shifts and closed times")
     if since is not None:
         return problem
-    check_house_rules(tables, problem, pins, clock, findings)
+    check_constraints(tables, problem, pins, clock, findings)
     findings.raise_if_any()
-    if rehearsal.cleans_too_long or not rehearsal.all_placed:
+    if sizer.cleans_too_long or not sizer.all_placed:
         require_schedulable(problem)
     return problem
 
@@ -108,7 +108,7 @@ def _machines(tables: PlantTables, findings: Findings) -> list[Machine]:
     ]
 
 
-def _check_orders(tables: PlantTables, recipes: dict[str, Recipe], clock: Clock, findings: Findings) -> None:
+def _check_orders(tables: PlantTables, recipes: dict[str, ProductRecipe], clock: Clock, findings: Findings) -> None:
     orders, operations = tables.orders, 0
     for order in orders:
         if recipe := recipes.get(order.product):
@@ -123,13 +123,19 @@ def _check_orders(tables: PlantTables, recipes: dict[str, Recipe], clock: Clock,
                 limit = "the order's release" if minute > 0 else "the start of the plan"
                 findings.warn(tables.spot(order, header), f"is not after {limit}, so it cannot be met")
     number = {order.order: index for index, order in enumerate(orders)}
-    for circle in cycles([[number[name] for name in order.needs if name in number] for order in orders]):
-        path = " needs ".join(repr(orders[index].order) for index in [*circle[:30], circle[0]])
-        findings.mistake(tables.spot(orders[circle[0]], "needs"), f"the orders run in a circle: {path}")
+    for cycle in cycles([[number[name] for name in order.needs if name in number] for order in orders]):
+        path = " needs ".join(repr(orders[index].order) for index in [*cycle[:30], cycle[0]])
+        findings.mistake(tables.spot(orders[cycle[0]], "needs"), f"the orders run in a circle: {path}")
 
 
 def _job(
-    order: OrderRow, recipe: Recipe, times: Times, ends: dict[str, list[str]], bills: Bills, pins: Pins, clock: Clock
+    order: OrderRow,
+    recipe: ProductRecipe,
+    times: Times,
+    ends: dict[str, list[str]],
+    bills: BillsOfMaterials,
+    pins: Pins,
+    clock: Clock,
 ) -> Job:
     prefix, family, taken = f"{order.order}.", recipe.steps[0].family, bills.taken_by(order)
     inputs = [name for needed in order.needs for name in ends[needed]]
@@ -165,19 +171,19 @@ def _job(
 
 
 def _check_fit(
-    tables: PlantTables, recipes: dict[str, Recipe], times: Times, rehearsal: Rehearsal, findings: Findings
+    tables: PlantTables, recipes: dict[str, ProductRecipe], times: Times, sizer: CalendarSizer, findings: Findings
 ) -> None:
     for order in {(order.product, order.quantity): order for order in reversed(tables.orders)}.values():
         for step, own in zip(recipes[order.product].steps, times[order.product, order.quantity], strict=True):
-            if not rehearsal.can_run(own):
-                causes = "; ".join(_obstacle(name, minutes, rehearsal) for name, minutes in list(own.items())[:3])
+            if not sizer.can_run(own):
+                causes = "; ".join(_obstacle(name, minutes, sizer) for name, minutes in list(own.items())[:3])
                 operation = quoted(f"{order.order}.{step.name}")
                 findings.mistake(tables.spot(step.row, "machines"), f"{operation} can never run: {causes}")
 
 
-def _obstacle(name: str, minutes: int, rehearsal: Rehearsal) -> str:
-    machine, room = rehearsal.plant.machines[name], rehearsal.room(name)
-    if (qualified := len(rehearsal.plant.qualified[name])) < machine.run_crew:
+def _obstacle(name: str, minutes: int, sizer: CalendarSizer) -> str:
+    machine, room = sizer.plant.machines[name], sizer.room(name)
+    if (qualified := len(sizer.plant.qualified[name])) < machine.run_crew:
         return f"{name!r} needs a crew of {machine.run_crew}, and the workers table has {qualified} qualified for it"
     is_open = "open with its crew" if machine.run_crew else "open"
     if not room:

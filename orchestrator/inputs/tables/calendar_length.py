@@ -28,7 +28,7 @@ MOST_FOR_HOLDS = 520 * WEEK
 MOST_TIMED = 3_000  # operations; of more, a sample is timed and scaled up
 
 
-class Rehearsal:
+class CalendarSizer:
     """The calendars grow whenever an operation does not fit into them."""
 
     def __init__(self, problem: Problem, calendars: Calendars) -> None:

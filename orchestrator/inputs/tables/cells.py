@@ -9,14 +9,14 @@ from typing import NamedTuple
 from solvers.error_collector import shortened
 
 
-class Dressed(NamedTuple):
+class FormattedNumber(NamedTuple):
     """A number whose format adds meaning: 410 shown as 000410, or 1.5 shown as 1.5 h."""
 
     number: float
     text: str
 
 
-Cell = str | float | Dressed | date | datetime | timedelta  # An empty cell is "".
+Cell = str | float | FormattedNumber | date | datetime | timedelta  # An empty cell is "".
 
 
 class Sheet(NamedTuple):
@@ -26,7 +26,7 @@ class Sheet(NamedTuple):
 
 
 class CellError(Exception):
-    """Mistakes of one `kind` have one cure, so only the first in a column is spelled out."""
+    """Mistakes of one `kind` have one advice, so only the first in a column is spelled out."""
 
     def __init__(self, cause: str, kind: str | None = None) -> None:
         super().__init__(cause)
@@ -68,7 +68,7 @@ def text_of(cell: Cell) -> str:
     """The cell as a CSV file would hold it."""
     if isinstance(cell, str):
         return cell
-    if isinstance(cell, Dressed):
+    if isinstance(cell, FormattedNumber):
         return cell.text
     if isinstance(cell, datetime):
         return cell.isoformat(" ", "seconds" if cell.second else "minutes")

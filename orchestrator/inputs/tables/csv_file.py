@@ -46,8 +46,8 @@ def _rows(text: str, separator: str) -> list[list[Cell]]:
         for row in csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True):
             rows.append(list(map(clean, row)))
     except csv.Error:
-        cure = 'close it, and write a quote inside a quoted cell twice ("")'
-        raise InputError(f"row {len(rows) + 1}: a quote that opens a cell does not end with it; {cure}") from None
+        advice = 'close it, and write a quote inside a quoted cell twice ("")'
+        raise InputError(f"row {len(rows) + 1}: a quote that opens a cell does not end with it; {advice}") from None
     return rows
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta, timezone
 
-from orchestrator.inputs.tables.cells import Cell, CellError, Dressed, Notation, folded, quoted
+from orchestrator.inputs.tables.cells import Cell, CellError, FormattedNumber, Notation, folded, quoted
 from orchestrator.inputs.tables.numbers import number
 from solvers.suggest import Suggester
 
@@ -82,13 +82,13 @@ def moment(cell: Cell, notation: Notation) -> date | datetime:
 
 def _day_and_month(cell: str, found: re.Match[str], notation: Notation) -> tuple[int, int]:
     a, b = int(found["a"]), int(found["b"])
-    cure = f"the setting 'date_order' decides: {DAY_FIRST!r} or {MONTH_FIRST!r}"
+    advice = f"the setting 'date_order' decides: {DAY_FIRST!r} or {MONTH_FIRST!r}"
     if notation.date_order == "":
-        raise CellError(f"{quoted(cell)}: the table mixes day-first and month-first dates; {cure}", kind="order")
+        raise CellError(f"{quoted(cell)}: the table mixes day-first and month-first dates; {advice}", kind="order")
     # Nobody writes the month first with dots.
     order = notation.date_order or (DAY_FIRST if found["mark"] == "." or a == b or min(a, b) > 12 else None)
     if order is None:
-        raise CellError(f"{quoted(cell)} is ambiguous, as the day or the month could be first; {cure}", kind="order")
+        raise CellError(f"{quoted(cell)} is ambiguous, as the day or the month could be first; {advice}", kind="order")
     if _proven_order(found) not in (None, order):
         raise CellError(f"{quoted(cell)} is not {order}, as the setting 'date_order' says it is", kind="order")
     return (a, b) if order == DAY_FIRST else (b, a)
@@ -124,7 +124,7 @@ def time_of_day(cell: Cell, notation: Notation) -> int:
         return _written_time(f"{cell:.0f}")
     if isinstance(cell, str) and re.fullmatch(r"0[.,]\d+", cell) and not re.fullmatch(r"0\.[03]0", cell):
         return time_of_day(float(cell.replace(",", ".")), notation)
-    if isinstance(cell, str | Dressed):
+    if isinstance(cell, str | FormattedNumber):
         return _written_time(folded(cell if isinstance(cell, str) else cell.text))
     raise CellError(f"{quoted(cell)} is not a time of day; write it like 06:00 or 22:30")
 

@@ -114,16 +114,16 @@ class Headers:
                 continue
             stem = found[1] if (found := _WITH_UNIT.fullmatch(folded(header[:200]))) else header
             if close := mistyped(header, spellings) or mistyped(stem, spellings):
-                cure = f"If it is something else, add the setting 'columns' with the value '{NOTE} = {header}'"
-                findings.mistake(spot, f"unknown column {quoted(header)}; did you mean {spellings[close]!r}? {cure}")
+                advice = f"If it is something else, add the setting 'columns' with the value '{NOTE} = {header}'"
+                findings.mistake(spot, f"unknown column {quoted(header)}; did you mean {spellings[close]!r}? {advice}")
                 absent.pop(spellings[close], None)
             else:
                 others.append(header)
         for name in [name for name, column in absent.items() if column.required]:
             near = Suggester(others).nearest(name)
-            cure = f"if {quoted(near)} is it, rename it or" if near else "if it has another header,"
+            advice = f"if {quoted(near)} is it, rename it or" if near else "if it has another header,"
             mapping = f"add the setting 'columns' with the value '{name} = {near or 'HEADER'}'"
-            findings.mistake(spot, f"the column {name!r} is missing; {cure} {mapping}")
+            findings.mistake(spot, f"the column {name!r} is missing; {advice} {mapping}")
         if others:
             named = [quoted(header) + _perhaps(header, absent) for header in others]
             findings.warn(Spot(spot.sheet), f"carried along, but not used for planning: {listing(named, 30)}")

@@ -23,7 +23,7 @@ _CURRENCY = re.compile(r"^(?:[$€£¥]|EUR|USD|GBP|CHF) ?| ?(?:[$€£¥]|EUR|U
 class Kind:
     parse: Callable[[Cell, Notation], Any]
     form: Literal["text", "list", "flag", "number", "duration", "start", "end", "time", "days"]
-    stand_in: Any  # for a required cell that is wrong, so that the rest of its row can be checked
+    placeholder: Any  # for a required cell that is wrong, so that the rest of its row can be checked
     dash_is_blank: bool = True
 
 

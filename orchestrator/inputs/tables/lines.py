@@ -29,8 +29,8 @@ def data_lines(sheet: Sheet, layout: Layout, findings: Findings, table: str) -> 
             continue
         kept.append((number, cells))
     if kept and _is_units(kept[0][1], layout):
-        cure = "delete it, and put a unit other than minutes in the header or the cells: 'minutes (h)', '1.5 h'"
-        findings.mistake(Spot(sheet.place, kept.pop(0)[0]), f"this looks like a row of units; {cure}")
+        advice = "delete it, and put a unit other than minutes in the header or the cells: 'minutes (h)', '1.5 h'"
+        findings.mistake(Spot(sheet.place, kept.pop(0)[0]), f"this looks like a row of units; {advice}")
     for index in set(range(width)).difference(layout.columns, layout.carried):
         if filled := next((number for number, cells in kept if cells[index] != ""), 0):
             layout.carried[index] = f"column {column_letters(index)}"

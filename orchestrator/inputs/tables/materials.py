@@ -10,17 +10,17 @@ from orchestrator.inputs.tables.flow_model import BillRow, ReceiptRow, StockRow
 from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.names import Names, usual_spellings
-from orchestrator.inputs.tables.recipes import Recipe
+from orchestrator.inputs.tables.recipes import ProductRecipe
 from solvers.model.limits import MAX_QUANTITY
 from solvers.model.problem import Material, Receipt
 
 MOST_HINTS = 50  # each takes a search through all names
 
 
-class Bills:
+class BillsOfMaterials:
     """An export may list the whole warehouse, so only materials that are in some bill are kept."""
 
-    def __init__(self, tables: PlantTables, recipes: dict[str, Recipe], findings: Findings) -> None:
+    def __init__(self, tables: PlantTables, recipes: dict[str, ProductRecipe], findings: Findings) -> None:
         self._tables, self._findings = tables, findings
         supply: list[StockRow | ReceiptRow] = [*tables.stock, *tables.receipts]
         self._usual = usual_spellings(row.material for row in supply)
@@ -74,11 +74,11 @@ class Bills:
         if row.material and not self._findings.unread & {StockRow.table, ReceiptRow.table}:
             spot = self._tables.spot(row, "material")
             hint = known.hint(row.material) if self._findings.has_room(spot) else ""
-            cure = hint or "; if there is none, give it a stock of 0"
-            self._findings.mistake(spot, f"neither the stock nor the receipts have {quoted(row.material)}{cure}")
+            advice = hint or "; if there is none, give it a stock of 0"
+            self._findings.mistake(spot, f"neither the stock nor the receipts have {quoted(row.material)}{advice}")
         return row.material
 
-    def _step(self, row: BillRow, recipe: Recipe) -> str:
+    def _step(self, row: BillRow, recipe: ProductRecipe) -> str:
         if row.step is None:
             return next((step.name for step in recipe.steps if not step.after), "")
         steps = Names("step", (step.name for step in recipe.steps))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-from orchestrator.inputs.tables.cells import Cell, CellError, Dressed, Notation, folded, quoted
+from orchestrator.inputs.tables.cells import Cell, CellError, FormattedNumber, Notation, folded, quoted
 
 _FORMS = {
     mark: re.compile(
@@ -52,7 +52,7 @@ def _readings(text: str) -> dict[str, float]:
 
 
 def number(cell: Cell, notation: Notation) -> float:
-    if isinstance(cell, Dressed):
+    if isinstance(cell, FormattedNumber):
         return cell.number
     if isinstance(cell, date | timedelta):
         raise CellError(f"{quoted(cell)} is a date or a time; expected a number")
@@ -73,12 +73,12 @@ def _written_number(text: str, notation: Notation) -> float:
     if len(set(readings.values())) == 1:
         return next(iter(readings.values()))
     both = f"{quoted(text)} could mean {min(readings.values()):g} or {max(readings.values()):g}"
-    cure = "add the setting 'decimal' with the value 'point' or 'comma'"
+    advice = "add the setting 'decimal' with the value 'point' or 'comma'"
     if notation.point_is_likely and "." in text:
         if text.endswith("0"):
-            notation.doubts.setdefault("decimal", f"{both} and is read as {readings['.']:g}; to be sure, {cure}")
+            notation.doubts.setdefault("decimal", f"{both} and is read as {readings['.']:g}; to be sure, {advice}")
         return readings["."]
-    raise CellError(f"{both}; {cure}", kind="decimal")
+    raise CellError(f"{both}; {advice}", kind="decimal")
 
 
 def duration(cell: Cell, notation: Notation) -> float:
@@ -87,7 +87,7 @@ def duration(cell: Cell, notation: Notation) -> float:
         return cell.total_seconds() / 60
     if isinstance(cell, date):
         raise CellError(f"{quoted(cell)} is a date; for a duration, give the cell the format General or [h]:mm")
-    if isinstance(cell, Dressed):
+    if isinstance(cell, FormattedNumber):
         return cell.number * UNITS.get(folded(cell.text).strip("0123456789.- "), notation.unit)
     if not isinstance(cell, str) or _readings(text := " ".join(folded(cell).split())):
         return number(cell, notation) * notation.unit

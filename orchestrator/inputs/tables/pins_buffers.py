@@ -11,7 +11,7 @@ from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.flow_model import BufferRow, PinRow
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.names import Names
-from orchestrator.inputs.tables.recipes import Recipe
+from orchestrator.inputs.tables.recipes import ProductRecipe
 from solvers.error_collector import listing
 from solvers.model.problem import Buffer, Problem
 from solvers.preprocessing.remaining_work import remaining_work
@@ -31,7 +31,7 @@ def without_stale_pins(tables: PlantTables, findings: Findings) -> PlantTables:
     return structs.replace(tables, pins=tuple(row for row in tables.pins if orders.find(row.order)))
 
 
-def pins_of(tables: PlantTables, recipes: dict[str, Recipe], clock: Clock, findings: Findings) -> Pins:
+def pins_of(tables: PlantTables, recipes: dict[str, ProductRecipe], clock: Clock, findings: Findings) -> Pins:
     product_of = {row.order: row.product for row in tables.orders} if tables.pins else {}
     pins: Pins = {}
     for row in tables.pins:
@@ -59,7 +59,7 @@ def buffers_of(tables: PlantTables, findings: Findings) -> tuple[Buffer, ...]:
     return tuple(Buffer(row.source, row.target, row.limit, row.transport) for row in rows.values())
 
 
-def check_house_rules(tables: PlantTables, problem: Problem, pins: Pins, clock: Clock, findings: Findings) -> None:
+def check_constraints(tables: PlantTables, problem: Problem, pins: Pins, clock: Clock, findings: Findings) -> None:
     """Of a problem whose calendars are laid out."""
     for row in _unused(tables.buffers, problem):
         cause = f"no lot goes from {quoted(row.source)} straight to {quoted(row.target)}, so the row has no effect"

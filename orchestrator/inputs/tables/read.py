@@ -105,8 +105,10 @@ class Reader:
         for table in required:
             if table not in self.findings.unread:
                 near = next((name for name in others if table[:-1] in bare(name)), None)
-                cure = f"; if {near!r} is it, rename it" if near else "; add it, or give --orders" * (table == "orders")
-                self.findings.mistake(spot, f"the {what} {table + '.csv' * (what == 'file')!r} is missing{cure}")
+                advice = (
+                    f"; if {near!r} is it, rename it" if near else "; add it, or give --orders" * (table == "orders")
+                )
+                self.findings.mistake(spot, f"the {what} {table + '.csv' * (what == 'file')!r} is missing{advice}")
                 self.findings.unread.add(table)
         if others:
             self.findings.warn(spot, f"not read, as no table has such a name: {listing(map(repr, others))}")

@@ -14,7 +14,7 @@ from solvers.model.precedence import cycles
 
 
 @dataclass
-class Step:
+class RecipeStep:
     name: str
     row: RecipeRow  # its first
     machines: dict[str, RecipeRow]
@@ -31,13 +31,13 @@ class Step:
 
 
 @dataclass
-class Recipe:
-    steps: list[Step]
+class ProductRecipe:
+    steps: list[RecipeStep]
     last_steps: list[str]  # those that no other follows
     needs_quantity: bool
 
 
-def recipes_of(tables: PlantTables, findings: Findings) -> dict[str, Recipe]:
+def recipes_of(tables: PlantTables, findings: Findings) -> dict[str, ProductRecipe]:
     by_product = defaultdict(list)
     for row in tables.recipes:
         if row.product and row.step:
@@ -64,7 +64,7 @@ def _check_strays(tables: PlantTables, by_product: dict[str, list[RecipeRow]], f
                 (findings.mistake if certain else findings.warn)(tables.spot(row, "product"), cause)
 
 
-def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> Recipe:
+def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> ProductRecipe:
     usual = usual_spellings(row.step for row in rows)
     by_step, above = defaultdict(list), dict[str, tuple[str, ...]]()
     for index, row in enumerate(rows):
@@ -76,9 +76,9 @@ def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> R
         for step in steps:
             step.takes_input = not step.after
     number = {step.name: index for index, step in enumerate(steps)}
-    for circle in cycles([[number[name] for name in step.after] for step in steps]):
-        path = " after ".join(repr(steps[index].name) for index in [*circle, circle[0]])
-        findings.mistake(tables.spot(steps[circle[0]].row, "after"), f"the steps run in a circle: {path}")
+    for cycle in cycles([[number[name] for name in step.after] for step in steps]):
+        path = " after ".join(repr(steps[index].name) for index in [*cycle, cycle[0]])
+        findings.mistake(tables.spot(steps[cycle[0]].row, "after"), f"the steps run in a circle: {path}")
     named = next((row.family for row in rows if row.family), None)
     for step in steps:
         if named and named != step.row.product and not any(row.family for row in by_step[step.name]):
@@ -86,12 +86,12 @@ def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> R
             findings.warn(tables.spot(step.row, "family"), cause)
     followed = {name for step in steps for name in step.after}
     last_steps = [step.name for step in steps if step.name not in followed]
-    return Recipe(steps, last_steps, any(row.minutes_per_unit for row in rows))
+    return ProductRecipe(steps, last_steps, any(row.minutes_per_unit for row in rows))
 
 
 def _step(
     name: str, rows: list[RecipeRow], above: tuple[str, ...], names: Names, tables: PlantTables, findings: Findings
-) -> Step:
+) -> RecipeStep:
     def shared(field: str) -> tuple[Any, RecipeRow]:
         """Only the minutes can differ by machine. The rest is given once, or is the same in each row."""
         blank = () if field == "tools" else None
@@ -117,7 +117,7 @@ def _step(
         findings.mistake(tables.spot(row, "max_wait"), f"{most} minutes is less than the min_wait of {least}")
     earlier = tuple(dict.fromkeys(one for one in after if one != INPUT and one in names.known))
     family = shared("family")[0] or rows[0].product
-    return Step(name, rows[0], machines, family, earlier, INPUT in after, least or 0, most, shared("tools")[0])
+    return RecipeStep(name, rows[0], machines, family, earlier, INPUT in after, least or 0, most, shared("tools")[0])
 
 
 def _comparable(value: object) -> object:

@@ -113,14 +113,14 @@ def _dates_as_meant(cells: list[Cell], column: Column, notation: Notation) -> li
     # Programs write plain dates into cells with a time format. Only another time in the column shows that it counts.
     timed = [cell for cell in real if isinstance(cell, datetime)]
     if timed and all(cell.time() == time() for cell in timed):
-        cure = "to mean its start, write 23:59 of the day before"
+        advice = "to mean its start, write 23:59 of the day before"
         notation.doubts["midnight"] = (
-            f"every time is 00:00, so each cell is read as a date: the end of that day; {cure}"
+            f"every time is 00:00, so each cell is read as a date: the end of that day; {advice}"
         )
         return [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
     texts = [cell for cell in distinct if isinstance(cell, str) and cell]
     typed_as_date = next((cell for cell in timed if cell.time() == time()), None)
     if typed_as_date or (texts and all(re.search(r"[ T]0?0:00(?::00(?:\.0+)?)?$", text) for text in texts)):
-        cure = "for its end, show the date alone or write 23:59"
-        notation.doubts["midnight"] = f"{quoted(typed_as_date or texts[0])} is read as the start of that day; {cure}"
+        advice = "for its end, show the date alone or write 23:59"
+        notation.doubts["midnight"] = f"{quoted(typed_as_date or texts[0])} is read as the start of that day; {advice}"
     return cells

@@ -41,7 +41,7 @@ def columns_of(row_type: type[Row]) -> tuple[Column, ...]:
             header=column.header or field.name,
             field=field.name,
             required=field.required,
-            default=column.kind.stand_in if field.default is NODEFAULT else field.default,
+            default=column.kind.placeholder if field.default is NODEFAULT else field.default,
         )
         for field in structs.fields(row_type)
         for column in getattr(hints[field.name], "__metadata__", ())

@@ -9,14 +9,14 @@ from datetime import date, datetime, time
 from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
-from orchestrator.inputs.tables.cells import Cell, Dressed, text_of
+from orchestrator.inputs.tables.cells import Cell, FormattedNumber, text_of
 from solvers.errors import InputError
 
 NOT_CALCULATED = "#NOT_CALCULATED!"
 MAX_CELLS = 30_000_000
 _DATE_AND_TIME = "22"  # a built-in format
 _LITERAL = r'(?:"[^"]*"|\\.|[ -])*'
-_DRESSED = re.compile(rf"({_LITERAL})(General|[#,]*0[0-]*)(\.[0#]+)?({_LITERAL})")
+_NUMBER_FORMAT = re.compile(rf"({_LITERAL})(General|[#,]*0[0-]*)(\.[0#]+)?({_LITERAL})")
 _ADDRESS = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
 _TYPE = re.compile(rb"""\bt=["'](\w+)""")
@@ -51,7 +51,7 @@ class XlsxDetails:
         return {
             str(index).encode(): code
             for index, code in enumerate(used)
-            if _shows_time(code) or (_DRESSED.fullmatch(code) and re.search(r'^00|["\\]', code))
+            if _shows_time(code) or (_NUMBER_FORMAT.fullmatch(code) and re.search(r'^00|["\\]', code))
         }
 
     def markup(self, name: str) -> bytes:
@@ -104,12 +104,12 @@ def _shows_time(code: str) -> bool:
 def _as_shown(cell: Cell, code: str) -> Cell:
     if isinstance(cell, date) and not isinstance(cell, datetime) and code:
         return datetime.combine(cell, time())
-    if isinstance(cell, float) and (found := _DRESSED.fullmatch(code)):
+    if isinstance(cell, float) and (found := _NUMBER_FORMAT.fullmatch(code)):
         before, after = (re.sub(r'"|\\(.)', r"\1", literal) for literal in (found[1], found[4]))
         digits = text_of(cell)
         if cell.is_integer() and found[2].startswith("0"):
             digits = digits.zfill(found[2].count("0"))
             for dash in re.finditer("-", found[2]):
                 digits = f"{digits[: dash.start()]}-{digits[dash.start() :]}"
-        return Dressed(cell, f"{before}{digits}{after}".strip())
+        return FormattedNumber(cell, f"{before}{digits}{after}".strip())
     return cell

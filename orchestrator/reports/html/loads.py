@@ -10,7 +10,7 @@ from solvers.model.problem import Interval, Machine, Problem
 from solvers.model.schedule import Placement, Schedule
 
 
-class Load(NamedTuple):
+class MachineLoad(NamedTuple):
     machine: Machine
     operations: int
     major_cleans: int
@@ -44,7 +44,7 @@ def unstaffed_times(problem: Problem, until: int) -> dict[str, list[Interval]]:
     return {m.id: uncovered(frozenset(rotas_of[m.id])) if m.run_crew else [] for m in problem.machines}
 
 
-def machine_loads(problem: Problem, schedule: Schedule) -> list[Load]:
+def machine_loads(problem: Problem, schedule: Schedule) -> list[MachineLoad]:
     """From the start of the plan to its end, the most loaded first."""
     until = schedule.kpis.makespan
     unstaffed = unstaffed_times(problem, until)
@@ -55,10 +55,10 @@ def machine_loads(problem: Problem, schedule: Schedule) -> list[Load]:
     return sorted(loads, key=lambda load: -load.share)
 
 
-def _load(machine: Machine, work: list[Placement], usable: list[Interval]) -> Load:
+def _load(machine: Machine, work: list[Placement], usable: list[Interval]) -> MachineLoad:
     cleans = [(segment.start, segment.end) for run in work for segment in run.setup.segments]
     runs = [(segment.start, segment.end) for run in work for segment in run.segments]
-    return Load(
+    return MachineLoad(
         machine=machine,
         operations=len(work),
         major_cleans=sum(run.setup.kind == "major" and bool(run.setup.segments) for run in work),

@@ -5,13 +5,13 @@ from functools import partial
 from orchestrator.clock import time_text
 from orchestrator.planning.plan import Plan
 from orchestrator.reports import moves, wording
-from orchestrator.reports.bins import MOST_CHARTED, ways_of
+from orchestrator.reports.bins import MOST_CHARTED, buffer_usages
 from orchestrator.reports.html.chart import chart_data
 from orchestrator.reports.html.curves import progress_curves, search_seconds
 from orchestrator.reports.html.figures import department_figures, plant_figures
 from orchestrator.reports.html.loads import machine_loads
 from orchestrator.reports.html.page import render_page
-from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, order_rows
+from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, order_results
 from orchestrator.reports.shortages import amount
 from orchestrator.reports.table import spreadsheet_clock
 from solvers.analysis.explain import Cause, Explainer, Explanation, Step
@@ -23,7 +23,7 @@ MOST_EXPLAINED = 1_000
 
 def render_report(plan: Plan, explainer: Explainer) -> bytes:
     problem, schedule, figures = plan.problem, plan.schedule, plant_figures(plan)
-    clock, orders = spreadsheet_clock(problem, schedule), order_rows(problem, schedule)
+    clock, orders = spreadsheet_clock(problem, schedule), order_results(problem, schedule)
     late = [order for order in orders if order.missed]
     return render_page(
         "report.html",
@@ -44,7 +44,7 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         missed_holds=_missed_holds(plan),
         shortages=plan.shortages,
         amount=amount,
-        ways=ways_of(plan),
+        usages=buffer_usages(plan),
         most_charted=MOST_CHARTED,
         figures=figures,
         objectives=[figures[key].label.lower() for key in ranked_objectives(problem)],

@@ -9,7 +9,7 @@ from orchestrator.inputs.tables.cells import folded
 from orchestrator.inputs.tables.model import PlantTables, RecipeRow
 from orchestrator.inputs.tables.schema import columns_of
 from orchestrator.inputs.tables.write import cell_of
-from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.workflows.adherence.biases import Correction
 from orchestrator.workflows.adherence.runs import RecipeKey
 
@@ -22,11 +22,11 @@ def proposed_recipes(tables: PlantTables | None, corrections: Sequence[Correctio
         factors = {one.recipe._replace(step=folded(one.recipe.step)): one.factor for one in corrections}
         rows = [new for row in tables.recipes for new in _corrected(row, factors)]
     own, notes = columns_of(RecipeRow), list(dict.fromkeys(name for row in rows for name in row.notes))
-    columns = [Column(one.header, "number" if one.kind.form in ("number", "duration") else "text") for one in own]
+    columns = [ReportColumn(one.header, "number" if one.kind.form in ("number", "duration") else "text") for one in own]
     cells = [
         [*(_plain(cell_of(getattr(row, one.field), one)) for one in own), *map(row.notes.get, notes)] for row in rows
     ]
-    return Table(RecipeRow.table, [*columns, *map(Column, notes)], cells, grouped_by=1)
+    return Table(RecipeRow.table, [*columns, *map(ReportColumn, notes)], cells, grouped_by=1)
 
 
 def _corrected(row: RecipeRow, factors: dict[RecipeKey, float]) -> Iterator[RecipeRow]:

@@ -5,7 +5,7 @@ from functools import partial
 from orchestrator.clock import time_text
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.moves import shift_text
-from orchestrator.reports.table import Cell, Column, Table, spreadsheet_clock
+from orchestrator.reports.table import Cell, ReportColumn, Table, spreadsheet_clock
 from orchestrator.reports.table_csv import table_csv
 from orchestrator.reports.terminal import aligned
 from orchestrator.reports.workbook import workbook_of
@@ -37,11 +37,11 @@ def review_files(review: Review) -> dict[str, bytes]:
 
 
 def _steps_table(review: Review) -> Table:
-    columns = [*map(Column, ("Operation", "Order", "Product", "Step", "Machine", "Planned machine"))]
+    columns = [*map(ReportColumn, ("Operation", "Order", "Product", "Step", "Machine", "Planned machine"))]
     for edge in ("start", "end"):
-        columns += Column(f"Planned {edge}", "moment"), Column(f"Actual {edge}", "moment")
-        columns += Column(f"{edge} shift", "count"), Column(f"{edge} shift working", "count")
-    columns += Column("Recipe minutes", "count"), Column("Worked minutes", "count"), Column("Note")
+        columns += ReportColumn(f"Planned {edge}", "moment"), ReportColumn(f"Actual {edge}", "moment")
+        columns += ReportColumn(f"{edge} shift", "count"), ReportColumn(f"{edge} shift working", "count")
+    columns += ReportColumn("Recipe minutes", "count"), ReportColumn("Worked minutes", "count"), ReportColumn("Note")
 
     def edges(planned: int, actual: int | None, shift: int | None) -> tuple[Cell, ...]:
         return planned, actual, None if actual is None or shift is None else actual - planned, shift

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from orchestrator.reports.table import Cell, Column, Table
+from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.workflows.promise.answers import Answer
 from orchestrator.workflows.promise.question import Question
 
@@ -14,19 +14,19 @@ def folder_name(number: int) -> str:
 def answers_table(question: Question, answers: Sequence[Answer]) -> Table:
     """For each answer, a row for each new order and for each order that slips."""
     columns = [
-        Column("Answer", "count"),
-        Column("Order"),
-        Column("Kind"),
-        Column("Finish", "moment"),
-        Column("Finish minute", "count"),
-        Column("Wanted", "moment"),
-        Column("Late minutes", "span"),
-        Column("Empty plant", "moment"),
-        Column("Orders slipping", "count"),
-        Column("Slip minutes", "span"),
-        Column("Extra cleaning minutes", "span"),
-        Column("Steps moved", "count"),
-        Column("Folder"),
+        ReportColumn("Answer", "count"),
+        ReportColumn("Order"),
+        ReportColumn("Kind"),
+        ReportColumn("Finish", "moment"),
+        ReportColumn("Finish minute", "count"),
+        ReportColumn("Wanted", "moment"),
+        ReportColumn("Late minutes", "span"),
+        ReportColumn("Empty plant", "moment"),
+        ReportColumn("Orders slipping", "count"),
+        ReportColumn("Slip minutes", "span"),
+        ReportColumn("Extra cleaning minutes", "span"),
+        ReportColumn("Steps moved", "count"),
+        ReportColumn("Folder"),
     ]
     rows: list[tuple[Cell, ...]] = []
     for number, answer in enumerate(answers, 1):

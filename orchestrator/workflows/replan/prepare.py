@@ -7,7 +7,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from orchestrator.clock import clock_of, time_text
-from orchestrator.inputs.actuals import Actual, Floor
+from orchestrator.inputs.actuals import Actual, ShopFloorReader
 from orchestrator.inputs.tables.cells import CellError, Notation, tidy
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import LEAST_MINUTES
@@ -64,7 +64,7 @@ def prepare(request: ReplanRequest, warn: Callable[[str], None]) -> tuple[Stored
     draft, tables = renewed(old, unpinned, every, outages, frozen_until, Findings())
     listed = listed_in(source)
     either = with_either_steps(draft, old.problem, listed, now)
-    floor = Floor(either, tables, findings)
+    floor = ShopFloorReader(either, tables, findings)
     actuals = floor.actuals(request.actuals, now) if request.actuals else []
     pins = floor.pins(request.pins) if request.pins else []
     outages = updated(outages, floor.outages(request.downtime) if request.downtime else [])
@@ -121,7 +121,7 @@ def prepare(request: ReplanRequest, warn: Callable[[str], None]) -> tuple[Stored
 
 
 def _now(old: OldPlan, text: str) -> int:
-    now = Floor(old.problem, old.tables, Findings()).time("--now", text)
+    now = ShopFloorReader(old.problem, old.tables, Findings()).time("--now", text)
     if now < old.told.now:
         last = time_text(clock_of(old.problem), old.told.now)
         raise InputError(f"--now: is before {last}, when this plan was made; to go back, replan the plan before it")

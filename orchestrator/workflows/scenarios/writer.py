@@ -11,7 +11,7 @@ from orchestrator.planning.plan import Plan
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from orchestrator.reports.folder import write_plan
-from orchestrator.reports.orders import order_rows
+from orchestrator.reports.orders import order_results
 from orchestrator.runs.plan_records import sequence_from
 from orchestrator.workflows.scenarios.comparison import Comparison, compare
 from orchestrator.workflows.scenarios.comparison_files import write_comparison
@@ -112,7 +112,7 @@ class ResultWriter:
 
 
 def _outcome(plan: Plan, revision: int, failure: str) -> ScenarioOutcome:
-    orders = order_rows(plan.problem, plan.schedule)
+    orders = order_results(plan.problem, plan.schedule)
     valued = [order for order in orders if order.job.value is not None]
     return ScenarioOutcome(
         revision=revision,

@@ -4,7 +4,7 @@ import json
 
 from python_calamine import CalamineWorkbook
 
-from orchestrator.reports.bins import ways_of
+from orchestrator.reports.bins import buffer_usages
 from solvers.model.problem import Buffer, Job, Machine, Operation, Problem
 from tests.builders import kpis_in, lot, run, save
 from tests.plans import at, on_paper, plan_of
@@ -22,7 +22,7 @@ def test_the_lots_between_departments():
         *(at("a.1", "M", (30, 60)), at("b.1", "M", (60, 70), setup="minor")),
         *(at("p.0", "P", (60, 70)), at("q.0", "P", (90, 100), setup="minor")),
     )
-    first, second = ways_of(plan_of(problem, schedule))
+    first, second = buffer_usages(plan_of(problem, schedule))
     assert first.levels == [(0, 0), (10, 1), (20, 2), (30, 1), (60, 0)]
     assert (first.name, first.peak, first.peak_at, first.mean, first.full) == (
         "dispensing to manufacturing",

@@ -1,6 +1,6 @@
 import pytest
 
-from orchestrator.reports.orders import OrderRow, order_rows
+from orchestrator.reports.orders import OrderResult, order_results
 from solvers.model.problem import Machine, Problem
 from tests.builders import lot
 from tests.plans import at, on_paper
@@ -21,7 +21,7 @@ from tests.plans import at, on_paper
     ],
 )
 def test_status(finish, dates, status, lateness, slack):
-    row = OrderRow(lot("a", {"M": 1}, **dates), 0, 0, finish)
+    row = OrderResult(lot("a", {"M": 1}, **dates), 0, 0, finish)
     assert (row.status, row.lateness, row.slack) == (status, lateness, slack)
 
 
@@ -29,4 +29,4 @@ def test_the_worst_come_first():
     dates = {"free": {}, "fine": {"due": 900}, "late": {"due": 9}, "later": {"due": 1}, "firm": {"deadline": 9}}
     problem = Problem(tuple(map(Machine, dates)), tuple(lot(name, {name: 10}, **own) for name, own in dates.items()))
     schedule = on_paper(problem, *(at(f"{name}.0", name, (0, 10)) for name in dates))
-    assert [row.job.id for row in order_rows(problem, schedule)] == ["firm", "later", "late", "fine", "free"]
+    assert [row.job.id for row in order_results(problem, schedule)] == ["firm", "later", "late", "fine", "free"]

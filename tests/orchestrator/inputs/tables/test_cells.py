@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from orchestrator.inputs.tables import dates, kinds, numbers
-from orchestrator.inputs.tables.cells import CellError, Dressed, Notation
+from orchestrator.inputs.tables.cells import CellError, FormattedNumber, Notation
 
 ALL_KINDS = [kind for kind in vars(kinds).values() if isinstance(kind, kinds.Kind)] + [kinds.whole(0, 9)]
 
@@ -17,7 +17,7 @@ ALL_KINDS = [kind for kind in vars(kinds).values() if isinstance(kind, kinds.Kin
     "cell",
     [
         *("90", "90.0", "9e1", "\uff19\uff10", "1:30", "01:30:00", "1:30:00 AM", "1.5 h", "1,5h", "1h30", "1 H 30 Min"),
-        *("90 min.", "5400 s", "PT1H30M", 90.0, timedelta(minutes=90), Dressed(1.5, "1.5 h")),
+        *("90 min.", "5400 s", "PT1H30M", 90.0, timedelta(minutes=90), FormattedNumber(1.5, "1.5 h")),
     ],
 )
 def test_ninety_minutes(cell):
