@@ -1,4 +1,4 @@
-# See docs/deployment.md. Put the passwords into secrets/ first.
+# See docs/operate/deployment.md. Put the passwords into secrets/ first.
 name: pharmsched
 
 x-pharmsched: &pharmsched

@@ -1,4 +1,4 @@
-# docs/runbook.md has a section for each alert. Most fire unless there is proof of health, so that a series that
+# docs/operate/runbook.md has a section for each alert. Most fire unless there is proof of health, so that a series that
 # vanishes cannot silence them.
 groups:
   # These work on the exporter's figures and on metrics.prom alike.

@@ -1,4 +1,4 @@
-"""The metrics. Their names and labels are public: see docs/metrics.md."""
+"""The metrics. Their names and labels are public: see docs/operate/metrics.md."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, product

@@ -13,7 +13,7 @@ from orchestrator.metrics.records import COMMANDS, Capacity, LatestResults, RunH
 from tests.builders import COMMAND
 from tests.services import DEPLOY, program, queries
 
-DOCS = DEPLOY.parent / "docs"
+DOCS = DEPLOY.parent / "docs" / "operate"
 RULES = [
     rule
     for group in yaml.safe_load((DEPLOY / "prometheus/alerts.yml").read_text())["groups"]

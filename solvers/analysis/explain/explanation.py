@@ -1,4 +1,4 @@
-"""Where an order's time went, as plain data. docs/explain.md defines the causes."""
+"""Where an order's time went, as plain data. docs/how-to/explain.md defines the causes."""
 
 from collections import Counter
 from dataclasses import dataclass
