@@ -11,20 +11,20 @@ COMMAND = str(Path(sys.executable).with_name("pharmsched"))
 
 
 def hardware() -> str:
+    """The processor and the Python version, to print beside a measurement."""
     info = Path("/proc/cpuinfo")
-    names = (
-        [line.partition(": ")[2] for line in info.read_text().splitlines() if "model name" in line]
-        if info.exists()
-        else []
-    )
-    return f"{os.cpu_count()} cores of {names[0] if names else platform.machine()}, Python {platform.python_version()}"
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.partition(": ")[2] for line in lines if "model name" in line)
+    return f"{os.cpu_count()} cores of {next(names, platform.machine())}, Python {platform.python_version()}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A Markdown table."""
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [header, ["---"] * len(header), *rows])
 
 
 def pharmsched(*words: object, env: dict[str, str] | None = None) -> None:
+    """Runs the command, and exits with its errors unless it ends with code 0 or 3."""
     result = subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True, env=env)
     if result.returncode not in (0, 3):
         raise SystemExit(result.stderr)
@@ -32,6 +32,7 @@ def pharmsched(*words: object, env: dict[str, str] | None = None) -> None:
 
 def publish(name: str, text: str) -> None:
     """Put a table between its two marks in docs/benchmarks.md."""
-    page, mark = Path(__file__).parent.parent / "docs" / "benchmarks.md", f"<!-- {name} -->"
+    page = Path(__file__).parent.parent / "docs" / "benchmarks.md"
+    mark = f"<!-- {name} -->"
     before, _, after = page.read_text(encoding="utf-8").split(mark)
     page.write_text(f"{before}{mark}\n\n{text}\n\n{mark}{after}", encoding="utf-8")

@@ -13,13 +13,13 @@ from msgspec import json, msgpack
 from msgspec.structs import replace
 
 from orchestrator.cluster.async_connection import AsyncServerConnection
-from solvers import executor as perform
+from solvers import executor
 from solvers.model.tasks import Reply, Request, RolloutStep
 from workers import keys, wire
 from workers.address import Address, parse_address
 from workers.connection import ServerConnection
 
-SLOTS_A_WORKER = 4
+SLOTS_PER_WORKER = 4
 SAMPLE_SECONDS = 0.01
 
 
@@ -28,13 +28,15 @@ class ProblemGone(Exception):
 
 
 class ReplySimulator:
+    """Performs the first task of each sort, and answers later ones with a copy of that reply."""
+
     def __init__(self, address: Address) -> None:
         self._server = ServerConnection(address)
-        self._prepared: dict[str, perform.Prepared] = {}
+        self._prepared: dict[str, executor.Prepared] = {}
         self._samples: dict[tuple[object, ...], tuple[Request, Reply, float]] = {}
 
     def answer(self, run: str, task: wire.TaskMessage) -> tuple[Reply, float]:
-        """And the seconds that it would have taken."""
+        """A reply to the task, and the seconds that it would have taken."""
         request = task.request
         sort = (request.backward, request.parts) if isinstance(request, RolloutStep) else (request.method,)
         if (task.problem, *sort) not in self._samples:
@@ -50,15 +52,16 @@ class ReplySimulator:
             [data] = self._server.call(("GET", keys.problem(run, task.problem)))
             if data is None:
                 raise ProblemGone
-            self._prepared[task.problem] = perform.prepare(wire.read_problem(data))
+            self._prepared[task.problem] = executor.prepare(wire.read_problem(data))
         request = task.request
         if not isinstance(request, RolloutStep):
             request = replace(request, seconds=SAMPLE_SECONDS)
         started = time.monotonic()
-        return request, perform.perform(self._prepared[task.problem], request), time.monotonic() - started
+        return request, executor.perform(self._prepared[task.problem], request), time.monotonic() - started
 
 
 async def slot(address: Address, simulator: ReplySimulator, paced: bool) -> None:
+    """Takes tasks from the queue and answers them, for ever."""
     connection = AsyncServerConnection(address)
     while True:
         [(_, data)] = await connection.call(("BRPOP", keys.queue(wire.build()), 0))
@@ -78,13 +81,15 @@ async def slot(address: Address, simulator: ReplySimulator, paced: bool) -> None
 
 
 async def main(url: str, slots: int, paced: bool) -> None:
+    """Starts the slots, and announces them as workers."""
     address = parse_address(url)
-    perform.warm_up(print)
+    executor.warm_up(print)
     simulator = ReplySimulator(address)
     serving = asyncio.gather(*(slot(address, simulator, paced) for _ in range(slots)))
     await asyncio.sleep(0.5)  # for them to connect
     workers = [
-        wire.Announcement(f"light{n}", wire.build(), SLOTS_A_WORKER, "ready") for n in range(slots // SLOTS_A_WORKER)
+        wire.Announcement(f"light{n}", wire.build(), SLOTS_PER_WORKER, "ready")
+        for n in range(slots // SLOTS_PER_WORKER)
     ]
     await AsyncServerConnection(address).call(
         ("ZADD", keys.WORKERS, *(word for one in workers for word in ("+inf", wire.pack(one))))

@@ -28,15 +28,20 @@ from orchestrator.inputs.problem_file import encode_problem
 from solvers.model.problem import Interval, Problem
 from workers import keys
 
-SCENARIOS, SECONDS = 200, 600
-LOTS, HORIZON = 4, 6 * 7 * 1440
+SCENARIOS = 200
+SECONDS = 600
+LOTS = 4
+HORIZON = 6 * 7 * 1440
 SAMPLE_SECONDS = 0.5
 LEAST_BUSY = 0.9
-MOST_GROWTH, NOISE_MEGABYTES = 0.1, 1
+MOST_GROWTH = 0.1
+NOISE_MEGABYTES = 1
 BOUNDED_METRICS = (f"{keys.STATS}:counts", f"{keys.STATS}:latest", f"{keys.STATS}:runs")
 
 
 class Sample(NamedTuple):
+    """One reading of the memory in use and of the plans written."""
+
     seconds: float
     orchestrator: float  # megabytes
     redis: float
@@ -44,6 +49,8 @@ class Sample(NamedTuple):
 
 
 def small_plant() -> Problem:
+    """The example plant with few lots and short calendars."""
+
     def soon(intervals: tuple[Interval, ...]) -> tuple[Interval, ...]:
         return tuple(interval for interval in intervals if interval[0] < HORIZON)
 
@@ -53,8 +60,8 @@ def small_plant() -> Problem:
     return replace(plant, machines=machines, workers=workers)
 
 
-def write_night(folder: Path, scenarios: int) -> Path:
-    """Each kind of change in turn, on one machine after the other."""
+def write_scenario_file(folder: Path, scenarios: int) -> Path:
+    """Writes the plant and a scenario file with each kind of change in turn, on one machine after the other."""
     (folder / "plant.json").write_bytes(encode_problem(problem := small_plant()))
     lines = ['base = "plant.json"']
     for number in range(scenarios):
@@ -73,15 +80,17 @@ def write_night(folder: Path, scenarios: int) -> Path:
 
 
 def watch(words: list[object], out: Path, redis: Redis) -> tuple[list[Sample], float]:
-    """The samples, and the seconds that the whole command took."""
-    started, samples = time.monotonic(), []
+    """Runs the command. Returns the samples, and the seconds that it took."""
+    started = time.monotonic()
+    samples = []
     with (
         tempfile.TemporaryFile("w+") as log,
         subprocess.Popen([COMMAND, *map(str, words)], stdout=log, stderr=log) as process,
     ):
         while True:
             resident = int(Path(f"/proc/{process.pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-            plans, used = sum(1 for _ in out.glob("*/schedule.json")), redis.info("memory")["used_memory"]
+            plans = sum(1 for _ in out.glob("*/schedule.json"))
+            used = redis.info("memory")["used_memory"]
             samples.append(Sample(time.monotonic() - started, resident / 1e6, used / 1e6, plans))
             try:
                 code = process.wait(SAMPLE_SECONDS)
@@ -95,16 +104,19 @@ def watch(words: list[object], out: Path, redis: Redis) -> tuple[list[Sample], f
 
 
 def quarters(samples: list[Sample], field: str) -> list[float]:
-    """The median of each. The first has the start-up in it."""
+    """The median of a field in each quarter of the samples. The first has the start-up in it."""
     size = max(1, len(samples) // 4)
     return [median(getattr(one, field) for one in samples[n * size :][:size]) for n in range(4)]
 
 
 def main(scenarios: int = SCENARIOS, seconds: int = SECONDS) -> None:
+    """Runs the scenarios, and prints each measurement against its target."""
     slots = os.cpu_count() or 1
     with tempfile.TemporaryDirectory() as scratch, start_embedded(slots) as cluster:
-        folder, redis = Path(scratch), Redis(unix_socket_path=str(cluster.socket), decode_responses=True)
-        night, out = write_night(folder, scenarios), folder / "out"
+        folder = Path(scratch)
+        redis = Redis(unix_socket_path=str(cluster.socket), decode_responses=True)
+        night = write_scenario_file(folder, scenarios)
+        out = folder / "out"
         # Compiles, and waits for the workers.
         pharmsched("solve", folder / "plant.json", "--iterations", 1, "--out", folder / "warm", "--broker", cluster.url)
         limit = seconds / (1 + max(1, (scenarios + 1) / slots))

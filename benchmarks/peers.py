@@ -18,17 +18,19 @@ from solvers.model.schedule import Kpis, Placement, Schedule, Segment, Setup
 
 
 def checked(problem: Problem, schedule: Schedule) -> Kpis:
+    """The KPIs of a schedule. Exits if the checker refuses it."""
     if broken := check(problem, schedule):
         raise SystemExit("\n".join(broken[:10]))
     return schedule.kpis
 
 
 def pyjobshop(problem: Problem, seconds: float, threads: int) -> Kpis:
-    """For job shops, flexible or with operators who can each run every machine."""
+    """The KPIs of PyJobShop's schedule for a job shop, flexible or with operators who can each run every machine."""
     model = Model()
     machines = {machine.id: model.add_machine() for machine in problem.machines}
     operators = [model.add_renewable(len(problem.workers))] if problem.workers else []
-    tasks, modes = {}, []
+    tasks = {}
+    modes = []
     for job in problem.jobs:
         own = model.add_job()
         for op in job.operations:
@@ -41,7 +43,8 @@ def pyjobshop(problem: Problem, seconds: float, threads: int) -> Kpis:
     found = model.solve(time_limit=seconds, num_workers=threads, display=False).best.tasks
     if not found:
         raise SystemExit(f"PyJobShop found no plan for {problem.name}")
-    free, runs = sorted((0, worker.id) for worker in problem.workers), []
+    free = sorted((0, worker.id) for worker in problem.workers)
+    runs = []
     for task in sorted(found, key=lambda task: task.start):
         crew = (heapq.heapreplace(free, (task.end, free[0][1]))[1],) if free else ()
         name, machine = modes[task.mode]

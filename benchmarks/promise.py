@@ -18,6 +18,7 @@ TARGET_SECONDS = 5.0
 
 
 def ask(plan: Path, orders: Path, out: Path, seconds: float, *more: str) -> tuple[float, str, list[dict[str, str]]]:
+    """Runs `promise`. Returns the seconds to its first answer, that answer's date, and the final answers."""
     words = [COMMAND, "promise", str(plan), "--orders", str(orders), "--out", str(out), "--time-limit", str(seconds)]
     started = time.monotonic()
     with subprocess.Popen([*words, *more], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
@@ -33,6 +34,7 @@ def ask(plan: Path, orders: Path, out: Path, seconds: float, *more: str) -> tupl
 
 
 def main() -> None:
+    """Plans the plant, asks the questions, and prints the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="the folder with plant-1.json")
     parser.add_argument("--instance", default="plant-1")
@@ -40,13 +42,17 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=30, help="for each question")
     parser.add_argument("--questions", type=int, default=4, help="every second one is asked a week into the plan")
     given = parser.parse_args()
-    source, rows, slowest = given.folder / f"{given.instance}.json", [], 0.0
+    source = given.folder / f"{given.instance}.json"
+    rows = []
+    slowest = 0.0
     dated = [job["id"] for job in json.loads(source.read_text())["jobs"] if "due" in job]
     with tempfile.TemporaryDirectory() as scratch:
-        plan, orders = Path(scratch, "plan"), Path(scratch, "urgent.csv")
+        plan = Path(scratch, "plan")
+        orders = Path(scratch, "urgent.csv")
         pharmsched("solve", source, "--time-limit", given.plan_seconds, "--out", plan)
         for number in range(given.questions):
-            model, now = dated[number * len(dated) // given.questions], 7 * 24 * 60 * (number % 2)
+            model = dated[number * len(dated) // given.questions]
+            now = 7 * 24 * 60 * (number % 2)
             orders.write_text(f"order,product\nurgent,{model}\n")
             more = ("--now", str(now)) if now else ()
             waited, first, answers = ask(plan, orders, Path(scratch, "answers"), given.seconds, *more)

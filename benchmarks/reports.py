@@ -17,7 +17,10 @@ TARGET_SECONDS = 5
 
 
 def measure(path: Path) -> tuple[float, list[str]]:
-    """The list schedule has the most late orders to explain."""
+    """The seconds that writing a plan takes, and its row of the table.
+
+    It uses the list schedule, which has the most late orders to explain.
+    """
     plan = solve(load_problem(path), strategy="edd")
     with tempfile.TemporaryDirectory() as folder:
         seconds = median(timed(partial(write_plan, plan, folder)) for _ in range(3))

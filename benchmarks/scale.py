@@ -48,6 +48,8 @@ MOST_SLOTS = 5_000  # the projection goes no further than ten times what was tri
 
 @dataclass(frozen=True)
 class Traffic:
+    """The tasks of one run, and what they cost."""
+
     seconds: float
     tasks: int
     busy_seconds: float  # of all slots together
@@ -56,11 +58,14 @@ class Traffic:
     bytes: int  # a task and its reply, each counted once
 
     def each(self, total: float) -> float:
+        """A total, for one task."""
         return total / self.tasks
 
 
 @dataclass(frozen=True)
 class Measurement:
+    """One problem's traffic, flooded and paced, and the projections that follow from it."""
+
     name: str
     gap: float  # seconds that a real slot loses on each slice
     flood: Traffic
@@ -68,6 +73,7 @@ class Measurement:
 
     @property
     def cost(self) -> float:
+        """Processor seconds for one task, in the busier of the orchestrator and Redis."""
         return self.flood.each(max(self.flood.orchestrator_cpu, self.flood.redis_cpu))
 
     @property
@@ -76,17 +82,23 @@ class Measurement:
         return self.paced.seconds - self.paced.busy_seconds / SLOTS
 
     def projected(self, slots: int, time_limit: float) -> float:
+        """The share of the time for which so many slots would be busy."""
         length = slice_seconds(slots)
         fed = min(length / (length + self.gap), HEADROOM * length / (slots * self.cost))
         return fed * (1 - ROLLOUT) * max(0.0, 1 - self.idle * max(1, slots / SLOTS) / time_limit)
 
     def most_cores(self, time_limit: float) -> str:
+        """The largest number of slots that would stay busy."""
         fed = [slots for slots in range(10, MOST_SLOTS + 1, 10) if self.projected(slots, time_limit) >= BUSY]
-        return "none" if not fed else f"{fed[-1]:,}{' or more' * (fed[-1] == MOST_SLOTS)}"
+        if not fed:
+            return "none"
+        return f"{MOST_SLOTS:,} or more" if fed[-1] == MOST_SLOTS else f"{fed[-1]:,}"
 
 
 def job_shop(jobs: int, machines: int) -> Problem:
-    random, names = Random(1), [f"m{number}" for number in range(machines)]
+    """A random job shop, the same each time."""
+    random = Random(1)
+    names = [f"m{number}" for number in range(machines)]
 
     def job(name: str) -> Job:
         steps = [
@@ -100,6 +112,7 @@ def job_shop(jobs: int, machines: int) -> Problem:
 
 @contextmanager
 def running(*words: object) -> Iterator["subprocess.Popen[bytes]"]:
+    """Runs a process while the block lasts."""
     with subprocess.Popen([*map(str, words)], stdout=subprocess.DEVNULL) as process:
         try:
             yield process
@@ -109,6 +122,7 @@ def running(*words: object) -> Iterator["subprocess.Popen[bytes]"]:
 
 @contextmanager
 def light_cluster(mode: str) -> Iterator[str]:
+    """Starts a server and light workers, and yields the broker's URL."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     url = f"redis://127.0.0.1:{port}"
@@ -128,6 +142,8 @@ def light_cluster(mode: str) -> Iterator[str]:
 
 
 async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -> Traffic:
+    """Runs one search on the cluster at `url`, and measures its traffic."""
+
     def server_totals() -> tuple[float, int]:
         info = redis.Redis.from_url(url).info()
         return info["used_cpu_sys"] + info["used_cpu_user"], info["total_net_input_bytes"]
@@ -164,7 +180,8 @@ async def gaps(problems: list[Problem]) -> list[float]:
     async with open_cluster(None, 1, print) as cluster:
         for problem in problems:
             first = Planner(problem, Options(), Progress()).best.solution
-            key, times = cluster.share(problem), []
+            key = cluster.share(problem)
+            times = []
             for _ in range(21):
                 started = time.monotonic()
                 await cluster.submit(key, SearchSlice("annealing", SearchState(first, first), 1, work=0))
@@ -174,7 +191,9 @@ async def gaps(problems: list[Problem]) -> list[float]:
 
 
 def measured(measurement: Measurement) -> list[str]:
-    flood, paced = measurement.flood, measurement.paced
+    """A row of the table of measurements."""
+    flood = measurement.flood
+    paced = measurement.paced
     return [
         measurement.name,
         f"{flood.tasks / flood.seconds:,.0f}",
@@ -188,6 +207,7 @@ def measured(measurement: Measurement) -> list[str]:
 
 
 def projected(measurement: Measurement) -> list[str]:
+    """A row of the table of projections."""
     megabits = 8 * measurement.flood.each(measurement.flood.bytes) * SLOTS / slice_seconds(SLOTS) / 1e6
     figures = [
         text
@@ -198,6 +218,7 @@ def projected(measurement: Measurement) -> list[str]:
 
 
 def main() -> None:
+    """Measures three problems, and prints both tables."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=12, help="of each paced run; a flood takes a quarter")
     seconds = parser.parse_args().seconds

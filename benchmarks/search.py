@@ -32,6 +32,7 @@ Rows = Iterator[list[object]]
 
 
 def solved(options: argparse.Namespace, path: Path, seconds: float, strategy: str = "auto") -> Kpis:
+    """The KPIs that `pharmsched solve` reaches."""
     with tempfile.TemporaryDirectory() as out:
         pharmsched("solve", path, "--out", out, "--time-limit", seconds, "--strategy", strategy, "--seed", options.seed)
         schedule = Path(out, "schedule.json")
@@ -41,6 +42,7 @@ def solved(options: argparse.Namespace, path: Path, seconds: float, strategy: st
 
 
 def shown(kpis: Kpis | str) -> str:
+    """A result as a cell: maximum tardiness / makespan / late orders."""
     if isinstance(kpis, str):
         return kpis
     missed = f"overrun {kpis.overrun}; " if kpis.overrun else ""
@@ -48,7 +50,7 @@ def shown(kpis: Kpis | str) -> str:
 
 
 def public_instance(folder: Path, name: str) -> tuple[Problem, int]:
-    """With its best known makespan. `-7opers` adds seven operators, one of whom each operation needs."""
+    """A public instance and its best known makespan. `-7opers` adds seven operators; each operation needs one."""
     stem, operators = re.fullmatch(r"(.+?)(?:-(\d+)opers)?", name).groups()
     problem = load_problem(next(path for end in (".txt", "js.txt") if (path := folder / (stem + end)).exists()))
     if operators:
@@ -63,6 +65,7 @@ def public_instance(folder: Path, name: str) -> tuple[Problem, int]:
 
 
 def public(options: argparse.Namespace) -> Rows:
+    """The table of the public instances, against PyJobShop."""
     yield ["instance", "best known", "pharmsched", "gap", "PyJobShop", "gap"]
     gaps = []
     for name in options.only or PUBLIC.split():
@@ -78,11 +81,13 @@ def public(options: argparse.Namespace) -> Rows:
 
 
 def plant_problems(options: argparse.Namespace, usual: str = "*") -> list[Path]:
+    """The plant instances that --only names, or else those that match `usual`."""
     patterns = options.only or usual.split()
     return [path for pattern in patterns for path in sorted((options.folder / "plant").glob(f"{pattern}.json"))]
 
 
 def plant(options: argparse.Namespace) -> Rows:
+    """The table of the plant instances, against CP-SAT."""
     yield ["problem", "`auto`, 30 s", "CP-SAT, 30 s", "`auto`, 5 s", "`paper`, 30 s"]
     for path in plant_problems(options):
         row = [path.stem, shown(solved(options, path, 30))]
@@ -92,12 +97,14 @@ def plant(options: argparse.Namespace) -> Rows:
 
 
 def longer(options: argparse.Namespace) -> Rows:
+    """The table of the longer runs."""
     yield ["problem", "`auto`, 300 s"]
     for path in plant_problems(options, "manufacturing-? manufacturing-automated-1 plant-*"):
         yield [path.stem, shown(solved(options, path, 300))]
 
 
 def strategies(options: argparse.Namespace) -> Rows:
+    """The table of each strategy on three instances."""
     paths = plant_problems(options, "dispensing-1 manufacturing-1 plant-1")
     yield ["strategy, 5 s", *(path.stem for path in paths)]
     for name in ("edd", *SEARCHES, "paper", "auto"):

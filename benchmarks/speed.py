@@ -33,19 +33,25 @@ Row = tuple[str, str]
 
 
 def timed(job: Callable[[], object]) -> float:
+    """The seconds that a call takes."""
     started = time.perf_counter()
     job()
     return time.perf_counter() - started
 
 
 def pass_seconds(path: Path) -> tuple[int, list[float]]:
-    """Whole passes over the `edd` list, rewinding included: 1,000 samples of about 5 ms."""
+    """The number of operations, and the seconds of a pass over the `edd` list in 1,000 samples of about 5 ms.
+
+    A pass includes rewinding.
+    """
     evaluator = prepare(load_problem(path))
     perform(evaluator, BuildList(rule="edd"))
     passes = max(1, 50_000 // evaluator.arrays.n_ops)
 
     def sample(evaluator: Evaluator) -> None:
-        plant, timing, n = evaluator.arrays, evaluator.state, evaluator.arrays.n_ops
+        plant = evaluator.arrays
+        timing = evaluator.state
+        n = evaluator.arrays.n_ops
         for _ in range(passes):
             retime(plant, timing, 0, n)
 
@@ -53,9 +59,14 @@ def pass_seconds(path: Path) -> tuple[int, list[float]]:
 
 
 def changing_pass_seconds(path: Path) -> float:
-    """Twenty different lists in turn, as in a search. A processor learns the branches of one short list by heart."""
-    evaluator, random = prepare(load_problem(path)), Random(0)
-    plant, lists = evaluator.arrays, []
+    """The seconds of a pass over twenty different lists in turn, as in a search.
+
+    With one short list, the processor's branch prediction would flatter the result.
+    """
+    evaluator = prepare(load_problem(path))
+    random = Random(0)
+    plant = evaluator.arrays
+    lists = []
     for _ in range(20):
         rewind(evaluator.state, 0)
         complete(evaluator, blurred_urgency(plant, Params(), 0.1, random), False)
@@ -69,6 +80,7 @@ def changing_pass_seconds(path: Path) -> float:
 
 
 def kernel(folder: Path) -> Iterator[Row]:
+    """The rows on the speed of the timing pass."""
     for name in ("manufacturing-1", "manufacturing-automated-1"):
         ops, samples = pass_seconds(folder / f"{name}.json")
         rates = f"{ops / min(samples) / 1e6:.1f} best, {ops / median(samples) / 1e6:.1f} median"
@@ -76,6 +88,7 @@ def kernel(folder: Path) -> Iterator[Row]:
 
 
 def scaling(folder: Path) -> Iterator[Row]:
+    """The rows on how the time grows with a plant ten times as large."""
     paths = [folder / "plant-1.json", folder / "plant-x10-1.json"]
     small, large = (min(pass_seconds(path)[1]) for path in paths)
     yield (
@@ -94,9 +107,13 @@ def scaling(folder: Path) -> Iterator[Row]:
 
 
 def fan_out(folder: Path) -> Iterator[Row]:
-    """Runs alternate, and the median ratio counts: a shared host changes speed by the second."""
+    """The rows on two workers against one.
+
+    Runs alternate, and the median ratio counts: a shared host changes speed by the second.
+    """
     shop, plant = (load_problem(folder / f"{name}.json") for name in ("manufacturing-1", "plant-1"))
-    ils, rollout = [], []
+    ils = []
+    rollout = []
     for _ in range(5):
         one, two = (solve(shop, strategy="ils", time_limit=4, workers=workers) for workers in (1, 2))
         ils.append(two.evaluations / one.evaluations)
@@ -123,6 +140,7 @@ def peak_megabytes(words: list[object]) -> float:
 
 
 def start_up(folder: Path) -> Iterator[Row]:
+    """The rows on start-up time and memory."""
     yield "`--help`", f"{median(timed(lambda: pharmsched('--help')) for _ in range(9)):.2f} s"
     with tempfile.TemporaryDirectory() as scratch:
 

@@ -37,6 +37,7 @@ def orders() -> Iterator[OrderRow]:
 
 
 def main() -> None:
+    """Times both formats, and prints the table."""
     tables = structs.replace(example_tables(), orders=tuple(row for _, row in zip(range(ROWS), orders(), strict=False)))
     results = []
     with tempfile.TemporaryDirectory() as scratch:

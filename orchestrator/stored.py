@@ -13,7 +13,7 @@ Content = TypeVar("Content")
 
 
 class Stored(msgspec.Struct, frozen=True, tag_field="format"):
-    """A record whose tag is its version: `class Trial(Stored, frozen=True, tag="pharmsched-trial/1")`.
+    """A record whose tag is its version: `class Series(Stored, frozen=True, tag="pharmsched-series/1")`.
 
     Fields with defaults may be added under the same tag. JSON has no infinity and no NaN.
     """
@@ -24,7 +24,7 @@ class _Labelled(msgspec.Struct):
 
 
 def format_of(data: bytes) -> str | None:
-    """Empty for JSON that names no format, and None for what is not JSON."""
+    """The `format` tag of a JSON document. Empty for JSON that names no format, and None for what is not JSON."""
     try:
         return msgspec.json.decode(data, type=_Labelled).format or ""
     except msgspec.ValidationError:
@@ -34,6 +34,7 @@ def format_of(data: bytes) -> str | None:
 
 
 def read_stored_bytes(path: Path) -> bytes | None:
+    """A file's bytes, or None if there is no such file."""
     try:
         return path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
@@ -43,7 +44,10 @@ def read_stored_bytes(path: Path) -> bytes | None:
 
 
 def read_stored(path: Path, kind: type[Content]) -> Content | None:
-    """None if there is no such file."""
+    """The record of type `kind` in a JSON file, or None if there is no such file.
+
+    Raises InputError if the file is damaged, or has a format that this version does not know.
+    """
     if (data := read_stored_bytes(path)) is None:
         return None
     try:
@@ -55,7 +59,7 @@ def read_stored(path: Path, kind: type[Content]) -> Content | None:
 
 
 def file_stem(name: str) -> str:
-    """Any text as a file name of its own, also where the file system ignores case."""
+    """A safe file name for any text. Different texts get different names, also where letter case is ignored."""
     plain = re.sub(r"[^a-z0-9_-]", "_", name.lower())[:60]
     if name and plain == name:
         return name

@@ -5,6 +5,7 @@ import sys
 
 
 def main(socket: str, slots: str) -> None:
+    """Serves the Redis server on a Unix socket with so many slots."""
     gc.disable()  # for a faster start; serve() turns it back on
 
     from workers.address import Address

@@ -16,6 +16,8 @@ _LONGEST_PASSWORD = 4096
 
 @dataclass(frozen=True)
 class Address:
+    """A Redis server's host and port, or its Unix socket, with the login and the TLS options."""
+
     host: str = ""
     port: int = 6379
     socket: str = ""
@@ -38,12 +40,14 @@ class Address:
 
     def connection_options(self) -> dict[str, Any]:
         """Arguments for redis-py's connection classes."""
-        place = {"path": self.socket} if self.socket else {"host": self.host, "port": self.port, **(self.tls or {})}
         login = {"username": self.username or None, "password": self.password or None}
-        return {**place, **login, "db": self.db, "protocol": 2, "driver_info": None}
+        options = {**login, "db": self.db, "protocol": 2, "driver_info": None}
+        if self.socket:
+            return {"path": self.socket, **options}
+        return {"host": self.host, "port": self.port, **(self.tls or {}), **options}
 
     def celery_url(self) -> str:
-        """TLS is not in it: Celery takes that as a setting."""
+        """The address as Celery's broker URL. TLS is not in it: Celery takes that as a setting."""
         login = f"{quote(self.username, safe='')}:{quote(self.password, safe='')}@" if self.password else ""
         if self.socket:
             return f"redis+socket://{login}{quote(self.socket)}?virtual_host={self.db}"
@@ -54,6 +58,7 @@ class Address:
 
 
 def parse_address(url: str) -> Address:
+    """The address in a broker URL. Raises InputError, which never quotes the URL, if it is malformed."""
     try:
         parts = urlsplit(url.strip())
         port = parts.port
@@ -64,7 +69,8 @@ def parse_address(url: str) -> Address:
     options = dict(parse_qsl(parts.query, keep_blank_values=True))
     if parts.fragment or not options.keys() <= set(_OPTIONS[parts.scheme]):
         raise _malformed(f"it may only end in these options: {', '.join(_OPTIONS[parts.scheme])}")
-    username, password = unquote(parts.username or ""), unquote(parts.password or "")
+    username = unquote(parts.username or "")
+    password = unquote(parts.password or "")
     if "password_file" in options:
         if password:
             raise _malformed("it has both a password and a password_file")

@@ -16,11 +16,14 @@ from workers.tasks import TaskHandler
 
 
 class PromptConsumer(Consumer):  # type: ignore[misc]
+    """A Celery consumer that reconnects, and notices a dead child, sooner than Celery's own."""
+
     def ensure_connected(self, conn: Any) -> Any:
-        """Tries twice a second, for ever. Celery's own pauses grow to 30 s."""
+        """Connects, trying twice a second for ever. Celery's own pauses grow to 30 s."""
         return conn.ensure_connection(interval_start=0.5, interval_step=0, interval_max=0.5, callback=maybe_shutdown)
 
     def on_ready(self) -> None:
+        """Starts a frequent check of the pool's children."""
         if self.init_callback:  # not after a reconnection
             # Celery's own look at the pool, which finds the task of a dead child, comes only every 5 s.
             self.timer.call_repeatedly(0.25, self.pool.maintain_pool)
@@ -28,6 +31,7 @@ class PromptConsumer(Consumer):  # type: ignore[misc]
 
 
 def create_app(address: Address, task_limit: float) -> Any:
+    """The Celery app with its one task. A child is killed if a task takes more than `task_limit` seconds."""
     queue = keys.queue(wire.build())
     handler = TaskHandler(ServerConnection(address))
     app = Celery("pharmsched", fixups=[])

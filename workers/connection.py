@@ -13,7 +13,10 @@ SERVER_ERRORS = (RedisError, OSError)
 
 
 class ServerConnection:
-    """Pipelines commands on a bare connection, which costs a fraction of redis-py's client. For one thread."""
+    """A bare Redis connection that pipelines commands, at a fraction of the cost of redis-py's client.
+
+    For one thread.
+    """
 
     def __init__(self, address: Address, timeout: float = 3.0) -> None:
         self.address = address
@@ -22,19 +25,24 @@ class ServerConnection:
         self._pid = 0
 
     def call(self, *commands: Command) -> list[Any]:
-        """Tries twice, since a connection only finds out by being used that the server has restarted."""
+        """Sends the commands in one round trip, and returns their answers.
+
+        It tries twice, since a connection only finds out by being used that the server has restarted.
+        """
         try:
             return self._exchange(commands)
         except SERVER_ERRORS:
             return self._exchange(commands)
 
     def close(self) -> None:
+        """Drops the connection, if this process opened it."""
         if self._pid == os.getpid():
             self._connection.disconnect()
 
     def _exchange(self, commands: tuple[Command, ...]) -> list[Any]:
         if self._pid != os.getpid():  # a forked child must not share its parent's socket
-            self._connection, self._pid = self._open(), os.getpid()
+            self._connection = self._open()
+            self._pid = os.getpid()
         connection = self._connection
         try:
             connection.send_packed_command(connection.pack_commands(commands))
@@ -45,5 +53,7 @@ class ServerConnection:
 
     def _open(self) -> Any:
         address = self.address
-        kind: Any = UnixDomainSocketConnection if address.socket else SSLConnection if address.tls else Connection
+        kind: Any = SSLConnection if address.tls else Connection
+        if address.socket:
+            kind = UnixDomainSocketConnection
         return kind(socket_timeout=self._timeout, socket_connect_timeout=self._timeout, **address.connection_options())

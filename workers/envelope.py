@@ -20,7 +20,7 @@ end
 
 
 def celery_message(task: bytes, task_id: str, queue: str, sent: float = 0.0) -> bytes:
-    """`sent` is the server's time."""
+    """The queue entry for a packed task. `sent` is the server's time."""
     return json.encode(
         {
             "headers": {"id": task_id, "task": TASK_NAME, "lang": "py", "sent": sent},
@@ -46,6 +46,7 @@ class _Stamped(Struct):
 
 
 def sent_at(message: bytes) -> float | None:
+    """When a queue entry was sent, by the server's clock; None if it does not say."""
     try:
         return json.decode(message, type=_Stamped).headers.sent or None
     except DecodeError:

@@ -18,7 +18,7 @@ _CELERY_SETTINGS = ("CELERY_", "KOMBU_", "FORKED_BY_MULTIPROCESSING", "REMAP_SIG
 
 
 def slot_count(wanted: int | None) -> int:
-    """By default, one slot for each core that this process may use."""
+    """The checked number of slots. By default there is one for each core that this process may use."""
     if wanted is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return min(cores or 1, MAX_SLOTS)
@@ -28,7 +28,10 @@ def slot_count(wanted: int | None) -> int:
 
 
 def isolate(environment: MutableMapping[str, str]) -> None:
-    """Call before importing Celery or numpy. Another project's CELERY_BROKER_URL would override our own."""
+    """Removes Celery's settings from the environment, and limits numeric libraries to one thread.
+
+    Call it before importing Celery or numpy. Another project's CELERY_BROKER_URL would override our own.
+    """
     for name in [name for name in environment if name.startswith(_CELERY_SETTINGS)]:
         del environment[name]
     environment.update(dict.fromkeys(_THREAD_POOLS, "1"))

@@ -16,6 +16,8 @@ EXPIRY = 6
 
 
 class Heartbeat:
+    """A thread that announces the worker's slots and state every second, and touches its health file."""
+
     def __init__(self, server: ServerConnection, slots: int, health_file: Path | None = None) -> None:
         self.name = f"{os.getpid()}-{secrets.token_hex(2)}@{socket.gethostname()}"
         self._server = server
@@ -28,15 +30,17 @@ class Heartbeat:
         self._thread = threading.Thread(target=self._run, name="heartbeat", daemon=True)
 
     def start(self) -> None:
-        """Raises if the server does not take the first beat."""
+        """Sends the first beat, and starts the thread. Raises if the server does not take that beat."""
         self._beat()
         self._thread.start()
 
     def announce(self, state: wire.WorkerState) -> None:
+        """Changes the worker's state, and announces it at once."""
         self._state = state
         self._changed.set()
 
     def stop(self) -> None:
+        """Withdraws the announcement and ends the thread."""
         self._leaving = True
         self._changed.set()
         self._thread.join(INTERVAL)
@@ -68,7 +72,10 @@ class Heartbeat:
 
 
 def _kill_frozen_child() -> None:
-    """Keeps the announced slots true. Celery replaces a dead child, but waits for ever on a stopped, idle one."""
+    """Kills a stopped child, so that the announced slots stay true.
+
+    Celery replaces a dead child, but waits for ever on a stopped, idle one.
+    """
     if hasattr(os, "waitid"):
         with suppress(OSError):
             if stopped := os.waitid(os.P_ALL, 0, os.WSTOPPED | os.WNOHANG):

@@ -31,26 +31,32 @@ _TASK_ID = re.compile(r"([0-9a-f]{1,32})\.([0-9]{1,18})")
 
 
 def queue(build: str) -> str:
+    """The key of a build's task queue."""
     return f"pharmsched:tasks:{build}"
 
 
 def run(run_id: str) -> str:
+    """The key that exists while a run lives."""
     return f"pharmsched:run:{run_id}"
 
 
 def problem(run_id: str, content_hash: str) -> str:
+    """The key of a problem that a run has shared."""
     return f"pharmsched:run:{run_id}:problem:{content_hash}"
 
 
 def replies(run_id: str) -> str:
+    """The key of a run's list of replies."""
     return f"pharmsched:run:{run_id}:replies"
 
 
 def cancel(run_id: str) -> str:
+    """The key that asks a run to stop."""
     return f"pharmsched:run:{run_id}:cancel"
 
 
 def task_id(run_id: str, serial: int) -> str:
+    """The Celery id of one try of a task."""
     return f"{run_id}.{serial}"
 
 

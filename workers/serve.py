@@ -22,7 +22,10 @@ log = logging.getLogger(__name__)
 def serve(
     address: Address, slots: int, *, grace: float = 3.0, task_limit: float = 60.0, health_file: Path | None = None
 ) -> None:
-    """Takes over the process. The server has `grace` seconds to appear; a child is killed after `task_limit`."""
+    """Runs this process as a worker until it is told to stop.
+
+    The server has `grace` seconds to appear. A child is killed after `task_limit` seconds on one task.
+    """
     isolate(os.environ)
     log_to_stderr(address.redact)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Celery installs its own handler
@@ -36,7 +39,8 @@ def serve(
     def on_ready(_consumer: object) -> None:
         signal.signal(signal.SIGINT, signal.getsignal(signal.SIGTERM))  # Celery counts Ctrl-C as a failure
         heartbeat.announce("ready")
-        log.info("Worker %s is ready at %s, with %d slot%s.", heartbeat.name, address, slots, "s" * (slots > 1))
+        noun = "slots" if slots > 1 else "slot"
+        log.info("Worker %s is ready at %s, with %d %s.", heartbeat.name, address, slots, noun)
 
     try:
         gc.disable()  # nearly all that start-up allocates stays
@@ -45,10 +49,10 @@ def serve(
         from celery.apps import worker as celery_worker
         from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
-        from solvers import executor as perform
+        from solvers import executor
         from workers.app import create_app
 
-        perform.warm_up(on_compile)
+        executor.warm_up(on_compile)
         signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery off the loggers
         celery_worker.safe_say = lambda *_: None  # its farewell goes past the loggers, and would spoil a JSON log
         warnings.simplefilter("ignore", SecurityWarning)  # advice on options that this command does not have

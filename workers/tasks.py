@@ -4,7 +4,7 @@ import logging
 import time
 from contextlib import suppress
 
-from solvers import executor as perform
+from solvers import executor
 from solvers.errors import PharmschedError
 from workers import keys, wire
 from workers.cache import ProblemCache
@@ -14,13 +14,17 @@ log = logging.getLogger(__name__)
 
 
 class TaskHandler:
-    """Answers tasks on the list of their run. Where the server is away it gives up: the run sends them again."""
+    """Performs tasks, and pushes each outcome onto its run's list of replies.
+
+    If the server is away it gives up, as the run will send the task again.
+    """
 
     def __init__(self, server: ServerConnection) -> None:
         self._server = server
-        self._problems = ProblemCache[perform.Prepared]()
+        self._problems = ProblemCache[executor.Prepared]()
 
     def handle(self, task_id: str, data: bytes) -> None:
+        """Performs one task and replies, unless its run has ended."""
         sender = keys.split_task_id(task_id)
         if sender is None:
             log.warning("Dropped task %.60r, which no run sent.", task_id)
@@ -31,7 +35,7 @@ class TaskHandler:
                 self._reply(run_id, self._answer(run_id, serial, data))
 
     def report_lost(self, task_id: str, cause: str) -> None:
-        """For the pool's parent, when a child dies and cannot answer for itself."""
+        """Tells a run that its task failed. The pool's parent calls this when a child dies."""
         if sender := keys.split_task_id(task_id):
             run_id, serial = sender
             log.warning("Task %s lost its process: %s", serial, cause, extra={"run": run_id})
@@ -47,7 +51,7 @@ class TaskHandler:
                 prepared = self._fetch(run_id, task.problem)
             if prepared is None:
                 return wire.pack(wire.ProblemMissing(serial))
-            reply = perform.perform(prepared, task.request)
+            reply = executor.perform(prepared, task.request)
             return wire.pack(wire.Done(serial, reply, time.monotonic() - started))
         except wire.WireError as error:
             cause = f"what the worker received is {error}"
@@ -59,13 +63,13 @@ class TaskHandler:
         log.warning("Task %s failed: %.500r", serial, cause, extra={"run": run_id})
         return wire.pack(wire.Failed(serial, self._server.address.redact(cause)))
 
-    def _fetch(self, run_id: str, content_hash: str) -> "perform.Prepared | None":
+    def _fetch(self, run_id: str, content_hash: str) -> "executor.Prepared | None":
         data = self._server.call(("GET", keys.problem(run_id, content_hash)))[0]
         # Runs share the cache, so nothing enters it under another problem's hash.
         if data is None or wire.content_hash(data) != content_hash:
             return None
         problem = wire.read_problem(data)
-        prepared = perform.prepare(problem)
+        prepared = executor.prepare(problem)
         self._problems.put(content_hash, prepared, sum(len(job.operations) for job in problem.jobs))
         return prepared
 

@@ -1,4 +1,4 @@
-"""The one codec. Every message is the msgpack array [VERSION, body]."""
+"""The wire format between runs and workers. Every message is the msgpack array [VERSION, body]."""
 
 import hashlib
 from functools import cache
@@ -21,22 +21,30 @@ class WireError(Exception):
 
 
 class TaskMessage(Record, frozen=True):
+    """A request, with the content hash of the problem that it is about."""
+
     problem: str
     request: Request
 
 
 class Done(Record, frozen=True, tag="done"):
+    """The outcome of a task that succeeded."""
+
     serial: int
     reply: Reply
     seconds: Annotated[float, Meta(ge=0, le=1e6)] = 0.0  # that the worker spent on it
 
 
 class Failed(Record, frozen=True, tag="failed"):
+    """The outcome of a task that raised an error or lost its process."""
+
     serial: int
     cause: str
 
 
 class ProblemMissing(Record, frozen=True, tag="missing"):
+    """The outcome of a task whose problem the server did not have."""
+
     serial: int
 
 
@@ -79,19 +87,22 @@ read_announcement = MessageDecoder[Announcement](Announcement)
 
 
 def pack(message: Struct) -> bytes:
+    """A message as bytes."""
     return _ENCODER.encode((VERSION, message))
 
 
 def content_hash(data: bytes) -> str:
+    """The hash that names a packed problem or a build."""
     return hashlib.sha256(data).hexdigest()[:32]
 
 
 def kind_of(request: Request) -> str:
+    """A request's tag, by which messages and metrics name its kind."""
     return str(request.__struct_config__.tag)
 
 
 @cache
 def build() -> str:
-    """Names the code that answers requests. Only workers of a run's own build give the answers that it expects."""
+    """A hash of the code that answers requests. Only workers of a run's own build give the answers it expects."""
     sources = [Path(__file__), *sorted(Path(solvers.__file__).parent.rglob("*.py"))]
     return content_hash(b"".join(source.read_bytes() for source in sources))[:12]

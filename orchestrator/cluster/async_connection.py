@@ -1,4 +1,4 @@
-"""One asyncio connection to the server."""
+"""The orchestrator's asyncio connection to the Redis server."""
 
 import asyncio
 from typing import Any
@@ -10,17 +10,21 @@ from workers.connection import Command
 
 
 class AsyncServerConnection:
-    """Pipelines commands on a bare connection. For one coroutine at a time; unusable after an error."""
+    """A bare Redis connection that pipelines commands. For one coroutine at a time; unusable after an error."""
 
     def __init__(self, address: Address) -> None:
-        kind: Any = UnixDomainSocketConnection if address.socket else SSLConnection if address.tls else Connection
+        kind: Any = SSLConnection if address.tls else Connection
+        if address.socket:
+            kind = UnixDomainSocketConnection
         # redis-py's timeouts also fire when it is our own loop that was blocked. See guard().
         self._connection = kind(socket_timeout=None, socket_connect_timeout=None, **address.connection_options())
         self._waiting = False
         self._silent = 0.0
 
     async def call(self, *commands: Command) -> list[Any]:
-        self._waiting, self._silent = True, 0.0
+        """Sends the commands in one round trip, and returns their answers."""
+        self._waiting = True
+        self._silent = 0.0
         await self._connection.send_packed_command(self._connection.pack_commands(commands), check_health=False)
         answers = [await self._connection.read_response() for _ in commands]
         self._waiting = False
@@ -30,8 +34,10 @@ class AsyncServerConnection:
         """Raises once a call has gone unanswered for `silence` seconds."""
         while self._silent < silence:
             await asyncio.sleep(tick)
-            self._silent += tick if self._waiting else 0
+            if self._waiting:
+                self._silent += tick
         raise TimeoutError(f"no answer in {silence:g} s")
 
     async def close(self) -> None:
+        """Drops the connection without waiting for the server."""
         await self._connection.disconnect(nowait=True)

@@ -28,7 +28,8 @@ class Cluster:
         check_embedded: Callable[[], None] | None = None,
     ) -> None:
         self.run_id = secrets.token_hex(6)
-        self.address, self.embedded = address, check_embedded is not None
+        self.address = address
+        self.embedded = check_embedded is not None
         self._notify = notify
         self._transport = BrokerTransport(self.run_id, address, notify, timeouts, check_embedded)
         self._failure: Exception | None = None
@@ -41,7 +42,7 @@ class Cluster:
 
     @property
     def counts(self) -> Counter[str]:
-        """See Tally."""
+        """What has become of the run's tasks, under the names that TaskCounters gives."""
         return self._transport.tasks.counters.counts
 
     @property
@@ -59,11 +60,11 @@ class Cluster:
         return self._transport.clock.now()
 
     def report_with(self, report: Callable[[], list[Command]]) -> None:
-        """The commands are sent twice a second, and once more when the run leaves."""
+        """Sets the source of the run's report. Its commands are sent at each tick, and when the run leaves."""
         self._transport.report = report
 
     def on_cancel(self, stop: Callable[[], None]) -> None:
-        """Called, again and again, once `pharmsched cancel` has named this run."""
+        """Sets what to call, at each tick, once `pharmsched cancel` has named this run."""
         self._transport.on_cancel = stop
 
     async def ready(self) -> None:
@@ -78,12 +79,15 @@ class Cluster:
         return self._transport.problems.add(problem)
 
     def forget(self, key: ProblemKey) -> None:
-        """Tasks already submitted keep the problem for as long as they need it."""
+        """Undoes one share(). Tasks already submitted keep the problem for as long as they need it."""
         self._transport.tasks.changed.set()
         self._transport.problems.release(key)
 
     def submit(self, key: ProblemKey, request: Request) -> asyncio.Future[Reply]:
-        """Tasks start in the order submitted, once the caller yields to the loop. Cancel the future to abandon one."""
+        """Queues a request on a shared problem, and returns the future of its reply.
+
+        Tasks start in the order submitted, once the caller yields to the loop. Cancel the future to abandon one.
+        """
         future = self._transport.tasks.add(key, request)
         if self._failure:
             future.set_exception(self._failure)

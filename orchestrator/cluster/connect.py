@@ -14,7 +14,10 @@ from workers.environment import slot_count
 async def open_cluster(
     broker: str | None, workers: int | None, notify: Callable[[str], None], timeouts: Timeouts | None = None
 ) -> AsyncIterator[Cluster]:
-    """Returns at once; await Cluster.ready() for the workers. `workers` counts only where there is no broker."""
+    """Connects to the broker, or starts an embedded cluster of `workers` slots if there is none.
+
+    It does not wait for the workers: await `Cluster.ready()` for that.
+    """
     timeouts = timeouts or Timeouts()
     async with AsyncExitStack() as stack:
         if broker is None:

@@ -10,6 +10,8 @@ from workers.address import Address
 
 
 class Membership:
+    """The live workers of this run's build, as their heartbeats show them."""
+
     def __init__(self, address: Address, notify: Callable[[str], None], timeouts: Timeouts, embedded: bool) -> None:
         self.slots = 0
         self.compiling = False
@@ -18,8 +20,8 @@ class Membership:
         self._notify = notify
         self._timeouts = timeouts
         self._embedded = embedded
-        self._absent = 0.0
-        self._said = ""
+        self._absent_seconds = 0.0
+        self._last_notice = ""
 
     def update(self, announcements: Iterable[bytes], elapsed: float, needed: bool) -> None:
         """Takes the live heartbeats. Raises if workers have been `needed` and absent for too long."""
@@ -27,19 +29,19 @@ class Membership:
         ours = [worker for worker in everyone if worker and worker.build == wire.build()]
         self.slots = sum(worker.slots for worker in ours if worker.state == "ready")
         self.compiling = any(worker.state == "compiling" for worker in ours)
-        self._absent = self._absent + elapsed if needed and not ours else 0.0
+        self._absent_seconds = self._absent_seconds + elapsed if needed and not ours else 0.0
         if self.slots:
-            self._said = ""
+            self._last_notice = ""
             self.has_workers.set()
         elif needed and self.compiling:
-            self._say("Waiting for the workers, which are compiling their kernels. This happens once.")
-        elif self._absent > self._timeouts.grace:
+            self._notify_once("Waiting for the workers, which are compiling their kernels. This happens once.")
+        elif self._absent_seconds > self._timeouts.grace:
             self._handle_absence(other_builds=len(everyone))
 
     def _handle_absence(self, other_builds: int) -> None:
-        if self._absent <= self._timeouts.outage:
+        if self._absent_seconds <= self._timeouts.outage:
             if self.has_workers.is_set():
-                self._say(f"All workers have left. Waiting up to {self._timeouts.outage:g} s for one to join.")
+                self._notify_once(f"All workers have left. Waiting up to {self._timeouts.outage:g} s for one to join.")
                 return
             if self._embedded and not other_builds:
                 return
@@ -55,13 +57,14 @@ class Membership:
             "or leave out --broker and PHARMSCHED_BROKER to work on this machine."
         )
 
-    def _say(self, line: str) -> None:
-        if line != self._said:
-            self._said = line
+    def _notify_once(self, line: str) -> None:
+        if line != self._last_notice:
+            self._last_notice = line
             self._notify(line)
 
 
 def read_worker(data: bytes) -> wire.Announcement | None:
+    """The announcement in a heartbeat, or None if it cannot be read."""
     try:
         return wire.read_announcement(data)
     except wire.WireError:

@@ -20,6 +20,8 @@ BATCH_BYTES = 500_000
 
 @dataclass(eq=False, slots=True)
 class PendingTask:
+    """A request that has no answer yet, with the state of its tries."""
+
     number: int
     kind: str
     problem: ProblemKey
@@ -32,6 +34,8 @@ class PendingTask:
 
 
 class PendingTasks:
+    """The tasks of one run from submission to reply: it sends them, times them out and tries them again."""
+
     def __init__(
         self, run_id: str, problems: ProblemStore, clock: ServerClock, notify: Callable[[str], None], timeouts: Timeouts
     ) -> None:
@@ -55,9 +59,11 @@ class PendingTasks:
 
     @property
     def pending(self) -> int:
+        """How many tasks await an answer, whether sent or not."""
         return len(self._sent) + len(self._backlog)
 
     def add(self, problem: ProblemKey, request: Request) -> asyncio.Future[Reply]:
+        """Takes a new task, and returns the future of its reply."""
         task = wire.pack(wire.TaskMessage(problem, request))
         self._problems.hold(problem)
         self._submitted += 1
@@ -90,6 +96,7 @@ class PendingTasks:
         return commands
 
     def receive(self, data: bytes) -> None:
+        """Handles a worker's message: completes its task, or tries the task again."""
         try:
             outcome = wire.read_outcome(data)
         except wire.WireError as error:
@@ -122,7 +129,7 @@ class PendingTasks:
                     self._retry(serial, "lost", f"its worker did not answer in {lease:g} s")
 
     def resend(self) -> None:
-        """After trouble with the server, which is no task's fault."""
+        """Sends all unanswered tasks again after trouble with the server. This counts as no task's failure."""
         self.counters.resubmitted("broker", len(self._sent))
         self._withdrawn += [pending.message for pending in self._sent.values()]
         self._backlog.extendleft(reversed(self._sent.values()))
@@ -138,7 +145,8 @@ class PendingTasks:
                 pending.future.set_exception(error)
 
     def _send(self, pending: PendingTask) -> bytes:
-        self.last_serial = serial = self.last_serial + 1
+        self.last_serial += 1
+        serial = self.last_serial
         pending.serials.append(serial)
         pending.unanswered = 0.0
         pending.message = celery_message(

@@ -11,6 +11,8 @@ ProblemKey = NewType("ProblemKey", str)
 
 
 class ProblemStore:
+    """The shared problems of one run, by content hash. Each stays for as long as something holds it."""
+
     def __init__(self, run_id: str) -> None:
         self._run_id = run_id
         self._packed: dict[ProblemKey, bytes] = {}
@@ -18,6 +20,7 @@ class ProblemStore:
         self._changed: set[ProblemKey] = set()
 
     def add(self, problem: Problem) -> ProblemKey:
+        """Stores a problem and holds it once."""
         data = wire.pack(problem)
         key = ProblemKey(wire.content_hash(data))
         if key not in self._packed:
@@ -27,10 +30,12 @@ class ProblemStore:
         return key
 
     def hold(self, key: ProblemKey) -> None:
+        """Keeps a stored problem until a matching release()."""
         self._require(key)
         self._holders[key] += 1
 
     def release(self, key: ProblemKey) -> None:
+        """Lets go of a problem once, and drops it if nothing holds it any more."""
         self._require(key)
         self._holders[key] -= 1
         if not self._holders[key]:
@@ -38,17 +43,19 @@ class ProblemStore:
             self._changed.add(key)
 
     def resend(self, key: ProblemKey | None = None) -> None:
-        """Has one problem, or all, sent again."""
+        """Marks one problem, or all of them, to be sent to the server again."""
         self._changed.update(self._packed if key is None else [key])
 
     def take_changes(self) -> list[Command]:
-        changed, self._changed = self._changed, set()
-        return [
-            ("SET", self._name(key), self._packed[key], "EX", keys.DATA_EXPIRY)
-            if key in self._packed
-            else ("DEL", self._name(key))
-            for key in changed
-        ]
+        """The commands that bring the server up to date. Each change is returned once."""
+        commands: list[Command] = []
+        for key in self._changed:
+            if key in self._packed:
+                commands.append(("SET", self._name(key), self._packed[key], "EX", keys.DATA_EXPIRY))
+            else:
+                commands.append(("DEL", self._name(key)))
+        self._changed.clear()
+        return commands
 
     def names(self) -> list[str]:
         """Every key that the server may hold."""

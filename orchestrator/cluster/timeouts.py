@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Timeouts:
-    """Times are seconds. They are counted in ticks of the event loop, so a blocked loop makes nothing look late."""
+    """The waits of a run, in seconds, and the number of tries for a task.
+
+    The waits are counted in ticks of the event loop, so a blocked loop makes nothing look late.
+    """
 
     tick: float = 0.5  # between looks at the workers and the queue
     lease: float = 8.0  # for the reply to a task that has left the queue; half as much again after each failed try

@@ -19,12 +19,14 @@ from workers.connection import SERVER_ERRORS, Command
 from workers.envelope import OLDEST_WAITING
 
 # One running and two waiting keep a slot fed. More would only make other runs, and retries, wait longer.
-TASKS_A_SLOT = 3
+TASKS_PER_SLOT = 3
 _STARTUP_TICK = 0.02
 _RENEW_EVERY = keys.DATA_EXPIRY / 10
 
 
 class BrokerTransport:
+    """A run's three connections to the server: one sends tasks, one receives replies, one watches the workers."""
+
     def __init__(
         self,
         run_id: str,
@@ -46,11 +48,11 @@ class BrokerTransport:
         self._check_embedded = check_embedded or (lambda: None)
         self._wait_for_server = timeouts.outage if check_embedded else timeouts.grace
         self._registered = asyncio.Event()
-        self._away = 0.0
+        self._outage_seconds = 0.0
         self._lost = False
 
     async def run(self) -> None:
-        """Ends only by raising."""
+        """Keeps the run connected, and reconnects after an outage. Ends only by raising."""
         while True:
             began = time.monotonic()
             try:
@@ -58,14 +60,15 @@ class BrokerTransport:
             except SERVER_ERRORS as error:
                 self._handle_outage(error, time.monotonic() - began)
             await asyncio.sleep(self._tick())
-            self._away += self._tick()
+            self._outage_seconds += self._tick()
 
     async def deregister(self) -> bool:
         """Removes the run's keys, so that workers skip what it has left in the queue. Failing that, they expire.
 
         Returns whether the last report, if there is one, has reached the server.
         """
-        run_id, report = self._run_id, self.report()
+        run_id = self._run_id
+        report = self.report()
         if not report and not self._registered.is_set():
             return True
         connection = AsyncServerConnection(self._address)
@@ -89,12 +92,13 @@ class BrokerTransport:
             self._lost = True
             self._notify(f"Lost the broker at {self._address}. Waiting up to {self._timeouts.outage:g} s for it.")
         else:
-            self._away += min(lasted, self._timeouts.silence)
-        if self._away > self._wait_for_server:
+            self._outage_seconds += min(lasted, self._timeouts.silence)
+        if self._outage_seconds > self._wait_for_server:
             raise SystemFailure(f"Cannot reach the broker at {self._address}: {cause}.") from None
 
     async def _stay_connected(self) -> None:
-        connections = watching, sending, receiving = [AsyncServerConnection(self._address) for _ in range(3)]
+        connections = [AsyncServerConnection(self._address) for _ in range(3)]
+        watching, sending, receiving = connections
         guards = [connection.guard(self._timeouts.silence, self._timeouts.tick) for connection in connections]
         loops = [self._watch(watching), self._send(sending), self._receive(receiving), *guards]
         tasks = [asyncio.create_task(loop) for loop in loops]
@@ -113,7 +117,7 @@ class BrokerTransport:
         while True:
             await self.tasks.changed.wait()
             self.tasks.changed.clear()
-            window = TASKS_A_SLOT * self.membership.slots
+            window = TASKS_PER_SLOT * self.membership.slots
             if commands := [*self.problems.take_changes(), *self.tasks.take_changes(window)]:
                 await connection.call(*commands)
 
@@ -139,16 +143,16 @@ class BrokerTransport:
                 ("EXISTS", keys.cancel(self._run_id)),
                 *self.report(),
             )
-            self.clock.set(now := seconds_of(server_time))
+            now = seconds_of(server_time)
+            self.clock.set(now)
             if cancelled:
                 self.on_cancel()
             if not known or not self._registered.is_set():
                 self._register()
             pairs = zip(heartbeats[::2], heartbeats[1::2], strict=True)
             live = [announcement for announcement, lapses in pairs if float(lapses) > int(now)]
-            self.membership.update(
-                live, tick, needed=self.tasks.pending > 0 or not self.membership.has_workers.is_set()
-            )
+            needed = self.tasks.pending > 0 or not self.membership.has_workers.is_set()
+            self.membership.update(live, tick, needed)
             self.tasks.expire_leases(first_waiting or last_serial + 1, tick)
             self.tasks.changed.set()  # there may be more slots
             if time.monotonic() > renewed + _RENEW_EVERY:
@@ -161,7 +165,9 @@ class BrokerTransport:
         """The server is new to this run, or has forgotten it, or may have lost replies: send everything."""
         if self._lost:
             self._notify("The broker is back.")
-        self._lost, self._away, self._wait_for_server = False, 0.0, self._timeouts.outage
+        self._lost = False
+        self._outage_seconds = 0.0
+        self._wait_for_server = self._timeouts.outage
         self.problems.resend()
         self.tasks.resend()
         self._registered.set()
@@ -170,6 +176,6 @@ class BrokerTransport:
         return [("EXPIRE", name, keys.DATA_EXPIRY) for name in (self.tasks.queue, *self.problems.names())]
 
     def _tick(self) -> float:
-        """Short while the run waits to start, unless that takes a compile."""
+        """The pause between looks at the server: short while the run waits to start, unless the workers compile."""
         hurry = not self.membership.has_workers.is_set() and not self.membership.compiling
         return min(_STARTUP_TICK, self._timeouts.tick) if hurry else self._timeouts.tick

@@ -1,4 +1,4 @@
-"""Serve /metrics and /healthz."""
+"""The HTTP server for /metrics and /healthz, and the metrics of a whole broker."""
 
 import logging
 import socket
@@ -26,13 +26,17 @@ class _Collector:
 
 
 def registry_of(collect: Callable[[], Iterable[Metric]]) -> CollectorRegistry:
+    """A Prometheus registry that calls `collect` at each scrape."""
     registry = CollectorRegistry()
     registry.register(_Collector(collect))
     return registry
 
 
 class BrokerMetrics:
-    """Reads everything from Redis at each scrape, and keeps nothing, so that any number of exporters agree."""
+    """The metrics of all runs and workers of a broker.
+
+    It reads everything from Redis at each scrape and keeps nothing, so any number of exporters agree.
+    """
 
     def __init__(self, address: Address) -> None:
         self._address = address
@@ -64,7 +68,7 @@ class _Handler(WSGIRequestHandler):
 
 @contextmanager
 def serving(collect: Callable[[], Iterable[Metric]], host: str, port: int) -> Iterator[str]:
-    """Yields the URL of the metrics. Port 0 takes any free one."""
+    """Serves the metrics from a thread while the block lasts, and yields their URL. Port 0 takes any free one."""
     metrics = make_wsgi_app(registry_of(collect))
 
     def app(environ: dict[str, Any], respond: Any) -> Any:

@@ -27,11 +27,14 @@ Series = Iterable[tuple[Sequence[str], float]]
 
 
 def redis_up(up: bool) -> Metric:
+    """The gauge that says whether Redis could be read."""
     return _gauge("redis_up", "Whether Redis could be read. If not, what it holds is left out.", (), [((), up)])
 
 
 def of_capacity(capacity: Capacity) -> Iterator[Metric]:
-    workers, queues = capacity.workers, capacity.queues
+    """The metrics of the workers and the queues."""
+    workers = capacity.workers
+    queues = capacity.queues
     by_state = [((state,), sum(worker.state == state for worker in workers)) for state in get_args(WorkerState)]
     yield _gauge("workers", "Live workers.", ("state",), by_state)
     slots = sum(worker.slots for worker in workers if worker.state == "ready")
@@ -43,7 +46,10 @@ def of_capacity(capacity: Capacity) -> Iterator[Metric]:
 
 
 def of_runs(runs: list[RunStatus]) -> Iterator[Metric]:
-    """Runs have no series of their own, so each figure is that of the command's run that is worst off."""
+    """The metrics of the runs under way.
+
+    Runs have no series of their own, so each figure is that of the command's run that is worst off.
+    """
     active = {name: [run for run in runs if run.command == name and run.state == "running"] for name in COMMANDS}
 
     def last_progress(command: str) -> float:
@@ -66,7 +72,7 @@ def of_runs(runs: list[RunStatus]) -> Iterator[Metric]:
 
 
 def of_results(history: RunHistory) -> Iterator[Metric]:
-    """All that stays true after the runs have ended."""
+    """The metrics that stay true after the runs have ended: counts, last results, and the plans' figures."""
     latest = [history.latest[command] for command in COMMANDS]
     yield _by_command("last_success_timestamp_seconds", "When a run last finished.", (last.success for last in latest))
     yield _by_command("last_failure_timestamp_seconds", "When a run last failed.", (last.failure for last in latest))
@@ -100,7 +106,7 @@ def _of_counts(counts: Mapping[str, int]) -> Iterator[Metric]:
 
 
 def _of_plans(plans: Mapping[tuple[str, str], PlanFigures]) -> Iterator[Metric]:
-    """These do not start at zero: no plan is not the same as a perfect one."""
+    """The plans' figures. With no plan there is no series, since zero would read as a perfect plan."""
     labels = ("command", "stage")
     for field, name, factor, meaning in (
         ("deadline_overrun", "deadline_overrun_seconds", MINUTE, "By how much the plan misses its deadlines."),

@@ -32,23 +32,36 @@ if TYPE_CHECKING:
 
 # The figures of the best plan so far hold up the search, so they may take only this share of its time.
 FIGURES_SHARE = 0.01
-SECONDS_AN_OPERATION = 1e-4  # a guess at their cost, until it has been measured
+SECONDS_PER_OPERATION = 1e-4  # a guess at their cost, until it has been measured
 
 
 @dataclass(frozen=True)
 class Reporting:
-    command: str = "api"  # one of COMMANDS
-    folder: Path | None = None  # for metrics.prom
+    """Where a run publishes its metrics, apart from the broker.
+
+    Attributes:
+        command: The label of the run's series: one of `records.COMMANDS`.
+        folder: Where to leave metrics.prom, if anywhere.
+        port: The port on which to serve /metrics while the run lasts, if any.
+        host: The address on which to serve it.
+    """
+
+    command: str = "api"
+    folder: Path | None = None
     port: int | None = None
     host: str = "127.0.0.1"
 
 
 class Monitor:
-    """A command tells it what to follow, and which plan it wrote. All else it takes from the cluster."""
+    """Collects the status of one run.
+
+    A command tells it which search to follow and which plan it wrote. All else it takes from the cluster.
+    """
 
     def __init__(self, cluster: Cluster, command: str) -> None:
         self.progress: Callable[[], tuple[str, float]] = lambda: ("", 0.0)  # the phase, and the share that is done
-        self._cluster, self._command = cluster, command
+        self._cluster = cluster
+        self._command = command
         self._started = time.monotonic()
         self._state: State = "running"
         self._planner: Planner | None = None
@@ -62,18 +75,23 @@ class Monitor:
         self.progress = lambda: (planner.progress.phase, _share_used(planner))
 
     def wrote(self, plan: "Plan") -> None:
+        """Records the figures of the plan that the run has written."""
         self._written = self._best = figures_of(plan.schedule.kpis, plan.summary)
 
     def end(self, ending: Ending) -> None:
-        """The first ending counts, so a command can call a run failed that raises no error."""
+        """Records how the run ended. The first call counts, so a command can fail a run that raises no error."""
         if self._state == "running":
-            self._ended, self._state = time.monotonic(), ending
+            self._ended = time.monotonic()
+            self._state = ending
 
     def history(self) -> RunHistory:
-        """Of this run alone. Any thread may ask."""
-        cluster, state, counts = self._cluster, self._state, dict(self._cluster.counts)
+        """The status, counts and results of this run alone. Any thread may ask."""
+        cluster = self._cluster
+        state = self._state
+        counts = dict(self._cluster.counts)
         now = cluster.now()
-        started, ended = (now - (time.monotonic() - moment) for moment in (self._started, self._ended))
+        started = now - (time.monotonic() - self._started)
+        ended = now - (time.monotonic() - self._ended)
         phase, share = self.progress()
         run = RunStatus(
             id=cluster.run_id,
@@ -92,22 +110,31 @@ class Monitor:
         )
         if state != "running":
             counts[f"runs/{self._command}/{state}"] = 1
-        own = LatestResults(ended if state == "succeeded" else 0.0, ended if state == "failed" else 0.0, self._written)
+        own = LatestResults(
+            success=ended if state == "succeeded" else 0.0,
+            failure=ended if state == "failed" else 0.0,
+            plan=self._written,
+        )
         return RunHistory([run], counts, {name: own if name == self._command else LatestResults() for name in COMMANDS})
 
     def report(self) -> list[Command]:
+        """The commands that store this run's status in Redis."""
         history = self.history()
         return store.report(history.runs[0], history.counts, history.latest[self._command])
 
     async def keep_figures_fresh(self) -> None:
-        shown, cost, last = None, 0.0, time.monotonic()
+        """Works out the figures of the search's best plan from time to time, until a plan is written."""
+        shown = None
+        cost = 0.0
+        last = time.monotonic()
         while not self._written:
             await asyncio.sleep(0.25)
             if (planner := self._planner) is None or planner.best is shown or self._written:
                 continue
-            cost = cost or SECONDS_AN_OPERATION * len(planner.best.solution.order) / 4
+            cost = cost or SECONDS_PER_OPERATION * len(planner.best.solution.order) / 4
             if time.monotonic() - last >= cost / FIGURES_SHARE:
-                shown, last = planner.best, time.monotonic()
+                shown = planner.best
+                last = time.monotonic()
                 with suppress(PharmschedError):  # the search has yet to find a plan that fits into the shifts
                     plan = planner.finish()
                     self._best = figures_of(plan.schedule.kpis, plan.summary)
@@ -124,16 +151,21 @@ def _share_used(planner: "Planner") -> float:
 async def monitoring(
     cluster: Cluster, reporting: Reporting, interrupted: Callable[[], bool], notify: Callable[[str], None]
 ) -> AsyncIterator[Monitor]:
-    """The run has succeeded if the block ends with no error and no interruption."""
-    monitor, folder = Monitor(cluster, reporting.command), reporting.folder
+    """Monitors a run while the block lasts.
+
+    The run has succeeded if the block ends with no error and no interruption.
+    """
+    monitor = Monitor(cluster, reporting.command)
+    folder = reporting.folder
     if not cluster.embedded:
         cluster.report_with(monitor.report)
     with ExitStack() as stack:
         try:
             if reporting.port is not None:
-                from orchestrator.metrics.run_metrics import serving_run_metrics  # prometheus-client is slow to load
+                from orchestrator.metrics.run_metrics import serving_run_metrics  # slow to load
 
-                url = stack.enter_context(serving_run_metrics(monitor.history, cluster.address, reporting))
+                server = serving_run_metrics(monitor.history, cluster.address, folder, reporting.host, reporting.port)
+                url = stack.enter_context(server)
                 notify(f"Metrics are at {url}")
             if reporting.port is not None or not cluster.embedded:
                 stack.callback(asyncio.create_task(monitor.keep_figures_fresh()).cancel)

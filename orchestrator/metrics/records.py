@@ -21,7 +21,7 @@ LONGEST_LABEL = 60
 
 
 class PlanFigures(Struct, frozen=True):
-    """Times are minutes."""
+    """The KPIs of a plan, for the plant and for its departments. Times are minutes."""
 
     deadline_overrun: int
     wait_overrun: int
@@ -31,7 +31,7 @@ class PlanFigures(Struct, frozen=True):
 
 
 class RunStatus(Struct, frozen=True, kw_only=True):
-    """Moments are Unix times, by the server's clock."""
+    """What a run last reported of itself. Moments are Unix times, by the server's clock."""
 
     id: str
     command: str
@@ -49,7 +49,7 @@ class RunStatus(Struct, frozen=True, kw_only=True):
 
 
 class LatestResults(Struct, frozen=True):
-    """Of all the runs of one command."""
+    """When a run of one command last succeeded and last failed, and the last plan that one wrote."""
 
     success: float = 0.0
     failure: float = 0.0
@@ -57,29 +57,36 @@ class LatestResults(Struct, frozen=True):
 
 
 class RunHistory(Struct, frozen=True):
+    """The known runs, the totals of their counts, and each command's latest results."""
+
     runs: list[RunStatus]
     counts: dict[str, int]  # see orchestrator.cluster.counters
     latest: dict[str, LatestResults]
 
 
 class QueueStatus(Struct, frozen=True):
+    """The task queue of one build."""
+
     build: str
     depth: int
     oldest_wait_seconds: float
 
 
 class Capacity(Struct, frozen=True):
+    """The live workers and the task queues."""
+
     workers: list[Announcement]
     queues: list[QueueStatus]
 
 
 def figures_of(kpis: "Kpis", summary: Summary) -> PlanFigures:
+    """The figures to publish for a plan, with only its largest departments."""
     largest = sorted(summary.departments.items(), key=lambda entry: -entry[1].operations)[:MAX_DEPARTMENTS]
     departments = {_label(name): figures for name, figures in largest}
     return PlanFigures(kpis.deadline_overrun, kpis.wait_overrun, summary.plant, departments, len(summary.departments))
 
 
 def _label(name: str) -> str:
-    """Short and printable. A name that had to change gets a checksum, which keeps it apart from its neighbours."""
+    """A name as a short, printable label. One that had to change gets a checksum, so that it stays unique."""
     label = "".join(char if char.isprintable() else " " for char in name[:LONGEST_LABEL])
     return name if name and label == name else f"{label}~{crc32(ascii(name).encode()):08x}"

@@ -6,7 +6,6 @@ Both carry on from the metrics.prom that earlier runs left in the same folder.
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from prometheus_client import generate_latest
 from prometheus_client.metrics_core import Metric
@@ -20,16 +19,14 @@ from orchestrator.metrics.records import RunHistory
 from solvers.errors import SystemFailure
 from workers.address import Address
 
-if TYPE_CHECKING:
-    from orchestrator.metrics.monitor import Reporting
-
 TEXTFILE = "metrics.prom"
 
 
 def serving_run_metrics(
-    history: Callable[[], RunHistory], address: Address, reporting: "Reporting"
+    history: Callable[[], RunHistory], address: Address, folder: Path | None, host: str, port: int
 ) -> AbstractContextManager[str]:
-    earlier = _read_textfile(reporting.folder) if reporting.folder else []
+    """Serves one run's metrics while the block lasts, and yields their URL."""
+    earlier = _read_textfile(folder) if folder else []
 
     def collect() -> list[Metric]:
         now = history()
@@ -40,16 +37,17 @@ def serving_run_metrics(
             cluster = [families.redis_up(False)]
         return [*cluster, *families.of_runs(now.runs), *_results(earlier, now)]
 
-    return serving(collect, reporting.host, reporting.port or 0)
+    return serving(collect, host, port)
 
 
 def write_textfile(folder: Path, history: RunHistory) -> None:
+    """Writes metrics.prom: this run's results, on top of those that the file holds."""
     results = list(_results(_read_textfile(folder), history))
     write_files(folder, {TEXTFILE: generate_latest(registry_of(lambda: results))})
 
 
 def _read_textfile(folder: Path) -> list[Sample]:
-    """Nothing, if there is no file or it is damaged."""
+    """The samples in metrics.prom; none if there is no file or it is damaged."""
     try:
         text = (folder / TEXTFILE).read_text(encoding="utf-8")
         return [sample for family in text_string_to_metric_families(text) for sample in family.samples]
@@ -58,7 +56,10 @@ def _read_textfile(folder: Path) -> list[Sample]:
 
 
 def _results(earlier: list[Sample], history: RunHistory) -> Iterator[Metric]:
-    """Counters count on, and the last success stays. So does a command's plan, until it writes another."""
+    """This run's results joined with the earlier samples.
+
+    Counters count on, and the last success stays. So does a command's plan, until it writes another.
+    """
     before = {_series(sample): sample.value for sample in earlier}
     replaced = {command for command, latest in history.latest.items() if latest.plan}
     kept = [sample for sample in earlier if sample.labels.get("command") not in replaced]

@@ -23,10 +23,13 @@ from workers.address import Address
 from workers.connection import SERVER_ERRORS, Command, ServerConnection
 from workers.envelope import sent_at
 
-RUNS, COUNTS, LATEST = (f"{keys.STATS}:{name}" for name in ("runs", "counts", "latest"))
+RUNS = f"{keys.STATS}:runs"
+COUNTS = f"{keys.STATS}:counts"
+LATEST = f"{keys.STATS}:latest"
 RUNS_KEPT = 200
 DAY = 86_400
-RUN_EXPIRY, TOTALS_EXPIRY = 7 * DAY, 400 * DAY
+RUN_EXPIRY = 7 * DAY
+TOTALS_EXPIRY = 400 * DAY
 LOST_AFTER = 120  # seconds of silence; writing a very large plan keeps a run from reporting for a while
 
 # Lua. Adds to the totals what the run has counted since the last time, so that sending it twice does no harm.
@@ -42,7 +45,10 @@ end
 
 
 def report(run: RunStatus, counts: Mapping[str, int], latest: LatestResults) -> list[Command]:
-    """`latest` is this run's own. What it leaves empty stays as earlier runs left it."""
+    """The commands that store a run's status and add its counts to the totals.
+
+    `latest` is this run's own. What it leaves empty stays as earlier runs left it.
+    """
     counted = f"{keys.STATS}:counted:{run.id}"
     news = {"success": latest.success, "failure": latest.failure, "plan": latest.plan}
     return [
@@ -58,7 +64,7 @@ def report(run: RunStatus, counts: Mapping[str, int], latest: LatestResults) -> 
 
 @contextmanager
 def connected(address: Address) -> Iterator[ServerConnection]:
-    """A connection for one look. Trouble with the server comes out as a SystemFailure."""
+    """A short-lived connection to the server. Trouble with the server comes out as a SystemFailure."""
     try:
         with closing(ServerConnection(address, timeout=2)) as server:
             yield server
@@ -67,12 +73,14 @@ def connected(address: Address) -> Iterator[ServerConnection]:
 
 
 def read_history(server: ServerConnection) -> RunHistory:
-    """Runs come newest first. What cannot be read is left out."""
+    """The stored runs, newest first, with the totals and latest results. What cannot be read is left out."""
     time, ids, counts, stored = server.call(
         ("TIME",), ("ZRANGE", RUNS, 0, -1), ("HGETALL", COUNTS), ("HGETALL", LATEST)
     )
+    run_keys = [_run_key(name.decode(errors="replace")) for name in ids]
+    reports = server.call(("MGET", *run_keys))[0] if run_keys else []
     runs = []
-    for data in server.call(("MGET", *(_run_key(name.decode(errors="replace")) for name in ids)))[0] if ids else ():
+    for data in reports:
         with suppress(DecodeError):
             run = json.decode(data or b"", type=RunStatus)
             silent = run.state == "running" and seconds_of(time) - run.last_seen > LOST_AFTER
@@ -85,15 +93,18 @@ def read_history(server: ServerConnection) -> RunHistory:
 
 
 def read_capacity(server: ServerConnection, runs: list[RunStatus]) -> Capacity:
+    """The live workers, and the queues that hold tasks or that a worker or a running run uses."""
     time, heartbeats = server.call(("TIME",), ("ZRANGE", keys.WORKERS, 0, -1, "WITHSCORES"))
-    now, pairs = seconds_of(time), zip(heartbeats[::2], heartbeats[1::2], strict=True)
+    now = seconds_of(time)
+    pairs = zip(heartbeats[::2], heartbeats[1::2], strict=True)
     workers = [worker for data, lapses in pairs if float(lapses) > int(now) and (worker := read_worker(data))]
     in_use = {*(worker.build for worker in workers), *(run.build for run in runs if run.state == "running")}
     queues = []
     for build in sorted({wire.build(), *in_use, *(run.build for run in runs)}):
         depth, oldest = server.call(("LLEN", keys.queue(build)), ("LINDEX", keys.queue(build), -1))
         if depth or build in in_use:
-            queues.append(QueueStatus(build, depth, round(max(0.0, now - (sent_at(oldest or b"") or now)), 3)))
+            sent = sent_at(oldest or b"") or now
+            queues.append(QueueStatus(build, depth, round(max(0.0, now - sent), 3)))
     return Capacity(sorted(workers, key=lambda worker: worker.name), queues)
 
 

@@ -13,6 +13,8 @@ from solvers.model.tasks import Scored, Solution
 
 
 class Checkpoint(Stored, frozen=True, kw_only=True, tag="pharmsched-checkpoint/1"):
+    """The saved state of a search, from which it can be resumed."""
+
     done: bool
     best: Solution
     parts: dict[str, Solution]
@@ -27,14 +29,17 @@ class Checkpoint(Stored, frozen=True, kw_only=True, tag="pharmsched-checkpoint/1
 
 
 class SubproblemSolutions:
-    """While departments or cells are searched by themselves, the whole plant's best plan does not show their gains."""
+    """The best solutions of the departments or cells that are searched by themselves.
+
+    They are saved apart, since the whole plant's best plan does not yet show their gains.
+    """
 
     def __init__(self, earlier: dict[str, Solution]) -> None:
         self._earlier = earlier
         self._parts: dict[str, SearchContext] = {}
 
     def adopt(self, part: SearchContext) -> None:
-        """A part goes on from its earlier plan, even if its material now comes at other times."""
+        """Follows a subproblem's search, and offers it its saved solution, even if its releases have moved."""
         problem = part.problem
         work = [(op.id, list(op.times)) for _, op in problem.operations()]
         name = hashlib.sha256(msgspec.json.encode([work, len(problem.workers), len(problem.tools)])).hexdigest()[:16]
@@ -44,4 +49,5 @@ class SubproblemSolutions:
                 part.offer(Scored(solution, part.evaluator.load(solution)))
 
     def solutions(self) -> dict[str, Solution]:
+        """The best solution of each subproblem, by a hash of its operations and resources."""
         return self._earlier | {name: part.best.solution for name, part in self._parts.items()}

@@ -8,12 +8,13 @@ from pathlib import Path
 from orchestrator.files import write_files
 from orchestrator.inputs.text import mistakes_in, read_bytes, readable_name
 from orchestrator.runs.manifest import InputCopy
-from orchestrator.stored import read_stored_bytes
-from solvers.errors import InputError
 
 
 def copy_inputs(originals: Iterable[Path], folder: Path, target: Path) -> Iterator[InputCopy]:
-    """Files that lay together stay together under their own names, so a copied folder of tables is an input too."""
+    """Copies the input files into `target`, and yields their entries for the manifest of the run in `folder`.
+
+    Files that lay together stay together under their own names, so a copied folder of tables is an input too.
+    """
     homes: dict[Path, int] = {}
     for original in dict.fromkeys(path.absolute() for path in originals):
         if os.path.isfile(original):  # noqa: PTH113 (a pipe cannot be read twice)
@@ -23,11 +24,3 @@ def copy_inputs(originals: Iterable[Path], folder: Path, target: Path) -> Iterat
             write_files(home, {original.name: data})
             copy = readable_name((home / original.name).relative_to(folder))
             yield InputCopy(readable_name(original), copy, hashlib.sha256(data).hexdigest())
-
-
-def checked_copy(folder: Path, entry: InputCopy) -> Path:
-    path = folder / entry.copy
-    data = read_stored_bytes(path)
-    if data is None or hashlib.sha256(data).hexdigest() != entry.sha256:
-        raise InputError(f"{path}: the run's copy of {entry.original} is missing or was changed")
-    return path

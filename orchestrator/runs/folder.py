@@ -23,7 +23,7 @@ from msgspec.structs import replace
 
 from orchestrator.files import remove_drafts, write_files, writing
 from orchestrator.planning.options import Options
-from orchestrator.runs.copies import checked_copy, copy_inputs
+from orchestrator.runs.copies import copy_inputs
 from orchestrator.runs.lock import locked
 from orchestrator.runs.manifest import MANIFEST, Manifest, encode_manifest, read_manifest
 from orchestrator.stored import Stored, file_stem, format_of, read_stored, read_stored_bytes
@@ -38,7 +38,9 @@ Settings = TypeVar("Settings")
 
 
 class RunFolder:
-    """Start a run, once its input is checked:
+    """The locked folder of one run: its manifest, the copies of its inputs, and its records.
+
+    Start a run, once its input is checked:
 
         with RunFolder.create(out, "tune", options, inputs=files, settings=Tuning(trials=50),
                               records={"week 1": StoredPlant(problem, tables)}) as run:
@@ -50,7 +52,8 @@ class RunFolder:
     """
 
     def __init__(self, path: Path, manifest: Manifest) -> None:
-        self.path, self.manifest = path, manifest
+        self.path = path
+        self.manifest = manifest
         self._store = path / STORES / str(manifest.number)
         self.searches = self._store / "searches"
 
@@ -66,9 +69,10 @@ class RunFolder:
         settings: object = None,
         records: Mapping[str, Stored] | None = None,
     ) -> Iterator["RunFolder"]:
-        """The run exists only once its inputs and first `records` are on the disk. `settings` must hold no broker URL.
+        """Starts a new run in `path`, and holds the folder's lock while the block lasts.
 
-        An InputError from the block takes the run back, and leaves the folder as it was.
+        The run exists only once its inputs and first `records` are on the disk. `settings` must hold no broker URL. An
+        InputError from the block takes the run back, and leaves the folder as it was.
         """
         new_folders = [folder for folder in (path, *path.parents) if not os.path.lexists(folder)]
         with writing(path):
@@ -90,8 +94,8 @@ class RunFolder:
             copies = tuple(copy_inputs(inputs, path, run._store / "inputs"))
             for name, record in (records or {}).items():
                 run.save(name, record)
-            run._declare(replace(manifest, inputs=copies))
-            undo.callback(_put_back, path, earlier)
+            run._write_manifest(replace(manifest, inputs=copies))
+            undo.callback(_restore_manifest, path, earlier)
             try:
                 yield run
             except BaseException as error:
@@ -103,39 +107,43 @@ class RunFolder:
     @classmethod
     @contextmanager
     def open(cls, path: Path) -> Iterator["RunFolder"]:
+        """Opens the latest run in `path`, and holds the folder's lock while the block lasts."""
         with locked(path):
             yield cls(path, read_manifest(path))
 
     @property
     def options(self) -> Options:
+        """The search options that the run was started with."""
         return self.manifest.options
 
     def settings(self, kind: type[Settings]) -> Settings:
+        """The command's own settings, as they were given to `create`."""
         try:
             return msgspec.convert(self.manifest.settings, kind)
         except msgspec.ValidationError as error:
             raise InputError(f"{self.path / MANIFEST}: the settings are damaged: {error}") from None
 
-    def input_copies(self) -> dict[str, Path]:
-        """By the absolute path of the original. Each is checked against its hash."""
-        return {entry.original: checked_copy(self.path, entry) for entry in self.manifest.inputs}
-
     def save(self, name: str, record: Stored) -> None:
-        """Atomic, and on the disk when this returns. `name` is any text."""
+        """Saves a record under `name`, which is any text. Atomic, and on the disk when this returns."""
         path = self._record(name)
         write_files(path.parent, {path.name: msgspec.json.encode(record)})
 
     def load(self, name: str, kind: type[Kept]) -> Kept | None:
+        """The record saved under `name`, or None."""
         return read_stored(self._record(name), kind)
 
     def require(self, name: str, kind: type[Kept]) -> Kept:
+        """The record saved under `name`. Raises InputError if it is missing."""
         if (record := self.load(name, kind)) is None:
             raise InputError(f"{self._record(name)}: is missing, so the run cannot go on; start it again")
         return record
 
     def finish(self, exit_code: int) -> None:
-        """Call this after the results are written. From now on `resume` only reports the exit code."""
-        self._declare(replace(self.manifest, state="finished", exit_code=exit_code, finished=_now()))
+        """Marks the run as finished, and removes its checkpoints and the files of earlier runs.
+
+        Call this after the results are written. From then on `resume` only reports the exit code.
+        """
+        self._write_manifest(replace(self.manifest, state="finished", exit_code=exit_code, finished=_now()))
         for stale in (self.searches, *(store for store in _stores(self.path) if store != self._store)):
             shutil.rmtree(stale, ignore_errors=True)
         for folder in (self.path, self._store, self._store / "records"):
@@ -144,7 +152,7 @@ class RunFolder:
     def _record(self, name: str) -> Path:
         return self._store / "records" / f"{file_stem(name)}.json"
 
-    def _declare(self, manifest: Manifest) -> None:
+    def _write_manifest(self, manifest: Manifest) -> None:
         for folder in (self._store, self.path):
             write_files(folder, {MANIFEST: encode_manifest(manifest)})
         self.manifest = manifest
@@ -159,14 +167,14 @@ def _stores(path: Path) -> list[Path]:
 
 
 def _earlier_manifest(path: Path) -> bytes | None:
-    """A damaged one may be replaced, but not a user's own file of that name."""
+    """The bytes of run.json, if any. A damaged one may be replaced, but not a user's own file of that name."""
     data = read_stored_bytes(path / MANIFEST)
     if data and (found := format_of(data)) is not None and not found.startswith("pharmsched-run/"):
         raise InputError(f"{path / MANIFEST}: is not the record of a run, and would be replaced; choose another folder")
     return data
 
 
-def _put_back(path: Path, manifest: bytes | None) -> None:
+def _restore_manifest(path: Path, manifest: bytes | None) -> None:
     if manifest is None:
         (path / MANIFEST).unlink(missing_ok=True)
     else:

@@ -1,4 +1,4 @@
-"""One writer at a time."""
+"""The lock that gives a run folder one writer at a time."""
 
 import fcntl
 import os
@@ -11,7 +11,10 @@ from solvers.errors import InputError
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The lock is on the folder itself: it needs no room on the disk, and ends with its process, even by kill -9."""
+    """Holds the lock of a folder while the block lasts. Raises InputError if another run has it.
+
+    The lock is on the folder itself: it needs no room on the disk, and ends with its process, even by kill -9.
+    """
     try:
         handle = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
     except OSError as error:

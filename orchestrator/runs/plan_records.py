@@ -13,13 +13,17 @@ from solvers.model.problem import Problem
 if TYPE_CHECKING:
     from solvers.construction.warm_start import Sequence, Step
 
-TABLES, SEQUENCE = "tables.json", "sequence.json"
+TABLES = "tables.json"
+SEQUENCE = "sequence.json"
 
 Steps = tuple[tuple[str, str, bool, int], ...]  # a warm_start.Sequence, which cannot be named without loading numba
 
 
 class StoredPlant(Stored, frozen=True, tag="pharmsched-plant/1"):
-    """A later release may read the same files in another way, so a run keeps what it made of them."""
+    """A problem, with the tables that it was built from, if any.
+
+    A later release may read the same files in another way, so a run keeps what it made of them.
+    """
 
     problem: Problem
     tables: PlantTables | None = None
@@ -30,22 +34,27 @@ class _StoredSequence(Stored, frozen=True, tag="pharmsched-sequence/1"):
 
 
 def steps_of(sequence: "Iterable[Step]") -> Steps:
+    """A sequence as plain tuples, for storing."""
     return tuple((step.operation, step.machine, step.early_major, step.not_before) for step in sequence)
 
 
 def sequence_from(steps: Steps) -> "Sequence":
+    """The sequence that `steps_of` was given."""
     from solvers.construction.warm_start import Step  # loads numba
 
     return tuple(Step(*step) for step in steps)
 
 
 def plan_records(sequence: "Sequence", tables: PlantTables | None) -> dict[str, bytes]:
-    steps = _StoredSequence(steps_of(sequence))
-    return {SEQUENCE: msgspec.json.encode(steps), **({TABLES: msgspec.json.encode(tables)} if tables else {})}
+    """The contents of sequence.json and, for a plan made from tables, of tables.json."""
+    files = {SEQUENCE: msgspec.json.encode(_StoredSequence(steps_of(sequence)))}
+    if tables:
+        files[TABLES] = msgspec.json.encode(tables)
+    return files
 
 
 def stale_records(folder: Path, tables: PlantTables | None) -> list[str]:
-    """An earlier plan's tables must not pass for those of a plan that has none."""
+    """The files to remove, so that an earlier plan's tables do not pass for those of a plan that has none."""
     earlier = None if tables else read_stored_bytes(folder / TABLES)
     return [TABLES] if earlier and format_of(earlier) == TABLES_FORMAT else []
 
@@ -56,6 +65,9 @@ def read_tables(folder: Path) -> PlantTables | None:
 
 
 def read_sequence(folder: Path) -> "Sequence | None":
-    """For `Planner.offer`. Where a plan came without one, use `warm_start.sequence_in`."""
+    """The sequence of the plan in this folder, for `Planner.offer`.
+
+    None if the plan came without one: use `warm_start.sequence_in` then.
+    """
     stored = read_stored(folder / SEQUENCE, _StoredSequence)
     return sequence_from(stored.steps) if stored and stored.steps else None

@@ -1,4 +1,4 @@
-"""A search that outlives its process."""
+"""A search that saves checkpoints in the run folder, so that another process can resume it."""
 
 import asyncio
 import time
@@ -28,15 +28,15 @@ async def search_durably(
     budget: Budget | None = None,
     slots: int | None = None,
 ) -> None:
-    """`planner.search(cluster, budget, slots)`, carried on from where the search called `name` stopped.
+    """Runs `planner.search(cluster, budget, slots)`, carrying on from where the search called `name` stopped.
 
     Any number can run at once, each with its own name, planner and Progress. A planner may search several times, under
     a new name each time. On resuming make the same calls again: a new planner, the same offers, and the *whole* budget,
     from which the time already spent is taken here. A search that had ended returns at once, with its plan in the
     planner. Cancelling saves the search. Importing this module loads numba, so do that after opening the session.
     """
-    search = _Search(run, name, planner, budget or Budget.of(planner.options))
-    if not search.recall():
+    search = _ResumableSearch(run, name, planner, budget or Budget.of(planner.options))
+    if not search.restore():
         await search.run(cluster, slots)
 
 
@@ -45,26 +45,30 @@ def forget_search(run: RunFolder, name: str) -> None:
     (run.searches / f"{file_stem(name)}.json").unlink(missing_ok=True)
 
 
-class _Search:
+class _ResumableSearch:
     def __init__(self, run: RunFolder, name: str, planner: Planner, budget: Budget) -> None:
-        self._planner, self._budget = planner, budget
+        self._planner = planner
+        self._budget = budget
         self._path = run.searches / f"{file_stem(name)}.json"
         self._journal: Journal | None = None
         self._parts = SubproblemSolutions({})
         self._saved: Checkpoint | None = None
-        self._started, self._first_work = time.monotonic(), planner.progress.work
+        self._started = time.monotonic()
+        self._first_work = planner.progress.work
 
-    def recall(self) -> bool:
-        """Returns whether the search had ended."""
+    def restore(self) -> bool:
+        """Loads the checkpoint, if there is one. Returns whether the search had ended."""
         if (saved := read_stored(self._path, Checkpoint)) is None:
             return False
-        self._saved, progress = saved, self._planner.progress
+        self._saved = saved
+        progress = self._planner.progress
         progress.count_on_from(saved.total_seconds)
         if saved.done or not self._budget.reproducible:  # else the replay brings all this about
             with mistakes_in(self._path):
                 self._planner.recall(saved.best, saved.done)
             progress.history[:] = saved.history
-            progress.evaluations, progress.work = saved.evaluations, saved.total_work
+            progress.evaluations = saved.evaluations
+            progress.work = saved.total_work
             self._parts = SubproblemSolutions(saved.parts)
             self._budget.skip(saved.seconds, saved.work)
             self._started -= saved.seconds

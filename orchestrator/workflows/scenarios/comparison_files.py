@@ -19,6 +19,7 @@ _RISK = ("order", "product", "chance_on_time", "due", "planned_finish", "median_
 
 
 def write_comparison(comparison: Comparison, folder: Path) -> None:
+    """Writes comparison.csv, changed_orders.csv, comparison.html and, if there are risk samples, risk.csv."""
     files = {
         COMPARISON_CSV: report_csv(_scenarios(comparison)),
         ORDERS_CSV: report_csv(_turned(comparison)),
@@ -28,7 +29,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> None:
         files[RISK_CSV] = report_csv(_risks(comparison, comparison.chances.samples))
     # An earlier run's chances must not pass for this one's, but a user's own risk.csv stays.
     outdated = RISK_CSV not in files and (read_stored_bytes(folder / RISK_CSV) or b"").startswith(report_csv([_RISK]))
-    write_files(folder, files, [RISK_CSV] * outdated)
+    write_files(folder, files, [RISK_CSV] if outdated else [])
 
 
 def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:

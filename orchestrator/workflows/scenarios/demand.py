@@ -20,7 +20,10 @@ _ADD = "add_orders"
 
 
 def change_order_book(draft: Draft, changes: ScenarioChanges) -> None:
-    """On tables these changes need the recipes, so the problem is built anew."""
+    """Replaces orders, adds orders and scales quantities.
+
+    On tables these changes need the recipes, so the problem is built anew.
+    """
     if keys := [key for key in changes.given() if key in ("replace_orders", _ADD, "scale_quantities")]:
         if draft.tables:
             _change_rows(draft, draft.tables, changes, " and ".join(keys))
@@ -83,7 +86,7 @@ def _change_jobs(draft: Draft, changes: ScenarioChanges) -> None:
 
 
 def _copies(jobs: Sequence[Job], ids: Sequence[str]) -> dict[str, Job]:
-    """Links among the jobs become links among their copies."""
+    """Copies of the jobs under new ids. Links among the jobs become links among their copies."""
     pairs = list(zip(jobs, ids, strict=True))
     new = {step.id: f"{name}.{step.id.removeprefix(f'{job.id}.')}" for job, name in pairs for step in job.operations}
     return {
@@ -107,6 +110,7 @@ def _suppliers(draft: Draft) -> list[tuple[str, str]]:
 
 
 def drop_orders(draft: Draft, names: Iterable[str]) -> None:
+    """Removes orders, unless an order that stays needs one of them."""
     gone = draft.find("drop_orders", "order", names, draft.jobs)
     if left := dict.fromkeys(job for job, needed in _suppliers(draft) if needed in gone and job not in gone):
         draft.mistake("drop_orders", f"{listing(map(repr, left))} cannot be made without them; drop these too")
@@ -116,12 +120,13 @@ def drop_orders(draft: Draft, names: Iterable[str]) -> None:
 
 
 def _with_terms(job: Job, terms: dict[str, int]) -> Job:
-    """The year 9999 is no date, as in the tables."""
+    """The job with new dates or priority. The year 9999 is no date, as in the tables."""
     never = {key: None for key in ("due", "deadline") if terms.get(key) == MAX_MINUTES}
     return replace(job, **{**terms, **never})
 
 
 def redate(draft: Draft, change: Redating) -> None:
+    """Gives orders new dates or priorities, or moves their dates."""
     for name in draft.find("redate_orders", "order", change.orders, draft.jobs):
         job = draft.jobs[name]
         moved = {key: date + change.by for key in ("due", "deadline") if (date := getattr(job, key)) is not None}
@@ -131,7 +136,10 @@ def redate(draft: Draft, change: Redating) -> None:
 
 
 def scale_demand(draft: Draft, factor: float) -> None:
-    """Lots keep their size: evenly by due date, some are made again or dropped, each with the orders it feeds."""
+    """Scales the number of lots, which keep their size.
+
+    Evenly by due date, some are made again or dropped, each with the orders that it feeds.
+    """
     if factor * sum(len(job.operations) for job in draft.jobs.values()) > MAX_OPERATIONS:
         draft.mistake("scale_demand", f"the orders would pass the limit of {MAX_OPERATIONS:,} steps")
         return
@@ -142,8 +150,9 @@ def scale_demand(draft: Draft, factor: float) -> None:
     groups.sort(key=lambda group: min(math.inf if job.promised is None else job.promised for job in group))
     for place, group in enumerate(groups):
         times = math.floor((place + 1) * factor + 0.5) - math.floor(place * factor + 0.5)
-        for job in group if times == 0 else ():
-            del draft.jobs[job.id]
+        if times == 0:
+            for job in group:
+                del draft.jobs[job.id]
         for _ in range(times - 1):
             names = ([f"{job.id}+{number}" for job in group] for number in count(1))
             draft.jobs |= _copies(group, next(ids for ids in names if draft.jobs.keys().isdisjoint(ids)))

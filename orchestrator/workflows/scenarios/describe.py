@@ -12,6 +12,7 @@ from solvers.model.limits import MAX_CAMPAIGN, MAX_MINUTES
 
 
 def describe(changes: ScenarioChanges, clock: Clock | None) -> str:
+    """The changes as one line of text; empty if there are none."""
     return "; ".join(_phrases(changes, clock))
 
 
@@ -36,7 +37,8 @@ def _phrases(changes: ScenarioChanges, clock: Clock | None) -> Iterator[str]:
     for what, settings in (("process times", changes.scale_times), ("cleaning times", changes.scale_cleaning)):
         yield from (f"{what} {_percent(one.value)}{_where(one)}" for one in settings if one.value != 1)
     for one in changes.max_campaign:
-        yield ("no campaign limit" if one.value == MAX_CAMPAIGN else f"campaigns of up to {one.value:g}") + _where(one)
+        limit = "no campaign limit" if one.value == MAX_CAMPAIGN else f"campaigns of up to {one.value:g}"
+        yield limit + _where(one)
     if changes.objectives:
         yield f"{', then '.join(LABELS[name].lower() for name in changes.objectives)} first"
 
@@ -60,10 +62,13 @@ def _period(period: Period, clock: Clock | None) -> str:
     start, end = (f"{minute // 60:02}:{minute % 60:02}" for minute in (period.start, period.end))
     days = [WEEKDAYS[day][:3].title() for day in period.days]
     in_a_row = len(days) > 2 and period.days[-1] - period.days[0] == len(days) - 1
-    return f"{f'{days[0]}-{days[-1]}' if in_a_row else ', '.join(days)} {start} to {end}"
+    days_text = f"{days[0]}-{days[-1]}" if in_a_row else ", ".join(days)
+    return f"{days_text} {start} to {end}"
 
 
 def _redating(change: Redating, clock: Clock | None) -> str:
     terms = [f"{key} {value if key == 'priority' else _moment(value, clock)}" for key, value in change.terms.items()]
-    moved = [f"due {duration(abs(change.by))} {'later' if change.by > 0 else 'sooner'}"] if change.by else []
-    return f"{listing(change.orders)} {', '.join(moved + terms)}"
+    if change.by:
+        direction = "later" if change.by > 0 else "sooner"
+        terms.insert(0, f"due {duration(abs(change.by))} {direction}")
+    return f"{listing(change.orders)} {', '.join(terms)}"

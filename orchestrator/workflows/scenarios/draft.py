@@ -15,6 +15,8 @@ from solvers.model.problem import Job, Machine, Problem, Worker
 
 @dataclass
 class Draft:
+    """A problem's machines, workers and jobs by id, open to change. Mistakes are reported to `place`."""
+
     origin: Problem
     tables: PlantTables | None
     place: Place
@@ -29,23 +31,30 @@ class Draft:
             self.calendar_of |= {("worker", row.worker): row.calendar for row in self.tables.workers}
 
     def start_from(self, problem: Problem) -> None:
+        """Replaces all that the draft holds with this problem."""
         self.origin = problem
         self.machines: dict[str, Machine] = {machine.id: machine for machine in problem.machines}
         self.workers: dict[str, Worker] = {worker.id: worker for worker in problem.workers}
         self.jobs: dict[str, Job] = {job.id: job for job in problem.jobs}
 
     def problem(self) -> Problem:
-        machines, workers, jobs = self.machines.values(), self.workers.values(), self.jobs.values()
+        """The problem as it now stands."""
+        machines = self.machines.values()
+        workers = self.workers.values()
+        jobs = self.jobs.values()
         return replace(self.origin, machines=tuple(machines), workers=tuple(workers), jobs=tuple(jobs))
 
     def mistake(self, key: str, cause: str) -> None:
+        """Reports a mistake under a key of the scenario."""
         self.place.at(key).mistake(cause)
 
     def find(self, key: str, what: str, written: Iterable[str], known: Iterable[str]) -> list[str]:
         """The known names that are meant. As in the tables, letter case is free and `a|b` is a list."""
-        names, found = Names(what, known), []
+        names = Names(what, known)
+        found = []
         for whole in written:
-            for part in [whole] if whole in names.known else map(tidy, whole.split("|")):
+            parts = [whole] if whole in names.known else map(tidy, whole.split("|"))
+            for part in parts:
                 if name := names.find(part):
                     found.append(name)
                 else:
@@ -53,18 +62,20 @@ class Draft:
         return list(dict.fromkeys(found))
 
     def find_one(self, key: str, what: str, written: str, known: Iterable[str]) -> str | None:
+        """The one known name that is meant; None, with a mistake reported, if there is none."""
         found = self.find(key, what, [written], known)
         if len(found) > 1:
             self.mistake(key, f"expected one {what}, found {shortened(written)!r}")
         return found[0] if found else None
 
     def is_new(self, key: str, what: str, name: str, known: Iterable[str]) -> bool:
+        """Whether a name is still free. Reports a mistake if it is not."""
         if taken := Names(what, known).find(name):
             self.mistake(key, f"the {what} {shortened(taken)!r} exists already; give the new one its own name")
         return not taken
 
     def machines_named(self, key: str, written: Iterable[str] | None) -> list[Machine]:
-        """By their own name or their department's; all for None."""
+        """The machines that are meant, by their own name or their department's; all for None."""
         machines = list(self.machines.values())
         if written is None:
             return machines
@@ -74,4 +85,5 @@ class Draft:
 
     @property
     def calendars(self) -> list[str]:
+        """The names of the tables' calendars."""
         return [row.calendar for row in self.tables.calendars] if self.tables else []

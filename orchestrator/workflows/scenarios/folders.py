@@ -12,8 +12,10 @@ from orchestrator.workflows.scenarios.model import BASE, ScenarioSet
 from orchestrator.workflows.scenarios.values import Place
 from solvers.errors import InputError
 
-COMPARISON_CSV, COMPARISON_PAGE = "comparison.csv", "comparison.html"
-ORDERS_CSV, RISK_CSV = "changed_orders.csv", "risk.csv"
+COMPARISON_CSV = "comparison.csv"
+COMPARISON_PAGE = "comparison.html"
+ORDERS_CSV = "changed_orders.csv"
+RISK_CSV = "risk.csv"
 
 MOST_BYTES = 120
 _UNSAFE = re.compile(r"""[<>:"/\\|?*]|^[. ]|[. ]$""")
@@ -21,16 +23,19 @@ _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # o
 
 
 def folder_name(name: str) -> str:
-    """The name itself, wherever that is possible."""
-    safe = _UNSAFE.sub("_", "".join(char if char.isprintable() else "_" for char in unicodedata.normalize("NFC", name)))
-    safe = "_" + safe if _DEVICE.match(safe) else safe
-    if len(data := safe.encode()) <= MOST_BYTES:
+    """The name of a scenario's folder: the scenario's own name, wherever that is possible."""
+    printable = "".join(char if char.isprintable() else "_" for char in unicodedata.normalize("NFC", name))
+    safe = _UNSAFE.sub("_", printable)
+    if _DEVICE.match(safe):
+        safe = "_" + safe
+    data = safe.encode()
+    if len(data) <= MOST_BYTES:
         return safe
     return f"{data[: MOST_BYTES - 9].decode(errors='ignore')}-{hashlib.sha256(data).hexdigest()[:8]}"
 
 
 class Folders:
-    """Windows and macOS do not tell letter case apart, so neither does this."""
+    """The names that are taken in the output folder. Like Windows and macOS, it ignores letter case."""
 
     def __init__(self, run_files: tuple[str, ...]) -> None:
         own = (COMPARISON_CSV, COMPARISON_PAGE, ORDERS_CSV, RISK_CSV, *run_files)
@@ -38,6 +43,7 @@ class Folders:
         self._taken[BASE] = f"the unchanged plant is always planned, as {BASE!r}"
 
     def claim(self, name: str, place: Place) -> str:
+        """Takes the folder name for a scenario, and reports a mistake if it cannot be used."""
         folder = folder_name(name)
         if not name.strip(". "):
             place.mistake(f"{name!r} cannot name a folder; choose another name")
@@ -49,12 +55,13 @@ class Folders:
 
 
 def require_room(out: Path, scenario_set: ScenarioSet, inputs: Iterable[Path]) -> None:
-    """No plan may be written among the inputs, nor a table over one."""
+    """Raises InputError unless the results can be written to `out` without landing among or on the inputs."""
     require_writable(out)
     files = {path.resolve() for path in inputs}
     homes = {path.parent for path in files}
     for scenario in scenario_set.scenarios:
-        require_writable(folder := out / scenario.folder)
+        folder = out / scenario.folder
+        require_writable(folder)
         if folder.resolve() in homes:
             raise InputError(f"{folder}: holds an input, so {scenario.name!r} cannot go there; choose another --out")
     for name in (COMPARISON_CSV, COMPARISON_PAGE, ORDERS_CSV, RISK_CSV):

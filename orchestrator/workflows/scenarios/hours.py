@@ -29,7 +29,7 @@ def _calendars(draft: Draft, tables: PlantTables) -> Calendars:
 
 
 def _laid_out(draft: Draft, rows: Iterable[CalendarRow]) -> list[Interval]:
-    """As the shifts of a made-up worker, so that the tables' code deals with the clocks' changes."""
+    """The intervals of weekly rows, laid out as a made-up worker's shifts so that clock changes are handled."""
     own = tuple(replace(row, calendar="hours") for row in rows)
     tables = PlantTables(Settings(datetime.min, "UTC"), calendars=own, workers=(WorkerRow("", (), "hours"),))
     return list(_calendars(draft, tables).lay_out([], draft.horizon)[1][0].shifts)
@@ -41,26 +41,31 @@ def _planned_downtime(draft: Draft, *names: str | None) -> list[Interval]:
 
 
 def calendar_hours(draft: Draft, calendar: str | None, *names: str) -> list[Interval]:
-    """Less the downtime that the tables give for the calendar and for `names`."""
+    """A calendar's open hours, less the downtime that the tables give for it and for `names`."""
     rows = [row for row in draft.tables.calendars if row.calendar == calendar] if draft.tables else []
     hours = _laid_out(draft, rows) if rows else [(0, MAX_MINUTES)]
     return without(hours, _planned_downtime(draft, calendar, *names))
 
 
 def extend_calendars(draft: Draft, changes: ScenarioChanges) -> None:
-    """The tables' calendars reach past the base's plan. A scenario that slows the plant needs more of them."""
+    """Lays the calendars out far enough for the scenario, which may take longer than the base."""
     if not draft.tables or not any(draft.calendar_of.values()):
         draft.horizon = min(FURTHEST_WEEKLY, _latest_date(changes) + int(_all_work(draft) * _slowdown(changes)))
         return
     known = [start for machine in draft.machines.values() for start, end in machine.closed[-1:] if end == MAX_MINUTES]
     known += [end for worker in draft.workers.values() for _, end in worker.shifts[-1:] if end < MAX_MINUTES]
-    reach = -(-max(known, default=0) // WEEK) * WEEK
+    reach = _whole_weeks(max(known, default=0))
     needed = MARGIN * _latest_date(changes) + max(reach - SPARE, WEEK) * _slowdown(changes) + SPARE
     calendars = _calendars(draft, draft.tables)
-    draft.horizon = min(calendars.furthest, -(-int(needed) // WEEK) * WEEK)
+    draft.horizon = min(calendars.furthest, _whole_weeks(int(needed)))
     if draft.horizon > reach:
         machines, workers = calendars.lay_out(list(draft.machines.values()), draft.horizon)
         draft.start_from(replace(draft.problem(), machines=machines, workers=workers))
+
+
+def _whole_weeks(minutes: int) -> int:
+    """The minutes, rounded up to whole weeks."""
+    return -(-minutes // WEEK) * WEEK
 
 
 def _latest_date(changes: ScenarioChanges) -> int:
@@ -70,7 +75,7 @@ def _latest_date(changes: ScenarioChanges) -> int:
 
 
 def _slowdown(changes: ScenarioChanges) -> float:
-    """At most so many times as long as the base."""
+    """A generous guess at how many times as long as the base the scenario takes."""
     slowdown = max(1, changes.scale_demand or 1) * (2 if changes.max_campaign else 1)
     for settings in (changes.scale_times, changes.scale_cleaning):
         slowdown *= max([1, *(setting.value for setting in settings)])
@@ -84,11 +89,13 @@ def _named(draft: Draft, key: str, period: Period) -> Iterator[tuple[Machine | W
     what = "machine, worker, department or calendar" if draft.tables else "machine, worker or department"
     meant = set(draft.find(key, what, period.resources, known))
     for machine in list(draft.machines.values()):
-        if meant.intersection(own := (machine.id, machine.department, draft.calendar_of.get(("machine", machine.id)))):
-            yield machine, own
+        machine_names = (machine.id, machine.department, draft.calendar_of.get(("machine", machine.id)))
+        if meant.intersection(machine_names):
+            yield machine, machine_names
     for worker in list(draft.workers.values()):
-        if meant.intersection(theirs := (worker.id, draft.calendar_of.get(("worker", worker.id)))):
-            yield worker, theirs
+        worker_names = (worker.id, draft.calendar_of.get(("worker", worker.id)))
+        if meant.intersection(worker_names):
+            yield worker, worker_names
 
 
 def _hours(resource: Machine | Worker) -> list[Interval]:
@@ -109,7 +116,7 @@ def _intervals(draft: Draft, period: Period) -> list[Interval]:
 
 
 def _all_work(draft: Draft) -> int:
-    """Far beyond the end of any plan, for a plant that has no calendars to say how far to look."""
+    """A minute far beyond the end of any plan, for a plant that has no calendars to say how far to look."""
     clean = max((machine.major_clean for machine in draft.machines.values()), default=0)
     steps = [step for job in draft.jobs.values() for step in job.operations]
     work = sum(max(step.times.values()) + step.min_wait + clean for step in steps)
@@ -117,13 +124,17 @@ def _all_work(draft: Draft) -> int:
 
 
 def take_hours(draft: Draft, key: str, period: Period) -> None:
+    """Closes machines, or takes workers off shift, for a period."""
     lost = _intervals(draft, period)
     for resource, _ in _named(draft, key, period):
         _set_hours(draft, resource, without(_hours(resource), lost))
 
 
 def add_hours(draft: Draft, periods: Iterable[Period]) -> None:
-    """A weekly shift keeps the tables' holidays and maintenance. A single one is meant as it is written."""
+    """Opens machines, or puts workers on shift, for the periods.
+
+    A weekly shift keeps the tables' holidays and maintenance. A single one is meant as it is written.
+    """
     opened: dict[str, list[Interval]] = {}
     for period in periods:
         added = _intervals(draft, period)

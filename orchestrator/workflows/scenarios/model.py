@@ -13,7 +13,14 @@ Names = tuple[str, ...]
 
 
 class Period(Record, frozen=True):
-    """Minutes of the plan or, with `days`, minutes after midnight on those days of every week."""
+    """A time for which resources are opened or closed, once or every week.
+
+    Attributes:
+        resources: Machines, workers, departments or calendars.
+        start: A minute of the plan or, with `days`, the minutes after midnight.
+        end: Likewise.
+        days: The days of the week on which it repeats; Monday is 0.
+    """
 
     resources: Names
     start: int
@@ -22,6 +29,15 @@ class Period(Record, frozen=True):
 
 
 class NewMachine(Record, frozen=True):
+    """A machine to add, as a copy of another.
+
+    Attributes:
+        id: Its name.
+        like: The machine that it copies.
+        calendar: Its calendar, if not that machine's.
+        scale_times: Its process times, as a multiple of that machine's.
+    """
+
     id: str
     like: str
     calendar: str | None = None
@@ -29,6 +45,15 @@ class NewMachine(Record, frozen=True):
 
 
 class NewWorker(Record, frozen=True):
+    """A worker to add.
+
+    Attributes:
+        id: Their name.
+        like: The worker whose machines and shifts they have.
+        machines: The machines or departments that they can run, if not that worker's.
+        calendar: Their calendar, if not that worker's.
+    """
+
     id: str
     like: str | None = None
     machines: Names | None = None
@@ -36,16 +61,33 @@ class NewWorker(Record, frozen=True):
 
 
 class NewOrder(Record, frozen=True, tag="order"):
+    """An order to add, as a copy of another or from a product's recipe.
+
+    Attributes:
+        id: Its name.
+        like: The order that it copies.
+        product: Its product, if it copies no order.
+        quantity: How much to make.
+        needs: The orders whose output it uses.
+        terms: Its `release`, `due` and `deadline` in minutes, and its `priority`, as far as they are given.
+    """
+
     id: str
     like: str | None = None
     product: str | None = None
     quantity: float | None = None
     needs: Names | None = None
-    terms: dict[str, int] = field(default_factory=dict)  # release, due, deadline, priority
+    terms: dict[str, int] = field(default_factory=dict)
 
 
 class OrderList(Record, frozen=True, tag="file"):
-    """What another file holds: rows for plant tables, or jobs for a problem file."""
+    """The orders in another file.
+
+    Attributes:
+        file: The file's name, as it is written in the scenario.
+        rows: Its rows, if the base is plant tables.
+        jobs: Its jobs, if the base is a problem file.
+    """
 
     file: str
     rows: tuple[OrderRow, ...] = ()
@@ -53,18 +95,53 @@ class OrderList(Record, frozen=True, tag="file"):
 
 
 class Redating(Record, frozen=True):
+    """New dates or a new priority for some orders.
+
+    Attributes:
+        orders: The orders.
+        terms: Their new `release`, `due` and `deadline` in minutes, and `priority`, as far as they are given.
+        by: Minutes by which their due dates and deadlines move.
+    """
+
     orders: Names
     terms: dict[str, int] = field(default_factory=dict)
-    by: int = 0  # moves the due date and the deadline
+    by: int = 0
 
 
 class MachineSetting(Record, frozen=True):
-    resource: str | None  # a machine or a department; None for all
+    """A factor or a limit for some machines.
+
+    Attributes:
+        resource: A machine or a department; None for all machines.
+        value: The factor or the limit.
+    """
+
+    resource: str | None
     value: float
 
 
 class ScenarioChanges(Record, frozen=True):
-    """The fields are the keys of the file, in the order in which they are applied."""
+    """What a scenario changes. The fields are the keys of the file, in the order in which they are applied.
+
+    Attributes:
+        replace_orders: Orders that take the place of all the base's.
+        add_orders: Orders to add.
+        scale_quantities: A factor on each order's quantity.
+        drop_orders: Orders to remove.
+        redate_orders: New dates and priorities.
+        scale_demand: A factor on the number of lots.
+        add_machines: Machines to add.
+        add_workers: Workers to add.
+        remove_shifts: Hours to take away.
+        add_shifts: Hours to add.
+        downtime: Stops of machines, and absences of workers.
+        scale_times: Factors on process times.
+        scale_cleaning: Factors on cleaning and changeover times.
+        max_campaign: New limits on the lots of a campaign.
+        remove_machines: Machines to remove.
+        remove_workers: Workers to remove.
+        objectives: The objectives to put first.
+    """
 
     replace_orders: OrderList | None = None
     add_orders: tuple[NewOrder | OrderList, ...] = ()
@@ -85,10 +162,14 @@ class ScenarioChanges(Record, frozen=True):
     objectives: Names = ()
 
     def given(self) -> dict[str, object]:
+        """The keys that are set, with their values."""
         return {key: value for key, value in structs.asdict(self).items() if value not in (None, ())}
 
     def then(self, later: "ScenarioChanges") -> "ScenarioChanges":
-        """Lists join and factors multiply. A later list of objectives or of all orders takes the earlier's place."""
+        """These changes followed by later ones.
+
+        Lists join and factors multiply. A later list of objectives or of all orders takes the earlier's place.
+        """
         both = self.given()
         for key, value in later.given().items():
             earlier = both.get(key)
@@ -106,24 +187,56 @@ class ScenarioChanges(Record, frozen=True):
 
 
 class Scenario(Record, frozen=True):
+    """One what-if.
+
+    Attributes:
+        name: Its name.
+        folder: The folder of its plan, inside the run's.
+        changes: What it changes in the base.
+    """
+
     name: str
     folder: str
     changes: ScenarioChanges = ScenarioChanges()
 
 
 class Breakdown(Record, frozen=True):
+    """Random stops of machines, for the risk samples.
+
+    Attributes:
+        resources: The machines.
+        every: The mean minutes between stops, on each machine.
+        lasts: The minutes that a stop takes.
+    """
+
     resources: Names
-    every: int  # mean minutes, on each machine
+    every: int
     lasts: int
 
 
 class Risk(Record, frozen=True):
+    """How to sample the base's plan for each order's chance of being on time.
+
+    Attributes:
+        samples: How many samples to draw.
+        time_spread: The standard deviation of a process time, as a share of it.
+        breakdowns: The random stops of machines.
+    """
+
     samples: int
-    time_spread: float  # the standard deviation of a process time, as a share of it
+    time_spread: float
     breakdowns: tuple[Breakdown, ...] = ()
 
 
 class ScenarioSet(Stored, frozen=True, tag="pharmsched-night/1"):
+    """A base plant and the scenarios to plan on it.
+
+    Attributes:
+        base: The unchanged problem, with its tables if it has any.
+        scenarios: The scenarios. The first is the base itself.
+        risk: The risk samples to draw, if any.
+    """
+
     base: StoredPlant
-    scenarios: tuple[Scenario, ...]  # the base is the first
+    scenarios: tuple[Scenario, ...]
     risk: Risk | None = None

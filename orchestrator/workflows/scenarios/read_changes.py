@@ -36,10 +36,14 @@ _PERIOD = ("resource", "from", "to")
 
 
 class ChangeReader:
-    """`base` is None if it could not be read. The file's own mistakes are still found."""
+    """Turns a scenario's TOML table into ScenarioChanges, and reads the order files that it names.
+
+    `base` is None if it could not be read. The file's own mistakes are still found.
+    """
 
     def __init__(self, base: StoredPlant | None, folder: Path) -> None:
-        self.base, self.folder = base, folder
+        self.base = base
+        self.folder = folder
         self.files: list[Path] = []
         self.warnings: list[str] = []
         self._lists: dict[str, OrderList] = {}
@@ -48,6 +52,7 @@ class ChangeReader:
         self.times = TimeReader(clock_of(base.problem) if base else any_clock, date_order)
 
     def changes(self, table: dict[str, Any], place: Place) -> ScenarioChanges:
+        """The changes in a table. A value with a mistake is reported to `place` and left out."""
         read = {key: self._value(key, table[key], place.at(key)) for key in KEYS if key in table}
         return ScenarioChanges(**{key: value for key, value in read.items() if value is not None})
 
@@ -85,7 +90,9 @@ class ChangeReader:
                     entry.place.at("days").mistake("the base has no start date, so it has no weekdays; give minutes")
                     continue
             else:
-                days, start, end = (), entry.get("from", self.times.start), entry.get("to", self.times.end)
+                days = ()
+                start = entry.get("from", self.times.start)
+                end = entry.get("to", self.times.end)
             if resources is None or days is None or start is None or end is None:
                 continue
             if not weekly and end <= start:
@@ -102,7 +109,9 @@ class ChangeReader:
 
     def _redatings(self, value: Any, place: Place) -> Iterator[Redating]:
         for entry in entries(value, place, ("order", *_TERMS, "by"), ["order"]):
-            orders, terms, by = entry.get("order", names), self._terms(entry), entry.get("by", values.signed_minutes)
+            orders = entry.get("order", names)
+            terms = self._terms(entry)
+            by = entry.get("by", values.signed_minutes)
             if entry.table.keys() == {"order"}:
                 entry.place.mistake(f"give what changes: {', '.join(_TERMS)} or by")
             elif by is not None and terms.keys() & {"due", "deadline"}:
@@ -116,7 +125,8 @@ class ChangeReader:
         others = [item for item in listed(value) if not isinstance(item, str)]
         for entry in entries(others, place, ("order", "like", "product", "quantity", "needs", *_TERMS), ["order"]):
             order, like, product = (entry.get(key, name) for key in ("order", "like", "product"))
-            quantity, needs = entry.get("quantity", values.cell(kinds.AMOUNT, "a number")), entry.get("needs", names)
+            quantity = entry.get("quantity", values.cell(kinds.AMOUNT, "a number"))
+            needs = entry.get("needs", names)
             terms = self._terms(entry)
             if len(entry.table.keys() & {"like", "product"}) != 1:
                 entry.place.mistake("give either its 'product', or the order that it is 'like'")
@@ -152,6 +162,7 @@ class ChangeReader:
 
 
 def path_in(folder: Path, written: str) -> Path:
+    """A path that a scenario file names, relative to that file's folder."""
     if "\0" in written:
         raise InputError(f"{written!r} is not a path")
     return folder / written
@@ -177,8 +188,10 @@ def _new_workers(value: Any, place: Place) -> Iterator[NewWorker]:
 
 def _settings(value: Any, place: Place, parse: Callable[[Any], float]) -> Iterator[MachineSetting]:
     """One value for the plant, or a table of them by machine or department."""
-    for resource, own in value.items() if isinstance(value, dict) else [(None, value)]:
-        if (amount := (place.at(resource) if resource else place).read(own, parse)) is not None:
+    by_resource = value if isinstance(value, dict) else {None: value}
+    for resource, written in by_resource.items():
+        where = place.at(resource) if resource else place
+        if (amount := where.read(written, parse)) is not None:
             yield MachineSetting(resource, amount)
 
 

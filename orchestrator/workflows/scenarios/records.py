@@ -13,19 +13,21 @@ from solvers.analysis.kpis import Summary
 from solvers.model.schedule import Kpis, Schedule
 from solvers.model.tasks import Score
 
-SCENARIO_SET = "night"
-THE_BASE = 0  # plans go by their place in Night.scenarios
+SCENARIO_SET = "night"  # the name of its record in the run folder
+THE_BASE = 0  # plans go by their place in ScenarioSet.scenarios
 OUT_OF_DATE = -1
 
 
 class RoundState(Stored, frozen=True, tag="pharmsched-night-stage/1"):
+    """Which round the run is in, and the time that it has spent."""
+
     round: int = 0
     rounds: int = 0  # of search; settled when the workers are first counted
     spent: float = 0.0  # seconds, up to the start of the latest wave
 
 
 class ScenarioState(Stored, frozen=True, tag="pharmsched-night-standing/1"):
-    """A plan between its turns."""
+    """The state of one scenario's search between its turns."""
 
     next_round: int = 0
     revision: int = 0  # goes up when its files need writing again
@@ -41,12 +43,12 @@ class ScenarioState(Stored, frozen=True, tag="pharmsched-night-standing/1"):
     failure: str = ""
 
     def steps_before(self, round: int) -> Steps:
-        """The same whether or not its turn in that round is over, so that the order of turns plays no part."""
+        """Its sequence at the start of a round, so that the order of that round's turns plays no part."""
         return self.steps if self.next_round <= round else self.earlier_steps
 
 
 class ScenarioOutcome(Stored, frozen=True, tag="pharmsched-night-outcome/1"):
-    """What is written in a plan's folder."""
+    """The figures of the plan that is written in a scenario's folder."""
 
     revision: int
     kpis: Kpis | None = None  # None if there is no plan
@@ -60,7 +62,16 @@ class ScenarioOutcome(Stored, frozen=True, tag="pharmsched-night-outcome/1"):
 
 
 class Chances(Stored, frozen=True, tag="pharmsched-night-chances/1"):
-    """Each tuple has an entry for each job of the base."""
+    """The result of the risk samples. Each tuple has an entry for each job of the base.
+
+    Attributes:
+        samples: How many samples were drawn.
+        all_on_time: In how many of them every job is on time.
+        on_time: In how many of them the job is on time.
+        planned: The minute at which it ends in the plan.
+        median: The minute by which it has ended in half of the samples.
+        nine_in_ten: The minute by which it has ended in nine samples of ten.
+    """
 
     samples: int
     all_on_time: int
@@ -70,28 +81,37 @@ class Chances(Stored, frozen=True, tag="pharmsched-night-chances/1"):
     nine_in_ten: tuple[int, ...]
 
 
+# These names are in the run folders of earlier releases, so they must not follow the classes.
 _FILE_NAMES = {RoundState: "stage", ScenarioState: "standing", ScenarioOutcome: "outcome", Chances: "chances"}
 
 
 class ScenarioRecords:
+    """Reads and writes the records of a run of scenarios."""
+
     def __init__(self, run: RunFolder) -> None:
-        self.run, self.scenario_set = run, run.require(SCENARIO_SET, ScenarioSet)
+        self.run = run
+        self.scenario_set = run.require(SCENARIO_SET, ScenarioSet)
         self.plans = range(len(self.scenario_set.scenarios))
         self._saving = threading.Lock()  # drafts in one folder share their names
 
     def stage(self) -> RoundState:
+        """The saved round, or the first."""
         return self.run.load("stage", RoundState) or RoundState()
 
     def state(self, plan: int) -> ScenarioState:
+        """The saved state of a plan's search, or that of one that has not begun."""
         return self.run.load(f"standing-{plan}", ScenarioState) or ScenarioState()
 
     def outcome(self, plan: int) -> ScenarioOutcome | None:
+        """The figures of a plan; None if it has not been written yet."""
         return self.run.load(f"outcome-{plan}", ScenarioOutcome)
 
     def chances(self) -> Chances | None:
+        """The result of the risk samples; None if they have not been drawn."""
         return self.run.load("chances", Chances)
 
     def save(self, record: RoundState | ScenarioState | ScenarioOutcome | Chances, plan: int | None = None) -> None:
+        """Saves a record of the whole run, or of one plan. Any thread may call it."""
         kind = _FILE_NAMES[type(record)]
         with self._saving:
             self.run.save(kind if plan is None else f"{kind}-{plan}", record)

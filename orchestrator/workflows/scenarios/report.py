@@ -1,4 +1,4 @@
-"""comparison.html: the scenarios of a night, for a decision in the morning."""
+"""comparison.html: the scenarios of a run, ranked against the base."""
 
 import math
 from urllib.parse import quote
@@ -8,35 +8,45 @@ from orchestrator.reports.html.figures import LABELS, Figure, compared
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.wording import duration
 from orchestrator.workflows.scenarios.comparison import Comparison, ComparisonRow
+from solvers.analysis.kpis import Figures, Summary
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.objectives import ranked_objectives
 
 MOST_ORDERS = 12  # of each list in a scenario; changed_orders.csv has them all
-SAFE, UNLIKELY = 0.9, 0.5  # chances of being on time
+SAFE = 0.9  # as a chance of being on time
+UNLIKELY = 0.5  # as a chance of being on time
 _LABELS = {"postponed": "Postponed orders", "overrun": "Deadline and hold overrun", **LABELS}
 
 
 def gap_text(key: str, gap: int) -> str:
-    return ("+" if gap > 0 else "\u2212") + (
-        f"{abs(gap):,}" if key in ("late_jobs", "postponed") else duration(abs(gap))
-    )
+    """A KPI's difference from the base's, with its sign, as a count or a duration."""
+    sign = "+" if gap > 0 else "\u2212"
+    amount = f"{abs(gap):,}" if key in ("late_jobs", "postponed") else duration(abs(gap))
+    return sign + amount
 
 
 def reason(row: ComparisonRow) -> str:
-    """What decides its verdict."""
+    """The difference that decides a scenario's verdict, in words."""
     return f"{_LABELS[row.decided_by[0]].lower()} {gap_text(*row.decided_by)}" if row.decided_by else ""
 
 
+def _figures_in(summary: Summary | None, department: str | None) -> Figures | None:
+    if summary is None:
+        return None
+    return summary.plant if department is None else summary.departments.get(department)
+
+
 def render_comparison(comparison: Comparison) -> bytes:
-    base, problem, chances = comparison.base, comparison.scenario_set.base.problem, comparison.chances
+    """The bytes of comparison.html."""
+    base = comparison.base
+    problem = comparison.scenario_set.base.problem
+    chances = comparison.chances
     overruns = any(row.kpis and row.kpis.overrun for row in comparison.rows)
 
     def figures(row: ComparisonRow, department: str | None = None) -> list[Figure]:
-        """Against the base's; empty if there is no plan, or no such department in it."""
-        own, reference = (
-            None if one is None else one.plant if department is None else one.departments.get(department)
-            for one in (row.summary, None if row is base else base.summary)
-        )
+        """A row's figures against the base's; empty if there is no plan, or no such department in it."""
+        own = _figures_in(row.summary, department)
+        reference = None if row is base else _figures_in(base.summary, department)
         return compared(own, reference) if own else []
 
     def ranked_figures(row: ComparisonRow) -> list[Figure]:
@@ -45,7 +55,9 @@ def render_comparison(comparison: Comparison) -> bytes:
         reference = None if row is base else base.kpis
         return [Figure(key, getattr(row.kpis, key), getattr(reference, key, None)) for key in keys]
 
-    keys = ["overrun"] * overruns + list(ranked_objectives(problem))
+    keys = list(ranked_objectives(problem))
+    if overruns:
+        keys.insert(0, "overrun")
     others = [row for row in comparison.rows if row is not base]
     return render_page(
         "comparison.html",

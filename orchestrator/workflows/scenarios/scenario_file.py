@@ -35,7 +35,8 @@ SCENARIOS_FORMAT = "pharmsched-scenarios/1"
 RUN_FILES = (*OWN_NAMES, "metrics.prom")
 MOST_SCENARIOS = 2_000
 MOST_SAMPLES = 10_000
-DEFAULT_SAMPLES, DEFAULT_SPREAD = 200, 0.1
+DEFAULT_SAMPLES = 200
+DEFAULT_SPREAD = 0.1
 _BY_RESOURCE = ("scale_times", "scale_cleaning", "max_campaign")
 
 Axis = list[tuple[str, ScenarioChanges]]  # each choice with its label
@@ -43,13 +44,21 @@ Axis = list[tuple[str, ScenarioChanges]]  # each choice with its label
 
 @dataclass(frozen=True)
 class ScenarioFile:
+    """A scenario file, read and checked.
+
+    Attributes:
+        scenario_set: The base and its scenarios.
+        files: All the files that were read.
+        warnings: What is allowed, but may not be meant.
+    """
+
     scenario_set: ScenarioSet
-    files: tuple[Path, ...]  # all that were read
+    files: tuple[Path, ...]
     warnings: tuple[str, ...]
 
 
 def read_scenario_file(path: Path, options: Options | None = None) -> ScenarioFile:
-    """Raises InputError with all the mistakes, each led by its scenario and key."""
+    """Reads a scenario file. Raises InputError with all its mistakes, each led by its scenario and key."""
     with mistakes_in(path):
         root = read_toml(path)
         refuse_other_format(root, SCENARIOS_FORMAT)
@@ -58,7 +67,9 @@ def read_scenario_file(path: Path, options: Options | None = None) -> ScenarioFi
 
 class _ScenarioFileReader:
     def __init__(self, path: Path, root: dict[str, Any], options: Options) -> None:
-        self.place, self.files, self.warnings = Place(ErrorCollector()), [path], list[str]()
+        self.place = Place(ErrorCollector())
+        self.files = [path]
+        self.warnings = list[str]()
         self.root = Entry(root, self.place, ("base", "orders", "scenario", "grid", "risk", "format"), ["base"])
         self.base = self._base(path.parent, options)
         self.reader = ChangeReader(self.base, path.parent)
@@ -80,12 +91,14 @@ class _ScenarioFileReader:
         return ScenarioFile(scenario_set, files, (*self.warnings, *self.reader.warnings))
 
     def _base(self, folder: Path, options: Options) -> StoredPlant | None:
-        base, orders = self.root.get("base", values.name), self.root.get("orders", values.name)
+        base = self.root.get("base", values.name)
+        orders = self.root.get("orders", values.name)
         if base is None:
             return None
         try:
             source = load_source(path_in(folder, base), path_in(folder, orders) if orders else None)
-            require_schedulable(problem := supplied(options.applied_to(source.problem)))
+            problem = supplied(options.applied_to(source.problem))
+            require_schedulable(problem)
         except InputError as error:
             for mistake in error.mistakes:
                 self.place.at("base").mistake(mistake)
@@ -113,7 +126,8 @@ class _ScenarioFileReader:
             self.warnings += [f"scenario {name!r}: {one}" for one in check_scenario(self.base, changes, place)]
 
     def _grid(self, entry: Entry, named: dict[str, ScenarioChanges]) -> None:
-        name, place = entry.get("name", _title), entry.place
+        name = entry.get("name", _title)
+        place = entry.place
         axes = [self._axis(key, value, place) for key, value in entry.table.items() if key in KEYS]
         if "scenarios" in entry.table:
             axes.insert(0, [])
@@ -134,16 +148,18 @@ class _ScenarioFileReader:
                 self._add(name and "+".join([name, *labels]), changes, place)
 
     def _refuse_resources_as_labels(self, entry: Entry, axes: list[Axis]) -> None:
-        """What sets one department in a scenario would, in a grid, set the whole plant."""
+        """Reports a grid label that names a resource: what sets one department in a scenario sets all in a grid."""
         machines = self.base.problem.machines if self.base else ()
         added = (new.id for axis in axes for _, changes in axis for new in changes.add_machines)
         known = Names("resource", [*added, *(name for one in machines for name in (one.id, one.department))])
         for key in _BY_RESOURCE:
             choices = entry.table.get(key)
-            for label, value in choices.items() if isinstance(choices, dict) else ():
-                if not isinstance(value, dict | list) and any(
-                    known.find(tidy(one)) for one in (label, *label.split("|"))
-                ):
+            if not isinstance(choices, dict):
+                continue
+            for label, value in choices.items():
+                if isinstance(value, dict | list):
+                    continue
+                if any(known.find(tidy(one)) for one in (label, *label.split("|"))):
                     name = label if re.fullmatch(r"[\w-]+", label, re.ASCII) else repr(label)
                     entry.place.at(key).mistake(
                         f"{shortened(label)!r} is a machine or department, but in a grid it would be a label for "
@@ -151,21 +167,23 @@ class _ScenarioFileReader:
                     )
 
     def _axis(self, key: str, choices: Any, place: Place) -> Axis:
-        """A list of values, or a table that gives each a label."""
-        word = key.removeprefix("scale_")
-        labelled = (
-            choices.items()
-            if isinstance(choices, dict)
-            else [(f"{word}={_label(value, number)}", value) for number, value in enumerate(listed(choices), 1)]
-        )
+        """One axis of a grid, from a list of values or from a table that gives each a label."""
+        if isinstance(choices, dict):
+            labelled = list(choices.items())
+        else:
+            word = key.removeprefix("scale_")
+            labelled = [(f"{word}={_label(value, number)}", value) for number, value in enumerate(listed(choices), 1)]
         return [(label, self.reader.changes({key: value}, place)) for label, value in labelled]
 
     def _risk(self) -> Risk | None:
-        place, keys, risk = self.place.at("risk"), ("samples", "time_spread", "breakdowns"), None
+        place = self.place.at("risk")
+        keys = ("samples", "time_spread", "breakdowns")
+        risk = None
         for entry in entries(self.root.table.get("risk", []), place, keys):
             if risk:
                 place.mistake("there can be only one; write [risk] once")
-            samples, spread = entry.get("samples", values.whole(1, MOST_SAMPLES)), entry.get(keys[1], values.share)
+            samples = entry.get("samples", values.whole(1, MOST_SAMPLES))
+            spread = entry.get("time_spread", values.share)
             if spread and spread > 1:
                 place.at("time_spread").mistake(f"{spread:g} is more than 1; for a tenth of each time write 0.1")
             breakdowns = tuple(self._breakdowns(entry.table.get("breakdowns", []), place.at("breakdowns")))
@@ -175,9 +193,12 @@ class _ScenarioFileReader:
     def _breakdowns(self, value: Any, place: Place) -> Iterator[Breakdown]:
         keys = ("resource", "every", "lasts")
         for entry in entries(value, place, keys, keys):
-            written, every = entry.get("resource", values.names), entry.get("every", values.minutes)
+            written = entry.get("resource", values.names)
+            every = entry.get("every", values.minutes)
             lasts = entry.get("lasts", values.minutes)
-            machines = Draft(self.base.problem, None, entry.place).machines_named(keys[0], written) if self.base else []
+            machines = (
+                Draft(self.base.problem, None, entry.place).machines_named("resource", written) if self.base else []
+            )
             if every is not None and every < 60:
                 entry.place.at("every").mistake(f'{every} minutes is less than an hour; write days like "10 d"')
             elif every and lasts:
@@ -191,4 +212,6 @@ def _title(value: Any) -> str:
 def _label(value: Any, number: int) -> str:
     """The value itself if it is a word, a number or a list of them; else its place in the list."""
     items = listed(value)
-    return str(number) if any(isinstance(item, list | dict) for item in items) else ",".join(map(str, items)) or "none"
+    if any(isinstance(item, list | dict) for item in items):
+        return str(number)
+    return ",".join(map(str, items)) or "none"

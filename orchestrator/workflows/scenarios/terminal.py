@@ -15,7 +15,7 @@ MOST_RANKED = 15
 
 
 def checked_text(scenario_set: ScenarioSet) -> str:
-    """Enough to see that each scenario was read as it was meant."""
+    """A list of the scenarios in words, to show that each was read as it was meant."""
     clock = clock_of(scenario_set.base.problem)
     lines = [f"  {one.name}: {describe(one.changes, clock) or 'the plant as it is'}" for one in scenario_set.scenarios]
     if risk := scenario_set.risk:
@@ -27,6 +27,7 @@ def checked_text(scenario_set: ScenarioSet) -> str:
 
 
 def ranking_text(comparison: Comparison) -> str:
+    """A table of the best scenarios and the base."""
     keys = ranked_objectives(comparison.scenario_set.base.problem)
     shown = [row for place, row in enumerate(comparison.rows) if place < MOST_RANKED or row is comparison.base]
     lines = [["rank", "scenario", "minutes", *(COLUMNS[key] for key in keys)]]
@@ -39,6 +40,7 @@ def ranking_text(comparison: Comparison) -> str:
 
 
 def troubles(comparison: Comparison) -> Iterator[str]:
+    """A line for each failure, postponement and missed limit."""
     yield from (f"Scenario {row.scenario.name!r} failed: {row.failure}" for row in comparison.rows if row.failure)
     for row in comparison.rows:
         if row.postponed and (row is comparison.base or set(row.postponed) != set(comparison.base.postponed)):

@@ -16,7 +16,8 @@ from solvers.suggest import Suggester
 
 Value = TypeVar("Value")
 
-LEAST_FACTOR, MOST_FACTOR = 0.01, 100
+LEAST_FACTOR = 0.01
+MOST_FACTOR = 100
 
 
 @dataclass(frozen=True)
@@ -28,14 +29,17 @@ class Place:
     _said: set[tuple[str, str]] = field(default_factory=set)
 
     def at(self, key: str) -> "Place":
+        """The place of a key inside this one."""
         return Place(self.mistakes, f"{self.text}, {key}" if self.text else key, self._said)
 
     def mistake(self, cause: str) -> None:
+        """Reports a mistake at this place."""
         if (self.text, cause) not in self._said:
             self._said.add((self.text, cause))
             self.mistakes.add(self.text, cause)
 
     def read(self, value: Any, parse: Callable[[Any], Value]) -> Value | None:
+        """A parsed value; None, with the mistake reported, if it cannot be parsed."""
         try:
             return parse(value)
         except CellError as error:
@@ -47,11 +51,14 @@ class Entry:
     """One TOML table. A key that is wrong reads as None, like one that is left out."""
 
     def __init__(self, table: dict[str, Any], place: Place, keys: Iterable[str], required: Iterable[str] = ()) -> None:
-        self.table, self.place = table, place
-        known, meant = list(keys), set()
+        self.table = table
+        self.place = place
+        known = list(keys)
+        meant = set()
         for key in table:
             if key not in known:
-                meant.add(near := Suggester(known).nearest(key))
+                near = Suggester(known).nearest(key)
+                meant.add(near)
                 hint = f"did you mean {near!r}?" if near else f"the keys are {', '.join(known)}"
                 place.mistake(f"unknown key {shortened(key)!r}; {hint}")
         for key in required:
@@ -59,15 +66,17 @@ class Entry:
                 place.mistake(f"the key {key!r} is missing")
 
     def get(self, key: str, parse: Callable[[Any], Value]) -> Value | None:
+        """The parsed value of a key; None if it is missing or wrong."""
         return self.place.at(key).read(self.table[key], parse) if key in self.table else None
 
 
 def listed(value: Any) -> list[Any]:
-    """One item needs no brackets."""
+    """A value as a list, since one item needs no brackets."""
     return value if isinstance(value, list) else [value]
 
 
 def entries(value: Any, place: Place, keys: Iterable[str], required: Iterable[str] = ()) -> Iterator[Entry]:
+    """The tables in a value, each checked for its keys."""
     items = listed(value)
     for number, item in enumerate(items, 1):
         own = place.at(f"entry {number}") if len(items) > 1 else place
@@ -79,6 +88,7 @@ def entries(value: Any, place: Place, keys: Iterable[str], required: Iterable[st
 
 
 def shown(value: Any) -> str:
+    """A value as a message quotes it."""
     if isinstance(value, list | dict):
         return "a list" if isinstance(value, list) else "a table"
     return shortened(repr(value) if isinstance(value, str) else str(value).lower())
@@ -97,25 +107,29 @@ def _cell(value: Any, expected: str) -> Cell:
 
 
 def cell(kind: kinds.Kind, expected: str) -> Callable[[Any], Any]:
+    """A parser that reads a value as the tables read a cell of this kind."""
     return lambda value: kind.parse(_cell(value, expected), Notation(decimal="."))
 
 
 def whole(least: int, most: int) -> Callable[[Any], int]:
+    """A parser of whole numbers within these limits."""
     return cell(kinds.whole(least, most), "a whole number")
 
 
 def name(value: Any) -> str:
+    """Parses a name, which may be a whole number."""
     if type(value) is int or (isinstance(value, str) and value.strip()):
         return str(value)
     raise CellError(f"expected a name in quotes, found {shown(value)}")
 
 
 def names(value: Any) -> tuple[str, ...]:
+    """Parses one name or a list of them, and drops repeats."""
     return tuple(dict.fromkeys(map(name, listed(value))))
 
 
 def share(value: Any) -> float:
-    """1.1, or "110%"."""
+    """Parses a number such as 1.1, or a percentage such as "110%"."""
     found = _cell(value, "a number, such as 1.1")
     percent = isinstance(found, str) and found.endswith("%")
     if isinstance(found, str) and found.startswith("+"):
@@ -125,22 +139,27 @@ def share(value: Any) -> float:
 
 
 def factor(value: Any) -> float:
+    """Parses a share, within the limits of a factor."""
     if not LEAST_FACTOR <= (amount := share(value)) <= MOST_FACTOR:
         raise CellError(f"{shown(value)} is not a factor from {LEAST_FACTOR} to {MOST_FACTOR}; 1.1 is a tenth more")
     return amount
 
 
 def minutes(value: Any) -> int:
+    """Parses a number of minutes, or a duration with its unit."""
     amount: int = cell(kinds.LEAST_MINUTES, 'minutes, or a duration such as "4 h"')(value)
     return amount
 
 
 def signed_minutes(value: Any) -> int:
+    """Parses minutes or a duration that may have a sign."""
     found = _cell(value, 'minutes, or a duration such as "-2 d"')
     if isinstance(found, float):
         return int(math.copysign(minutes(abs(found)), found))
     text = str(found)
-    return minutes(text[1:]) * (-1 if text[0] == "-" else 1) if text[0] in "+-" else minutes(text)
+    if text.startswith("-"):
+        return -minutes(text[1:])
+    return minutes(text.removeprefix("+"))
 
 
 @dataclass(frozen=True)
@@ -151,10 +170,11 @@ class TimeReader:
     date_order: str | None = None
 
     def start(self, value: Any) -> int:
+        """The minute at which something begins. A date alone is the start of that day."""
         return self._minute(value, kinds.START)
 
     def end(self, value: Any) -> int:
-        """A date alone is the end of that day."""
+        """The minute at which something ends. A date alone is the end of that day."""
         return self._minute(value, kinds.END)
 
     def _minute(self, value: Any, kind: kinds.Kind) -> int:

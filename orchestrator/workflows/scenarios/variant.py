@@ -19,7 +19,7 @@ MOST_CONSEQUENCES = 3  # one change can shut out every operation
 
 
 def problem_of(base: StoredPlant, scenario: Scenario) -> Problem:
-    """Of a scenario that has passed `check_scenario`."""
+    """The problem of a scenario that has passed `check_scenario`."""
     if scenario.name == BASE:
         return base.problem
     place = Place(ErrorCollector())
@@ -29,20 +29,26 @@ def problem_of(base: StoredPlant, scenario: Scenario) -> Problem:
 
 
 def check_scenario(base: StoredPlant, changes: ScenarioChanges, place: Place) -> list[str]:
-    """Reports mistakes to `place`, and returns the warnings."""
+    """Applies the changes and validates the result. Reports mistakes to `place`, and returns the warnings."""
     own = ErrorCollector()
     draft = _changed(base, changes, Place(own))
     try:
         own.raise_if_any()
-        validate(problem := draft.problem())
+        problem = draft.problem()
+        validate(problem)
         require_schedulable(supplied(problem))
     except InputError as error:
-        shown = error.mistakes if own.count else error.mistakes[:MOST_CONSEQUENCES]
-        for mistake in shown:
-            key, _, cause = mistake.partition(": ") if own.count else (" and ".join(changes.given()), "", mistake)
-            place.at(key).mistake(cause or key)
+        if own.count:  # each of these begins with the key that it is about
+            for mistake in error.mistakes:
+                key, _, cause = mistake.partition(": ")
+                place.at(key).mistake(cause or key)
+        else:
+            for mistake in error.mistakes[:MOST_CONSEQUENCES]:
+                place.at(" and ".join(changes.given())).mistake(mistake)
         return []
-    return draft.warnings + ["it changes nothing"] * (problem == draft.origin == _unchanged(base, draft))
+    if problem == draft.origin == _unchanged(base, draft):
+        return [*draft.warnings, "it changes nothing"]
+    return draft.warnings
 
 
 def _unchanged(base: StoredPlant, draft: Draft) -> Problem:
@@ -51,7 +57,7 @@ def _unchanged(base: StoredPlant, draft: Draft) -> Problem:
 
 
 def _whole(problem: Problem) -> Problem:
-    """With the orders that lacked materials, as a scenario may leave enough for them."""
+    """The problem with the orders that lacked materials, as a scenario may leave enough for them."""
     return take_in(problem, {entry.job.id for entry in problem.postponed if entry.until is None})
 
 

@@ -32,11 +32,14 @@ _MILD = {"add_machines", "add_workers", "add_shifts", "max_campaign", "redate_or
 
 
 def failure_text(error: Exception) -> str:
+    """An error as the comparison shows it."""
     return str(error) if isinstance(error, PharmschedError) else f"{type(error).__name__}: {error}"
 
 
 @dataclass
 class ScenarioSearch:
+    """One plan's search in one round, with the plan's state before it."""
+
     plan: int
     round: int
     planner: Planner
@@ -45,28 +48,36 @@ class ScenarioSearch:
 
     @property
     def name(self) -> str:
+        """The name of its checkpoint in the run folder."""
         return f"plan-{self.plan}-round-{self.round}"
 
     @property
     def proven(self) -> bool:
+        """Whether more search is of no use: the plan is at its lower bound, or the strategy does not search."""
         return not self.planner.needs_workers or self.planner.best.score == self.planner.bound
 
 
 class WarmStarts:
-    """Each method takes a while, and runs outside the event loop."""
+    """Starts each search from the best known sequence, and passes sequences between the plans.
+
+    Each method takes a while, and runs outside the event loop.
+    """
 
     def __init__(self, records: ScenarioRecords) -> None:
-        self._records, self._scenario_set = records, records.scenario_set
+        self._records = records
+        self._scenario_set = records.scenario_set
         self._traits = [_traits(scenario.changes) for scenario in self._scenario_set.scenarios]
         self._base_schedule: Schedule | None = None
 
     def begin(self, plan: int, round: int) -> ScenarioSearch:
-        before, progress = self._records.state(plan), Progress()
+        """Prepares a plan's search from its own sequence, the base's, or that of a similar scenario."""
+        before = self._records.state(plan)
+        progress = Progress()
         # All plans of a round draw the same random numbers.
         seed = self._records.run.options.seed
-        options = dataclasses.replace(
-            self._records.run.options, seed=Random(f"{seed} {round}").getrandbits(62) if round else seed
-        )
+        if round:
+            seed = Random(f"{seed} {round}").getrandbits(62)
+        options = dataclasses.replace(self._records.run.options, seed=seed)
         planner = Planner(self._problem(plan), options, progress)
         history = before.history or tuple(progress.history)
         for steps in self._offers(plan, round, before):
@@ -76,18 +87,22 @@ class WarmStarts:
         progress.evaluations = before.evaluations
         progress.count_on_from(before.seconds)
         if planner.needs_workers:
-            _ = planner.bound
+            _ = planner.bound  # computed now, and not later in the event loop
         return ScenarioSearch(plan, round, planner, before)
 
     def end(self, turn: ScenarioSearch) -> ScenarioState:
-        planner, before, progress = turn.planner, turn.before, turn.planner.progress
+        """The plan's state after its search."""
+        planner = turn.planner
+        before = turn.before
+        progress = turn.planner.progress
         history = tuple(progress.history)
         planner.offer(planner.sequence)  # as whoever writes the plan will time it
         steps = steps_of(planner.sequence)
+        changed = steps != before.steps or progress.evaluations != before.evaluations
         state = replace(
             before,
             next_round=turn.round + 1,
-            revision=before.revision + (steps != before.steps or progress.evaluations != before.evaluations),
+            revision=before.revision + 1 if changed else before.revision,
             steps=steps,
             earlier_steps=before.steps,
             score=planner.best.score,
@@ -100,34 +115,47 @@ class WarmStarts:
         return replace(state, revision=state.revision + 1) if turn.failure else state
 
     def close(self, plan: int, round: int) -> ScenarioState:
-        """A turn with no search. Where two sequences tie the base's is taken, so that only real differences show."""
+        """The plan's state after a closing round, in which it only tries other plans' sequences.
+
+        Where two sequences tie the base's is taken, so that only real differences show.
+        """
         before = self._records.state(plan)
         if not before.steps:  # time ran out before its first turn
             before = replace(self.end(self.begin(plan, round)), earlier_steps=())
-        evaluator = Evaluator(remaining_work(problem := self._problem(plan)))
+        problem = self._problem(plan)
+        evaluator = Evaluator(remaining_work(problem))
         found = (follow(evaluator, sequence_from(steps)) for steps in reversed(self._offers(plan, round, before)))
         best = min(found, key=lambda one: one.score, default=None)
         after = _adopted(before, evaluator, best) if best else before
         borrowed = self._borrowed(plan, problem, evaluator, best) if best else None
-        revision = after.revision + (borrowed != before.borrowed)
+        revision = after.revision if borrowed == before.borrowed else after.revision + 1
         earlier = before.steps_before(round)
         return replace(after, next_round=round + 1, revision=revision, earlier_steps=earlier, borrowed=borrowed)
 
     def gather(self, round: int) -> ScenarioState:
-        """The base takes the best of all sequences, or a scenario that only takes capacity away could beat it."""
-        base, evaluator = self._records.state(THE_BASE), Evaluator(remaining_work(self._scenario_set.base.problem))
-        for plan in self._records.plans[1:] if base.steps else ():
-            steps = self._records.state(plan).steps
-            if steps and steps != base.steps and (found := follow(evaluator, sequence_from(steps))).score < base.score:
-                base = replace(_adopted(base, evaluator, found), gained_in=round)
+        """The base's state once it has tried every scenario's sequence.
+
+        Without this, a scenario that only takes capacity away could beat the base by luck.
+        """
         self._base_schedule = None
+        base = self._records.state(THE_BASE)
+        evaluator = Evaluator(remaining_work(self._scenario_set.base.problem))
+        if not base.steps:
+            return base
+        for plan in self._records.plans[1:]:
+            steps = self._records.state(plan).steps
+            if not steps or steps == base.steps:
+                continue
+            found = follow(evaluator, sequence_from(steps))
+            if found.score < base.score:
+                base = replace(_adopted(base, evaluator, found), gained_in=round)
         return base
 
     def _problem(self, plan: int) -> Problem:
         return problem_of(self._scenario_set.base, self._scenario_set.scenarios[plan])
 
     def _offers(self, plan: int, round: int, own: ScenarioState) -> list[Steps]:
-        """The later ones win ties, so a neighbour's sequence must be better to be taken."""
+        """The sequences to start from. Later ones win ties, so a neighbour's must be better to be taken."""
         offers = [own.steps]
         if plan != THE_BASE:
             others = *self._neighbours(plan), THE_BASE
@@ -137,46 +165,55 @@ class WarmStarts:
 
     def _neighbours(self, plan: int) -> list[int]:
         """The scenarios whose changes are most like this one's."""
-        others, own = (other for other in self._records.plans[1:] if other != plan), self._traits[plan]
+        others = (other for other in self._records.plans[1:] if other != plan)
+        own = self._traits[plan]
         return heapq.nsmallest(
             NEIGHBOURS, others, key=lambda other: (len(own ^ self._traits[other]), abs(other - plan))
         )
 
     def _borrowed(self, plan: int, problem: Problem, evaluator: Evaluator, own: Scored) -> Schedule | None:
-        """Crews are booked greedily, so one more worker can make the same sequence end later."""
+        """The base's schedule, if it is valid for this scenario and beats the scenario's own.
+
+        Crews are booked greedily, so one more worker can make the same sequence end later.
+        """
         if plan == THE_BASE or not self._scenario_set.scenarios[plan].changes.given().keys() <= _MILD:
             return None
         if own.score[INFEASIBLE] or (base := self._schedule_of_base()) is None:
             return None
-        schedule, score = replace(base, kpis=measure(problem, base.operations)), own.score[INFEASIBLE + 1 :]
+        schedule = replace(base, kpis=measure(problem, base.operations))
+        score = own.score[INFEASIBLE + 1 :]
         if problem.history:  # the search's score leaves out the past
             score = ranked_score(problem, with_history(problem, decode(evaluator, own.solution)).kpis)
         return schedule if ranked_score(problem, schedule.kpis) < score and not check(problem, schedule) else None
 
     def _schedule_of_base(self) -> Schedule | None:
         if self._base_schedule is None and (base := self._records.state(THE_BASE)).steps and not base.score[INFEASIBLE]:
-            evaluator = Evaluator(remaining_work(problem := self._scenario_set.base.problem))
+            problem = self._scenario_set.base.problem
+            evaluator = Evaluator(remaining_work(problem))
             solution = follow(evaluator, sequence_from(base.steps)).solution
             self._base_schedule = with_history(problem, decode(evaluator, solution))
         return self._base_schedule
 
 
 def _traits(changes: ScenarioChanges) -> frozenset[object]:
+    """A scenario's keys and their items, as a set by which scenarios can be compared."""
     given = changes.given()
     items = ((key, one) for key, own in given.items() for one in (own if isinstance(own, tuple) else [own]))
     return frozenset([*given, *((key, hash(msgspec.msgpack.encode(one))) for key, one in items)])
 
 
 def _continued(history: tuple[Milestone, ...], latest: list[Milestone]) -> tuple[Milestone, ...]:
+    """The history, followed by the latest milestone if its score is new."""
     return (*history, *(step for step in latest if not history or step.score != history[-1].score))
 
 
 def _adopted(state: ScenarioState, evaluator: Evaluator, plan: Scored) -> ScenarioState:
-    steps, (infeasible, *kpis) = steps_of(sequence_of(evaluator, plan.solution)), evaluator.parts(plan.score)
+    """The state with a sequence that came from another scenario."""
+    steps = steps_of(sequence_of(evaluator, plan.solution))
     if steps == state.steps:
         return state
-    latest = (
-        [] if infeasible or evaluator.problem.opening else [Milestone(state.seconds, "another scenario", tuple(kpis))]
-    )
-    history = _continued(state.history, latest)
+    infeasible, *kpis = evaluator.parts(plan.score)
+    history = state.history
+    if not infeasible and not evaluator.problem.opening:
+        history = _continued(history, [Milestone(state.seconds, "another scenario", tuple(kpis))])
     return replace(state, steps=steps, score=plan.score, history=history, revision=state.revision + 1)

@@ -31,46 +31,52 @@ LOOK_EVERY = 0.1
 
 
 class ResultWriter:
+    """Writes each plan that has changed, and the comparison, in a thread of its own."""
+
     def __init__(self, records: ScenarioRecords, thread: Executor) -> None:
-        self._records, self._thread = records, thread
+        self._records = records
+        self._thread = thread
         self.wanted = {plan: records.state(plan).revision for plan in records.plans}
         self._written = {plan: one.revision for plan in records.plans if (one := records.outcome(plan))}
         self.unwritable: set[int] = set()
         self.base_plan: Plan | None = None
         self.seconds = 0.0  # that the latest plan took
 
-    @property
-    def first_plans(self) -> int:
-        return len(self._written)
-
     def stale(self) -> list[int]:
-        """Those with no plan at all come first."""
+        """The plans whose files are out of date. Those with no files at all come first."""
         stale = [plan for plan, revision in self.wanted.items() if self._written.get(plan) != revision]
         return sorted(stale, key=self._written.__contains__)
 
     async def keep_up(self) -> None:
+        """Writes stale plans, and now and then the comparison, until it is cancelled."""
         compared = -math.inf
         while True:
-            if self.first_plans == len(self.wanted) and time.monotonic() > compared + COMPARE_EVERY:
+            all_written = len(self._written) == len(self.wanted)
+            if all_written and time.monotonic() > compared + COMPARE_EVERY:
                 await self.compare(final=False)
                 compared = time.monotonic()
-            for plan in (stale := self.stale())[:1]:
-                await self.write(plan)
+            stale = self.stale()
+            if stale:
+                await self.write(stale[0])
             await asyncio.sleep(0 if stale else LOOK_EVERY)
 
     async def write(self, plan: int, searching: Planner | None = None) -> None:
-        """Its plan as of its last turn, or that of a search that was stopped."""
+        """Writes a plan as of its last turn, or as `searching` has it if that search was stopped."""
         await asyncio.wrap_future(self._thread.submit(self._write, plan, searching))
 
     async def compare(self, final: bool) -> Comparison:
+        """Writes the comparison, and returns it."""
+
         def write() -> Comparison:
-            write_comparison(comparison := compare(self._records, final), self._records.run.path)
+            comparison = compare(self._records, final)
+            write_comparison(comparison, self._records.run.path)
             return comparison
 
         return await asyncio.wrap_future(self._thread.submit(write))
 
     def _write(self, plan: int, searching: Planner | None) -> None:
-        started, state = time.monotonic(), self._records.state(plan)
+        started = time.monotonic()
+        state = self._records.state(plan)
         revision = state.revision
         if self._written.get(plan) == revision and not searching:
             return
@@ -85,13 +91,13 @@ class ResultWriter:
         except Exception as error:
             outcome = ScenarioOutcome(revision, failure=state.failure or failure_text(error))
         self._records.save(outcome, plan)
-        self._written[plan], self.seconds = revision, time.monotonic() - started
+        self._written[plan] = revision
+        self.seconds = time.monotonic() - started
 
     def _finished(self, plan: int, state: ScenarioState) -> Plan:
         scenario_set = self._records.scenario_set
-        planner = Planner(
-            problem_of(scenario_set.base, scenario_set.scenarios[plan]), self._records.run.options, Progress()
-        )
+        problem = problem_of(scenario_set.base, scenario_set.scenarios[plan])
+        planner = Planner(problem, self._records.run.options, Progress())
         if steps := state.steps or self._records.state(THE_BASE).steps:
             planner.offer(sequence_from(steps))
         finished = planner.finish()
@@ -103,10 +109,10 @@ class ResultWriter:
 
     def _put(self, plan: int, finished: Plan) -> None:
         scenario_set = self._records.scenario_set
-        remove_drafts(folder := self._records.run.path / scenario_set.scenarios[plan].folder)
-        write_plan(
-            finished, folder, scenario_set.base.tables if plan == THE_BASE else None
-        )  # the others differ from them
+        folder = self._records.run.path / scenario_set.scenarios[plan].folder
+        tables = scenario_set.base.tables if plan == THE_BASE else None  # they describe only the base
+        remove_drafts(folder)
+        write_plan(finished, folder, tables)
         if plan == THE_BASE:
             self.base_plan = finished
 

@@ -16,13 +16,13 @@ SUBSETS = 4_000
 
 
 class GainScale(NamedTuple):
-    """What one problem's ranked scores are measured by, part for part."""
+    """The scale on which two ranked scores of one problem are compared, part for part."""
 
     bound: Score
     floor: tuple[float, ...]  # the least that a difference is divided by, or 1 minute against 0 would be 100%
 
     def gain(self, default: Score, tuned: Score) -> float:
-        """From -1 to 1, by the first part that differs, and so with the sign of the plans' true order.
+        """The gain of `tuned` over `default`, from -1 to 1, by the first part of the scores that differs.
 
         Swapping the plans only changes the sign, so the luck of the search averages to zero.
         """
@@ -36,6 +36,17 @@ class GainScale(NamedTuple):
 
 
 class GainEstimate(NamedTuple):
+    """The mean gain of pairs of searches, with its confidence interval.
+
+    Attributes:
+        mean: The mean gain, from -1 to 1.
+        low: The lower end of the 95% interval.
+        high: Its upper end.
+        better: In how many pairs the tuned settings won.
+        equal: In how many the two tied.
+        worse: In how many they lost.
+    """
+
     mean: float
     low: float
     high: float
@@ -45,15 +56,19 @@ class GainEstimate(NamedTuple):
 
 
 def estimate(gains: Sequence[float]) -> GainEstimate:
-    """The interval holds the shifts that a sign-flip test would not reject: the middle of the means of random subsets.
+    """The mean of the gains, with an interval of the shifts that a sign-flip test would not reject.
 
-    Gains are mostly ties and a few leaps, which a t interval would misjudge. This one needs only symmetric noise.
+    That interval is the middle of the means of random subsets (Hartigan 1969, "Using subsample values as typical
+    values"). Gains are mostly ties and a few leaps, which a t interval would misjudge. This one needs only symmetric
+    noise.
     """
     chosen = np.random.default_rng(0).random((SUBSETS, len(gains))) < 0.5
-    sizes, tail = chosen.sum(axis=1), (1 - CONFIDENCE) / 2
+    sizes = chosen.sum(axis=1)
+    tail = (1 - CONFIDENCE) / 2
     means = (chosen * np.array(gains)).sum(axis=1) / np.maximum(sizes, 1)
     # An empty subset is the flip that changes nothing, which speaks for neither side.
     low = float(np.quantile(np.where(sizes, means, -1), tail, method="lower"))
     high = float(np.quantile(np.where(sizes, means, 1), 1 - tail, method="higher"))
-    better, worse = sum(gain > 0 for gain in gains), sum(gain < 0 for gain in gains)
+    better = sum(gain > 0 for gain in gains)
+    worse = sum(gain < 0 for gain in gains)
     return GainEstimate(fmean(gains), low, high, better, len(gains) - better - worse, worse)

@@ -17,6 +17,8 @@ _LIMITS = ("Work with no crew", "Missed deadlines and hold times")
 
 
 class ProblemRow(NamedTuple):
+    """The confirmation's result on one problem."""
+
     name: str
     kept_out: bool
     gain: float
@@ -24,13 +26,16 @@ class ProblemRow(NamedTuple):
 
 
 def render_trials(record: TuningRecord, names: Sequence[str], problems: Sequence[Problem]) -> bytes:
-    trials, verdict = record.all_trials(), record.verdict()
+    """The bytes of trials.html."""
+    trials = record.all_trials()
+    verdict = record.verdict()
     tests = {"Fresh seeds": verdict.fresh, "Problems kept out": verdict.unseen} if verdict else {}
     pairs = [pair for own in tests.values() for pair in own]
-    rows = [
-        _row(name, problems[n], n in record.design.kept_out, [pair for pair in pairs if pair.case.problem == n])
-        for n, name in enumerate(names if verdict else ())
-    ]
+    rows = []
+    if verdict:
+        for place, name in enumerate(names):
+            own_pairs = [pair for pair in pairs if pair.case.problem == place]
+            rows.append(_row(name, problems[place], place in record.design.kept_out, own_pairs))
     missed = [key for key in _LIMITS if any(row.figures[key].value or row.figures[key].reference for row in rows)]
     gains = [0.0, *(trial.gain for trial in trials)]
     return render_page(

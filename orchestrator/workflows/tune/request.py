@@ -19,10 +19,13 @@ from solvers.model.problem import Problem
 from solvers.validation.feasibility import require_schedulable
 from solvers.validation.fields import validate
 
-MOST_TRIALS, MOST_RUNS = 2_000, 200
+MOST_TRIALS = 2_000
+MOST_RUNS = 200
 
 
 class TuningRequest(msgspec.Struct, frozen=True):
+    """The settings of a tuning, as run.json keeps them."""
+
     names: Annotated[tuple[str, ...], msgspec.Meta(min_length=1)]  # of the problems
     trials: Annotated[int, msgspec.Meta(ge=1, le=MOST_TRIALS)]
     runs: Annotated[int, msgspec.Meta(ge=1, le=MOST_RUNS)]
@@ -37,7 +40,7 @@ def create_run(
     runs: int,
     params_file: Path | None,
 ) -> AbstractContextManager[RunFolder]:
-    """The mistakes of all the inputs are reported at once."""
+    """Checks the inputs and starts a tuning's run folder. The mistakes of all the inputs are reported at once."""
     mistakes = _mistakes(options, trials, runs)
     sources: list[tuple[Path, Source]] = []
     for path in paths:
@@ -62,6 +65,7 @@ def create_run(
 
 
 def stored_problems(run: RunFolder) -> list[Problem]:
+    """The problems that a tuning's run folder holds, validated again."""
     problems = [run.require(_name(n), StoredPlant).problem for n in range(len(run.settings(TuningRequest).names))]
     with mistakes_in(run.path):
         for problem in problems:
@@ -79,9 +83,8 @@ def _mistakes(options: Options, trials: int, runs: int) -> list[str]:
     if options.strategy in LISTS and options.strategy != "delta":
         mistakes.append(f"strategy: {options.strategy} is a list rule with no settings, so there is nothing to tune")
     elif options.strategy not in LISTS and 0 in (options.time_limit, options.iterations):
-        mistakes.append(
-            f"{'iterations' if options.iterations == 0 else 'time limit'}: with 0 there is no search to tune"
-        )
+        limit = "iterations" if options.iterations == 0 else "time limit"
+        mistakes.append(f"{limit}: with 0 there is no search to tune")
     return mistakes
 
 

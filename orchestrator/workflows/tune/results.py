@@ -11,11 +11,16 @@ from orchestrator.workflows.tune.report import render_trials
 from orchestrator.workflows.tune.wording import budget, conclusion
 from solvers.model.problem import Problem
 
-PARAMS, BEST_TRIAL, PAGE = "params.toml", "best-trial.toml", "trials.html"
+PARAMS = "params.toml"
+BEST_TRIAL = "best-trial.toml"
+PAGE = "trials.html"
 
 
 def write_results(record: TuningRecord, names: Sequence[str], problems: Sequence[Problem], folder: Path) -> list[str]:
-    """Returns the names of the files. An unfinished tuning leaves an earlier one's params.toml alone."""
+    """Writes params.toml, best-trial.toml and trials.html, and returns the names of those written.
+
+    An unfinished tuning leaves an earlier one's params.toml alone.
+    """
     headline, *reasons = conclusion(record)
     notes = [f"For --strategy {record.options.strategy}, tuned at {budget(record.options)} a search."]
     files = {}

@@ -13,22 +13,28 @@ RANDOM_TRIALS = 6
 
 
 class Sampler:
+    """Proposes the settings of each trial with Optuna's tree-structured Parzen estimator.
+
+    See Bergstra, Bardenet, Bengio and Kégl (2011), "Algorithms for hyper-parameter optimization".
+    """
+
     def __init__(self, space: Space, defaults: dict[str, Value], seed: int) -> None:
         optuna.logging.set_verbosity(optuna.logging.WARNING)
-        self._space, self._seed = space, seed
+        self._space = space
+        self._seed = seed
         self._study = optuna.create_study(direction="maximize")
         self._study.add_trial(create_trial(params=fitted(defaults), distributions=space, value=0.0))
         self._open: dict[int, optuna.Trial] = {}
 
     def ask(self, number: int, earlier: dict[str, Value] | None = None) -> dict[str, Value]:
-        """`earlier` is what this trial was given before a resume."""
+        """Opens a trial and returns its settings. `earlier` is what this trial was given before a resume."""
         values = earlier or self._sample(number)
         self._study.enqueue_trial(values)
         self._open[number] = self._study.ask(self._space)
         return values
 
     def _sample(self, number: int) -> dict[str, Value]:
-        """With a sampler of its own, a proposal depends on the trials so far and not on how many were replayed."""
+        """New settings. Each trial has its own seed, so they do not depend on how many trials were replayed."""
         seed = Random(f"{self._seed} trial {number}").getrandbits(32)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
@@ -39,6 +45,7 @@ class Sampler:
         return fitted(draft.params)
 
     def tell(self, number: int, searches: int, gain: float, stopped: bool) -> None:
+        """Closes a trial with its mean gain, after so many searches."""
         trial = self._open.pop(number)
         if stopped:
             trial.report(gain, searches)

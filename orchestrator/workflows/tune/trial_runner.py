@@ -28,13 +28,21 @@ from solvers.preprocessing.remaining_work import remaining_work
 
 
 class ClusterTrialRunner:
-    """A search waits here and not in the workers' queue, where its clock would be running."""
+    """The TrialRunner that searches on a cluster, and saves to the run folder.
+
+    A search waits here for a slot, and not in the workers' queue, where its clock would be running.
+    """
 
     def __init__(self, run: RunFolder, cluster: Cluster, problems: Sequence[Problem], design: Design) -> None:
-        self._run, self._cluster, self._problems = run, cluster, problems
-        self._queue, self._freed, self._busy = asyncio.Lock(), asyncio.Event(), 0
+        self._run = run
+        self._cluster = cluster
+        self._problems = problems
+        self._queue = asyncio.Lock()
+        self._freed = asyncio.Event()
+        self._busy = 0
         self._unsaved: dict[int, list[str]] = defaultdict(list)
-        started, options = time.monotonic(), run.options
+        started = time.monotonic()
+        options = run.options
         evaluators = [Evaluator(remaining_work(problem)) for problem in problems]
         space = search_space(options.strategy, ((problems[n], evaluators[n].arrays) for n in design.tuned_on))
         if not space:
@@ -44,13 +52,15 @@ class ClusterTrialRunner:
             options, design, space, [_gain_scale(evaluator, options.params) for evaluator in evaluators]
         )
         self.preparing = (time.monotonic() - started) / len(problems)  # about what it takes to set a search up
-        self._recall()
+        self._load_record()
 
     @property
     def slots(self) -> int:
+        """How many searches can run at a time."""
         return self._cluster.slots
 
     async def measure(self, number: int, problem: int, options: Options) -> Score:
+        """Waits for a free slot, runs one search on it, and returns the ranked score."""
         async with self._queue:
             while self._busy >= self.slots:
                 self._freed.clear()
@@ -70,17 +80,19 @@ class ClusterTrialRunner:
             self._freed.set()
 
     def save(self, number: int, series: Series) -> None:
+        """Saves a series, and removes the checkpoints of the searches that it now holds."""
         self._run.save(_name(number), series)
         for name in self._unsaved.pop(number, ()):
             forget_search(self._run, name)
 
-    def _recall(self) -> None:
+    def _load_record(self) -> None:
         record = self.record
         for number in range(DEFAULTS, record.design.trials + 1):
             if (series := self._run.load(_name(number), Series)) is None:
                 continue
             names = set() if number == DEFAULTS else set(record.space)
-            if set(series.values) != names or {*map(len, series.scores.values())} - {len(record.scales[0].bound)}:
+            score_length = len(record.scales[0].bound)
+            if set(series.values) != names or any(len(score) != score_length for score in series.scores.values()):
                 cause = "does not fit the settings or KPIs of this version"
                 raise InputError(f"{self._run.path}: the record {_name(number)} {cause}; start the tuning again")
             if number == DEFAULTS:

@@ -1,3 +1,4 @@
+import hashlib
 import json
 import os
 
@@ -22,7 +23,7 @@ class LaterNote(Stored, frozen=True, tag="test-note/2"):
     text: str
 
 
-class Night(Struct):
+class Tuning(Struct):
     trials: int
 
 
@@ -33,17 +34,15 @@ def create(path, **more):
 def test_a_run_opens_as_it_was_made_though_its_input_has_changed(tmp_path):
     options = Options(iterations=7, seed=5, strategy="tabu", params=Params(kick_strength=9))
     (week := tmp_path / "week.txt").write_text("as it was")
-    with RunFolder.create(tmp_path / "out", "tune", options, inputs=[week], settings=Night(3)) as run:
+    with RunFolder.create(tmp_path / "out", "tune", options, inputs=[week], settings=Tuning(3)) as run:
         run.save("trial", Note("kept"))
     week.write_text("changed")
     with RunFolder.open(tmp_path / "out") as run:
-        assert (run.options, run.settings(Night), run.manifest.state) == (options, Night(3), "running")
+        assert (run.options, run.settings(Tuning), run.manifest.state) == (options, Tuning(3), "running")
         assert (run.load("trial", Note), run.load("other", Note)) == (Note("kept"), None)
-        copy = run.input_copies()[str(week)]
-        assert copy.read_text() == "as it was"
-        copy.write_text("edited")
-        with pytest.raises(InputError, match="was changed"):
-            run.input_copies()
+        [entry] = run.manifest.inputs
+        assert (entry.original, entry.sha256) == (str(week), hashlib.sha256(b"as it was").hexdigest())
+        assert (run.path / entry.copy).read_text() == "as it was"
     assert json.loads((tmp_path / "out/run.json").read_text())["options"]["params"]["beam_width"] == Params().beam_width
 
 
@@ -51,7 +50,8 @@ def test_copied_tables_are_an_input_and_a_namesake_does_not_replace_one(tmp_path
     source = load_source(EXAMPLE)
     (namesake := tmp_path / "orders.csv").write_text("another file")
     with create(tmp_path / "out", inputs=[*source.files, namesake]) as run:
-        copy = load_source(run.input_copies()[str(EXAMPLE / "orders.csv")].parent)
+        copies = {entry.original: run.path / entry.copy for entry in run.manifest.inputs}
+        copy = load_source(copies[str(EXAMPLE / "orders.csv")].parent)
     assert (copy.problem.jobs, copy.problem.machines) == (source.problem.jobs, source.problem.machines)
 
 

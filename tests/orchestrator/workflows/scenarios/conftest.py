@@ -11,7 +11,7 @@ EXAMPLE_PLANT = Path(__file__).parents[4] / "examples" / "plant"
 
 
 @pytest.fixture
-def night_file(tmp_path):
+def scenario_file(tmp_path):
     """Writes a scenario file for a problem, or for the example's tables. They start on Monday 22 March at 06:00."""
 
     def write(text, base=EXAMPLE_PLANT):
@@ -23,11 +23,11 @@ def night_file(tmp_path):
 
 
 @pytest.fixture
-def changed(night_file):
+def changed(scenario_file):
     """The problem that one scenario gives."""
 
     def problem(keys, *base):
-        night = read_scenario_file(night_file(f"[[scenario]]\nname = 'x'\n{keys}", *base)).scenario_set
-        return problem_of(night.base, night.scenarios[1])
+        scenario_set = read_scenario_file(scenario_file(f"[[scenario]]\nname = 'x'\n{keys}", *base)).scenario_set
+        return problem_of(scenario_set.base, scenario_set.scenarios[1])
 
     return problem

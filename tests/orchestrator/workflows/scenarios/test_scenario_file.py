@@ -24,7 +24,7 @@ def mistakes(path):
     return [mistake.removeprefix(f"{path}: ") for mistake in caught.value.mistakes]
 
 
-def test_a_grid_crosses_values_and_named_scenarios(night_file):
+def test_a_grid_crosses_values_and_named_scenarios(scenario_file):
     text = """
     [[scenario]]
     name = "slow"
@@ -35,15 +35,15 @@ def test_a_grid_crosses_values_and_named_scenarios(night_file):
     scale_times = [1.1, 1.5]
     downtime = { up = [], down = [{ resource = "m", from = 0, to = 9 }] }
     """
-    night = read_scenario_file(night_file(text, SMALL)).scenario_set
-    problems = {scenario.name: problem_of(night.base, scenario) for scenario in night.scenarios}
+    scenario_set = read_scenario_file(scenario_file(text, SMALL)).scenario_set
+    problems = {scenario.name: problem_of(scenario_set.base, scenario) for scenario in scenario_set.scenarios}
     assert len(problems) == 10
     for name, minutes, closed in (("g+times=1.1+up", 110, ()), ("g+slow+times=1.5+down", 300, ((0, 9),))):
         assert problems[name].jobs[0].operations[0].times == {"m": minutes}
         assert problems[name].machines[0].closed == closed
 
 
-def test_all_mistakes_come_at_once_with_scenario_and_key(night_file):
+def test_all_mistakes_come_at_once_with_scenario_and_key(scenario_file):
     text = """
     [[scenario]]
     name = "one"
@@ -77,7 +77,7 @@ def test_all_mistakes_come_at_once_with_scenario_and_key(night_file):
         ("grid 'g', max_campaign: unknown machine or department 'prss1'", "did you mean 'press1'?"),
         ("risk, time_spread: 15 is more than 1", ""),
     ]
-    for found, (start, end) in zip(mistakes(night_file(text)), expected, strict=True):
+    for found, (start, end) in zip(mistakes(scenario_file(text)), expected, strict=True):
         assert found.startswith(start)
         assert found.endswith(end)
 
@@ -101,33 +101,35 @@ def test_all_mistakes_come_at_once_with_scenario_and_key(night_file):
         ('scale_times = "+10%"', "write the whole factor"),
     ],
 )
-def test_what_cannot_be_done_is_refused(night_file, keys, cause):
-    found = mistakes(night_file(f"[[scenario]]\nname = 'x'\n{keys}", SMALL))
+def test_what_cannot_be_done_is_refused(scenario_file, keys, cause):
+    found = mistakes(scenario_file(f"[[scenario]]\nname = 'x'\n{keys}", SMALL))
     assert found[0].startswith(f"scenario 'x', {keys.split()[0]}")
     assert cause in found[0]
 
 
-def test_a_missing_base_does_not_hide_the_files_own_mistakes(night_file):
-    found = mistakes(night_file("[[scenario]]\nscale_times = -1", "nowhere.xlsx"))
+def test_a_missing_base_does_not_hide_the_files_own_mistakes(scenario_file):
+    found = mistakes(scenario_file("[[scenario]]\nscale_times = -1", "nowhere.xlsx"))
     assert [mistake.partition(":")[0] for mistake in found] == ["base", "scenario 1", "scenario 1, scale_times"]
 
 
-def test_changes_with_no_effect_get_a_warning(night_file):
+def test_changes_with_no_effect_get_a_warning(scenario_file):
     text = """
     scenario = [
       { name = "sunday", downtime = { resource = "booth", from = 2027-04-04, to = 2027-04-04 } },
       { name = "alone", add_shifts = { resource = "blister", days = "Sun", from = "6:00", to = "9:00" } },
       { name = "fewer", drop_orders = "007204" },
     ]"""
-    assert [warning for warning in read_scenario_file(night_file(text)).warnings if warning.startswith("scenario")] == [
+    assert [
+        warning for warning in read_scenario_file(scenario_file(text)).warnings if warning.startswith("scenario")
+    ] == [
         "scenario 'sunday': it changes nothing",
         "scenario 'alone': add_shifts: nobody is on shift in the new hours to run blister",
     ]
 
 
 @pytest.mark.parametrize("name", ["Base", "..", " ", "RUN.json", "run.d", "comparison.csv", "A/B", "a_b"])
-def test_names_that_cannot_have_a_folder_of_their_own(night_file, name):
-    found = mistakes(night_file(f"scenario = [{{ name = 'a:b' }}, {{ name = '{name}' }}]", SMALL))
+def test_names_that_cannot_have_a_folder_of_their_own(scenario_file, name):
+    found = mistakes(scenario_file(f"scenario = [{{ name = 'a:b' }}, {{ name = '{name}' }}]", SMALL))
     assert len(found) == 1
     assert found[0].startswith(f"scenario {name!r}, name: ")
 
@@ -140,8 +142,8 @@ def test_folder_names():
     assert len(one.encode()) <= 120
 
 
-def test_no_plan_is_written_among_the_inputs(night_file, tmp_path):
-    read = read_scenario_file(night_file(f"[[scenario]]\nname = '{tmp_path.name}'", SMALL))
+def test_no_plan_is_written_among_the_inputs(scenario_file, tmp_path):
+    read = read_scenario_file(scenario_file(f"[[scenario]]\nname = '{tmp_path.name}'", SMALL))
     with pytest.raises(InputError, match="holds an input"):
         require_room(tmp_path.parent, read.scenario_set, read.files)
 
@@ -160,24 +162,24 @@ def test_until_is_the_next_such_time():
 def test_waves_fill_the_slots_and_share_the_time_evenly(monkeypatch, plans, slots):
     now, waiting, shares = 0.0, plans, set()
     monkeypatch.setattr("time.monotonic", lambda: now)
-    timetable = TimeAllocator(Options(), Limit(total_seconds=1000), started=0)
+    allocator = TimeAllocator(Options(), Limit(total_seconds=1000), started=0)
     while waiting:
         wave = wave_size(waiting, slots)
-        seconds = timetable.turn(wave, slots, waiting, rounds=1).seconds_left
+        seconds = allocator.turn(wave, slots, waiting, rounds=1).seconds_left
         assert min(plans, slots) <= wave < 2 * slots
         shares.add(round(seconds * slots / wave, 6))
         now, waiting = now + seconds, waiting - wave
     assert (len(shares), round(now)) == (1, 1000)
 
 
-def test_a_grid_does_not_take_a_machine_for_a_label(night_file):
-    (found,) = mistakes(night_file('[[grid]]\nname = "g"\nscale_times = { m = 0.9 }', SMALL))
+def test_a_grid_does_not_take_a_machine_for_a_label(scenario_file):
+    (found,) = mistakes(scenario_file('[[grid]]\nname = "g"\nscale_times = { m = 0.9 }', SMALL))
     assert "scale_times = [{ m = ... }]" in found
 
 
 def test_eight_digits_are_a_date_where_the_plant_has_dates():
-    timeline = TimeReader(Clock(datetime(2027, 1, 30, tzinfo=UTC), "UTC"))
-    assert (timeline.start(20270131), timeline.start(9000)) == (1440, 9000)
+    reader = TimeReader(Clock(datetime(2027, 1, 30, tzinfo=UTC), "UTC"))
+    assert (reader.start(20270131), reader.start(9000)) == (1440, 9000)
 
 
 @pytest.mark.parametrize("due", ["20270324", "'20270324'"])
@@ -189,10 +191,10 @@ def test_eight_digits_are_a_date(changed, due):
 @pytest.mark.parametrize(
     ("key", "label"), [("scale_times", "packaging"), ("scale_cleaning", "PRESS1"), ("max_campaign", "press3")]
 )
-def test_a_grid_does_not_take_a_machine_or_department_for_a_label(night_file, key, label):
+def test_a_grid_does_not_take_a_machine_or_department_for_a_label(scenario_file, key, label):
     grid = f"[[grid]]\nname = 'g'\nadd_machines = [{{ machine = 'press3', like = 'press1' }}]\n{key} = "
     with pytest.raises(InputError) as refusal:
-        read_scenario_file(night_file(f"{grid}{{ {label} = 2 }}"))
+        read_scenario_file(scenario_file(f"{grid}{{ {label} = 2 }}"))
     assert f"write {key} = [{{ {label} = ... }}]" in str(refusal.value)
     for right in (f"[{{ {label} = 2 }}]", f"{{ {label} = {{ {label} = 2 }} }}", "{ double = 2 }"):
-        assert len(read_scenario_file(night_file(grid + right)).scenario_set.scenarios) == 2
+        assert len(read_scenario_file(scenario_file(grid + right)).scenario_set.scenarios) == 2

@@ -63,8 +63,8 @@ def test_the_example_night(tmp_path, broker):
     assert command("resume", tmp_path).exit_code == result.exit_code
 
 
-def test_a_killed_run_on_one_worker_resumes_to_the_results_of_an_undisturbed_one(night_file, tmp_path, broker):
-    file, whole, killed = night_file(WHAT_IFS, SHOP), tmp_path / "whole", tmp_path / "killed"
+def test_a_killed_run_on_one_worker_resumes_to_the_results_of_an_undisturbed_one(scenario_file, tmp_path, broker):
+    file, whole, killed = scenario_file(WHAT_IFS, SHOP), tmp_path / "whole", tmp_path / "killed"
     assert command("scenarios", file, "--out", whole, "--iterations", 4, "--broker", broker).exit_code == 0
     words = [COMMAND, "scenarios", file, "--out", killed, "--iterations", "4", "--workers", "1"]
     with subprocess.Popen(words, stderr=subprocess.DEVNULL) as process:
@@ -91,9 +91,19 @@ def test_a_killed_run_on_one_worker_resumes_to_the_results_of_an_undisturbed_one
     assert (whole / "=extra _b_press__b_" / "report.html").exists()
 
 
-def test_plans_are_written_early_and_a_stopped_run_says_that_it_is_unfinished(night_file, tmp_path, broker):
+def test_plans_are_written_early_and_a_stopped_run_says_that_it_is_unfinished(scenario_file, tmp_path, broker):
     out = tmp_path / "out"
-    words = [COMMAND, "scenarios", night_file(WHAT_IFS, SHOP), "--out", out, "--total-time", "8h", "--broker", broker]
+    words = [
+        COMMAND,
+        "scenarios",
+        scenario_file(WHAT_IFS, SHOP),
+        "--out",
+        out,
+        "--total-time",
+        "8h",
+        "--broker",
+        broker,
+    ]
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as process:
         while process.poll() is None and not (out / "comparison.csv").exists():
             time.sleep(0.02)
@@ -105,7 +115,7 @@ def test_plans_are_written_early_and_a_stopped_run_says_that_it_is_unfinished(ni
     assert "The run has not finished" in (out / "comparison.html").read_text()
 
 
-def test_scenarios_that_fail_do_not_stop_the_others(night_file, tmp_path, broker, monkeypatch):
+def test_scenarios_that_fail_do_not_stop_the_others(scenario_file, tmp_path, broker, monkeypatch):
     search = Planner.search
 
     async def crashing(planner, *arguments):
@@ -122,7 +132,7 @@ def test_scenarios_that_fail_do_not_stop_the_others(night_file, tmp_path, broker
       { name = "fine", scale_times = 0.5 }
     ]"""
     out = tmp_path / "out"
-    result = command("scenarios", night_file(text, plant), "--out", out, "--total-time", "2s", "--broker", broker)
+    result = command("scenarios", scenario_file(text, plant), "--out", out, "--total-time", "2s", "--broker", broker)
     table = rows(out / "comparison.csv", "scenario")
     assert result.exit_code == 1
     assert [(name, row["rank"]) for name, row in table.items()] == [
@@ -136,20 +146,21 @@ def test_scenarios_that_fail_do_not_stop_the_others(night_file, tmp_path, broker
     assert "Scenario 'crash' failed: Task 7" in result.stderr
 
 
-def test_a_missed_deadline_gives_exit_3_and_a_mistake_writes_nothing(night_file, tmp_path, broker):
+def test_a_missed_deadline_gives_exit_3_and_a_mistake_writes_nothing(scenario_file, tmp_path, broker):
     plant, out = Problem((Machine("m"),), (lot("a", {"m": 100}, deadline=100),)), tmp_path / "out"
     options = "--out", out, "--strategy", "edd", "--broker", broker
     assert (
-        command("scenarios", night_file("scenario = { name = 'x', scale_times = 0 }", plant), *options).exit_code == 2
+        command("scenarios", scenario_file("scenario = { name = 'x', scale_times = 0 }", plant), *options).exit_code
+        == 2
     )
-    file = night_file("scenario = { name = 'x', scale_times = 1.1 }", plant)
+    file = scenario_file("scenario = { name = 'x', scale_times = 1.1 }", plant)
     assert "x: process times +10%" in command("scenarios", file, "--check", *options).stdout
     assert not out.exists()
     assert command("scenarios", file, *options).exit_code == 3
     assert (kpis_in(out / "base")["deadline_overrun"], kpis_in(out / "x")["deadline_overrun"]) == (0, 10)
 
 
-def test_a_history_stays_as_it_is_and_a_pin_can_slip_in_the_samples(night_file, tmp_path, broker):
+def test_a_history_stays_as_it_is_and_a_pin_can_slip_in_the_samples(scenario_file, tmp_path, broker):
     pinned = Job("next", (Operation("next.0", {"m": 100}, pinned_start=200),), due=400)
     done = Placement(id="done.0", machine="m", segments=(Segment(0, 100),))
     jobs = lot("done", {"m": 100}, due=50), lot("open", {"m": 100}, due=200), pinned
@@ -157,7 +168,7 @@ def test_a_history_stays_as_it_is_and_a_pin_can_slip_in_the_samples(night_file, 
     text = """scenario = [{ name = 'more', scale_demand = 2 },
       { name = 'm2', add_machines = { machine = 'n', like = 'm' } }]
     risk = { samples = 30 }"""
-    result = command("scenarios", night_file(text, plant), "--out", out, "--strategy", "edd", "--broker", broker)
+    result = command("scenarios", scenario_file(text, plant), "--out", out, "--strategy", "edd", "--broker", broker)
     assert result.exit_code == 0, result.output
     problem, schedule = read_plan_folder(out / "more")
     assert (len(problem.jobs), schedule.operations[0]) == (5, done)
@@ -165,16 +176,16 @@ def test_a_history_stays_as_it_is_and_a_pin_can_slip_in_the_samples(night_file, 
     assert 0 == chances["done"] < chances["open"] < chances["next"] == 1
 
 
-def test_the_base_gains_from_a_scenarios_sequence(night_file, tmp_path, broker):
+def test_the_base_gains_from_a_scenarios_sequence(scenario_file, tmp_path, broker):
     """With no search, only the scenario's other due dates lead to the sequence with one clean."""
     jobs = tuple(lot(f"L{n}", {"m": 10}, family=f"F{n % 2}", due=1000 + n) for n in range(4))
     text = "scenario = [{ name = 'idle' }, { name = 'x', redate_orders = { order = 'L0|L2', due = 900 } }]"
-    file, out = night_file(text, Problem((Machine("m", major_clean=50),), jobs)), tmp_path / "out"
+    file, out = scenario_file(text, Problem((Machine("m", major_clean=50),), jobs)), tmp_path / "out"
     assert command("scenarios", file, "--out", out, "--strategy", "edd", "--broker", broker).exit_code == 0
     assert [kpis_in(out / name)["setup_time"] for name in ("base", "idle", "x")] == [50, 50, 50]
 
 
-def test_a_worker_who_upsets_the_greedy_booking_of_crews_does_no_harm(night_file, tmp_path, broker):
+def test_a_worker_who_upsets_the_greedy_booking_of_crews_does_no_harm(scenario_file, tmp_path, broker):
     """With the helper the first lot starts at once, is handed to Ann, and keeps her from the second lot's only hour."""
     machines = Machine("a", run_crew=1), Machine("b", run_crew=1, closed=((100, 1000),))
     jobs = lot("first", {"a": 100}, due=300), lot("second", {"b": 50}, due=301)
@@ -186,7 +197,9 @@ def test_a_worker_who_upsets_the_greedy_booking_of_crews_does_no_harm(night_file
     add_shifts = { resource = "bob", from = 0, to = 50 }"""
     out = tmp_path / "out"
     assert (
-        command("scenarios", night_file(text, plant), "--out", out, "--strategy", "edd", "--broker", broker).exit_code
+        command(
+            "scenarios", scenario_file(text, plant), "--out", out, "--strategy", "edd", "--broker", broker
+        ).exit_code
         == 0
     )
     problem, schedule = read_plan_folder(out / "helper")
