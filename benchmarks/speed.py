@@ -24,7 +24,7 @@ from solvers.construction.lists import blurred_urgency, complete
 from solvers.evaluation.evaluator import Evaluator
 from solvers.executor import perform, prepare
 from solvers.kernel.encoding import Choices, unpack
-from solvers.kernel.hold_times import retime
+from solvers.kernel.forward import retime
 from solvers.kernel.state import rewind
 from solvers.model.params import Params
 from solvers.model.tasks import BuildList

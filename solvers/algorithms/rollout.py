@@ -16,8 +16,7 @@ from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.dispatch import append_on_best_machine
 from solvers.kernel.encoding import Choices, pack, unpack
-from solvers.kernel.forward import advance
-from solvers.kernel.hold_times import retime
+from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.kernel.state import rewind
 from solvers.model.params import Params

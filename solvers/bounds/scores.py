@@ -10,8 +10,8 @@ import numpy as np
 from solvers.bounds.groups import Group, crew_groups, machine_groups, working_windows
 from solvers.bounds.windows import Load, Spans, chains_fit, find_earliest, load_fits
 from solvers.evaluation.evaluator import Evaluator
-from solvers.kernel.build import window_fields
 from solvers.kernel.compiler.bundle import Ints, zeros
+from solvers.kernel.constraints.calendars import window_fields
 from solvers.kernel.encoding import unpack
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import MAKESPAN, MAX_TARDINESS, OVERRUN

@@ -12,8 +12,7 @@ from msgspec.structs import replace
 from solvers.construction.warm_start import Sequence, Step
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.encoding import positions
-from solvers.kernel.forward import advance
-from solvers.kernel.hold_times import retime
+from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import NEVER
 from solvers.kernel.state import rewind
 from solvers.model.due_dates import carried_back

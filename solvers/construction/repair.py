@@ -21,7 +21,7 @@ MOST_SHIFTS = 400
 
 def repaired(evaluator: Evaluator, plan: Scored) -> Scored:
     """The plan, or a better one. The search goes on with whatever is left to mend."""
-    if not evaluator.arrays.has_house_rule.any():
+    if not evaluator.arrays.needs_all_rules.any():
         return plan
     given = plan
     for whole_lots in (None, False, True):

@@ -27,7 +27,7 @@ class _Bank:
 def cells(evaluator: Evaluator) -> list[Unit]:
     """Empty if the plant is small, or holds together. The fewest banks are dealt out that will do."""
     most = evaluator.arrays.n_ops // LEAST_OPS
-    if most < 3 or evaluator.arrays.has_house_rule.any():
+    if most < 3 or evaluator.arrays.needs_all_rules.any():
         return []
     banks = _banks(evaluator)
     divisible = sorted((bank for bank in banks if bank.divisible), key=lambda bank: -len(bank.machines))

@@ -66,7 +66,7 @@ def _duties(evaluator: Evaluator, op: int, machine: Machine) -> tuple[list[Duty]
     # A resumable setup with no crew fills the open time from when the machine comes free.
     setup_start = state.setup_end.item(op) - state.setup_minutes.item(op)
     if machine.resumable and not machine.setup_in_one_shift:
-        setup_start = state.setup_from if arrays.has_house_rule[op] else state.end.item(state.previous[op])
+        setup_start = state.setup_from if arrays.needs_all_rules[op] else state.end.item(state.previous[op])
     split = state.setup_pieces_end
     return (
         duties(machine.setup_crew, setup_start, state.setup_end.item(op), 0, split),
@@ -104,7 +104,7 @@ def _refuse_stranded(evaluator: Evaluator, infeasible: list[tuple[int, str]]) ->
     lines = [f"operation {ops[op].id!r}: {_obstacle(evaluator, op, machine)}" for op, machine in infeasible[:20]]
     if len(infeasible) > len(lines):
         lines.append(f"... and {len(infeasible) - len(lines)} more")
-    if any(evaluator.arrays.has_house_rule[op] for op, _ in infeasible):
+    if any(evaluator.arrays.needs_all_rules[op] for op, _ in infeasible):
         raise InputError("no plan was found that keeps every rule; loosen one of these, or search for longer", *lines)
     raise InputError("no plan was found that fits into the workers' shifts; add shifts or qualified workers", *lines)
 

@@ -9,8 +9,7 @@ from solvers.kernel.candidate import Candidate, keep, new_candidate
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.dispatch import Queues, new_queues
 from solvers.kernel.encoding import HasDecisions, pack, unpack
-from solvers.kernel.forward import advance
-from solvers.kernel.hold_times import retime
+from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import NEVER
 from solvers.kernel.score import measure
 from solvers.kernel.state import new_state, rewind

@@ -1,15 +1,16 @@
-"""A solution under trial. A move edits `state`; then it is either kept or dropped."""
+"""The solution that a search works on. A move edits `state`; then it is either kept or dropped."""
 
 from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
 from solvers.kernel.compiler.jit import entry, inlined, kernel
-from solvers.kernel.forward import advance
-from solvers.kernel.hold_times import retime
+from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.kernel.score import beats, measure
 from solvers.kernel.state import SCORE_SIZE, ScheduleState, rewind
 
 
 class Decisions(Bundle):
+    """A copy of a solution, with its score."""
+
     order: Ints
     option: Ints
     early_major: Ints
@@ -18,6 +19,8 @@ class Decisions(Bundle):
 
 
 class Candidate(Bundle):
+    """The working state of a search: the solution being edited, the last one kept, and the best so far."""
+
     state: ScheduleState
     kept: Decisions
     best: Decisions
@@ -41,6 +44,8 @@ class Candidate(Bundle):
 
 
 def new_candidate(arrays: ProblemArrays, state: ScheduleState) -> Candidate:
+    """A candidate that edits `state`, with nothing kept yet."""
+
     def decisions() -> Decisions:
         names = ("order", "option", "early_major", "not_before")
         return Decisions(**{name: zeros(arrays.n_ops) for name in names}, score=zeros(SCORE_SIZE))
@@ -59,6 +64,7 @@ def below(candidate: Candidate, limit: int) -> int:
 
 @inlined
 def touch(candidate: Candidate, position: int) -> None:
+    """Note that the move has changed this position of the list."""
     candidate.low = min(candidate.low, position)
     candidate.high = max(candidate.high, position)
 
@@ -88,13 +94,15 @@ def keep(arrays: ProblemArrays, candidate: Candidate) -> None:
         candidate.following[state.previous[op]] = op
     if beats(arrays, state.score, candidate.best.score):
         _copy_decisions(arrays, state, candidate.best)
-    candidate.low, candidate.high = arrays.n_ops, NONE
+    candidate.low = arrays.n_ops
+    candidate.high = NONE
 
 
 @entry
 def drop(arrays: ProblemArrays, candidate: Candidate) -> None:
     """Undo the move."""
-    state, kept = candidate.state, candidate.kept
+    state = candidate.state
+    kept = candidate.kept
     rewind(state, candidate.low)
     for position in range(candidate.low, candidate.high + 1):
         op = kept.order[position]
@@ -105,7 +113,8 @@ def drop(arrays: ProblemArrays, candidate: Candidate) -> None:
     if arrays.has_holds:
         for op in range(arrays.n_ops):
             state.not_before[op] = kept.not_before[op]
-    candidate.low, candidate.high = arrays.n_ops, NONE
+    candidate.low = arrays.n_ops
+    candidate.high = NONE
 
 
 @entry
@@ -119,6 +128,7 @@ def evaluate(arrays: ProblemArrays, candidate: Candidate) -> None:
 
 @kernel
 def keep_if_better(arrays: ProblemArrays, candidate: Candidate) -> bool:
+    """Evaluate the move, and keep it only if it beats the kept solution. Return whether it was kept."""
     evaluate(arrays, candidate)
     if beats(arrays, candidate.state.score, candidate.kept.score):
         keep(arrays, candidate)

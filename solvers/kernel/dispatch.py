@@ -9,13 +9,16 @@ import numpy as np
 from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
 from solvers.kernel.compiler.jit import entry, kernel
 from solvers.kernel.constraints.calendars import next_open
+from solvers.kernel.constraints.precedence import material_ready
 from solvers.kernel.constraints.setups import setup_owed
-from solvers.kernel.forward import advance, material_ready
+from solvers.kernel.forward import advance
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState, last_on, rewind
 
 
 class Queues(Bundle):
+    """The operations that could be placed next, in one queue for each set of machine options."""
+
     urgency: Ints  # for each operation; the least goes first
     ties_by_setup: int
 
@@ -34,7 +37,9 @@ class Queues(Bundle):
 
 
 def new_queues(arrays: ProblemArrays) -> Queues:
-    machines, bounds = arrays.option_machine.tolist(), arrays.option_from.tolist()
+    """Empty queues for a problem. The caller fills in `urgency`."""
+    machines = arrays.option_machine.tolist()
+    bounds = arrays.option_from.tolist()
     numbers: dict[frozenset[int], int] = {}
     queue = [
         numbers.setdefault(frozenset(machines[bounds[op] : bounds[op + 1]]), len(numbers)) for op in range(arrays.n_ops)
@@ -50,7 +55,7 @@ def new_queues(arrays: ProblemArrays) -> Queues:
         n_queues=len(numbers),
         waiting_from=np.cumsum([0, *np.bincount(np.array(queue, np.int64))]),
         served_from=np.cumsum([0, *map(len, served)]),
-        served=[number for own in served for number in own],
+        served=[number for queues in served for number in queues],
     )
 
 
@@ -60,7 +65,8 @@ def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int)
     position = state.placed
     state.order[position] = op
     state.early_major[op] = state.not_before[op] = 0
-    best, best_end = arrays.option_from[op], 2 * NEVER
+    best = arrays.option_from[op]
+    best_end = 2 * NEVER
     if best + 1 < arrays.option_from[op + 1]:
         ready, _ = material_ready(arrays, state, op)
         for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
@@ -71,7 +77,8 @@ def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int)
             advance(arrays, state, position + 1)
             end = state.end[op] + (NEVER if state.infeasible[op] else 0)
             if end < best_end:
-                best, best_end = option, end
+                best = option
+                best_end = end
             rewind(state, position)
     state.option[op] = best
     advance(arrays, state, position + 1)
@@ -79,30 +86,38 @@ def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int)
 
 @kernel
 def _choose_head(arrays: ProblemArrays, state: ScheduleState, queues: Queues, queue: int) -> None:
-    first, stop = queues.waiting_from[queue], queues.waiting_end[queue]
+    first = queues.waiting_from[queue]
+    stop = queues.waiting_end[queue]
     queues.head_start[queue] = 2 * NEVER
     if first == stop:
         return
     soonest = NEVER
     for slot in range(first, stop):
         soonest = min(soonest, queues.ready[queues.waiting[slot]])
-    member, now, machine = queues.waiting[first], 2 * NEVER, NONE
+    member = queues.waiting[first]
+    now = 2 * NEVER
+    machine = NONE
     for option in range(arrays.option_from[member], arrays.option_from[member + 1]):
         last = last_on(state, arrays.option_machine[option])
         start, _ = next_open(arrays, state.window[last], max(soonest, state.end[last]))
         if start < now:
-            now, machine = start, arrays.option_machine[option]
+            now = start
+            machine = arrays.option_machine[option]
     last = last_on(state, machine)
-    head, least = NONE, (0, 0, 0)
+    head = NONE
+    least = (0, 0, 0)
     for slot in range(first, stop):
-        op, setup = queues.waiting[slot], 0
+        op = queues.waiting[slot]
+        setup = 0
         if queues.ready[op] > now or (head != NONE and queues.urgency[op] > least[0]):
             continue
         if queues.ties_by_setup:
             setup, _ = setup_owed(arrays, machine, arrays.family[last], state.campaign[last], arrays.family[op], 0)
         if head == NONE or (queues.urgency[op], setup, op) < least:
-            head, least = op, (queues.urgency[op], setup, op)
-    queues.head[queue], queues.head_start[queue] = head, now
+            head = op
+            least = (queues.urgency[op], setup, op)
+    queues.head[queue] = head
+    queues.head_start[queue] = now
 
 
 @kernel

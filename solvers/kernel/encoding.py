@@ -13,6 +13,8 @@ _LATEST = 2**31 - 1
 
 
 class HasDecisions(Protocol):
+    """Anything that holds the four arrays of a solution."""
+
     @property
     def order(self) -> Ints: ...
     @property
@@ -24,6 +26,8 @@ class HasDecisions(Protocol):
 
 
 class Choices(NamedTuple):
+    """A solution as four arrays. ScheduleState describes them."""
+
     order: Ints
     option: Ints
     early_major: Ints
@@ -31,6 +35,8 @@ class Choices(NamedTuple):
 
 
 def pack(decisions: HasDecisions) -> Solution:
+    """The solution as bytes."""
+
     def dense(values: Ints) -> bytes:
         return np.minimum(values, _LATEST).astype("<i4").tobytes()
 
@@ -43,7 +49,7 @@ def pack(decisions: HasDecisions) -> Solution:
 
 
 def unpack(arrays: ProblemArrays, solution: Solution) -> Choices:
-    """Check everything that compiled code will index with."""
+    """The solution as arrays. Raise InputError unless everything that compiled code will index with is in range."""
     n = arrays.n_ops
     fields = (
         solution.order,
@@ -67,6 +73,7 @@ def unpack(arrays: ProblemArrays, solution: Solution) -> Choices:
 
 
 def positions(order: Ints) -> Ints:
+    """Each operation's position in the list."""
     position = zeros(len(order))
     position[order] = np.arange(len(order))
     return position

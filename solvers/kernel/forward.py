@@ -1,24 +1,24 @@
-"""The forward pass: each operation of the list goes to the earliest time that all rules allow."""
+"""The forward pass: each operation of the list goes to the earliest time that all rules allow.
 
-from solvers.kernel.compiler.jit import inlined, shared
+Where the order of the list leaves no way to keep a constraint, the operation is placed all the same and counts as
+infeasible.
+"""
+
+from solvers.kernel.compiler.jit import entry, inlined, shared
+from solvers.kernel.constraints.blocking import unblocked
+from solvers.kernel.constraints.buffers import bins_free, book_bins
 from solvers.kernel.constraints.calendars import fit_windows, window_before
 from solvers.kernel.constraints.crews import book_earliest_crew, standing
-from solvers.kernel.constraints.house_rules import BREACH, bins_free, book_bins, take_materials, unblocked
+from solvers.kernel.constraints.hold_times import delay_suppliers
+from solvers.kernel.constraints.materials import take_materials
+from solvers.kernel.constraints.pins import minutes_past_pin
+from solvers.kernel.constraints.precedence import material_ready
 from solvers.kernel.constraints.setups import setup_owed
 from solvers.kernel.constraints.tools import book_tools, tools_free
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
-from solvers.kernel.state import ScheduleState, last_on, overwrite
+from solvers.kernel.state import ScheduleState, last_on, overwrite, rewind
 
-
-@inlined
-def material_ready(arrays: ProblemArrays, state: ScheduleState, op: int) -> tuple[int, int]:
-    """When the operation could start on a free machine, and the operation that it waits for, if any."""
-    ready, supplier = arrays.release[op], NONE
-    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
-        arrives = state.end[arrays.before[link]] + arrays.link_wait[link]
-        if arrives > ready:
-            ready, supplier = arrives, arrays.before[link]
-    return ready, supplier
+BREACH = 1000  # the infeasible minutes that one broken constraint counts as
 
 
 @inlined
@@ -33,7 +33,7 @@ def _work(
     time: int,
     minutes: int,
 ) -> tuple[int, int, int, int, int]:
-    """Fit a setup or a run in at `time` or later. Return its start and end, the cursors and the stranded minutes."""
+    """Fit a setup or a run in at `time` or later. Return its start and end, the cursors and the infeasible minutes."""
     if minutes == 0:
         return time, time, window, stretch, 0
     if words == 0 or crew == 0:
@@ -44,23 +44,32 @@ def _work(
 
 @inlined
 def _wait_until(time: int, breach: int, allowed: int) -> tuple[int, int]:
-    return (time, breach + BREACH) if allowed > NEVER // 2 else (max(time, allowed), breach)
+    """Move `time` on to `allowed`, or count a breach if that never comes."""
+    if allowed > NEVER // 2:
+        return time, breach + BREACH
+    return max(time, allowed), breach
 
 
 @inlined
 def _set_up(
-    arrays: ProblemArrays, state: ScheduleState, words: int, house: int, op: int, machine: int
+    arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: int, op: int, machine: int
 ) -> tuple[int, int, int, int]:
-    """Clean the machine as soon as it is free. Return when that is done, the cursors and the stranded minutes."""
+    """Clean the machine as soon as it is free. Return when that is done, the cursors and the infeasible minutes."""
     last = last_on(state, machine)
     minutes, campaign = setup_owed(
         arrays, machine, arrays.family[last], state.campaign[last], arrays.family[op], state.early_major[op]
     )
-    time, window, timed_on, breach = state.end[last], state.window[last], machine, 0
-    if house:
-        time, timed_on = max(time, arrays.free_from[machine]), arrays.setup_machine[machine]
+    time = state.end[last]
+    window = state.window[last]
+    timed_on = machine
+    breach = 0
+    if all_rules:
+        time = max(time, arrays.free_from[machine])
+        timed_on = arrays.setup_machine[machine]
         if last >= arrays.n_ops and arrays.set_up_for[machine] == op:
-            time, minutes, campaign = 0, 0, state.campaign[last]
+            time = 0
+            minutes = 0
+            campaign = state.campaign[last]
         elif last >= arrays.n_ops and arrays.set_up_for[machine] != NONE:
             breach = BREACH
         elif last < arrays.n_ops and arrays.no_buffer[machine]:
@@ -95,10 +104,13 @@ def _later_cursor(arrays: ProblemArrays, state: ScheduleState, machine: int, str
 
 
 @inlined
-def _place(arrays: ProblemArrays, state: ScheduleState, words: int, house: int, op: int, machine: int) -> None:
-    """`words` is 0 on a machine that needs no crew, and `house` is 0 if no house rule applies."""
+def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: int, op: int, machine: int) -> None:
+    """Time one operation. `words` is 0 on a machine that needs no crew.
+
+    With `all_rules` at 0, blocking, bins, materials, pins, begun setups and setups within one shift are left out.
+    """
     minutes = arrays.option_minutes[state.option[op]]
-    clean, window, stretch, infeasible_setup = _set_up(arrays, state, words, house, op, machine)
+    clean, window, stretch, infeasible_setup = _set_up(arrays, state, words, all_rules, op, machine)
     ready, supplier = material_ready(arrays, state, op)
     state.ready[op] = ready
     if words:
@@ -106,7 +118,7 @@ def _place(arrays: ProblemArrays, state: ScheduleState, words: int, house: int, 
             stretch = _later_cursor(arrays, state, machine, stretch, supplier)
         stretch = standing(state, stretch)
     earliest = max(ready, clean, state.not_before[op])
-    if house:
+    if all_rules:
         earliest, infeasible_setup = _wait_until(earliest, infeasible_setup, take_materials(arrays, state, op))
         earliest, infeasible_setup = _wait_until(earliest, infeasible_setup, bins_free(arrays, state, op) - minutes)
     holds_tools = arrays.n_copies > 0 and arrays.tool_from[op] < arrays.tool_from[op + 1] and minutes > 0
@@ -117,10 +129,12 @@ def _place(arrays: ProblemArrays, state: ScheduleState, words: int, house: int, 
     )
     if holds_tools:
         book_tools(arrays, state, op, start, end)
-    if house:
+    if all_rules:
         book_bins(arrays, state, op, end)
-        infeasible += max(0, start - arrays.pinned_start[op])
-    state.start[op], state.end[op], state.window[op] = start, end, window
+        infeasible += minutes_past_pin(arrays, op, start)
+    state.start[op] = start
+    state.end[op] = end
+    state.window[op] = window
     if words:
         state.stretch[op] = stretch
     state.infeasible[op] = infeasible_setup + infeasible
@@ -141,11 +155,34 @@ def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
         state.trail_at[position] = state.trail_size
         state.stretches_at[position] = state.stretches_end
         # Constant arguments, so that each case compiles without the work of the others
-        if arrays.first_stretch[machine] == NONE and not arrays.has_house_rule[op]:
+        if arrays.first_stretch[machine] == NONE and not arrays.needs_all_rules[op]:
             _place(arrays, state, 0, 0, op, machine)
-        elif arrays.words == 1 and not arrays.has_house_rule[op]:
+        elif arrays.words == 1 and not arrays.needs_all_rules[op]:
             _place(arrays, state, 1, 0, op, machine)
         else:
             _place_under_all_rules(arrays, state, op, machine)
     state.work += max(0, until - state.placed)
     state.placed = max(state.placed, until)
+
+
+@entry
+def retime(arrays: ProblemArrays, state: ScheduleState, first: int, until: int) -> int:
+    """Time positions `first` to `until` afresh. Return the first position that changed: holds may reach back."""
+    rewind(state, first)
+    if not arrays.has_holds:
+        advance(arrays, state, until)
+        return first
+    for position in range(until):
+        op = state.order[position]
+        state.delays_tried[op] = 0
+        state.least_overrun[op] = NEVER
+        if position >= first:
+            state.not_before[op] = 0
+    while state.placed < until:
+        op = state.order[state.placed]
+        advance(arrays, state, state.placed + 1)
+        if arrays.max_wait[op] != NEVER:
+            again = delay_suppliers(arrays, state, op)
+            rewind(state, again)
+            first = min(first, again)
+    return first

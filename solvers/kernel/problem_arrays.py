@@ -4,14 +4,21 @@ Lists of varying length are stored end to end: operation `op` comes after
 `before[before_from[op]:before_from[op + 1]]`, and likewise for every other `*_from` array.
 """
 
+from collections.abc import Iterable
+from typing import Any
+
 from solvers.kernel.compiler.bundle import Bundle, Ints
 
 NEVER = 1 << 50
 NONE = -1
 WORKERS_PER_WORD = 63
 
+Fields = dict[str, Any]  # some fields of ProblemArrays, by name
+
 
 class ProblemArrays(Bundle):
+    """A problem in the form that compiled code reads. `build.build_arrays` makes it, and nothing changes it."""
+
     n_ops: int
     n_jobs: int
     n_machines: int
@@ -85,8 +92,8 @@ class ProblemArrays(Bundle):
     copy_from: Ints
     copy_free_from: Ints
 
-    # See solvers.kernel.constraints.house_rules. For each operation:
-    has_house_rule: Ints
+    # Pins, buffers, materials, blocking and history. For each operation:
+    needs_all_rules: Ints  # 0 if the quick branches of `forward.advance` can place it
     pinned_start: Ints  # NEVER without a pin
     buffer_from: Ints  # each buffer with a limit that its lot goes to is one *use*
     buffer: Ints
@@ -112,3 +119,13 @@ class ProblemArrays(Bundle):
     free_from: Ints
     set_up_for: Ints  # the operation that must come first, or NONE
     setup_machine: Ints  # itself, or a twin after the machines with `resumable`, windows and `qualified` of its own
+
+
+def numbered(names: Iterable[str]) -> dict[str, int]:
+    """A number for each distinct name, in the order of their first appearance."""
+    return {name: number for number, name in enumerate(dict.fromkeys(names))}
+
+
+def or_never(times: Iterable[int | None]) -> list[int]:
+    """The times, with NEVER for each one that is not set."""
+    return [NEVER if time is None else time for time in times]

@@ -2,7 +2,8 @@
 
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.compiler.jit import entry, inlined
-from solvers.kernel.problem_arrays import NEVER, ProblemArrays
+from solvers.kernel.constraints.hold_times import hold_overrun
+from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.kernel.state import (
     INFEASIBLE,
     LATE_JOBS,
@@ -14,15 +15,6 @@ from solvers.kernel.state import (
     TOTAL_TARDINESS,
     ScheduleState,
 )
-
-
-@inlined
-def hold_overrun(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
-    overrun = 0
-    if arrays.max_wait[op] != NEVER:
-        for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
-            overrun += max(0, state.start[op] - state.end[arrays.before[link]] - arrays.max_wait[op])
-    return overrun
 
 
 @entry
@@ -43,13 +35,18 @@ def measure(arrays: ProblemArrays, state: ScheduleState) -> None:
         late_jobs += min(tardiness, 1)
         total_tardiness += tardiness
     score = state.score
-    score[INFEASIBLE], score[OVERRUN], score[MAX_TARDINESS] = infeasible, overrun, max_tardiness
-    score[MAKESPAN], score[LATE_JOBS], score[TOTAL_TARDINESS] = makespan, late_jobs, total_tardiness
+    score[INFEASIBLE] = infeasible
+    score[OVERRUN] = overrun
+    score[MAX_TARDINESS] = max_tardiness
+    score[MAKESPAN] = makespan
+    score[LATE_JOBS] = late_jobs
+    score[TOTAL_TARDINESS] = total_tardiness
     score[SETUP_TIME] = setup_time
 
 
 @inlined
 def beats(arrays: ProblemArrays, score: Ints, other: Ints) -> bool:
+    """Whether `score` is strictly better than `other`, in the problem's order of objectives."""
     for rank in range(SCORE_SIZE):
         part = arrays.ranking[rank]
         if score[part] != other[part]:

@@ -6,12 +6,14 @@ from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
 from solvers.kernel.compiler.jit import entry, inlined
 from solvers.kernel.problem_arrays import ProblemArrays
 
-# The parts of a score, in their usual order. Stranded minutes lie beyond the last shift, or break a house rule.
+# The parts of a score, in their usual order. Infeasible minutes lie beyond the last shift, or break a constraint.
 INFEASIBLE, OVERRUN, MAX_TARDINESS, MAKESPAN, LATE_JOBS, TOTAL_TARDINESS, SETUP_TIME = range(7)
 SCORE_SIZE = 7
 
 
 class ScheduleState(Bundle):
+    """A solution, the times of its placed operations, and what they have booked."""
+
     # The solution
     order: Ints  # operations, each after those that it follows
     option: Ints  # for each operation
@@ -45,12 +47,12 @@ class ScheduleState(Bundle):
     stretches_at: Ints
 
     # A stretch is an index into `cells`: its beginning, its successor, then its free and its gone-off workers.
-    # One that has been merged away holds the complement of its heir in place of its beginning.
+    # One that has been merged away holds the complement of the one it joined in place of its beginning.
     stretches_end: int
 
     # The unbroken pieces of the last crewed setup and run, as (from, to).
     pieces: Ints
-    setup_from: int  # when the machine came free for the last operation with a house rule
+    setup_from: int  # when the machine came free for the last operation that needs all rules
     setup_pieces_end: int
     pieces_end: int
 
@@ -61,12 +63,18 @@ class ScheduleState(Bundle):
 
 
 def new_state(arrays: ProblemArrays) -> ScheduleState:
-    n, machines, words = arrays.n_ops, arrays.n_machines, arrays.words
-    first, width = arrays.first_material_cell + arrays.n_materials, 2 + 2 * words
+    """The state in which nothing is placed, with room for every booking that a list can make."""
+    n = arrays.n_ops
+    machines = arrays.n_machines
+    words = arrays.words
+    first = arrays.first_material_cell + arrays.n_materials
+    width = 2 + 2 * words
     pieces = len(arrays.opens) + arrays.n_stretches
     # A setup or a run cuts stretches at both ends, a closing at two more places, and a worker who goes off at one.
     departures = int(np.bitwise_count(arrays.gone_off).sum())
-    stretches = arrays.n_stretches + 4 * n + 2 * len(arrays.opens) + departures if arrays.n_stretches else 0
+    stretches = 0
+    if arrays.n_stretches:
+        stretches = arrays.n_stretches + 4 * n + 2 * len(arrays.opens) + departures
     cells = zeros(first + width * stretches)
     cells[:machines] = n + np.arange(machines)
     cells[machines : arrays.first_material_cell] = np.concatenate([arrays.copy_free_from, arrays.bin])
@@ -100,6 +108,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
 
 @inlined
 def overwrite(state: ScheduleState, cell: int, value: int) -> None:
+    """Set a cell, and note its old value for `rewind`."""
     size = state.trail_size
     state.trail[size] = cell
     state.trail[size + 1] = state.cells[cell]
@@ -109,6 +118,7 @@ def overwrite(state: ScheduleState, cell: int, value: int) -> None:
 
 @inlined
 def last_on(state: ScheduleState, machine: int) -> int:
+    """The last operation placed on the machine, or `n_ops + machine` if there is none."""
     last: int = state.cells[machine]
     return last
 
@@ -118,10 +128,18 @@ def rewind(state: ScheduleState, position: int) -> None:
     """Take back the operations from `position` on. The list may have changed since they were placed."""
     if position >= state.placed:
         return
-    size, kept = state.trail_size, state.trail_at[position]
+    size = state.trail_size
+    kept = state.trail_at[position]
     while size > kept:
         size -= 2
         state.cells[state.trail[size]] = state.trail[size + 1]
     state.trail_size = kept
     state.stretches_end = state.stretches_at[position]
     state.placed = position
+
+
+@inlined
+def is_placed(state: ScheduleState, other: int, op: int) -> bool:
+    """Whether `other` is in the list in front of `op`. The position of one that is not placed may be stale."""
+    position = state.position[other]
+    return bool(position < state.position[op] and state.order[position] == other)

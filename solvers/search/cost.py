@@ -10,8 +10,8 @@ from solvers.kernel.candidate import Candidate
 from solvers.kernel.compiler.bundle import Bundle, Floats, Ints, zeros
 from solvers.kernel.compiler.jit import inlined, kernel
 from solvers.kernel.constraints.calendars import closed_between
+from solvers.kernel.constraints.hold_times import hold_overrun
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
-from solvers.kernel.score import hold_overrun
 from solvers.kernel.state import ScheduleState
 
 CLOSED_SHARE = 0.1  # what a closed minute counts for, against an open one

@@ -2,8 +2,7 @@
 
 from solvers.kernel.candidate import Candidate, keep
 from solvers.kernel.compiler.jit import entry
-from solvers.kernel.forward import advance
-from solvers.kernel.hold_times import retime
+from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.kernel.score import measure
 from solvers.kernel.state import rewind

@@ -7,10 +7,10 @@ from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.candidate import Candidate, below, evaluate, keep
 from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.constraints.hold_times import hold_overrun
 from solvers.kernel.encoding import pack
 from solvers.kernel.forward import advance
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
-from solvers.kernel.score import hold_overrun
 from solvers.kernel.state import ScheduleState, rewind
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.edits import shift

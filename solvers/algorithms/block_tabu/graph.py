@@ -57,7 +57,7 @@ def is_plain(arrays: ProblemArrays) -> bool:
         arrays.changeover_table + 1,
     )
     return bool(
-        not any(rule.any() for rule in (*rules, arrays.has_house_rule, arrays.free_from))
+        not any(rule.any() for rule in (*rules, arrays.needs_all_rules, arrays.free_from))
         and not (arrays.n_stretches or len(arrays.tool) or arrays.has_holds)
         and (arrays.promised == NEVER).all()
         and (arrays.deadline == NEVER).all()

@@ -30,6 +30,7 @@ _PLAIN_TYPES = {
 
 
 def offsets(sizes: Iterable[int]) -> list[int]:
+    """Where each of several lists begins if they are laid end to end, and where the last one ends."""
     return list(accumulate(sizes, initial=0))
 
 
@@ -39,11 +40,15 @@ def end_to_end(name: str, lists: Sequence[Sequence[int]]) -> dict[str, list[int]
 
 
 def numba_type(annotation: Any) -> Any:
+    """The numba type for the annotation of a field or an argument."""
     return _PLAIN_TYPES.get(annotation) or annotation._numba_type_
 
 
 class Bundle:
-    """Subclasses annotate their fields: int, float, Ints, Floats or another Bundle. Numbers start at zero."""
+    """A record of arrays and numbers that Python and compiled code share.
+
+    Subclasses annotate their fields: int, float, Ints, Floats or another Bundle. Numbers start at zero.
+    """
 
     _numba_type_: ClassVar[Any]
     _fields: ClassVar[dict[str, Any]]
@@ -90,4 +95,5 @@ def _reference(cell: int, name: str, kind: Any) -> property:
 
 
 def zeros(size: int) -> Ints:
+    """An array of zeros of the kernel's integer type."""
     return np.zeros(size, np.int64)

@@ -13,7 +13,7 @@ SOLVERS = Path(__file__).parents[2]
 
 @cache
 def source_hash() -> str:
-    """Changes with any compiled source. numba's own check misses a callee in another file."""
+    """A hash that changes with any compiled source. numba's own check misses a callee in another file."""
     digest = hashlib.sha256(f"{sys.version_info[:2]} {version('numba')} {SOLVERS}".encode())
     for path in sorted(SOLVERS.rglob("*.py")):
         source = path.read_bytes()

@@ -82,7 +82,8 @@ def shared(function: Function) -> Function:
 
 
 def _cached(dispatcher: Any) -> Any:
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    usual = config.CACHE_DIR
+    config.CACHE_DIR = str(cache_folder())
     try:
         dispatcher.enable_caching()
     finally:
@@ -92,6 +93,7 @@ def _cached(dispatcher: Any) -> Any:
 
 
 def count_bits(word: int) -> int:
+    """The number of bits that are set. In compiled code it is one instruction."""
     return int(word).bit_count()
 
 

@@ -38,6 +38,8 @@ def _store_element(context: Any, builder: Any, signature: Any, args: Any) -> Non
 
 
 class BundleType(types.Type):  # type: ignore[misc]
+    """The numba type of one subclass of Bundle."""
+
     def __init__(self, name: str, fields: dict[str, Any]) -> None:
         self.fields = fields
         super().__init__(f"Bundle[{name}]")

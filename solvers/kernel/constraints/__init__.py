@@ -1,1 +1,1 @@
-"""One module for each constraint that the forward pass keeps."""
+"""One module for each constraint: a function that lays out its arrays, and the compiled steps that keep it."""

@@ -1,7 +1,39 @@
-"""Work around a machine's closed times. A window argument is a cursor at or before the time in question."""
+"""Calendars: work around a machine's closed times. A `window` argument is a cursor at or before the time."""
 
+from solvers.kernel.compiler.bundle import offsets
 from solvers.kernel.compiler.jit import inlined, kernel
-from solvers.kernel.problem_arrays import ProblemArrays
+from solvers.kernel.constraints.setups import setup_twins
+from solvers.kernel.problem_arrays import NEVER, Fields, ProblemArrays
+from solvers.model.intervals import gaps
+from solvers.model.problem import Interval, Problem
+from solvers.model.shifts import single_shifts
+
+
+def calendar_fields(problem: Problem) -> Fields:
+    """The arrays of when each machine, and each setup twin, is open."""
+    twins = setup_twins(problem)
+    windows = [gaps(machine.closed, NEVER) for machine in problem.machines]
+    windows += [single_shifts(problem, machine, NEVER) for machine in twins]
+    return {
+        "resumable": [machine.resumable for machine in problem.machines] + [False] * len(twins),
+        **window_fields(windows),
+    }
+
+
+def window_fields(windows: list[list[Interval]]) -> Fields:
+    """The arrays of the windows, from a list of open times for each machine."""
+    closed_before = []
+    for open_times in windows:
+        open_so_far = 0
+        for opens, closes in open_times:
+            closed_before.append(opens - open_so_far)
+            open_so_far += closes - opens
+    return {
+        "window_from": offsets(map(len, windows)),
+        "opens": [opens for open_times in windows for opens, _ in open_times],
+        "closes": [closes for open_times in windows for _, closes in open_times],
+        "closed_before": closed_before,
+    }
 
 
 @inlined
@@ -44,7 +76,8 @@ def window_before(arrays: ProblemArrays, machine: int, time: int) -> int:
 @kernel
 def latest_start(arrays: ProblemArrays, machine: int, end: int, minutes: int) -> int:
     """When work must start to be done by `end`, taking it as resumable. Time before the first window is open."""
-    first, low = arrays.window_from[machine], window_before(arrays, machine, end)
+    first = arrays.window_from[machine]
+    low = window_before(arrays, machine, end)
     end = min(end, arrays.closes[low])
     while low > first and end - minutes < arrays.opens[low]:
         minutes -= end - arrays.opens[low]

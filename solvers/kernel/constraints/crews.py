@@ -4,20 +4,84 @@ Later operations can use the gaps that earlier ones left. solvers.evaluation.cre
 `words` is an argument so that the usual case, a single word, compiles without loops.
 """
 
+from collections.abc import Iterable
+from itertools import chain
+
 from solvers.kernel.compiler.jit import count_bits, inlined
 from solvers.kernel.constraints.calendars import next_open
-from solvers.kernel.problem_arrays import NEVER, ProblemArrays
+from solvers.kernel.constraints.setups import setup_twins
+from solvers.kernel.problem_arrays import NEVER, NONE, WORKERS_PER_WORD, Fields, ProblemArrays, numbered
 from solvers.kernel.state import ScheduleState, overwrite
+from solvers.model.intervals import gaps, merged
+from solvers.model.problem import InitialState, Interval, Problem
+from solvers.model.worker_pools import WorkerPool, worker_pools
+
+
+def crew_fields(problem: Problem) -> Fields:
+    """The arrays of the worker pools: who is qualified for what, and who is on shift in each stretch."""
+    pools = worker_pools(problem)
+    words = max([1, *(-(-len(pool.workers) // WORKERS_PER_WORD) for pool in pools)])
+    number = numbered(machine.id for machine in problem.machines)
+    first_stretch = [NONE] * len(number)
+    qualified = [0] * len(number)
+    stretches: list[tuple[int, int, int]] = []
+    for pool in pools:
+        for name in pool.machines:
+            first_stretch[number[name]] = len(stretches)
+        for bit, worker in enumerate(pool.workers):
+            for name in pool.machines.keys() & worker.machines:
+                qualified[number[name]] |= 1 << bit
+        stretches += _stretches(pool, (problem.opening or InitialState()).workers_taken)
+    qualified += [qualified[number[machine.id]] for machine in setup_twins(problem)]
+
+    def split(masks: Iterable[int]) -> list[int]:
+        full = (1 << WORKERS_PER_WORD) - 1
+        return [mask >> (word * WORKERS_PER_WORD) & full for mask in masks for word in range(words)]
+
+    return {
+        "run_crew": [machine.run_crew for machine in problem.machines],
+        "setup_crew": [machine.setup_crew for machine in problem.machines],
+        "words": words,
+        "first_stretch": first_stretch,
+        "qualified": split(qualified),
+        "n_stretches": len(stretches),
+        "stretch_begins": [begins for begins, _, _ in stretches],
+        "on_shift": split(on_shift for _, on_shift, _ in stretches),
+        "gone_off": split(gone_off for _, _, gone_off in stretches),
+        "most_on_shift": max([0, *(on_shift.bit_count() for _, on_shift, _ in stretches)]),
+    }
+
+
+def _stretches(pool: WorkerPool, taken: dict[str, tuple[Interval, ...]]) -> list[tuple[int, int, int]]:
+    """(begins, on shift, gone off) from minute 0. Nobody is on the last stretch, which a marker at NEVER ends."""
+    changes: dict[int, int] = {0: 0}
+    leaving: dict[int, int] = {}
+    for bit, worker in enumerate(pool.workers):
+        free = shifts = merged((max(0, start), end) for start, end in worker.shifts if end > 0)
+        if worker.id in taken:
+            free = gaps([*gaps(shifts, NEVER), *taken[worker.id]], NEVER)
+        for time in chain.from_iterable(free):
+            changes[time] = changes.get(time, 0) ^ (1 << bit)
+        for _, end in shifts:
+            leaving[end] = leaving.get(end, 0) | (1 << bit)
+    stretches = []
+    on_shift = 0
+    for time, changed in sorted(changes.items()):
+        stretches.append((time, on_shift ^ changed, on_shift & leaving.get(time, 0)))
+        on_shift ^= changed
+    return [*stretches, (NEVER, 0, 0)]
 
 
 @inlined
 def begins(state: ScheduleState, stretch: int) -> int:
+    """The minute at which a stretch begins."""
     time: int = state.cells[stretch]
     return time
 
 
 @inlined
 def successor(state: ScheduleState, stretch: int) -> int:
+    """The stretch that comes next in time."""
     following: int = state.cells[stretch + 1]
     return following
 
@@ -67,7 +131,8 @@ def _anyone_leaving(arrays: ProblemArrays, state: ScheduleState, words: int, mac
 @inlined
 def _note_piece(state: ScheduleState, start: int, end: int) -> None:
     at = state.pieces_end
-    state.pieces[at], state.pieces[at + 1] = start, end
+    state.pieces[at] = start
+    state.pieces[at + 1] = end
     state.pieces_end = at + 2
 
 
@@ -135,15 +200,19 @@ def _book_piece(
     pauses: bool,
 ) -> int:
     """`stretch` begins at or before `start`. Return the last stretch that was booked."""
-    before, following = stretch, successor(state, stretch)
+    before = stretch
+    following = successor(state, stretch)
     while begins(state, following) <= start:
-        before, stretch, following = stretch, following, successor(state, following)
+        before = stretch
+        stretch = following
+        following = successor(state, following)
     if begins(state, stretch) < start:
         before = stretch = _cut(state, words, stretch, start)
     first = stretch
     while begins(state, following) < end:
         _take(arrays, state, words, machine, stretch, crew)
-        stretch, following = following, successor(state, following)
+        stretch = following
+        following = successor(state, following)
     if begins(state, following) > end:
         _cut(state, words, stretch, end)
     elif pauses:
@@ -166,25 +235,30 @@ def book_earliest_crew(
     time: int,
     left: int,
 ) -> tuple[int, int, int, int, int]:
-    """Book `left` minutes from `time` on. Return the start, the end, the cursors and the stranded minutes."""
+    """Book `left` minutes from `time` on. Return the start, the end, the cursors and the infeasible minutes."""
     start = NEVER
     while True:
-        before, following = stretch, successor(state, stretch)
+        before = stretch
+        following = successor(state, stretch)
         while begins(state, following) <= time or not _enough(arrays, state, words, machine, stretch, crew):
             if begins(state, following) == NEVER:
                 time, window = next_open(arrays, window, max(time, begins(state, stretch)))
                 return min(start, time), time + left, window, stretch, left
-            before, stretch, following = stretch, following, successor(state, following)
+            before = stretch
+            stretch = following
+            following = successor(state, following)
         time, window = next_open(arrays, window, max(time, begins(state, stretch)))
         if time >= begins(state, following):
             continue
 
         # Work on from `time` until something stops it. Only what was done by the last allowed pause counts.
-        limit, pause = min(arrays.closes[window], time + left), time
+        limit = min(arrays.closes[window], time + left)
+        pause = time
         while begins(state, following) < limit:
             if _anyone_leaving(arrays, state, words, machine, stretch):
                 pause = begins(state, following)
-            stretch, following = following, successor(state, following)
+            stretch = following
+            following = successor(state, following)
             if not _enough(arrays, state, words, machine, stretch, crew):
                 limit = begins(state, stretch)
                 break
@@ -194,7 +268,8 @@ def book_earliest_crew(
         if done or (pause > time and arrays.resumable[machine]):
             stretch = _book_piece(arrays, state, words, machine, crew, before, time, pause, not done)
             _note_piece(state, time, pause)
-            start, left = min(start, time), left - (pause - time)
+            start = min(start, time)
+            left = left - (pause - time)
             if done:
                 return start, pause, window, stretch, 0
             stretch = standing(state, stretch)

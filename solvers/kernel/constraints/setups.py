@@ -1,21 +1,88 @@
-"""The setup that a machine owes between two families."""
+"""Setups: the clean or changeover that a machine owes between two lots, and the campaign limit."""
 
+from typing import Any
+
+import numpy as np
+
+from solvers.kernel.compiler.bundle import zeros
 from solvers.kernel.compiler.jit import inlined
-from solvers.kernel.problem_arrays import NONE, ProblemArrays
+from solvers.kernel.problem_arrays import NONE, Fields, ProblemArrays, numbered, or_never
+from solvers.model.problem import Machine, Problem
+
+
+def setup_fields(problem: Problem) -> Fields:
+    """The arrays of the families, cleans, campaigns and changeovers."""
+    machines = problem.machines
+    names: list[str | None] = [job.family_of(op) for job, op in problem.operations()]
+    names += [machine.last_family for machine in machines]
+    families = numbered(name for name in names if name is not None)
+    twin_of = {machine.id: len(machines) + n for n, machine in enumerate(setup_twins(problem))}
+    return {
+        "n_families": len(families),
+        "family": [NONE if name is None else families[name] for name in names],
+        "minor_clean": [machine.minor_clean for machine in machines],
+        "major_clean": [machine.major_clean for machine in machines],
+        "last_campaign": [machine.last_campaign for machine in machines],
+        "max_campaign": or_never(machine.max_campaign for machine in machines),
+        "setup_machine": [twin_of.get(machine.id, n) for n, machine in enumerate(machines)],
+        **_changeovers(problem, families),
+    }
+
+
+def setup_twins(problem: Problem) -> list[Machine]:
+    """The machines whose setups must stay within one shift. These are timed on a twin whose windows are the shifts."""
+    return [machine for machine in problem.machines if machine.setup_in_one_shift]
+
+
+def _changeovers(problem: Problem, families: dict[str, int]) -> Fields:
+    tables: dict[tuple[tuple[int, int, int], ...], int] = {}  # machines of one kind tend to share a table
+    table_of = []
+    for machine in problem.machines:
+        rows = tuple(
+            (families[last], families[following], minutes)
+            for last, row in machine.changeovers.items()
+            for following, minutes in row.items()
+            if last in families and following in families
+        )
+        table_of.append(tables.setdefault(rows, len(tables)) if rows else NONE)
+    mask = (4 << sum(map(len, tables)).bit_length()) - 1
+    keys = np.full(mask + 1, NONE)
+    values = zeros(mask + 1)
+    for rows, table in tables.items():
+        for last, following, minutes in rows:
+            key = _plain(changeover_key)(len(families), table, last, following)
+            slot = _plain(changeover_slot)(key, mask)
+            while keys[slot] != NONE:
+                slot = (slot + 1) & mask
+            keys[slot] = key
+            values[slot] = minutes
+    return {
+        "changeover_table": table_of,
+        "changeover_mask": mask,
+        "changeover_keys": keys,
+        "changeover_minutes": values,
+    }
+
+
+def _plain(compiled: Any) -> Any:
+    return getattr(compiled, "py_func", compiled)
 
 
 @inlined
 def changeover_key(n_families: int, table: int, last: int, following: int) -> int:
+    """The key of one changeover in the hash table of all machines' changeovers."""
     return (table * n_families + last) * n_families + following
 
 
 @inlined
 def changeover_slot(key: int, mask: int) -> int:
+    """The slot at which the search for a key begins, by multiplicative hashing."""
     return ((key & 0x7FFFFFFF) * 2654435761 >> 15) & mask
 
 
 @inlined
 def major_minutes(arrays: ProblemArrays, machine: int, last: int, following: int) -> int:
+    """The minutes of a major setup between two families: the changeover if one is listed, else the major clean."""
     table = arrays.changeover_table[machine]
     minutes: int = arrays.major_clean[machine]
     if table != NONE:

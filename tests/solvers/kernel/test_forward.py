@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from solvers.errors import InputError
 from solvers.executor import prepare
 from solvers.kernel.encoding import pack
-from solvers.kernel.hold_times import retime
+from solvers.kernel.forward import retime
 from solvers.kernel.state import rewind
 from solvers.model.problem import Machine, Problem, Tool, Worker
 from tests.builders import checked, listed, lot, random_solution, solution_of
