@@ -120,7 +120,7 @@ class _Draw(Random):
         )
 
 
-def with_house_rules(problem: Problem, seed: int) -> Problem:
+def with_all_constraints(problem: Problem, seed: int) -> Problem:
     """Unlike the problem itself, the result may have no valid plan."""
     random = Random(seed)
 

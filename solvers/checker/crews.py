@@ -1,14 +1,16 @@
-"""The rules of crews: the right number of people, qualified, on shift, and in one place at a time."""
+"""Crews: the right number of people, qualified, on shift, and in one place at a time."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
-from solvers.checker.calendar import Calendar
+from solvers.checker.calendars import Calendar
 from solvers.model.problem import Worker
 from solvers.model.schedule import Segment
 
 
-class Roster:
+class CrewBookings:
+    """The workers' skills and shifts, and the work that the schedule has given them so far."""
+
     def __init__(self, workers: tuple[Worker, ...]) -> None:
         self.skills = {worker.id: set(worker.machines) for worker in workers}
         self.shifts = {worker.id: Calendar(worker.shifts) for worker in workers}
@@ -16,7 +18,8 @@ class Roster:
 
     def book(self, task: str, machine: str, segment: Segment, crew: int, is_history: bool) -> Iterator[str]:
         """Note who works in the segment, and yield what is wrong with them."""
-        start, end = segment.start, segment.end
+        start = segment.start
+        end = segment.end
         people = dict.fromkeys(segment.workers)
         if len(people) < len(segment.workers):
             yield f"{task}: a worker is named twice from {start} to {end}"
@@ -33,6 +36,7 @@ class Roster:
             self.bookings[person].append((start, end, task, is_history))
 
     def someone_leaves(self, people: tuple[str, ...], minute: int) -> bool:
+        """Whether the shift of one of these people ends at this minute."""
         return any(person in self.shifts and self.shifts[person].ends_at(minute) for person in people)
 
     def shift_change(self, machine: str, start: int, end: int) -> int | None:
@@ -41,10 +45,13 @@ class Roster:
         return min((minute for minute in ends if minute is not None and minute < end), default=None)
 
     def double_bookings(self) -> Iterator[str]:
+        """A message for each booking that overlaps another of the same worker, unless both are history."""
         for person, bookings in self.bookings.items():
             (_, busy_until, busy_with, was_history), *later = sorted(bookings)
             for start, end, task, is_history in later:
                 if start < busy_until and not (is_history and was_history):
                     yield f"{task}: {person} also attends {busy_with} from {start} to {min(end, busy_until)}"
                 if end > busy_until:
-                    busy_until, busy_with, was_history = end, task, is_history
+                    busy_until = end
+                    busy_with = task
+                    was_history = is_history

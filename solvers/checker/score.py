@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from msgspec.structs import asdict
 
+from solvers.checker.hold_times import wait_overrun
 from solvers.model.problem import Problem
 from solvers.model.schedule import NOT_STATED, Kpis, Placement, Schedule
 
@@ -15,12 +16,7 @@ def measure(problem: Problem, operations: Sequence[Placement]) -> Kpis:
     delays = [end - job.promised for job, end in finished if job.promised is not None and end > job.promised]
     return Kpis(
         deadline_overrun=sum(max(0, end - job.deadline) for job, end in finished if job.deadline is not None),
-        wait_overrun=sum(
-            max(0, placed[operation.id].start - placed[earlier].end - operation.max_wait)
-            for _, operation in problem.operations()
-            if operation.max_wait is not None
-            for earlier in operation.after
-        ),
+        wait_overrun=wait_overrun(problem, placed),
         max_tardiness=max(delays, default=0),
         makespan=max((end for _, end in finished), default=0),
         late_jobs=len(delays),
@@ -30,6 +26,7 @@ def measure(problem: Problem, operations: Sequence[Placement]) -> Kpis:
 
 
 def wrong_claims(problem: Problem, schedule: Schedule) -> Iterator[str]:
+    """A message for each KPI that the schedule leaves out or states wrongly."""
     claims = asdict(schedule.kpis)
     for name, actual in asdict(measure(problem, schedule.operations)).items():
         if claims[name] == NOT_STATED:

@@ -1,4 +1,4 @@
-"""The pins and buffers tables, and the rows to blame when a house rule can never be kept."""
+"""The pins and buffers tables, and the rows to blame when a constraint can never be kept."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -15,7 +15,7 @@ from orchestrator.inputs.tables.recipes import ProductRecipe
 from solvers.error_collector import listing
 from solvers.model.problem import Buffer, Problem
 from solvers.preprocessing.remaining_work import remaining_work
-from solvers.validation.house_feasibility import dead_ends
+from solvers.validation.feasibility import infeasibilities
 
 Pins = dict[tuple[str, str], PinRow]  # by order and step
 
@@ -72,7 +72,7 @@ def check_constraints(tables: PlantTables, problem: Problem, pins: Pins, clock: 
             return tables.spot(pinned[subject], "start")
         return tables.spot(tables.buffers[int(subject)] if rule == "limit" else machines[subject], rule)
 
-    for end in dead_ends(remaining_work(problem), partial(time_text, clock)):
+    for end in infeasibilities(remaining_work(problem), partial(time_text, clock)):
         findings.mistake(spot(end.rule, end.subject), end.cause)
 
 

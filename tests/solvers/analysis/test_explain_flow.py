@@ -1,4 +1,4 @@
-"""The causes that come with materials, bins, pins, house rules and a history."""
+"""The causes that come with materials, bins, pins, blocking and a history."""
 
 from random import Random
 
@@ -16,9 +16,9 @@ from solvers.model.schedule import Segment
 from solvers.preprocessing.remaining_work import remaining_work, with_history
 from tests.builders import lot
 from tests.plans import at, on_paper
-from tests.random_problems import random_problem, with_house_rules
+from tests.random_problems import random_problem, with_all_constraints
 from tests.solvers.analysis.test_explain import split, why
-from tests.solvers.kernel.test_house_rules import changed
+from tests.solvers.kernel.test_constraints import changed
 
 BOOTH, MIXER = Machine("B", "dispensing"), Machine("M", "making")
 
@@ -103,7 +103,7 @@ def with_a_wild_past(problem, schedule, random):
 def test_the_parts_sum_exactly_under_all_rules():
     seen, pasts = set(), 0
     for seed in range(120):
-        problem = with_house_rules(random_problem(seed), seed)
+        problem = with_all_constraints(random_problem(seed), seed)
         if (schedule := planned(problem)) and seed % 2:
             problem = with_a_wild_past(problem, schedule, Random(seed))
             schedule = planned(problem)

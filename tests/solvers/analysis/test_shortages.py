@@ -5,12 +5,12 @@ from solvers.analysis.shortages import Shortage, shortages, supplied
 from solvers.errors import InputError
 from solvers.model.problem import History, Job, Machine, Material, Operation, Problem, Receipt
 from solvers.preprocessing.remaining_work import remaining_work
-from solvers.validation.house_feasibility import dead_ends
+from solvers.validation.feasibility import infeasibilities
 from tests.builders import listed, lot
 from tests.plans import at, on_paper
-from tests.random_problems import random_problem, with_house_rules
+from tests.random_problems import random_problem, with_all_constraints
 from tests.solvers.analysis.test_explain_flow import planned
-from tests.solvers.kernel.test_house_rules import changed, times
+from tests.solvers.kernel.test_constraints import changed, times
 
 M = (Machine("M"),)
 
@@ -76,8 +76,8 @@ def test_a_receipt_that_comes_before_the_lots_turn_is_no_shortage():
 def test_no_problem_with_a_plan_is_refused_early():
     refused = 0
     for seed in range(250):
-        problem = with_house_rules(random_problem(seed), seed)
-        if end := next(dead_ends(remaining_work(problem)), None):
+        problem = with_all_constraints(random_problem(seed), seed)
+        if end := next(infeasibilities(remaining_work(problem)), None):
             assert planned(problem) is None, (seed, end)
             refused += 1
     assert refused > 20

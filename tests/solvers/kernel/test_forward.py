@@ -57,9 +57,10 @@ from solvers.preprocessing.remaining_work import remaining_work
 from solvers.executor import METHODS, perform, prepare
 from solvers.model.tasks import BuildList, RolloutStep
 from tests.builders import checked, searched
-from tests.random_problems import random_problem, with_house_rules
+from tests.random_problems import random_problem, with_all_constraints
 for seed in range(16):
-    bench = prepare(random_problem(seed) if seed % 2 else remaining_work(with_house_rules(random_problem(seed), seed)))
+    problem = random_problem(seed)
+    bench = prepare(problem if seed % 2 else remaining_work(with_all_constraints(problem, seed)))
     for rule in (*RULES, "manufacture"):
         start = perform(bench, BuildList(rule=rule)).best.solution
     perform(bench, RolloutStep(incumbent=start, fixed=0, backward=bool(seed % 3), work=300))

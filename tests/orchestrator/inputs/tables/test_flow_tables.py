@@ -1,4 +1,4 @@
-"""Stock, receipts, bills, buffers, pins and house rules, from the tables to the problem."""
+"""Stock, receipts, bills, buffers, pins and blocking, from the tables to the problem."""
 
 import pytest
 from msgspec.structs import replace
@@ -7,7 +7,7 @@ from orchestrator.inputs.load import load_source
 from orchestrator.inputs.tables.build import build_problem
 from solvers.model.problem import Buffer, Material, Receipt
 from tests.plant_files import PLANT, folder, loaded, mistakes, steps, workbook
-from tests.solvers.kernel.test_house_rules import best, times
+from tests.solvers.kernel.test_constraints import best, times
 
 TWO_ROOMS = "machine,department\nmixer,dispensing\npress1,making\n"
 DAYS = "calendar,days,from,to\nday,Mon-Fri,06:00,14:00\nlate,Mon-Fri,14:00,22:00\n"

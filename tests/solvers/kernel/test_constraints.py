@@ -19,7 +19,7 @@ from solvers.model.tasks import SearchSlice, SearchState
 from solvers.preprocessing.remaining_work import remaining_work, with_history
 from solvers.validation.fields import validate
 from tests.builders import lot, random_solution
-from tests.random_problems import random_problem, with_house_rules
+from tests.random_problems import random_problem, with_all_constraints
 
 
 def best(problem, work=30_000):
@@ -134,7 +134,7 @@ def test_a_hold_time_runs_from_the_past_and_a_begun_setup_counts():
 def test_the_checker_accepts_every_list_that_the_kernel_does():
     accepted = 0
     for seed in range(400):
-        problem, random = with_house_rules(random_problem(seed), seed), Random(seed)
+        problem, random = with_all_constraints(random_problem(seed), seed), Random(seed)
         evaluator = prepare(remaining_work(problem))
         for solution in (random_solution(evaluator.arrays, random), best_list(evaluator, Params()).solution):
             if not (score := evaluator.load(solution))[0]:
@@ -149,7 +149,7 @@ def test_the_checker_accepts_every_list_that_the_kernel_does():
 def test_any_plan_can_be_planned_again_from_any_minute():
     replanned = 0
     for seed in range(300):
-        problem = with_house_rules(random_problem(seed), seed) if seed % 2 else random_problem(seed)
+        problem = with_all_constraints(random_problem(seed), seed) if seed % 2 else random_problem(seed)
         evaluator = prepare(remaining_work(problem))
         if (first := best_list(evaluator, Params())).score[0]:
             continue
