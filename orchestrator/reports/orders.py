@@ -16,6 +16,8 @@ RISK_SHARE = 0.1
 
 @dataclass(frozen=True)
 class OrderResult:
+    """When one order is released, starts and finishes in a plan, and how that compares with its dates."""
+
     job: Job
     release: int
     start: int
@@ -39,10 +41,12 @@ class OrderResult:
 
     @property
     def missed(self) -> bool:
+        """Whether it misses its due date or its deadline."""
         return (self.slack or 0) < 0
 
     @property
     def status(self) -> Status:
+        """The worst status that applies to it."""
         if (slack := self.slack) is None:
             return "no due date"
         if self.job.deadline is not None and self.finish > self.job.deadline:
@@ -53,13 +57,14 @@ class OrderResult:
 
 
 def order_results(problem: Problem, schedule: Schedule) -> list[OrderResult]:
-    """A row for each order: the worst status first, and within it the least slack."""
-    placed = {placement.id: placement for placement in schedule.operations}
-    rows = (order_row(job, placed) for job in problem.jobs)
-    return sorted(rows, key=lambda row: (STATUSES.index(row.status), row.slack or 0, row.finish))
+    """The result of each order: the worst status first, and within it the least slack."""
+    placed = schedule.by_id()
+    results = (order_result(job, placed) for job in problem.jobs)
+    return sorted(results, key=lambda order: (STATUSES.index(order.status), order.slack or 0, order.finish))
 
 
-def order_row(job: Job, placed: dict[str, Placement]) -> OrderResult:
+def order_result(job: Job, placed: dict[str, Placement]) -> OrderResult:
+    """The result of one order. `placed` is the schedule's `by_id()`."""
     runs = [placed[operation.id] for operation in job.operations]
     release = min(map(job.release_of, job.operations))
     return OrderResult(job, release, min(run.start for run in runs), max(run.end for run in runs))
