@@ -21,7 +21,7 @@ from benchmarks import peers
 from benchmarks.common import hardware, pharmsched, publish, table
 from orchestrator.api import Problem, Worker, load_problem
 from orchestrator.inputs.problem_file import encode_problem
-from orchestrator.planning.options import SEARCHES
+from orchestrator.planning.strategies import LISTS, STRATEGIES
 from solvers.model.schedule import Kpis
 
 PUBLIC = """jobshop/ft10 jobshop/la40 jobshop/abz7 jobshop/swv06 jobshop/ta21 jobshop/ta31 jobshop/ta41 jobshop/ta51
@@ -107,7 +107,8 @@ def strategies(options: argparse.Namespace) -> Rows:
     """The table of each strategy on three instances."""
     paths = plant_problems(options, "dispensing-1 manufacturing-1 plant-1")
     yield ["strategy, 5 s", *(path.stem for path in paths)]
-    for name in ("edd", *SEARCHES, "paper", "auto"):
+    searches = [name for name in STRATEGIES if name not in LISTS]
+    for name in ("edd", *searches):
         yield [f"`{name}`", *(shown(solved(options, path, 5, name)) for path in paths)]
 
 

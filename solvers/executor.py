@@ -5,7 +5,8 @@ import math
 from collections.abc import Callable
 
 from solvers import bounds  # noqa: F401 - compiled with the rest
-from solvers.algorithms import annealing, grasp, ils, insertion, iterated_greedy, lds, rollout, tabu, vns
+from solvers.algorithms import rollout
+from solvers.algorithms.registry import improving_methods
 from solvers.construction.lists import build_list
 from solvers.errors import InputError
 from solvers.evaluation.evaluator import Evaluator
@@ -13,25 +14,16 @@ from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.compiler.cache import cache_folder
 from solvers.kernel.compiler.jit import compile_entries
 from solvers.model.problem import Problem
-from solvers.model.tasks import BuildList, Reply, Request, RolloutStep, Scored, SearchSlice, SearchState
+from solvers.model.tasks import BuildList, Reply, Request, RolloutStep, Scored
 from solvers.validation.fields import validate
 
 Prepared = Evaluator
 
-METHODS: dict[str, Callable[[Evaluator, SearchSlice, StoppingCriterion], SearchState]] = {
-    "vns": vns.search,
-    "ils": ils.search,
-    "annealing": annealing.search,
-    "tabu": tabu.search,
-    "insertion": insertion.search,
-    "iterated-greedy": iterated_greedy.search,
-    "grasp": grasp.search,
-    "lds": lds.search,
-}
-
 
 def warm_up(notify: Callable[[str], None]) -> None:
     """Load the compiled code. Of all the processes that share a cache, one compiles it and the others wait."""
+    for method in improving_methods().values():
+        method.load()
     done = cache_folder() / "complete"
     if done.exists():
         compile_entries()
@@ -54,11 +46,14 @@ def perform(evaluator: Prepared, request: Request) -> Reply:
     stop = StoppingCriterion(evaluator.state, request)
     if isinstance(request, BuildList):
         return Reply(build_list(evaluator, request.rule, request.params), 1, stop.work)
-    if request.method not in METHODS:
+    method = improving_methods().get(request.method)
+    if method is None:
         raise InputError(f"there is no search method {request.method!r}")
     if not evaluator.arrays.n_ops or not all(map(math.isfinite, request.state.memory)):
         raise InputError("the search has no operations, or its memory is not a list of numbers")
+    if not method.applies(evaluator):
+        raise InputError(f"the search method {method.name!r} does not apply to this problem")
     evaluator.evaluations = evaluator.candidate.evaluations = 0
-    saved = METHODS[request.method](evaluator, request, stop)
+    saved = method.search(evaluator, request, stop)
     best = Scored(saved.best, evaluator.load(saved.best))
     return Reply(best, evaluator.evaluations + evaluator.candidate.evaluations, stop.work, saved)

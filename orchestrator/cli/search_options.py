@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from orchestrator.cli.service_options import LOOPBACK, PORT, log_format_option
+from orchestrator.planning.strategies import STRATEGIES
 
 if TYPE_CHECKING:
     from orchestrator.planning.options import Options
@@ -22,6 +23,12 @@ horizon_option = click.option(
     help="Postpone the orders that do not fit by then: a minute, a duration such as 2w, or a local date.",
 )
 
+
+def _strategies_help() -> str:
+    lines = [f"{method.name}: {method.summary}" for method in STRATEGIES.values()]
+    return "How to search.\n\n\b\n" + "\n".join(lines)  # click does not rewrap a paragraph after \b
+
+
 _SEARCH = [
     click.option("--time-limit", type=float, metavar="SECONDS", help="Search time for each plan.  [default: 30]"),
     click.option(
@@ -33,8 +40,7 @@ _SEARCH = [
         default="auto",
         metavar="NAME",
         show_default=True,
-        help="auto, paper, edd, spt, mjs, delta, manufacture, rollout, beam, insertion, lds, grasp, vns, ils, "
-        "iterated-greedy, tabu or annealing.",
+        help=_strategies_help(),
     ),
     click.option(
         "--objectives",

@@ -21,7 +21,7 @@ from orchestrator.metrics.records import (
     State,
     figures_of,
 )
-from orchestrator.planning.budget import WORK_PER_ITERATION
+from orchestrator.planning.budget import share_searched
 from solvers.errors import InputError, PharmschedError, SystemFailure
 from workers import wire
 from workers.connection import Command
@@ -72,7 +72,7 @@ class Monitor:
     def follow(self, planner: "Planner") -> None:
         """Report this search's progress, and the figures of its best plan."""
         self._planner = planner
-        self.progress = lambda: (planner.progress.phase, _share_used(planner))
+        self.progress = lambda: (planner.progress.phase, share_searched(planner.options, planner.progress))
 
     def wrote(self, plan: "Plan") -> None:
         """Records the figures of the plan that the run has written."""
@@ -139,12 +139,6 @@ class Monitor:
                     plan = planner.finish()
                     self._best = figures_of(plan.schedule.kpis, plan.summary)
                 cost = time.monotonic() - last
-
-
-def _share_used(planner: "Planner") -> float:
-    options, progress = planner.options, planner.progress
-    by_time = progress.seconds / options.seconds if options.seconds else 0.0
-    return max(by_time, progress.work / (options.iterations * WORK_PER_ITERATION) if options.iterations else 0.0)
 
 
 @asynccontextmanager

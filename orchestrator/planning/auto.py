@@ -6,9 +6,11 @@ from orchestrator.planning.budget import Budget
 from orchestrator.planning.cells import solve_cells
 from orchestrator.planning.context import FIRST_KPI, SearchContext
 from orchestrator.planning.departments import solve_departments
-from orchestrator.planning.restarts import Restarts, stall_work
+from orchestrator.planning.restarts import Restarts, run_method
 from orchestrator.planning.rollouts import BACKWARD, FORWARD, roll_out
+from orchestrator.planning.strategies import STRATEGIES
 from solvers.algorithms.block_tabu import is_plain
+from solvers.algorithms.registry import METHODS
 from solvers.decomposition.bottleneck import around_bottleneck
 from solvers.decomposition.cells import cells
 from solvers.decomposition.departments import stages
@@ -31,15 +33,25 @@ REHEATS = ((0.4, 0.15), (0.5, 0.3), (1.0, 0.5))
 LONG_COOLING = 0.6
 
 
-async def auto(context: SearchContext, budget: Budget) -> None:
+async def search(context: SearchContext, budget: Budget) -> None:
+    """Search with the methods that suit the problem."""
     if is_plain(context.evaluator.arrays) and not context.problem.objectives:
         context.announce("whole plant")
-        await Restarts(context, budget, "tabu", stall=stall_work(context, "tabu")).run()
+        await run_method(METHODS["tabu"], context, budget)
     elif not budget.spent and (parts := cells(context.evaluator)) and not context.warm:
         await solve_cells(context, parts, budget.take(CELLS), _search, _reheat)
         await _each_kpi(context, budget, COLD)
     else:
         await _search(context, budget)
+
+
+def params_used(evaluator: Evaluator) -> tuple[str, ...]:
+    """The settings of the methods that `search` runs on this problem."""
+    if is_plain(evaluator.arrays) and not evaluator.problem.objectives:
+        return ("tabu_tenure",)
+    if is_plain(evaluator.arrays.changed(n_stretches=0, tool=[])):
+        return ("tabu_tenure", *METHODS["annealing"].params)
+    return (*STRATEGIES["rollout"].params, *METHODS["annealing"].params)
 
 
 async def _search(context: SearchContext, budget: Budget) -> None:

@@ -9,7 +9,7 @@ from orchestrator.planning.context import SearchContext
 from solvers.model.tasks import RolloutStep, Scored
 
 
-async def search_beam(context: SearchContext, budget: Budget) -> None:
+async def search(context: SearchContext, budget: Budget) -> None:
     params, beam, fixed = context.options.params, [context.best], 0
     width = params.beam_width
     params = replace(params, rollout_width=max(width, params.rollout_width // width))

@@ -6,8 +6,28 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from orchestrator.planning.options import Options
+from orchestrator.planning.progress import Progress
 
 WORK_PER_ITERATION = 1_000_000  # operation timings
+
+
+def share_used(seconds: float, time_limit: float | None, work: float, work_limit: float | None) -> float:
+    """The share of a budget that is gone, from 0 to 1: of the time or of the work, whichever is greater.
+
+    A limit of None does not count, and a limit of 0 is used up.
+    """
+    limits = ((seconds, time_limit), (work, work_limit))
+    shares = [used / limit if limit else 1.0 for used, limit in limits if limit is not None]
+    return min(1.0, max([0.0, *shares]))
+
+
+def share_searched(options: Options, progress: Progress) -> float:
+    """The share of the options' budget that a search has used."""
+    return share_used(progress.seconds, options.seconds, progress.work, _work_limit(options))
+
+
+def _work_limit(options: Options) -> int | None:
+    return None if options.iterations is None else options.iterations * WORK_PER_ITERATION
 
 
 class Budget:
@@ -20,7 +40,7 @@ class Budget:
 
     @classmethod
     def of(cls, options: Options) -> "Budget":
-        return cls(options.seconds, None if options.iterations is None else options.iterations * WORK_PER_ITERATION)
+        return cls(options.seconds, _work_limit(options))
 
     @property
     def reproducible(self) -> bool:
@@ -45,9 +65,8 @@ class Budget:
 
     def used(self, in_seconds: float = 0) -> float:
         """The share that is gone now, or will be in so many seconds."""
-        by_work = 0.0 if self._work is None else self._charged / max(1, self._work)
-        by_time = 0.0 if self._seconds is None else 1 - (self.seconds_left - in_seconds) / max(self._seconds, 1e-9)
-        return min(1.0, max(by_work, by_time, 0.0))
+        seconds = 0.0 if self._seconds is None else self._seconds - self.seconds_left + in_seconds
+        return share_used(seconds, self._seconds, self._charged, self._work)
 
     def charge(self, work: int) -> None:
         self._charged += work

@@ -4,7 +4,7 @@ import math
 
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import SearchContext
-from orchestrator.planning.subproblems import Method, offer_joined, piece_of, search_pieces
+from orchestrator.planning.subproblems import Search, offer_joined, piece_of, search_pieces
 from solvers.decomposition.departments import Unit
 from solvers.decomposition.subproblems import cut
 from solvers.kernel.compiler.bundle import zeros
@@ -13,7 +13,7 @@ FIRST_SHARE = 0.5
 ROUNDS = 5
 
 
-async def solve_cells(context: SearchContext, cells: list[Unit], budget: Budget, first: Method, again: Method) -> None:
+async def solve_cells(context: SearchContext, cells: list[Unit], budget: Budget, first: Search, again: Search) -> None:
     context.announce(f"{len(cells)} parts of the plant")
     ends = zeros(context.n_ops)
     pieces = [piece_of(context, cut(context.evaluator, cell.ops, cell.machines, ends), len(cell.ops)) for cell in cells]

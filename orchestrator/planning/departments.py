@@ -4,7 +4,7 @@ import asyncio
 
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import FIRST_KPI, SearchContext
-from orchestrator.planning.subproblems import Method, Piece, offer_joined, piece_of, search_pieces
+from orchestrator.planning.subproblems import Piece, Search, offer_joined, piece_of, search_pieces
 from solvers.decomposition.bottleneck import effort
 from solvers.decomposition.departments import Unit
 from solvers.decomposition.handover_dates import HandOver
@@ -16,7 +16,7 @@ UNHURRIED = 0.25
 
 
 async def solve_departments(
-    context: SearchContext, stages: list[list[Unit]], budget: Budget, method: Method, hand_over: HandOver | None = None
+    context: SearchContext, stages: list[list[Unit]], budget: Budget, search: Search, hand_over: HandOver | None = None
 ) -> None:
     """If it is stopped, the departments that are left get their list schedules, so that no gain is lost."""
     whole, ends = context.evaluator, zeros(context.n_ops)
@@ -35,7 +35,7 @@ async def solve_departments(
             names = [unit.name for unit in stage]
             context.announce(", ".join(names) if len(names) <= 3 else f"{len(names)} departments")
             try:
-                await search_pieces(pieces, context.slots, budget.take(own / (own + later)), method)
+                await search_pieces(pieces, context.slots, budget.take(own / (own + later)), search)
             except asyncio.CancelledError as error:
                 stopped = error
         for piece in pieces:

@@ -5,14 +5,12 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
+from orchestrator.planning.strategies import STRATEGIES
 from solvers.errors import InputError
 from solvers.model.params import Params
 from solvers.model.problem import Problem
 from solvers.suggest import Suggester
 
-LISTS = ("edd", "spt", "mjs", "delta", "manufacture")
-SEARCHES = ("rollout", "beam", "insertion", "lds", "grasp", "vns", "ils", "iterated-greedy", "tabu", "annealing")
-STRATEGIES = ("auto", "paper", *LISTS, *SEARCHES)
 DEFAULT_SECONDS = 30.0
 
 

@@ -13,7 +13,7 @@ from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 
 if TYPE_CHECKING:
-    from orchestrator.workflows.replan.changes import Changes
+    from orchestrator.planning.plan_diff import Changes
     from solvers.construction.warm_start import Sequence
 
 

@@ -9,10 +9,11 @@ from orchestrator.cluster.client import Cluster
 from orchestrator.gc_pause import collector_paused
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import SearchContext
-from orchestrator.planning.options import LISTS, Options
+from orchestrator.planning.improve import improve, require_applicable
+from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
-from orchestrator.planning.strategies import improve
+from orchestrator.planning.strategies import LISTS
 from solvers.analysis.kpis import Summary, summarize
 from solvers.analysis.shortages import supplied
 from solvers.bounds import lower_bound
@@ -41,6 +42,7 @@ class Planner:
         require_schedulable(left, partial(time_text, clock_of(problem)))
         self.options, self.progress = options, progress
         self._evaluator = Evaluator(left)
+        require_applicable(options.strategy, self._evaluator)
         self._context: SearchContext | None = None
         self._searches, self._warm = 0, False
         if options.strategy in LISTS:

@@ -8,7 +8,7 @@ from itertools import count
 from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
 from orchestrator.planning.context import SearchContext, abandon, patience
 from orchestrator.planning.elite_pool import ElitePool
-from solvers.algorithms.block_tabu import is_plain
+from solvers.algorithms.registry import Method
 from solvers.model.tasks import Reply, Score, Scored, SearchSlice, SearchState
 
 SLICE_SECONDS = 0.25
@@ -24,12 +24,10 @@ def slice_seconds(slots: int) -> float:
     return min(max(SLICE_SECONDS, slots / REPLIES_PER_SECOND), LONGEST_SLICE_SECONDS)
 
 
-def stall_work(context: SearchContext, method: str) -> int | None:
-    """How long a method's restarts may go without a gain; None if they never start from the pool."""
-    n = context.n_ops
-    if method == "tabu" and is_plain(context.evaluator.arrays):
-        return 5_000 * n
-    return 200 * n * n if method in ("ils", "vns", "iterated-greedy", "tabu") else None
+async def run_method(method: Method, context: SearchContext, budget: Budget) -> None:
+    """Search with restarts of one improving method. A problem that it does not apply to keeps its plan."""
+    if method.applies(context.evaluator):
+        await Restarts(context, budget, method.name, stall=method.stall_work(context.evaluator)).run()
 
 
 @dataclass

@@ -13,6 +13,11 @@ SMALLEST_TASK = 200_000
 FORWARD, BACKWARD = False, True
 
 
+async def search(context: SearchContext, budget: Budget) -> None:
+    """The `rollout` strategy: one rollout forward and one backward."""
+    await roll_out(context, budget, (FORWARD, BACKWARD))
+
+
 async def roll_out(context: SearchContext, budget: Budget, directions: tuple[bool, ...]) -> None:
     """One rollout for each direction, all in flight at once."""
     budgets = budget.side_by_side([1] * len(directions))

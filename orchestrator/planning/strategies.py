@@ -1,48 +1,28 @@
-"""What each strategy does with a plant."""
+"""The strategies that a user can choose: the solvers' methods, and the composite ones that run in the orchestrator.
 
-from orchestrator.planning.auto import auto
-from orchestrator.planning.beam import search_beam
-from orchestrator.planning.budget import Budget
-from orchestrator.planning.context import SearchContext
-from orchestrator.planning.departments import solve_departments
-from orchestrator.planning.restarts import Restarts, stall_work
-from orchestrator.planning.rollouts import BACKWARD, FORWARD, roll_out
-from orchestrator.planning.subproblems import Method
-from solvers.decomposition.departments import stages
+A composite method's module has a function `search` of the type `orchestrator.planning.subproblems.Search`.
+The command line reads this list for its help, so it imports nothing heavy.
+"""
 
-DEPARTMENTS_SHARE = 0.5
+from solvers.algorithms.registry import METHODS, Method, MethodKind
 
 
-def _is_shop(context: SearchContext) -> bool:
-    """As opposed to parallel rooms, where each lot is one operation."""
-    return any(context.evaluator.before)
+def _composite(name: str, summary: str, module: str, *params: str) -> Method:
+    return Method(name, summary, MethodKind.COMPOSITE, f"orchestrator.planning.{module}", params)
 
 
-async def _rollout(context: SearchContext, budget: Budget) -> None:
-    await roll_out(context, budget, (FORWARD, BACKWARD))
+_ROLLOUT = ("pilots", "rollout_width")
+_AUTO = (*_ROLLOUT, *METHODS["annealing"].params, "tabu_tenure")
 
+STRATEGIES = {
+    method.name: method
+    for method in (
+        _composite("auto", "Chooses the methods that suit the problem.", "auto", *_AUTO),
+        _composite("paper", "Rollout, then vns or ils, as in the paper.", "paper", *_ROLLOUT, *METHODS["ils"].params),
+        _composite("rollout", "Looks ahead with list schedules at each step.", "rollouts", *_ROLLOUT),
+        _composite("beam", "A rollout that keeps several partial plans.", "beam", "beam_width", *_ROLLOUT),
+        *METHODS.values(),
+    )
+}
 
-async def _paper(context: SearchContext, budget: Budget) -> None:
-    directions, method = ((FORWARD, BACKWARD), "ils") if _is_shop(context) else ((FORWARD,), "vns")
-    await roll_out(context, budget.take(0.5), directions)
-    await Restarts(context, budget, method).run()
-
-
-def _method(strategy: str) -> Method:
-    async def restarts(context: SearchContext, budget: Budget) -> None:
-        await Restarts(context, budget, strategy, stall=stall_work(context, strategy)).run()
-
-    composed: dict[str, Method] = {"paper": _paper, "rollout": _rollout, "beam": search_beam}
-    return composed.get(strategy, restarts)
-
-
-async def improve(context: SearchContext, budget: Budget) -> None:
-    """First each department, then the whole plant together. A warm start goes straight to the whole plant."""
-    if context.options.strategy == "auto":
-        return await auto(context, budget)
-    method = _method(context.options.strategy)
-    flow = stages(context.problem)
-    if sum(map(len, flow)) > 1 and not budget.spent and not context.warm:
-        await solve_departments(context, flow, budget.take(DEPARTMENTS_SHARE), method)
-    context.announce("whole plant")
-    await method(context, budget)
+LISTS = tuple(name for name, method in STRATEGIES.items() if method.kind is MethodKind.LIST)

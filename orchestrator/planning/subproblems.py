@@ -11,7 +11,7 @@ from solvers.decomposition.subproblems import Subproblem, join
 from solvers.evaluation.evaluator import Evaluator
 from solvers.model.tasks import Scored
 
-Method = Callable[[SearchContext, Budget], Awaitable[None]]
+Search = Callable[[SearchContext, Budget], Awaitable[None]]
 
 
 @dataclass
@@ -27,7 +27,7 @@ def piece_of(whole: SearchContext, part: Subproblem, weight: float) -> Piece:
     return Piece(part, whole.part(evaluator, first, lower_bound(evaluator, first)), weight)
 
 
-async def search_pieces(pieces: Sequence[Piece], slots: int, budget: Budget, method: Method) -> None:
+async def search_pieces(pieces: Sequence[Piece], slots: int, budget: Budget, search: Search) -> None:
     """With more pieces than slots they take turns, since slices that queue would come back too late."""
     lanes: list[list[Piece]] = [[] for _ in range(len(pieces) if budget.reproducible else min(len(pieces), slots))]
     for piece in sorted(pieces, key=lambda piece: -piece.weight):
@@ -37,7 +37,7 @@ async def search_pieces(pieces: Sequence[Piece], slots: int, budget: Budget, met
         for place, piece in enumerate(lane):
             piece.context.slot_limit = max(1, round(slots * _weight(lane) / _weight(pieces)))
             with piece.context.shared():
-                await method(piece.context, lane_budget.take(piece.weight / _weight(lane[place:])))
+                await search(piece.context, lane_budget.take(piece.weight / _weight(lane[place:])))
 
     await together(map(in_turn, lanes, budget.side_by_side(list(map(_weight, lanes)))))
 

@@ -10,6 +10,7 @@ from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.inputs.schedule_file import encode_schedule
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.plan import Plan
+from orchestrator.planning.plan_diff import TOLD, TOLD_FORMAT
 from orchestrator.reports.html.report import render_report
 from orchestrator.reports.moves import MOVES_CSV, moves_table
 from orchestrator.reports.table import spreadsheet_clock
@@ -17,7 +18,6 @@ from orchestrator.reports.table_csv import table_csv
 from orchestrator.reports.workbook import spreadsheets
 from orchestrator.runs.plan_records import plan_records, stale_records
 from orchestrator.stored import format_of, read_stored_bytes
-from orchestrator.workflows.replan.records import TOLD, TOLD_FORMAT
 from solvers.analysis.explain import Explainer
 
 

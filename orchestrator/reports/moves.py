@@ -1,10 +1,10 @@
 """What a replan has moved, as a sheet, as moves.csv and for the terminal."""
 
 from orchestrator.clock import Clock, time_text
+from orchestrator.planning.plan_diff import Changes, Move, Slip
 from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.reports.terminal import aligned
 from orchestrator.reports.wording import duration
-from orchestrator.workflows.replan.changes import Changes, Move, Slip
 from solvers.model.schedule import Placement
 
 MOVES_CSV = "moves.csv"

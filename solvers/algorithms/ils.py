@@ -5,7 +5,7 @@ cleans follow them.
 """
 
 from solvers.evaluation.evaluator import Evaluator
-from solvers.evaluation.stopping import StoppingCriterion
+from solvers.evaluation.stopping import StoppingCriterion, usual_stall_work
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.iterated import iterate
 from solvers.search.neighbourhoods import EARLY_MAJOR, LIST_SWAP, M_MOVE, SWAP
@@ -15,3 +15,8 @@ NEIGHBOURHOODS = (LIST_SWAP, SWAP, M_MOVE, EARLY_MAJOR)
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
     return iterate(evaluator, task, stop, NEIGHBOURHOODS, lambda place, helped: place + 1)
+
+
+def stall_work(evaluator: Evaluator) -> int:
+    """The work with no gain after which a restart begins again from the elite pool."""
+    return usual_stall_work(evaluator)

@@ -3,7 +3,7 @@
 from random import Random
 
 from solvers.evaluation.evaluator import Evaluator
-from solvers.evaluation.stopping import StoppingCriterion
+from solvers.evaluation.stopping import StoppingCriterion, usual_stall_work
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.reinsertion import rebuild
 
@@ -20,3 +20,8 @@ def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> 
         return [op for op in order if op not in leaving], [op for op in order if op in leaving]
 
     return rebuild(evaluator, task, stop, a_few_jobs)
+
+
+def stall_work(evaluator: Evaluator) -> int:
+    """The work with no gain after which a restart begins again from the elite pool."""
+    return usual_stall_work(evaluator)

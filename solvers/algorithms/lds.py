@@ -5,7 +5,8 @@ A discrepancy starts the rule's second, third or fourth choice in place of its f
 """
 
 from solvers.algorithms.rollout import candidates
-from solvers.construction.lists import RULES, build_list, complete
+from solvers.construction.dispatching_rules import RULES
+from solvers.construction.lists import build_list, complete
 from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.dispatch import append_on_best_machine

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from solvers.construction import manufacture
-from solvers.construction.lists import RULES, complete
+from solvers.construction.dispatching_rules import RULES
+from solvers.construction.lists import complete
 from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.compiler.bundle import Ints

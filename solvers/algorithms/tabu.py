@@ -9,8 +9,9 @@ from random import Random
 import numpy as np
 
 from solvers.algorithms.block_tabu import is_plain, search_blocks
+from solvers.algorithms.registry import METHODS
 from solvers.evaluation.evaluator import Evaluator
-from solvers.evaluation.stopping import StoppingCriterion
+from solvers.evaluation.stopping import StoppingCriterion, usual_stall_work
 from solvers.kernel.candidate import drop
 from solvers.kernel.encoding import pack
 from solvers.kernel.problem_arrays import NONE
@@ -51,3 +52,13 @@ def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> 
             settle(arrays, candidate, goal)
             candidate.seed, free_from[op] = seed, step + 1 + task.params.tabu_tenure
     return SearchState(pack(candidate.kept), pack(candidate.best), memory=steering.memory)
+
+
+def stall_work(evaluator: Evaluator) -> int:
+    """The work with no gain after which a restart begins again from the elite pool."""
+    return 5_000 * evaluator.arrays.n_ops if is_plain(evaluator.arrays) else usual_stall_work(evaluator)
+
+
+def params_used(evaluator: Evaluator) -> tuple[str, ...]:
+    """The settings that matter: the search on blocks reads only the tenure."""
+    return ("tabu_tenure",) if is_plain(evaluator.arrays) else METHODS["tabu"].params

@@ -6,7 +6,7 @@ sixth neighbourhood. From a local optimum of all six, a kick starts the next des
 """
 
 from solvers.evaluation.evaluator import Evaluator
-from solvers.evaluation.stopping import StoppingCriterion
+from solvers.evaluation.stopping import StoppingCriterion, usual_stall_work
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.iterated import iterate
 from solvers.search.neighbourhoods import EARLY_MAJOR, EXCHANGE, INSERT, M_MOVE, M_SWAP, SWAP
@@ -20,3 +20,8 @@ def next_place(place: int, helped: bool) -> int:
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
     return iterate(evaluator, task, stop, NEIGHBOURHOODS, next_place)
+
+
+def stall_work(evaluator: Evaluator) -> int:
+    """The work with no gain after which a restart begins again from the elite pool."""
+    return usual_stall_work(evaluator)

@@ -1,12 +1,11 @@
 """Every way to build a schedule in one pass, by name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from random import Random
 
 import numpy as np
 
-from solvers.construction import delta, edd, manufacture, mjs, spt
+from solvers.construction import manufacture
+from solvers.construction.dispatching_rules import RULES, mjs
 from solvers.construction.repair import awaiting_receipts, close_up, repaired
 from solvers.errors import InputError
 from solvers.evaluation.evaluator import Evaluator
@@ -17,20 +16,6 @@ from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.kernel.state import rewind
 from solvers.model.params import Params
 from solvers.model.tasks import Scored
-
-
-@dataclass(frozen=True)
-class Rule:
-    urgency: Callable[[ProblemArrays, Params], Ints]
-    ties_by_setup: bool = False
-
-
-RULES = {
-    "edd": Rule(edd.urgency),
-    "spt": Rule(spt.urgency),
-    "mjs": Rule(mjs.urgency),
-    "delta": Rule(delta.urgency, ties_by_setup=True),
-}
 
 
 def build_list(evaluator: Evaluator, name: str, params: Params) -> Scored:
@@ -72,4 +57,4 @@ def complete(evaluator: Evaluator, urgency: Ints, ties_by_setup: bool) -> None:
 def blurred_urgency(arrays: ProblemArrays, params: Params, blur: float, random: Random) -> Ints:
     """Ranks by MJS, each job's moved by up to that share of the operations."""
     noise = np.random.default_rng(random.getrandbits(64)).integers(1 + int(blur * arrays.n_ops), size=arrays.n_jobs)
-    return positions(np.argsort(mjs.urgency(arrays, params), kind="stable")) + noise[arrays.job]
+    return positions(np.argsort(mjs(arrays, params), kind="stable")) + noise[arrays.job]

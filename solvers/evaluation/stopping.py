@@ -2,6 +2,7 @@
 
 import time
 
+from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.state import ScheduleState
 from solvers.model.tasks import Task
 
@@ -34,3 +35,8 @@ class StoppingCriterion:
     def until(self, work: int) -> int:
         """The reading of the work counter at which compiled code should hand back, at most `work` from now."""
         return min(self._state.work + work, self._first_work + self._task.work)
+
+
+def usual_stall_work(evaluator: Evaluator) -> int:
+    """The work with no gain after which a search that times each move counts as stuck."""
+    return 200 * evaluator.arrays.n_ops**2

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from orchestrator.example import example_plant
 from solvers import executor as perform
+from solvers.algorithms.registry import improving_methods
 from solvers.evaluation.evaluator import Evaluator
 from solvers.model.problem import Job, Machine, Operation, Problem
 from solvers.model.tasks import BuildList, RolloutStep, SearchSlice, SearchState
@@ -65,7 +66,7 @@ def test_unsound_solutions_are_refused_wherever_they_stand(ask, sound):
     ]
     for bad in unsound:
         requests = [RolloutStep(bad, 0), search("ils", SearchState(sound, sound, anchor=bad))]
-        requests += [search(method, SearchState(bad, bad)) for method in perform.METHODS]
+        requests += [search(method, SearchState(bad, bad)) for method in improving_methods()]
         requests += [search("annealing", SearchState(*pair)) for pair in ((bad, sound), (sound, bad))]
         for request in requests:
             assert ask(PLANT, request).cause.startswith("the solution"), request
@@ -99,7 +100,7 @@ def test_extreme_values_that_pass_get_sound_answers(ask, sound):
     memories = [(), (1e15,) * 4, (-7.0,) * len(PLANT.jobs), (0.0, 1e9, 1e9, 1.0)]
     requests = [
         search(method, SearchState(start, start, memory=memory), seed=HUGE, focus=focus, bound=bound)
-        for method in perform.METHODS
+        for method in improving_methods()
         for memory, start in zip(memories, (late, sound, sound, sound), strict=True)
         for focus, bound in ((HUGE, (2**40,) * 20), (0, (-(2**40),)))
     ]

@@ -11,8 +11,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from orchestrator.cluster.client import Cluster
-from orchestrator.planning.options import LISTS, Options
+from orchestrator.planning.options import Options
 from orchestrator.planning.progress import Progress
+from orchestrator.planning.strategies import LISTS
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.workflows.horizon.ranking import by_importance
 from orchestrator.workflows.horizon.state import Meter, Selection, SelectionState

@@ -1,11 +1,10 @@
 """Plan up to a horizon: choose the orders, then search for their best plan."""
 
-import math
 from dataclasses import replace
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.cluster.client import Cluster
-from orchestrator.planning.budget import WORK_PER_ITERATION
+from orchestrator.planning.budget import share_searched
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
@@ -39,9 +38,7 @@ class HorizonPlanner:
 
     @property
     def share_used(self) -> float:
-        options = self._options
-        by_time = self._progress.seconds / options.seconds if options.seconds else 0.0
-        return max(by_time, self._progress.work / (options.iterations or math.inf) / WORK_PER_ITERATION)
+        return share_searched(self._options, self._progress)
 
     async def search(self, cluster: Cluster, run: RunFolder | None = None) -> None:
         """With a run folder, it goes on from where an earlier process stopped."""

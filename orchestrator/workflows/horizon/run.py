@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.files import DiskFailure
-from orchestrator.planning.options import LISTS, Options
+from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
+from orchestrator.planning.strategies import LISTS
 from orchestrator.runs.folder import RunFolder
 from orchestrator.session import Session
 from orchestrator.workflows.horizon.planner import HorizonPlanner, jobs_beyond

@@ -3,7 +3,7 @@
 import time
 from typing import Literal
 
-from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
+from orchestrator.planning.budget import WORK_PER_ITERATION, Budget, share_used
 from orchestrator.planning.options import Options
 from orchestrator.stored import Stored
 from solvers.construction.warm_start import Sequence
@@ -46,9 +46,8 @@ class Meter:
 
     @property
     def used(self) -> float:
-        limit, iterations = self._options.seconds, self._options.iterations
-        by_time = 0.0 if limit is None else self.seconds / max(limit, 1e-9)
-        return max(by_time, 1.0 if iterations == 0 else self.work_share)
+        work_limit = 0 if self._options.iterations == 0 else 1  # work is counted in shares
+        return share_used(self.seconds, self._options.seconds, self.work_share, work_limit)
 
     def time_is_past(self, share: float) -> bool:
         limit = self._options.seconds

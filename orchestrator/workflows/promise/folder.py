@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from orchestrator.files import write_files
 from orchestrator.inputs.tables.build import clock_for
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.planning.plan_diff import TOLD
 from orchestrator.reports.folder import write_plan
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.table_csv import table_csv
@@ -21,7 +22,6 @@ from orchestrator.workflows.promise.answers import Answer
 from orchestrator.workflows.promise.question import Question
 from orchestrator.workflows.promise.tables import answers_table, folder_name
 from orchestrator.workflows.promise.wording import Wording
-from orchestrator.workflows.replan.records import TOLD
 from solvers.errors import InputError
 
 PAGE, SHEET = "promise.html", "promise.csv"

@@ -9,9 +9,10 @@ from msgspec.structs import replace
 
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.text import mistakes_in
+from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.workflows.promise.orders import with_orders
 from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
-from orchestrator.workflows.replan.records import ReplanInputs, read_old_plan
+from orchestrator.workflows.replan.records import read_old_plan
 from solvers.analysis.shortages import supplied
 from solvers.error_collector import listing
 from solvers.errors import InputError

@@ -7,7 +7,8 @@ from itertools import chain, repeat
 from pathlib import Path
 
 from orchestrator.files import writing
-from orchestrator.planning.options import LISTS, Options
+from orchestrator.planning.options import Options
+from orchestrator.planning.strategies import LISTS
 from orchestrator.runs.lock import locked
 from orchestrator.runs.plan_records import read_sequence
 from orchestrator.session import Session

@@ -9,9 +9,10 @@ from msgspec.structs import replace
 
 from orchestrator.cluster.client import Cluster
 from orchestrator.planning.budget import Budget
-from orchestrator.planning.options import LISTS, Options
+from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Milestone, Progress
+from orchestrator.planning.strategies import LISTS
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.workflows.promise.answers import Answer, Commitments, with_promises, worthwhile
 from orchestrator.workflows.promise.frozen import frozen, thawed

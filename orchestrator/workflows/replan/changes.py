@@ -1,63 +1,11 @@
 """What differs between the old plan and the new one."""
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
-from orchestrator.workflows.replan.records import Baseline, ReplanInputs
-from solvers.model.problem import Job, Problem
-from solvers.model.schedule import Kpis, Placement, Schedule
-
-Change = Literal["other machine", "later", "earlier", "other end", "as reported", "new", "postponed", "removed"]
-MOVED: tuple[Change, ...] = ("other machine", "later", "earlier", "other end")
-
-
-class Move(NamedTuple):
-    change: Change
-    order: str
-    operation: str
-    old: Placement | None
-    new: Placement | None
-    why: str = ""
-
-    @property
-    def shift(self) -> int | None:
-        return self.new.start - self.old.start if self.old and self.new else None
-
-
-class Slip(NamedTuple):
-    """An order that ends at another time."""
-
-    job: Job
-    old_end: int
-    new_end: int
-
-    @property
-    def late_by(self) -> int:
-        return 0 if self.job.promised is None else max(0, self.new_end - self.job.promised)
-
-    @property
-    def is_newly_late(self) -> bool:
-        return 0 < self.late_by <= self.new_end - self.old_end
-
-
-@dataclass(frozen=True)
-class Changes:
-    told: ReplanInputs
-    frozen_until: int
-    old_kpis: Kpis
-    moves: list[Move]  # what comes soonest first, and the past last
-    slips: list[Slip]  # the newly late first, then by how much later
-    ahead: int  # operations of the old plan that are not done
-    notices: tuple[str, ...]
-
-    @property
-    def moved(self) -> list[Move]:
-        return [move for move in self.moves if move.change in MOVED]
-
-    @property
-    def counts(self) -> Counter[Change]:
-        return Counter(move.change for move in self.moves)
+from orchestrator.planning.plan_diff import Change, Changes, Move, Slip
+from orchestrator.workflows.replan.records import Baseline
+from solvers.model.problem import Problem
+from solvers.model.schedule import Placement, Schedule
 
 
 def changes_from(baseline: Baseline, problem: Problem, schedule: Schedule) -> Changes:

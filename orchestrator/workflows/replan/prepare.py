@@ -12,6 +12,7 @@ from orchestrator.inputs.tables.cells import CellError, Notation, tidy
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import LEAST_MINUTES
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.runs.plan_records import Steps, StoredPlant, read_sequence, steps_of
 from orchestrator.workflows.replan.carry_over import with_begun_orders, with_past_steps, without_retired
 from orchestrator.workflows.replan.downtime import carried_over, reopenings, stoppages, updated
@@ -19,7 +20,7 @@ from orchestrator.workflows.replan.history import history_of
 from orchestrator.workflows.replan.kept_runs import KeptRuns
 from orchestrator.workflows.replan.pins import passed, pinned, still_to_keep, without_lapsed, without_rows
 from orchestrator.workflows.replan.plant import read_plant, renewed
-from orchestrator.workflows.replan.records import Baseline, OldPlan, ReplanInputs, read_old_plan
+from orchestrator.workflows.replan.records import Baseline, OldPlan, read_old_plan
 from orchestrator.workflows.replan.started_orders import (
     listed_in,
     maybe_begun,

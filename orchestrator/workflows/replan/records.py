@@ -3,29 +3,14 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from msgspec import field
-
-from orchestrator.inputs.actuals import Outage, Pin
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.planning.plan_diff import TOLD, ReplanInputs
 from orchestrator.runs.plan_records import Steps, read_tables
 from orchestrator.stored import Stored, read_stored
 from orchestrator.workflows.replan.pins import pins_in
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
-
-TOLD, TOLD_FORMAT = "replan.json", "pharmsched-replan/1"
-
-
-class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
-    """What the planner has told the replans so far, and the problem does not show."""
-
-    now: int = 0
-    reported: tuple[str, ...] = ()  # the rest of the history is only assumed
-    outages: tuple[Outage, ...] = ()
-    pins: tuple[Pin, ...] = ()
-    # By operation: a machine outside its recipe that it ran on, and the minutes that stand in for the recipe's
-    stand_ins: dict[str, tuple[str, int]] = field(default_factory=dict)
 
 
 class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):

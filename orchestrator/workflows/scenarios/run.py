@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from orchestrator.files import DiskFailure
 from orchestrator.planning.context import abandon
-from orchestrator.planning.options import LISTS
+from orchestrator.planning.strategies import LISTS
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.plan_records import sequence_from
 from orchestrator.session import ClusterConfig, Notify, Session, open_session

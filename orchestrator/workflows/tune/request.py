@@ -10,7 +10,8 @@ import msgspec
 
 from orchestrator.inputs.load import Source
 from orchestrator.inputs.text import mistakes_in, readable_name
-from orchestrator.planning.options import LISTS, Options
+from orchestrator.planning.options import Options
+from orchestrator.planning.strategies import LISTS, STRATEGIES
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.plan_records import StoredPlant
 from solvers.analysis.shortages import supplied
@@ -80,7 +81,7 @@ def _name(place: int) -> str:
 def _mistakes(options: Options, trials: int, runs: int) -> list[str]:
     limits = (("trials", trials, MOST_TRIALS), ("runs", runs, MOST_RUNS))
     mistakes = [f"{name}: expected 1 to {most:,}, found {n}" for name, n, most in limits if not 1 <= n <= most]
-    if options.strategy in LISTS and options.strategy != "delta":
+    if options.strategy in LISTS and not STRATEGIES[options.strategy].params:
         mistakes.append(f"strategy: {options.strategy} is a list rule with no settings, so there is nothing to tune")
     elif options.strategy not in LISTS and 0 in (options.time_limit, options.iterations):
         limit = "iterations" if options.iterations == 0 else "time limit"

@@ -8,10 +8,11 @@ import msgspec
 import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
-from solvers.algorithms.block_tabu import is_plain
+from orchestrator.planning.strategies import STRATEGIES
+from solvers.algorithms.registry import Method, MethodKind
+from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.model.params import MoveMix, Params
-from solvers.model.problem import Problem
 
 Value = int | float | str
 Space = dict[str, BaseDistribution]
@@ -38,41 +39,19 @@ RANGES: Space = {
     **{name: FloatDistribution(weight / 5, weight * 5, log=True) for name, weight in _MOVES.items()},
 }
 
-_ROLLOUT = {"pilots", "rollout_width"}
-_ITERATED = {"kick_strength", "acceptance"}
-_STEERED = {"target_reach", "flow_weight", "setup_weight", *_MOVES}
-_ANNEALING = {"start_temperature", "end_temperature", "off_chain", *_STEERED}
-# Besides `delta_interval`, which every search reads for its first plan
-_READ_BY = {
-    "delta": set(),
-    "insertion": set(),
-    "grasp": set(),
-    "lds": {"pilots"},
-    "rollout": _ROLLOUT,
-    "beam": {"beam_width", *_ROLLOUT},
-    "paper": _ROLLOUT | _ITERATED,
-    "vns": _ITERATED,
-    "ils": _ITERATED,
-    "iterated-greedy": _ITERATED,
-    "annealing": _ANNEALING,
-}
 
-
-def search_space(strategy: str, problems: Iterable[tuple[Problem, ProblemArrays]]) -> Space:
-    used = {name for problem, plant in problems for name in _read_by(strategy, problem, plant) - _idle_in(plant)}
+def search_space(strategy: str, evaluators: Iterable[Evaluator]) -> Space:
+    """The ranges of the settings that can change this strategy's plan for at least one of the problems."""
+    method = STRATEGIES[strategy]
+    used = {name for evaluator in evaluators for name in _read_by(method, evaluator) - _idle_in(evaluator.arrays)}
     return {name: span for name, span in RANGES.items() if name in used}
 
 
-def _read_by(strategy: str, problem: Problem, plant: ProblemArrays) -> set[str]:
-    if strategy not in ("auto", "tabu", *_READ_BY):
-        return set()
-    if strategy in ("auto", "tabu") and is_plain(plant) and not (strategy == "auto" and problem.objectives):
-        return {"tabu_tenure"}
-    if strategy == "auto":
-        own = _ANNEALING | ({"tabu_tenure"} if is_plain(plant.changed(n_stretches=0, tool=[])) else _ROLLOUT)
-    else:
-        own = {"tabu_tenure", *_STEERED} if strategy == "tabu" else _READ_BY[strategy]
-    return {"delta_interval", *own}
+def _read_by(method: Method, evaluator: Evaluator) -> set[str]:
+    fields = set(method.params_used(evaluator))
+    if method.kind is not MethodKind.LIST:
+        fields.add("delta_interval")  # every search starts from the best list schedule
+    return {name for name in RANGES if name.partition(".")[0] in fields}
 
 
 def _idle_in(plant: ProblemArrays) -> set[str]:

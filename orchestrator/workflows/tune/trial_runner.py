@@ -44,7 +44,7 @@ class ClusterTrialRunner:
         started = time.monotonic()
         options = run.options
         evaluators = [Evaluator(remaining_work(problem)) for problem in problems]
-        space = search_space(options.strategy, ((problems[n], evaluators[n].arrays) for n in design.tuned_on))
+        space = search_space(options.strategy, (evaluators[n] for n in design.tuned_on))
         if not space:
             cause = "its only setting is Delta's interval, and the problems to tune on have no dates"
             raise InputError(f"strategy: {options.strategy} has nothing to tune here: {cause}")

@@ -9,7 +9,7 @@ import pytest
 
 from orchestrator.cli.solve import solve
 from orchestrator.example import example_plant
-from orchestrator.planning.options import STRATEGIES
+from orchestrator.planning.strategies import STRATEGIES
 from solvers.model.problem import Machine, Problem
 from tests.builders import COMMAND, kpis_in, lot, run, save
 
@@ -104,4 +104,4 @@ def test_help_loads_nothing_heavy():
 
 def test_help_names_every_strategy():
     (option,) = (option for option in solve.params if option.name == "strategy")
-    assert set(option.help.rstrip(".").replace(" or", ",").split(", ")) == set(STRATEGIES)
+    assert [line.partition(":")[0] for line in option.help.splitlines() if ": " in line] == list(STRATEGIES)

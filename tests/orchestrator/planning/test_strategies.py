@@ -3,7 +3,7 @@
 import pytest
 
 from orchestrator.api import Machine, Problem, check, example_plant, solve
-from orchestrator.planning.options import LISTS, STRATEGIES
+from orchestrator.planning.strategies import LISTS, STRATEGIES
 from tests.brute_force import all_scores, tiny_problem
 from tests.builders import lines_with_shared_rooms, lot, plain_shop
 from tests.random_problems import random_problem

@@ -3,7 +3,8 @@
 import pytest
 
 from orchestrator.example import example_plant
-from solvers.executor import METHODS, perform, prepare
+from solvers.algorithms.registry import improving_methods
+from solvers.executor import perform, prepare
 from solvers.model.tasks import BuildList, RolloutStep, SearchSlice
 from tests.builders import checked, searched
 from tests.random_problems import random_problem
@@ -14,7 +15,7 @@ def plant():
     return prepare(example_plant(lots=10))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", improving_methods())
 def test_the_best_plan_is_valid_and_no_worse_than_the_start(method):
     for seed in range(40):
         evaluator = prepare(random_problem(seed))
@@ -23,7 +24,7 @@ def test_the_best_plan_is_valid_and_no_worse_than_the_start(method):
         checked(evaluator, reply.state.current)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", improving_methods())
 def test_a_slice_does_not_depend_on_what_the_worker_did_before(method, plant):
     first = searched(plant, method, 100_000)
     second = SearchSlice(method=method, state=first.state, seed=2, work=100_000)

@@ -1,3 +1,5 @@
+from collections import Counter
+
 from solvers.bounds import lower_bound
 from solvers.executor import perform, prepare
 from solvers.model.problem import Machine, Problem, Worker
@@ -23,10 +25,21 @@ def test_no_plan_of_a_tiny_problem_beats_any_part_of_the_bound():
 
 
 def test_no_search_beats_it_under_all_the_rules():
+    compared = 0
+    bounded = Counter()
     for seed in range(300):
         problem = random_problem(seed)
-        stranded, *score = searched(prepare(problem), "annealing", 10_000).best.score
-        assert stranded or all(low <= best for low, best in zip(bound(problem), score, strict=True)), seed
+        infeasible, *score = searched(prepare(problem), "annealing", 10_000).best.score
+        if infeasible:
+            continue
+        lows = bound(problem)
+        assert all(low <= best for low, best in zip(lows, score, strict=True)), seed
+        compared += 1
+        bounded.update(part for part, low in enumerate(lows) if low > 0)
+    print(compared, bounded)
+    # Neither infeasible plans nor a bound of all zeros may pass for a check.
+    assert compared >= 280
+    assert all(bounded[part] >= 20 for part in range(len(score)))
 
 
 def test_closed_time_and_unavoidable_cleaning_count():

@@ -52,9 +52,10 @@ def test_pools_of_more_workers_than_a_word_has_bits():
 def test_no_array_is_indexed_past_its_end():
     """Compiled code has no bounds checks, so every method also runs as plain Python, which has."""
     script = """
-from solvers.construction.lists import RULES
+from solvers.construction.dispatching_rules import RULES
 from solvers.preprocessing.remaining_work import remaining_work
-from solvers.executor import METHODS, perform, prepare
+from solvers.algorithms.registry import improving_methods
+from solvers.executor import perform, prepare
 from solvers.model.tasks import BuildList, RolloutStep
 from tests.builders import checked, searched
 from tests.random_problems import random_problem, with_all_constraints
@@ -64,7 +65,7 @@ for seed in range(16):
     for rule in (*RULES, "manufacture"):
         start = perform(bench, BuildList(rule=rule)).best.solution
     perform(bench, RolloutStep(incumbent=start, fixed=0, backward=bool(seed % 3), work=300))
-    for method in METHODS:
+    for method in improving_methods(bench):
         best = searched(bench, method, 400).best
         best.score[0] or checked(bench, best.solution)
 print("done")

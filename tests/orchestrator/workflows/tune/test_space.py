@@ -3,7 +3,7 @@ import pytest
 
 from orchestrator.example import example_plant
 from orchestrator.inputs.params_file import encode_params, read_params_file
-from orchestrator.planning.options import STRATEGIES
+from orchestrator.planning.strategies import STRATEGIES
 from orchestrator.workflows.tune.space import RANGES, fitted, search_space, values_of, with_values
 from solvers.evaluation.evaluator import Evaluator
 from solvers.model.params import Params
@@ -12,7 +12,7 @@ from tests.builders import lot, plain_shop, searched
 
 
 def space(strategy, *problems):
-    return set(search_space(strategy, [(problem, Evaluator(problem).arrays) for problem in problems]))
+    return set(search_space(strategy, map(Evaluator, problems)))
 
 
 def test_only_what_can_change_a_plan_is_tuned():

@@ -1,0 +1,36 @@
+"""Run the chosen strategy on a plant."""
+
+from functools import partial
+
+from orchestrator.planning.budget import Budget
+from orchestrator.planning.context import SearchContext
+from orchestrator.planning.departments import solve_departments
+from orchestrator.planning.restarts import run_method
+from orchestrator.planning.strategies import STRATEGIES
+from orchestrator.planning.subproblems import Search
+from solvers.algorithms.registry import MethodKind, improving_methods
+from solvers.decomposition.departments import stages
+from solvers.errors import InputError
+from solvers.evaluation.evaluator import Evaluator
+
+DEPARTMENTS_SHARE = 0.5
+
+
+def require_applicable(strategy: str, evaluator: Evaluator) -> None:
+    """Raise an InputError if the strategy cannot search this problem."""
+    if evaluator.problem.jobs and not STRATEGIES[strategy].applies(evaluator):
+        others = ", ".join(["auto", *improving_methods(evaluator)])
+        raise InputError(f"strategy: {strategy} does not apply to this problem\nSome that do are {others}.")
+
+
+async def improve(context: SearchContext, budget: Budget) -> None:
+    """Search first each department, then the whole plant. A warm start goes straight to the whole plant."""
+    method = STRATEGIES[context.options.strategy]
+    search: Search = method.load().search if method.kind is MethodKind.COMPOSITE else partial(run_method, method)
+    if method.name == "auto":  # it splits the plant in its own ways
+        return await search(context, budget)
+    flow = stages(context.problem)
+    if sum(map(len, flow)) > 1 and not budget.spent and not context.warm:
+        await solve_departments(context, flow, budget.take(DEPARTMENTS_SHARE), search)
+    context.announce("whole plant")
+    await search(context, budget)

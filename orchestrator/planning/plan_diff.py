@@ -1,0 +1,118 @@
+"""The records that say how a replanned plan differs from the old one, and what the replan was told."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from msgspec import field
+
+from orchestrator.inputs.actuals import Outage, Pin
+from orchestrator.stored import Stored
+from solvers.model.problem import Job
+from solvers.model.schedule import Kpis, Placement
+
+TOLD, TOLD_FORMAT = "replan.json", "pharmsched-replan/1"
+
+Change = Literal["other machine", "later", "earlier", "other end", "as reported", "new", "postponed", "removed"]
+MOVED: tuple[Change, ...] = ("other machine", "later", "earlier", "other end")
+
+
+class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
+    """What the planner has told the replans so far, and the problem does not show.
+
+    Attributes:
+        now: The minute that the last replan started from.
+        reported: The operations whose actuals were reported. The rest of the history is only assumed.
+        outages: The reported downtime of machines and workers.
+        pins: The operations that the planner has pinned.
+        stand_ins: For each operation that ran on a machine outside its recipe: that machine, and the minutes that
+            take the place of the recipe's.
+    """
+
+    now: int = 0
+    reported: tuple[str, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    pins: tuple[Pin, ...] = ()
+    stand_ins: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+
+class Move(NamedTuple):
+    """An operation whose placement differs between the old plan and the new one.
+
+    Attributes:
+        change: What happened to it.
+        order: The id of its job.
+        operation: Its id.
+        old: Its placement in the old plan, or None if it is new.
+        new: Its placement in the new plan, or None if it was postponed or removed.
+        why: The reason, if one is known.
+    """
+
+    change: Change
+    order: str
+    operation: str
+    old: Placement | None
+    new: Placement | None
+    why: str = ""
+
+    @property
+    def shift(self) -> int | None:
+        """The minutes by which it starts later, or None if it is in only one of the plans."""
+        return self.new.start - self.old.start if self.old and self.new else None
+
+
+class Slip(NamedTuple):
+    """An order that ends at another time than in the old plan.
+
+    Attributes:
+        job: The order.
+        old_end: The minute at which it ended in the old plan.
+        new_end: The minute at which it ends now.
+    """
+
+    job: Job
+    old_end: int
+    new_end: int
+
+    @property
+    def late_by(self) -> int:
+        """The minutes by which it now ends after its promised date."""
+        return 0 if self.job.promised is None else max(0, self.new_end - self.job.promised)
+
+    @property
+    def is_newly_late(self) -> bool:
+        """Whether it is late now and was on time before."""
+        return 0 < self.late_by <= self.new_end - self.old_end
+
+
+@dataclass(frozen=True)
+class Changes:
+    """The differences between a replanned plan and the plan that it began from.
+
+    Attributes:
+        told: The actuals, downtime and pins that the replans were given.
+        frozen_until: The minute at which the frozen period ends.
+        old_kpis: The KPIs of the old plan.
+        moves: The operations that changed: what comes soonest first, and the past last.
+        slips: The orders that end at another time: the newly late first, then by how much later.
+        ahead: How many operations of the old plan are not done.
+        notices: What the replan has to tell the planner.
+    """
+
+    told: ReplanInputs
+    frozen_until: int
+    old_kpis: Kpis
+    moves: list[Move]
+    slips: list[Slip]
+    ahead: int
+    notices: tuple[str, ...]
+
+    @property
+    def moved(self) -> list[Move]:
+        """The moves to another machine or time, without reported, new and dropped operations."""
+        return [move for move in self.moves if move.change in MOVED]
+
+    @property
+    def counts(self) -> Counter[Change]:
+        """The number of moves of each kind."""
+        return Counter(move.change for move in self.moves)

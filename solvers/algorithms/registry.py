@@ -1,0 +1,125 @@
+"""The one list of the solvers' methods, from which the command line, the workers, `auto` and `tune` learn of them.
+
+To add an improving method, write a module with a function `search` (see `Improver`), and enter it in `METHODS`.
+A method's module may also define these functions, each of an `Evaluator`:
+
+- `applies`: whether the method can search that problem. Without it, the method can search any.
+- `stall_work`: after how much work with no gain a restart begins again from the elite pool. Without it, never.
+- `params_used`: the fields of `Params` that matter for that problem. Without it, all that the entry names.
+
+A module is imported only when it is first needed, so that reading this list does not load numba.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import Enum, auto
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Protocol, cast
+
+if TYPE_CHECKING:
+    from solvers.evaluation.evaluator import Evaluator
+    from solvers.evaluation.stopping import StoppingCriterion
+    from solvers.model.tasks import SearchSlice, SearchState
+
+
+class Improver(Protocol):
+    """The `search` function of an improving method."""
+
+    def __call__(self, evaluator: "Evaluator", task: "SearchSlice", stop: "StoppingCriterion") -> "SearchState":
+        """Go on from `task.state` until `stop.spent`, and return the state for the next slice.
+
+        Any worker may get any slice, so the result must depend on the problem and the task alone.
+        """
+
+
+class MethodKind(Enum):
+    """How a method is run."""
+
+    LIST = auto()  # builds one list schedule, with no workers
+    IMPROVING = auto()  # improves a plan, a slice at a time on the workers
+    COMPOSITE = auto()  # runs in the orchestrator, and directs other tasks
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to make a plan, which a user can choose as the strategy.
+
+    Attributes:
+        name: What `--strategy` calls it.
+        summary: One line for the help.
+        kind: How it is run.
+        module: The dotted name of the module that implements it.
+        params: The fields of `Params` that it reads, which `tune` searches.
+    """
+
+    name: str
+    summary: str
+    kind: MethodKind
+    module: str
+    params: tuple[str, ...] = ()
+
+    def load(self) -> ModuleType:
+        """Import the method's module."""
+        return import_module(self.module)
+
+    @property
+    def search(self) -> Improver:
+        """The implementation of an improving method."""
+        return cast(Improver, self.load().search)
+
+    def applies(self, evaluator: "Evaluator") -> bool:
+        """Whether the method can search this problem."""
+        condition = getattr(self.load(), "applies", None)
+        return condition is None or bool(condition(evaluator))
+
+    def stall_work(self, evaluator: "Evaluator") -> int | None:
+        """The work with no gain after which a restart begins again from the elite pool, or None for never."""
+        limit = getattr(self.load(), "stall_work", None)
+        return None if limit is None else int(limit(evaluator))
+
+    def params_used(self, evaluator: "Evaluator") -> Collection[str]:
+        """The fields of `Params` that the method reads on this problem."""
+        used = getattr(self.load(), "params_used", None)
+        return self.params if used is None else tuple(used(evaluator))
+
+
+def _list(name: str, summary: str, *params: str) -> Method:
+    return Method(name, summary, MethodKind.LIST, "solvers.construction.lists", params)
+
+
+def _improving(name: str, summary: str, *params: str) -> Method:
+    return Method(name, summary, MethodKind.IMPROVING, f"solvers.algorithms.{name.replace('-', '_')}", params)
+
+
+_ITERATED = ("kick_strength", "acceptance")
+_STEERED = ("target_reach", "flow_weight", "setup_weight", "moves")
+_COOLED = ("start_temperature", "end_temperature", "off_chain")
+
+METHODS = {
+    method.name: method
+    for method in (
+        _list("edd", "List schedule: earliest due date first."),
+        _list("spt", "List schedule: shortest processing time first."),
+        _list("mjs", "List schedule: deadlines first, then due dates."),
+        _list("delta", "List schedule: like mjs, with longer campaigns.", "delta_interval"),
+        _list("manufacture", "List schedule: backward from the due dates."),
+        _improving("insertion", "Inserts the jobs one by one, by urgency."),
+        _improving("lds", "Limited discrepancy search around a rule.", "pilots"),
+        _improving("grasp", "Randomised list schedules with local search."),
+        _improving("vns", "Variable neighbourhood search.", *_ITERATED),
+        _improving("ils", "Iterated local search.", *_ITERATED),
+        _improving("iterated-greedy", "Removes a few jobs and inserts them again.", *_ITERATED),
+        _improving("tabu", "Tabu search on critical operations.", "tabu_tenure", *_STEERED),
+        _improving("annealing", "Simulated annealing.", *_COOLED, *_STEERED),
+    )
+}
+
+
+def improving_methods(evaluator: "Evaluator | None" = None) -> dict[str, Method]:
+    """The improving methods by name: all of them, or those that apply to the evaluator's problem."""
+    return {
+        name: method
+        for name, method in METHODS.items()
+        if method.kind is MethodKind.IMPROVING and (evaluator is None or method.applies(evaluator))
+    }
