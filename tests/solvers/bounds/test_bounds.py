@@ -25,20 +25,15 @@ def test_no_plan_of_a_tiny_problem_beats_any_part_of_the_bound():
 
 
 def test_no_search_beats_it_under_all_the_rules():
-    compared = 0
     bounded = Counter()
     for seed in range(300):
         problem = random_problem(seed)
         infeasible, *score = searched(prepare(problem), "annealing", 10_000).best.score
-        if infeasible:
-            continue
+        assert not infeasible, seed
         lows = bound(problem)
         assert all(low <= best for low, best in zip(lows, score, strict=True)), seed
-        compared += 1
         bounded.update(part for part, low in enumerate(lows) if low > 0)
-    print(compared, bounded)
-    # Neither infeasible plans nor a bound of all zeros may pass for a check.
-    assert compared >= 280
+    # A bound of all zeros would pass the comparison too.
     assert all(bounded[part] >= 20 for part in range(len(score)))
 
 
