@@ -11,12 +11,16 @@ from solvers.model.problem import Problem
 
 @cache
 def zone_names() -> frozenset[str]:
+    """The names of all time zones, like `Europe/Rome`."""
     return frozenset(files("tzdata").joinpath("zones").read_text(encoding="utf-8").split())
 
 
 @cache
 def zone(name: str) -> ZoneInfo:
-    """From the tzdata package, since computers differ in the rules that they have installed."""
+    """The rules of a time zone. Raises KeyError for an unknown name.
+
+    They come from the tzdata package, since computers differ in the rules that they have installed.
+    """
     if name not in zone_names():
         raise KeyError(name)
     with files("tzdata").joinpath("zoneinfo", *name.split("/")).open("rb") as rules:
@@ -25,30 +29,49 @@ def zone(name: str) -> ZoneInfo:
 
 @dataclass(frozen=True)
 class Clock:
-    start: datetime  # in UTC
+    """Converts between the minutes of a plan and the plant's local time.
+
+    Attributes:
+        start: Minute 0, in UTC.
+        time_zone: The name of the plant's time zone.
+    """
+
+    start: datetime
     time_zone: str
 
     def local(self, minute: int) -> datetime:
+        """The local date and time of a minute of the plan."""
         return (self.start + timedelta(minutes=minute)).astimezone(zone(self.time_zone))
 
     def minute(self, moment: datetime) -> int:
-        """A moment with no offset is local time. In the hour that repeats in autumn it is the first of the two."""
+        """The minute of the plan in which a moment falls.
+
+        A moment with no offset is local time. In the hour that repeats in autumn it is the first of the two.
+        """
         if moment.tzinfo is None:
             moment = moment.replace(tzinfo=zone(self.time_zone))
         return (moment.astimezone(UTC) - self.start) // timedelta(minutes=1)
 
 
+def clock_from(start: datetime, time_zone: str) -> Clock:
+    """The clock whose minute 0 is `start`. A start with no offset is local time."""
+    if start.tzinfo is None:
+        start = start.replace(tzinfo=zone(time_zone))
+    return Clock(start.astimezone(UTC), time_zone)
+
+
 def clock_of(problem: Problem) -> Clock | None:
-    """None for a problem that counts minutes only."""
+    """The problem's clock, or None if it counts minutes only."""
     if problem.start is None:
         return None
-    start, name = datetime.fromisoformat(problem.start), problem.time_zone or "UTC"
-    return Clock((start if start.tzinfo else start.replace(tzinfo=zone(name))).astimezone(UTC), name)
+    return clock_from(datetime.fromisoformat(problem.start), problem.time_zone or "UTC")
 
 
 def time_text(clock: Clock | None, minute: int) -> str:
     """A time for a sentence: `2027-01-31 14:00`, or `minute 840` if there is no clock."""
-    return f"minute {minute}" if clock is None else clock.local(minute).strftime("%Y-%m-%d %H:%M")
+    if clock is None:
+        return f"minute {minute}"
+    return clock.local(minute).strftime("%Y-%m-%d %H:%M")
 
 
 def minute_or_date(clock: Clock | None, minute: int | None) -> str | int | None:

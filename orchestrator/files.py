@@ -15,7 +15,10 @@ class DiskFailure(SystemFailure):
 
 
 def require_writable(folder: Path) -> None:
-    """Find out before the search, not after it. Creates nothing that stays."""
+    """Raise if files cannot be written into the folder, so that this shows before the search and not after it.
+
+    The folder need not exist yet. Nothing is left behind.
+    """
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
         if not nearest.is_dir():
@@ -28,6 +31,7 @@ def require_writable(folder: Path) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
+    """Turn an OSError raised inside into a DiskFailure that names the path."""
     try:
         yield
     except OSError as error:
@@ -35,7 +39,10 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def write_files(folder: Path, contents: Mapping[str, bytes], stale: Iterable[str] = ()) -> None:
-    """Nothing is replaced, and nothing `stale` is removed, until every file is safely on the disk."""
+    """Write files into a folder, by name, and remove those named in `stale`.
+
+    Each is first written as a draft. Nothing is replaced or removed until every draft is safely on the disk.
+    """
     drafts = {folder / f".pharmsched-{os.getpid()}-{n}.draft": folder / name for n, name in enumerate(contents)}
     try:
         with writing(folder):
@@ -58,7 +65,7 @@ def write_files(folder: Path, contents: Mapping[str, bytes], stale: Iterable[str
 
 
 def remove_drafts(folder: Path) -> None:
-    """Those that a killed process left. Only for the folder's one writer."""
+    """Remove the drafts that a killed process left. Only the folder's one writer may call this."""
     _remove(folder.glob(".pharmsched-*.draft"))
 
 

@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A large order book or plan is a million small objects, which each collection would walk again."""
+    """Switch the garbage collector off for a block or a function.
+
+    A large order book or plan is a million small objects, which each collection would walk again.
+    """
     was_on = gc.isenabled()
     gc.disable()
     try:

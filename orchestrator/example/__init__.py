@@ -18,6 +18,7 @@ def example_plant(seed: int = 1, lots: int = 40) -> Problem:
 
 
 def example_tables(seed: int = 1, lots: int = 40) -> PlantTables:
+    """The example as plant tables. The seed decides the orders; the plant is always the same."""
     if not 1 <= lots <= MAX_LOTS:
         raise InputError(f"lots is {lots}; the example plant takes from 1 to {MAX_LOTS:,}")
     return plant_tables(f"synthetic example plant (seed {seed}, {lots} lots)", draw_orders(seed, lots))

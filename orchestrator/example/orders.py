@@ -24,6 +24,7 @@ class Order(NamedTuple):
 
 
 def draw_orders(seed: int, lots: int) -> list[Order]:
+    """Random orders for `lots` bulk lots, each followed by its one to three packs."""
     random = Random(seed)
     orders = []
     for number in range(1, lots + 1):

@@ -7,6 +7,8 @@ from orchestrator.inputs.tables.model import INPUT
 
 
 class ExampleStep(NamedTuple):
+    """One step of a recipe, with its minutes on each machine."""
+
     name: str
     minutes: dict[str, int]
     after: tuple[str, ...] = ()
@@ -16,6 +18,8 @@ class ExampleStep(NamedTuple):
 
 
 class Product(NamedTuple):
+    """One product, with the traits that decide its recipe and its cleans."""
+
     name: str
     process: Literal["wet", "dry", "direct"]
     tool: str
@@ -27,6 +31,7 @@ class Product(NamedTuple):
 
     @property
     def capsule(self) -> bool:
+        """Whether it is filled into capsules, and not pressed into tablets."""
         return self.tool == "dosing-disc"
 
 
@@ -44,6 +49,7 @@ PACK_LINES = ("blister", "bottler")
 
 
 def bulk_recipe(product: Product) -> list[ExampleStep]:
+    """The steps from dispensing to inspection."""
     steps: list[ExampleStep] = []
 
     def then(name: str, kind: str, minutes: int, rest: int = 0, hold: int | None = None, tool: str = "") -> None:
@@ -71,7 +77,10 @@ def bulk_recipe(product: Product) -> list[ExampleStep]:
 
 
 def pack_recipe(product: Product, line: str) -> list[ExampleStep]:
-    """Cartons and leaflets are counted out while the bulk lot is made. They meet it after the laboratory's release."""
+    """The steps that pack a bulk lot on one kind of line.
+
+    Cartons and leaflets are counted out while the bulk lot is made. They meet it after the laboratory's release.
+    """
     return [
         ExampleStep("count", _times("counter", 90, product)),
         ExampleStep("pack", _times(line, 170, product), after=("count", INPUT), min_wait=8 * HOUR),

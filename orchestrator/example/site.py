@@ -40,6 +40,7 @@ class MachineGroup(NamedTuple):
 
     @property
     def machines(self) -> tuple[str, ...]:
+        """The names of its machines."""
         return tuple(f"{self.kind}{number}" for number in range(1, self.size + 1))
 
 
@@ -82,6 +83,8 @@ TEAMS = (
 
 
 class Downtime(NamedTuple):
+    """A time in which machines, workers or calendars are out of use."""
+
     resources: tuple[str, ...]
     start: int
     end: int

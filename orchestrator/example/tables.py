@@ -26,6 +26,7 @@ PRICE_OF_A_PACK = 2.5
 
 
 def plant_tables(name: str, orders: list[Order]) -> PlantTables:
+    """The example plant with these orders."""
     return PlantTables(
         settings=Settings(START, "Europe/Rome", name),
         orders=tuple(map(_order, orders)),
@@ -47,7 +48,8 @@ def _at(minute: int) -> datetime:
 
 
 def _item(product: Product, line: str | None) -> str:
-    return f"{product.name} {line.replace('bottler', 'bottle') if line else 'bulk'}"
+    form = line.replace("bottler", "bottle") if line else "bulk"
+    return f"{product.name} {form}"
 
 
 def _packs(product: Product) -> int:
@@ -70,7 +72,8 @@ def _order(order: Order) -> OrderRow:
 
 
 def _recipe(product: Product, line: str | None) -> Iterator[RecipeRow]:
-    for step in pack_recipe(product, line) if line else bulk_recipe(product):
+    steps = pack_recipe(product, line) if line else bulk_recipe(product)
+    for step in steps:
         rate = MINUTES_A_PACK if step.name == "pack" else 0
         for machine, minutes in step.minutes.items():
             yield RecipeRow(

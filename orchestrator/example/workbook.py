@@ -14,7 +14,9 @@ from orchestrator.inputs.tables.schema import Row, columns_of
 from orchestrator.inputs.tables.settings import SETTINGS, SettingRow
 from orchestrator.inputs.tables.write import sheets_of
 
-DARK, PALE, GREY = "#1F3A5F", "#DCE6F2", "#595959"
+DARK = "#1F3A5F"
+PALE = "#DCE6F2"
+GREY = "#595959"
 _NUMBER_FORMATS: dict[type, str] = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", timedelta: "hh:mm"}
 _INTRODUCTION = (
     "This is a synthetic plant. Replace its rows with your own, and empty the optional sheets that you do not need.",
@@ -25,16 +27,18 @@ _INTRODUCTION = (
 
 
 def workbook_bytes(tables: PlantTables) -> bytes:
+    """The tables as an xlsx file: the guide, and then a sheet for each table."""
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
-        writer, sheets = _Writer(book), list(sheets_of(tables))
+        writer = _TemplateWriter(book)
+        sheets = list(sheets_of(tables))
         writer.guide([row_type for row_type, _ in sheets])
         for row_type, rows in sheets:
             writer.table(row_type, rows)
     return output.getvalue()
 
 
-class _Writer:
+class _TemplateWriter:
     def __init__(self, book: Any) -> None:
         self.book = book
         self.style = cache(lambda **properties: book.add_format({"valign": "vcenter", **properties}))
@@ -65,9 +69,8 @@ class _Writer:
             sheet.write_row(at, 1, about, self.style(italic=True, font_color=GREY, bottom=1))
             entries = [(column.header, column.required, column.help) for column in columns_of(row_type)]
             if row_type is SettingRow:
-                entries = sorted(
-                    ((name, one.required, one.help) for name, one in SETTINGS.items()), key=lambda e: -e[1]
-                )
+                required_first = sorted(SETTINGS.items(), key=lambda item: not item[1].required)
+                entries = [(name, setting.required, setting.help) for name, setting in required_first]
             for name, required, meaning in entries:
                 at += 1
                 sheet.write_string(at, 1, name, self.header_style(required))
@@ -75,7 +78,8 @@ class _Writer:
             at += 2
 
     def table(self, row_type: type[Row], rows: list[list[Cell]]) -> None:
-        sheet, columns = self.add_sheet(row_type.table), columns_of(row_type)
+        sheet = self.add_sheet(row_type.table)
+        columns = columns_of(row_type)
         sheet.set_tab_color(DARK if row_type.required else PALE)
         sheet.freeze_panes(1, 1)
         sheet.repeat_rows(0)
@@ -86,7 +90,9 @@ class _Writer:
             is_name = column.kind.form in ("text", "list", "days") and row_type is not SettingRow
             plain = self.style(num_format="@" if is_name else "General", align="left")
             width = max([len(column.header) + 3, *(len(text_of(row[index])) for row in rows)])
-            sheet.set_column(index, index, min(max(width, 16 * (column.kind.form in ("start", "end"))), 110) + 2, plain)
+            if column.kind.form in ("start", "end"):
+                width = max(width, len("2027-01-31 14:00"))
+            sheet.set_column(index, index, min(width, 110) + 2, plain)
             sheet.write_string(0, index, column.header, self.header_style(column.required))
             sheet.write_comment(0, index, column.help, {"x_scale": 2, "font_size": 10})
             if column.kind.form == "flag":
@@ -95,4 +101,5 @@ class _Writer:
                 if code := _NUMBER_FORMATS.get(type(cell)):
                     sheet.write_datetime(at, index, cell, self.style(num_format=code, align="left"))
                 elif cell != "":
-                    (sheet.write_string if isinstance(cell, str) else sheet.write_number)(at, index, cell, plain)
+                    write = sheet.write_string if isinstance(cell, str) else sheet.write_number
+                    write(at, index, cell, plain)

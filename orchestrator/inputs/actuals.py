@@ -24,22 +24,51 @@ Steps = TypeVar("Steps", bound=StepRow)
 
 
 class Actual(NamedTuple):
+    """What the shop floor reports about one operation. Times are minutes of the plan, and None if not given.
+
+    Attributes:
+        operation: The operation's id.
+        status: "done", "running" or "not started".
+        machine: The machine that it ran on. None: as planned.
+        start: When its run began.
+        end: When it ended or, if it is running, is expected to end.
+        remaining: The working minutes that a running operation has left.
+        stopped: The minutes that it stood still in working hours.
+    """
+
     operation: str
     status: Status
     machine: str | None = None
     start: int | None = None
-    end: int | None = None  # of a running step, the expected one
+    end: int | None = None
     remaining: int | None = None
     stopped: int = 0
 
 
 class Pin(NamedTuple):
+    """An operation that the planner has fixed to a machine, a start, or both.
+
+    Attributes:
+        operation: The operation's id.
+        machine: The machine that it must run on. None: any.
+        start: The minute at which its run must begin. None: any.
+    """
+
     operation: str
     machine: str | None = None
     start: int | None = None
 
 
 class Outage(Struct, frozen=True):
+    """A time in which a resource is down.
+
+    Attributes:
+        resource: A machine, worker, department or calendar.
+        start: The minute at which it goes down.
+        end: The minute at which it is back.
+        reason: The user's own note.
+    """
+
     resource: str
     start: int
     end: int
@@ -47,16 +76,22 @@ class Outage(Struct, frozen=True):
 
 
 class ShopFloorReader:
-    """Each method raises InputError with all the mistakes of its file. The warnings gather in `findings`."""
+    """Reads the files and options that report on a plan: actuals, pins and downtime.
+
+    Each method raises InputError with all the mistakes of its file. The warnings gather in `findings`.
+    """
 
     def __init__(self, problem: Problem, tables: PlantTables | None, findings: Findings) -> None:
-        self._problem, self._tables, self._findings, self._clock = problem, tables, findings, clock_of(problem)
+        self._problem = problem
+        self._tables = tables
+        self._findings = findings
+        self._clock = clock_of(problem)
         dated = Settings(self._clock.local(0), self._clock.time_zone) if self._clock else UNKNOWN
         self._reader = Reader(findings, tables.settings if tables else dated)
         self._machines = Names("machine", (machine.id for machine in problem.machines))
 
     def time(self, option: str, text: str) -> int:
-        """The value of a command's option."""
+        """The minute that a command's option names, as a number or as a local date."""
         settings = self._reader.settings
         near = settings.start.date() if self._clock else None
         try:
@@ -70,15 +105,19 @@ class ShopFloorReader:
         return minute
 
     def actuals(self, path: Path, now: int | None = None) -> list[Actual]:
-        """With no `now` the file may cover other orders too, which are left out with a warning."""
+        """Read a file of actuals, as of the minute `now`.
+
+        With no `now` the file may cover other orders too, which are left out with a warning.
+        """
         found = []
-        for row, name, machine in self._steps(
-            self._rows(path, ActualRow, "start", "end", "status", "remaining"), skip_others=now is None
-        ):
-            start, end = self._cell(row, "start"), self._cell(row, "end")
+        rows = self._rows(path, ActualRow, "start", "end", "status", "remaining")
+        for row, name, machine in self._steps(rows, skip_others=now is None):
+            start = self._cell(row, "start")
+            end = self._cell(row, "end")
             status = _status_of(row, start, end, now)
             if fault := self._contradiction(status, start, end, row.remaining, now):
-                self._findings.mistake(self._spot(row, fault[0]), fault[1])
+                header, cause = fault
+                self._findings.mistake(self._spot(row, header), cause)
             found.append(Actual(name, status, machine, start, end, row.remaining, row.stopped))
         self._findings.raise_if_any()
         return found
@@ -86,6 +125,7 @@ class ShopFloorReader:
     def _contradiction(
         self, status: Status, start: int | None, end: int | None, remaining: int | None, now: int | None
     ) -> tuple[str, str] | None:
+        """The column and the cause, if a row contradicts itself or `now`."""
         if status == "not started" and (start, end) != (None, None):
             return "status", "says that it has not started, but the row has a time; clear one of them"
         if start is not None and end is not None and end < start:
@@ -101,7 +141,9 @@ class ShopFloorReader:
         return None
 
     def pins(self, path: Path) -> list[Pin]:
-        found, options = [], {operation.id: operation.times for _, operation in self._problem.operations()}
+        """Read a file of pins."""
+        found = []
+        options = {operation.id: operation.times for _, operation in self._problem.operations()}
         for row, name, machine in self._steps(self._rows(path, NewPinRow, "machine", "start")):
             start = self._cell(row, "start")
             if machine in self._machines.known and machine not in options[name]:
@@ -112,11 +154,14 @@ class ShopFloorReader:
         return found
 
     def outages(self, path: Path) -> list[Outage]:
-        found, names = [], Names("machine, worker, department or calendar", resources_of(self._problem, self._tables))
+        """Read a file of downtime: one outage for each resource of each row."""
+        found = []
+        names = Names("machine, worker, department or calendar", resources_of(self._problem, self._tables))
         rows = self._reader.table(path, OutageRow)
         self._findings.raise_if_any()
         for row in rows:
-            start, end = self._minute(row.start), self._minute(row.end)
+            start = self._minute(row.start)
+            end = self._minute(row.end)
             if end <= start:
                 self._findings.mistake(self._spot(row, "to"), "must be later than 'from'")
             for written in row.resources:
@@ -134,22 +179,28 @@ class ShopFloorReader:
     def _owners(self) -> dict[str, str]:
         return {operation.id: job.id for job, operation in self._problem.operations()}
 
-    def _rows(self, path: Path, row_type: type[Steps], *telling: str) -> Sequence[Steps]:
-        """Empty cells mean something, so a file whose headers are not understood must not pass for one of those."""
+    def _rows(self, path: Path, row_type: type[Steps], *one_of: str) -> Sequence[Steps]:
+        """Read a table that has at least one of the columns `one_of`.
+
+        Empty cells mean something, so a file whose headers are not understood must not pass for one of those.
+        """
         rows = self._reader.table(path, row_type)
         place = self._reader.places.get(row_type.table, "")
-        if rows and not any((place, header) in self._findings.headers for header in telling):
-            cause = f"has none of the columns {', '.join(telling)}; rename its headers"
+        if rows and not any((place, header) in self._findings.headers for header in one_of):
+            cause = f"has none of the columns {', '.join(one_of)}; rename its headers"
             self._findings.mistake(Spot(place), cause)
         self._findings.raise_if_any()
         return rows
 
     def _steps(self, rows: Sequence[Steps], skip_others: bool = False) -> Iterator[tuple[Steps, str, str | None]]:
         """Each row with its operation and its machine."""
-        findings, operations, first = self._findings, self._operations, dict[str, int]()
+        findings = self._findings
+        operations = self._operations
+        first: dict[str, int] = {}
         orders = Names("order", (job.id for job in self._problem.jobs))
         for row in rows:
-            spot, written = self._spot(row, "step"), row.operation
+            spot = self._spot(row, "step")
+            written = row.operation
             order = row.order and orders.find(row.order)
             name = operations.find(f"{order}.{written}") if order else None
             name = name or operations.find(written)
@@ -165,11 +216,8 @@ class ShopFloorReader:
             elif first.setdefault(name, row.row) != row.row:
                 findings.mistake(spot, f"{quoted(name)} is in row {first[name]} already; give each step one row")
             else:
-                yield (
-                    row,
-                    name,
-                    row.machine and self._machines.require(row.machine, self._spot(row, "machine"), findings),
-                )
+                machine = row.machine and self._machines.require(row.machine, self._spot(row, "machine"), findings)
+                yield row, name, machine
 
     def _cell(self, row: StepRow, field: str) -> int | None:
         if (moment := getattr(row, field)) is None:
@@ -192,7 +240,7 @@ class ShopFloorReader:
 
 
 def resources_of(problem: Problem, tables: PlantTables | None) -> list[str]:
-    """Whatever can be down."""
+    """The names of all that can be down: machines, workers, departments and calendars."""
     names = [one.id for one in problem.machines] + [one.id for one in problem.workers] + problem.departments()
     return names + [row.calendar for row in (tables.calendars if tables else ())]
 

@@ -6,6 +6,7 @@ import msgspec
 
 
 def encode_document(document: Mapping[str, object]) -> bytes:
+    """A JSON object with a line for each key, and a line for each item of a list."""
     entries = (b" " + _line(key) + b": " + _value(value) for key, value in document.items())
     return b"{\n" + b",\n".join(entries) + b"\n}\n"
 

@@ -19,7 +19,10 @@ _LARGEST_NUMBER = 10**18
 
 
 def refuse_other_format(root: dict[str, Any], expected: str) -> None:
-    """A file of another kind or version would only give a flood of misleading mistakes."""
+    """Raise InputError if the document states another format than the expected one.
+
+    A file of another kind or version would only give a flood of misleading mistakes.
+    """
     stated = root.get("format")
     if stated is None or stated == expected:
         return
@@ -46,6 +49,8 @@ def fit(root: dict[str, Any], record: type[T], mistakes: ErrorCollector) -> T:
 
 
 class _Fitter:
+    """Walks a JSON value beside the type that it should have, and notes each mistake with its place."""
+
     def __init__(self, mistakes: ErrorCollector) -> None:
         self.mistakes = mistakes
 

@@ -19,11 +19,14 @@ class RepeatedKeys(dict[str, Any]):
 
 
 class Document(NamedTuple):
+    """A parsed JSON object."""
+
     root: dict[str, Any]
     suspect: bool  # It may hold repeated keys or broken characters, which a check of types would not notice.
 
 
 def parse_json(text: str) -> Document:
+    """Parse text that holds one JSON object. Raises InputError with the line, the column and the likely cause."""
     suspect = _SURROGATE_ESCAPE.search(text) is not None
 
     def make_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -47,7 +50,8 @@ def parse_json(text: str) -> Document:
 
 
 def _cause(error: json.JSONDecodeError) -> str:
-    before, here = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    before = error.doc[: error.pos].rstrip()
+    here = error.doc[error.pos :]
     if not here.strip():
         return "the file ends before its brackets close; it may be cut short"
     if here[0] in "]}" and before.endswith(","):

@@ -27,13 +27,23 @@ from solvers.validation.fields import validate
 
 @dataclass(frozen=True)
 class Source:
+    """A valid problem, with what it was read from.
+
+    Attributes:
+        problem: The problem.
+        tables: The plant tables that it was built from. None for a problem file or a shop text file.
+        files: The files that were read.
+        warnings: What was accepted but may be a mistake, each led by its place.
+    """
+
     problem: Problem
-    tables: PlantTables | None  # None for a problem file or a shop text file
+    tables: PlantTables | None
     files: tuple[Path, ...]
     warnings: tuple[str, ...] = ()
 
 
 def load_problem(path: Path, orders: Path | None = None) -> Problem:
+    """The problem in a file or a folder; see `load_source`."""
     return load_source(path, orders).problem
 
 
@@ -47,16 +57,19 @@ def load_source(path: Path, orders: Path | None = None) -> Source:
             return Source(problem, None, (path,), tuple(f"{path}: {doubt}" for doubt in _lookalikes(problem)))
     with collector_paused():
         tables = reader.folder(path, orders) if data is None else reader.workbook(path, data, orders)
-        tables = linked(without_stale_pins(tables, reader.findings) if orders else tables, reader.findings)
+        if orders:
+            tables = without_stale_pins(tables, reader.findings)
+        tables = linked(tables, reader.findings)
         problem = build_linked(tables, reader.findings)
     return Source(problem, tables, tuple(reader.files), reader.findings.warnings)
 
 
 def _problem_in(path: Path, text: str, orders: Path | None) -> Problem:
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+    suffix = path.suffix.lower()
+    if suffix in WORKBOOK_SUFFIXES:
         raise InputError("this is text, not a workbook; open it in a spreadsheet and save it as .xlsx")
-    is_json = path.suffix.lower() == ".json" or text.lstrip().startswith(("{", "["))
-    if path.suffix.lower() in (".csv", ".tsv") and not is_json and not text.lstrip().startswith(("#", *"0123456789")):
+    is_json = suffix == ".json" or text.lstrip().startswith(("{", "["))
+    if suffix in (".csv", ".tsv") and not is_json and not text.lstrip().startswith(("#", *"0123456789")):
         raise InputError("one CSV file is not a plant; give the folder with all the tables, or PLANT --orders FILE")
     if orders:
         raise InputError("--orders needs plant tables, with recipes for the orders; this file has its own jobs")
@@ -66,7 +79,10 @@ def _problem_in(path: Path, text: str, orders: Path | None) -> Problem:
 
 
 def _lookalikes(problem: Problem) -> Iterator[str]:
-    """Departments and families are declared nowhere, so a slip makes a new one."""
+    """Warnings about names that differ only in case or punctuation.
+
+    Departments and families are declared nowhere, so a typing error makes a new one.
+    """
     families = [job.family_of(operation) for job, operation in problem.operations()]
     for machine in problem.machines:
         families += [machine.last_family or "", *machine.changeovers, *chain(*machine.changeovers.values())]
@@ -78,7 +94,7 @@ def _lookalikes(problem: Problem) -> Iterator[str]:
 
 
 def checked_problem(problem: Problem) -> Problem:
-    """A problem built in Python gets the same checks as a file, since nothing has looked at its types yet."""
+    """A copy of a problem that was built in Python, checked as a file would be, types included."""
     try:
         text = msgspec.json.encode({"format": PROBLEM_FORMAT, **msgspec.structs.asdict(problem)}).decode()
     except (TypeError, ValueError) as error:

@@ -18,6 +18,7 @@ PARAMS_FORMAT = "pharmsched-params/1"
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """The top table of a TOML file."""
     text = read_text(path)
     try:
         with suppress(ValueError):
@@ -28,6 +29,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def read_params_file(path: Path) -> Params:
+    """The search's settings in a TOML file. Raises InputError with all its mistakes."""
     with mistakes_in(path):
         table = read_toml(path)
         refuse_other_format(table, PARAMS_FORMAT)
@@ -36,16 +38,12 @@ def read_params_file(path: Path) -> Params:
 
 
 def params_from(table: dict[str, Any]) -> Params:
-    """Each setting is tried by itself, so that all mistakes are reported at once."""
+    """The search's settings in a TOML table. Each is tried by itself, so that all mistakes are reported at once."""
     moves = table.get("moves")
-    mistakes = (
-        _mistakes(table, Params, "")
-        if not isinstance(moves, dict)
-        else [
-            *_mistakes({**table, "moves": {}}, Params, ""),
-            *_mistakes(moves, MoveMix, "moves."),
-        ]
-    )
+    if isinstance(moves, dict):
+        mistakes = _mistakes({**table, "moves": {}}, Params, "") + _mistakes(moves, MoveMix, "moves.")
+    else:
+        mistakes = _mistakes(table, Params, "")
     if mistakes:
         raise InputError(*mistakes)
     return msgspec.convert(table, Params)
@@ -66,7 +64,7 @@ def _mistakes(table: dict[str, Any], record: type[msgspec.Struct], prefix: str) 
 
 
 def encode_params(params: Params, comments: Sequence[str] = ()) -> bytes:
-    """Every setting is written, so that the file means the same when a default changes."""
+    """The settings as a TOML file. Every setting is written, so that the file means the same when a default changes."""
 
     def lines(record: msgspec.Struct) -> list[str]:
         values = msgspec.structs.asdict(record).items()

@@ -12,11 +12,16 @@ from solvers.model.schedule import Schedule
 
 
 def read_plan_folder(folder: Path) -> tuple[Problem, Schedule]:
-    """The schedule is checked, since a user or another tool may have changed either file."""
-    problem_file, schedule_file = folder / "problem.json", folder / "schedule.json"
+    """The problem and the schedule in a plan's folder.
+
+    The schedule is checked, since a user or another tool may have changed either file.
+    """
+    problem_file = folder / "problem.json"
+    schedule_file = folder / "schedule.json"
     if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         raise InputError(f"{folder}: is not a folder; give the one that `pharmsched solve --out` wrote")
-    problem, schedule = load_problem(problem_file), read_schedule_file(schedule_file)
+    problem = load_problem(problem_file)
+    schedule = read_schedule_file(schedule_file)
     if broken := check(problem, schedule):
         raise InputError(
             f"{schedule_file}: is not a valid schedule for {problem_file}: {broken[0]}",

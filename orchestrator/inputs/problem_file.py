@@ -1,27 +1,20 @@
 """Reads and writes the problem file."""
 
 from contextlib import suppress
-from pathlib import Path
 
 import msgspec
 
 from orchestrator.inputs.json_layout import encode_document
 from orchestrator.inputs.json_shape import fit, refuse_other_format
 from orchestrator.inputs.json_syntax import parse_json
-from orchestrator.inputs.text import mistakes_in, read_text
 from solvers.error_collector import ErrorCollector
 from solvers.model.problem import PROBLEM_FORMAT, Problem
 
 OPTIONAL_KEYS = ("objectives", "materials", "buffers", "history", "postponed")
 
 
-def read_problem_file(path: Path) -> Problem:
-    """The problem as written, with its keys and types checked. `load_problem` also checks its meaning."""
-    with mistakes_in(path):
-        return parse_problem(read_text(path))
-
-
 def parse_problem(text: str) -> Problem:
+    """The problem as written, with its keys and types checked. `load_problem` also checks its meaning."""
     root, suspect = parse_json(text)
     refuse_other_format(root, PROBLEM_FORMAT)
     mistakes = ErrorCollector()

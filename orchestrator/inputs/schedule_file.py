@@ -17,6 +17,7 @@ def read_schedule_file(path: Path) -> Schedule:
 
 
 def parse_schedule(text: str) -> Schedule:
+    """The schedule in the text of a schedule file, with its keys and types checked."""
     root = parse_json(text).root
     refuse_other_format(root, SCHEDULE_FORMAT)
     if root.get("kpis") is None:

@@ -28,6 +28,7 @@ class _Reading(NamedTuple):
 
 
 def parse_shop_text(text: str, name: str = "") -> Problem:
+    """The problem in the text of a job shop or flexible job shop instance."""
     lines = _content(text)
     line, first = next(lines, (1, ""))
     if not (header := _HEADER.fullmatch(first)):
@@ -35,7 +36,8 @@ def parse_shop_text(text: str, name: str = "") -> Problem:
             f"line {line}: expected a JSON problem, or a shop file that starts with its numbers of jobs and machines;"
             f" found {shortened(first, 40)!r}"
         )
-    jobs, machines = int(header[1]), int(header[2])
+    jobs = int(header[1])
+    machines = int(header[2])
     if jobs > MAX_OPERATIONS:
         raise InputError(f"line {line}: {jobs:,} jobs are announced; the limit is {MAX_OPERATIONS:,} operations")
     rows = _rows(lines)
@@ -51,7 +53,8 @@ def _content(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _rows(lines: Iterator[tuple[int, str]]) -> list[_Row]:
-    rows, mistakes = [], ErrorCollector()
+    rows = []
+    mistakes = ErrorCollector()
     for line, content in lines:
         words = content.split()
         if odd := next((word for word in words if not _WHOLE.fullmatch(word)), None):
@@ -63,6 +66,7 @@ def _rows(lines: Iterator[tuple[int, str]]) -> list[_Row]:
 
 
 def _routes(rows: list[_Row], machines: int, has_third_number: bool) -> list[Route]:
+    """The jobs' routes, read in whichever of the two formats fits."""
     flexible = _read(rows, _flexible_route, machines, "flexible job shop", usual_first=1)
     if has_third_number and not flexible.mistakes.count:
         return flexible.routes
@@ -86,7 +90,8 @@ def _visits_each_once(route: Route, machines: int) -> bool:
 def _read(
     rows: list[_Row], read_route: Callable[[list[int]], Route], machines: int, kind: str, usual_first: int
 ) -> _Reading:
-    routes, mistakes = {}, ErrorCollector()
+    routes = {}
+    mistakes = ErrorCollector()
     for line, numbers in rows:
         try:
             routes[line] = read_route(numbers)
@@ -95,10 +100,11 @@ def _read(
     used = {line: {machine for step in route for machine in step} for line, route in routes.items()}
     # Both formats occur with machines counted from 0 and from 1.
     all_used = set().union(*used.values())
-    first = 1 - usual_first if all(0 <= m - (1 - usual_first) < machines for m in all_used) else usual_first
+    other_first = 1 - usual_first
+    first = other_first if all(0 <= machine - other_first < machines for machine in all_used) else usual_first
     for line, on_line in used.items():
-        if strays := sorted(machine for machine in on_line if not 0 <= machine - first < machines):
-            cause = f"there is no machine {strays[0]}; they run from {first} to {first + machines - 1}"
+        if unknown := sorted(machine for machine in on_line if not 0 <= machine - first < machines):
+            cause = f"there is no machine {unknown[0]}; they run from {first} to {first + machines - 1}"
             mistakes.add(f"line {line} (read as a {kind})", cause)
     return _Reading(list(routes.values()), mistakes)
 

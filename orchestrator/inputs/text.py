@@ -55,6 +55,7 @@ def read_text(path: Path) -> str:
 
 
 def read_bytes(path: Path) -> bytes:
+    """The file's bytes. Raises InputError if it cannot be read or is too large."""
     too_large = InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 1_000_000} MB")
     try:
         if path.is_dir():
@@ -73,12 +74,19 @@ def read_bytes(path: Path) -> bytes:
 
 
 def readable_name(path: Path | str) -> str:
-    """A file's name need not be valid Unicode, and an ASCII locale does not decode it."""
+    """A path as text that can be printed and stored.
+
+    A file's name need not be valid Unicode, and an ASCII locale does not decode it.
+    """
     return os.fsencode(path).decode(errors="replace")
 
 
 def decode_text(data: bytes, code_page: str | None = None, other_advice: str = "") -> str:
-    """`code_page` takes the place of Windows-1252 for text that is not Unicode."""
+    """The text in a file's bytes, with every line ending as a line feed.
+
+    `code_page` takes the place of Windows-1252 for text that is not Unicode. `other_advice` is added to the message if
+    the encoding is not known.
+    """
     for signature, kind in _BINARY_KINDS.items():
         if data.startswith(signature):
             raise InputError(f"this is {kind}, not a text file")
@@ -92,6 +100,7 @@ def decode_text(data: bytes, code_page: str | None = None, other_advice: str = "
 
 
 def is_unicode(data: bytes) -> bool:
+    """Whether the bytes are UTF-8, UTF-16 or UTF-32, and not in a legacy code page."""
     return _evident_encoding(data) is not None or not _STRAY_BYTE.search(data.decode("utf-8", "surrogateescape"))
 
 
@@ -123,7 +132,10 @@ def _decoded(data: bytes, code_page: str | None, advice: str) -> str:
 
 
 def _require_western(data: bytes, text: str, advice: str) -> None:
-    """Nearly any bytes decode as Windows-1252, so what is something else shows only as nonsense."""
+    """Refuse text that was decoded as Windows-1252 but is likely something else.
+
+    Nearly any bytes decode as Windows-1252, so what is something else shows only as nonsense.
+    """
     for run in _RUN_OF_ACCENTS.finditer(text):
         if not _COMMON_ACCENTS.issuperset(run[0].lower()) and not is_unicode(run[0].encode("cp1252")):
             line = text.count("\n", 0, run.start()) + 1

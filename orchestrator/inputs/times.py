@@ -16,8 +16,13 @@ _DURATION = re.compile(r"\+?(?:[\d.,]+ ?[a-z]+ ?)+", re.IGNORECASE)
 
 
 def horizon_minute(given: str | int, problem: Problem, tables: PlantTables | None = None) -> int:
-    """A duration counts from where the plan's open work begins. A date alone is the end of that day."""
-    text, now, clock = str(given).strip(), problem.history.now if problem.history else 0, clock_of(problem)
+    """The minute of the plan that a horizon names: a minute, a duration or a local date.
+
+    A duration counts from where the plan's open work begins. A date alone is the end of that day.
+    """
+    text = str(given).strip()
+    now = problem.history.now if problem.history else 0
+    clock = clock_of(problem)
     order = tables.settings.date_order if tables else None
     try:
         minute = _minute(text, now, problem, order)

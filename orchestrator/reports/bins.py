@@ -21,6 +21,8 @@ CURVE_POINTS = 500
 
 @dataclass(frozen=True)
 class BufferUsage:
+    """How many lots wait in the buffer from one department to another, over the whole plan."""
+
     buffer: Buffer
     lots: int  # that pass in all
     minutes: int  # that they wait in all
@@ -29,42 +31,51 @@ class BufferUsage:
 
     @property
     def name(self) -> str:
+        """The two departments, as a label."""
         return f"{self.buffer.source} to {self.buffer.target}"
 
     @cached_property
     def peak(self) -> int:
+        """The most lots that wait at once."""
         return max(lots for _, lots in self.levels)
 
     @property
     def peak_at(self) -> int | None:
+        """The first minute of the peak; None if no lot ever waits."""
         return next(minute for minute, lots in self.levels if lots == self.peak) if self.peak else None
 
     @property
     def mean(self) -> float:
+        """The number of lots that wait, averaged over the plan."""
         return self.minutes / self.until if self.until else 0.0
 
     @property
     def mean_wait(self) -> int:
+        """The minutes that a lot waits on average."""
         return round(self.minutes / self.lots)
 
     @property
     def full(self) -> int | None:
-        """Minutes at the limit."""
+        """The minutes at the limit; None if there is no limit."""
         if (limit := self.buffer.limit) is None:
             return None
         return sum(end - start for (start, lots), (end, _) in pairwise(self.levels) if lots >= limit)
 
     @property
     def top(self) -> int:
+        """The number of lots at the top of the plot."""
         return max(1, self.peak, self.buffer.limit or 0)
 
     def height(self, lots: int) -> float:
-        """Per cent of the plot, from its top."""
+        """Where a number of lots is drawn, in per cent of the plot from its top."""
         return round(100 - 100 * lots / self.top, 1)
 
     @property
     def path(self) -> str:
-        """Where changes lie too close to tell apart, the line still reaches the highest of them."""
+        """The curve as an SVG path.
+
+        Where changes lie too close to tell apart, the line still reaches the highest of them.
+        """
         places: dict[float, tuple[int, int]] = {}
         for minute, lots in self.levels:
             x = round(CURVE_POINTS * minute / (self.until or 1)) * 100 / CURVE_POINTS
@@ -81,16 +92,16 @@ class BufferUsage:
 
 
 def buffer_usages(plan: Plan) -> list[BufferUsage]:
-    """Dispensing to manufacturing comes first: its bins are the ones that crowd a plant."""
+    """The usage of each buffer. Dispensing to manufacturing comes first: its bins crowd a plant most."""
     usages = [
         BufferUsage(
-            own.buffer,
-            len(own.stays),
-            sum(stay.end - stay.start for stay in own.stays),
-            list(({0: 0} | dict(own.levels())).items()),
+            traffic.buffer,
+            len(traffic.stays),
+            sum(stay.end - stay.start for stay in traffic.stays),
+            list(({0: 0} | dict(traffic.levels())).items()),
             plan.schedule.kpis.makespan,
         )
-        for own in plan.traffic
+        for traffic in plan.traffic
     ]
     return sorted(
         usages,
@@ -99,6 +110,7 @@ def buffer_usages(plan: Plan) -> list[BufferUsage]:
 
 
 def bins_text(usages: Sequence[BufferUsage], clock: Clock | None) -> str:
+    """The buffers' figures for the terminal."""
     lines = ["Lots that wait between departments:"]
     for usage in usages[:MOST_PRINTED]:
         first = "" if usage.peak_at is None else f", first at {time_text(clock, usage.peak_at)}"
@@ -110,6 +122,7 @@ def bins_text(usages: Sequence[BufferUsage], clock: Clock | None) -> str:
 
 
 def bins_tables(usages: Sequence[BufferUsage], clock: Clock | None) -> Iterator[Table]:
+    """The sheets Bins and Bins by day; none if there are no buffers."""
     if not usages:
         return
     columns = [
@@ -126,12 +139,23 @@ def bins_tables(usages: Sequence[BufferUsage], clock: Clock | None) -> Iterator[
     ]
     rows: list[tuple[Cell, ...]] = []
     for usage in usages:
-        own, level = usage.buffer, (usage.peak, usage.peak_at, round(usage.mean, 2))
+        buffer = usage.buffer
+        level = usage.peak, usage.peak_at, round(usage.mean, 2)
         rows.append(
-            (own.source, own.target, *level, own.limit, usage.full, own.transport or None, usage.lots, usage.mean_wait)
+            (
+                buffer.source,
+                buffer.target,
+                *level,
+                buffer.limit,
+                usage.full,
+                buffer.transport or None,
+                usage.lots,
+                usage.mean_wait,
+            )
         )
     yield Table("Bins", columns, rows)
-    charted, days = usages[:MOST_CHARTED], _days(clock, usages[0].until)
+    charted = usages[:MOST_CHARTED]
+    days = _days(clock, usages[0].until)
     columns = [ReportColumn("From", "moment"), *(ReportColumn(f"Peak, {usage.name}", "count") for usage in charted)]
     peaks = [usage.peaks([*days, max(1, usage.until)]) for usage in charted]
     yield Table("Bins by day", columns, list(zip(days, *peaks, strict=True)))

@@ -62,7 +62,7 @@ _URGENT = {status: status for status in ("missed deadline", "late", "at risk")}
 
 
 def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderResult]) -> list[DispatchLine]:
-    """By department and machine, as the problem lists them, and then by time."""
+    """A line for each operation: by department and machine, as the problem lists them, and then by time."""
     queues: dict[str, list[Placement]] = {machine.id: [] for machine in problem.machines}
     # The sort is stable, which keeps zero-minute runs at one minute in the order listed.
     for run in sorted(schedule.operations, key=lambda run: (run.start, run.end)):
@@ -73,7 +73,8 @@ def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderRe
     for machine in sorted(problem.machines, key=lambda machine: rank[machine.department]):
         for position, run in enumerate(queues[machine.id], start=1):
             order, operation = owners[run.id]
-            clean, minutes = run.setup.segments, sum(part.end - part.start for part in run.segments)
+            clean = run.setup.segments
+            minutes = sum(part.end - part.start for part in run.segments)
             lines.append(
                 DispatchLine(
                     department=machine.department,
@@ -103,9 +104,11 @@ def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderRe
 
 
 def department_tables(lines: Sequence[DispatchLine]) -> Iterator[Table]:
-    for department, own in groupby(lines, key=attrgetter("department")):
+    """The dispatch list as a sheet for each department."""
+    for department, group in groupby(lines, key=attrgetter("department")):
         rows = [
-            (*_PLAIN(line), ", ".join(line.crew), ", ".join(line.tools), _URGENT.get(line.order_status)) for line in own
+            (*_PLAIN(line), ", ".join(line.crew), ", ".join(line.tools), _URGENT.get(line.order_status))
+            for line in group
         ]
         yield Table(department, [*_PLAIN_COLUMNS.values(), *_LAST_COLUMNS], rows, grouped_by=1, page_each=True)
 

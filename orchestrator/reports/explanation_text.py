@@ -5,14 +5,15 @@ from textwrap import fill
 from orchestrator.clock import Clock, time_text
 from orchestrator.reports.orders import Status
 from orchestrator.reports.terminal import aligned
-from orchestrator.reports.wording import CAUSE_LABELS, duration, reasons, step_heading, step_lines, verdict
+from orchestrator.reports.wording import CAUSE_LABELS, duration, sentences, step_heading, step_lines
 from solvers.analysis.explain import Explanation
 
 WIDTH = 100
 
 
 def explanation_text(why: Explanation, status: Status, clock: Clock | None) -> str:
-    answer = [verdict(why, clock), *reasons(why, clock)]
+    """What `pharmsched explain` prints: how the order stands, where its time went, and its deciding steps."""
+    answer = sentences(why, clock)
     if status == "at risk":
         answer[0] += " That is little to spare, so it counts as at risk."
     if not why.hopeless and why.earliest_end < why.end:

@@ -23,6 +23,10 @@ from solvers.analysis.explain import Explainer
 
 @collector_paused()
 def write_plan(plan: Plan, folder: Path, tables: PlantTables | None = None) -> None:
+    """Write a plan's files into a folder, and remove those of an earlier plan that no longer apply.
+
+    `tables` are the plant tables that the problem was built from; they are stored for a later replan.
+    """
     figures = {"summary": plan.summary, "list_summary": plan.list_summary}
     explainer = Explainer(plan.problem, plan.schedule)
     write_files(

@@ -19,6 +19,8 @@ _OTHERS = {
 
 
 def moves_table(changes: Changes) -> Table:
+    """A row for each operation that differs from the old plan."""
+
     def where(run: Placement | None) -> tuple[Cell, ...]:
         return (run.machine, run.start, run.end) if run else (None, None, None)
 
@@ -35,7 +37,9 @@ def moves_table(changes: Changes) -> Table:
 
 
 def headline(changes: Changes) -> str:
-    counts, moved = changes.counts, len(changes.moved)
+    """A sentence or two that count the changes."""
+    counts = changes.counts
+    moved = len(changes.moved)
     text = "Nothing has moved."
     if moved:
         elsewhere = f", {counts['other machine']:,} to another machine" if counts["other machine"] else ""
@@ -45,16 +49,23 @@ def headline(changes: Changes) -> str:
 
 
 def shift_text(minutes: int | None) -> str:
-    return f"{duration(abs(minutes))} {'later' if minutes > 0 else 'earlier'}" if minutes else ""
+    """A shift in time as words, like `2 h later`; empty if there is none."""
+    if not minutes:
+        return ""
+    return f"{duration(abs(minutes))} {'later' if minutes > 0 else 'earlier'}"
 
 
-def standing(slip: Slip) -> str:
+def lateness_text(slip: Slip) -> str:
+    """How late an order is after the replan; empty if it has no date."""
     if not slip.late_by:
         return "" if slip.job.promised is None else "on time"
-    return f"{'now ' * slip.is_newly_late}{duration(slip.late_by)} late"
+    late = f"{duration(slip.late_by)} late"
+    return f"now {late}" if slip.is_newly_late else late
 
 
 def changes_text(changes: Changes, clock: Clock | None) -> str:
+    """The changes for the terminal: the first moves, and the orders that end at another time."""
+
     def place(run: Placement | None) -> str:
         return f"{run.machine} {time_text(clock, run.start)}" if run else ""
 
@@ -62,15 +73,26 @@ def changes_text(changes: Changes, clock: Clock | None) -> str:
         return [move.operation, place(move.old), place(move.new), shift_text(move.shift) or move.change, move.why]
 
     def slip_row(slip: Slip) -> list[str]:
-        return [slip.job.id, time_text(clock, slip.new_end), shift_text(slip.new_end - slip.old_end), standing(slip)]
+        return [
+            slip.job.id,
+            time_text(clock, slip.new_end),
+            shift_text(slip.new_end - slip.old_end),
+            lateness_text(slip),
+        ]
 
-    frozen = f", frozen until {time_text(clock, changes.frozen_until)}" * (changes.frozen_until > changes.told.now)
+    frozen = ""
+    if changes.frozen_until > changes.told.now:
+        frozen = f", frozen until {time_text(clock, changes.frozen_until)}"
     parts = ["\n".join([f"Replanned from {time_text(clock, changes.told.now)}{frozen}.", *changes.notices])]
     parts.append(headline(changes))
     for heading, rows, rest in (
         (["operation", "was", "is", "", ""], list(map(move_row, changes.moved)), MOVES_CSV),
         (["order", "ends", "", ""], list(map(slip_row, changes.slips)), "report.html"),
     ):
-        more = f"\nand {len(rows) - MOST_PRINTED:,} more in {rest}" * (len(rows) > MOST_PRINTED)
-        parts += [aligned([heading, *rows[:MOST_PRINTED]], labels=len(heading)) + more] if rows else []
+        if not rows:
+            continue
+        table = aligned([heading, *rows[:MOST_PRINTED]], labels=len(heading))
+        if len(rows) > MOST_PRINTED:
+            table += f"\nand {len(rows) - MOST_PRINTED:,} more in {rest}"
+        parts.append(table)
     return "\n\n".join(parts)

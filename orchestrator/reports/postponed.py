@@ -10,6 +10,7 @@ MOST_PRINTED = 40
 
 
 def postponed_table(problem: Problem) -> Table:
+    """The sheet Postponed: a row for each order that is left out, with the reason."""
     notes = list(dict.fromkeys(name for entry in problem.postponed for name in entry.job.notes))
     columns = [
         ReportColumn("Order"),
@@ -31,14 +32,16 @@ def postponed_table(problem: Problem) -> Table:
 
 
 def postponed_text(problem: Problem, schedule: Schedule) -> str:
-    """Empty if nothing is postponed. Orders that lose their deadline come first."""
+    """The postponed orders for the terminal, first those that lose their deadline; empty if there are none."""
     if not (count := len(problem.postponed)):
         return ""
     clock = spreadsheet_clock(problem, schedule)
     rows = [["order", "why", "deadline", "priority", "value"]]
     for entry in sorted(problem.postponed, key=lambda entry: not entry.misses_deadline)[:MOST_PRINTED]:
         job = entry.job
-        deadline = "" if job.deadline is None else time_text(clock, job.deadline) + " (missed)" * entry.misses_deadline
+        deadline = "" if job.deadline is None else time_text(clock, job.deadline)
+        if deadline and entry.misses_deadline:
+            deadline += " (missed)"
         value = "" if job.value is None else f"{job.value:,.12g}"
         rows.append([job.id, entry.reason, deadline, str(job.priority), value])
     more = f"\nand {count - MOST_PRINTED:,} more; the sheet Postponed lists them all." if count > MOST_PRINTED else ""

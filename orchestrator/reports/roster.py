@@ -29,18 +29,18 @@ class _Duty(NamedTuple):
 
 
 def roster_table(problem: Problem, schedule: Schedule) -> Table:
-    """Every shift that begins before the plan ends, with work or without."""
+    """The sheet Roster: each worker's duties in every shift that begins before the plan ends, with work or without."""
     duties = _duties(schedule)
     rows: list[tuple[Cell, ...]] = []
     for worker in problem.workers:
         waiting = sorted(duties[worker.id], reverse=True)
-        for comes, goes in merged(worker.shifts):
-            if goes <= 0 or comes >= schedule.kpis.makespan:
+        for shift_start, shift_end in merged(worker.shifts):
+            if shift_end <= 0 or shift_start >= schedule.kpis.makespan:
                 continue
-            shift = worker.id, max(0, comes), goes
-            if not waiting or waiting[-1].start >= goes:
+            shift = worker.id, max(0, shift_start), shift_end
+            if not waiting or waiting[-1].start >= shift_end:
                 rows.append((*shift, None, None, None, "no work", None))
-            while waiting and waiting[-1].start < goes:
+            while waiting and waiting[-1].start < shift_end:
                 rows.append((*shift, *waiting.pop()))
     return Table("Roster", _COLUMNS, rows, grouped_by=2, page_each=True)
 
@@ -50,10 +50,13 @@ def _duties(schedule: Schedule) -> defaultdict[str, list[_Duty]]:
     for run in schedule.operations:
         for task, segments in ((f"{run.setup.kind} clean", run.setup.segments), ("run", run.segments)):
             for segment in segments:
-                for worker in segment.workers if segment.start < segment.end else ():
-                    own, start = duties[worker], segment.start
+                if segment.start >= segment.end:
+                    continue
+                for worker in segment.workers:
+                    earlier = duties[worker]
+                    start = segment.start
                     # A colleague's handover starts a new segment, but no new duty for this worker.
-                    if own and own[-1][1:] == (start, run.machine, task, run.id):
-                        start = own.pop().start
-                    own.append(_Duty(start, segment.end, run.machine, task, run.id))
+                    if earlier and earlier[-1][1:] == (start, run.machine, task, run.id):
+                        start = earlier.pop().start
+                    earlier.append(_Duty(start, segment.end, run.machine, task, run.id))
     return duties

@@ -14,6 +14,7 @@ class SheetNames:
         self._taken = {"history"}  # Excel keeps this one for itself.
 
     def claim(self, wanted: str) -> str:
+        """A valid name that no other sheet has yet."""
         plain = "".join(char if char.isprintable() else " " for char in wanted).strip() or "Unnamed"
         endings = (f" ({number})" if number > 1 else "" for number in count(1))
         names = (_FORBIDDEN.sub("-", _cut(plain, _LONGEST - len(ending))) + ending for ending in endings)

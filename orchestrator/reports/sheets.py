@@ -32,7 +32,7 @@ _HEADER = {
     "valign": "top",
     "indent": 1,
 }
-_STATUS_LOOKS: dict[str, dict[str, object]] = {
+_STATUS_STYLES: dict[str, dict[str, object]] = {
     "missed deadline": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#A61C1C"},
     "late": {"bold": True, "font_color": "#8A1212", "bg_color": "#FAD7D4"},
     "at risk": {"font_color": "#6B4A00", "bg_color": "#FFEDB8"},
@@ -40,8 +40,12 @@ _STATUS_LOOKS: dict[str, dict[str, object]] = {
 
 
 class SheetWriter:
+    """Adds tables to an xlsxwriter workbook. With a clock, moments show as dates and spans as hours."""
+
     def __init__(self, book: Any, clock: Clock | None, footer: str) -> None:
-        self._book, self._clock, self._footer = book, clock, footer
+        self._book = book
+        self._clock = clock
+        self._footer = footer
         self._serial = cache(self._excel_date)
         self._format = cache(self._new_format)
         self._numbers: dict[ColumnKind, str] = {
@@ -54,6 +58,7 @@ class SheetWriter:
         }
 
     def add(self, name: str, table: Table) -> None:
+        """Add a sheet with this name that holds the table."""
         sheet = self._book.add_worksheet(name)
         by_column = list(zip(*table.rows, strict=True)) or [()] * len(table.columns)
         shown = [
@@ -64,7 +69,7 @@ class SheetWriter:
         widths = [self._width(column, cells) for column, cells in shown]
         for at, (column, cells) in enumerate(shown):
             sheet.set_column(at, at, widths[at])
-            header = self._book.add_format({**_HEADER, "align": _side(column.kind)})
+            header = self._book.add_format({**_HEADER, "align": _alignment(column.kind)})
             sheet.write_string(0, at, self._title(column), header)
             self._fill(sheet, at, column.kind, cells)
         titles = [len(wrap(self._title(column), widths[at] - _BUTTON)) for at, (column, _) in enumerate(shown)]
@@ -75,23 +80,23 @@ class SheetWriter:
         sheet.freeze_panes(1, 1)
         sheet.ignore_errors({"number_stored_as_text": xl_range(0, 0, *last)})
         if table.rows:
-            self._rule(sheet, table.grouped_by, last)
+            self._draw_row_lines(sheet, table.grouped_by, last)
         self._set_up_printing(sheet, table, sum(widths))
 
     def _fill(self, sheet: Any, at: int, kind: ColumnKind, cells: Sequence[Cell]) -> None:
-        look = self._format(kind, "")
+        style = self._format(kind, "")
         if kind in _TEXTS:
             for row, text in enumerate(cells, start=1):
                 if text:
-                    sheet.write_string(row, at, str(text), self._format(kind, text) if kind == "status" else look)
+                    sheet.write_string(row, at, str(text), self._format(kind, text) if kind == "status" else style)
             return
         dated: dict[ColumnKind, Callable[[Any], float]] = {"moment": self._serial, "span": lambda minutes: minutes / 60}
         convert = dated.get(kind) if self._clock else None
         for row, number in enumerate(cells, start=1):
             if number is not None:
-                sheet.write_number(row, at, convert(number) if convert else number, look)
+                sheet.write_number(row, at, convert(number) if convert else number, style)
 
-    def _rule(self, sheet: Any, grouped_by: int, last: tuple[int, int]) -> None:
+    def _draw_row_lines(self, sheet: Any, grouped_by: int, last: tuple[int, int]) -> None:
         """Lines between rows, drawn by the sheet, so that they are still right after the user has sorted it."""
         new_group = ",".join(f"${letter}2<>${letter}1" for letter in "ABC"[:grouped_by]) or "FALSE"
         for where, colour in ((f"=OR({new_group})", "#1F3A5F"), ("=TRUE", "#D9D9D9")):
@@ -104,8 +109,10 @@ class SheetWriter:
 
     def _new_format(self, kind: ColumnKind, status: str) -> Any:
         # The text format keeps `=1+1` and `007` as they are even after the user has edited the cell.
-        look = {"num_format": self._numbers.get(kind, "@"), "valign": "top", "text_wrap": kind in _WRAPPED}
-        return self._book.add_format({**look, "align": _side(kind), "indent": 1, **_STATUS_LOOKS.get(status, {})})
+        style = {"num_format": self._numbers.get(kind, "@"), "valign": "top", "text_wrap": kind in _WRAPPED}
+        return self._book.add_format(
+            {**style, "align": _alignment(kind), "indent": 1, **_STATUS_STYLES.get(status, {})}
+        )
 
     def _title(self, column: ReportColumn) -> str:
         units = {"span": " (h)"} if self._clock else {"span": " (min)", "moment": " (min)"}
@@ -136,12 +143,12 @@ class SheetWriter:
             sheet.set_h_pagebreaks(breaks[:_MOST_PAGE_BREAKS])
 
 
-def _side(kind: ColumnKind) -> str:
+def _alignment(kind: ColumnKind) -> str:
     return "left" if kind in _TEXTS or kind == "moment" else "right"
 
 
 def _heighten_wrapped_rows(sheet: Any, columns: Sequence[tuple[ReportColumn, Sequence[Cell]]]) -> None:
-    """Not every spreadsheet does this by itself when it opens a file."""
+    """Make rows with wrapped text tall enough. Not every spreadsheet does this by itself when it opens a file."""
     lines: dict[int, int] = {}
     for column, cells in columns:
         if column.kind in _WRAPPED:

@@ -12,10 +12,12 @@ MOST_PRINTED = 20
 
 
 def amount(quantity: float) -> str:
+    """A quantity as text, with up to six decimals."""
     return f"{quantity:,.6f}".rstrip("0").rstrip(".")
 
 
 def shortages_text(shortages: Sequence[Shortage], clock: Clock | None) -> str:
+    """The shortages for the terminal."""
     lines = [f"  {_line(shortage, clock)}" for shortage in shortages[:MOST_PRINTED]]
     if more := len(shortages) - len(lines):
         lines.append(f"  and {more:,} more; the sheet Shortages lists them all.")
@@ -30,8 +32,8 @@ def _line(shortage: Shortage, clock: Clock | None) -> str:
 
 
 def shortages_table(shortages: Sequence[Shortage], orders: Sequence[OrderResult]) -> Table:
-    """A row for each order that is hit, so that a filter finds it."""
-    standing = {order.job.id: order for order in orders}
+    """The sheet Shortages. It has a row for each order that is hit, so that a filter finds it."""
+    results = {order.job.id: order for order in orders}
     columns = [
         ReportColumn("Material"),
         ReportColumn("Short from", "moment"),
@@ -45,7 +47,7 @@ def shortages_table(shortages: Sequence[Shortage], orders: Sequence[OrderResult]
     rows: list[tuple[Cell, ...]] = []
     for material, since, until, quantity, hit in shortages:
         for name in hit:
-            order = standing.get(name)
+            order = results.get(name)
             effect = ("held back", order.status, order.lateness or None) if order else ("postponed", None, None)
             rows.append((material, since, until, quantity, name, *effect))
     return Table("Shortages", columns, rows, grouped_by=2)

@@ -18,6 +18,7 @@ _PLANT = "Whole plant"
 
 
 def orders_table(orders: Sequence[OrderResult]) -> Table:
+    """The sheet Orders: each order's finish against its dates, with the user's own columns."""
     notes = list(dict.fromkeys(name for order in orders for name in order.job.notes))
     ranked = len({order.job.priority for order in orders}) > 1
     columns = [
@@ -39,13 +40,14 @@ def orders_table(orders: Sequence[OrderResult]) -> Table:
     rows: list[tuple[Cell, ...]] = []
     for order in orders:
         job = order.job
-        standing = order.status, order.finish, job.due, job.deadline, order.lateness or None, order.slack
+        outcome = order.status, order.finish, job.due, job.deadline, order.lateness or None, order.slack
         details = job.product, job.quantity, job.value, job.priority if ranked else None
-        rows.append((job.id, *standing, order.release, order.start, *details, *map(job.notes.get, notes)))
+        rows.append((job.id, *outcome, order.release, order.start, *details, *map(job.notes.get, notes)))
     return Table("Orders", columns, rows)
 
 
 def why_late_table(orders: Sequence[OrderResult], explainer: Explainer, clock: Clock | None) -> Table:
+    """The sheet Why late: for each late order, the reasons and its minutes by cause."""
     columns = [
         ReportColumn("Order"),
         ReportColumn("Status", "status"),
@@ -64,6 +66,7 @@ def why_late_table(orders: Sequence[OrderResult], explainer: Explainer, clock: C
 
 
 def kpi_table(plan: Plan) -> Table:
+    """The sheet KPIs: the figures of the plant and of each department, beside the list schedule and the bound."""
     columns = [
         ReportColumn("Department"),
         ReportColumn("Figure"),
@@ -74,7 +77,8 @@ def kpi_table(plan: Plan) -> Table:
         ReportColumn("Lower bound", "count", optional=True),
         ReportColumn("Counts as no.", "count"),
     ]
-    bounds, listed = dict(zip(_SCORE, plan.bound, strict=False)), plan.list_summary
+    bounds = dict(zip(_SCORE, plan.bound, strict=False))
+    listed = plan.list_summary
     overrun = "deadline and hold time overrun", "minutes", plan.schedule.kpis.overrun
     rows: list[tuple[Cell, ...]] = [(_PLANT, *overrun, None, None, bounds.get("overrun"), 1)]
     fields = figure_order(plan.problem, COLUMNS)
@@ -89,7 +93,8 @@ def kpi_table(plan: Plan) -> Table:
     return Table("KPIs", columns, rows, grouped_by=1)
 
 
-def _compared(field: str, own: Figures, listed: Figures | None) -> tuple[Cell, ...]:
-    value, by_list = getattr(own, field), getattr(listed, field) if listed else None
+def _compared(field: str, planned: Figures, listed: Figures | None) -> tuple[Cell, ...]:
+    value = getattr(planned, field)
+    by_list = getattr(listed, field) if listed else None
     change = value / by_list - 1 if by_list else None
     return COLUMNS[field], "orders" if field == "late_jobs" else "minutes", value, by_list, change

@@ -16,6 +16,8 @@ EXCEL_YEARS = range(1901, 10_000)
 
 
 class ReportColumn(NamedTuple):
+    """One column of a report: its title, and the kind of value that decides how it is shown."""
+
     title: str
     kind: ColumnKind = "text"
     optional: bool = False  # a sheet leaves it out if no row fills it
@@ -23,6 +25,8 @@ class ReportColumn(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
+    """A report's name, columns and rows, with hints for its layout as a sheet."""
+
     name: str
     columns: Sequence[ReportColumn]
     rows: Sequence[Sequence[Cell]]
@@ -31,13 +35,14 @@ class Table:
 
 
 def spreadsheet_clock(problem: Problem, schedule: Schedule) -> Clock | None:
-    """None if the problem has no dates, or has some that a spreadsheet cannot hold."""
+    """The problem's clock; None if the problem has no dates, or has some that a spreadsheet cannot hold."""
     if (clock := clock_of(problem)) is None:
         return None
     jobs = [*problem.jobs, *(entry.job for entry in problem.postponed)]
     minutes = [0, schedule.kpis.makespan, *(date or 0 for job in jobs for date in (job.due, job.deadline))]
-    minutes += (goes for worker in problem.workers for _, goes in worker.shifts)
+    minutes += (end for worker in problem.workers for _, end in worker.shifts)
     try:
-        return clock if all(clock.local(end(minutes)).year in EXCEL_YEARS for end in (min, max)) else None
+        years = [clock.local(minute).year for minute in (min(minutes), max(minutes))]
     except OverflowError:
         return None
+    return clock if all(year in EXCEL_YEARS for year in years) else None

@@ -20,11 +20,13 @@ COLUMNS = {
 
 
 def figure_order(problem: Problem, usual: Iterable[str]) -> list[str]:
-    """Figures are shown in the order in which they count, if the user has chosen one."""
-    return list(dict.fromkeys([*(ranked_objectives(problem) if problem.objectives else ()), *usual]))
+    """The figures in the order to show them: as they count if the user has chosen objectives, or else as `usual`."""
+    chosen = ranked_objectives(problem) if problem.objectives else ()
+    return list(dict.fromkeys([*chosen, *usual]))
 
 
 def objectives_line(problem: Problem) -> str:
+    """A sentence that says by what plans are compared."""
     order = ", ".join(COLUMNS[key] for key in ranked_objectives(problem))
     return f"Plans compare by missed deadlines and hold times, then by {order}."
 
@@ -43,22 +45,27 @@ def aligned(rows: list[list[str]], labels: int = 1) -> str:
 
 
 def figures_table(plan: Plan) -> str:
+    """The figures of each department and of the whole plant, each above the list schedule's."""
     columns = figure_order(plan.problem, COLUMNS)
 
     def row(name: str, kind: str, figures: Figures) -> list[str]:
         return [name, kind, *(f"{getattr(figures, column):,}" for column in columns)]
 
     listed = plan.list_summary
-    departments = plan.summary.departments if len(plan.summary.departments) > 1 else {}
-    sections = [(name, own, listed and listed.departments[name]) for name, own in departments.items()]
     rows = [["minutes", "", *(COLUMNS[column] for column in columns)]]
-    for name, own, by_list in [*sections, ("whole plant", plan.summary.plant, listed and listed.plant)]:
-        rows += [row(name, "plan", own), *([row("", "list", by_list)] if by_list else [])]
+    if len(plan.summary.departments) > 1:
+        for name, figures in plan.summary.departments.items():
+            rows.append(row(name, "plan", figures))
+            if listed:
+                rows.append(row("", "list", listed.departments[name]))
+    rows.append(row("whole plant", "plan", plan.summary.plant))
+    if listed:
+        rows.append(row("", "list", listed.plant))
     return aligned(rows, labels=2)
 
 
 def bound_line(plan: Plan) -> str:
-    """Tells an overloaded plant from a short search."""
+    """A sentence on the lower bound, which tells an overloaded plant from too short a search. It may be empty."""
     if not plan.bound:
         return ""
     if plan.bound == plan.schedule.kpis.score():
@@ -72,6 +79,7 @@ def bound_line(plan: Plan) -> str:
 
 
 def score_line(score: Score) -> str:
+    """A score in a few words, for the line that shows progress."""
     overrun, max_tardiness, makespan, late_jobs, *_ = score
     missed = f"overrun {overrun:,}, " if overrun else ""
     return f"{missed}max tardiness {max_tardiness:,}, makespan {makespan:,}, {late_jobs:,} late"

@@ -48,34 +48,35 @@ MOST_NAMED = 3
 
 
 def duration(minutes: int) -> str:
-    """Exact, so that parts add up: `2 d 3 h 5 min`. A day is 24 hours."""
+    """Minutes as `2 d 3 h 5 min`. It is exact, so that parts add up. A day is 24 hours."""
     hours, rest = divmod(abs(minutes), 60)
-    parts = [
-        f"{count:,} {unit}" for count, unit in zip((*divmod(hours, 24), rest), ("d", "h", "min"), strict=True) if count
-    ]
+    days, hours = divmod(hours, 24)
+    parts = [f"{count:,} {unit}" for count, unit in ((days, "d"), (hours, "h"), (rest, "min")) if count]
     return ("-" if minutes < 0 else "") + (" ".join(parts) or "0 min")
 
 
 def sentences(why: Explanation, clock: Clock | None) -> list[str]:
-    """The whole answer in short: how the order stands, and why."""
+    """An order's explanation in short: how it stands, and why."""
     return [verdict(why, clock), *reasons(why, clock)]
 
 
 def verdict(why: Explanation, clock: Clock | None) -> str:
-    job, finish = why.job, f"finishes at {time_text(clock, why.end)}"
+    """Two sentences on when the order finishes, and how that compares with its dates."""
+    job = why.job
+    finish = f"finishes at {time_text(clock, why.end)}"
     dates = [(name, date) for name, date in (("due date", job.due), ("deadline", job.deadline)) if date is not None]
     if not dates:
         return f"Order {job.id} has no due date. It {finish}."
     if job.deadline is not None and why.end > job.deadline:
-        standing = "misses its deadline"
+        status = "misses its deadline"
     else:
-        standing = "is late" if why.lateness else "is on time"
+        status = "is late" if why.lateness else "is on time"
     margins = (f"{_margin(why.end - date)} its {name} ({time_text(clock, date)})" for name, date in dates)
-    return f"Order {job.id} {standing}. It {finish}, {' and '.join(margins)}."
+    return f"Order {job.id} {status}. It {finish}, {' and '.join(margins)}."
 
 
 def reasons(why: Explanation, clock: Clock | None) -> list[str]:
-    """Whether no plan could have done it, its longest wait, and which lots it depended on."""
+    """Sentences on why it finishes then: whether no plan could be on time, its longest wait, and the lots it needs."""
     said = [_hopeless(why, clock)] if why.hopeless else []
     said.append(_longest_wait(why))
     if past := why.minutes["past"]:
@@ -86,6 +87,7 @@ def reasons(why: Explanation, clock: Clock | None) -> list[str]:
 
 
 def step_heading(step: Step, clock: Clock | None) -> str:
+    """A line on where and when a step runs."""
     ready, start, end = (time_text(clock, minute) for minute in (step.ready, step.start, step.end))
     return f"{step.operation} on {step.machine}: ready at {ready}, runs from {start} to {end}"
 
@@ -96,6 +98,7 @@ def step_lines(step: Step) -> list[str]:
 
 
 def wait_text(step: Step, cause: Cause) -> str:
+    """The time that a step spent on one cause, with the lots and resources that held it up."""
     text = f"{duration(step.minutes[cause])} {_PHRASES[cause].format(step.machine)}"
     if cause == "idle" and step.held_for:
         return f"{text}, so that the lot keeps its hold time before {step.held_for}"
@@ -129,7 +132,9 @@ def _longest(holders: Iterable[tuple[str, Holder]]) -> str:
 
 
 def _margin(minutes: int) -> str:
-    return f"{duration(abs(minutes))} {'after' if minutes > 0 else 'before'}" if minutes else "exactly at"
+    if not minutes:
+        return "exactly at"
+    return f"{duration(abs(minutes))} {'after' if minutes > 0 else 'before'}"
 
 
 def _hopeless(why: Explanation, clock: Clock | None) -> str:

@@ -27,24 +27,34 @@ _NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
-    """The two files, by name."""
-    problem, schedule = plan.problem, plan.schedule
-    clock, orders = spreadsheet_clock(problem, schedule), order_results(problem, schedule)
+    """The contents of schedule.xlsx and schedule.csv, by file name."""
+    problem = plan.problem
+    schedule = plan.schedule
+    clock = spreadsheet_clock(problem, schedule)
+    orders = order_results(problem, schedule)
     lines = dispatch_list(problem, schedule, orders)
-    extras = why_late_table(orders, explainer, clock), roster_table(problem, schedule)
-    why_late, roster = ([table] if table.rows else [] for table in extras)
-    postponed = [postponed_table(problem)] if problem.postponed else []
-    moves = [moves_table(plan.changes)] if plan.changes and plan.changes.moves else []
-    short = [shortages_table(plan.shortages, orders)] if plan.shortages else []
-    bins = bins_tables(buffer_usages(plan), clock)
-    # Ours come first, so that a department called Roster cannot take that name.
-    findings = [orders_table(orders), *moves, *postponed, *short, *why_late]
-    tables = [*findings, kpi_table(plan), *bins, *roster, *department_tables(lines)]
+    tables = [orders_table(orders)]
+    if plan.changes and plan.changes.moves:
+        tables.append(moves_table(plan.changes))
+    if problem.postponed:
+        tables.append(postponed_table(problem))
+    if plan.shortages:
+        tables.append(shortages_table(plan.shortages, orders))
+    if (why_late := why_late_table(orders, explainer, clock)).rows:
+        tables.append(why_late)
+    tables.append(kpi_table(plan))
+    tables += bins_tables(buffer_usages(plan), clock)
+    if (roster := roster_table(problem, schedule)).rows:
+        tables.append(roster)
+    # The departments come last, so that one called Roster cannot take that name.
+    tables += department_tables(lines)
     return {"schedule.xlsx": workbook_of(tables, clock), "schedule.csv": schedule_csv(lines, clock)}
 
 
 def workbook_of(tables: list[Table], clock: Clock | None) -> bytes:
-    file, names = io.BytesIO(), SheetNames()
+    """An xlsx file with a sheet for each table. A table that is too long for one sheet goes on in the next."""
+    file = io.BytesIO()
+    names = SheetNames()
     with Workbook(file, {"in_memory": True}) as book:
         # With today's date in it, the same plan would not give the same file.
         book.set_properties({"title": "Production schedule", "created": clock.start if clock else _NO_DATE})

@@ -12,7 +12,8 @@ from orchestrator.inputs.tables.schema import Column, Row
 Moment = int | datetime  # a minute of the plan, or a date and time
 Status = Literal["done", "running", "not started"]
 
-_DAY_ZERO, _DOUBTFUL_DAYS = date(1899, 12, 30), 2 * 366
+_DAY_ZERO = date(1899, 12, 30)
+_DOUBTFUL_DAYS = 2 * 366
 _WORDS: dict[Status, str] = {
     "done": "done finished complete completed ended",
     "running": "running started inprogress",
@@ -29,6 +30,8 @@ def _whole_number(cell: Cell, notation: Notation) -> int | None:
 
 
 def _moments(kind: Kind, needs_time: bool = False, in_a_file: bool = True) -> Kind:
+    """A kind of cell that holds a minute of the plan, or a date as `kind` reads it."""
+
     def parse(cell: Cell, notation: Notation) -> Moment:
         minute = _whole_number(cell, notation)
         if minute is not None and (abs(minute) < dates.DATES_FROM or not notation.near):
@@ -42,7 +45,7 @@ def _moments(kind: Kind, needs_time: bool = False, in_a_file: bool = True) -> Ki
         if needs_time and not isinstance(dates.moment(cell, notation), datetime):
             if isinstance(cell, str):
                 raise CellError(f"{quoted(cell)} has no time of day; write it like 2027-01-31 14:00", "time")
-            notation.doubts.setdefault("time", f"{quoted(cell)} has no time of day, and is read as 00:00")
+            notation.warnings.setdefault("time", f"{quoted(cell)} has no time of day, and is read as 00:00")
         return moment
 
     return Kind(parse, kind.form, 0)
@@ -54,11 +57,15 @@ def _status(cell: Cell, notation: Notation) -> Status:
     return status
 
 
-FROM, TO, EXACT = _moments(kinds.START), _moments(kinds.END), _moments(kinds.START, needs_time=True)
+FROM = _moments(kinds.START)
+TO = _moments(kinds.END)
+EXACT = _moments(kinds.START, needs_time=True)
 OPTION = _moments(kinds.START, in_a_file=False)
 
 
 class StepRow(Row, frozen=True):
+    """The columns that name an operation and its machine."""
+
     operation: Annotated[
         str,
         Column(
@@ -72,6 +79,8 @@ class StepRow(Row, frozen=True):
 
 
 class ActualRow(StepRow, frozen=True):
+    """What has happened to one operation."""
+
     table = "actuals"
 
     start: Annotated[Moment | None, Column(EXACT, "When the run began.", also=("actual start", "started", "from"))] = (
@@ -87,13 +96,15 @@ class ActualRow(StepRow, frozen=True):
 
 
 class NewPinRow(StepRow, frozen=True):
+    """A pin that is given to a replan."""
+
     table = "pins"
 
     start: Annotated[Moment | None, Column(EXACT, "When the run must begin.")] = None
 
 
 class OutageRow(Row, frozen=True):
-    """As the plant's downtime table, but it takes minutes too."""
+    """A row of downtime that is given to a replan. Unlike the plant's downtime table, it takes minutes too."""
 
     table = "downtime"
 

@@ -1,11 +1,11 @@
 """Builds the problem that plant tables describe."""
 
 from collections import defaultdict
-from datetime import UTC, datetime
+from datetime import datetime
 
 from msgspec import structs
 
-from orchestrator.clock import Clock, zone
+from orchestrator.clock import Clock, clock_from
 from orchestrator.inputs.tables.calendar_length import CalendarSizer
 from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
@@ -28,24 +28,30 @@ Times = dict[tuple[str, float | None], list[dict[str, int]]]  # of each step, by
 
 
 def clock_for(settings: Settings) -> Clock:
+    """The clock that the settings give. If the start could not be read, any date serves to check the rest."""
     start = settings.start if settings.start != UNKNOWN.start else datetime(2000, 1, 1)
-    local = start if start.tzinfo else start.replace(tzinfo=zone(settings.time_zone))
-    return Clock(local.astimezone(UTC), settings.time_zone)
+    return clock_from(start, settings.time_zone)
 
 
-def build_problem(tables: PlantTables, min_horizon: int = 0) -> Problem:
-    """Check the tables, changed or not, and build. Calendars reach past any plan, and to `min_horizon` at least."""
+def build_problem(tables: PlantTables) -> Problem:
+    """Check the tables and build their problem. Raises InputError with all their mistakes."""
     findings = Findings()
-    return build_linked(linked(without_stale_pins(tables, findings), findings), findings, min_horizon)
+    return build_linked(linked(without_stale_pins(tables, findings), findings), findings)
 
 
 def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, since: int | None = None) -> Problem:
-    """For a replan, `since` is when the work can begin. Its history then decides which pins and rules can be kept."""
+    """Build the problem of tables that `linked` has checked.
+
+    The calendars reach past any plan, and to `min_horizon` at least. For a replan, `since` is when the work can begin.
+    Its history then decides which pins and constraints can be kept.
+    """
     clock = clock_for(tables.settings)
-    recipes, calendars = recipes_of(tables, findings), Calendars(tables, clock, findings)
+    recipes = recipes_of(tables, findings)
+    calendars = Calendars(tables, clock, findings)
     machines = _machines(tables, findings)
     _check_orders(tables, recipes, clock, findings)
-    bills, buffers = BillsOfMaterials(tables, recipes, findings), buffers_of(tables, findings)
+    bills = BillsOfMaterials(tables, recipes, findings)
+    buffers = buffers_of(tables, findings)
     pins = pins_of(tables, recipes, clock, findings)
     findings.raise_if_any()
     times: Times = {}
@@ -69,13 +75,14 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     sizer = CalendarSizer(problem, calendars)
     _check_fit(tables, recipes, times, sizer, findings)
     findings.raise_if_any()
-    laid_out, workers = calendars.lay_out(machines, sizer.horizon(min_horizon, since or 0))
+    laid_out, workers = calendars.lay_out(machines, sizer.calendar_length(min_horizon, since or 0))
     for row in tables.machines:
         if minutes := sizer.cleans_too_long.get(row.machine):
             cause = (
                 f"a clean of {minutes} minutes never fits into the hours that {quoted(row.machine)} has a crew for it"
             )
-            cause += " within one shift" * row.setup_in_one_shift
+            if row.setup_in_one_shift:
+                cause += " within one shift"
             findings.warn(tables.spot(row), f"{cause}; a plan that needs that clean will be refused")
     problem = structs.replace(problem, machines=laid_out, workers=workers)
     if sum(len(one.closed) for one in laid_out) + sum(len(one.shifts) for one in workers) > MAX_INTERVALS:
@@ -90,10 +97,12 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
 
 
 def _machines(tables: PlantTables, findings: Findings) -> list[Machine]:
-    """Always open, until the calendars are laid out."""
+    """The machines with their changeovers. They are always open, until the calendars are laid out."""
     changeovers: defaultdict[str, dict[str, dict[str, int]]] = defaultdict(dict)
     for change in tables.changeovers:
-        for name in change.machines if change.from_family and change.to_family else ():
+        if not (change.from_family and change.to_family):
+            continue
+        for name in change.machines:
             earlier = changeovers[name].setdefault(change.from_family, {}).setdefault(change.to_family, change.minutes)
             if earlier != change.minutes:
                 cause = f"an earlier row gives this changeover {earlier} minutes on {quoted(name)}; keep one of them"
@@ -109,7 +118,8 @@ def _machines(tables: PlantTables, findings: Findings) -> list[Machine]:
 
 
 def _check_orders(tables: PlantTables, recipes: dict[str, ProductRecipe], clock: Clock, findings: Findings) -> None:
-    orders, operations = tables.orders, 0
+    orders = tables.orders
+    operations = 0
     for order in orders:
         if recipe := recipes.get(order.product):
             operations += len(recipe.steps)
@@ -118,8 +128,9 @@ def _check_orders(tables: PlantTables, recipes: dict[str, ProductRecipe], clock:
                 findings.mistake(tables.spot(order, "quantity"), cause)
             if operations - len(recipe.steps) <= MAX_OPERATIONS < operations:
                 findings.mistake(tables.spot(order), f"the orders pass the limit of {MAX_OPERATIONS:,} steps here")
+        release = clock.minute(order.release) if order.release else 0
         for header, end in (("due", order.due), ("deadline", order.deadline)):
-            if end and (minute := clock.minute(end)) <= max(0, clock.minute(order.release) if order.release else 0):
+            if end and (minute := clock.minute(end)) <= max(0, release):
                 limit = "the order's release" if minute > 0 else "the start of the plan"
                 findings.warn(tables.spot(order, header), f"is not after {limit}, so it cannot be met")
     number = {order.order: index for index, order in enumerate(orders)}
@@ -137,12 +148,14 @@ def _job(
     pins: Pins,
     clock: Clock,
 ) -> Job:
-    prefix, family, taken = f"{order.order}.", recipe.steps[0].family, bills.taken_by(order)
+    prefix = f"{order.order}."
+    family = recipe.steps[0].family
+    taken = bills.taken_by(order)
     inputs = [name for needed in order.needs for name in ends[needed]]
     operations = [
         Operation(
             id=prefix + step.name,
-            times=own_times.copy(),
+            times=step_times.copy(),
             after=tuple([prefix + name for name in step.after] + (inputs if step.takes_input else [])),
             min_wait=step.min_wait,
             max_wait=step.max_wait,
@@ -152,7 +165,7 @@ def _job(
             pinned_machine=pin.machine if (pin := pins.get((order.order, step.name))) else None,
             pinned_start=clock.minute(pin.start) if pin and pin.start else None,
         )
-        for step, own_times in zip(recipe.steps, times[order.product, order.quantity], strict=True)
+        for step, step_times in zip(recipe.steps, times[order.product, order.quantity], strict=True)
     ]
     due, deadline = (clock.minute(end) if end and end != NEVER else None for end in (order.due, order.deadline))
     return Job(
@@ -173,21 +186,24 @@ def _job(
 def _check_fit(
     tables: PlantTables, recipes: dict[str, ProductRecipe], times: Times, sizer: CalendarSizer, findings: Findings
 ) -> None:
+    """Report each step that fits into the working hours of none of its machines."""
     for order in {(order.product, order.quantity): order for order in reversed(tables.orders)}.values():
-        for step, own in zip(recipes[order.product].steps, times[order.product, order.quantity], strict=True):
-            if not sizer.can_run(own):
-                causes = "; ".join(_obstacle(name, minutes, sizer) for name, minutes in list(own.items())[:3])
+        for step, step_times in zip(recipes[order.product].steps, times[order.product, order.quantity], strict=True):
+            if not sizer.can_run(step_times):
+                causes = "; ".join(_obstacle(name, minutes, sizer) for name, minutes in list(step_times.items())[:3])
                 operation = quoted(f"{order.order}.{step.name}")
                 findings.mistake(tables.spot(step.row, "machines"), f"{operation} can never run: {causes}")
 
 
 def _obstacle(name: str, minutes: int, sizer: CalendarSizer) -> str:
-    machine, room = sizer.plant.machines[name], sizer.room(name)
+    """Why a run of so many minutes never fits on this machine."""
+    machine = sizer.plant.machines[name]
+    longest = sizer.longest_run(name)
     if (qualified := len(sizer.plant.qualified[name])) < machine.run_crew:
         return f"{name!r} needs a crew of {machine.run_crew}, and the workers table has {qualified} qualified for it"
     is_open = "open with its crew" if machine.run_crew else "open"
-    if not room:
+    if not longest:
         return f"{name!r} is never {is_open}"
     if machine.resumable:
-        return f"it takes {minutes:,} minutes on {name!r}, which is {is_open} for only {room:,} in all"
-    return f"it takes {minutes:,} minutes on {name!r}, which is not resumable and is {is_open} for {room:,} at most"
+        return f"it takes {minutes:,} minutes on {name!r}, which is {is_open} for only {longest:,} in all"
+    return f"it takes {minutes:,} minutes on {name!r}, which is not resumable and is {is_open} for {longest:,} at most"

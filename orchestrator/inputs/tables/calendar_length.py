@@ -29,11 +29,17 @@ MOST_TIMED = 3_000  # operations; of more, a sample is timed and scaled up
 
 
 class CalendarSizer:
-    """The calendars grow whenever an operation does not fit into them."""
+    """Times a cautious list schedule, to find how long the calendars must be.
+
+    The calendars grow whenever an operation does not fit into them. On the way it notes the cleans that never fit
+    (`cleans_too_long`), and whether every operation did (`all_placed`).
+    """
 
     def __init__(self, problem: Problem, calendars: Calendars) -> None:
-        self.problem, self.calendars = problem, calendars
-        self.reach, self.furthest = 0, calendars.furthest
+        self.problem = problem
+        self.calendars = calendars
+        self.reach = 0
+        self.furthest = calendars.furthest
         self._grow()
         self.free = dict.fromkeys(self.plant.machines, 0)
         self.campaigns = {machine.id: (machine.last_family, machine.last_campaign) for machine in problem.machines}
@@ -48,14 +54,17 @@ class CalendarSizer:
         self.all_placed = True
         self.links = Links(problem)
         self.tied: set[str] = set()
-        for _, operation in (
-            problem.operations() if problem.buffers or any(m.no_buffer for m in problem.machines) else ()
-        ):
+        if problem.buffers or any(machine.no_buffer for machine in problem.machines):
+            self._find_tied_steps()
+
+    def _find_tied_steps(self) -> None:
+        for _, operation in self.problem.operations():
             for name in operation.after:
                 if self.links.may_block(name) or self.links.limited_buffers(name, operation):
                     self.tied.update((name, operation.id))
 
     def _grow(self) -> bool:
+        """Lay the calendars out further. False if they are at their limit."""
         if self.reach >= self.furthest:
             return False
         self.reach = min(self.furthest, 4 * self.reach or 13 * WEEK)
@@ -64,7 +73,8 @@ class CalendarSizer:
         self._times: dict[tuple[str, bool], WorkingTime] = {}
         return True
 
-    def time(self, name: str, cleaning: bool = False) -> WorkingTime:
+    def _working_time(self, name: str, cleaning: bool = False) -> WorkingTime:
+        """The hours in which the machine can run, or be cleaned, with its crew."""
         if (key := (name, cleaning)) not in self._times:
             machine = self.plant.machines[name]
             time = self.plant.cleaning_time(machine) if cleaning else self.plant.working_time(machine, machine.run_crew)
@@ -72,17 +82,19 @@ class CalendarSizer:
             self._times[key] = WorkingTime(known, time.resumable)
         return self._times[key]
 
-    def room(self, name: str) -> int:
+    def longest_run(self, name: str) -> int:
         """The longest run that the machine can take."""
-        return self.time(name).room(0)
+        return self._working_time(name).room(0)
 
     def can_run(self, times: dict[str, int]) -> bool:
-        while all(minutes > self.room(name) for name, minutes in times.items()):
+        """Whether an operation with these minutes by machine fits on at least one of them."""
+        while all(minutes > self.longest_run(name) for name, minutes in times.items()):
             if not self._grow():
                 return False
         return True
 
-    def horizon(self, least: int, since: int = 0) -> int:
+    def calendar_length(self, least: int, since: int = 0) -> int:
+        """The minute to lay the calendars out to: `least` or later, for work that begins at `since`."""
         jobs = self.problem.jobs
         share = MOST_TIMED / sum(len(job.operations) for job in jobs)
         if share >= 1:
@@ -96,24 +108,29 @@ class CalendarSizer:
         reach = max(0, *dates) + MARGIN * end + SPARE
         if any(operation.max_wait is not None for job in jobs for operation in job.operations):
             reach += min(HOLD_MARGIN * end, MOST_FOR_HOLDS) + HOLD_SPARE
-        return min(self.furthest, -(-max(least, since + reach) // WEEK) * WEEK)
+        weeks = (max(least, since + reach) + WEEK - 1) // WEEK
+        return min(self.furthest, weeks * WEEK)
 
     def _list_schedule(self, jobs: Sequence[Job]) -> int:
+        """Place the jobs' operations, each as it becomes ready, and return the last end."""
         part = Problem((), tuple(jobs))
-        operations, before = list(part.operations()), predecessors(part)
+        operations = list(part.operations())
+        before = predecessors(part)
         followers = defaultdict(list)
         for number, earlier in enumerate(before):
             for other in earlier:
                 followers[other].append(number)
-        waiting, ends = list(map(len, before)), [0] * len(before)
+        waiting = list(map(len, before))
+        ends = [0] * len(before)
         queue = sorted((max(0, job.release), n) for n, (job, _) in enumerate(operations) if not waiting[n])
-        lane = 0  # when the last of the tied steps ends
+        tied_end = 0  # when the last of the tied steps ends
         while queue:
             ready, number = heapq.heappop(queue)
             job, operation = operations[number]
             if operation.id in self.tied:
                 waits = (self.links.wait(name, operation) for name in operation.after)
-                lane = ends[number] = self._place(job, operation, max(ready, lane + max(waits, default=0)))
+                tied_end = self._place(job, operation, max(ready, tied_end + max(waits, default=0)))
+                ends[number] = tied_end
             else:
                 ends[number] = self._place(job, operation, ready)
             for later in followers[number]:
@@ -126,6 +143,7 @@ class CalendarSizer:
         return max(ends)
 
     def _place(self, job: Job, operation: Operation, ready: int) -> int:
+        """Book the machine on which the operation ends first, and return that end."""
         family = job.family_of(operation)
         ready = max([ready, *(self.copies[tool][0] for tool in operation.tools)])
         while True:
@@ -135,22 +153,28 @@ class CalendarSizer:
             if not self._grow():
                 self.all_placed = False
                 return self.furthest
-        self.free[name], self.campaigns[name] = end, (family, campaign)
+        self.free[name] = end
+        self.campaigns[name] = (family, campaign)
         self.busy.update(dict.fromkeys(crew, end))
         for tool in operation.tools:
             heapq.heapreplace(self.copies[tool], end)
         return end
 
     def _try(self, name: str, minutes: int, family: str, ready: int) -> tuple[int, str, list[str], int]:
-        machine, (last, lots) = self.plant.machines[name], self.campaigns[name]
+        """The end on this machine, its name, the crew, and the lots in its campaign afterwards."""
+        machine = self.plant.machines[name]
+        last, lots = self.campaigns[name]
         if last == family and lots < (machine.max_campaign or FOREVER):
-            clean, lots = machine.minor_clean, lots + 1
+            clean = machine.minor_clean
+            lots += 1
         else:
-            clean, lots = 0 if last is None else machine.changeovers.get(last, {}).get(family, machine.major_clean), 1
+            clean = 0 if last is None else machine.changeovers.get(last, {}).get(family, machine.major_clean)
+            lots = 1
         size = max(machine.run_crew, machine.setup_crew)
         crew = [one for shift in self.shifts[name].values() for one in sorted(shift, key=self.busy.__getitem__)[:size]]
         start = max([self.free[name], *map(self.busy.__getitem__, crew)])
-        cleaning, running = self.time(name, cleaning=True), self.time(name)
+        cleaning = self._working_time(name, cleaning=True)
+        running = self._working_time(name)
         if clean > cleaning.room(0) and (not cleaning.resumable or not cleaning.stretches) and running.stretches:
             self.cleans_too_long[name] = clean  # Another sequence may do without it.
         elif clean:

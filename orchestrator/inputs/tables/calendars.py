@@ -17,15 +17,19 @@ WEEK = 7 * DAY
 
 
 class Calendars:
+    """The weekly hours and the downtime of a plant, ready to be laid out to any horizon."""
+
     def __init__(self, tables: PlantTables, clock: Clock, findings: Findings) -> None:
-        self.tables, self.clock = tables, clock
+        self.tables = tables
+        self.clock = clock
         self._midnights: list[int] = []
         self.rows: defaultdict[str | None, list[CalendarRow]] = defaultdict(list)
         for hours in tables.calendars:
             self.rows[hours.calendar].append(hours)
         self.downtime: defaultdict[str | None, list[Interval]] = defaultdict(list)
         for row in tables.downtime:
-            start, end = clock.minute(row.start), clock.minute(row.end)
+            start = clock.minute(row.start)
+            end = clock.minute(row.end)
             if end <= start:
                 findings.mistake(tables.spot(row, "to"), "must be later than 'from'")
             for resource in row.resources:
@@ -39,7 +43,10 @@ class Calendars:
         return WEEK * min(MAX_MINUTES // WEEK - 1, max(1, MAX_INTERVALS * 3 // 4 // max(a_week, 1)))
 
     def lay_out(self, machines: list[Machine], horizon: int) -> tuple[tuple[Machine, ...], tuple[Worker, ...]]:
-        """From the horizon on, whatever has a calendar is closed or off shift: that time is not known."""
+        """The machines with their closed times, and the workers with their shifts.
+
+        From the horizon on, whatever has a calendar is closed or off shift: that time is not known.
+        """
         off_hours: dict[str | None, list[Interval]] = {None: []}
         laid_out: dict[tuple[object, ...], tuple[Interval, ...]] = {}
 
@@ -64,9 +71,13 @@ class Calendars:
         )
 
     def _hours(self, rows: list[CalendarRow], horizon: int) -> list[Interval]:
-        """By the clock on the wall, so a night is an hour shorter or longer when the clocks change."""
+        """A calendar's open hours up to the horizon.
+
+        They follow local time, so a night is an hour shorter or longer when the clocks change.
+        """
         first = datetime.combine(self.clock.local(0).date(), time()) - timedelta(days=3)
-        days, midnights = horizon // DAY + 5, self._midnights
+        days = horizon // DAY + 5
+        midnights = self._midnights
         midnights += [self.clock.minute(first + timedelta(days=day)) for day in range(len(midnights), days + 2)]
         spans: list[list[Interval]] = [[] for _ in range(7)]
         for row in rows:
@@ -74,9 +85,9 @@ class Calendars:
                 spans[weekday].append((row.start, row.end if row.end > row.start else row.end + DAY))
         hours = []
         for day in range(1, days):  # It begins before the plan does, as last night's shift may still be on.
-            steady = midnights[day + 2] - midnights[day - 1] == 3 * DAY
+            no_clock_change = midnights[day + 2] - midnights[day - 1] == 3 * DAY
             for span in spans[(first.weekday() + day) % 7]:
-                if steady:
+                if no_clock_change:
                     hours.append((midnights[day] + span[0], midnights[day] + span[1]))
                 else:
                     opens, closes = (self._minute(first + timedelta(days=day, minutes=at)) for at in span)

@@ -20,13 +20,18 @@ Cell = str | float | FormattedNumber | date | datetime | timedelta  # An empty c
 
 
 class Sheet(NamedTuple):
+    """The cells of one worksheet or CSV file."""
+
     place: str  # for messages: the file, and the sheet in it
     rows: list[list[Cell]]
     separator: str | None = None  # None in a workbook
 
 
 class CellError(Exception):
-    """Mistakes of one `kind` have one advice, so only the first in a column is spelled out."""
+    """A cell that cannot be read.
+
+    Mistakes of one `kind` are fixed in the same way, so only the first in a column is spelled out.
+    """
 
     def __init__(self, cause: str, kind: str | None = None) -> None:
         super().__init__(cause)
@@ -35,12 +40,14 @@ class CellError(Exception):
 
 @dataclass
 class Notation:
+    """How a column writes numbers and dates. Parsers add their warnings to it."""
+
     decimal: str | None = None
     point_is_likely: bool = False
     date_order: str | None = None
     near: date | None = None  # the start of the plan
     unit: float = 1  # the minutes that a bare number stands for
-    doubts: dict[str, str] = field(default_factory=dict)  # warnings, by kind
+    warnings: dict[str, str] = field(default_factory=dict)  # by kind
 
 
 _INVISIBLE = dict.fromkeys([0, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF]) | dict.fromkeys([0xA0, 0x202F], " ")
@@ -48,19 +55,19 @@ _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 
 
 def tidy(text: str) -> str:
-    """Text that looks the same is the same."""
+    """The text without invisible characters and outer spaces, so that what looks the same is the same."""
     if text.isascii() and "\0" not in text:
         return text.strip()
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
 def folded(text: str) -> str:
-    """Without letter case and full-width forms."""
+    """The text without letter case and full-width forms, for comparing."""
     return unicodedata.normalize("NFKC", text).casefold()
 
 
 def bare(text: str) -> str:
-    """Only the letters and digits, folded."""
+    """Only the letters and digits of the text, folded."""
     return _NOT_ALPHANUMERIC.sub("", folded(text))
 
 
@@ -81,8 +88,10 @@ def text_of(cell: Cell) -> str:
 
 
 def quoted(cell: Cell) -> str:
+    """The cell in quotes, cut to a length that suits a message."""
     return repr(shortened(text_of(cell)))
 
 
 def column_letters(index: int) -> str:
+    """A column's name in a spreadsheet: A for 0, AA for 26."""
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -17,16 +17,22 @@ _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 
 
 def parse_csv(text: str, place: str, likeness: Callable[[Sequence[Cell]], int]) -> Sheet:
-    """The separator is the one under which some row is most like the header."""
+    """The sheet in the text of a CSV file.
+
+    Unless a `sep=` line names the separator, it is the one under which some row is most like the header, as `likeness`
+    scores it.
+    """
 
     def best_header(separator: str) -> tuple[int, int]:
         lines = islice(io.StringIO(text), HEADER_WITHIN)
-        return max((likeness(row := line[:10_000].split(separator)), len(row)) for line in lines)
+        rows = (line[:10_000].split(separator) for line in lines)
+        return max((likeness(row), len(row)) for row in rows)
 
     if "```" in text:
         text = _FENCE.sub("", text) + "\n"
     if declared := _SEPARATOR_LINE.match(text):
-        separator, text = declared[1], text[declared.end() :]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=best_header)
     if separator not in _SEPARATORS:

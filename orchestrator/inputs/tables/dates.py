@@ -8,7 +8,8 @@ from orchestrator.inputs.tables.cells import Cell, CellError, FormattedNumber, N
 from orchestrator.inputs.tables.numbers import number
 from solvers.suggest import Suggester
 
-DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
+DAY_FIRST = "day-first"
+MONTH_FIRST = "month-first"
 DATES_FROM = 10**7  # a number from here on is a date like 20270131, not a minute or a count of days
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = "january february march april may june july august september october november december"
@@ -37,18 +38,26 @@ _DAY = timedelta(days=1)
 
 
 def written_either_way(cell: Cell) -> re.Match[str] | None:
+    """The match, if the cell is a date like 03/04/2027 in which the day or the month could be first."""
     return _EITHER_WAY.fullmatch(_plain(cell)) if isinstance(cell, str) else None
 
 
 def date_order(cells: Iterable[Cell]) -> str | None:
-    """The order that these cells prove: None if they prove neither, and "" if they prove both."""
+    """The order of day and month that these cells prove: None if they prove neither, and "" if they prove both."""
     orders = {_proven_order(found) for cell in cells if (found := written_either_way(cell))} - {None}
-    return orders.pop() if len(orders) == 1 else "" if orders else None
+    if len(orders) > 1:
+        return ""
+    return orders.pop() if orders else None
 
 
 def _proven_order(found: re.Match[str]) -> str | None:
-    a, b = int(found["a"]), int(found["b"])
-    return DAY_FIRST if a > 12 >= b else MONTH_FIRST if b > 12 >= a else None
+    a = int(found["a"])
+    b = int(found["b"])
+    if a > 12 >= b:
+        return DAY_FIRST
+    if b > 12 >= a:
+        return MONTH_FIRST
+    return None
 
 
 def _plain(text: str) -> str:
@@ -56,7 +65,7 @@ def _plain(text: str) -> str:
 
 
 def moment(cell: Cell, notation: Notation) -> date | datetime:
-    """A date if the cell gives no time. A moment with no offset is local time."""
+    """The date and time in a cell, or the date if it gives no time. A moment with no offset is local time."""
     if isinstance(cell, date):
         return cell
     if isinstance(cell, timedelta):
@@ -69,10 +78,12 @@ def moment(cell: Cell, notation: Notation) -> date | datetime:
         if found := _EITHER_WAY.fullmatch(text):
             day, month = _day_and_month(cell, found, notation)
         elif found := next(filter(None, (form.fullmatch(text) for form in _ONE_WAY)), None):
-            day, month = int(found["day"]), _MONTH_NUMBERS.get(found["month"]) or int(found["month"])
+            day = int(found["day"])
+            month = _MONTH_NUMBERS.get(found["month"]) or int(found["month"])
         else:
             raise ValueError
-        whole_day = date(int(found["year"]) + 2000 * (len(found["year"]) == 2), month, day)
+        century = 2000 if len(found["year"]) == 2 else 0
+        whole_day = date(century + int(found["year"]), month, day)
         return _at_time(whole_day, found["rest"]) if found["rest"] and whole_day.year < 9999 else whole_day
     except (ValueError, CellError) as error:
         if isinstance(error, CellError) and error.kind:
@@ -81,7 +92,8 @@ def moment(cell: Cell, notation: Notation) -> date | datetime:
 
 
 def _day_and_month(cell: str, found: re.Match[str], notation: Notation) -> tuple[int, int]:
-    a, b = int(found["a"]), int(found["b"])
+    a = int(found["a"])
+    b = int(found["b"])
     advice = f"the setting 'date_order' decides: {DAY_FIRST!r} or {MONTH_FIRST!r}"
     if notation.date_order == "":
         raise CellError(f"{quoted(cell)}: the table mixes day-first and month-first dates; {advice}", kind="order")
@@ -98,7 +110,8 @@ def _at_time(day: date, text: str) -> datetime:
     offset = None
     if found := _OFFSET.search(text):
         ahead = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
-        offset, text = timezone(-ahead if found[1] == "-" else ahead), text[: found.start()]
+        offset = timezone(-ahead if found[1] == "-" else ahead)
+        text = text[: found.start()]
     return datetime.combine(day, time(), offset) + timedelta(minutes=_written_time(text))
 
 
@@ -110,12 +123,12 @@ def _from_serial(serial: float, notation: Notation) -> date | datetime:
         raise CellError(f"{quoted(serial)} is a number, not a date; write it like 2027-01-31 or 2027-01-31 14:00")
     exact = _SERIAL_ZERO + timedelta(minutes=round(serial * 1440))
     result = exact.date() if serial.is_integer() else exact
-    notation.doubts.setdefault("serial", f"{quoted(serial)} is read as a spreadsheet's date, {quoted(result)}")
+    notation.warnings.setdefault("serial", f"{quoted(serial)} is read as a spreadsheet's date, {quoted(result)}")
     return result
 
 
 def time_of_day(cell: Cell, notation: Notation) -> int:
-    """Minutes after midnight, up to 24:00."""
+    """The time in a cell, as minutes after midnight, up to 24:00."""
     if isinstance(cell, timedelta) and timedelta() <= cell <= _DAY:
         return round(cell.total_seconds() / 60)
     if isinstance(cell, float) and 0 < cell < 1:
@@ -131,22 +144,25 @@ def time_of_day(cell: Cell, notation: Notation) -> int:
 
 def _written_time(text: str) -> int:
     if found := _TIME.fullmatch(text):
-        hour, minute = int(found[1]), int(found[2] or 0)
+        hour = int(found[1])
+        minute = int(found[2] or 0)
         if found[4] and hour <= 12:
-            return (hour % 12 + 12 * (found[4] == "p")) * 60 + minute
+            afternoon = 12 if found[4] == "p" else 0
+            return (hour % 12 + afternoon) * 60 + minute
         if not found[4] and hour * 60 + minute <= 1440:
             return hour * 60 + minute
     raise CellError(f"{quoted(text)} is not a time of day; write it like 06:00 or 22:30")
 
 
 def weekdays(text: str) -> tuple[int, ...]:
-    """Monday is 0. A range may run over the weekend, as Sun-Thu does."""
+    """The days that a text like Mon-Fri names, with Monday as 0. A range may run over the weekend, as Sun-Thu does."""
     text = folded(text)
     text = re.sub(r"\s*(?:[-\u2010-\u2015]|\.\.|\bto\b)\s*", "-", _DAY_SETS.get(text, text))
     days: set[int] = set()
     for part in re.findall(r"[^|,;/+&\s]+", text) or [text]:
         first, dash, last = part.partition("-")
-        start, end = _weekday(first), _weekday(last if dash else first)
+        start = _weekday(first)
+        end = _weekday(last if dash else first)
         days.update((start + step) % 7 for step in range((end - start) % 7 + 1))
     return tuple(sorted(days))
 

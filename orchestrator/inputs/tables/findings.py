@@ -10,6 +10,8 @@ MOST_IN_A_COLUMN = 100
 
 
 class Spot(NamedTuple):
+    """A place in the user's tables. With no row or no column, it is the whole column, row or sheet."""
+
     sheet: str
     row: int = 0
     column: str = ""
@@ -23,13 +25,20 @@ class _Finding:
 
     def __str__(self) -> str:
         sheet, row, column = self.spot
-        place = sheet + (f", row {row}" if row else "") + (f", column {column}" if column else "")
+        place = sheet
+        if row:
+            place += f", row {row}"
+        if column:
+            place += f", column {column}"
         more = f" (also in {self.repeats:,} more {'row' if self.repeats == 1 else 'rows'})" if self.repeats else ""
         return f"{place}: {self.cause}{more}"
 
 
 class _Log:
-    """One fault in 30,000 rows must not bury the others, so repeats are counted and each column has a limit."""
+    """A list of findings in which repeats are counted, and each column has a limit.
+
+    So one fault in 30,000 rows does not bury the others.
+    """
 
     def __init__(self) -> None:
         self.found: dict[tuple[str, str, str], _Finding] = {}
@@ -38,10 +47,11 @@ class _Log:
     def add(self, spot: Spot, cause: str, kind: str | None) -> None:
         key = spot.sheet, spot.column, kind or cause
         if key in self.found:
-            self.found[key].repeats += spot.row != self.found[key].spot.row
+            if spot.row != self.found[key].spot.row:
+                self.found[key].repeats += 1
             return
-        self.in_column[key[:2]] += 1
-        if self.in_column[key[:2]] <= MOST_IN_A_COLUMN:
+        self.in_column[spot.sheet, spot.column] += 1
+        if self.in_column[spot.sheet, spot.column] <= MOST_IN_A_COLUMN:
             self.found[key] = _Finding(spot, cause)
 
     def lines(self) -> list[str]:
@@ -56,22 +66,27 @@ class _Log:
 
 
 class Findings:
+    """The mistakes and warnings found so far. Those of one `kind` in one column are shown once, with a count."""
+
     def __init__(self) -> None:
-        self._mistakes, self._warnings = _Log(), _Log()
+        self._mistakes = _Log()
+        self._warnings = _Log()
         self._faulty: set[Spot] = set()
         self.unread: set[str] = set()  # Tables that could not be read. Names that refer to them are not checked.
         self.headers: dict[tuple[str, str], str] = {}  # The user's own header for a sheet's column.
 
     def mistake(self, spot: Spot, cause: str, kind: str | None = None) -> None:
-        """A cell has one mistake at most: a second would follow from the first."""
+        """Note a mistake, unless its cell has one already: a second would follow from the first."""
         if not (spot.row and spot.column and spot in self._faulty):
             self.another_mistake(spot, cause, kind)
 
     def another_mistake(self, spot: Spot, cause: str, kind: str | None = None) -> None:
+        """Note a mistake even if its cell has one already, as each name in a list may be wrong."""
         self._faulty.add(spot)
         self._mistakes.add(self._as_headed(spot), cause, kind)
 
     def warn(self, spot: Spot, cause: str, kind: str | None = None) -> None:
+        """Note something that is accepted, but may not be what the user meant."""
         self._warnings.add(self._as_headed(spot), cause, kind)
 
     def has_room(self, spot: Spot) -> bool:
@@ -80,9 +95,11 @@ class Findings:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The warnings as lines of text, by sheet and row."""
         return tuple(self._warnings.lines())
 
     def raise_if_any(self) -> None:
+        """Raise InputError with all the mistakes, if there are any."""
         if self._faulty:
             raise InputError(*self._mistakes.lines())
 

@@ -1,4 +1,4 @@
-"""The tables of materials, buffers and pins as typed rows; see `model`."""
+"""The tables of materials, buffers and pins as typed rows. As in `model`, users read the rows' docstrings."""
 
 from datetime import datetime
 from typing import Annotated

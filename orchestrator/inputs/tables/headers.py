@@ -14,18 +14,22 @@ from solvers.error_collector import listing
 from solvers.suggest import Suggester
 
 NOTE = "note"  # In the `columns` setting: a header that is only carried along.
+# Where two headers mean one column, the one with the lower rank has it.
+_MAPPED_FOR_TABLE, _OWN_NAME, _MAPPED_FOR_ANY, _SYNONYM, _NAME_WITH_UNIT = range(5)
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[ _](h|hrs|hours|min|minutes|days))")
 
 
 class Layout(NamedTuple):
+    """Where a sheet's header is, and what each of its columns holds. The keys are column numbers, from 0."""
+
     header_row: int  # counted from 0
     columns: dict[int, Column]
-    units: dict[int, float]
-    carried: dict[int, str]
+    units: dict[int, float]  # the minutes that a bare number stands for
+    carried: dict[int, str]  # the headers of the columns that are only carried along
 
 
 def mistyped(word: str, known: Iterable[str]) -> str | None:
-    """The name that this is so close to that it can hardly be meant as anything else."""
+    """The known name of which the word is almost surely a misspelling, if there is one."""
     names = {bare(name): name for name in known}
     key = bare(word)[:80]
     close = get_close_matches(key, names, n=1, cutoff=0.8) or [name for name in names if sorted(name) == sorted(key)]
@@ -33,13 +37,15 @@ def mistyped(word: str, known: Iterable[str]) -> str | None:
 
 
 class Headers:
+    """The headers by which one table's columns are known, with those that the `columns` setting adds."""
+
     def __init__(self, row_type: type[Row], mapping: Iterable[tuple[str, str]] = ()) -> None:
-        self.table, self.columns = row_type.table, columns_of(row_type)
-        # Where two headers mean one column, the lower rank has it.
-        self.known: dict[str, tuple[int, Column]] = {}
+        self.table = row_type.table
+        self.columns = columns_of(row_type)
+        self.known: dict[str, tuple[int, Column]] = {}  # the rank and the column, by bare header
         for column in self.columns:
-            self.known |= {bare(other): (3, column) for other in column.also}
-        self.known |= {bare(column.header): (1, column) for column in self.columns}
+            self.known |= {bare(other): (_SYNONYM, column) for other in column.also}
+        self.known |= {bare(column.header): (_OWN_NAME, column) for column in self.columns}
         self.notes = set()
         for target, header in mapping:
             table, _, name = target.rpartition(".")
@@ -48,32 +54,36 @@ class Headers:
                 self.known.pop(bare(header), None)
             for column in self.columns:
                 if column.header == name and (table or "orders") == self.table:
-                    self.known[bare(header)] = 0, column
+                    self.known[bare(header)] = _MAPPED_FOR_TABLE, column
                 elif column.header == name and not table:
-                    self.known.setdefault(bare(header), (2, column))
+                    self.known.setdefault(bare(header), (_MAPPED_FOR_ANY, column))
 
     def likeness(self, row: Sequence[Cell]) -> int:
+        """How many of the table's columns the row names."""
         return len({found[1].field for cell in row if (found := self._meaning(cell))})
 
     def is_in(self, sheet: Sheet) -> bool:
+        """Whether the sheet seems to hold this table."""
         return max(map(self.likeness, sheet.rows[:HEADER_WITHIN]), default=0) >= 2
 
     def _meaning(self, cell: Cell) -> tuple[int, Column, float] | None:
+        """The header's rank, its column, and the minutes that a bare number under it stands for."""
         if not isinstance(cell, str) or not cell:
             return None
         if bare(cell) in self.known:
             return *self.known[bare(cell)], 1
         found = _WITH_UNIT.fullmatch(folded(cell[:200]))
         if found and bare(found[1]) in self.known and bare(cell) not in self.notes:
-            column, unit = self.known[bare(found[1])][1], bare(found[2] or found[3] or "")
+            column = self.known[bare(found[1])][1]
+            unit = bare(found[2] or found[3] or "")
             if column.kind.form == "duration" and unit in UNITS:
-                return 4, column, UNITS[unit]
+                return _NAME_WITH_UNIT, column, UNITS[unit]
             if column.field in ("quantity", "value") and unit.isalpha() and len(unit) > 1:
-                return 4, column, 1
+                return _NAME_WITH_UNIT, column, 1
         return None
 
     def layout(self, sheet: Sheet, findings: Findings) -> Layout | None:
-        """None if no row looks like the header."""
+        """Find the header row and its columns, and report what is wrong with them. None if there is no such row."""
         top = sheet.rows[:HEADER_WITHIN]
         at = max(range(len(top)), key=lambda index: self.likeness(top[index]))
         if not self.likeness(top[at]):
@@ -84,16 +94,19 @@ class Headers:
             findings.mistake(Spot(sheet.place), f"{cause}; the setting 'columns' takes other headers")
             return None
         layout = Layout(at, {}, {}, {})
-        header, taken = top[at], dict[str, tuple[int, int]]()
+        header = top[at]
+        taken: dict[str, tuple[int, int]] = {}
         meanings = sorted(
             (found[0], index, found) for index, cell in enumerate(header) if (found := self._meaning(cell))
         )
         for rank, index, (_, column, unit) in meanings:
             if column.field not in taken:
                 taken[column.field] = rank, index
-                layout.columns[index], layout.units[index] = column, unit
+                layout.columns[index] = column
+                layout.units[index] = unit
                 findings.headers[sheet.place, column.header] = text_of(header[index])
-                if rank == 1 and len(re.findall(r"[^\W_]+", text_of(header[index]))) > len(column.header.split("_")):
+                words = re.findall(r"[^\W_]+", text_of(header[index]))
+                if rank == _OWN_NAME and len(words) > len(column.header.split("_")):
                     findings.warn(Spot(sheet.place, at + 1), f"{quoted(header[index])} is read as {column.header!r}")
             elif taken[column.field][0] == rank:
                 both = f"columns {column_letters(taken[column.field][1])} and {column_letters(index)}"
@@ -102,10 +115,11 @@ class Headers:
             if index not in layout.columns and cell != "":
                 name = text_of(cell)
                 layout.carried[index] = f"{name} ({column_letters(index)})" if name in layout.carried.values() else name
-        self._check_the_rest(layout, Spot(sheet.place, at + 1), findings)
+        self._check_other_headers(layout, Spot(sheet.place, at + 1), findings)
         return layout
 
-    def _check_the_rest(self, layout: Layout, spot: Spot, findings: Findings) -> None:
+    def _check_other_headers(self, layout: Layout, spot: Spot, findings: Findings) -> None:
+        """Report the headers that are misspelt, missing or not used."""
         absent = {column.header: column for column in self.columns if column not in layout.columns.values()}
         spellings = {key: column.header for key, (_, column) in self.known.items() if column.header in absent}
         others = []
@@ -125,11 +139,11 @@ class Headers:
             mapping = f"add the setting 'columns' with the value '{name} = {near or 'HEADER'}'"
             findings.mistake(spot, f"the column {name!r} is missing; {advice} {mapping}")
         if others:
-            named = [quoted(header) + _perhaps(header, absent) for header in others]
+            named = [quoted(header) + _suggestion(header, absent) for header in others]
             findings.warn(Spot(spot.sheet), f"carried along, but not used for planning: {listing(named, 30)}")
 
 
-def _perhaps(header: str, absent: Iterable[str]) -> str:
+def _suggestion(header: str, absent: Iterable[str]) -> str:
     words = set(re.findall(r"[^\W_]+", folded(header)))
     near = next((name for name in absent if words.issuperset(name.split("_"))), None)
     near = near or next(iter(get_close_matches(folded(header[:80]), list(absent), n=1, cutoff=0.7)), None)

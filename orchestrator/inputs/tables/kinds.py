@@ -21,6 +21,8 @@ _CURRENCY = re.compile(r"^(?:[$€£¥]|EUR|USD|GBP|CHF) ?| ?(?:[$€£¥]|EUR|U
 
 @dataclass(frozen=True)
 class Kind:
+    """A kind of value, such as a name or a duration, with the function that reads it from a cell."""
+
     parse: Callable[[Cell, Notation], Any]
     form: Literal["text", "list", "flag", "number", "duration", "start", "end", "time", "days"]
     placeholder: Any  # for a required cell that is wrong, so that the rest of its row can be checked
@@ -62,6 +64,8 @@ def _within(value: float, cell: Cell, least: float, most: float) -> float:
 
 
 def whole(least: int, most: int) -> Kind:
+    """The kind of a whole number from `least` to `most`."""
+
     def parse(cell: Cell, notation: Notation) -> int:
         value = _within(numbers.number(cell, notation), cell, least, most)
         if not value.is_integer():
@@ -86,8 +90,8 @@ def _rate(cell: Cell, notation: Notation) -> float:
 def _minutes(cell: Cell, notation: Notation) -> float:
     minutes = round(_rate(cell, notation), 6)
     if 0 < minutes < 1:
-        doubt = f"{quoted(cell)} is less than a minute; if it is a time that has lost its format, write it like 1:30"
-        notation.doubts.setdefault("short", doubt)
+        warning = f"{quoted(cell)} is less than a minute; if it is a time that has lost its format, write it like 1:30"
+        notation.warnings.setdefault("short", warning)
     return minutes
 
 
@@ -99,7 +103,8 @@ def _moment(cell: Cell, notation: Notation, day_ends: bool) -> datetime:
         raise CellError(f"{quoted(cell)} is too far from the start of the plan; check the year")
     if isinstance(value, datetime):
         return value.replace(second=0, microsecond=0)
-    return datetime.combine(value, time()) + timedelta(days=day_ends)
+    midnight = datetime.combine(value, time())
+    return midnight + timedelta(days=1) if day_ends else midnight
 
 
 NAME = Kind(_name, "text", "")

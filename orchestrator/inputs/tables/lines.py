@@ -13,6 +13,7 @@ _UNIT = re.compile(r"[(\[].*[)\]]|[^\d#]{1,12}")
 
 
 def data_lines(sheet: Sheet, layout: Layout, findings: Findings, table: str) -> list[Line]:
+    """The rows of data below the header, all of one width. Filled columns with no header are added to `layout`."""
     header = sheet.rows[layout.header_row]
     below = enumerate(sheet.rows[layout.header_row + 1 :], layout.header_row + 2)
     lines = [(number, cells) for number, cells in below if cells.count("") < len(cells) and cells != header]
@@ -23,9 +24,10 @@ def data_lines(sheet: Sheet, layout: Layout, findings: Findings, table: str) -> 
     kept = []
     for number, cells in lines:
         cells += [""] * (width - len(cells))
-        if _is_ruled(cells) or (
-            "" in map(cells.__getitem__, required) and _is_total(cells, layout, Spot(sheet.place, number), findings)
-        ):
+        if _is_ruled(cells):
+            continue
+        is_incomplete = "" in map(cells.__getitem__, required)
+        if is_incomplete and _is_total(cells, layout, Spot(sheet.place, number), findings):
             continue
         kept.append((number, cells))
     if kept and _is_units(kept[0][1], layout):
@@ -39,7 +41,10 @@ def data_lines(sheet: Sheet, layout: Layout, findings: Findings, table: str) -> 
 
 
 def _of_right_width(sheet: Sheet, header: list[Cell], lines: list[Line], findings: Findings, table: str) -> list[Line]:
-    """A separator inside a value, such as a decimal comma, shifts the cells after it into the wrong columns."""
+    """The lines that have no more filled cells than the header.
+
+    A separator inside a value, such as a decimal comma, shifts the cells after it into the wrong columns.
+    """
     ragged = any(len(cells) <= len(header) for _, cells in lines)
     kept = []
     for number, cells in lines:

@@ -15,6 +15,7 @@ from solvers.error_collector import listing
 
 
 def linked(tables: PlantTables, findings: Findings) -> PlantTables:
+    """The tables with every name spelt as in its own table. Unknown and repeated names go to `findings`."""
     linker = _Linker(tables, findings)
     linker.assume_tools()
     for table, row_type in ROW_TYPES.items():
@@ -34,8 +35,11 @@ def linked(tables: PlantTables, findings: Findings) -> PlantTables:
 
 
 class _Linker:
+    """Checks and respells one column at a time, and holds the tables as they are so far."""
+
     def __init__(self, tables: PlantTables, findings: Findings) -> None:
-        self.tables, self.findings = tables, findings
+        self.tables = tables
+        self.findings = findings
 
     def values(self, table: str, field: str) -> list[str]:
         return [value for row in self.tables.rows(table) if (value := getattr(row, field))]
@@ -47,7 +51,8 @@ class _Linker:
             if old := getattr(row, field):
                 spot = self.tables.spot(row, header)
                 new = spell(old, spot) if isinstance(old, str) else tuple(dict.fromkeys(spell(n, spot) for n in old))
-                row = row if new == old else structs.replace(row, **{field: new})
+                if new != old:
+                    row = structs.replace(row, **{field: new})
             rows.append(row)
         self.tables = structs.replace(self.tables, **{table: tuple(rows)})
 
@@ -78,9 +83,13 @@ class _Linker:
             self.respell(table, column.field, lambda name, spot: names.require(name, spot, self.findings))
 
     def unify(self, table: str, field: str, distinct: set[str]) -> None:
-        """A label is defined nowhere, so a slip makes a new one. Those in `distinct` are known not to be slips."""
+        """Give labels that differ only in letter case one spelling, except those in `distinct`.
+
+        A label is defined nowhere, so a typing error would make a new one.
+        """
         labels = self.values(table, field)
-        usual, first = usual_spellings(labels), dict[str, str]()
+        usual = usual_spellings(labels)
+        first: dict[str, str] = {}
 
         def spell(label: str, spot: Spot) -> str:
             if usual[label] != label and not distinct.issuperset((label, usual[label])):
@@ -115,7 +124,7 @@ class _Linker:
                 return found
             if name not in meant:
                 meant[name] = family_of.get(name) or mistyped(name, known.known)
-            # A slip here would shorten a clean, but a table may well keep the rows of a retired product.
+            # A typing error here would shorten a clean, but a table may well keep the rows of a retired product.
             if meant[name]:
                 self.findings.mistake(spot, f"unknown family {quoted(name)}; did you mean {meant[name]!r}?")
             else:
@@ -130,11 +139,11 @@ class _Linker:
         if self.findings.unread.intersection(sources.values()):
             return
         kinds = {kind: dict.fromkeys(self.values(table, kind)) for kind, table in sources.items()}
-        names = Names("machine, worker, department or calendar", (name for own in kinds.values() for name in own))
+        names = Names("machine, worker, department or calendar", (name for named in kinds.values() for name in named))
 
         def resource(name: str, spot: Spot) -> str:
             name = names.require(name, spot, self.findings)
-            if len(meanings := [kind for kind, own in kinds.items() if name in own]) > 1:
+            if len(meanings := [kind for kind, named in kinds.items() if name in named]) > 1:
                 self.findings.warn(spot, f"{quoted(name)} is a {' and a '.join(meanings)}; each of them is down")
             return name
 

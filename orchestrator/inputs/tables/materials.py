@@ -18,41 +18,51 @@ MOST_HINTS = 50  # each takes a search through all names
 
 
 class BillsOfMaterials:
-    """An export may list the whole warehouse, so only materials that are in some bill are kept."""
+    """The materials that each product takes, checked against the stock and the receipts.
+
+    An export may list the whole warehouse, so only materials that are in some bill are kept.
+    """
 
     def __init__(self, tables: PlantTables, recipes: dict[str, ProductRecipe], findings: Findings) -> None:
-        self._tables, self._findings = tables, findings
+        self._tables = tables
+        self._findings = findings
         supply: list[StockRow | ReceiptRow] = [*tables.stock, *tables.receipts]
         self._usual = usual_spellings(row.material for row in supply)
         self._lines: defaultdict[str, list[tuple[str, str, BillRow]]] = defaultdict(list)  # with step and material
         self._used: dict[str, None] = {}
         known = Names("material", self._usual.values())
         for row in tables.bill_of_materials:
-            self._used[material := self._material(row, known)] = None
+            material = self._material(row, known)
+            self._used[material] = None
             if (recipe := recipes.get(row.product)) and (step := self._step(row, recipe)):
                 self._lines[row.product].append((step, material, row))
         if supply and not tables.bill_of_materials and BillRow.table not in findings.unread:
             cause = f"has no effect, as there is no {BillRow.table} table"
             findings.warn(Spot(tables.spot(supply[0]).sheet), cause)
         self._check_units([*supply, *tables.bill_of_materials])
-        for order in tables.orders if self._lines else ():
-            self._check_order(order)
+        if self._lines:
+            for order in tables.orders:
+                self._check_order(order)
 
     def taken_by(self, order: OrderRow) -> dict[str, dict[str, float]]:
-        """By step and material."""
+        """The quantities that an order takes, by step and material."""
         taken: dict[str, dict[str, float]] = {}
         for step, material, row in self._lines.get(order.product, ()):
-            own = taken.setdefault(step, {})
-            own[material] = round(own.get(material, 0) + row.quantity + row.per_unit * (order.quantity or 0), 6)
+            by_material = taken.setdefault(step, {})
+            total = by_material.get(material, 0) + row.quantity + row.per_unit * (order.quantity or 0)
+            by_material[material] = round(total, 6)
         return taken
 
     def materials(self, clock: Clock) -> tuple[Material, ...]:
-        stock, receipts = defaultdict(list), defaultdict(list)
+        """The problem's materials, each with its stock and its receipts."""
+        stock = defaultdict(list)
+        receipts = defaultdict(list)
         for held in self._tables.stock:
             stock[self._usual[held.material]].append(held.quantity)
         used = Names("material", self._used)
         for row in self._tables.receipts:
-            name, at = self._usual[row.material], clock.minute(row.date)
+            name = self._usual[row.material]
+            at = clock.minute(row.date)
             receipts[name].append(Receipt(at, row.quantity))
             if name in self._used and row.date.date() < clock.local(0).date():
                 cause = "is before the plan starts, so it counts as there; move it if it is overdue"

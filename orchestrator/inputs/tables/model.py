@@ -1,6 +1,7 @@
 """The plant tables as typed rows. The reader, the checks of names and the example's guide all follow from these.
 
 A moment with no offset is local time. A date that stood alone in its cell is already the start or the end of its day.
+The docstring of each row class is shown to users, in the guide sheet of the example workbook.
 """
 
 from datetime import datetime
@@ -155,6 +156,8 @@ class ToolRow(Row, frozen=True):
 
 
 class Settings(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """The settings table: when the plan starts, and how the other tables are written."""
+
     start: datetime
     time_zone: str
     name: str = ""
@@ -166,6 +169,8 @@ class Settings(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tr
 
 
 class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
+    """A plant's tables as typed rows, with a field for each table."""
+
     settings: Settings
     orders: tuple[OrderRow, ...] = ()
     recipes: tuple[RecipeRow, ...] = ()
@@ -184,9 +189,11 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
     format: Literal["pharmsched-tables/1"] = "pharmsched-tables/1"
 
     def spot(self, row: Row, header: str = "") -> Spot:
+        """The place of a row, or of one of its cells, for a message."""
         return Spot(self.places.get(row.table, row.table), row.row, header)
 
     def rows(self, table: str) -> tuple[Any, ...]:
+        """The rows of the table with this name."""
         return tuple(getattr(self, table))
 
 

@@ -10,6 +10,8 @@ from solvers.suggest import Suggester
 
 
 class Names:
+    """The known names of one kind of thing, such as machines."""
+
     def __init__(self, what: str, names: Iterable[str]) -> None:
         self.what = what
         self.known = dict.fromkeys(filter(None, names))
@@ -20,13 +22,14 @@ class Names:
         self._hints: dict[str, str] = {}
 
     def find(self, name: str) -> str | None:
-        """Letter case counts only where it tells two names apart."""
+        """The known spelling of a name, or None. Letter case counts only where it tells two names apart."""
         if name in self.known:
             return name
         alike = self._by_fold.get(folded(name), ())
         return alike[0] if len(alike) == 1 else None
 
     def require(self, name: str, spot: Spot, findings: Findings) -> str:
+        """The known spelling of a name. An unknown name is reported, and returned as it is."""
         found = self.find(name)
         if found is None and name:
             if name not in self._hints:
@@ -35,6 +38,7 @@ class Names:
         return found or name
 
     def hint(self, name: str) -> str:
+        """What may have been meant by an unknown name, as the end of a message. It may be empty."""
         parts = [part for part in re.split(r"\s*[,;/+]\s*|\s+", name) if part]
         if len(parts) > 1 and all(map(self.find, parts)):
             return f"; a list is written {'|'.join(parts)!r}"
@@ -45,7 +49,8 @@ class Names:
 
 def usual_spellings(labels: Iterable[str]) -> dict[str, str]:
     """For each label, the commonest of those that differ from it in letter case alone."""
-    counts, usual = Counter(labels), dict[str, str]()
+    counts = Counter(labels)
+    usual: dict[str, str] = {}
     for label, _ in counts.most_common():
         usual.setdefault(folded(label), label)
     return {label: usual[folded(label)] for label in counts}

@@ -33,7 +33,7 @@ UNITS = {
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
-    """The mark that these cells prove, if they prove one and only one."""
+    """The decimal mark that these cells prove, if they prove one and only one."""
     marks: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
@@ -44,6 +44,7 @@ def decimal_mark(cells: Iterable[Cell]) -> str | None:
 
 
 def _readings(text: str) -> dict[str, float]:
+    """The value of the text under each decimal mark with which it is a number."""
     return {
         mark: float(".".join(_GROUPING.sub("", part) for part in text.split(mark)))
         for mark, form in _FORMS.items()
@@ -52,6 +53,7 @@ def _readings(text: str) -> dict[str, float]:
 
 
 def number(cell: Cell, notation: Notation) -> float:
+    """The number in a cell. One that is ambiguous, like 1,250, is read as the notation says."""
     if isinstance(cell, FormattedNumber):
         return cell.number
     if isinstance(cell, date | timedelta):
@@ -76,13 +78,13 @@ def _written_number(text: str, notation: Notation) -> float:
     advice = "add the setting 'decimal' with the value 'point' or 'comma'"
     if notation.point_is_likely and "." in text:
         if text.endswith("0"):
-            notation.doubts.setdefault("decimal", f"{both} and is read as {readings['.']:g}; to be sure, {advice}")
+            notation.warnings.setdefault("decimal", f"{both} and is read as {readings['.']:g}; to be sure, {advice}")
         return readings["."]
     raise CellError(f"{both}; {advice}", kind="decimal")
 
 
 def duration(cell: Cell, notation: Notation) -> float:
-    """In minutes."""
+    """The duration in a cell, in minutes: 90, 1:30, 1.5 h or 1 h 30 min."""
     if isinstance(cell, timedelta):
         return cell.total_seconds() / 60
     if isinstance(cell, date):
@@ -93,7 +95,9 @@ def duration(cell: Cell, notation: Notation) -> float:
         return number(cell, notation) * notation.unit
     if clock := _CLOCK.fullmatch(text):
         # A spreadsheet may take 0:30 for a time of day, and save it as 12:30 AM.
-        hours = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+        hours = int(clock[1])
+        if clock[4]:
+            hours = hours % 12 + (12 if clock[4] == "p" else 0)
         return hours * 60 + int(clock[2]) + float((clock[3] or "0").replace(",", ".")) / 60
     if short := _HOURS_AND_MINUTES.fullmatch(text):
         return int(short[1]) * 60 + int(short[2])
@@ -105,5 +109,5 @@ def duration(cell: Cell, notation: Notation) -> float:
 
 
 def rounded_up(minutes: float) -> int:
-    """0.07 * 100 is a hair above 7 in floating point, and must not become 8."""
+    """Minutes rounded up to a whole number. 0.07 * 100 is slightly above 7 in floating point, and must not become 8."""
     return math.ceil(round(minutes, 6))

@@ -1,4 +1,4 @@
-"""The pins and buffers tables, and the rows to blame when a constraint can never be kept."""
+"""The pins and buffers tables, and the rows to report when a constraint can never be kept."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -21,7 +21,7 @@ Pins = dict[tuple[str, str], PinRow]  # by order and step
 
 
 def without_stale_pins(tables: PlantTables, findings: Findings) -> PlantTables:
-    """For tables whose orders have been replaced: those that are done leave their pins behind."""
+    """The tables without the pins of orders that they no longer have, as after a new export of orders."""
     if not tables.pins or OrderRow.table in findings.unread:
         return tables
     orders = Names("order", (row.order for row in tables.orders))
@@ -32,6 +32,7 @@ def without_stale_pins(tables: PlantTables, findings: Findings) -> PlantTables:
 
 
 def pins_of(tables: PlantTables, recipes: dict[str, ProductRecipe], clock: Clock, findings: Findings) -> Pins:
+    """The pins, checked against the recipes."""
     product_of = {row.order: row.product for row in tables.orders} if tables.pins else {}
     pins: Pins = {}
     for row in tables.pins:
@@ -52,6 +53,7 @@ def pins_of(tables: PlantTables, recipes: dict[str, ProductRecipe], clock: Clock
 
 
 def buffers_of(tables: PlantTables, findings: Findings) -> tuple[Buffer, ...]:
+    """The problem's buffers. Each pair of departments may have one row."""
     rows: dict[tuple[str, str], BufferRow] = {}
     for row in tables.buffers:
         if (other := rows.setdefault((row.source, row.target), row)) is not row:
@@ -60,7 +62,10 @@ def buffers_of(tables: PlantTables, findings: Findings) -> tuple[Buffer, ...]:
 
 
 def check_constraints(tables: PlantTables, problem: Problem, pins: Pins, clock: Clock, findings: Findings) -> None:
-    """Of a problem whose calendars are laid out."""
+    """Report the row of each pin, bin limit or machine rule that no plan can keep, and buffers that no lot uses.
+
+    The problem's calendars must be laid out.
+    """
     for row in _unused(tables.buffers, problem):
         cause = f"no lot goes from {quoted(row.source)} straight to {quoted(row.target)}, so the row has no effect"
         findings.warn(tables.spot(row), cause)
@@ -80,6 +85,12 @@ def _unused(rows: tuple[BufferRow, ...], problem: Problem) -> Iterable[BufferRow
     if not rows:
         return ()
     department = {machine.id: machine.department for machine in problem.machines}
-    homes = {op.id: {department[name] for name in op.times} for _, op in problem.operations()}
-    ways = {(a, b) for _, op in problem.operations() for name in op.after for a in homes[name] for b in homes[op.id]}
-    return (row for row in rows if (row.source, row.target) not in ways)
+    departments_of = {op.id: {department[name] for name in op.times} for _, op in problem.operations()}
+    used = {
+        (a, b)
+        for _, op in problem.operations()
+        for name in op.after
+        for a in departments_of[name]
+        for b in departments_of[op.id]
+    }
+    return (row for row in rows if (row.source, row.target) not in used)

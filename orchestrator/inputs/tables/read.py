@@ -28,14 +28,19 @@ _TABLES: dict[str, type[Row]] = {SettingRow.table: SettingRow, **ROW_TYPES}
 
 
 class Reader:
-    """Reads on past each mistake. `findings` has them all, and `files` has what was read."""
+    """Reads plant tables from a folder or a workbook, or one table from a file.
+
+    It reads on past each mistake. `findings` has them all, and `files` has what was read.
+    """
 
     def __init__(self, findings: Findings, settings: Settings = UNKNOWN) -> None:
-        self.findings, self.settings = findings, settings
+        self.findings = findings
+        self.settings = settings
         self.files: list[Path] = []
         self.places: dict[str, str] = {}
 
     def folder(self, path: Path, orders: Path | None) -> PlantTables:
+        """Read a folder with a file for each table. `orders` takes the place of its orders table."""
         try:
             names = sorted(entry.name for entry in path.iterdir() if entry.suffix.lower() in _SUFFIXES)
         except OSError as error:
@@ -45,6 +50,7 @@ class Reader:
         return self._plant(path, "file", stems, lambda name, row_type: self._file(path / name, row_type), orders)
 
     def workbook(self, path: Path, data: bytes, orders: Path | None) -> PlantTables:
+        """Read a workbook with a sheet for each table. `orders` takes the place of its orders table."""
         self.files.append(path)
         with self._reporting(path, SettingRow):
             book = self._opened(path, data)
@@ -58,7 +64,7 @@ class Reader:
         return self._plant(path, "sheet", {name: name for name in book.names}, sheet, orders)
 
     def table(self, path: Path, row_type: type[R]) -> tuple[R, ...]:
-        """A file that holds this one table, in the notation that the settings give."""
+        """Read a file that holds this one table, in the notation that the settings give."""
         return self._rows(self._file(path, row_type), row_type)
 
     def _plant(
@@ -84,10 +90,13 @@ class Reader:
 
     def _assigned(self, path: Path, what: str, stems: dict[str, str], elsewhere: list[str]) -> dict[str, str]:
         """The file or sheet of each table."""
-        spot, found, others = Spot(readable_name(path)), dict[str, str](), []
+        spot = Spot(readable_name(path))
+        found: dict[str, str] = {}
+        others = []
         for name, stem in stems.items():
             if (table := _table_named(stem, _TABLES)) is None:
-                others += [name] * (bare(stem) not in (GUIDE, "readme"))
+                if bare(stem) not in (GUIDE, "readme"):
+                    others.append(name)
             elif table in found and table not in elsewhere:
                 self.findings.mistake(spot, f"{found[table]!r} and {name!r} are both the {table} table; keep one")
             else:
@@ -105,10 +114,13 @@ class Reader:
         for table in required:
             if table not in self.findings.unread:
                 near = next((name for name in others if table[:-1] in bare(name)), None)
-                advice = (
-                    f"; if {near!r} is it, rename it" if near else "; add it, or give --orders" * (table == "orders")
-                )
-                self.findings.mistake(spot, f"the {what} {table + '.csv' * (what == 'file')!r} is missing{advice}")
+                expected = f"{table}.csv" if what == "file" else table
+                cause = f"the {what} {expected!r} is missing"
+                if near:
+                    cause += f"; if {near!r} is it, rename it"
+                elif table == OrderRow.table:
+                    cause += "; add it, or give --orders"
+                self.findings.mistake(spot, cause)
                 self.findings.unread.add(table)
         if others:
             self.findings.warn(spot, f"not read, as no table has such a name: {listing(map(repr, others))}")
@@ -122,16 +134,16 @@ class Reader:
 
     def _file(self, path: Path, row_type: type[Row]) -> Sheet | None:
         self.files.append(path)
-        headers, place = Headers(row_type, self.settings.columns), readable_name(path)
+        headers = Headers(row_type, self.settings.columns)
+        place = readable_name(path)
         with self._reporting(path, row_type):
             data = read_bytes(path)
             if is_workbook(data):
                 return _only_sheet(self._opened(path, data), headers)
             text = decode_text(data, self.settings.encoding, ", or name its code page in the setting 'encoding'")
             if not self.settings.encoding and not is_unicode(data):
-                word = next(
-                    word for word in text.translate(dict.fromkeys(b",;|", " ")).split(" ") if not word.isascii()
-                )
+                words = text.translate(dict.fromkeys(b",;|", " ")).split(" ")
+                word = next(word for word in words if not word.isascii())
                 cause = f"is not UTF-8 and is read as Windows-1252; if {tidy(word)[:40]!r} is wrong, set 'encoding'"
                 self.findings.warn(Spot(place), cause)
             return parse_csv(text, place, headers.likeness)

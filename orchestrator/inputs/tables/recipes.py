@@ -15,41 +15,51 @@ from solvers.model.precedence import cycles
 
 @dataclass
 class RecipeStep:
+    """One step of a recipe, gathered from the rows that give its machines."""
+
     name: str
     row: RecipeRow  # its first
     machines: dict[str, RecipeRow]
     family: str
     after: tuple[str, ...]
-    takes_input: bool
+    takes_input: bool  # it follows the orders that its order needs
     min_wait: int
     max_wait: int | None
     tools: tuple[str, ...]
 
     def times(self, quantity: float | None) -> dict[str, int]:
+        """The step's minutes on each machine, for an order of this quantity."""
         rows = self.machines.items()
         return {name: rounded_up(row.minutes + row.minutes_per_unit * (quantity or 0)) for name, row in rows}
 
 
 @dataclass
 class ProductRecipe:
+    """The steps that make one product."""
+
     steps: list[RecipeStep]
     last_steps: list[str]  # those that no other follows
     needs_quantity: bool
 
 
 def recipes_of(tables: PlantTables, findings: Findings) -> dict[str, ProductRecipe]:
+    """Each product's recipe. Mistakes go to `findings`."""
     by_product = defaultdict(list)
     for row in tables.recipes:
         if row.product and row.step:
             by_product[row.product].append(row)
-    _check_strays(tables, by_product, findings)
+    _check_misspelt_products(tables, by_product, findings)
     return {product: _recipe(rows, tables, findings) for product, rows in by_product.items()}
 
 
-def _check_strays(tables: PlantTables, by_product: dict[str, list[RecipeRow]], findings: Findings) -> None:
-    """A slip in one row's product would take that step out of the recipe, and lots would skip it."""
-    ordered, rows = {order.product for order in tables.orders}, tables.recipes
-    steps = {product: {folded(row.step) for row in own} for product, own in by_product.items()}
+def _check_misspelt_products(tables: PlantTables, by_product: dict[str, list[RecipeRow]], findings: Findings) -> None:
+    """Report a recipe of one step whose product looks like a misspelling of its neighbour's.
+
+    Such a typing error would take the step out of its recipe, and lots would skip it.
+    """
+    ordered = {order.product for order in tables.orders}
+    rows = tables.recipes
+    steps = {product: {folded(row.step) for row in recipe} for product, recipe in by_product.items()}
     for index, row in enumerate(rows):
         if row.product in ordered or len(steps.get(row.product, ())) != 1:
             continue
@@ -61,17 +71,19 @@ def _check_strays(tables: PlantTables, by_product: dict[str, list[RecipeRow]], f
                 cause = (
                     f"{quoted(row.product)} has one step and no orders; did you mean {quoted(other)}, which lacks it?"
                 )
-                (findings.mistake if certain else findings.warn)(tables.spot(row, "product"), cause)
+                report = findings.mistake if certain else findings.warn
+                report(tables.spot(row, "product"), cause)
 
 
 def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> ProductRecipe:
     usual = usual_spellings(row.step for row in rows)
-    by_step, above = defaultdict(list), dict[str, tuple[str, ...]]()
+    by_step = defaultdict(list)
+    above: dict[str, tuple[str, ...]] = {}
     for index, row in enumerate(rows):
         above.setdefault(usual[row.step], (usual[rows[index - 1].step],) if index else ())
         by_step[usual[row.step]].append(row)
     names = Names("step", [*by_step, INPUT])
-    steps = [_step(name, own, above[name], names, tables, findings) for name, own in by_step.items()]
+    steps = [_step(name, step_rows, above[name], names, tables, findings) for name, step_rows in by_step.items()]
     if not any(step.takes_input for step in steps):
         for step in steps:
             step.takes_input = not step.after
@@ -93,7 +105,7 @@ def _step(
     name: str, rows: list[RecipeRow], above: tuple[str, ...], names: Names, tables: PlantTables, findings: Findings
 ) -> RecipeStep:
     def shared(field: str) -> tuple[Any, RecipeRow]:
-        """Only the minutes can differ by machine. The rest is given once, or is the same in each row."""
+        """A value that is given once, or is the same in each of the step's rows, and the row that has it."""
         blank = () if field == "tools" else None
         first, *others = [row for row in rows if getattr(row, field) != blank] or rows[:1]
         for row in others:
@@ -112,7 +124,8 @@ def _step(
                 findings.mistake(tables.spot(row, "machines"), f"{cause}; a step that is done twice needs two names")
     listed, row = shared("after")
     after = above if listed is None else [names.require(one, tables.spot(row, "after"), findings) for one in listed]
-    (least, _), (most, row) = shared("min_wait"), shared("max_wait")
+    least, _ = shared("min_wait")
+    most, row = shared("max_wait")
     if most is not None and most < (least or 0):
         findings.mistake(tables.spot(row, "max_wait"), f"{most} minutes is less than the min_wait of {least}")
     earlier = tuple(dict.fromkeys(one for one in after if one != INPUT and one in names.known))

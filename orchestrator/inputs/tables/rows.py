@@ -22,7 +22,10 @@ _NOTHING = {"-", "\u2013", "\u2014", "NULL", "00.00.0000", "0000-00-00"}
 
 
 def read_rows(sheet: Sheet, row_type: type[R], settings: Settings | None, findings: Findings) -> tuple[R, ...]:
-    """A cell that is wrong is reported and replaced by a stand-in, so that the rest can still be checked."""
+    """The sheet's rows, typed.
+
+    A cell that is wrong is reported and replaced by a placeholder, so that the rest can still be checked.
+    """
     if not any(cell != "" for row in sheet.rows for cell in row):
         return ()
     layout = Headers(row_type, settings.columns if settings else ()).layout(sheet, findings)
@@ -33,8 +36,8 @@ def read_rows(sheet: Sheet, row_type: type[R], settings: Settings | None, findin
     notation = _notation(sheet, layout, lines, settings)
     values = {}
     for index, column in layout.columns.items():
-        own = replace(notation, unit=layout.units[index], doubts={})
-        values[column.field] = _parsed(sheet, layout, lines, index, own, findings)
+        column_notation = replace(notation, unit=layout.units[index], warnings={})
+        values[column.field] = _parsed(sheet, layout, lines, index, column_notation, findings)
     for column in columns_of(row_type):
         if column.required and column.field not in values:
             findings.unread.add(row_type.table)
@@ -43,14 +46,17 @@ def read_rows(sheet: Sheet, row_type: type[R], settings: Settings | None, findin
         row_type(
             row=number,
             notes={header: text_of(cells[index]) for index, header in layout.carried.items() if cells[index] != ""},
-            **dict(zip(values, own_values, strict=True)),
+            **dict(zip(values, row_values, strict=True)),
         )
-        for (number, cells), *own_values in zip(lines, *values.values(), strict=True)
+        for (number, cells), *row_values in zip(lines, *values.values(), strict=True)
     )
 
 
 def _notation(sheet: Sheet, layout: Layout, lines: list[Line], settings: Settings | None) -> Notation:
-    """What a table proves about itself comes from that table alone: an export need not write as the planner does."""
+    """How this table writes numbers and dates: as the settings say, or else as its own cells prove.
+
+    Other tables are no evidence, since an export need not write as the planner does.
+    """
 
     def cells_of(*forms: str) -> set[Cell]:
         indexes = [index for index, column in layout.columns.items() if column.kind.form in forms]
@@ -67,15 +73,16 @@ def _notation(sheet: Sheet, layout: Layout, lines: list[Line], settings: Setting
 def _parsed(
     sheet: Sheet, layout: Layout, lines: list[Line], index: int, notation: Notation, findings: Findings
 ) -> list[Any]:
+    """The values of one column."""
     column = layout.columns[index]
     cells = [row[index] for _, row in lines]
     if column.kind.form in ("start", "end"):
         cells = _dates_as_meant(cells, column, notation)
-    excuses = [other for other, one in layout.columns.items() if one.field == column.blank_if]
+    alternatives = [other for other, one in layout.columns.items() if one.field == column.blank_if]
     known: dict[Cell, Any] = {}
     for cell in dict.fromkeys(cells):
         try:
-            known[cell] = parse_cell(cell, column, notation)
+            known[cell] = _parse_cell(cell, column, notation)
         except CellError as error:
             known[cell] = error
     values = [known[cell] for cell in cells]
@@ -83,14 +90,15 @@ def _parsed(
         if isinstance(value, CellError):
             number, row = lines[at]
             values[at] = column.default
-            if cells[at] != "" or all(row[other] == "" for other in excuses):
+            if cells[at] != "" or all(row[other] == "" for other in alternatives):
                 findings.mistake(Spot(sheet.place, number, column.header), str(value), value.kind)
-    for doubt in notation.doubts.values():
-        findings.warn(Spot(sheet.place, 0, column.header), doubt)
+    for warning in notation.warnings.values():
+        findings.warn(Spot(sheet.place, 0, column.header), warning)
     return values
 
 
-def parse_cell(cell: Cell, column: Column, notation: Notation) -> Any:
+def _parse_cell(cell: Cell, column: Column, notation: Notation) -> Any:
+    """The value of a cell, or the column's default if the cell is empty."""
     if cell == "" or (cell in _NOTHING and column.kind.dash_is_blank):
         if column.required:
             raise CellError("this cell must be filled in")
@@ -103,18 +111,19 @@ def parse_cell(cell: Cell, column: Column, notation: Notation) -> Any:
 
 
 def _dates_as_meant(cells: list[Cell], column: Column, notation: Notation) -> list[Cell]:
+    """The cells of a date column, where a time of 00:00 that only the format added is taken off again."""
     distinct: Sequence[Cell] = list(dict.fromkeys(cells))
     real = [cell for cell in distinct if isinstance(cell, date)]
     if real and (text := next(filter(dates.written_either_way, distinct), None)):
         cause = "a spreadsheet that took only some of them for dates may have swapped their day and month"
-        notation.doubts["mixed"] = f"some cells are dates and some, like {quoted(text)}, are text; {cause}"
+        notation.warnings["mixed"] = f"some cells are dates and some, like {quoted(text)}, are text; {cause}"
     if column.kind.form != "end":
         return cells
     # Programs write plain dates into cells with a time format. Only another time in the column shows that it counts.
     timed = [cell for cell in real if isinstance(cell, datetime)]
     if timed and all(cell.time() == time() for cell in timed):
         advice = "to mean its start, write 23:59 of the day before"
-        notation.doubts["midnight"] = (
+        notation.warnings["midnight"] = (
             f"every time is 00:00, so each cell is read as a date: the end of that day; {advice}"
         )
         return [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
@@ -122,5 +131,7 @@ def _dates_as_meant(cells: list[Cell], column: Column, notation: Notation) -> li
     typed_as_date = next((cell for cell in timed if cell.time() == time()), None)
     if typed_as_date or (texts and all(re.search(r"[ T]0?0:00(?::00(?:\.0+)?)?$", text) for text in texts)):
         advice = "for its end, show the date alone or write 23:59"
-        notation.doubts["midnight"] = f"{quoted(typed_as_date or texts[0])} is read as the start of that day; {advice}"
+        notation.warnings["midnight"] = (
+            f"{quoted(typed_as_date or texts[0])} is read as the start of that day; {advice}"
+        )
     return cells

@@ -11,6 +11,8 @@ from orchestrator.inputs.tables.kinds import Kind
 
 @dataclass(frozen=True)
 class Column:
+    """One column of an input table: what it holds, its help text, and the headers that it is known by."""
+
     kind: Kind
     help: str
     header: str = ""  # if it is not the field's name
@@ -25,6 +27,8 @@ class Column:
 
 
 class Row(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+    """A row of an input table. A subclass names its table, and says whether a plant must have it."""
+
     table: ClassVar[str]
     required: ClassVar[bool] = False
 
@@ -34,6 +38,7 @@ class Row(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_
 
 @cache
 def columns_of(row_type: type[Row]) -> tuple[Column, ...]:
+    """A table's columns in order, each completed from the field that it annotates."""
     hints = get_type_hints(row_type, include_extras=True)
     return tuple(
         replace(

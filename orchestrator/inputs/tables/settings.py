@@ -74,6 +74,7 @@ def _mapping(cell: Cell, notation: Notation) -> tuple[tuple[str, str], ...]:
 
 
 def _pairs(text: str) -> Iterator[tuple[str, str]]:
+    """Each column and the user's header for it, in the value of the `columns` setting."""
     names = [NOTE, *(f"{table}.{NOTE}" for table in MAPPED_TABLES)]
     for table, row_type in MAPPED_TABLES.items():
         names += [prefix + column.header for column in columns_of(row_type) for prefix in ("", f"{table}.")]
@@ -84,7 +85,7 @@ def _pairs(text: str) -> Iterator[tuple[str, str]]:
         if len(sides) != 2 or not all(sides):
             raise CellError(f"{quoted(pair.strip())} is not a pair like 'order = Order No.'; separate pairs with |")
         # In 'Material = product' both are columns; the export is of orders.
-        column, header = max(sides, sides[::-1], key=lambda own: (bare(own[0]) in of_orders, bare(own[0]) in targets))
+        column, header = max(sides, sides[::-1], key=lambda way: (bare(way[0]) in of_orders, bare(way[0]) in targets))
         if bare(column) not in targets:
             hint = Suggester(names).hint(sides[0]) or Suggester(names).hint(sides[1])
             raise CellError(f"neither side of {quoted(pair.strip())} is a column of the tables{hint}")
@@ -92,6 +93,8 @@ def _pairs(text: str) -> Iterator[tuple[str, str]]:
 
 
 class Setting(NamedTuple):
+    """One setting: how its value is read, and its help text."""
+
     parse: Callable[[Cell, Notation], Any]
     help: str
     required: bool = False
@@ -118,17 +121,21 @@ SETTINGS = {
 
 
 def read_settings(sheet: Sheet, findings: Findings) -> Settings:
+    """The settings in a sheet. Mistakes go to `findings`."""
     given: dict[str, list[tuple[Spot, Cell]]] = {name: [] for name in SETTINGS}
     names = {bare(name): name for name in SETTINGS}
-    excused = set()
+    misspelt = set()
     for row in read_rows(sheet, SettingRow, None, findings):
-        name, value, spot = names.get(bare(row.setting)), row.value, Spot(sheet.place, row.row, "value")
+        name = names.get(bare(row.setting))
+        value = row.value
+        spot = Spot(sheet.place, row.row, "value")
         if found := re.fullmatch(r"columns?[.: ]+(.+)", row.setting, re.IGNORECASE):
-            name, value = "columns", value and f"{found[1]} = {text_of(value)}"
+            name = "columns"
+            value = value and f"{found[1]} = {text_of(value)}"
         if name is None and (close := mistyped(row.setting, SETTINGS)):
             cause = f"unknown setting {quoted(row.setting)}; did you mean {close!r}?"
             findings.mistake(spot._replace(column="setting"), cause)
-            excused.add(close)
+            misspelt.add(close)
         elif name is None:
             hint = Suggester(SETTINGS).hint(row.setting)
             findings.warn(spot._replace(column="setting"), f"the setting {quoted(row.setting)} is not used{hint}")
@@ -138,7 +145,7 @@ def read_settings(sheet: Sheet, findings: Findings) -> Settings:
             given[name].append((spot, value))
     values: dict[str, Any] = {"start": UNKNOWN.start, "time_zone": UNKNOWN.time_zone, "columns": ()}
     for name, setting in SETTINGS.items():
-        if setting.required and not given[name] and name not in excused and SettingRow.table not in findings.unread:
+        if setting.required and not given[name] and name not in misspelt and SettingRow.table not in findings.unread:
             findings.mistake(Spot(sheet.place), f"the setting {name!r} is missing. {setting.help}")
         for spot, cell in given[name]:
             try:

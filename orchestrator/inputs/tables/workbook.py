@@ -15,7 +15,8 @@ from orchestrator.inputs.tables.xlsx_details import XlsxDetails
 from solvers.errors import InputError
 from solvers.model.limits import MAX_FILE_BYTES
 
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 # A time of 24:00 or more comes back as a date in the first days of the workbook's calendar.
 _DAY_ZERO = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 _ODS_DURATION = re.compile(r"PT(\d{2,7})H(\d\d)M(\d\d)S")  # as calamine gives 24:00 or more
@@ -23,10 +24,13 @@ _ODS_ERROR = b'office:string-value="" calcext:value-type="error"'
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether a file begins as a workbook does."""
     return data.startswith((_ZIP, _OLD_OFFICE))
 
 
 class Workbook:
+    """An open workbook in any format that calamine reads. `names` lists its worksheets."""
+
     def __init__(self, data: bytes, place: str) -> None:
         self.place = place
         self._details = None
@@ -44,9 +48,11 @@ class Workbook:
 
     @property
     def is_xlsx(self) -> bool:
+        """Whether it is in the one format whose number formats and error cells can be seen."""
         return self._details is not None
 
     def sheet(self, name: str) -> Sheet:
+        """The cells of a worksheet, as its user sees them."""
         with _unreadable():
             markup = self._details.markup(name) if self._details else b""
             source = self._book.get_sheet_by_name(name)
@@ -63,7 +69,7 @@ class Workbook:
 
 
 def _with_errors_as_text(ods: ZipFile) -> bytes:
-    """calamine gives an error cell as empty."""
+    """A copy of an ods file whose error cells hold text, since calamine gives them as empty."""
     copy = io.BytesIO()
     with ZipFile(copy, "w") as archive:
         for name in ods.namelist():

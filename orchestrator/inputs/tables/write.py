@@ -30,6 +30,7 @@ def sheets_of(tables: PlantTables) -> Iterator[tuple[type[Row], list[list[Cell]]
 
 
 def csv_files(tables: PlantTables) -> dict[str, bytes]:
+    """Each table as a CSV file, by file name."""
     files = {}
     for row_type, rows in sheets_of(tables):
         header = [column.header for column in columns_of(row_type)]
@@ -38,6 +39,7 @@ def csv_files(tables: PlantTables) -> dict[str, bytes]:
 
 
 def cell_of(value: Any, column: Column) -> Cell:
+    """A value as the cell that is read back as that value."""
     form = column.kind.form
     if value is None or (value == 0 and form == "duration" and not column.required):
         return ""
@@ -47,10 +49,13 @@ def cell_of(value: Any, column: Column) -> Cell:
         return "yes" if value else "no"
     if form == "days":
         names = [WEEKDAYS[day][:3].title() for day in value]
-        return f"{names[0]}-{names[-1]}" if 2 < len(value) == value[-1] - value[0] + 1 else "|".join(names)
+        is_range = len(value) > 2 and len(value) == value[-1] - value[0] + 1
+        return f"{names[0]}-{names[-1]}" if is_range else "|".join(names)
     if form == "time":
         return timedelta(minutes=value)
     if form in ("start", "end") and value.time() == time():
-        value = value.date() - timedelta(days=form == "end")
+        value = value.date()
+        if form == "end":
+            value -= timedelta(days=1)  # A date alone means the end of its day.
     cell: Cell = float(value) if form in ("number", "duration") else value
     return cell

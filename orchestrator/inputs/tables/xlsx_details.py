@@ -27,6 +27,8 @@ _FAR_RIGHT = re.compile(rb"""r=["'](?:[A-Z]{3}\d|[A-Z]{2}\d{5}|[A-Z]\d{7})""")
 
 
 class XlsxDetails:
+    """The error cells and number formats of an xlsx file, read from its XML."""
+
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
         book = self._part("xl/workbook.xml")
@@ -38,12 +40,13 @@ class XlsxDetails:
         }
         # Programs that cannot calculate store 0 for each formula, and ask for a calculation on opening.
         self._stale = any(one.get("fullCalcOnLoad") in ("1", "true") for one in book.iterfind("{*}calcPr"))
-        self._formats = self._telling_formats() if "xl/styles.xml" in archive.namelist() else {}
+        self._formats = self._meaningful_formats() if "xl/styles.xml" in archive.namelist() else {}
 
     def _part(self, path: str) -> Element:
         return fromstring(self._archive.read(path))
 
-    def _telling_formats(self) -> dict[bytes, str]:
+    def _meaningful_formats(self) -> dict[bytes, str]:
+        """The number formats that add meaning to a cell, by style number."""
         styles = self._part("xl/styles.xml")
         codes = {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/{*}numFmt")}
         codes.setdefault(_DATE_AND_TIME, "d h")
@@ -55,26 +58,32 @@ class XlsxDetails:
         }
 
     def markup(self, name: str) -> bytes:
-        """Refuses a sheet that calamine would run out of memory on: it lays out every cell up to the last."""
+        """A sheet's XML.
+
+        Refuses a sheet that calamine would run out of memory on: it lays out every cell up to the last.
+        """
         markup = self._archive.read(self._paths[name])
         if _FAR_RIGHT.search(markup) and (cells := _FILLED.findall(markup)):
-            width, height = max(_column(letters) for letters, _ in cells) + 1, max(int(row) for _, row in cells)
+            width = max(_column(letters) for letters, _ in cells) + 1
+            height = max(int(row) for _, row in cells)
             if width * height > MAX_CELLS:
                 raise InputError(f"sheet {name} spans {height:,} rows by {width:,} columns; delete its stray cells")
         return markup
 
     def amend(self, rows: list[list[Cell]], markup: bytes) -> None:
+        """Put the sheet's errors and formatted values into the rows that calamine read."""
         styles = b"|".join(self._formats) or b"none"
-        telling = rb"""[^>]*?\b(?:t=["']e|s=["'](?:%s))["']|[^>]*>%s""" % (styles, _FORMULA)
+        of_interest = rb"""[^>]*?\b(?:t=["']e|s=["'](?:%s))["']|[^>]*>%s""" % (styles, _FORMULA)
         for attributes, content in re.findall(
-            rb"<(?:\w+:)?c\b(?=%s)([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>" % telling, markup, re.DOTALL
+            rb"<(?:\w+:)?c\b(?=%s)([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>" % of_interest, markup, re.DOTALL
         ):
             error = self._error(attributes, content)
             if not (address := _ADDRESS.search(attributes)):
                 if error:
                     raise InputError(f"a cell holds {error}; open the workbook, mend the cell and save it")
                 continue
-            row, column = int(address[2]) - 1, _column(address[1])
+            row = int(address[2]) - 1
+            column = _column(address[1])
             if error:
                 rows.extend([] for _ in range(row + 1 - len(rows)))
                 rows[row].extend([""] * (column + 1 - len(rows[row])))

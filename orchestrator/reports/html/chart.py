@@ -18,6 +18,7 @@ DAY = 24 * 60
 def chart_data(
     problem: Problem, schedule: Schedule, clock: Clock | None, statuses: Mapping[str, str]
 ) -> dict[str, object]:
+    """All that the chart draws, ready to be written as JSON. `statuses` has each order's status, by id."""
     makespan = schedule.kpis.makespan
     until = makespan + makespan // 50 + 1
     machine_number = _numbered(machine.id for machine in problem.machines)
@@ -25,7 +26,7 @@ def chart_data(
     job_number = _numbered(job.id for job in problem.jobs)
     step_number = _numbered(operation.id for _, operation in problem.operations())
     family_number = _numbered(sorted({job.family_of(operation) for job, operation in problem.operations()}))
-    placed = {placement.id: placement for placement in schedule.operations}
+    placed = schedule.by_id()
     unstaffed = unstaffed_times(problem, until)
     calendars: dict[tuple[Interval, ...], int] = {}
 
@@ -94,5 +95,6 @@ def _local_minutes(clock: Clock, first: int, last: int) -> list[tuple[int, int]]
     changes = [(first, shift(first))]
     for day in range(first, min(last, MAX_MINUTES), DAY):
         if (new := shift(day + DAY)) != changes[-1][1]:
-            changes.append((day + bisect_left(range(day, day + DAY), True, key=lambda at: shift(at) == new), new))
+            into_day = bisect_left(range(day, day + DAY), True, key=lambda at: shift(at) == new)
+            changes.append((day + into_day, new))
     return changes

@@ -9,7 +9,7 @@ from solvers.model.objectives import ranked_objectives
 
 
 class Curve(NamedTuple):
-    """Positions are per cent of the plot, from its top left corner."""
+    """How one figure improved during the search. Positions are per cent of the plot, from its top left corner."""
 
     figure: Figure
     first: int
@@ -20,11 +20,12 @@ class Curve(NamedTuple):
 
 
 def search_seconds(plan: Plan) -> float:
+    """The length of the curves' time axis."""
     return max([plan.seconds, *(milestone.seconds for milestone in plan.history)])
 
 
 def progress_curves(plan: Plan, figures: Mapping[str, Figure]) -> list[Curve]:
-    """None if there was no search."""
+    """A curve for each of the first three objectives; none if there was no search."""
     seconds = search_seconds(plan)
     if not plan.history or not seconds:
         return []
@@ -36,7 +37,8 @@ def progress_curves(plan: Plan, figures: Mapping[str, Figure]) -> list[Curve]:
 
 def _curve(figure: Figure, points: list[tuple[float, int]]) -> Curve:
     values = [value for _, value in points] + ([] if figure.bound is None else [figure.bound])
-    high, low = max(values), min(values)
+    high = max(values)
+    low = min(values)
 
     def height(value: int) -> float:
         return round(100 * (high - value) / (high - low), 1) if high > low else 50

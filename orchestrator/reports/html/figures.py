@@ -22,7 +22,7 @@ BOUNDED = ("max_tardiness", "makespan")  # the bounds of the others are weak, an
 
 
 class Figure(NamedTuple):
-    """Less is better in all of them."""
+    """One KPI, with the value to compare it with and its lower bound. Less is better in all of them."""
 
     key: str
     value: int
@@ -31,27 +31,31 @@ class Figure(NamedTuple):
 
     @property
     def label(self) -> str:
+        """The KPI's name on a page."""
         return LABELS[self.key]
 
     def text(self, value: int) -> str:
+        """A value of this KPI as text: a count or a duration."""
         return f"{value:,}" if self.key == "late_jobs" else duration(value)
 
 
 def compared(figures: Figures, reference: Figures | None, keys: Iterable[str] = LABELS) -> list[Figure]:
+    """The KPIs named by `keys`, each beside the reference's."""
     return [Figure(key, getattr(figures, key), getattr(reference, key) if reference else None) for key in keys]
 
 
 def plant_figures(plan: Plan) -> dict[str, Figure]:
-    bounds = (
-        {key: plan.bound[PLACE_IN_SCORE[key]] for key in (*BOUNDED, *plan.problem.objectives[:1])} if plan.bound else {}
-    )
-    figures = compared(
-        plan.summary.plant, plan.list_summary.plant if plan.list_summary else None, figure_order(plan.problem, LABELS)
-    )
+    """The whole plant's KPIs, by key."""
+    bounds = {}
+    if plan.bound:
+        bounds = {key: plan.bound[PLACE_IN_SCORE[key]] for key in (*BOUNDED, *plan.problem.objectives[:1])}
+    listed = plan.list_summary.plant if plan.list_summary else None
+    figures = compared(plan.summary.plant, listed, figure_order(plan.problem, LABELS))
     return {figure.key: figure._replace(bound=bounds.get(figure.key)) for figure in figures}
 
 
 def department_figures(plan: Plan) -> dict[str, list[Figure]]:
+    """Each department's KPIs, by its name."""
     listed = plan.list_summary.departments if plan.list_summary else {}
     keys = figure_order(plan.problem, LABELS)
-    return {name: compared(own, listed.get(name), keys) for name, own in plan.summary.departments.items()}
+    return {name: compared(figures, listed.get(name), keys) for name, figures in plan.summary.departments.items()}

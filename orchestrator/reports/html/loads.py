@@ -11,6 +11,8 @@ from solvers.model.schedule import Placement, Schedule
 
 
 class MachineLoad(NamedTuple):
+    """One machine's work in a plan: two counts, and its minutes running, being cleaned and available."""
+
     machine: Machine
     operations: int
     major_cleans: int
@@ -20,10 +22,12 @@ class MachineLoad(NamedTuple):
 
     @property
     def share(self) -> float:
+        """The share of its available time in which it is busy."""
         return (self.running + self.cleaning) / self.available if self.available else 0.0
 
     @property
     def cleaning_share(self) -> float:
+        """The share of its busy time in which it is cleaned."""
         return self.cleaning / (self.running + self.cleaning) if self.cleaning else 0.0
 
 
@@ -45,7 +49,7 @@ def unstaffed_times(problem: Problem, until: int) -> dict[str, list[Interval]]:
 
 
 def machine_loads(problem: Problem, schedule: Schedule) -> list[MachineLoad]:
-    """From the start of the plan to its end, the most loaded first."""
+    """Each machine's load from the start of the plan to its end, the most loaded first."""
     until = schedule.kpis.makespan
     unstaffed = unstaffed_times(problem, until)
     work: defaultdict[str, list[Placement]] = defaultdict(list)

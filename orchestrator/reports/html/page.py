@@ -11,6 +11,7 @@ from orchestrator.reports.wording import duration
 
 
 def render_page(template: str, **context: object) -> bytes:
+    """A template, filled in with the context, as the bytes of an HTML file."""
     return _environment().get_template(template).render(context).encode()
 
 
@@ -34,5 +35,5 @@ def _asset(name: str) -> Markup:
 
 
 def _script_json(data: object) -> Markup:
-    """With no `<` in it, no text can end the script element or open a comment there."""
+    """JSON for a script element. With no `<` in it, no text can end the script element or open a comment there."""
     return Markup(msgspec.json.encode(data).decode().replace("<", "\\u003c"))

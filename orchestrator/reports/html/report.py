@@ -22,8 +22,12 @@ MOST_EXPLAINED = 1_000
 
 
 def render_report(plan: Plan, explainer: Explainer) -> bytes:
-    problem, schedule, figures = plan.problem, plan.schedule, plant_figures(plan)
-    clock, orders = spreadsheet_clock(problem, schedule), order_results(problem, schedule)
+    """The contents of report.html."""
+    problem = plan.problem
+    schedule = plan.schedule
+    figures = plant_figures(plan)
+    clock = spreadsheet_clock(problem, schedule)
+    orders = order_results(problem, schedule)
     late = [order for order in orders if order.missed]
     return render_page(
         "report.html",
@@ -62,7 +66,7 @@ def _worst_step(why: Explanation, cause: Cause) -> Step:
 
 def _missed_holds(plan: Plan) -> list[tuple[int, str, str, str]]:
     """Minutes over the hold time, the order, and the two steps; the worst first."""
-    placed = {placement.id: placement for placement in plan.schedule.operations}
+    placed = plan.schedule.by_id()
     waits = (
         (placed[operation.id].start - placed[earlier].end - operation.max_wait, job.id, earlier, operation.id)
         for job, operation in plan.problem.operations()

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from orchestrator.inputs.problem_file import encode_problem, parse_problem, read_problem_file
+from orchestrator.inputs.problem_file import encode_problem, parse_problem
 from solvers.errors import InputError
 from solvers.model.problem import Problem, Worker
 from tests.random_problems import random_problem
@@ -18,11 +18,9 @@ def mistakes(text):
     return caught.value.mistakes
 
 
-def test_problems_survive_a_round_trip(tmp_path):
-    path = tmp_path / "problem.json"
+def test_problems_survive_a_round_trip():
     for problem in (Problem((), ()), *map(random_problem, range(50))):
-        path.write_bytes(encode_problem(problem))
-        assert read_problem_file(path) == problem
+        assert parse_problem(encode_problem(problem).decode()) == problem
 
 
 def test_keys_that_other_tools_expect_are_always_written():

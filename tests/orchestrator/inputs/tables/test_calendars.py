@@ -4,7 +4,8 @@ import pytest
 
 from orchestrator.example import example_plant
 from orchestrator.inputs.tables import calendar_length as horizon
-from orchestrator.inputs.tables.build import build_problem
+from orchestrator.inputs.tables.build import build_linked
+from orchestrator.inputs.tables.findings import Findings
 from solvers.model.limits import MAX_MINUTES
 from tests.builders import listed, run
 from tests.plant_files import folder, loaded, mistakes
@@ -101,7 +102,7 @@ def test_a_late_release_and_a_minimum_horizon(tmp_path):
     orders = "order,product,release\n1,A,2030-01-07"
     source = loaded(tmp_path, orders=orders, recipes=ONE_STEP.format(60), **calendar("Mon,06:00,14:00"))
     assert listed(source.problem).kpis.makespan == 156 * WEEK + 420
-    assert known_until(build_problem(source.tables, min_horizon=900 * WEEK)) > 899 * WEEK
+    assert known_until(build_linked(source.tables, Findings(), min_horizon=900 * WEEK)) > 899 * WEEK
 
 
 def test_a_run_that_fits_no_shift_is_refused(tmp_path):
