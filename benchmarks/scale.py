@@ -47,7 +47,7 @@ MOST_SLOTS = 5_000  # the projection goes no further than ten times what was tri
 
 
 @dataclass(frozen=True)
-class Traffic:
+class TaskCosts:
     """The tasks of one run, and what they cost."""
 
     seconds: float
@@ -68,8 +68,8 @@ class Measurement:
 
     name: str
     gap: float  # seconds that a real slot loses on each slice
-    flood: Traffic
-    paced: Traffic
+    flood: TaskCosts
+    paced: TaskCosts
 
     @property
     def cost(self) -> float:
@@ -141,7 +141,7 @@ def light_cluster(mode: str) -> Iterator[str]:
             raise SystemExit("The light workers stopped.")
 
 
-async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -> Traffic:
+async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -> TaskCosts:
     """Runs one search on the cluster at `url`, and measures its traffic."""
 
     def server_totals() -> tuple[float, int]:
@@ -171,7 +171,7 @@ async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -
     if slices_only and tasks < SLOTS:
         raise SystemExit("Not every slot has answered. Use a quieter machine, or more --seconds.")
     busy = (counts["microseconds/search"] + counts["microseconds/rollout"]) / 1e6
-    return Traffic(wall, tasks, busy, own_cpu, redis_cpu, round(received))
+    return TaskCosts(wall, tasks, busy, own_cpu, redis_cpu, round(received))
 
 
 async def gaps(problems: list[Problem]) -> list[float]:
