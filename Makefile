@@ -26,7 +26,8 @@ test-install: | $(BIN)/pip
 	$(PYTHON) -m venv "$$scratch/venv"; cd "$$scratch"; \
 	venv/bin/pip install --quiet --disable-pip-version-check *.whl; \
 	venv/bin/pharmsched example plant.xlsx --lots 5; \
-	PHARMSCHED_CACHE=cache venv/bin/pharmsched solve plant.xlsx --iterations 5 --out plan
+	PHARMSCHED_CACHE=cache venv/bin/pharmsched solve plant.xlsx --iterations 5 --out plan; \
+	venv/bin/python -c 'import pharmsched; print(pharmsched.load_plan("plan").schedule.kpis)'
 
 clean:
 	rm -rf .venv demo dist

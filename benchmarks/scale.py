@@ -20,6 +20,7 @@ from statistics import median
 import redis
 
 from benchmarks.common import hardware, table
+from orchestrator.caller import Caller
 from orchestrator.cluster.connect import open_cluster
 from orchestrator.cluster.embedded import private_folder, server_command
 from orchestrator.example import example_plant
@@ -155,7 +156,7 @@ async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -
         planner.offer(planner.sequence)
     _ = planner.bound, planner.list_summary
     with tempfile.TemporaryDirectory() as folder, RunFolder.create(Path(folder), "solve", options) as run:
-        async with open_session(ClusterConfig(url), print) as session:
+        async with open_session(ClusterConfig(url), Caller(print)) as session:
             session.load_kernel()
             await session.cluster.ready()
             if slices_only:  # what happens once in a phase is no part of a task's cost

@@ -5,6 +5,7 @@ COPY pyproject.toml README.md ./
 COPY solvers solvers
 COPY workers workers
 COPY orchestrator orchestrator
+COPY pharmsched pharmsched
 RUN python -m venv /opt/pharmsched && /opt/pharmsched/bin/pip install --no-cache-dir .
 
 FROM python:3.11-slim-bookworm

@@ -1,1 +1,1 @@
-"""Inputs, the cluster, planning, reports and the command line. Only orchestrator.api is public."""
+"""Inputs, the cluster, planning, reports and the command line. Only `api` is public, as `pharmsched`."""

@@ -4,19 +4,22 @@ import asyncio
 import gc
 import signal
 import threading
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from orchestrator.caller import Caller, Notify
 from orchestrator.cluster.client import Cluster
 from orchestrator.cluster.connect import open_cluster
+from orchestrator.files import DiskFailure
 from orchestrator.metrics.monitor import Monitor, Reporting, monitoring
+from solvers.errors import SystemFailure
 from workers import logs
 
 Result = TypeVar("Result")
-Notify = Callable[[str], None]
+
+STOP_POLL_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -29,21 +32,34 @@ class ClusterConfig:
 
 
 class Session:
+    """One run's use of a cluster, which Ctrl-C, `pharmsched cancel` or the caller can stop early."""
+
     monitor: Monitor
 
     def __init__(self, cluster: Cluster, notify: Notify) -> None:
-        self.cluster, self.notify = cluster, notify
+        self.cluster = cluster
+        self.notify = notify
         self.interrupted = False
         self._stop = asyncio.Event()
 
     def cancel(self) -> None:
-        """As after Ctrl-C."""
+        """Stop the search as Ctrl-C does, and say so."""
         if not self.interrupted:
             self.notify("Cancelled. Stopping with the best plan so far.")
+        self._interrupt()
+
+    async def stop_when(self, asked: threading.Event) -> None:
+        """Stop the search as Ctrl-C does, once another thread asks for it."""
+        while not asked.is_set():
+            await asyncio.sleep(STOP_POLL_SECONDS)
+        self._interrupt()
+
+    def _interrupt(self) -> None:
         self.interrupted = True
         self._stop.set()
 
     def load_kernel(self) -> None:
+        """Load the compiled code, or compile it if this is the first run."""
         from solvers.executor import warm_up  # numba takes a second to load, which the workers use to start
 
         warm_up(self.notify)
@@ -51,7 +67,7 @@ class Session:
 
     @contextmanager
     def catching_signals(self) -> Iterator[None]:
-        """Ctrl-C and SIGTERM end `until_stopped` and nothing else, so that a plan in hand is always written."""
+        """Let Ctrl-C and SIGTERM end `until_stopped` and nothing else, so that a plan in hand is always written."""
         if threading.current_thread() is not threading.main_thread():
             yield
             return
@@ -69,7 +85,9 @@ class Session:
                 signal.signal(number, handler)
 
     async def until_stopped(self, job: Coroutine[Any, Any, None]) -> None:
-        working, stopping = asyncio.ensure_future(job), asyncio.ensure_future(self._stop.wait())
+        """Run the job until it ends or the session is stopped."""
+        working = asyncio.ensure_future(job)
+        stopping = asyncio.ensure_future(self._stop.wait())
         try:
             await asyncio.wait([working, stopping], return_when=asyncio.FIRST_COMPLETED)
         finally:
@@ -79,28 +97,35 @@ class Session:
         if not working.cancelled():
             working.result()
 
+    async def search_and_write(
+        self, search: Coroutine[Any, Any, None], write: Callable[[bool], Awaitable[Result]]
+    ) -> Result:
+        """Run the search until it ends or is stopped, then write the best that it found.
+
+        `write` is told whether the search was cut short. It is also called if the cluster fails, and the failure is
+        raised afterwards. If the disk fails, nothing more is written: an earlier plan stays, and the run can resume.
+        """
+        try:
+            await self.until_stopped(search)
+        except DiskFailure:
+            raise
+        except SystemFailure:
+            await write(True)
+            raise
+        return await write(self.interrupted)
+
 
 @asynccontextmanager
-async def open_session(site: ClusterConfig, notify: Notify) -> AsyncIterator[Session]:
-    async with open_cluster(site.broker, site.workers, notify) as cluster:
-        session, logs.style.run = Session(cluster, notify), cluster.run_id
+async def open_session(config: ClusterConfig, caller: Caller) -> AsyncIterator[Session]:
+    """Connect to the cluster or start an embedded one, and report the run's metrics while the block lasts."""
+    async with open_cluster(config.broker, config.workers, caller.notify) as cluster:
+        session = Session(cluster, caller.notify)
+        logs.style.run = cluster.run_id
         cluster.on_cancel(session.cancel)
-        async with monitoring(cluster, site.reporting, lambda: session.interrupted, notify) as session.monitor:
-            yield session
-
-
-def run_blocking(job: Coroutine[Any, Any, Result]) -> Result:
-    """Unlike asyncio.run, this leaves Ctrl-C alone, and works in a notebook, which has a loop of its own."""
-
-    def run() -> Result:
-        with asyncio.Runner() as runner:
-            return runner.get_loop().run_until_complete(job)
-
-    try:
-        asyncio.get_running_loop()
-    except RuntimeError:
-        pass
-    else:
-        with ThreadPoolExecutor(1) as thread:
-            return thread.submit(run).result()
-    return run()
+        async with monitoring(cluster, config.reporting, lambda: session.interrupted, caller.notify) as session.monitor:
+            caller.share = lambda: session.monitor.progress()[1]
+            listening = asyncio.create_task(session.stop_when(caller.stop))
+            try:
+                yield session
+            finally:
+                listening.cancel()

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from orchestrator.cli.exits import FAILED
 from orchestrator.cli.search_options import PATH
 from orchestrator.cli.text import say
+from orchestrator.workflows.exit_codes import FAILED
 
 MOST_SHOWN = 100
 
@@ -19,12 +19,11 @@ def check(problem: Path, schedule: Path) -> None:
     """Check any schedule against a problem. Exit 1 if it breaks a rule."""
     from msgspec.structs import asdict
 
-    from orchestrator.inputs.load import load_problem
-    from orchestrator.inputs.schedule_file import read_schedule_file
-    from solvers import checker
+    from orchestrator import api
 
-    rules, claimed = load_problem(problem), read_schedule_file(schedule)
-    if broken := checker.check(rules, claimed):
+    rules = api.load_problem(problem, notify=lambda warning: None)  # they are `validate`'s business
+    claimed = api.load_schedule(schedule)
+    if broken := api.check(rules, claimed):
         say("\n".join(broken[:MOST_SHOWN]))
         say(f"The schedule is not valid: {len(broken):,} broken {'rule' if len(broken) == 1 else 'rules'}.")
         sys.exit(FAILED)

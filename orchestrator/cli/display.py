@@ -1,60 +1,68 @@
 """Show a run's progress on standard error: one live line in a terminal, plain lines in a log."""
 
 import sys
-import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
 
 from orchestrator.cli.text import printable, say
 from workers import logs
 
+if TYPE_CHECKING:
+    from orchestrator.api import ProgressReport
+
 LOG_SECONDS = 5.0
 
 
-@contextmanager
-def showing(status: Callable[[], tuple[str, str]]) -> Iterator[Callable[[str], None]]:
-    """`status` gives the phase and a line about it. Yields a function that prints a notice."""
-    with (_live if sys.stderr.isatty() and not logs.style.as_json else _logged)(status) as notify:
-        yield notify
+class Display(NamedTuple):
+    """The callbacks through which a function of the API shows its run."""
+
+    progress: Callable[["ProgressReport"], None]
+    notify: Callable[[str], None]
 
 
 @contextmanager
-def _live(status: Callable[[], tuple[str, str]]) -> Iterator[Callable[[str], None]]:
+def showing() -> Iterator[Display]:
+    """A display that suits standard error, for as long as the block lasts."""
+    if sys.stderr.isatty() and not logs.style.as_json:
+        with _live() as display:
+            yield display
+    else:
+        yield _logged()
+
+
+@contextmanager
+def _live() -> Iterator[Display]:
     from rich.console import Console
     from rich.live import Live
     from rich.spinner import Spinner
     from rich.text import Text
 
-    console, spinner = Console(stderr=True), Spinner("dots")
+    console = Console(stderr=True)
+    spinner = Spinner("dots", "starting")
 
-    def line() -> Spinner:
-        spinner.update(text=Text(printable(_with_run(status()[1]))))
-        return spinner
+    def progress(report: "ProgressReport") -> None:
+        spinner.update(text=Text(printable(_with_run(report.text))))
 
-    with Live(console=console, get_renderable=line, refresh_per_second=5, transient=True, redirect_stdout=False):
-        yield lambda notice: console.print(Text(printable(notice)))
+    def notify(notice: str) -> None:
+        console.print(Text(printable(notice)), soft_wrap=True)
+
+    with Live(spinner, console=console, refresh_per_second=5, transient=True, redirect_stdout=False):
+        yield Display(progress, notify)
 
 
-@contextmanager
-def _logged(status: Callable[[], tuple[str, str]]) -> Iterator[Callable[[str], None]]:
-    over = threading.Event()
+def _logged() -> Display:
+    last: ProgressReport | None = None
 
-    def log() -> None:
-        last_phase, last_time = None, 0.0
-        while not over.wait(0.2):
-            phase, line = status()
-            if phase and (phase != last_phase or time.monotonic() - last_time >= LOG_SECONDS):
-                say(_with_run(line), err=True)
-                last_phase, last_time = phase, time.monotonic()
+    def progress(report: "ProgressReport") -> None:
+        nonlocal last
+        if report.done or not report.phase:
+            return
+        if last is None or report.phase != last.phase or report.seconds - last.seconds >= LOG_SECONDS:
+            say(_with_run(report.text), err=True)
+            last = report
 
-    logger = threading.Thread(target=log, daemon=True)
-    logger.start()
-    try:
-        yield lambda notice: say(_with_run(notice), err=True)
-    finally:
-        over.set()
-        logger.join()
+    return Display(progress, lambda notice: say(_with_run(notice), err=True))
 
 
 def _with_run(line: str) -> str:

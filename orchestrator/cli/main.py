@@ -11,7 +11,6 @@ from orchestrator.cli.adherence import adherence
 from orchestrator.cli.cancel import cancel
 from orchestrator.cli.check import check
 from orchestrator.cli.example import example
-from orchestrator.cli.exits import BAD_INPUT, FAILED, INTERRUPTED
 from orchestrator.cli.explain import explain
 from orchestrator.cli.metrics import metrics
 from orchestrator.cli.promise import promise
@@ -23,6 +22,7 @@ from orchestrator.cli.status import status
 from orchestrator.cli.tune import tune
 from orchestrator.cli.validate import validate
 from orchestrator.cli.worker import worker
+from orchestrator.workflows.exit_codes import BAD_INPUT, FAILED, INTERRUPTED
 from solvers.errors import InputError, PharmschedError
 
 

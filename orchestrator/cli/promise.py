@@ -1,16 +1,15 @@
 """pharmsched promise"""
 
 import sys
-import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
-from orchestrator.cli.exits import DONE, INTERRUPTED
-from orchestrator.cli.search_options import PATH, chosen_options, chosen_site, search_options
+from orchestrator.cli.display import showing
+from orchestrator.cli.search_options import PATH, search_arguments, search_options
 from orchestrator.cli.text import say
+from orchestrator.workflows.exit_codes import DONE, INTERRUPTED
 
 
 @click.command()
@@ -24,37 +23,19 @@ def promise(folder: Path, orders: Path, now: str | None, out: Path | None, **giv
 
     The time limit is for all answers together.
     """
-    from orchestrator.cli.display import showing
-    from orchestrator.files import require_writable
-    from orchestrator.session import open_session, run_blocking
+    from orchestrator import api
+    from orchestrator.clock import time_text
+    from orchestrator.reports.table import spreadsheet_clock
+    from orchestrator.workflows.promise.folder import PAGE
 
-    target = out or folder / "promise"
-    options, site, started = chosen_options(given), chosen_site(given, folder=target), time.monotonic()
-    require_writable(target)
-    if options.objectives:
-        say("Warning: --objectives has no effect here: answers are sought by their date and their cost.", err=True)
-    phases: list[Callable[[], str]] = [lambda: ""]
-
-    def status() -> tuple[str, str]:
-        phase = phases[-1]()
-        return phase, f"{time.monotonic() - started:5.1f} s  {phase or 'starting'}"
-
-    async def answered() -> tuple[str, bool]:
-        async with open_session(site, notify) as session:
-            # Loaded while the workers start
-            from orchestrator.workflows.promise.folder import PAGE, require_apart
-            from orchestrator.workflows.promise.question import read_question
-            from orchestrator.workflows.promise.run import Places, answer
-
-            require_apart(folder, target)
-            question = read_question(folder, orders, now, notify)
-            phases.append(lambda: session.monitor.progress()[0])
-            words = await answer(session, question, Places(folder, target), options, say)
-            since = f"Work from {words.when(question.now)} on may move{'' if now else '; --now sets a later time'}."
-            written = f"Each answer is a checked plan in a folder of its own. See {target / PAGE}"
-            return f"\n{words.text()}\n{since}\n{written}", session.interrupted
-
-    with showing(status) as notify:
-        text, interrupted = run_blocking(answered())
-    say(text + "\nThe search was interrupted." * interrupted)
-    sys.exit(INTERRUPTED if interrupted else DONE)
+    out = out or folder / "promise"
+    with showing() as display:
+        result = api.promise(folder, orders, now=now, out=out, on_answer=say, **search_arguments(given, display, out))
+    plan = result.answers[0].plan
+    since = time_text(spreadsheet_clock(plan.problem, plan.schedule), result.now)
+    hint = "" if now else "; --now sets a later time"
+    say(f"\n{result.text}\nWork from {since} on may move{hint}.")
+    say(f"Each answer is a checked plan in a folder of its own. See {out / PAGE}")
+    if result.interrupted:
+        say("The search was interrupted.")
+    sys.exit(INTERRUPTED if result.interrupted else DONE)

@@ -1,17 +1,14 @@
 """pharmsched replan"""
 
 import sys
-from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from orchestrator.cli.search_options import PATH, chosen_options, chosen_site, horizon_option, search_options
-from orchestrator.cli.solve import BASELINE, PLANT, plan_aloud
-
-if TYPE_CHECKING:
-    from orchestrator.session import Notify
+from orchestrator.cli.display import showing
+from orchestrator.cli.search_options import PATH, horizon_option, search_arguments, search_options
+from orchestrator.cli.solve import announce_plan
 
 
 @click.command()
@@ -28,29 +25,10 @@ if TYPE_CHECKING:
 @search_options
 def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, **given: Any) -> None:
     """Plan again from a later time, and list what moved. DIR is the folder of the plan that is being worked to."""
-    from orchestrator.files import require_writable
-    from orchestrator.inputs.times import horizon_minute
-    from orchestrator.runs.folder import RunFolder
-    from orchestrator.runs.plan_records import StoredPlant
-    from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
+    from orchestrator import api
 
-    options, site = chosen_options(given), chosen_site(given)
-    request = ReplanRequest(
-        folder, now, freeze, *(given[key] for key in ("actuals", "pins", "downtime", "orders", "plant"))
-    )
-    require_writable(out)
-    with ExitStack() as stack:
-
-        def begin(notify: "Notify") -> tuple[RunFolder, StoredPlant]:
-            plant, baseline, files = prepare(request, notify)
-            creating = RunFolder.create(
-                out,
-                "replan",
-                options,
-                inputs=[*files, *filter(None, [given["params"]])],
-                settings=None if horizon is None else {"horizon": horizon_minute(horizon, plant.problem, plant.tables)},
-                records={PLANT: plant, BASELINE: baseline},
-            )
-            return stack.enter_context(creating), plant
-
-        sys.exit(plan_aloud(begin, options, site))
+    files = {name: given[name] for name in ("actuals", "orders", "downtime", "pins", "plant")}
+    with showing() as display:
+        arguments = search_arguments(given, display, out)
+        plan = api.replan(folder, now=now, freeze=freeze, horizon=horizon, out=out, **files, **arguments)
+    sys.exit(announce_plan(plan, out))

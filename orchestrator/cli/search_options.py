@@ -10,8 +10,7 @@ from orchestrator.cli.service_options import LOOPBACK, PORT, log_format_option
 from orchestrator.planning.strategies import STRATEGIES
 
 if TYPE_CHECKING:
-    from orchestrator.planning.options import Options
-    from orchestrator.session import ClusterConfig
+    from orchestrator.cli.display import Display
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -50,7 +49,7 @@ _SEARCH = [
     ),
     click.option("--params", type=PATH, metavar="FILE", help="The search's settings, as TOML."),
 ]
-_SITE = [
+_CLUSTER = [
     click.option("--workers", type=int, metavar="N", help="Embedded workers.  [default: one for each core]"),
     click.option(
         "--broker",
@@ -65,42 +64,43 @@ _SITE = [
 ]
 
 
-def site_options(command: Command) -> Command:
-    for option in reversed(_SITE):
+def cluster_options(command: Command) -> Command:
+    """Add the options that say where the work is done and how it is watched."""
+    for option in reversed(_CLUSTER):
         command = option(command)
     return command
 
 
 def search_options(command: Command) -> Command:
-    command = site_options(command)
+    """Add the options of the search, and those of `cluster_options`."""
+    command = cluster_options(command)
     for option in reversed(_SEARCH):
         command = option(command)
     return command
 
 
-def chosen_options(given: dict[str, Any]) -> "Options":
-    from orchestrator.inputs.params_file import read_params_file
-    from orchestrator.planning.options import Options
-    from solvers.model.objectives import objectives_named
-    from solvers.model.params import Params
-
-    params = read_params_file(given["params"]) if given["params"] else Params()
-    objectives = objectives_named(given["objectives"] or "")
-    return Options(given["time_limit"], given["iterations"], given["seed"], given["strategy"], params, objectives)
+def search_arguments(given: dict[str, Any], display: "Display", folder: Path) -> dict[str, Any]:
+    """The API's arguments for the options of `search_options`. The run's metrics go into `folder`."""
+    command = click.get_current_context().command.name or ""
+    return option_arguments(given) | cluster_arguments(given, display, folder, command)
 
 
-def chosen_site(given: dict[str, Any], command: str | None = None, folder: Path | None = None) -> "ClusterConfig":
-    """The metrics name the run after `command`, and go into `folder`: by default this command, and its --out."""
-    from orchestrator.metrics.monitor import Reporting
+def option_arguments(given: dict[str, Any]) -> dict[str, Any]:
+    """The API's arguments for the options that shape the search itself."""
+    arguments = {name: given[name] for name in ("time_limit", "iterations", "seed", "strategy", "params")}
+    return arguments | {"objectives": given["objectives"] or ""}
+
+
+def cluster_arguments(given: dict[str, Any], display: "Display", folder: Path, command: str) -> dict[str, Any]:
+    """The API's arguments for the options of `cluster_options`. The metrics name the run after `command`."""
+    from orchestrator.api import Reporting
     from orchestrator.metrics.records import COMMANDS
-    from orchestrator.session import ClusterConfig
 
-    context = click.get_current_context()
-    command = command or context.command.name or ""
-    reporting = Reporting(
-        command if command in COMMANDS else "solve",  # any other command also makes the plant's plan
-        folder or context.params.get("out"),
-        given["metrics_port"],
-        given["metrics_host"],
-    )
-    return ClusterConfig(given["broker"] or None, given["workers"], reporting)
+    label = command if command in COMMANDS else "solve"  # any other command also makes the plant's plan
+    return {
+        "workers": given["workers"],
+        "broker": given["broker"] or None,
+        "progress": display.progress,
+        "notify": display.notify,
+        "reporting": Reporting(label, folder, given["metrics_port"], given["metrics_host"]),
+    }

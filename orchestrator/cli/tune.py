@@ -1,21 +1,18 @@
 """pharmsched tune"""
 
-import shlex
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from orchestrator.cli.exits import DONE, INTERRUPTED
-from orchestrator.cli.search_options import PATH, chosen_options, chosen_site, search_options
-from orchestrator.cli.text import say
-from orchestrator.cli.validate import load_aloud
+from orchestrator.cli.display import showing
+from orchestrator.cli.search_options import PATH, search_arguments, search_options
+from orchestrator.cli.text import say, say_how_to_resume
+from orchestrator.workflows.exit_codes import DONE, INTERRUPTED
 
 if TYPE_CHECKING:
-    from orchestrator.inputs.load import Source
-    from orchestrator.runs.folder import RunFolder
-    from orchestrator.session import ClusterConfig
+    from orchestrator.api import TuningResult
 
 
 @click.command()
@@ -32,31 +29,17 @@ def tune(sources: tuple[Path, ...], out: Path, trials: int, runs: int, **given: 
     The best trial must beat the defaults, or the settings of --params, on fresh seeds. Of four or more inputs, the
     last third is kept out of the tuning for that test.
     """
-    from orchestrator.files import require_writable
-    from orchestrator.workflows.tune.request import create_run
+    from orchestrator import api
 
-    def load(source: Path) -> "Source":
-        return load_aloud(source, None, lambda warning: say(warning, err=True))
-
-    options, site = chosen_options(given), chosen_site(given)
-    require_writable(out)
-    with create_run(out, sources, load, options, trials, runs, given["params"]) as run:
-        sys.exit(carry_on(run, site))
+    with showing() as display:
+        result = api.tune(sources, out=out, trials=trials, runs=runs, **search_arguments(given, display, out))
+    sys.exit(announce_tuning(result, out))
 
 
-def carry_on(run: "RunFolder", site: "ClusterConfig") -> int:
-    from orchestrator.cli.display import showing
-    from orchestrator.session import run_blocking
-    from orchestrator.workflows.tune.run import Course
-
-    course = Course(run)
-    with showing(lambda: course.status) as notify:
-        record, written = run_blocking(course.follow(site, notify))
-    from orchestrator.workflows.tune.wording import conclusion  # loads numba, so not before the workers have started
-
-    headline, *reasons = conclusion(record)
-    say("\n".join([f"{headline}.", *reasons, f"Written to {run.path}: {', '.join(written)}"]))
-    if record.verdict():
+def announce_tuning(result: "TuningResult", out: Path) -> int:
+    """Print the result of a tuning, and return the exit code."""
+    say(f"{result.text}\nWritten to {out}: {', '.join(result.files)}")
+    if result.finished:
         return DONE
-    say(f"To carry on: pharmsched resume {shlex.quote(str(run.path))}")
+    say_how_to_resume(out)
     return INTERRUPTED

@@ -1,16 +1,14 @@
 """pharmsched validate"""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from orchestrator.cli.search_options import PATH
-from orchestrator.cli.text import say
+from orchestrator.cli.text import say, say_notice
 
 if TYPE_CHECKING:
-    from orchestrator.inputs.load import Source
     from solvers.model.problem import Problem
 
 orders_option = click.option(
@@ -23,12 +21,13 @@ orders_option = click.option(
 @orders_option
 def validate(source: Path, orders: Path | None) -> None:
     """List all the mistakes of an input, without planning. INPUT is anything that `solve` takes."""
+    from orchestrator.api.arguments import read_source
     from orchestrator.inputs.text import mistakes_in
     from solvers.analysis.shortages import supplied
     from solvers.error_collector import listing
     from solvers.validation.feasibility import require_schedulable
 
-    loaded = load_aloud(source, orders, lambda warning: say(warning, err=True))
+    loaded = read_source(source, orders, say_notice)
     problem = loaded.problem
     with mistakes_in(source):
         covered = supplied(problem)
@@ -39,15 +38,6 @@ def validate(source: Path, orders: Path | None) -> None:
     say("\n".join(["The input has no mistakes.", *(f"  {label:<11}{text}" for label, text in _summary(problem))]))
 
 
-def load_aloud(source: Path, orders: Path | None, notify: Callable[[str], None]) -> "Source":
-    from orchestrator.inputs.load import load_source
-
-    loaded = load_source(source, orders)
-    for warning in loaded.warnings:
-        notify(f"Warning: {warning}")
-    return loaded
-
-
 def _summary(problem: "Problem") -> list[tuple[str, str]]:
     """Enough to see that the input was read as it was meant, its dates above all."""
     from collections import Counter
@@ -55,7 +45,8 @@ def _summary(problem: "Problem") -> list[tuple[str, str]]:
     from orchestrator.clock import clock_of, time_text
     from solvers.error_collector import listing
 
-    clock, steps = clock_of(problem), sum(len(job.operations) for job in problem.jobs)
+    clock = clock_of(problem)
+    steps = sum(len(job.operations) for job in problem.jobs)
     dues = sorted(job.promised for job in problem.jobs if job.promised is not None)
     departments = Counter(machine.department for machine in problem.machines)
     lines = [

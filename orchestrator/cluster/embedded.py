@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO
@@ -23,16 +24,19 @@ _OUTPUT_SHOWN = 3000
 
 @dataclass(frozen=True)
 class Embedded:
+    """A running embedded cluster: its server's socket, the process that keeps it alive, and what they print."""
+
     socket: Path
     supervisor: "subprocess.Popen[bytes]"
     output: IO[bytes]
 
     @property
     def url(self) -> str:
+        """The broker URL of the server."""
         return f"unix://{quote(str(self.socket))}"
 
     def check(self) -> None:
-        """Raises, with the end of their output, if the processes are gone for good."""
+        """Raise SystemFailure, with the end of their output, if the processes are gone for good."""
         if self.supervisor.poll() is not None:
             size = os.fstat(self.output.fileno()).st_size
             tail = os.pread(self.output.fileno(), _OUTPUT_SHOWN, max(0, size - _OUTPUT_SHOWN))
@@ -41,7 +45,7 @@ class Embedded:
 
 @contextmanager
 def start_embedded(slots: int) -> Iterator[Embedded]:
-    """Returns at once; the processes come up in the background."""
+    """Start a server and a worker for as long as the block lasts. They come up in the background."""
     with ExitStack() as stack:
         try:
             folder = stack.enter_context(private_folder())
@@ -78,6 +82,7 @@ def private_folder() -> Iterator[Path]:
 
 
 def server_command(socket: Path) -> list[str]:
+    """The command line of a server that listens only on this socket, and keeps nothing on the disk."""
     settings = {
         "port": "0",
         "unixsocket": str(socket),
@@ -91,6 +96,7 @@ def server_command(socket: Path) -> list[str]:
 
 
 def worker_command(socket: Path, slots: int) -> list[str]:
+    """The command line of a worker that runs so many tasks at a time."""
     # -P keeps the current folder, which may have a `workers` of its own, off the import path.
     return [sys.executable, "-P", "-m", "workers", str(socket), str(slots)]
 
@@ -105,9 +111,21 @@ def _server_binary() -> Path:
 
 
 def _environment() -> dict[str, str]:
-    """Lets the worker import the same code as this process, however this process found it."""
-    paths = [*filter(None, sys.path), str(Path(__file__).parents[2])]
-    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(_import_path())}
+
+
+def _import_path() -> list[str]:
+    """Where this process finds its code, without the user's folders: a celery.py there would hide the library."""
+    root = Path(__file__).resolve().parents[2]
+    users_folders = {os.path.realpath(os.curdir)}
+    if script := getattr(sys.modules.get("__main__"), "__file__", None):
+        users_folders.add(str(Path(script).resolve().parent))
+    paths = [path for path in sys.path if path and os.path.realpath(path) not in users_folders]
+    # Our own folder may be one of the user's, so it comes last, unless another copy of pharmsched would then win.
+    found = PathFinder.find_spec("workers", paths)
+    if found and found.origin and Path(found.origin).resolve().parents[1] != root:
+        return [str(root), *paths]
+    return [*paths, str(root)]
 
 
 def _stop(supervisor: "subprocess.Popen[bytes]") -> None:

@@ -21,6 +21,8 @@ PR_SET_CHILD_SUBREAPER = 36
 
 
 class Service:
+    """One supervised process, in a process group of its own."""
+
     def __init__(self, name: str, command: list[str]) -> None:
         self._name = name
         self._command = command
@@ -64,6 +66,7 @@ def _prctl(option: int, value: int) -> None:
 
 
 def main(owner: str, folder: str, commands: str) -> None:
+    """Start the services and keep them alive until the owner ends or says stop."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("The supervisor was told to stop."))
     _prctl(PR_SET_CHILD_SUBREAPER, 1)  # a killed worker's children become ours to reap
     services = []

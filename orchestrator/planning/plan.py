@@ -1,10 +1,12 @@
 """A finished, checked plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.options import Options
+from orchestrator.planning.plan_diff import Changes
 from orchestrator.planning.progress import Milestone
 from solvers.analysis.bins import Traffic, traffic
 from solvers.analysis.kpis import Summary
@@ -13,7 +15,6 @@ from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 
 if TYPE_CHECKING:
-    from orchestrator.planning.plan_diff import Changes
     from solvers.construction.warm_start import Sequence
 
 
@@ -30,7 +31,8 @@ class Plan:
     interrupted: bool = False
     bound: tuple[int, ...] = ()  # no plan scores less in any part of Kpis.score(); empty if unknown
     sequence: "Sequence" = ()  # for a later warm start
-    changes: "Changes | None" = None  # against the plan that a replan began from
+    changes: Changes | None = None  # against the plan that a replan began from
+    tables: PlantTables | None = field(default=None, repr=False)  # that the problem was built from
 
     @cached_property
     def traffic(self) -> list[Traffic]:

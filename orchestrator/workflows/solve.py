@@ -1,91 +1,179 @@
-"""Solve one problem: what the `solve` command and the Python API share."""
+"""Search for one plan: what `solve`, `replan` and their `resume` share."""
 
 import time
-from collections.abc import Callable
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from orchestrator.files import DiskFailure
+from orchestrator.caller import Caller
+from orchestrator.inputs.text import mistakes_in
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
+from orchestrator.reports.folder import write_plan
+from orchestrator.reports.terminal import status_of
 from orchestrator.runs.folder import RunFolder
-from orchestrator.session import ClusterConfig, Notify, open_session
-from solvers.errors import SystemFailure
-from solvers.model.problem import Problem
-
-if TYPE_CHECKING:
-    from orchestrator.workflows.replan.revision import Revision
+from orchestrator.runs.plan_records import Steps, StoredPlant, sequence_from
+from orchestrator.session import ClusterConfig, Session, open_session
+from orchestrator.stored import Stored
+from orchestrator.workflows.exit_codes import DONE, INTERRUPTED, OVERRUN
+from orchestrator.workflows.replan.records import Baseline
+from solvers.validation.fields import validate
 
 FREE_SECONDS = 1.5  # of preparing and finishing; the rest comes out of the search's time
 PREPARING = 3  # a guess at the time for preparing, against that for reading
 FINISHING = 3  # checking and the reports take about so many times as long as preparing
 
+PLANT, BASELINE, START = "plant", "baseline", "start"  # the names of the run folder's records
 
-async def solve_problem(
-    load: Callable[[], Problem],
-    options: Options,
-    site: ClusterConfig,
-    progress: Progress,
-    notify: Notify,
-    deliver: Callable[[Plan], None] = lambda plan: None,
-    run: Callable[[], RunFolder] | None = None,
-    horizon: Callable[[], int | None] = lambda: None,
-    revision: Callable[[], "Revision | None"] = lambda: None,
+
+class _StoredStart(Stored, frozen=True, tag="pharmsched-start/1"):
+    steps: Steps
+
+
+@dataclass(frozen=True)
+class SolveInput:
+    """What a search for one plan is given, beside its options."""
+
+    plant: StoredPlant
+    horizon: int | None = None  # the minute by which the plan must end
+    start: Steps = ()  # the sequence of a plan to start from
+    baseline: Baseline | None = None  # the old plan of a replan
+    files: Sequence[Path] = ()  # that all this was read from
+
+
+def solve_new(
+    read: Callable[[], SolveInput], options: Options, out: Path | None, config: ClusterConfig, caller: Caller
 ) -> Plan:
-    """`deliver` gets the best plan also if the cluster fails in mid-search. The failure is raised afterwards.
+    """Search from the beginning. With `out`, the run and its plan are kept in that folder.
 
-    `load` is called while the workers start. After it, `run` gives the folder that keeps the search, and
-    `horizon` the minute by which the plan must end. A replan's `revision` gives the first plan and has the last word.
+    `read` is called while the workers start, as reading a large plant takes as long.
     """
-    async with open_session(site, notify) as session:
+    with ExitStack() as stack:
+
+        def begin() -> tuple[SolveInput, RunFolder | None]:
+            given = read()
+            if out is None:
+                return given, None
+            records: dict[str, Stored] = {PLANT: given.plant}
+            if given.baseline:
+                records[BASELINE] = given.baseline
+            if given.start:
+                records[START] = _StoredStart(given.start)
+            kind = "replan" if given.baseline else "solve"
+            settings = None if given.horizon is None else {"horizon": given.horizon}
+            creating = RunFolder.create(out, kind, options, inputs=given.files, settings=settings, records=records)
+            return given, stack.enter_context(creating)
+
+        return caller.wait_for(_solve(begin, options, config, caller))
+
+
+def resume_solve(run: RunFolder, config: ClusterConfig, caller: Caller) -> Plan:
+    """Carry on the solve or the replan in a run folder."""
+
+    def begin() -> tuple[SolveInput, RunFolder]:
+        plant = run.require(PLANT, StoredPlant)
+        with mistakes_in(run.path):
+            validate(plant.problem)
+        horizon = run.settings(dict[str, int]).get("horizon") if run.manifest.settings else None
+        baseline = run.require(BASELINE, Baseline) if run.manifest.kind == "replan" else None
+        start = run.load(START, _StoredStart)
+        return SolveInput(plant, horizon, start.steps if start else (), baseline), run
+
+    return caller.wait_for(_solve(begin, run.options, config, caller))
+
+
+async def _solve(
+    begin: Callable[[], tuple[SolveInput, RunFolder | None]], options: Options, config: ClusterConfig, caller: Caller
+) -> Plan:
+    progress = Progress()
+    caller.status = lambda: status_of(progress)
+    caller.score = lambda: progress.history[-1].score if progress.history else None
+    async with open_session(config, caller) as session:
         started = time.monotonic()
-        problem = load()
-        loading = time.monotonic() - started
+        given, run = begin()
+        reading = time.monotonic() - started
         session.load_kernel()
+        search = _PlanSearch(session, given, run, progress)
+        with session.catching_signals():
+            if given.horizon is None:
+                return await search.plan_all(options, reading)
+            return await search.plan_until(given.horizon, leaving_room(options, reading * PREPARING))
+
+
+class _PlanSearch:
+    """The search for one plan. Its imports come late, because they load numba."""
+
+    def __init__(self, session: Session, given: SolveInput, run: RunFolder | None, progress: Progress) -> None:
+        self._session = session
+        self._plant = given.plant
+        self._run = run
+        self._progress = progress
+        self._start = sequence_from(given.start)
+        self._revised: Callable[[Plan], Plan] = lambda plan: plan
+        if given.baseline:
+            from orchestrator.workflows.replan.revision import Revision
+
+            revision = Revision(given.baseline, given.horizon)
+            self._start = revision.start
+            self._revised = revision.revised
+
+    async def plan_all(self, options: Options, reading: float) -> Plan:
         from orchestrator.planning.planner import Planner
         from orchestrator.runs.resumable_search import search_durably
 
-        old = revision()
-        start, revised = (old.start, old.revised) if old else ((), lambda plan: plan)
-        with session.catching_signals():
-            if (until := horizon()) is not None:
-                from orchestrator.workflows.horizon.run import solve_until
+        session = self._session
+        started = time.monotonic()
+        planner = Planner(self._plant.problem, options, self._progress)
+        if self._start:
+            planner.offer(self._start)
+        session.monitor.follow(planner)
 
-                own = leaving_room(options, loading * PREPARING)
-                folder = run() if run else None
-                return await solve_until(session, problem, until, own, progress, deliver, folder, start, revised)
-            started = time.monotonic()
-            planner = Planner(problem, options, progress)
-            if start:
-                planner.offer(start)
-            session.monitor.follow(planner)
-            if planner.needs_workers:
-                _ = planner.list_summary, planner.bound  # while the workers start
-                preparing = loading + time.monotonic() - started
-                await session.until_stopped(session.cluster.ready())
-                cluster, budget = session.cluster, Budget.of(leaving_room(options, preparing))
-                try:
-                    await session.until_stopped(
-                        search_durably(run(), "solve", planner, cluster, budget)
-                        if run
-                        else planner.search(cluster, budget)
-                    )
-                except DiskFailure:
-                    raise  # an earlier plan stays, and the run can be resumed
-                except SystemFailure:
-                    deliver(plan := revised(planner.finish(interrupted=True)))
-                    session.monitor.wrote(plan)
-                    raise
-            plan = revised(planner.finish(session.interrupted))
-            deliver(plan)
-            session.monitor.wrote(plan)
-            return plan
+        async def write(cut_short: bool) -> Plan:
+            return self._deliver(planner.finish(cut_short))
+
+        if not planner.needs_workers:
+            return await write(session.interrupted)
+        _ = planner.list_summary, planner.bound  # while the workers start
+        preparing = reading + time.monotonic() - started
+        await session.until_stopped(session.cluster.ready())
+        budget = Budget.of(leaving_room(options, preparing))
+        if self._run:
+            search = search_durably(self._run, "solve", planner, session.cluster, budget)
+        else:
+            search = planner.search(session.cluster, budget)
+        return await session.search_and_write(search, write)
+
+    async def plan_until(self, horizon: int, options: Options) -> Plan:
+        from orchestrator.workflows.horizon.run import solve_until
+
+        problem = self._plant.problem
+        return await solve_until(
+            self._session, problem, horizon, options, self._progress, self._deliver, self._run, self._start
+        )
+
+    def _deliver(self, found: Plan) -> Plan:
+        plan = replace(self._revised(found), tables=self._plant.tables)
+        if self._run:
+            write_plan(plan, self._run.path, plan.tables)
+            if not plan.interrupted:
+                self._run.finish(plan_exit_code(plan))
+        self._session.monitor.wrote(plan)
+        return plan
+
+
+def plan_exit_code(plan: Plan) -> int:
+    """The exit code of the command that made this plan."""
+    if plan.interrupted:
+        return INTERRUPTED
+    missed = plan.schedule.kpis.overrun or any(entry.misses_deadline for entry in plan.problem.postponed)
+    return OVERRUN if missed else DONE
 
 
 def leaving_room(options: Options, preparing: float) -> Options:
-    """On a very large plant the search gives way, so that the plan is there soon after the time limit."""
+    """The options with a shorter search on a very large plant, so that the plan is there soon after the time limit."""
     if options.seconds is None:
         return options
     excess = max(0.0, (1 + FINISHING) * preparing - FREE_SECONDS)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from orchestrator.caller import run_blocking
 from orchestrator.clock import clock_of, time_text
 from orchestrator.cluster.client import Cluster
 from orchestrator.planning.budget import share_searched
@@ -11,7 +12,6 @@ from orchestrator.planning.progress import Progress
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.resumable_search import search_durably
-from orchestrator.session import run_blocking
 from orchestrator.workflows.horizon.order_selection import OrderSelector
 from orchestrator.workflows.horizon.state import Meter, SelectionState
 from solvers.analysis.shortages import supplied

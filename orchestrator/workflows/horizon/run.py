@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from orchestrator.clock import clock_of, time_text
-from orchestrator.files import DiskFailure
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
@@ -13,7 +12,6 @@ from orchestrator.session import Session
 from orchestrator.workflows.horizon.planner import HorizonPlanner, jobs_beyond
 from solvers.construction.warm_start import Sequence
 from solvers.error_collector import listing
-from solvers.errors import SystemFailure
 from solvers.model.problem import Problem
 
 
@@ -23,34 +21,25 @@ async def solve_until(
     horizon: int,
     options: Options,
     progress: Progress,
-    deliver: Callable[[Plan], None],
-    run: RunFolder | None = None,
-    start: Sequence = (),
-    revised: Callable[[Plan], Plan] = lambda plan: plan,
+    deliver: Callable[[Plan], Plan],
+    run: RunFolder | None,
+    start: Sequence,
 ) -> Plan:
-    """Call it with the kernel loaded and signals caught. `start` is an earlier plan's sequence.
+    """Search for the best plan that ends by the horizon, and return what `deliver` makes of it.
 
-    `deliver` gets a plan also if the cluster fails in mid-search. The failure is raised afterwards.
+    Call it with the kernel loaded and signals caught. `start` is an earlier plan's sequence.
     """
     planner = HorizonPlanner(problem, horizon, options, progress, start)
 
-    def finish(interrupted: bool) -> Plan:
-        plan = revised(planner.finish(interrupted))
+    async def write(cut_short: bool) -> Plan:
+        plan = deliver(planner.finish(cut_short))
         if beyond := jobs_beyond(plan, horizon):
             by = time_text(clock_of(problem), horizon)
             session.notify(f"Warning: work under way cannot be postponed, and ends after {by}: {listing(beyond)}")
-        deliver(plan)
-        session.monitor.wrote(plan)
         return plan
 
-    if options.strategy not in LISTS and problem.jobs:
-        await session.until_stopped(session.cluster.ready())
-        session.monitor.progress = lambda: (progress.phase, planner.share_used)
-        try:
-            await session.until_stopped(planner.search(session.cluster, run))
-        except DiskFailure:
-            raise
-        except SystemFailure:
-            finish(interrupted=True)
-            raise
-    return finish(session.interrupted)
+    if options.strategy in LISTS or not problem.jobs:
+        return await write(session.interrupted)
+    await session.until_stopped(session.cluster.ready())
+    session.monitor.progress = lambda: (progress.phase, planner.share_used)
+    return await session.search_and_write(planner.search(session.cluster, run), write)

@@ -1,74 +1,121 @@
 """One `promise`, from the question to the written answers."""
 
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import chain, repeat
 from pathlib import Path
 
+from orchestrator.caller import Caller
 from orchestrator.files import writing
 from orchestrator.planning.options import Options
 from orchestrator.planning.strategies import LISTS
 from orchestrator.runs.lock import locked
 from orchestrator.runs.plan_records import read_sequence
-from orchestrator.session import Session
+from orchestrator.session import ClusterConfig, Session, open_session
 from orchestrator.workflows.promise.answers import Answer
-from orchestrator.workflows.promise.folder import write_answers
-from orchestrator.workflows.promise.question import Question
+from orchestrator.workflows.promise.folder import require_apart, write_answers
+from orchestrator.workflows.promise.question import Question, read_question
 from orchestrator.workflows.promise.wording import Wording
-from solvers.errors import InputError, SystemFailure
+from solvers.errors import InputError
 
 
 @dataclass(frozen=True)
-class Places:
-    plan: Path
-    out: Path
+class PromiseResult:
+    """When new orders can be ready, and what an earlier date costs. Times are minutes of the plan.
+
+    Attributes:
+        answers: At least one, the cheapest first. Each further one is earlier and costs the other orders more.
+        now: Work from this time on may move.
+        requested: The date that was asked for, by order, for those that have one.
+        earliest: When each order would end in an empty plant. No plan is earlier.
+        interrupted: Whether the search was stopped early.
+        text: The answers in words, as `pharmsched promise` prints them.
+    """
+
+    answers: list[Answer]
+    now: int
+    requested: dict[str, int]
+    earliest: dict[str, int]
+    interrupted: bool
+    text: str
 
 
-async def answer(
-    session: Session, question: Question, places: Places, options: Options, tell: Callable[[str], None]
-) -> Wording:
-    """`tell` gets the first answer as soon as it is checked, and each better one. A cluster that fails loses none."""
+@dataclass(frozen=True)
+class PromiseRequest:
+    """What `promise` is asked: the plan's folder, the file of new orders, and where the answers go."""
+
+    folder: Path
+    orders: Path
+    now: str | None
+    out: Path | None
+
+
+async def find_promise(
+    request: PromiseRequest, options: Options, config: ClusterConfig, caller: Caller, on_answer: Callable[[str], None]
+) -> PromiseResult:
+    """Search for dates. `on_answer` gets a line on the first answer once it is checked, and on each better one."""
+    async with open_session(config, caller) as session:
+
+        def status() -> tuple[str, str]:
+            phase, _ = session.monitor.progress()
+            return phase, f"{time.monotonic() - caller.started:5.1f} s  {phase or 'starting'}"
+
+        caller.status = status
+        if request.out:
+            require_apart(request.folder, request.out)
+        question = read_question(request.folder, request.orders, request.now, caller.notify)
+        answers = await _search(session, question, request, options, on_answer)
+        if not answers:
+            if session.interrupted:
+                raise KeyboardInterrupt
+            raise InputError(
+                "no date can be promised: no plan was found that fits the new orders into the shifts and keeps all "
+                "deadlines, hold times and pins. Search for longer, or see what `pharmsched replan` makes of these "
+                "orders"
+            )
+        session.monitor.wrote(answers[0].plan)
+        text = Wording(question, answers).text()
+        return PromiseResult(answers, question.now, question.requested, question.alone, session.interrupted, text)
+
+
+async def _search(
+    session: Session, question: Question, request: PromiseRequest, options: Options, on_answer: Callable[[str], None]
+) -> list[Answer]:
     session.load_kernel()
-    from orchestrator.workflows.promise.search import Promiser
+    from orchestrator.workflows.promise.search import Promiser  # loads numba
 
     leads = chain(["First answer"], repeat("Better"))
 
     def announce(found: Answer) -> None:
         words = Wording(question, [found])
-        tell(f"{next(leads)}: {words.dates(found)}. {words.slips(found)}.")
+        on_answer(f"{next(leads)}: {words.dates(found)}. {words.slips(found)}.")
 
-    promiser, written = Promiser(question, read_sequence(places.plan), options, announce), list[Answer]()
+    promiser = Promiser(question, read_sequence(request.folder), options, announce)
     session.monitor.progress = lambda: (promiser.phase, promiser.budget.used())
+    written: list[Answer] = []
     with session.catching_signals(), ExitStack() as stack:
 
         def write(state: str) -> None:
-            if not promiser.answers:
+            if not promiser.answers or request.out is None:
                 return
             if not written:
-                with writing(places.out):
-                    places.out.mkdir(parents=True, exist_ok=True)
-                stack.enter_context(locked(places.out))
-            write_answers(question, promiser.answers, places.out, state, written)
+                with writing(request.out):
+                    request.out.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(locked(request.out))
+            write_answers(question, promiser.answers, request.out, state, written)
             written[:] = promiser.answers
+
+        async def improve() -> None:
+            if options.strategy not in LISTS:
+                await session.cluster.ready()
+            await promiser.improve(session.cluster)
+
+        async def write_last(cut_short: bool) -> None:
+            write("The search was interrupted; these are its answers until then." if cut_short else "")
 
         promiser.first()
         write("This is the first answer. The search for earlier dates has not ended.")
-        cut_short = "The search was interrupted; these are its answers until then."
-        try:
-            if options.strategy not in LISTS:
-                await session.until_stopped(session.cluster.ready())
-            await session.until_stopped(promiser.improve(session.cluster))
-        except SystemFailure:
-            write(cut_short)
-            raise
-        write(cut_short if session.interrupted else "")
-    if promiser.answers:
-        session.monitor.wrote(promiser.answers[0].plan)
-        return Wording(question, promiser.answers)
-    if session.interrupted:
-        raise KeyboardInterrupt
-    raise InputError(
-        "no date can be promised: no plan was found that fits the new orders into the shifts and keeps all deadlines, "
-        "hold times and pins. Search for longer, or see what `pharmsched replan` makes of these orders"
-    )
+        await session.search_and_write(improve(), write_last)
+    return promiser.answers

@@ -6,19 +6,23 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from orchestrator.files import DiskFailure
+from orchestrator.caller import Caller, Notify
 from orchestrator.planning.context import abandon
+from orchestrator.planning.options import Options
 from orchestrator.planning.strategies import LISTS
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.plan_records import sequence_from
-from orchestrator.session import ClusterConfig, Notify, Session, open_session
+from orchestrator.session import ClusterConfig, Session, open_session
 from orchestrator.workflows.scenarios.budget import HEAD_START, Limit, TimeAllocator
 from orchestrator.workflows.scenarios.comparison import Comparison
+from orchestrator.workflows.scenarios.folders import require_room
+from orchestrator.workflows.scenarios.model import ScenarioSet
 from orchestrator.workflows.scenarios.records import THE_BASE, ScenarioRecords
-from solvers.errors import SystemFailure
+from orchestrator.workflows.scenarios.results import ScenarioRanking, ranking_exit_code, ranking_of
+from orchestrator.workflows.scenarios.scenario_file import read_scenario_file
 
 if TYPE_CHECKING:
     from orchestrator.workflows.scenarios.rounds import Rounds
@@ -30,18 +34,34 @@ FIRST_PLANS_SECONDS = 3.0  # after Ctrl-C, for scenarios that have had no search
 LEAST_SAMPLES = 20  # even when time is up
 
 
-@dataclass(frozen=True)
-class Ending:
-    comparison: Comparison
-    interrupted: bool
-    unwritten: bool  # a plan could not be put on the disk
+def read_scenarios(
+    file: Path, options: Options, params_file: Path | None, out: Path | None, notify: Notify
+) -> tuple[ScenarioSet, list[Path]]:
+    """The checked scenarios of a file, and all the files that they come from. Their plans must fit into `out`."""
+    read = read_scenario_file(file, options)
+    for warning in read.warnings:
+        notify(f"Warning: {warning}")
+    files = [*read.files, *filter(None, [params_file])]
+    if out:
+        require_room(out, read.scenario_set, files)
+    return read.scenario_set, files
 
 
-class NightRun:
+def run_scenarios(run: RunFolder, config: ClusterConfig, caller: Caller) -> ScenarioRanking:
+    """Plan and compare the scenarios of a run folder, going on from what it holds."""
+    scenario_run = _ScenarioRun(run, caller.started)
+    caller.status = scenario_run.status
+    ranking = caller.wait_for(scenario_run.run(config, caller))
+    if ranking.finished:
+        run.finish(ranking_exit_code(ranking))
+    return ranking
+
+
+class _ScenarioRun:
     def __init__(self, run: RunFolder, started: float) -> None:
         """`started` is on the monotonic clock."""
         self._records = ScenarioRecords(run)
-        self._timetable = TimeAllocator(run.options, run.settings(Limit), started - self._records.stage().spent)
+        self._allocator = TimeAllocator(run.options, run.settings(Limit), started - self._records.stage().spent)
         self._rounds: Rounds | None = None
         self._last_step = ""
 
@@ -49,52 +69,56 @@ class NightRun:
         """The phase, and the share of the search that is done."""
         if self._last_step or self._rounds is None or not self._rounds.stage.rounds:
             return self._last_step, float(bool(self._last_step))
-        round, rounds = self._rounds.stage.round, self._rounds.stage.rounds
-        if round == HEAD_START:
+        number = self._rounds.stage.round
+        rounds = self._rounds.stage.rounds
+        if number == HEAD_START:
             return "the base's head start", 0.0
-        if round > rounds:
+        if number > rounds:
             return "passing sequences on", 1.0
-        return f"round {round} of {rounds}", (round - self._rounds.waiting / len(self._records.plans)) / rounds
+        waiting = self._rounds.waiting / len(self._records.plans)
+        return f"round {number} of {rounds}", (number - waiting) / rounds
 
     def status(self) -> tuple[str, str]:
         phase, share = self.progress()
-        return (
-            phase,
-            f"{self._timetable.spent:5.0f} s  {phase}: {share:.0%} of the search done" if phase else "starting",
-        )
+        if not phase:
+            return phase, "starting"
+        return phase, f"{self._allocator.spent:5.0f} s  {phase}: {share:.0%} of the search done"
 
-    async def run(self, site: ClusterConfig, notify: Notify) -> Ending:
-        async with open_session(site, notify) as session:
+    async def run(self, config: ClusterConfig, caller: Caller) -> ScenarioRanking:
+        async with open_session(config, caller) as session:
             session.monitor.progress = self.progress
             session.load_kernel()
             from orchestrator.workflows.scenarios.rounds import Rounds
             from orchestrator.workflows.scenarios.writer import ResultWriter
 
-            with session.catching_signals(), _threads() as (clerk, printer):
-                press = ResultWriter(self._records, printer)
-                self._rounds = rounds = Rounds(self._records, self._timetable, session, press, clerk)
-                try:
-                    await session.until_stopped(self._work(session, rounds, press, clerk))
-                except DiskFailure:
-                    raise
-                except SystemFailure:
-                    await self._save_what_there_is(rounds, press, clerk)
-                    raise
-                stopped = session.interrupted
-                comparison = await (self._save_what_there_is(rounds, press, clerk) if stopped else press.compare(True))
-                if press.base_plan:
-                    session.monitor.wrote(press.base_plan)
-                if press.unwritable or (not stopped and any(row.verdict == "failed" for row in comparison.rows)):
-                    session.monitor.end("failed")
-                return Ending(comparison, stopped, bool(press.unwritable))
+            with session.catching_signals(), _threads() as (preparing, writing):
+                writer = ResultWriter(self._records, writing)
+                self._rounds = rounds = Rounds(self._records, self._allocator, session, writer, preparing)
 
-    async def _work(self, session: Session, rounds: "Rounds", press: "ResultWriter", clerk: ThreadPoolExecutor) -> None:
+                async def write(cut_short: bool) -> tuple[Comparison, bool]:
+                    if cut_short:
+                        return await self._save_what_there_is(rounds, writer, preparing), True
+                    return await writer.compare(final=True), False
+
+                comparison, stopped = await session.search_and_write(
+                    self._work(session, rounds, writer, preparing), write
+                )
+                if writer.base_plan:
+                    session.monitor.wrote(writer.base_plan)
+                any_failed = any(row.verdict == "failed" for row in comparison.rows)
+                if writer.unwritable or (any_failed and not stopped):
+                    session.monitor.end("failed")
+                return ranking_of(comparison, self._records.run.path, stopped, all_written=not writer.unwritable)
+
+    async def _work(
+        self, session: Session, rounds: "Rounds", writer: "ResultWriter", preparing: ThreadPoolExecutor
+    ) -> None:
         async def search() -> None:
             if self._records.run.options.strategy not in LISTS:
                 await session.cluster.ready()
             await rounds.run()
 
-        tasks = [asyncio.ensure_future(search()), asyncio.ensure_future(press.keep_up())]
+        tasks = [asyncio.ensure_future(search()), asyncio.ensure_future(writer.keep_up())]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()
@@ -102,47 +126,49 @@ class NightRun:
             abandon(tasks)
             await asyncio.wait(tasks)
         self._last_step = "writing the plans"
-        for plan in press.stale():
-            await press.write(plan)
-        await self._sample(clerk)
+        for plan in writer.stale():
+            await writer.write(plan)
+        await self._sample(preparing)
 
-    async def _sample(self, clerk: ThreadPoolExecutor) -> None:
+    async def _sample(self, preparing: ThreadPoolExecutor) -> None:
         from orchestrator.workflows.scenarios.risk import Sampling
 
-        records, night = self._records, self._records.scenario_set
-        steps, base = records.state(THE_BASE).steps, records.outcome(THE_BASE)
-        if not (night.risk and steps and base and base.kpis) or records.chances():
+        records = self._records
+        risk = records.scenario_set.risk
+        steps = records.state(THE_BASE).steps
+        base = records.outcome(THE_BASE)
+        if not (risk and steps and base and base.kpis) or records.chances():
             return
         self._last_step = "risk samples"
-        sampling = Sampling(night.base.problem, sequence_from(steps), night.risk, records.run.options.seed)
-        while sampling.done < night.risk.samples:
-            if sampling.done >= LEAST_SAMPLES and self._timetable.seconds_left < 0.5:
+        sampling = Sampling(records.scenario_set.base.problem, sequence_from(steps), risk, records.run.options.seed)
+        while sampling.done < risk.samples:
+            if sampling.done >= LEAST_SAMPLES and self._allocator.seconds_left < 0.5:
                 break
-            await asyncio.wrap_future(clerk.submit(sampling.draw))
+            await asyncio.wrap_future(preparing.submit(sampling.draw))
         records.save(sampling.chances())
 
     async def _save_what_there_is(
-        self, rounds: "Rounds", press: "ResultWriter", clerk: ThreadPoolExecutor
+        self, rounds: "Rounds", writer: "ResultWriter", preparing: ThreadPoolExecutor
     ) -> Comparison:
         self._last_step = "writing the plans so far"
-        await asyncio.wrap_future(clerk.submit(lambda: None))  # what it was asked before is now done
-        stopped = {turn.plan: turn.planner for turn in rounds.searching}
+        await asyncio.wrap_future(preparing.submit(lambda: None))  # what it was asked before is now done
+        stopped = {search.plan: search.planner for search in rounds.searching}
         for plan, planner in stopped.items():
-            await press.write(plan, planner)
+            await writer.write(plan, planner)
         enough = time.monotonic() + FIRST_PLANS_SECONDS
-        for plan in press.stale():
-            if plan not in stopped and (press.wanted[plan] or plan == THE_BASE or time.monotonic() < enough):
-                await press.write(plan)
-        return await press.compare(final=False)
+        for plan in writer.stale():
+            if plan not in stopped and (writer.wanted[plan] or plan == THE_BASE or time.monotonic() < enough):
+                await writer.write(plan)
+        return await writer.compare(final=False)
 
 
 @contextmanager
 def _threads() -> Iterator[tuple[ThreadPoolExecutor, ThreadPoolExecutor]]:
-    """Two, so that a large report does not keep the next wave from being made ready."""
+    """One thread to prepare searches and one to write plans, so that a large report delays no search."""
     usual = sys.getswitchinterval()
     sys.setswitchinterval(SWITCH_SECONDS)
     try:
-        with ThreadPoolExecutor(1) as clerk, ThreadPoolExecutor(1) as printer:
-            yield clerk, printer
+        with ThreadPoolExecutor(1) as preparing, ThreadPoolExecutor(1) as writing:
+            yield preparing, writing
     finally:
         sys.setswitchinterval(usual)

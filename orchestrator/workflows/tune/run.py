@@ -1,70 +1,97 @@
-"""Carry a tuning out, from whatever its run folder holds to its results."""
+"""Carries a tuning out, from whatever its run folder holds to its results."""
 
 import asyncio
 import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from orchestrator.files import DiskFailure
+from orchestrator.caller import Caller
 from orchestrator.runs.folder import RunFolder
-from orchestrator.session import ClusterConfig, Notify, open_session
+from orchestrator.session import ClusterConfig, open_session
+from orchestrator.workflows.exit_codes import DONE
 from orchestrator.workflows.tune.design import Design
 from orchestrator.workflows.tune.request import TuningRequest, stored_problems
-from solvers.errors import SystemFailure
+from solvers.model.params import Params
 
 if TYPE_CHECKING:
     from orchestrator.workflows.tune.record import TuningRecord
     from orchestrator.workflows.tune.tuner import Tuner
 
-
 STATUS_SECONDS = 1.0
 
 
-@dataclass
-class Course:
-    run: RunFolder
-    status: tuple[str, str] = ("", "")  # the phase and a line about it, for another thread to show
-    _share: float = 0.0  # of the trials that have ended
+@dataclass(frozen=True)
+class TuningResult:
+    """The settings that a tuning recommends.
 
-    async def follow(self, site: ClusterConfig, notify: Notify) -> tuple["TuningRecord", list[str]]:
-        """Returns the record and the files written. They are written also if the cluster fails."""
-        request, options = self.run.settings(TuningRequest), self.run.options
-        async with open_session(site, notify) as session:
-            problems = stored_problems(self.run)
+    Attributes:
+        params: The settings for `solve`: the best trial's if `improved`, else those that the tuning began with.
+        improved: Whether the best trial's gain was confirmed on fresh seeds.
+        gain: Its mean gain in that test, where 0.01 is 1%; None until the test is complete.
+        finished: False if the tuning was stopped early. `resume` then carries it on.
+        files: The names of the files that were written.
+        text: The conclusion, as `pharmsched tune` prints it.
+    """
+
+    params: Params
+    improved: bool
+    gain: float | None
+    finished: bool
+    files: list[str]
+    text: str
+
+
+def run_tuning(run: RunFolder, config: ClusterConfig, caller: Caller) -> TuningResult:
+    """Carry out the tuning of a run folder, going on from what it holds, and write the results there."""
+    tuning = _TuningRun(run)
+    caller.status = lambda: tuning.status
+    return caller.wait_for(tuning.run(config, caller))
+
+
+class _TuningRun:
+    """The imports inside its methods load numba, which waits until the workers are starting."""
+
+    def __init__(self, folder: RunFolder) -> None:
+        self.status = ("", "")  # the phase and a line about it, for another thread to show
+        self._folder = folder
+        self._share = 0.0  # of the trials that have ended
+
+    async def run(self, config: ClusterConfig, caller: Caller) -> TuningResult:
+        request = self._folder.settings(TuningRequest)
+        options = self._folder.options
+        async with open_session(config, caller) as session:
+            problems = stored_problems(self._folder)
             session.load_kernel()
             from orchestrator.workflows.tune.results import write_results
             from orchestrator.workflows.tune.trial_runner import ClusterTrialRunner
             from orchestrator.workflows.tune.tuner import Tuner
             from orchestrator.workflows.tune.wording import outlook
 
-            layout = Design(len(problems), request.trials, request.runs, options.seed)
-            lab = ClusterTrialRunner(self.run, session.cluster, problems, layout)
-
+            design = Design(len(problems), request.trials, request.runs, options.seed)
+            runner = ClusterTrialRunner(self._folder, session.cluster, problems, design)
             session.monitor.progress = lambda: (self.status[0], self._share)
 
             async def tune() -> None:
                 if options.strategy != "delta":
                     await session.cluster.ready()
-                notify(outlook(lab.record, lab.slots, lab.preparing))
-                await self._watch(Tuner(lab.record, lab), lab.slots)
+                caller.notify(outlook(runner.record, runner.slots, runner.preparing))
+                await self._watch(Tuner(runner.record, runner), runner.slots)
+
+            async def write(_cut_short: bool) -> list[str]:
+                return write_results(runner.record, request.names, problems, self._folder.path)
 
             with session.catching_signals():
-                try:
-                    await session.until_stopped(tune())
-                except DiskFailure:
-                    raise
-                except SystemFailure:
-                    write_results(lab.record, request.names, problems, self.run.path)
-                    raise
-                written = write_results(lab.record, request.names, problems, self.run.path)
-                if lab.record.verdict():
-                    self.run.finish(0)
-                return lab.record, written
+                files = await session.search_and_write(tune(), write)
+                result = _result(runner.record, files)
+                if result.finished:
+                    self._folder.finish(DONE)
+                return result
 
     async def _watch(self, tuner: "Tuner", slots: int) -> None:
         from orchestrator.workflows.tune.wording import status_line
 
-        started, tuning = time.monotonic(), asyncio.ensure_future(tuner.run())
+        started = time.monotonic()
+        tuning = asyncio.ensure_future(tuner.run())
         try:
             while not (await asyncio.wait([tuning], timeout=STATUS_SECONDS))[0]:
                 seconds_each = (time.monotonic() - started) / tuner.searches if tuner.searches >= 3 * slots else 0
@@ -75,3 +102,18 @@ class Course:
             tuning.cancel()
             await asyncio.wait([tuning])
         tuning.result()
+
+
+def _result(record: "TuningRecord", files: list[str]) -> TuningResult:
+    from orchestrator.workflows.tune.wording import conclusion
+
+    verdict = record.verdict()
+    headline, *reasons = conclusion(record)
+    return TuningResult(
+        params=record.chosen_params(),
+        improved=verdict is not None and not verdict.objection,
+        gain=verdict.gain.mean if verdict else None,
+        finished=verdict is not None,
+        files=files,
+        text="\n".join([f"{headline}.", *reasons]),
+    )

@@ -1,0 +1,128 @@
+"""The public Python API, which the package `pharmsched` exports too.
+
+The names in `__all__` keep working from release to release; nothing else is public.
+"""
+
+from orchestrator.api.plans import (
+    ExplainResult,
+    adherence,
+    check,
+    explain,
+    load_plan,
+    load_problem,
+    load_schedule,
+    write_plan,
+)
+from orchestrator.api.searches import promise, replan, resume, scenarios, solve, tune
+from orchestrator.caller import ProgressReport
+from orchestrator.example import example_plant
+from orchestrator.inputs.actuals import Actual
+from orchestrator.metrics.monitor import Reporting
+from orchestrator.planning.options import Options
+from orchestrator.planning.plan import Plan
+from orchestrator.planning.plan_diff import Changes, Move, Slip
+from orchestrator.planning.progress import Milestone
+from orchestrator.workflows.adherence.biases import Bias, Correction
+from orchestrator.workflows.adherence.review import Punctuality, Spread
+from orchestrator.workflows.adherence.run import AdherenceResult
+from orchestrator.workflows.adherence.runs import RecipeKey, ReportedRun
+from orchestrator.workflows.promise.answers import Answer, OrderDelay
+from orchestrator.workflows.promise.run import PromiseResult
+from orchestrator.workflows.scenarios.comparison import ChangedOrder, OrderChance
+from orchestrator.workflows.scenarios.results import ScenarioRanking, ScenarioResult
+from orchestrator.workflows.tune.run import TuningResult
+from solvers.analysis.bins import Stay, Traffic
+from solvers.analysis.explain.explanation import Explanation, Holder, Step
+from solvers.analysis.kpis import Figures, Summary
+from solvers.analysis.shortages import Shortage
+from solvers.errors import InputError, PharmschedError, SystemFailure
+from solvers.model.params import MoveMix, Params
+from solvers.model.problem import (
+    Buffer,
+    History,
+    InitialState,
+    Job,
+    Machine,
+    Material,
+    Operation,
+    Postponed,
+    Prepared,
+    Problem,
+    Receipt,
+    Tool,
+    Worker,
+)
+from solvers.model.schedule import Kpis, Placement, Schedule, Segment, Setup
+
+__all__ = [
+    "Actual",
+    "AdherenceResult",
+    "Answer",
+    "Bias",
+    "Buffer",
+    "ChangedOrder",
+    "Changes",
+    "Correction",
+    "ExplainResult",
+    "Explanation",
+    "Figures",
+    "History",
+    "Holder",
+    "InitialState",
+    "InputError",
+    "Job",
+    "Kpis",
+    "Machine",
+    "Material",
+    "Milestone",
+    "Move",
+    "MoveMix",
+    "Operation",
+    "Options",
+    "OrderChance",
+    "OrderDelay",
+    "Params",
+    "PharmschedError",
+    "Placement",
+    "Plan",
+    "Postponed",
+    "Prepared",
+    "Problem",
+    "ProgressReport",
+    "PromiseResult",
+    "Punctuality",
+    "Receipt",
+    "RecipeKey",
+    "ReportedRun",
+    "Reporting",
+    "ScenarioRanking",
+    "ScenarioResult",
+    "Schedule",
+    "Segment",
+    "Setup",
+    "Shortage",
+    "Slip",
+    "Spread",
+    "Stay",
+    "Step",
+    "Summary",
+    "SystemFailure",
+    "Tool",
+    "Traffic",
+    "TuningResult",
+    "Worker",
+    "adherence",
+    "check",
+    "example_plant",
+    "explain",
+    "load_plan",
+    "load_problem",
+    "load_schedule",
+    "promise",
+    "replan",
+    "resume",
+    "scenarios",
+    "solve",
+    "tune",
+    "write_plan",
+]

@@ -1,0 +1,124 @@
+"""The API's functions that need no search: they read, write, check and explain."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from orchestrator.api.arguments import AnyPath, log_notice, optional_path, read_source
+from orchestrator.caller import Notify
+from orchestrator.clock import clock_of
+from orchestrator.inputs.plan_folder import read_plan_folder
+from orchestrator.inputs.schedule_file import read_schedule_file
+from orchestrator.planning.plan import Plan
+from orchestrator.reports import folder as plan_folder
+from orchestrator.reports.explanation_text import explanation_text
+from orchestrator.reports.orders import Status, order_result
+from orchestrator.workflows.adherence.run import AdherenceResult, review_adherence
+from orchestrator.workflows.stored_plan import read_plan
+from solvers import checker
+from solvers.analysis.explain import Explainer, Explanation
+from solvers.error_collector import listing, shortened
+from solvers.errors import InputError
+from solvers.model.problem import Problem
+from solvers.model.schedule import Schedule
+from solvers.suggest import Suggester
+from solvers.validation.fields import validate
+
+
+@dataclass(frozen=True)
+class ExplainResult:
+    """Why an order ends when it does.
+
+    Attributes:
+        status: Whether the order is late, at risk or on time, as in the report.
+        explanation: Its minutes by cause, and the steps that decided its finish.
+        text: The same in words, as `pharmsched explain` prints it.
+    """
+
+    status: Status
+    explanation: Explanation
+    text: str
+
+
+def load_problem(path: AnyPath, orders: AnyPath | None = None, *, notify: Notify = log_notice) -> Problem:
+    """Read a problem from a workbook, a folder of CSV files, a problem file or a job shop text file.
+
+    Args:
+        path: The file or folder.
+        orders: A CSV file or workbook that replaces the orders of plant tables.
+        notify: Gets each warning. By default they go to the logger `pharmsched`.
+
+    Raises:
+        InputError: With all the mistakes of the input.
+    """
+    return read_source(Path(path), orders, notify).problem
+
+
+def load_schedule(path: AnyPath) -> Schedule:
+    """Read a schedule file that any tool wrote, for `check`."""
+    return read_schedule_file(Path(path))
+
+
+def load_plan(folder: AnyPath) -> Plan:
+    """Read and check the plan in a folder that `solve`, `replan` or `write_plan` wrote.
+
+    A folder does not keep the course of the search, so `history`, `evaluations`, `seconds`, `bound` and `changes`
+    are empty, and `options` are the defaults.
+
+    Raises:
+        InputError: If the folder holds no plan, or its schedule breaks a rule.
+    """
+    return read_plan(Path(folder))
+
+
+def write_plan(plan: Plan, out: AnyPath) -> None:
+    """Write a plan's JSON files, report and spreadsheets into the folder `out`, replacing those that are there."""
+    plan_folder.write_plan(plan, Path(out), plan.tables)
+
+
+def check(problem: Problem, schedule: Schedule) -> list[str]:
+    """List the rules of the problem that the schedule breaks; none if it is valid."""
+    validate(problem)
+    return checker.check(problem, schedule)
+
+
+def explain(plan: Plan | AnyPath, order: str) -> ExplainResult:
+    """Say why an order is late, or where its time goes.
+
+    Args:
+        plan: A plan, or its folder.
+        order: The id of one of its jobs.
+
+    Raises:
+        InputError: If the plan has no such order.
+    """
+    if isinstance(plan, str | PathLike):
+        problem, schedule = read_plan_folder(Path(plan))
+        place = f"{Path(plan)}: "
+    else:
+        problem = plan.problem
+        schedule = plan.schedule
+        place = ""
+    explainer = Explainer(problem, schedule)
+    if order not in explainer.jobs:
+        owners = (job.id for job, operation in problem.operations() if operation.id == order)
+        hint = Suggester(explainer.jobs).hint(next(owners, order))
+        known = f"; its orders are {listing(explainer.jobs)}" if explainer.jobs else ""
+        raise InputError(f"{place}the plan has no order {shortened(order)!r}{hint or known}")
+    status = order_result(explainer.jobs[order], schedule.by_id()).status
+    explanation = explainer.explain(order)
+    return ExplainResult(status, explanation, explanation_text(explanation, status, clock_of(problem)))
+
+
+def adherence(
+    folder: AnyPath, actuals: AnyPath, *, out: AnyPath | None = None, notify: Notify = log_notice
+) -> AdherenceResult:
+    """Compare a plan with what happened, and propose corrected recipe times.
+
+    Args:
+        folder: The folder of the plan.
+        actuals: A CSV file or workbook with the columns step, start and end.
+        out: The folder for the page and the spreadsheets. Without it nothing is written.
+        notify: Gets each warning. By default they go to the logger `pharmsched`.
+    """
+    return review_adherence(Path(folder), Path(actuals), optional_path(out), notify)

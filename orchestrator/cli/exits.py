@@ -1,7 +1,0 @@
-"""Exit codes."""
-
-DONE = 0
-FAILED = 1
-BAD_INPUT = 2
-OVERRUN = 3
-INTERRUPTED = 130
