@@ -36,11 +36,13 @@ def warm_up(notify: Callable[[str], None]) -> None:
 
 
 def prepare(problem: Problem) -> Prepared:
+    """Validate a problem, and build the evaluator that requests on it need."""
     validate(problem)
     return Evaluator(problem)
 
 
 def perform(evaluator: Prepared, request: Request) -> Reply:
+    """Carry out one request: a list schedule, a step of a rollout, or a slice of an improving method."""
     if isinstance(request, RolloutStep):
         return rollout.step(evaluator, request)
     stop = StoppingCriterion(evaluator.state, request)

@@ -1,4 +1,7 @@
-"""Beam search: a rollout that keeps the few best beginnings of the list in place of one."""
+"""Beam search: a rollout that keeps the few best beginnings of the list in place of one.
+
+After Sabuncuoglu and Bayiz, Job shop scheduling with beam search (1999).
+"""
 
 import math
 
@@ -10,11 +13,15 @@ from solvers.model.tasks import RolloutStep, Scored
 
 
 async def search(context: SearchContext, budget: Budget) -> None:
-    params, beam, fixed = context.options.params, [context.best], 0
+    """The `beam` strategy: decide the list from its front, and keep `beam_width` plans at each place."""
+    params = context.options.params
+    beam = [context.best]
+    fixed = 0
     width = params.beam_width
     params = replace(params, rollout_width=max(width, params.rollout_width // width))
     while fixed < context.n_ops and not budget.spent and not context.proven:
-        used, seconds = budget.used(), None if budget.reproducible else min(1.0, budget.seconds_left)
+        used = budget.used()
+        seconds = None if budget.reproducible else min(1.0, budget.seconds_left)
         # Each part of a plan's candidates sends one child.
         step = RolloutStep(incumbent=beam[0].solution, fixed=fixed, parts=width, forced=True, params=params)
         replies = await context.ask(

@@ -31,6 +31,8 @@ def _work_limit(options: Options) -> int | None:
 
 
 class Budget:
+    """An amount of search, in seconds, in work or in both. None is no limit. The clock starts at once."""
+
     def __init__(self, seconds: float | None, work: int | None) -> None:
         self._started = time.monotonic()
         self._seconds = seconds
@@ -40,27 +42,32 @@ class Budget:
 
     @classmethod
     def of(cls, options: Options) -> "Budget":
+        """The whole budget that the options give."""
         return cls(options.seconds, _work_limit(options))
 
     @property
     def reproducible(self) -> bool:
-        """With no clock involved, no decision may depend on when replies come or on how many workers there are."""
+        """Whether there is no time limit. Then no decision may depend on when replies come, or on the workers."""
         return self._seconds is None
 
     @property
     def counts_work(self) -> bool:
+        """Whether there is a limit on work."""
         return self._work is not None
 
     @property
     def seconds_left(self) -> float:
+        """The time that is left, or infinity."""
         return math.inf if self._seconds is None else max(0.0, self._started + self._seconds - time.monotonic())
 
     @property
     def work_left(self) -> int:
+        """The operation timings that are left, or a huge number."""
         return 1 << 60 if self._work is None else max(0, self._work - self._charged)
 
     @property
     def spent(self) -> bool:
+        """Whether the time or the work is used up."""
         return self.seconds_left < 0.005 or self.work_left == 0
 
     def used(self, in_seconds: float = 0) -> float:
@@ -69,6 +76,7 @@ class Budget:
         return share_used(seconds, self._seconds, self._charged, self._work)
 
     def charge(self, work: int) -> None:
+        """Count so many operation timings as used."""
         self._charged += work
 
     def skip(self, seconds: float, work: int) -> None:
@@ -91,7 +99,7 @@ class Budget:
         self.charge(-part.work_left if part.counts_work else 0)
 
     def side_by_side(self, weights: Sequence[float]) -> list["Budget"]:
-        """All that is left, for searches that run at the same time."""
+        """Split all that is left by weight, for searches that run at the same time."""
         parts = [self._part(1, weight / sum(weights[place:])) for place, weight in enumerate(weights)]
         self._skipped = 0.0
         return parts

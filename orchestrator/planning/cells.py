@@ -14,6 +14,7 @@ ROUNDS = 5
 
 
 async def solve_cells(context: SearchContext, cells: list[Unit], budget: Budget, first: Search, again: Search) -> None:
+    """Search all cells with `first`, then the worst fifth with `again` in rounds, and offer the joined plan."""
     context.announce(f"{len(cells)} parts of the plant")
     ends = zeros(context.n_ops)
     pieces = [piece_of(context, cut(context.evaluator, cell.ops, cell.machines, ends), len(cell.ops)) for cell in cells]

@@ -17,7 +17,7 @@ from solvers.model.tasks import Reply, Request, Score, Scored
 
 Result = TypeVar("Result")
 
-FIRST_KPI = 2  # its rank in a score, after stranded and overrun minutes
+FIRST_KPI = 2  # its rank in a score, after the infeasible part and the overrun
 
 # A task that was sent in time may answer this much after the time limit.
 GRACE_SECONDS = 0.3
@@ -25,6 +25,8 @@ GRACE_SECONDS = 0.3
 
 @dataclass
 class SearchContext:
+    """What a strategy works with: a problem or a part of it, its best plan, its bound, and the cluster."""
+
     cluster: Cluster
     options: Options
     progress: Progress
@@ -40,6 +42,7 @@ class SearchContext:
 
     @contextmanager
     def shared(self) -> Iterator["SearchContext"]:
+        """Let the workers know the problem for the length of the block."""
         self._key = self.cluster.share(self.problem)
         try:
             yield self
@@ -48,30 +51,35 @@ class SearchContext:
 
     @property
     def problem(self) -> Problem:
+        """The problem that is searched."""
         return self.evaluator.problem
 
     @property
     def n_ops(self) -> int:
+        """The number of its operations."""
         return self.evaluator.arrays.n_ops
 
     @property
     def slots(self) -> int:
+        """How many tasks this search should run at once."""
         return self.slot_limit or self.cluster.slots
 
     @property
     def proven(self) -> bool:
-        """No plan can score better."""
+        """Whether no plan can score better than the best one."""
         return self.best.score == self.bound
 
     def settled(self, rank: int) -> bool:
-        """No plan can score better up to that part of the score. With rank 0, in any part."""
+        """Whether no plan can score better up to that part of the score. With rank 0, in any part."""
         return self.best.score[: rank + 1] == self.bound[: rank + 1] if rank else self.proven
 
     def announce(self, phase: str) -> None:
+        """Show the phase in the progress, unless this is the search of a part."""
         if not self.is_part:
             self.progress.phase = phase
 
     def part(self, evaluator: Evaluator, first_plan: Scored, bound: Score) -> "SearchContext":
+        """A context for a subproblem, with random numbers of its own."""
         random = Random(self.random.getrandbits(64))
         part = SearchContext(
             self.cluster, self.options, self.progress, evaluator, first_plan, random, bound, is_part=True
@@ -81,13 +89,16 @@ class SearchContext:
         return part
 
     def submit(self, request: Request) -> asyncio.Future[Reply]:
+        """Send a request to the workers. The problem must be `shared`."""
         return self.cluster.submit(self._key, request)
 
     def take(self, reply: Reply) -> None:
+        """Count a reply's work, and offer its plan."""
         self.progress.count(reply)
         self.offer(reply.best)
 
     def offer(self, plan: Scored) -> None:
+        """Keep a plan if it is better than the best one."""
         if plan.score < self.best.score:
             self.best = plan
             self.on_better(plan)
@@ -103,10 +114,12 @@ class SearchContext:
 
 
 def patience(budget: Budget) -> float | None:
+    """The seconds to wait for a reply, or None to wait for as long as it takes."""
     return None if budget.reproducible else budget.seconds_left + GRACE_SECONDS
 
 
 def abandon(futures: Iterable[asyncio.Future[Result]]) -> None:
+    """Cancel the futures that are not done, and ignore the errors of those that are."""
     for future in futures:
         if not future.cancel() and not future.cancelled():
             future.exception()  # or asyncio logs that nobody looked

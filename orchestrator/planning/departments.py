@@ -4,7 +4,7 @@ import asyncio
 
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import FIRST_KPI, SearchContext
-from orchestrator.planning.subproblems import Piece, Search, offer_joined, piece_of, search_pieces
+from orchestrator.planning.subproblems import Search, SubproblemSearch, offer_joined, piece_of, search_pieces
 from solvers.decomposition.bottleneck import effort
 from solvers.decomposition.departments import Unit
 from solvers.decomposition.handover_dates import HandOver
@@ -18,9 +18,13 @@ UNHURRIED = 0.25
 async def solve_departments(
     context: SearchContext, stages: list[list[Unit]], budget: Budget, search: Search, hand_over: HandOver | None = None
 ) -> None:
-    """If it is stopped, the departments that are left get their list schedules, so that no gain is lost."""
-    whole, ends = context.evaluator, zeros(context.n_ops)
-    solved: list[Piece] = []
+    """Search the departments stage by stage in the order of the flow, and offer the joined plan.
+
+    If it is stopped, the departments that are left get their list schedules, so that no gain is lost.
+    """
+    whole = context.evaluator
+    ends = zeros(context.n_ops)
+    solved: list[SubproblemSearch] = []
     stopped: asyncio.CancelledError | None = None
     for number, stage in enumerate(stages):
         pieces = []

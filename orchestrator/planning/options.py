@@ -16,12 +16,24 @@ DEFAULT_SECONDS = 30.0
 
 @dataclass(frozen=True)
 class Options:
+    """The budget, the strategy and the settings of a search. Wrong values raise an InputError.
+
+    Attributes:
+        time_limit: Seconds of search. With neither this nor `iterations`, 30.
+        iterations: A budget of work, in millions of operation timings. Without a time limit it gives the same plan
+            on any workers.
+        seed: The seed of the random numbers.
+        strategy: The name of the method.
+        params: The settings of the methods.
+        objectives: The KPIs that count first, in place of the problem's own.
+    """
+
     time_limit: float | None = None
     iterations: int | None = None
     seed: int = 0
     strategy: str = "auto"
     params: Params = field(default_factory=Params)
-    objectives: tuple[str, ...] = ()  # in place of the problem's own
+    objectives: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not (math.isfinite(self.time_limit) and self.time_limit >= 0):
@@ -37,8 +49,10 @@ class Options:
             )
 
     def applied_to(self, problem: Problem) -> Problem:
+        """The problem with these options' objectives, if they name any."""
         return replace(problem, objectives=self.objectives) if self.objectives else problem
 
     @property
     def seconds(self) -> float | None:
+        """The time limit that holds, or None if only work is limited."""
         return DEFAULT_SECONDS if self.time_limit is None and self.iterations is None else self.time_limit

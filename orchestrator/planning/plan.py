@@ -20,26 +20,46 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Plan:
+    """A schedule that has passed the checker, with its problem and how it was found.
+
+    Attributes:
+        problem: The problem that was planned.
+        schedule: When and where each operation runs, and the KPIs.
+        summary: The figures of the plant and of each department.
+        list_summary: The same for the `edd` list schedule, to compare with. None if that is infeasible.
+        options: The options of the search.
+        history: The best score over the time of the search.
+        evaluations: How many solutions the search judged.
+        seconds: How long the search took.
+        interrupted: Whether the search was stopped before its budget was spent.
+        bound: No plan scores less in any part of `Kpis.score()`. Empty if unknown.
+        sequence: The order and the machines of the operations, for a later warm start.
+        changes: After a replan, the differences from the plan that it began from.
+        tables: The tables that the problem was built from, if it was.
+    """
+
     problem: Problem
     schedule: Schedule
     summary: Summary
-    list_summary: Summary | None  # of the `edd` schedule; None if that does not fit into the shifts
+    list_summary: Summary | None
     options: Options
     history: tuple[Milestone, ...]
     evaluations: int
     seconds: float
     interrupted: bool = False
-    bound: tuple[int, ...] = ()  # no plan scores less in any part of Kpis.score(); empty if unknown
-    sequence: "Sequence" = ()  # for a later warm start
-    changes: Changes | None = None  # against the plan that a replan began from
-    tables: PlantTables | None = field(default=None, repr=False)  # that the problem was built from
+    bound: tuple[int, ...] = ()
+    sequence: "Sequence" = ()
+    changes: Changes | None = None
+    tables: PlantTables | None = field(default=None, repr=False)
 
     @cached_property
     def traffic(self) -> list[Traffic]:
+        """The lots on the way between departments. Empty for a plant with one department and no buffers."""
         if len(self.problem.departments()) < 2 and not self.problem.buffers:
             return []
         return traffic(self.problem, {placement.id: placement for placement in self.schedule.operations})
 
     @cached_property
     def shortages(self) -> list[Shortage]:
+        """The shortages of materials in this schedule."""
         return shortages(self.problem, self.schedule)

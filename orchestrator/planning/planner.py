@@ -32,19 +32,22 @@ from solvers.validation.feasibility import require_known_time, require_schedulab
 
 
 class Planner:
-    """Holds a plan from the moment that it is made, so that a search can be stopped at any time."""
+    """Makes the plan of one problem. It holds a plan from the start, so a search can be stopped at any time."""
 
     @collector_paused()
     def __init__(self, problem: Problem, options: Options, progress: Progress) -> None:
         problem = supplied(options.applied_to(problem))
-        self.problem, self._past = problem, score_of_past(problem)
+        self.problem = problem
+        self._past = score_of_past(problem)
         left = remaining_work(problem)
         require_schedulable(left, partial(time_text, clock_of(problem)))
-        self.options, self.progress = options, progress
+        self.options = options
+        self.progress = progress
         self._evaluator = Evaluator(left)
         require_applicable(options.strategy, self._evaluator)
         self._context: SearchContext | None = None
-        self._searches, self._warm = 0, False
+        self._searches = 0
+        self._warm = False
         if options.strategy in LISTS:
             self._keep(build_list(self._evaluator, options.strategy, options.params))
         else:
@@ -65,15 +68,17 @@ class Planner:
 
     @cached_property
     def bound(self) -> Score:
+        """A lower bound on each part of the score of the remaining work."""
         return lower_bound(self._evaluator, self.best)
 
     @property
     def needs_workers(self) -> bool:
+        """Whether the strategy searches, and there is anything to search."""
         return self.options.strategy not in LISTS and bool(self._evaluator.problem.jobs)
 
     @property
     def sequence(self) -> Sequence:
-        """Of the best plan so far."""
+        """The sequence of the best plan so far."""
         return sequence_of(self._evaluator, self.best.solution)
 
     def offer(self, sequence: Sequence) -> bool:
@@ -94,7 +99,8 @@ class Planner:
         if plan.score <= self.best.score:
             self.best = plan
         if ended:
-            self._searches, self._warm = self._searches + 1, True
+            self._searches += 1
+            self._warm = True
 
     async def search(
         self,
@@ -103,31 +109,39 @@ class Planner:
         slots: int | None = None,
         on_part: Callable[[SearchContext], None] = lambda part: None,
     ) -> None:
-        """By default on the options' budget and all slots. A later call goes on from the best plan."""
+        """Improve the plan, by default on the options' budget and all slots. A later call goes on from the best."""
         options = self.options
         random = Random(f"{options.seed} {self._searches}" if self._searches else options.seed)
         self._searches += 1
         context = SearchContext(
             cluster, options, self.progress, self._evaluator, self.best, random, self.bound, self._warm
         )
-        context.slot_limit, context.on_better, self._context = slots, self._keep, context
+        context.slot_limit = slots
+        context.on_better = self._keep
+        self._context = context
         context.on_part = on_part
         self.progress.start()
         try:
             with context.shared():
                 await improve(context, budget or Budget.of(options))
         finally:
-            self.best, self._context, self._warm = context.best, None, True
+            self.best = context.best
+            self._context = None
+            self._warm = True
             self.progress.stop()
 
     @cached_property
     def list_summary(self) -> Summary | None:
+        """The figures of the `edd` list schedule, or None if that is infeasible."""
         plan = build_list(self._evaluator, "edd", self.options.params)
         return None if plan.score[INFEASIBLE] else summarize(self.problem, self._schedule(plan))
 
     @collector_paused()
     def finish(self, interrupted: bool = False) -> Plan:
-        problem, progress, schedule = self.problem, self.progress, self._schedule(self.best)
+        """The best plan so far, with the history put back, after the checker has passed it."""
+        problem = self.problem
+        progress = self.progress
+        schedule = self._schedule(self.best)
         require_known_time(problem, schedule)
         if broken := check(problem, schedule):
             raise SystemFailure("\n".join(["The checker refused the plan. This is a bug in pharmsched.", *broken[:10]]))

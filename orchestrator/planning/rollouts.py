@@ -1,5 +1,6 @@
 """Fan rollout's candidate evaluations out to the workers."""
 
+import math
 import time
 
 from msgspec.structs import replace
@@ -19,7 +20,7 @@ async def search(context: SearchContext, budget: Budget) -> None:
 
 
 async def roll_out(context: SearchContext, budget: Budget, directions: tuple[bool, ...]) -> None:
-    """One rollout for each direction, all in flight at once."""
+    """Run one rollout for each direction, all at once. See solvers.algorithms.rollout."""
     budgets = budget.side_by_side([1] * len(directions))
     in_flight: set[_Rollout] = set()
     rollouts = [
@@ -35,7 +36,9 @@ class _Rollout:
         self._in_flight = in_flight
         in_flight.add(self)
         self.best = context.best
-        self._context, self._budget, self._backward = context, budget, backward
+        self._context = context
+        self._budget = budget
+        self._backward = backward
         params = context.options.params
         self._per_candidate = 2 * context.n_ops * (1 if backward else len(params.pilots))
         width = max(1, min(params.rollout_width, budget.work_left // self._per_candidate))
@@ -47,7 +50,9 @@ class _Rollout:
         self._in_flight.remove(self)
 
     async def _decide_all(self) -> None:
-        context, budget, fixed = self._context, self._budget, 0
+        context = self._context
+        budget = self._budget
+        fixed = 0
         # Where the budget does not reach to every place, the incumbent decides those in between.
         stride = 1 + self._step_work * context.n_ops // 2 // max(1, budget.work_left)
         while fixed < context.n_ops and not budget.spent and not context.proven:
@@ -56,11 +61,13 @@ class _Rollout:
             if not replies:
                 return
             winner = min(replies, key=lambda reply: (reply.best.score, reply.rank))
-            self.best, work = winner.best, sum(reply.work for reply in replies)
+            self.best = winner.best
+            work = sum(reply.work for reply in replies)
             for reply in replies:
                 context.take(reply)
             budget.charge(work)
-            steps, fixed = max(1, (winner.fixed - fixed) // stride), winner.fixed
+            steps = max(1, (winner.fixed - fixed) // stride)
+            fixed = winner.fixed
             self._step_work = work // steps
             if not budget.reproducible:
                 # Steps get cheaper towards the end: half as dear on average.
@@ -70,7 +77,8 @@ class _Rollout:
     def _tasks(self, fixed: int, stride: int) -> list[RolloutStep]:
         """Split a step over the slots if each part is worth a task. Else one task takes several steps."""
         budget = self._budget
-        parts = min(-(-self._context.slots // len(self._in_flight)), self._step_work // SMALLEST_TASK)
+        own_slots = math.ceil(self._context.slots / len(self._in_flight))
+        parts = min(own_slots, self._step_work // SMALLEST_TASK)
         parts = min(max(1, parts, self._step_work // WORK_PER_ITERATION), self._params.rollout_width)
         step = RolloutStep(
             incumbent=self.best.solution,

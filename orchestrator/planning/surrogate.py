@@ -21,21 +21,23 @@ class _Reached(Exception):
 
 
 class SurrogatePlanner(Planner):
+    """A planner for a problem whose dates stand in for the true ones. Its search can stop at a goal."""
+
     _goal: Score | None = None
 
     @property
     def fits(self) -> bool:
-        """Nothing is stranded, and no deadline or hold time is missed."""
+        """Whether the best plan is feasible, and misses no deadline or hold time."""
         return not (self.best.score[INFEASIBLE] or self.best.score[OVERRUN])
 
     @property
     def cannot_fit(self) -> bool:
-        """Proven, whatever the search."""
+        """Whether the bound proves that no plan fits."""
         return bool(self.bound[OVERRUN])
 
     @property
     def times(self) -> Times:
-        """In the best plan, of the open work that it does not strand."""
+        """The start and end of each remaining operation that is feasible in the best plan."""
         self._evaluator.load(self.best.solution)
         state = self._evaluator.state
         return {
@@ -55,8 +57,9 @@ class SurrogatePlanner(Planner):
         self._keep(min(plans, key=lambda plan: plan.score[:parts]))
 
     async def search_until(self, cluster: Cluster, budget: Budget, goal: Score = (0, 0)) -> None:
-        """Until the first parts of the score reach the goal: by default, until it fits. The whole plant at once."""
-        self._goal, self._warm = goal, True
+        """Search the whole plant until the first parts of the score reach the goal: by default, until it fits."""
+        self._goal = goal
+        self._warm = True
         try:
             with suppress(_Reached):
                 await self.search(cluster, budget)
@@ -66,6 +69,7 @@ class SurrogatePlanner(Planner):
     def finish_as(self, problem: Problem, interrupted: bool = False) -> Plan:
         """The checked plan for a problem that differs from this one in dates, hold times and objectives alone."""
         true = Planner(problem, replace(self.options, strategy="edd"), Progress())
-        true.options, true.progress = self.options, self.progress
+        true.options = self.options
+        true.progress = self.progress
         true.best = Scored(self.best.solution, true._evaluator.load(self.best.solution))
         return true.finish(interrupted)

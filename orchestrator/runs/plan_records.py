@@ -11,7 +11,7 @@ from orchestrator.stored import Stored, format_of, read_stored, read_stored_byte
 from solvers.model.problem import Problem
 
 if TYPE_CHECKING:
-    from solvers.construction.warm_start import Sequence, Step
+    from solvers.construction.warm_start import Sequence, SequenceEntry
 
 TABLES = "tables.json"
 SEQUENCE = "sequence.json"
@@ -33,16 +33,16 @@ class _StoredSequence(Stored, frozen=True, tag="pharmsched-sequence/1"):
     steps: Steps
 
 
-def steps_of(sequence: "Iterable[Step]") -> Steps:
+def steps_of(sequence: "Iterable[SequenceEntry]") -> Steps:
     """A sequence as plain tuples, for storing."""
     return tuple((step.operation, step.machine, step.early_major, step.not_before) for step in sequence)
 
 
 def sequence_from(steps: Steps) -> "Sequence":
     """The sequence that `steps_of` was given."""
-    from solvers.construction.warm_start import Step  # loads numba
+    from solvers.construction.warm_start import SequenceEntry  # loads numba
 
-    return tuple(Step(*step) for step in steps)
+    return tuple(SequenceEntry(*step) for step in steps)
 
 
 def plan_records(sequence: "Sequence", tables: PlantTables | None) -> dict[str, bytes]:

@@ -1,4 +1,7 @@
-"""GRASP: dispatch by blurred urgencies, descend to a local optimum as VNS does, and start again."""
+"""GRASP: dispatch by randomised urgencies, descend to a local optimum as VNS does, and start again.
+
+After Feo and Resende, Greedy randomized adaptive search procedures (1995).
+"""
 
 from random import Random
 
@@ -15,6 +18,7 @@ MOST_BLUR = 0.3
 
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    """Run one slice of GRASP."""
     random = Random(task.seed)
 
     def start_again() -> None:

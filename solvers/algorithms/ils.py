@@ -1,7 +1,7 @@
 """Iterated local search (the paper's Figure 10): kick, descend by SWAP, then by SWAP-M, then accept or fall back.
 
 SWAP trades neighbours in the list, and SWAP-M neighbours on a machine. A change of machine and early major
-cleans follow them.
+cleans follow them. The scheme is that of Lourenço, Martin and Stützle, Iterated local search (2002).
 """
 
 from solvers.evaluation.evaluator import Evaluator
@@ -14,6 +14,7 @@ NEIGHBOURHOODS = (LIST_SWAP, SWAP, M_MOVE, EARLY_MAJOR)
 
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    """Run one slice of iterated local search."""
     return iterate(evaluator, task, stop, NEIGHBOURHOODS, lambda place, helped: place + 1)
 
 

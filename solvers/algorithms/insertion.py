@@ -1,6 +1,6 @@
 """Insertion: take the jobs by urgency, and put each step where it does the least harm to those already placed.
 
-Each further round shuffles the urgencies a little.
+Each further round shuffles the urgencies a little. After the flow shop heuristic of Nawaz, Enscore and Ham (1983).
 """
 
 from random import Random
@@ -18,6 +18,7 @@ BLUR = 0.05
 
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    """Run one slice of repeated insertion."""
     arrays = evaluator.arrays
 
     def everything(order: list[int], random: Random) -> tuple[list[int], list[int]]:

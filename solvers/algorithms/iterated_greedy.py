@@ -1,4 +1,7 @@
-"""Iterated greedy: take out a few jobs and all that they feed, insert them again, and accept or fall back."""
+"""Iterated greedy: take out a few jobs and all that they feed, insert them again, and accept or fall back.
+
+After the algorithm of Ruiz and Stützle for the permutation flow shop (2007).
+"""
 
 from random import Random
 
@@ -9,7 +12,9 @@ from solvers.search.reinsertion import rebuild
 
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
-    job_from, n_jobs = evaluator.arrays.job_from.tolist(), evaluator.arrays.n_jobs
+    """Run one slice of iterated greedy."""
+    job_from = evaluator.arrays.job_from.tolist()
+    n_jobs = evaluator.arrays.n_jobs
 
     def a_few_jobs(order: list[int], random: Random) -> tuple[list[int], list[int]]:
         jobs = random.sample(range(n_jobs), min(n_jobs, random.randint(1, task.params.kick_strength)))

@@ -2,6 +2,7 @@
 
 A discrepancy starts the rule's second, third or fourth choice in place of its first. It is written as one number,
 `place * CHOICES + choice`. Restarts share the work: each takes every `lanes`-th set of discrepancies.
+After Harvey and Ginsberg, Limited discrepancy search (1995).
 """
 
 from solvers.algorithms.rollout import candidates
@@ -27,10 +28,14 @@ def following(discrepancies: list[int], count: int) -> list[int]:
 
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
-    arrays, state, count = evaluator.arrays, evaluator.state, evaluator.arrays.n_ops * CHOICES
+    """Run one slice of limited discrepancy search, around the pilot rule that does best alone."""
+    arrays = evaluator.arrays
+    state = evaluator.state
+    count = evaluator.arrays.n_ops * CHOICES
     rule = RULES[min(task.params.pilots, key=lambda name: build_list(evaluator, name, task.params).score)]
     urgency = rule.urgency(arrays, task.params)
-    best, least = task.state.best, evaluator.load(task.state.best)
+    best = task.state.best
+    least = evaluator.load(task.state.best)
     discrepancies = sorted({abs(int(number)) % count for number in task.state.memory})
     skip = task.lanes if discrepancies else task.lane + 1
     while True:
@@ -46,6 +51,7 @@ def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> 
             append_on_best_machine(arrays, state, ops[-1])
             complete(evaluator, urgency, rule.ties_by_setup)
         if (plan := evaluator.settled()).score < least:
-            best, least = plan.solution, plan.score
+            best = plan.solution
+            least = plan.score
         if stop.spent:
             return SearchState(best, best, memory=tuple(discrepancies))

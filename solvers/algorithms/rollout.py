@@ -3,6 +3,7 @@
 Forward, the list is decided from its front and dispatching rules are the pilots. Backward, it is decided from
 its end and Algorithm Manufacture is the pilot. The best complete plan so far is the incumbent, and its next
 operation stands unless a candidate does better. So a rollout can stop at any time with a plan in hand.
+The scheme is that of Bertsekas, Tsitsiklis and Wu, Rollout algorithms for combinatorial optimization (1997).
 """
 
 from collections.abc import Iterator
@@ -38,8 +39,9 @@ def candidates(arrays: ProblemArrays, order: Ints, fixed: int, backward: bool, w
 def look_ahead(
     evaluator: Evaluator, incumbent: Choices, fixed: int, ops: list[int], params: Params
 ) -> Iterator[tuple[int, Score]]:
-    """Score each operation in the next place with each pilot. The plan is on the bench while it is yielded."""
-    arrays, state = evaluator.arrays, evaluator.state
+    """Score each operation in the next place with each pilot. The evaluator holds each plan as it is yielded."""
+    arrays = evaluator.arrays
+    state = evaluator.state
     pilots = [(RULES[name].urgency(arrays, params), RULES[name].ties_by_setup) for name in params.pilots]
     evaluator.put(incumbent)
     for op in ops:
@@ -69,9 +71,14 @@ def _score(evaluator: Evaluator, fixed: int) -> Score:
 
 
 def step(evaluator: Evaluator, task: RolloutStep) -> Reply:
-    arrays, fixed, rank = evaluator.arrays, task.fixed, 0
+    """Decide the next place of a rollout, or several places while the task's work lasts."""
+    arrays = evaluator.arrays
+    fixed = task.fixed
+    rank = 0
     best = Scored(task.incumbent, evaluator.load(task.incumbent))
-    stop, work, evaluations = StoppingCriterion(evaluator.state, task), 0, evaluator.evaluations
+    stop = StoppingCriterion(evaluator.state, task)
+    work = 0
+    evaluations = evaluator.evaluations
     while fixed < arrays.n_ops:
         incumbent = unpack(arrays, best.solution)
         ops = candidates(arrays, incumbent.order, fixed, task.backward, task.params.rollout_width)
@@ -84,7 +91,8 @@ def step(evaluator: Evaluator, task: RolloutStep) -> Reply:
             # A nominal count: the true one depends on how the candidates were split.
             work += 2 * (arrays.n_ops if task.backward else arrays.n_ops - fixed)
             if score < best.score or (task.forced and not rank):
-                best, rank = Scored(pack(evaluator.state), score), 1 + ops.index(op)
+                best = Scored(pack(evaluator.state), score)
+                rank = 1 + ops.index(op)
             if task.seconds is not None and stop.spent:
                 break
         fixed += task.stride

@@ -1,6 +1,7 @@
 """Tabu search: take the best of a sample of moves of critical operations, and leave the one moved alone for a while.
 
 In a plain shop, solvers.algorithms.block_tabu judges every move of a critical path without timing it.
+After Glover, Tabu search: a tutorial (1990).
 """
 
 import math
@@ -25,11 +26,17 @@ STEPS_PER_AIM = 10
 
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
+    """Run one slice of tabu search."""
     if is_plain(evaluator.arrays):
         return search_blocks(evaluator, task, stop)
-    arrays, candidate, random = evaluator.arrays, evaluator.resume(task.state, task.seed), Random(task.seed)
-    steering, kinds = Steering(evaluator, task), wheel(task.params.moves).tolist()
-    goal, free_from, step = steering.goal, np.zeros(arrays.n_ops), 0
+    arrays = evaluator.arrays
+    candidate = evaluator.resume(task.state, task.seed)
+    random = Random(task.seed)
+    steering = Steering(evaluator, task)
+    kinds = wheel(task.params.moves).tolist()
+    goal = steering.goal
+    free_from = np.zeros(arrays.n_ops)
+    step = 0
     while not stop.spent:
         if step % STEPS_PER_AIM == 0:
             steering.aim(task.progress[0])
@@ -37,20 +44,24 @@ def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> 
         step += 1
         evaluator.state.work += SAMPLE
         allowed = np.flatnonzero((free_from <= step) & (goal.slack <= goal.critical_slack)).tolist()
-        chosen, least = None, math.inf
+        chosen = None
+        least = math.inf
         for op in random.choices(allowed or range(arrays.n_ops), k=SAMPLE):
             move = candidate.seed, random.choice(kinds), op
             propose(arrays, candidate, *move[1:])
             if candidate.high != NONE and affordable(arrays, candidate, goal, least):
-                chosen, least = move, goal.trial_cost_at[arrays.n_ops] - goal.cost_at[arrays.n_ops]
+                chosen = move
+                least = goal.trial_cost_at[arrays.n_ops] - goal.cost_at[arrays.n_ops]
             drop(arrays, candidate)
         if chosen:
             # The same random numbers make the same move.
-            seed, (candidate.seed, kind, op) = candidate.seed, chosen
+            seed = candidate.seed
+            candidate.seed, kind, op = chosen
             propose(arrays, candidate, kind, op)
             affordable(arrays, candidate, goal, math.inf)
             settle(arrays, candidate, goal)
-            candidate.seed, free_from[op] = seed, step + 1 + task.params.tabu_tenure
+            candidate.seed = seed
+            free_from[op] = step + 1 + task.params.tabu_tenure
     return SearchState(pack(candidate.kept), pack(candidate.best), memory=steering.memory)
 
 

@@ -16,7 +16,10 @@ MOST_GROUPS = 2000
 
 @dataclass(frozen=True)
 class Group:
-    """`minor` and `major` are the least that any of its machines takes, and `campaign` the longest allowed."""
+    """Machines or workers, and the operations that cannot run without them.
+
+    `minor` and `major` are the shortest cleans on any of the machines, and `campaign` the longest allowed.
+    """
 
     calendars: list[int]  # machines, then workers numbered on from them
     ops: Ints
@@ -51,8 +54,9 @@ def working_windows(problem: Problem) -> list[list[Interval]]:
 
 
 def machine_groups(problem: Problem, arrays: ProblemArrays) -> tuple[list[Group], list[Group]]:
-    """The sets of alternatives that operations have, and the banks that overlapping sets form."""
-    machines, bounds = arrays.option_machine.tolist(), arrays.option_from.tolist()
+    """The sets of alternative machines that operations have, and the unions of the sets that overlap."""
+    machines = arrays.option_machine.tolist()
+    bounds = arrays.option_from.tolist()
     ops_of: dict[frozenset[int], list[int]] = {}
     for op in range(arrays.n_ops):
         ops_of.setdefault(frozenset(machines[bounds[op] : bounds[op + 1]]), []).append(op)

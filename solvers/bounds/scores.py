@@ -19,7 +19,10 @@ from solvers.model.tasks import Score, Scored
 
 
 def lower_bound(evaluator: Evaluator, plan: Scored) -> Score:
-    """`plan` is any plan: the bounds are sought below its score."""
+    """A lower bound on each part of the score. `plan` is any plan: the bounds are sought below its score.
+
+    Binary search finds the least delay of the dates at which no test of chains or of capacity fails.
+    """
     if not evaluator.arrays.n_ops:
         return plan.score
     arrays = evaluator.arrays.changed(**window_fields(working_windows(evaluator.problem)))
@@ -52,7 +55,8 @@ def lower_bound(evaluator: Evaluator, plan: Scored) -> Score:
 
 class _Windows:
     def __init__(self, arrays: ProblemArrays, spans: Spans, groups: list[Group]) -> None:
-        self._plant, self._spans = arrays, spans
+        self._arrays = arrays
+        self._spans = spans
         lots = zeros(arrays.n_families)
         self._loads = [(group, self._load(group, lots)) for group in groups if len(group.ops)]
 
@@ -75,8 +79,8 @@ class _Windows:
         """The least delay on all jobs' dates that passes every test. Most groups are cleared by one look."""
 
         def chains(delay: int) -> bool:
-            self._spans.latest_end[:] = np.minimum(dates + delay, NEVER)[self._plant.job]
-            return chains_fit(self._plant, self._spans)
+            self._spans.latest_end[:] = np.minimum(dates + delay, NEVER)[self._arrays.job]
+            return chains_fit(self._arrays, self._spans)
 
         def chains_and(group: Group, load: Load, delay: int) -> bool:
             return chains(delay) and self._holds(group, load)
@@ -91,8 +95,9 @@ class _Windows:
 
     def _holds(self, group: Group, load: Load) -> bool:
         by_end = np.argsort(self._spans.latest_end[group.ops], kind="stable")
-        load.ops, load.minutes = group.ops[by_end], group.minutes[by_end]
-        return load_fits(self._plant, self._spans, load)
+        load.ops = group.ops[by_end]
+        load.minutes = group.minutes[by_end]
+        return load_fits(self._arrays, self._spans, load)
 
 
 def _first(passes: Callable[[int], bool], low: int, high: int) -> int:
@@ -103,7 +108,8 @@ def _least_cleaning(arrays: ProblemArrays, bank: Group) -> int:
     """Every operation has a setup, and every campaign a major one, but for what the machines start with."""
     machines = np.array(bank.calendars)
     clean = int(((arrays.family[arrays.n_ops + machines] == NONE) | (arrays.set_up_for[machines] != NONE)).sum())
-    campaigns = int((-(-np.bincount(arrays.family[bank.ops]) // bank.campaign)).sum())
+    lots = np.bincount(arrays.family[bank.ops])
+    campaigns = int(((lots + bank.campaign - 1) // bank.campaign).sum())
     open_campaigns = int(np.isin(arrays.family[arrays.n_ops + machines], arrays.family[bank.ops]).sum())
     majors = max(0, campaigns - clean - open_campaigns)
     return max(0, len(bank.ops) - clean) * bank.minor + majors * (bank.major - bank.minor)

@@ -10,6 +10,8 @@ STARTS_TRIED = 48
 
 
 class Spans(Bundle):
+    """The time window of each operation."""
+
     order: Ints  # of precedence
     earliest_start: Ints
     earliest_end: Ints
@@ -17,7 +19,7 @@ class Spans(Bundle):
 
 
 class Load(Bundle):
-    """A Group, for compiled code."""
+    """The work and the capacity of a Group, for compiled code."""
 
     n_calendars: int
     calendars: Ints
@@ -34,14 +36,18 @@ class Load(Bundle):
 
 @entry
 def find_earliest(arrays: ProblemArrays, spans: Spans) -> None:
+    """Fill in each operation's earliest start and end, as if it never waited for a machine."""
     for position in range(arrays.n_ops):
         op = spans.order[position]
         ready = arrays.release[op]
         for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
             ready = max(ready, spans.earliest_end[arrays.before[link]] + arrays.link_wait[link])
-        spans.earliest_start[op], spans.earliest_end[op] = ready, NEVER
+        spans.earliest_start[op] = ready
+        spans.earliest_end[op] = NEVER
         for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
-            machine, minutes, end = arrays.option_machine[option], arrays.option_minutes[option], ready
+            machine = arrays.option_machine[option]
+            minutes = arrays.option_minutes[option]
+            end = ready
             if minutes:
                 _, end, _ = fit_windows(arrays, machine, window_before(arrays, machine, ready), ready, minutes)
             spans.earliest_end[op] = min(spans.earliest_end[op], end)
@@ -49,10 +55,11 @@ def find_earliest(arrays: ProblemArrays, spans: Spans) -> None:
 
 @entry
 def chains_fit(arrays: ProblemArrays, spans: Spans) -> bool:
-    """Carry `latest_end` back through the steps, which tightens it."""
+    """Whether every chain of operations fits its windows. Carries `latest_end` back, which tightens it."""
     for position in range(arrays.n_ops - 1, -1, -1):
         op = spans.order[position]
-        end, start = spans.latest_end[op], -NEVER
+        end = spans.latest_end[op]
+        start = -NEVER
         if end < spans.earliest_end[op]:
             return False
         if end >= NEVER:
@@ -101,6 +108,7 @@ def _fits_from(arrays: ProblemArrays, spans: Spans, load: Load, start: int) -> b
 
 @entry
 def load_fits(arrays: ProblemArrays, spans: Spans, load: Load) -> bool:
+    """Whether the group has the capacity for its work in every interval tried."""
     for slot in range(load.n_ops):
         load.capacity[slot] = _open_minutes(arrays, load, min(spans.latest_end[load.ops[slot]], NEVER >> 14))
     for slot in range(0, load.n_ops, 1 + load.n_ops // STARTS_TRIED):

@@ -9,7 +9,7 @@ from collections.abc import Collection
 import numpy as np
 from msgspec.structs import replace
 
-from solvers.construction.warm_start import Sequence, Step
+from solvers.construction.warm_start import Sequence, SequenceEntry
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.encoding import positions
 from solvers.kernel.forward import advance, retime
@@ -22,7 +22,9 @@ from solvers.preprocessing.remaining_work import remaining_work
 from solvers.search.reinsertion import insert_next
 
 
-class Packer:
+class JobInserter:
+    """A partial plan, which takes further jobs for as long as they fit."""
+
     def __init__(self, problem: Problem) -> None:
         self._evaluator = evaluator = Evaluator(remaining_work(problem))
         self._ops = [op for _, op in evaluator.problem.operations()]
@@ -32,30 +34,36 @@ class Packer:
         self._size = 0
 
     def forget_takers(self) -> None:
-        """A lot need not hurry for the deadline of a job that may never come in."""
+        """Stop carrying deadlines back from one job to another: the later job may never be inserted."""
         problem = self._evaluator.problem
         dates = carried_back(replace(problem, jobs=tuple(map(_by_itself, problem.jobs))))
         self._evaluator.arrays.end_deadline[:] = [NEVER if deadline is None else deadline for _, deadline in dates]
 
     def load(self, sequence: Sequence, without: Collection[str]) -> bool:
         """Follow the sequence, less these jobs and all that needs them. Returns whether that fits."""
-        arrays, state = self._evaluator.arrays, self._evaluator.state
+        arrays = self._evaluator.arrays
+        state = self._evaluator.state
         absent = {op for name in without for op in self._steps_of.get(name, ())}
         known = ((self._number.get(step.operation), step) for step in sequence)
         steps = {op: step for op, step in known if op is not None and op not in absent}
         wanted = [*steps, *(op for op in range(arrays.n_ops) if op not in absent and op not in steps)]
         front = pulled_forward(self._evaluator.before, wanted)
         self._relist(front, len(front))
-        state.option[:], state.early_major[:], state.not_before[:] = arrays.option_from[:-1], 0, 0
+        state.option[:] = arrays.option_from[:-1]
+        state.early_major[:] = 0
+        state.not_before[:] = 0
         for op, step in steps.items():
             if step.machine in self._ops[op].times:
                 state.option[op] += list(self._ops[op].times).index(step.machine)
-                state.early_major[op], state.not_before[op] = step.early_major, step.not_before * arrays.has_holds
+                state.early_major[op] = step.early_major
+                state.not_before[op] = step.not_before if arrays.has_holds else 0
         return self._fits()
 
     def insert(self, names: Collection[str], seed: int = 0, force: bool = False) -> bool:
         """Add jobs that are left out, if all still fits or by `force`. What they need must be in, or among them."""
-        evaluator, state, size = self._evaluator, self._evaluator.state, self._size
+        evaluator = self._evaluator
+        state = self._evaluator.state
+        size = self._size
         saved = [(own, own.copy()) for own in (state.option, state.not_before)]
         front = state.order[:size].tolist()
         own = {op: None for name in names for op in self._steps_of.get(name, ())}
@@ -75,11 +83,15 @@ class Packer:
 
     @property
     def sequence(self) -> Sequence:
-        arrays, state, machines = self._evaluator.arrays, self._evaluator.state, self._evaluator.problem.machines
+        """The sequence of the jobs that are in the plan."""
+        arrays = self._evaluator.arrays
+        state = self._evaluator.state
+        machines = self._evaluator.problem.machines
         on = arrays.option_machine[state.option].tolist()
-        early, delays = state.early_major.tolist(), state.not_before.tolist()
+        early = state.early_major.tolist()
+        delays = state.not_before.tolist()
         listed = state.order[: self._size].tolist()
-        return tuple(Step(self._ops[op].id, machines[on[op]].id, bool(early[op]), delays[op]) for op in listed)
+        return tuple(SequenceEntry(self._ops[op].id, machines[on[op]].id, bool(early[op]), delays[op]) for op in listed)
 
     def _relist(self, front: list[int], size: int) -> None:
         state = self._evaluator.state
@@ -87,11 +99,13 @@ class Packer:
         behind = np.ones(len(self._ops), bool)
         behind[front] = False
         state.order[:] = np.concatenate([np.array(front, np.int64), np.flatnonzero(behind)])
-        state.position[: len(self._ops)], self._size = positions(state.order), size
+        state.position[: len(self._ops)] = positions(state.order)
+        self._size = size
 
     def _fits(self) -> bool:
-        """Nothing is stranded, and no deadline or hold time is missed."""
-        arrays, state = self._evaluator.arrays, self._evaluator.state
+        """Whether the plan is feasible, and misses no deadline or hold time."""
+        arrays = self._evaluator.arrays
+        state = self._evaluator.state
         advance(arrays, state, self._size)
         if (fits := self._in_time()) or not arrays.has_holds:
             return fits
@@ -99,7 +113,8 @@ class Packer:
         return self._in_time()
 
     def _in_time(self) -> bool:
-        arrays, state = self._evaluator.arrays, self._evaluator.state
+        arrays = self._evaluator.arrays
+        state = self._evaluator.state
         ops = state.order[: self._size]
         waited_too_long = state.start[self._taker] - state.end[arrays.before] > arrays.max_wait[self._taker]
         return not (

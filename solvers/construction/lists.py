@@ -19,6 +19,7 @@ from solvers.model.tasks import Scored
 
 
 def build_list(evaluator: Evaluator, name: str, params: Params) -> Scored:
+    """The list schedule of a dispatching rule or of Algorithm Manufacture, repaired where it breaks a constraint."""
     rewind(evaluator.state, 0)
     if name == "manufacture":
         manufacture.build(evaluator)
@@ -44,6 +45,7 @@ def _mended(evaluator: Evaluator) -> Scored:
 
 
 def best_list(evaluator: Evaluator, params: Params) -> Scored:
+    """The best of all list schedules."""
     return min((build_list(evaluator, name, params) for name in (*RULES, "manufacture")), key=lambda plan: plan.score)
 
 
@@ -55,6 +57,6 @@ def complete(evaluator: Evaluator, urgency: Ints, ties_by_setup: bool) -> None:
 
 
 def blurred_urgency(arrays: ProblemArrays, params: Params, blur: float, random: Random) -> Ints:
-    """Ranks by MJS, each job's moved by up to that share of the operations."""
+    """Randomised urgencies: the ranks by MJS, each job's moved by up to the share `blur` of the operations."""
     noise = np.random.default_rng(random.getrandbits(64)).integers(1 + int(blur * arrays.n_ops), size=arrays.n_jobs)
     return positions(np.argsort(mjs(arrays, params), kind="stable")) + noise[arrays.job]

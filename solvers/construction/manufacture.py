@@ -14,69 +14,75 @@ from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState, rewind
 
 
-class Backward(Bundle):
+class BackwardState(Bundle):
+    """The rough plan that the backward phase builds from its end."""
+
     due: Ints
     sigma: Ints  # the provisional order, filled from its end
     latest_end: Ints
     unplaced_after: Ints
     eligible: Ints
     busy_from: Ints  # for each machine
-    hands_from: Ints  # for each machine: its pool's part of `hand_busy_from`
-    hands_end: Ints
-    hand_busy_from: Ints
+    workers_from: Ints  # for each machine: its pool's part of `worker_busy_from`
+    workers_end: Ints
+    worker_busy_from: Ints
 
 
-def new_backward(arrays: ProblemArrays) -> Backward:
+def new_backward(arrays: ProblemArrays) -> BackwardState:
+    """An empty rough plan. Operations with no date are due when the last one can end at the earliest."""
     horizon = int(arrays.earliest_end.max(initial=0))
     due = np.where(arrays.end_promised == NEVER, horizon, np.minimum(arrays.end_promised, arrays.end_deadline))
     firsts, pool = np.unique(arrays.first_stretch, return_inverse=True)
     on_shift = np.bitwise_count(arrays.on_shift).reshape(-1, arrays.words).sum(axis=1)
     pools = [on_shift[first:stop] for first, stop in zip(firsts, [*firsts[1:], arrays.n_stretches], strict=True)]
-    hands = np.cumsum([0, *(round(own[own > 0].mean()) if own.any() else 0 for own in pools)])
-    return Backward(
+    workers = np.cumsum([0, *(round(own[own > 0].mean()) if own.any() else 0 for own in pools)])
+    return BackwardState(
         **{name: zeros(arrays.n_ops) for name in ("sigma", "latest_end", "unplaced_after", "eligible")},
         due=np.maximum(due, arrays.earliest_end),
         busy_from=zeros(arrays.n_machines),
-        hands_from=hands[pool],
-        hands_end=hands[pool + 1],
-        hand_busy_from=zeros(hands[-1]),
+        workers_from=workers[pool],
+        workers_end=workers[pool + 1],
+        worker_busy_from=zeros(workers[-1]),
     )
 
 
 @kernel
-def _freest_hand(rough: Backward, machine: int) -> int:
+def _freest_worker(rough: BackwardState, machine: int) -> int:
     freest = NONE
-    for hand in range(rough.hands_from[machine], rough.hands_end[machine]):
-        if freest == NONE or rough.hand_busy_from[hand] > rough.hand_busy_from[freest]:
-            freest = hand
+    for worker in range(rough.workers_from[machine], rough.workers_end[machine]):
+        if freest == NONE or rough.worker_busy_from[worker] > rough.worker_busy_from[freest]:
+            freest = worker
     return freest
 
 
 @kernel
-def _prepend(arrays: ProblemArrays, rough: Backward, op: int) -> int:
+def _prepend(arrays: ProblemArrays, rough: BackwardState, op: int) -> int:
     """Book the operation as late as it fits. Return its start."""
-    machine, start = NONE, -2 * NEVER
+    machine = NONE
+    start = -2 * NEVER
     for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
         other = arrays.option_machine[option]
-        end, hand = min(rough.latest_end[op], rough.busy_from[other]), _freest_hand(rough, other)
-        if arrays.run_crew[other] and hand != NONE:
-            end = min(end, rough.hand_busy_from[hand])
+        end = min(rough.latest_end[op], rough.busy_from[other])
+        worker = _freest_worker(rough, other)
+        if arrays.run_crew[other] and worker != NONE:
+            end = min(end, rough.worker_busy_from[worker])
         other_start = latest_start(arrays, other, end, arrays.option_minutes[option])
         if other_start > start:
-            machine, start = other, other_start
+            machine = other
+            start = other_start
     rough.busy_from[machine] = latest_start(arrays, machine, start, arrays.minor_clean[machine])
-    for _ in range(min(arrays.run_crew[machine], rough.hands_end[machine] - rough.hands_from[machine])):
-        rough.hand_busy_from[_freest_hand(rough, machine)] = start
+    for _ in range(min(arrays.run_crew[machine], rough.workers_end[machine] - rough.workers_from[machine])):
+        rough.worker_busy_from[_freest_worker(rough, machine)] = start
     return start
 
 
 @entry
-def backward_phase(arrays: ProblemArrays, rough: Backward, fixed: int) -> None:
+def backward_phase(arrays: ProblemArrays, rough: BackwardState, fixed: int) -> None:
     """Fill `sigma` in front of its last `fixed` operations, each time with the one that may end latest."""
     for machine in range(arrays.n_machines):
         rough.busy_from[machine] = NEVER
-        for hand in range(rough.hands_from[machine], rough.hands_end[machine]):
-            rough.hand_busy_from[hand] = NEVER
+        for worker in range(rough.workers_from[machine], rough.workers_end[machine]):
+            rough.worker_busy_from[worker] = NEVER
     count = 0
     for op in range(arrays.n_ops):
         rough.latest_end[op] = rough.due[op]
@@ -113,7 +119,8 @@ def forward_phase(arrays: ProblemArrays, state: ScheduleState) -> None:
         append_on_best_machine(arrays, state, state.order[state.placed])
 
 
-def build(evaluator: Evaluator, rough: Backward | None = None, fixed: int = 0) -> None:
+def build(evaluator: Evaluator, rough: BackwardState | None = None, fixed: int = 0) -> None:
+    """Run both phases, and leave the plan in the evaluator. The last `fixed` operations of `rough` stay."""
     rough = rough or new_backward(evaluator.arrays)
     backward_phase(evaluator.arrays, rough, fixed)
     rewind(evaluator.state, 0)

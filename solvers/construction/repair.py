@@ -20,7 +20,7 @@ MOST_SHIFTS = 400
 
 
 def repaired(evaluator: Evaluator, plan: Scored) -> Scored:
-    """The plan, or a better one. The search goes on with whatever is left to mend."""
+    """The plan, or a less infeasible one. The search goes on with whatever is left to mend."""
     if not evaluator.arrays.needs_all_rules.any():
         return plan
     given = plan
@@ -34,15 +34,18 @@ def repaired(evaluator: Evaluator, plan: Scored) -> Scored:
 
 
 def awaiting_receipts(evaluator: Evaluator) -> ProblemArrays | None:
-    """The plant with each step released only when its materials are there, if the first due get them first.
+    """The arrays with each step released only when its materials are there, if the first due get them first.
 
     A dispatching rule would start a step that lacks a material, and keep its machine idle until the receipt.
     """
-    arrays, problem = evaluator.arrays, evaluator.problem
+    arrays = evaluator.arrays
+    problem = evaluator.problem
     if not any(material.receipts for material in problem.materials):
         return None
-    ops, supplies = [op for _, op in problem.operations()], {own.id: Supply(own) for own in problem.materials}
-    release, taken = arrays.release.copy(), Counter[str]()
+    ops = [op for _, op in problem.operations()]
+    supplies = {own.id: Supply(own) for own in problem.materials}
+    release = arrays.release.copy()
+    taken = Counter[str]()
     dates = np.minimum.reduce([arrays.end_promised, arrays.end_deadline, arrays.pinned_start])
     for op in np.lexsort((arrays.release, dates)).tolist():
         for name, quantity in ops[op].materials.items():
@@ -54,8 +57,10 @@ def awaiting_receipts(evaluator: Evaluator) -> ProblemArrays | None:
 
 def close_up(evaluator: Evaluator, whole_lots: bool = False) -> None:
     """List the steps that are tied together side by side: then no other lot can come between them."""
-    state, links = evaluator.state, Links(evaluator.problem)
-    order, number = state.order.tolist(), {name: n for n, name in enumerate(links.operations)}
+    state = evaluator.state
+    links = Links(evaluator.problem)
+    order = state.order.tolist()
+    number = {name: n for n, name in enumerate(links.operations)}
     ties = (
         [n, *map(number.__getitem__, op.after if whole_lots else links.ties(op))]
         for n, op in enumerate(links.operations.values())
@@ -78,7 +83,9 @@ def _depth_first(evaluator: Evaluator, group: list[int]) -> list[int]:
 
 def _pins_kept(evaluator: Evaluator) -> Scored:
     """Move each operation that comes too late for its pin, or for its setup, towards the front."""
-    arrays, state, best = evaluator.arrays, evaluator.state, evaluator.settled()
+    arrays = evaluator.arrays
+    state = evaluator.state
+    best = evaluator.settled()
     for op in arrays.set_up_for[arrays.set_up_for >= 0].tolist():
         rivals = arrays.option_machine[state.option] == arrays.option_machine[state.option[op]]
         shift(arrays, evaluator.candidate, op, int(state.position[: arrays.n_ops][rivals].min()))

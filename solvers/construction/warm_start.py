@@ -16,7 +16,16 @@ from solvers.model.schedule import Schedule
 from solvers.model.tasks import Scored, Solution
 
 
-class Step(Record, frozen=True, array_like=True):
+class SequenceEntry(Record, frozen=True, array_like=True):
+    """One operation of a sequence, by name.
+
+    Attributes:
+        operation: Its id.
+        machine: The id of the machine that runs it.
+        early_major: Whether it gets a major clean where a minor one would do.
+        not_before: The minute before which it is held back, to keep a hold time.
+    """
+
     operation: str
     machine: str
     early_major: bool = False
@@ -24,27 +33,33 @@ class Step(Record, frozen=True, array_like=True):
 
 
 # A solution by name, so that it means something in another problem too.
-Sequence = tuple[Step, ...]
+Sequence = tuple[SequenceEntry, ...]
 
 
 def sequence_of(evaluator: Evaluator, solution: Solution) -> Sequence:
-    """`follow` gives the very same plan from this. From a schedule it may not: crews go by the order of the list."""
+    """The sequence of a solution.
+
+    `follow` gives the very same plan from this. From a schedule it may not: crews go by the order of the list.
+    """
     evaluator.load(solution)
-    state, names = evaluator.state, [op.id for _, op in evaluator.problem.operations()]
+    state = evaluator.state
+    names = [op.id for _, op in evaluator.problem.operations()]
     machines = [evaluator.problem.machines[n].id for n in evaluator.arrays.option_machine[state.option].tolist()]
-    early, delays = state.early_major.tolist(), state.not_before.tolist()
-    return tuple(Step(names[op], machines[op], bool(early[op]), delays[op]) for op in state.order.tolist())
+    early = state.early_major.tolist()
+    delays = state.not_before.tolist()
+    return tuple(SequenceEntry(names[op], machines[op], bool(early[op]), delays[op]) for op in state.order.tolist())
 
 
 def sequence_in(schedule: Schedule) -> Sequence:
-    """For a schedule that came without its sequence."""
+    """The operations of a schedule by their starts, for a schedule that came without its sequence."""
     placements = sorted(schedule.operations, key=lambda placement: placement.start)
-    return tuple(Step(placement.id, placement.machine) for placement in placements)
+    return tuple(SequenceEntry(placement.id, placement.machine) for placement in placements)
 
 
 def follow(evaluator: Evaluator, sequence: Sequence) -> Scored:
-    """Keep the order and the machines where they still apply. New operations go in by their dates."""
-    arrays, state = evaluator.arrays, evaluator.state
+    """The plan that keeps a sequence's order and machines where they still apply. New operations go in by date."""
+    arrays = evaluator.arrays
+    state = evaluator.state
     ops = [op for _, op in evaluator.problem.operations()]
     number = {op.id: n for n, op in enumerate(ops)}
     steps = {number[step.operation]: step for step in sequence if step.operation in number}

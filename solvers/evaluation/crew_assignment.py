@@ -1,4 +1,7 @@
-"""Put names to crewed work. The kernel has shown that a crew exists at every minute; this keeps people in place."""
+"""Assign named workers to setups and runs, with as few changes of crew as can be.
+
+The kernel has already shown that a crew exists at every minute.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -76,7 +79,8 @@ class _Floor:
         self._crews |= {duty: [None] * duty.crew for duty in starting}
 
     def seat_all(self, until: int, leavers: set[str]) -> None:
-        self._until, self._leavers = until, leavers
+        self._until = until
+        self._leavers = leavers
         for duty, crew in self._crews.items():
             if self._for_leaver((duty, 0)) and crew[0] is not None and crew[0] not in leavers:
                 self._unseat(crew[0])

@@ -17,8 +17,13 @@ from solvers.model.worker_pools import worker_pools
 
 
 def decode(evaluator: Evaluator, solution: Solution) -> Schedule:
-    """The KPIs are the kernel's own, so that the checker tests them too."""
-    arrays, state, problem = evaluator.arrays, evaluator.state, evaluator.problem
+    """The schedule of a solution. Raises an InputError if the solution is infeasible.
+
+    The KPIs are the kernel's own, so that the checker tests them too.
+    """
+    arrays = evaluator.arrays
+    state = evaluator.state
+    problem = evaluator.problem
     names = [op.id for _, op in problem.operations()]
     evaluator.put(unpack(arrays, solution))
     duties_on: dict[str, list[Duty]] = defaultdict(list)
@@ -29,7 +34,7 @@ def decode(evaluator: Evaluator, solution: Solution) -> Schedule:
         setup, run = _duties(evaluator, op, machine)
         duties_on[machine.id] += [duty for duty in (*setup, *run) if duty.crew]
         entries.append((op, machine.id, setup, run))
-    _refuse_stranded(evaluator, [(op, machine) for op, machine, _, _ in entries if state.infeasible[op]])
+    _refuse_infeasible(evaluator, [(op, machine) for op, machine, _, _ in entries if state.infeasible[op]])
     taken = problem.opening.workers_taken if problem.opening else {}
     for pool in worker_pools(problem):
         staff(pool, [duty for machine in pool.machines for duty in duties_on[machine]], taken)
@@ -47,7 +52,8 @@ def decode(evaluator: Evaluator, solution: Solution) -> Schedule:
 
 def _duties(evaluator: Evaluator, op: int, machine: Machine) -> tuple[list[Duty], list[Duty]]:
     """The pieces of the setup and the run that have just been placed."""
-    arrays, state = evaluator.arrays, evaluator.state
+    arrays = evaluator.arrays
+    state = evaluator.state
     windows = range(state.window[state.previous[op]], state.window[op] + 1)
 
     def duties(crew: int, start: int, end: int, first_piece: int, pieces_end: int) -> list[Duty]:
@@ -79,7 +85,8 @@ def _segments(duties: list[Duty]) -> tuple[Segment, ...]:
 
 
 def _setup_kind(evaluator: Evaluator, op: int) -> SetupKind:
-    arrays, state = evaluator.arrays, evaluator.state
+    arrays = evaluator.arrays
+    state = evaluator.state
     last = state.previous[op]
     if arrays.family[last] == NONE:
         return "none"
@@ -89,7 +96,8 @@ def _setup_kind(evaluator: Evaluator, op: int) -> SetupKind:
 
 
 def _kpis(evaluator: Evaluator) -> Kpis:
-    arrays, score = evaluator.arrays, evaluator.parts(evaluator.finish())
+    arrays = evaluator.arrays
+    score = evaluator.parts(evaluator.finish())
     ends = evaluator.state.end.tolist()
     jobs = zip(pairwise(arrays.job_from.tolist()), arrays.deadline.tolist(), strict=True)
     deadline_overrun = sum(max(0, max(ends[first:stop]) - deadline) for (first, stop), deadline in jobs)
@@ -97,7 +105,7 @@ def _kpis(evaluator: Evaluator) -> Kpis:
     return Kpis(deadline_overrun, score[OVERRUN] - deadline_overrun, *rest)
 
 
-def _refuse_stranded(evaluator: Evaluator, infeasible: list[tuple[int, str]]) -> None:
+def _refuse_infeasible(evaluator: Evaluator, infeasible: list[tuple[int, str]]) -> None:
     if not infeasible:
         return
     ops = [op for _, op in evaluator.problem.operations()]
@@ -110,7 +118,8 @@ def _refuse_stranded(evaluator: Evaluator, infeasible: list[tuple[int, str]]) ->
 
 
 def _obstacle(evaluator: Evaluator, op: int, name: str) -> str:
-    arrays, state = evaluator.arrays, evaluator.state
+    arrays = evaluator.arrays
+    state = evaluator.state
     machine = arrays.option_machine[state.option[op]]
     if state.start[op] > arrays.pinned_start[op]:
         return f"it is pinned to minute {arrays.pinned_start[op]}, but could not start before {state.start[op]}"

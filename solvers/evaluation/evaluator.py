@@ -19,7 +19,11 @@ from solvers.model.tasks import Score, Scored, SearchState, Solution
 
 
 class Evaluator:
-    """Nothing that one task leaves here may change the result of the next."""
+    """Times and scores the solutions of one problem.
+
+    It holds the problem's arrays and reusable scratch space. Nothing that one task leaves here may change the
+    result of the next.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -29,29 +33,35 @@ class Evaluator:
 
     @cached_property
     def queues(self) -> Queues:
+        """The dispatcher's scratch space."""
         return new_queues(self.arrays)
 
     @cached_property
     def candidate(self) -> Candidate:
+        """The solution that a local search edits, with the kept one and the best one."""
         return new_candidate(self.arrays, self.state)
 
     @cached_property
     def typical_minutes(self) -> float:
-        """The scale for temperatures and tolerances."""
+        """The mean operation time: the scale for temperatures and tolerances."""
         return max(1.0, float(self.arrays.shortest.mean())) if self.arrays.n_ops else 1.0
 
     @cached_property
     def before(self) -> list[list[int]]:
+        """The direct predecessors of each operation."""
         return predecessors(self.problem)
 
     def put(self, decisions: HasDecisions) -> None:
         """Take on decisions that are known to be sound, with nothing placed yet."""
         state = self.state
         rewind(state, 0)
-        state.order[:], state.option[:] = decisions.order, decisions.option
-        state.early_major[:], state.not_before[:] = decisions.early_major, decisions.not_before
+        state.order[:] = decisions.order
+        state.option[:] = decisions.option
+        state.early_major[:] = decisions.early_major
+        state.not_before[:] = decisions.not_before
 
     def load(self, solution: Solution) -> Score:
+        """Check a solution, time it, and return its score."""
         self.put(unpack(self.arrays, solution))
         return self.finish()
 
@@ -67,10 +77,11 @@ class Evaluator:
         return tuple(np.asarray(parts)[self.arrays.ranking].tolist())
 
     def parts(self, score: Score) -> Score:
-        """The reverse of `ranked`."""
+        """A score in the kernel's fixed order of parts: the reverse of `ranked`."""
         return tuple(part for _, part in sorted(zip(self.arrays.ranking.tolist(), score, strict=True)))
 
     def scored(self) -> Scored:
+        """The current solution with its score."""
         score = self.finish()
         return Scored(pack(self.state), score)
 
@@ -81,7 +92,7 @@ class Evaluator:
         return self.scored()
 
     def resume(self, saved: SearchState, seed: int) -> Candidate:
-        """Set the trial up where an earlier slice stopped."""
+        """Set the candidate up where an earlier slice stopped, and seed its random numbers."""
         candidate = self.candidate
         candidate.seed = 1 + (seed * 0x9E3779B97F4A7C15 >> 4) % (1 << 60)
         candidate.best.score[:] = NEVER
@@ -90,5 +101,6 @@ class Evaluator:
         return candidate
 
     def adopt(self, solution: Solution) -> None:
+        """Make a solution the kept one of the local search."""
         self.load(solution)
         keep(self.arrays, self.candidate)

@@ -8,7 +8,10 @@ from solvers.model.tasks import Task
 
 
 class StoppingCriterion:
-    """Counts operation timings. It looks at the clock only if the task has a time limit."""
+    """Says when a task has used up its work or its time.
+
+    Work is counted in operation timings. The clock is read only if the task has a time limit.
+    """
 
     def __init__(self, state: ScheduleState, task: Task) -> None:
         self._state = state
@@ -18,11 +21,12 @@ class StoppingCriterion:
 
     @property
     def work(self) -> int:
+        """The operation timings done since the task began."""
         return self._state.work - self._first_work
 
     @property
     def used(self) -> float:
-        """The share of the allowance that is gone, from 0 to 1."""
+        """The share of the task's work or time that is gone, from 0 to 1."""
         share = self.work / self._task.work if self._task.work else 1.0
         if self._task.seconds is not None:
             share = max(share, (time.monotonic() - self._started) / max(self._task.seconds, 1e-9))
@@ -30,6 +34,7 @@ class StoppingCriterion:
 
     @property
     def spent(self) -> bool:
+        """Whether the task must stop."""
         return self.used >= 1
 
     def until(self, work: int) -> int:

@@ -1,1 +1,1 @@
-"""What the improving methods share: a solution under trial, moves, and a smooth cost."""
+"""What the improving methods share: moves, neighbourhoods, crossover and a smooth cost."""

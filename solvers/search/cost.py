@@ -18,6 +18,8 @@ CLOSED_SHARE = 0.1  # what a closed minute counts for, against an open one
 
 
 class Goal(Bundle):
+    """The targets and weights of the smooth cost, and its values for the kept solution."""
+
     # For each operation; NEVER unless it may be the last of its job
     target: Ints  # what the search strives for
     limit: Ints  # what an earlier part of the score forbids
@@ -43,6 +45,7 @@ class Goal(Bundle):
 
 
 def new_goal(arrays: ProblemArrays) -> Goal:
+    """A goal with its arrays allocated, for `Steering` to fill in."""
     n = arrays.n_ops
     return Goal(
         **{name: zeros(n) for name in ("target", "limit", "promised", "slack", "worked")},
@@ -53,6 +56,7 @@ def new_goal(arrays: ProblemArrays) -> Goal:
 
 @inlined
 def worked(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
+    """The end of an operation, in the open minutes of its machine."""
     minutes: int = state.end[op] - arrays.closed_before[state.window[op]]
     return minutes
 
@@ -66,6 +70,7 @@ def _excess(arrays: ProblemArrays, state: ScheduleState, op: int, bound: int) ->
 
 @inlined
 def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) -> float:
+    """What one timed operation adds to the smooth cost."""
     end = state.end[op]
     cost = goal.flow_weight * worked(arrays, state, op)
     cost += goal.setup_weight * state.setup_minutes[op]

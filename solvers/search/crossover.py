@@ -17,14 +17,19 @@ def _arrays(solution: Solution) -> tuple[Ints, Ints]:
 
 
 def distance(one: Solution, other: Solution) -> float:
-    """Operations count by how far they moved in the list; another machine counts as a tenth of its length."""
-    (place, option), (other_place, other_option) = _arrays(one), _arrays(other)
+    """How far apart two solutions are.
+
+    Operations count by how far they moved in the list; another machine counts as a tenth of its length.
+    """
+    place, option = _arrays(one)
+    other_place, other_option = _arrays(other)
     return float(np.abs(place - other_place).mean() / len(place) + (option != other_option).mean() / 10)
 
 
 def blend(one: Solution, other: Solution, random: Random) -> Solution:
-    """Each operation goes between its two places. Two that are in the same order in both stay so."""
-    (place, option), (other_place, other_option) = _arrays(one), _arrays(other)
+    """A solution in which each operation lies between its two places. Two in the same order in both stay so."""
+    place, option = _arrays(one)
+    other_place, other_option = _arrays(other)
     share = random.uniform(0.35, 0.65)
     order = np.argsort(share * place + (1 - share) * other_place, kind="stable")
     mixed = np.where(np.random.default_rng(random.getrandbits(64)).random(len(option)) < share, option, other_option)
@@ -32,8 +37,9 @@ def blend(one: Solution, other: Solution, random: Random) -> Solution:
 
 
 def shuffled(evaluator: Evaluator, solution: Solution, random: Random) -> Solution:
-    """Each job moves up to a quarter of the list either way."""
-    (place, option), arrays = _arrays(solution), evaluator.arrays
+    """The solution with each job moved at random, by up to a quarter of the list either way."""
+    place, option = _arrays(solution)
+    arrays = evaluator.arrays
     shifts = np.random.default_rng(random.getrandbits(64)).random(arrays.n_jobs) * arrays.n_ops / 2
     order = pulled_forward(evaluator.before, np.argsort(place + shifts[arrays.job], kind="stable").tolist())
     return pack(Choices(np.array(order), option, zeros(arrays.n_ops), zeros(arrays.n_ops)))

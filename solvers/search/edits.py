@@ -11,7 +11,8 @@ EARLIER, LATER = -1, 1
 def shift(arrays: ProblemArrays, candidate: Candidate, op: int, target: int) -> None:
     """Move an operation to a position, dragging along the steps that must stay on their side of it."""
     state = candidate.state
-    source, target = state.position[op], max(0, min(target, arrays.n_ops - 1))
+    source = state.position[op]
+    target = max(0, min(target, arrays.n_ops - 1))
     if target == source:
         return
     touch(candidate, source)
@@ -21,7 +22,9 @@ def shift(arrays: ProblemArrays, candidate: Candidate, op: int, target: int) -> 
     links = arrays.after if step == LATER else arrays.before
     candidate.stamp += 1
     candidate.stamped[op] = stamp = candidate.stamp
-    dragged, read, write = 0, source, source
+    dragged = 0
+    read = source
+    write = source
     while read != target + step:
         other = state.order[read]
         read += step
@@ -31,11 +34,13 @@ def shift(arrays: ProblemArrays, candidate: Candidate, op: int, target: int) -> 
             for link in range(links_from[other], links_from[other + 1]):
                 candidate.stamped[links[link]] = stamp
         else:
-            state.order[write], state.position[other] = other, write
+            state.order[write] = other
+            state.position[other] = write
             write += step
     for slot in range(dragged):
         other = candidate.dragged[slot]
-        state.order[write], state.position[other] = other, write
+        state.order[write] = other
+        state.position[other] = write
         write += step
 
 
@@ -52,13 +57,15 @@ def exchange(arrays: ProblemArrays, candidate: Candidate, op: int, other: int) -
     """Let two operations trade places in the list."""
     position = candidate.state.position
     first, second = (op, other) if position[op] < position[other] else (other, op)
-    low, high = position[first], position[second]
+    low = position[first]
+    high = position[second]
     shift(arrays, candidate, second, low)
     shift(arrays, candidate, first, high)
 
 
 @entry
 def assign(candidate: Candidate, op: int, option: int) -> None:
+    """Give an operation another of its machine options."""
     candidate.state.option[op] = option
     touch(candidate, candidate.state.position[op])
 
@@ -75,7 +82,8 @@ def option_on(arrays: ProblemArrays, op: int, machine: int) -> int:
 @kernel
 def trade_machines(arrays: ProblemArrays, candidate: Candidate, op: int, other: int) -> bool:
     """Give each operation the other's machine, if both can use it."""
-    mine, theirs = option_on(arrays, op, candidate.machine[other]), option_on(arrays, other, candidate.machine[op])
+    mine = option_on(arrays, op, candidate.machine[other])
+    theirs = option_on(arrays, other, candidate.machine[op])
     if mine == NONE or theirs == NONE:
         return False
     assign(candidate, op, mine)
@@ -85,6 +93,7 @@ def trade_machines(arrays: ProblemArrays, candidate: Candidate, op: int, other: 
 
 @inlined
 def neighbour(candidate: Candidate, op: int, side: int) -> int:
+    """The next operation on that side on the same machine, or NONE."""
     other: int = candidate.following[op] if side == LATER else candidate.previous[op]
     return other
 

@@ -13,24 +13,29 @@ NextNeighbourhood = Callable[[int, bool], int]
 
 
 def acceptable(score: Score, anchor: Score, tolerance: float) -> bool:
-    """No worse than the anchor, or worse by at most that share in the first part that differs."""
-    differing = [(new, old) for new, old in zip(score, anchor, strict=True) if new != old]
-    return not differing or differing[0][0] <= differing[0][1] * (1 + tolerance)
+    """Whether a score is no worse than the anchor, or worse by at most that share in the first part that differs."""
+    for new, old in zip(score, anchor, strict=True):
+        if new != old:
+            return new <= old * (1 + tolerance)
+    return True
 
 
 class Anchor:
-    """The local optimum that an iterated search falls back on. Make it before the bench resumes."""
+    """The local optimum that an iterated search falls back on. Make it before the evaluator resumes."""
 
     def __init__(self, evaluator: Evaluator, task: SearchSlice) -> None:
         self.solution = task.state.anchor
         self._score = evaluator.load(self.solution) if self.solution else ()
-        self._evaluator, self._tolerance = evaluator, task.params.acceptance
+        self._evaluator = evaluator
+        self._tolerance = task.params.acceptance
 
     def accept_or_return(self) -> None:
+        """Make the kept solution the anchor if it is acceptable, and else go back to the anchor."""
         kept = self._evaluator.candidate.kept
         score = self._evaluator.ranked(kept.score)
         if self.solution is None or acceptable(score, self._score, self._tolerance):
-            self.solution, self._score = pack(kept), score
+            self.solution = pack(kept)
+            self._score = score
         else:
             self._evaluator.adopt(self.solution)
 
@@ -43,8 +48,9 @@ def iterate(
     next_place: NextNeighbourhood,
     start_again: Callable[[], None] | None = None,
 ) -> SearchState:
-    """`start_again` replaces the kick."""
-    arrays, anchor = evaluator.arrays, Anchor(evaluator, task)
+    """Run one slice of an iterated local search over these neighbourhoods. `start_again` replaces the kick."""
+    arrays = evaluator.arrays
+    anchor = Anchor(evaluator, task)
     candidate = evaluator.resume(task.state, task.seed)
     place, position, failures, helped = (abs(int(value)) for value in (*task.state.memory, 0, 0, 0, 0)[:4])
     if start_again and not task.state.memory:
@@ -53,9 +59,12 @@ def iterate(
         if place < len(kinds):
             position = (position + 1) % arrays.n_ops
             if improve(arrays, candidate, kinds[place], position):
-                failures, helped = 0, True
+                failures = 0
+                helped = True
             elif (failures := failures + 1) >= arrays.n_ops:
-                place, failures, helped = next_place(place, bool(helped)), 0, False
+                place = next_place(place, bool(helped))
+                failures = 0
+                helped = False
             continue
         if start_again:
             start_again()

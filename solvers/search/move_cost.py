@@ -13,15 +13,18 @@ BLOCK = 8  # operations timed between two looks at the cost
 
 @entry
 def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed: float) -> bool:
-    """Time the move for as long as it may still cost no more than `allowed` extra."""
-    state, n = candidate.state, arrays.n_ops
+    """Whether the move changes the plan and costs at most `allowed` extra. Timing stops once that is unlikely."""
+    state = candidate.state
+    n = arrays.n_ops
     candidate.evaluations += 1
     advance(arrays, state, candidate.low)
     if arrays.has_holds:
         candidate.low = retime(arrays, state, candidate.low, n)
     else:
         rewind(state, candidate.low)
-    cost, ceiling, changed = goal.cost_at[candidate.low], goal.cost_at[n] + allowed, False
+    cost = goal.cost_at[candidate.low]
+    ceiling = goal.cost_at[n] + allowed
+    changed = False
     margin = goal.margin + max(0.0, allowed)
     for position in range(candidate.low, n):
         if position >= state.placed:

@@ -29,7 +29,7 @@ WHEEL = 256
 
 
 def wheel(mix: MoveMix) -> Ints:
-    """WHEEL kinds of move, each as often as it should be drawn."""
+    """A roulette wheel: WHEEL kinds of move, each as often as it should be drawn."""
     shares = np.cumsum(np.array(astuple(mix)) + 1e-9)
     return np.asarray(np.searchsorted(shares, (np.arange(WHEEL) + 0.5) / WHEEL * shares[-1]))
 
@@ -69,7 +69,8 @@ def _relative(arrays: ProblemArrays, candidate: Candidate, op: int) -> int:
     """An operation of the same family and another job, near in time, on a machine that `op` can use."""
     option = arrays.option_from[op] + below(candidate, arrays.option_from[op + 1] - arrays.option_from[op])
     other = nearest_on(arrays, candidate, arrays.option_machine[option], candidate.start[op])
-    side, skip = _side(candidate), _distance(candidate) // 2
+    side = _side(candidate)
+    skip = _distance(candidate) // 2
     found = NONE
     while other != NONE:
         if arrays.family[other] == arrays.family[op] and arrays.job[other] != arrays.job[op]:
@@ -154,11 +155,10 @@ def _move_campaign(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool
     lead = _campaign_end(arrays, candidate, op, side)
     tail = _campaign_end(arrays, candidate, lead, -side)
     option = _other_option(arrays, candidate, op) if below(candidate, 2) else NONE
-    other = (
-        along_machine(candidate, lead, side * _distance(candidate))
-        if option == NONE
-        else _near(arrays, candidate, op, option)
-    )
+    if option == NONE:
+        other = along_machine(candidate, lead, side * _distance(candidate))
+    else:
+        other = _near(arrays, candidate, op, option)
     if lead == tail or other == NONE:
         return False
     other = _campaign_end(arrays, candidate, other, side)
@@ -171,7 +171,8 @@ def _move_campaign(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool
 
 @kernel
 def _shift_job(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
-    first, stop = arrays.job_from[arrays.job[op]], arrays.job_from[arrays.job[op] + 1]
+    first = arrays.job_from[arrays.job[op]]
+    stop = arrays.job_from[arrays.job[op] + 1]
     side = _side(candidate)
     other = along_machine(candidate, op, side * _distance(candidate))
     if stop - first == 1 or other == NONE:
@@ -189,8 +190,10 @@ def _pair_jobs(arrays: ProblemArrays, candidate: Candidate, op: int, other: int,
     """Match the steps of two jobs by machine. Put each beside its match, or with no side let the two trade places."""
     if other == NONE or arrays.job[op] == arrays.job[other]:
         return False
-    first, stop = arrays.job_from[arrays.job[op]], arrays.job_from[arrays.job[op] + 1]
-    unmatched, other_stop = arrays.job_from[arrays.job[other]], arrays.job_from[arrays.job[other] + 1]
+    first = arrays.job_from[arrays.job[op]]
+    stop = arrays.job_from[arrays.job[op] + 1]
+    unmatched = arrays.job_from[arrays.job[other]]
+    other_stop = arrays.job_from[arrays.job[other] + 1]
     if stop - first == 1:
         return False
     for member in range(first, stop):
@@ -212,17 +215,15 @@ def _change_priority(arrays: ProblemArrays, candidate: Candidate, op: int) -> bo
     """Move within the list alone, which decides who gets a crew or a tool first."""
     if arrays.first_stretch[candidate.machine[op]] == NONE and arrays.tool_from[op] == arrays.tool_from[op + 1]:
         return False
-    shift(
-        arrays,
-        candidate,
-        op,
-        candidate.state.position[op] + _side(candidate) * (1 + below(candidate, 8 * _distance(candidate))),
-    )
+    side = _side(candidate)
+    places = 1 + below(candidate, 8 * _distance(candidate))
+    shift(arrays, candidate, op, candidate.state.position[op] + side * places)
     return candidate.high != NONE
 
 
 @entry
 def propose(arrays: ProblemArrays, candidate: Candidate, kind: int, op: int) -> bool:
+    """Make a random move of this kind around an operation, without timing it. False if there is none."""
     if kind == REORDER:
         return _reorder(arrays, candidate, op)
     if kind == REASSIGN:

@@ -26,7 +26,9 @@ def _size(arrays: ProblemArrays, kind: int, op: int) -> int:
     """How many moves of this kind an operation has."""
     if kind in (M_MOVE, M_SWAP):
         return int(SPREAD * (arrays.option_from[op + 1] - arrays.option_from[op]))
-    return 2 * REACH if kind == INSERT else REACH if kind == EXCHANGE else 1
+    if kind == INSERT:
+        return 2 * REACH
+    return REACH if kind == EXCHANGE else 1
 
 
 @kernel
@@ -70,7 +72,12 @@ def _apply(arrays: ProblemArrays, candidate: Candidate, kind: int, op: int, move
         shift(arrays, candidate, op, candidate.state.position[op] + 1)
         return candidate.high != NONE
     side = EARLIER if kind == INSERT and move % 2 else LATER
-    steps = move // 2 + 1 if kind == INSERT else move + 2 if kind == EXCHANGE else 1
+    if kind == INSERT:
+        steps = move // 2 + 1
+    elif kind == EXCHANGE:
+        steps = move + 2
+    else:
+        steps = 1
     other = along_machine(candidate, op, side * steps)
     if other == NONE:
         return False
@@ -96,7 +103,8 @@ def improve(arrays: ProblemArrays, candidate: Candidate, kind: int, position: in
 def kick(arrays: ProblemArrays, candidate: Candidate, moves: int) -> None:
     """Make random moves, whatever they cost."""
     for _ in range(moves):
-        op, kind = below(candidate, arrays.n_ops), below(candidate, EARLY_MAJOR + 1)
+        op = below(candidate, arrays.n_ops)
+        kind = below(candidate, EARLY_MAJOR + 1)
         if _apply(arrays, candidate, kind, op, below(candidate, _size(arrays, kind, op))):
             evaluate(arrays, candidate)
             keep(arrays, candidate)

@@ -48,13 +48,17 @@ def _uses(arrays: ProblemArrays, state: ScheduleState, position: int, option: in
 def insert_next(arrays: ProblemArrays, candidate: Candidate, placed: int) -> None:
     """Move the operation at position `placed` to its best machine and place among those in front of it."""
     state = candidate.state
-    op, lowest, places = state.order[placed], 0, 0
+    op = state.order[placed]
+    lowest = 0
+    places = 0
     for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
         lowest = max(lowest, state.position[arrays.before[link]] + 1)
     for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
         for position in range(lowest, placed):
             places += _uses(arrays, state, position, option)
-    least, best_option, best_place = (NEVER << 10, 0, 0), state.option[op], placed
+    least = (NEVER << 10, 0, 0)
+    best_option = state.option[op]
+    best_place = placed
     for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
         state.option[op] = option
         for place in range(placed, lowest - 1, -1):
@@ -68,7 +72,9 @@ def insert_next(arrays: ProblemArrays, candidate: Candidate, placed: int) -> Non
                 candidate.evaluations += 1
                 score = _partial_score(arrays, state, placed + 1)
                 if score <= least:
-                    least, best_option, best_place = score, option, place
+                    least = score
+                    best_option = option
+                    best_place = place
         rewind(state, state.position[op])
         shift(arrays, candidate, op, placed)
     state.option[op] = best_option
@@ -78,7 +84,9 @@ def insert_next(arrays: ProblemArrays, candidate: Candidate, placed: int) -> Non
 
 def rebuild(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, tear_down: TearDown) -> SearchState:
     """Tear the list down and insert what was taken out, again and again."""
-    arrays, state, random = evaluator.arrays, evaluator.state, Random(task.seed)
+    arrays = evaluator.arrays
+    state = evaluator.state
+    random = Random(task.seed)
     anchor = Anchor(evaluator, task)
     candidate = evaluator.resume(task.state, task.seed)
     placed = abs(int(task.state.memory[0])) if task.state.memory else arrays.n_ops
@@ -99,5 +107,6 @@ def rebuild(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, te
 
 def _relist(state: ScheduleState, order: list[int]) -> None:
     rewind(state, 0)
-    state.order[:], state.not_before[:] = order, 0
+    state.order[:] = order
+    state.not_before[:] = 0
     state.position[order] = range(len(order))

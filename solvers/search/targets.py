@@ -10,17 +10,22 @@ from solvers.model.tasks import SearchSlice
 from solvers.search.cost import new_goal
 
 LAST_REACH = 0.15  # of the first: the target closes in on the best plan as the search cools
-PRESSURE_RISE, PRESSURE_KEPT = 0.15, 0.99
+PRESSURE_RISE = 0.15
+PRESSURE_KEPT = 0.99
 LIMIT_WEIGHT = 3.0
 MARGIN = 0.3  # in mean operation times
 
 
 class Steering:
+    """Keeps the smooth cost's `goal` aimed a little beyond the best plan."""
+
     def __init__(self, evaluator: Evaluator, task: SearchSlice) -> None:
         arrays = evaluator.arrays
         self.goal = new_goal(arrays)
-        self.goal.margin, self.goal.critical_slack = MARGIN * evaluator.typical_minutes, int(evaluator.typical_minutes)
-        self._evaluator, self._task = evaluator, task
+        self.goal.margin = MARGIN * evaluator.typical_minutes
+        self.goal.critical_slack = int(evaluator.typical_minutes)
+        self._evaluator = evaluator
+        self._task = task
         self._bound = evaluator.parts((*task.bound, *(0,) * SCORE_SIZE)[:SCORE_SIZE])
         is_last = np.ones(arrays.n_ops, bool)
         is_last[arrays.before[arrays.job[arrays.before] == np.repeat(arrays.job, np.diff(arrays.before_from))]] = False
@@ -34,6 +39,7 @@ class Steering:
 
     @property
     def memory(self) -> tuple[float, ...]:
+        """The weight of each job's last operation, for the next slice."""
         return tuple(self._pressure[self._last_ops].tolist())
 
     def _focus(self, best: list[int]) -> tuple[int, list[int]]:
@@ -44,8 +50,12 @@ class Steering:
         return ranking[rank], ranking[:rank]
 
     def aim(self, progress: float) -> None:
-        evaluator, goal, params = self._evaluator, self.goal, self._task.params
-        best, unit = evaluator.candidate.best.score.tolist(), evaluator.typical_minutes
+        """Set the targets and weights anew. `progress` is how far the search has cooled, from 0 to 1."""
+        evaluator = self._evaluator
+        goal = self.goal
+        params = self._task.params
+        best = evaluator.candidate.best.score.tolist()
+        unit = evaluator.typical_minutes
         focus, earlier = self._focus(best)
         advance(evaluator.arrays, evaluator.state, evaluator.arrays.n_ops)
         end = evaluator.state.end[: evaluator.arrays.n_ops]
@@ -53,12 +63,14 @@ class Steering:
         # Max tardiness and makespan are the same thing, counted from different dates.
         dates = {MAX_TARDINESS: self._promised, MAKESPAN: self._never}
         limit = np.minimum.reduce([self._deadline, *(dates[part] + best[part] for part in earlier if part in dates)])
-        level, reach = np.full_like(end, NEVER), 0
+        level = np.full_like(end, NEVER)
+        reach = 0
         if focus in dates:
             level = dates[focus] + best[focus]
             reach = 1 + int(params.target_reach * unit * LAST_REACH**progress)
             reach = min(reach, best[focus] - self._bound[focus])
-        goal.limit, goal.target = limit, level - reach
+        goal.limit = limit
+        goal.target = level - reach
 
         # A job that keeps the plan from being a new best weighs more and more, until the search gives way to it.
         self._pressure += ((end >= level) | (end > limit)) * PRESSURE_RISE
@@ -67,7 +79,9 @@ class Steering:
         goal.limit_weight = self._pressure * LIMIT_WEIGHT
 
         def weight(part: int, when_later: float) -> float:
-            return 5.0 if part in earlier else 1.0 if part == focus else when_later
+            if part in earlier:
+                return 5.0
+            return 1.0 if part == focus else when_later
 
         goal.hold_weight = 10.0 if best[OVERRUN] == 0 else 50.0
         goal.flow_weight = params.flow_weight

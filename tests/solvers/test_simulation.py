@@ -3,13 +3,13 @@ from statistics import fmean, stdev
 
 import pytest
 
-from solvers.construction.warm_start import Step
+from solvers.construction.warm_start import SequenceEntry
 from solvers.model.problem import Machine, Problem, Worker
 from solvers.simulation import NEVER_DONE, Replay
 from tests.builders import lot
 
 ONE_LOT = (lot("a", {"m": 1000}),)
-ITS_STEP = (Step("a.0", "m"),)
+ITS_STEP = (SequenceEntry("a.0", "m"),)
 
 
 def ends(replay, samples):
@@ -18,7 +18,7 @@ def ends(replay, samples):
 
 def test_with_nothing_uncertain_the_sequence_and_machines_stay():
     problem = Problem((Machine("m"), Machine("fast")), (lot("a", {"m": 10, "fast": 1}), lot("b", {"m": 20})))
-    replay = Replay(problem, (Step("b.0", "m"), Step("a.0", "m")), 0, [])
+    replay = Replay(problem, (SequenceEntry("b.0", "m"), SequenceEntry("a.0", "m")), 0, [])
     assert replay.planned == replay.sample(Random(1)) == [30, 20]
 
 

@@ -17,7 +17,7 @@ from orchestrator.planning.strategies import LISTS
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.workflows.horizon.ranking import by_importance
 from orchestrator.workflows.horizon.state import Meter, Selection, SelectionState
-from solvers.construction.job_insertion import Packer
+from solvers.construction.job_insertion import JobInserter
 from solvers.construction.warm_start import Sequence
 from solvers.model.problem import Problem
 from solvers.preprocessing.date_limits import DateLimits
@@ -117,12 +117,12 @@ class OrderSelector:
 
     def _trimmed(self, planner: SurrogatePlanner, turns: int) -> tuple[int, Sequence]:
         """The most turns that fit if the others are just taken out of a plan that does not."""
-        packer, sequence, low, high = Packer(planner.problem), planner.sequence, self.choice.decided, turns
+        inserter, sequence, low, high = JobInserter(planner.problem), planner.sequence, self.choice.decided, turns
         found: Sequence = ()
         while high - low > 1:
             middle = (low + high) // 2
-            if packer.load(sequence, [name for turn in self.turns[middle:turns] for name in turn]):
-                low, found = middle, packer.sequence
+            if inserter.load(sequence, [name for turn in self.turns[middle:turns] for name in turn]):
+                low, found = middle, inserter.sequence
             else:
                 high = middle
         return low, found
@@ -138,11 +138,11 @@ class OrderSelector:
 
     async def _take_back(self) -> None:
         everything = self._first(len(self.turns))
-        packer = Packer(self.choice.allowance.imposed(self.only(everything)))
-        packer.forget_takers()
+        inserter = JobInserter(self.choice.allowance.imposed(self.only(everything)))
+        inserter.forget_takers()
         held = self.choice.inserted or self.choice.kept
         jobs = dict.fromkeys(held.jobs)
-        packer.load(held.sequence, [name for name in everything if name not in jobs])
+        inserter.load(held.sequence, [name for name in everything if name not in jobs])
         last_listed = self.choice.too_many + LISTED_OPERATIONS // max(1, sum(1 for _ in self.problem.operations()))
         for number in range(self.choice.decided, len(self.turns)):
             if self.meter.time_is_past(INSERTING_ENDS):
@@ -151,9 +151,9 @@ class OrderSelector:
             self.choice = replace(self.choice, decided=number)
             if not all(name in jobs or name in turn for name in self.needs.with_inputs(turn)):
                 pass
-            elif packer.insert(turn, seed=number):
+            elif inserter.insert(turn, seed=number):
                 jobs.update(dict.fromkeys(turn))
-                self.choice = replace(self.choice, inserted=Selection(tuple(jobs), packer.sequence))
+                self.choice = replace(self.choice, inserted=Selection(tuple(jobs), inserter.sequence))
             elif number <= last_listed or (self._cluster and left > 0):
                 share = min(left, max(SHORT_SEARCH, left / (len(self.turns) - number + 1)))
                 start = (self.choice.inserted or self.choice.kept).sequence
@@ -161,7 +161,7 @@ class OrderSelector:
                     jobs.update(dict.fromkeys(turn))
                     kept = Selection(tuple(jobs), planner.sequence)
                     self.choice = replace(self.choice, kept=kept, inserted=None)
-                    packer.load(kept.sequence, [name for name in everything if name not in jobs])
+                    inserter.load(kept.sequence, [name for name in everything if name not in jobs])
                 self._note(decided=number + 1)
             self.choice = replace(self.choice, decided=number + 1)
 

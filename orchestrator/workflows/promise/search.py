@@ -17,7 +17,7 @@ from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.workflows.promise.answers import Answer, Commitments, with_promises, worthwhile
 from orchestrator.workflows.promise.frozen import frozen, thawed
 from orchestrator.workflows.promise.question import Question
-from solvers.construction.job_insertion import Packer
+from solvers.construction.job_insertion import JobInserter
 from solvers.construction.warm_start import Sequence, sequence_in
 from solvers.errors import InputError
 from solvers.model.limits import MAX_MINUTES
@@ -119,15 +119,17 @@ class Promiser:
         """A planner with the best of some insertions. Where it is as good, that beats a plan that moves more."""
         # Insertion would take a job with no date to be the most pressing.
         dated = (replace(job, due=MAX_MINUTES) if job.promised is None else job for job in problem.jobs)
-        packer, random = Packer(replace(problem, jobs=tuple(dated))), Random(self._options.seed)
+        inserter, random = JobInserter(replace(problem, jobs=tuple(dated))), Random(self._options.seed)
         new, wanted = self._question.new, self._terms.wanted
         names = sorted((job.id for job in new), key=lambda name: wanted.get(name, MAX_MINUTES))
         work = sum(len(job.operations) for job in new) * sum(len(job.operations) for job in problem.jobs)
         tried = []
         for number in range(max(1, min(MOST_ROUNDS, ROUNDS_WORK // work))):
-            packer.load(self._starts[number % len(self._starts)], names)
-            packer.insert(random.sample(names, len(names)) if number > 1 else names, random.getrandbits(48), force=True)
-            tried.append(packer.sequence)
+            inserter.load(self._starts[number % len(self._starts)], names)
+            inserter.insert(
+                random.sample(names, len(names)) if number > 1 else names, random.getrandbits(48), force=True
+            )
+            tried.append(inserter.sequence)
         planner = SurrogatePlanner(problem, self._options, Progress())
         planner.prefer([*tried, *found], DECIDING)
         return planner

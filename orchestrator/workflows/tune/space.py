@@ -54,26 +54,27 @@ def _read_by(method: Method, evaluator: Evaluator) -> set[str]:
     return {name for name in RANGES if name.partition(".")[0] in fields}
 
 
-def _idle_in(plant: ProblemArrays) -> set[str]:
-    has_routes = plant.n_ops > plant.n_jobs
-    families_of_jobs = np.unique(np.stack([plant.family[: plant.n_ops], plant.job]), axis=1)[0]
-    has_kin = len(families_of_jobs) > len(np.unique(families_of_jobs))
+def _idle_in(arrays: ProblemArrays) -> set[str]:
+    has_routes = arrays.n_ops > arrays.n_jobs
+    families_of_jobs = np.unique(np.stack([arrays.family[: arrays.n_ops], arrays.job]), axis=1)[0]
+    shares_families = len(families_of_jobs) > len(np.unique(families_of_jobs))
     matters = {
-        "delta_interval": (plant.promised != NEVER).any() or (plant.deadline != NEVER).any(),
-        "setup_weight": plant.minor_clean.any() or plant.major_clean.any() or (plant.changeover_table >= 0).any(),
-        "moves.reassign": (np.diff(plant.option_from) > 1).any(),
-        "moves.join_family": has_kin,
-        "moves.campaign": has_kin or len(families_of_jobs) < plant.n_ops,
+        "delta_interval": (arrays.promised != NEVER).any() or (arrays.deadline != NEVER).any(),
+        "setup_weight": arrays.minor_clean.any() or arrays.major_clean.any() or (arrays.changeover_table >= 0).any(),
+        "moves.reassign": (np.diff(arrays.option_from) > 1).any(),
+        "moves.join_family": shares_families,
+        "moves.campaign": shares_families or len(families_of_jobs) < arrays.n_ops,
         "moves.shift_job": has_routes,
-        "moves.follow_job": has_routes and has_kin,
-        "moves.trade_jobs": has_routes and has_kin,
-        "moves.priority": plant.n_stretches or len(plant.tool),
-        "moves.clean_early": (plant.max_campaign < plant.n_ops).any(),
+        "moves.follow_job": has_routes and shares_families,
+        "moves.trade_jobs": has_routes and shares_families,
+        "moves.priority": arrays.n_stretches or len(arrays.tool),
+        "moves.clean_early": (arrays.max_campaign < arrays.n_ops).any(),
     }
-    return {name for name, so in matters.items() if not so}
+    return {name for name, does_matter in matters.items() if not does_matter}
 
 
 def with_values(params: Params, values: Mapping[str, Value]) -> Params:
+    """The settings with these values, named as in RANGES, put in."""
     own: dict[str, Any] = {name: value for name, value in values.items() if not name.startswith(_MOVE)}
     if "pilots" in own:
         own["pilots"] = tuple(own["pilots"].split())
@@ -82,13 +83,14 @@ def with_values(params: Params, values: Mapping[str, Value]) -> Params:
 
 
 def values_of(params: Params, names: Iterable[str]) -> dict[str, Value]:
+    """The named settings as values, the reverse of `with_values`."""
     flat = msgspec.structs.asdict(params) | {"pilots": " ".join(name for name in _PILOTS if name in params.pilots)}
     flat |= {_MOVE + name: weight for name, weight in msgspec.structs.asdict(params.moves).items()}
     return {name: float(flat[name]) if isinstance(RANGES[name], FloatDistribution) else flat[name] for name in names}
 
 
 def fitted(values: Mapping[str, Value]) -> dict[str, Value]:
-    """Within the ranges, and to three digits, so that a person can read them."""
+    """The values within their ranges, and to three digits, so that a person can read them."""
 
     def fit(value: Value, span: BaseDistribution) -> Value:
         if isinstance(span, FloatDistribution):

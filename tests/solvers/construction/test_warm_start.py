@@ -1,4 +1,4 @@
-from solvers.construction.warm_start import Step, follow, sequence_in, sequence_of
+from solvers.construction.warm_start import SequenceEntry, follow, sequence_in, sequence_of
 from solvers.executor import prepare
 from solvers.model.problem import Machine, Problem
 from tests.builders import checked, lot, searched, sequence
@@ -22,5 +22,5 @@ def test_any_sequence_gives_a_valid_plan_of_another_problem():
 def test_new_orders_go_in_by_date_and_a_lost_machine_is_replaced():
     jobs = tuple(lot(name, {"m": 10}, due=due) for name, due in (("A", 100), ("B", 300), ("new", 200)))
     evaluator = prepare(Problem((Machine("m"),), jobs))
-    old = (Step("A.0", "m"), Step("dropped.0", "m"), Step("B.0", "gone"))
+    old = (SequenceEntry("A.0", "m"), SequenceEntry("dropped.0", "m"), SequenceEntry("B.0", "gone"))
     assert sequence(checked(evaluator, follow(evaluator, old).solution)) == ["A", "new", "B"]

@@ -11,7 +11,7 @@ from orchestrator.planning.progress import Progress
 from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.replan.revision import Revision
 from solvers.checker import check
-from solvers.construction.warm_start import Step, follow
+from solvers.construction.warm_start import SequenceEntry, follow
 from solvers.model.problem import Machine, Problem
 from tests.builders import lot, save
 from tests.orchestrator.workflows.replan.helpers import replanned, solved, times, written
@@ -30,7 +30,9 @@ def test_moves_that_gain_nothing_are_undone(tmp_path):
     plant, baseline, _ = prepare(ReplanRequest(tmp_path, "0", plant=due), print)
     # A search has found that y must go first, and has shuffled the rooms on its way.
     planner = Planner(plant.problem, Options(strategy="edd"), Progress())
-    planner.best = follow(planner._evaluator, tuple(Step(f"{n}.0", m) for n, m in zip("dycabx", "mpnnmp", strict=True)))
+    planner.best = follow(
+        planner._evaluator, tuple(SequenceEntry(f"{n}.0", m) for n, m in zip("dycabx", "mpnnmp", strict=True))
+    )
     plan = Revision(baseline, None).revised(planner.finish())
     assert {move.operation: move.shift for move in plan.changes.moves} == {"x.0": 10, "y.0": -10}
 
