@@ -2,11 +2,15 @@
 
 
 class PharmschedError(Exception):
-    """The message is complete and fit to show as it is."""
+    """The base of the errors that users see. The message is complete and fit to show as it is."""
 
 
 class InputError(PharmschedError):
-    """The input is wrong or cannot be scheduled. Each mistake names its place and its cause."""
+    """An error that says that the input is wrong or cannot be scheduled.
+
+    Attributes:
+        mistakes: One message for each mistake, which names its place and its cause.
+    """
 
     def __init__(self, *mistakes: str) -> None:
         super().__init__(*mistakes)
@@ -17,4 +21,4 @@ class InputError(PharmschedError):
 
 
 class SystemFailure(PharmschedError):
-    """The input is fine, but a server, a worker or the disk failed."""
+    """An error that says that a server, a worker or the disk failed. The input is fine."""

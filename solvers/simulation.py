@@ -21,19 +21,24 @@ REACH = 3  # breakdowns are drawn for so many times the plan's length
 
 
 class Replay:
-    """The order of the work and its machines stay. Nobody plans again, so the chances are on the careful side."""
+    """A Monte Carlo simulation of a plan, in which the order of the work and its machines stay.
+
+    Nobody plans again, so the chances are on the careful side.
+    """
 
     def __init__(
         self, problem: Problem, sequence: Sequence, spread: float, breakdowns: Iterable[tuple[str, int, int]]
     ) -> None:
         """A breakdown is a machine, the mean minutes from one to the next, and the mean minutes that one lasts."""
-        self._whole, self._sequence, self._breakdowns = problem, sequence, list(breakdowns)
+        self._whole = problem
+        self._sequence = sequence
+        self._breakdowns = list(breakdowns)
         self._past = {run.id: run.end for run in problem.history.operations} if problem.history else {}
         self._problem = problem = remaining_work(problem)
         self._sigma = math.sqrt(math.log1p(spread**2))
         self._machine_of = {step.operation: step.machine for step in sequence}
-        arrays = EmptyPlant(problem)
-        self._longest = {machine.id: _longest_run(arrays, machine) for machine in problem.machines}
+        plant = EmptyPlant(problem)
+        self._longest = {machine.id: _longest_run(plant, machine) for machine in problem.machines}
         self.planned = self._ends(problem)
         self._until = min(MAX_MINUTES, REACH * max(self.planned, default=0))
 
@@ -52,7 +57,8 @@ class Replay:
     def _varied(self, operation: Operation, random: Random) -> Operation:
         """Log-normal, with the planned time as its mean."""
         machine = self._machine_of[operation.id]
-        planned, longest = operation.times[machine], self._longest[machine]
+        planned = operation.times[machine]
+        longest = self._longest[machine]
         factor = min(LONGEST_FACTOR, random.lognormvariate(-(self._sigma**2) / 2, self._sigma))
         minutes = min(round(planned * factor), longest if planned <= longest else MAX_MINUTES)
         release = max(operation.release, operation.pinned_start or 0)  # a delay can make a pinned step late
@@ -74,7 +80,7 @@ class Replay:
         return [max(ends[op.id] for op in job.operations) for job in self._whole.jobs]
 
 
-def _longest_run(arrays: EmptyPlant, machine: Machine) -> int:
+def _longest_run(plant: EmptyPlant, machine: Machine) -> int:
     """A run that cannot pause, and outgrows every shift, would never start. A real plant finishes it on overtime."""
-    stretches = [] if machine.resumable else arrays.working_time(machine, machine.run_crew).stretches
+    stretches = [] if machine.resumable else plant.working_time(machine, machine.run_crew).stretches
     return max((end - start for start, end in stretches if end < MAX_MINUTES), default=MAX_MINUTES)

@@ -10,12 +10,16 @@ _COMPARED_LETTERS = 80
 
 
 class Suggester:
-    """Costs nothing until the first question, and about a millisecond for each one after it."""
+    """Finds the known name that is nearest to a mistyped one.
+
+    It costs nothing until the first question, and about a millisecond for each one after it.
+    """
 
     def __init__(self, known: Iterable[str]) -> None:
         self._known = known
 
     def nearest(self, word: str) -> str | None:
+        """The known name that the word most likely means; None if none is close."""
         key = _plain(word)
         if key in self._names:
             return self._names[key]

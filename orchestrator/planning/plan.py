@@ -57,7 +57,7 @@ class Plan:
         """The lots on the way between departments. Empty for a plant with one department and no buffers."""
         if len(self.problem.departments()) < 2 and not self.problem.buffers:
             return []
-        return traffic(self.problem, {placement.id: placement for placement in self.schedule.operations})
+        return traffic(self.problem, self.schedule.by_id())
 
     @cached_property
     def shortages(self) -> list[Shortage]:

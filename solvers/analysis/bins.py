@@ -9,7 +9,14 @@ from solvers.model.schedule import Placement
 
 
 class Stay(NamedTuple):
-    """The lot that an operation made, from that operation's end until its next steps have started."""
+    """The wait of one lot, from the end of the operation that made it until its next steps have started.
+
+    Attributes:
+        start: The minute at which the wait begins.
+        end: The minute at which it ends.
+        operation: The id of the operation.
+        job: The id of its job.
+    """
 
     start: int
     end: int
@@ -18,13 +25,18 @@ class Stay(NamedTuple):
 
 
 class Traffic(NamedTuple):
-    """The lots on the way from one department to another."""
+    """The lots on the way from one department to another.
+
+    Attributes:
+        buffer: The way, with its limit and transport if the problem gives them.
+        stays: The wait of each lot.
+    """
 
     buffer: Buffer
     stays: list[Stay]
 
     def levels(self) -> list[tuple[int, int]]:
-        """(from this minute on, so many lots), for each change. It begins and ends with none."""
+        """The number of waiting lots as (from this minute on, so many), for each change. It ends with none."""
         changes = Counter(stay.start for stay in self.stays)
         changes.subtract(stay.end for stay in self.stays)
         times = sorted(time for time, change in changes.items() if change)
@@ -32,7 +44,7 @@ class Traffic(NamedTuple):
 
 
 def traffic(problem: Problem, placed: dict[str, Placement]) -> list[Traffic]:
-    """For each pair of departments that lots pass between, in the order of the plant's machines."""
+    """The lots that pass between each pair of departments, in the order of the plant's machines."""
     department = {machine.id: machine.department for machine in problem.machines}
     declared = {(buffer.source, buffer.target): buffer for buffer in problem.buffers}
     job_of = {operation.id: job.id for job, operation in problem.operations()}

@@ -11,6 +11,18 @@ from solvers.model.schedule import Placement, Schedule
 
 
 class Figures(Struct, frozen=True):
+    """The figures of the plant, or of one department. Times are minutes.
+
+    Attributes:
+        max_tardiness: The longest time by which a job is late.
+        makespan: The minute at which the last job ends.
+        late_jobs: The number of jobs that are late.
+        setup_time: The time spent on cleans and changeovers.
+        total_tardiness: The time by which jobs are late, in total.
+        lead_time: The mean time from when a job could first have entered until it ends.
+        operations: The number of operations.
+    """
+
     max_tardiness: int
     makespan: int
     late_jobs: int
@@ -21,6 +33,13 @@ class Figures(Struct, frozen=True):
 
 
 class Summary(Struct, frozen=True):
+    """The figures of a schedule.
+
+    Attributes:
+        plant: Those of the whole plant.
+        departments: Those of each department, by its name.
+    """
+
     plant: Figures
     departments: dict[str, Figures]
 
@@ -39,7 +58,7 @@ def summarize(problem: Problem, schedule: Schedule) -> Summary:
     In a department a job counts with its last operation there, against the due date carried back to that operation,
     and its lead time starts when it could first have entered.
     """
-    placed = {placement.id: placement for placement in schedule.operations}
+    placed = schedule.by_id()
     arrivals = Arrivals(problem, placed)
     department_of = {machine.id: machine.department for machine in problem.machines}
     work: defaultdict[str, list[Placement]] = defaultdict(list)
@@ -67,7 +86,7 @@ class Arrivals:
         self._transport = {(buffer.source, buffer.target): buffer.transport for buffer in problem.buffers}
 
     def of(self, earlier: str, later: Operation) -> int:
-        """A lot rests while it travels."""
+        """When the lot of `earlier` is ready for `later`. Its minimum wait runs while it travels."""
         run = self._placed[earlier]
         if not self._transport:
             return run.end + later.min_wait

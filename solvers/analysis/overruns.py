@@ -14,7 +14,7 @@ MOST_TRACED = 50
 def describe_overruns(problem: Problem, schedule: Schedule) -> list[str]:
     """A line for each missed deadline, then one for each missed hold time, the worst first. The schedule is valid."""
     explainer = Explainer(problem, schedule)
-    placed = {placement.id: placement for placement in schedule.operations}
+    placed = schedule.by_id()
     return [*_missed_deadlines(problem, placed, explainer), *_missed_holds(problem, placed, explainer)]
 
 
@@ -30,7 +30,10 @@ def _missed_deadlines(problem: Problem, placed: dict[str, Placement], explainer:
             why = explainer.explain(job.id)
             if hopeless := why.earliest_end > deadline:
                 line += f"; even alone in the plant it could not end before minute {why.earliest_end}"
-            line += _rivals(job, why.holders, explainer) or ("" if hopeless else "; no other job held it up")
+            if rivals := _rivals(job, why.holders, explainer):
+                line += rivals
+            elif not hopeless:
+                line += "; no other job held it up"
         yield line
 
 
@@ -44,7 +47,9 @@ def _missed_holds(problem: Problem, placed: dict[str, Placement], explainer: Exp
     for count, (job, name, earlier, wait, hold) in enumerate(sorted(misses, key=lambda miss: miss[4] - miss[3])):
         line = f"operation {name} of job {job.id} starts {wait} min after {earlier} ends"
         line += f", {wait - hold} min over its hold time ({hold})"
-        yield line + (_rivals(job, explainer.step(name).holders, explainer) if count < MOST_TRACED else "")
+        if count < MOST_TRACED:
+            line += _rivals(job, explainer.step(name).holders, explainer)
+        yield line
 
 
 def _rivals(job: Job, holders: Iterable[Holder], explainer: Explainer) -> str:

@@ -16,11 +16,21 @@ from solvers.preprocessing.postponed import Needs, importance, postpone, take_in
 
 
 class Shortage(NamedTuple):
+    """A time in which there is too little of a material.
+
+    Attributes:
+        material: The id of the material.
+        since: The minute at which the shortage begins.
+        until: The minute of the receipt that ends it; None if stock and receipts never suffice.
+        quantity: How much is missing.
+        orders: The ids of the jobs that take it, then of those that need them.
+    """
+
     material: str
     since: int
-    until: int | None  # the receipt that ends it; None if stock and receipts never suffice
+    until: int | None
     quantity: float
-    orders: tuple[str, ...]  # those that take it, then those that need them
+    orders: tuple[str, ...]
 
 
 def supplied(problem: Problem) -> Problem:
@@ -32,7 +42,9 @@ def supplied(problem: Problem) -> Problem:
         return problem
     left = {material.id: Supply(material).total for material in problem.materials if material.id in scarce}
     takes = {job.id: _taken(job.operations) for job in problem.jobs}
-    needs, served, reasons = Needs(problem), under_way(problem), dict[str, str]()
+    needs = Needs(problem)
+    served = under_way(problem)
+    reasons = dict[str, str]()
     for material in left:
         left[material] -= sum(takes[name][material] for name in served)
     _require_for_begun(problem, served, left)
@@ -67,7 +79,7 @@ def _scarce(problem: Problem) -> dict[str, int]:
     fixed = {run.id for run in problem.history.operations} if problem.history else set()
     taken = _taken(op for _, op in problem.operations())
     still = _taken(op for _, op in problem.operations() if op.id not in fixed)
-    missing = {own.id: min(still[own.id], taken[own.id] - Supply(own).total) for own in problem.materials}
+    missing = {m.id: min(still[m.id], taken[m.id] - Supply(m).total) for m in problem.materials}
     return {name: amount for name, amount in missing.items() if amount > 0}
 
 
@@ -85,17 +97,18 @@ def _require_for_begun(problem: Problem, begun: set[str], left: dict[str, int]) 
 
 
 def shortages(problem: Problem, schedule: Schedule) -> list[Shortage]:
-    """Those that never end, then the others; each by date."""
+    """The shortages of a schedule: those that never end, then the others, each by date."""
     if not problem.materials:
         return []
-    placed = {placement.id: placement for placement in schedule.operations}
+    placed = schedule.by_id()
     found = [*_lasting(problem, placed), *_passing(problem, placed)]
-    return sorted(found, key=lambda own: (own.until is not None, own.since, own.material))
+    return sorted(found, key=lambda shortage: (shortage.until is not None, shortage.since, shortage.material))
 
 
 def _lasting(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortage]:
     """It begins when the supply is used up, counting each postponed order at its release."""
-    whole, now = take_in(problem), problem.history.now if problem.history else 0
+    whole = take_in(problem)
+    now = problem.history.now if problem.history else 0
     needs = Needs(whole)
     for name, missing in _scarce(whole).items():
         uses = sorted(
@@ -117,18 +130,21 @@ def _passing(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortag
     It counts only if one of them ran late, or was the next on its machine: the others would have queued anyway.
     """
     fixed = {run.id for run in problem.history.operations} if problem.history else set()
-    now, arrivals, needs = problem.history.now if problem.history else 0, Arrivals(problem, placed), Needs(problem)
+    now = problem.history.now if problem.history else 0
+    arrivals = Arrivals(problem, placed)
+    needs = Needs(problem)
     steps = {
         op.id: (job, op, due) for (job, op), (due, _) in zip(problem.operations(), carried_back(problem), strict=True)
     }
     runs = sorted(placed.values(), key=lambda run: (run.machine, run.start, run.end))
     ahead_starts = {run.id: ahead.start for ahead, run in pairwise(runs) if ahead.machine == run.machine}
     waiting: defaultdict[tuple[str, int], list[tuple[int, str, int, bool]]] = defaultdict(list)
-    last_taken: defaultdict[str, dict[int, int]] = defaultdict(dict)  # of each receipt
-    for name, own in shares(problem, placed).items():
+    last_taken: defaultdict[str, dict[int, int]] = defaultdict(dict)
+    for name, taken in shares(problem, placed).items():
         job, op, due = steps[name]
-        ready, late = max(now, arrivals.ready(job, op)), due is not None and placed[name].end > due
-        for share in own:
+        ready = max(now, arrivals.ready(job, op))
+        late = due is not None and placed[name].end > due
+        for share in taken:
             last_taken[share.material][share.arrives] = placed[name].start
             if ready < share.arrives and name not in fixed and op.pinned_start is None:
                 felt = late or ahead_starts.get(name, -1) < share.arrives

@@ -15,19 +15,22 @@ LIMITING = 0.25  # of the greatest effort
 
 
 def effort(whole: Evaluator, unit: Unit) -> float:
-    """Long operations on few machines limit the plant."""
+    """How much search a unit needs, relative to others. Long operations on few machines limit the plant."""
     minutes = float(whole.arrays.shortest[list(unit.ops)].sum())
     crewed = any(m.run_crew or m.setup_crew for m in whole.problem.machines if m.id in unit.machines)
     return 1 + minutes * len(unit.ops) / math.sqrt(len(unit.machines)) * (CREWED if crewed else 1)
 
 
 def around_bottleneck(whole: Evaluator, stages: list[list[Unit]]) -> list[list[Unit]]:
-    """First the limiting departments with all that feeds them, then the rest. As given, if the feeders are larger."""
+    """The stages regrouped: first the limiting departments with all that feeds them, then the rest.
+
+    They stay as they are if the feeders are the larger part.
+    """
     units = [unit for stage in stages for unit in stage]
     if len(stages) < 2:
         return stages
     home = {op: number for number, unit in enumerate(units) for op in unit.ops}
-    feeds = sorted({(home[earlier], home[op]) for op, own in enumerate(whole.before) for earlier in own})
+    feeds = sorted({(home[earlier], home[op]) for op, before in enumerate(whole.before) for earlier in before})
     efforts = [effort(whole, unit) for unit in units]
     heaviest = units[efforts.index(max(efforts))]
     peers = next(stage for stage in stages if heaviest in stage)

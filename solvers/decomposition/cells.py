@@ -25,7 +25,7 @@ class _Bank:
 
 
 def cells(evaluator: Evaluator) -> list[Unit]:
-    """Empty if the plant is small, or holds together. The fewest banks are dealt out that will do."""
+    """The cells of a large plant, with the fewest banks dealt out that will do. Empty if it cannot be split."""
     most = evaluator.arrays.n_ops // LEAST_OPS
     if most < 3 or evaluator.arrays.needs_all_rules.any():
         return []
@@ -36,7 +36,7 @@ def cells(evaluator: Evaluator) -> list[Unit]:
         dealt = divisible[:count]
         ties = [bank.ops for bank in banks if not any(bank is other for other in dealt)]
         strands = connected(
-            range(evaluator.arrays.n_ops), [*ties, *([op, *own] for op, own in enumerate(evaluator.before))]
+            range(evaluator.arrays.n_ops), [*ties, *([op, *earlier] for op, earlier in enumerate(evaluator.before))]
         )
         groups = _balanced(evaluator, strands, min([most, *(len(bank.machines) // 2 for bank in dealt)]))
         if len(groups) > len(best) and max(map(len, groups)) < 0.7 * evaluator.arrays.n_ops:
@@ -45,7 +45,8 @@ def cells(evaluator: Evaluator) -> list[Unit]:
 
 
 def _banks(evaluator: Evaluator) -> list[_Bank]:
-    problem, arrays = evaluator.problem, evaluator.arrays
+    problem = evaluator.problem
+    arrays = evaluator.arrays
     number = {machine.id: n for n, machine in enumerate(problem.machines)}
     ops = [op for _, op in problem.operations()]
     options = [[number[name] for name in op.times] for op in ops]
@@ -106,6 +107,6 @@ def _units(evaluator: Evaluator, groups: list[list[int]], dealt: list[_Bank]) ->
             given[neediest] += 1
             machines[neediest].add(machine)
     return [
-        Unit(f"part {n + 1}", frozenset(evaluator.problem.machines[m].id for m in own), frozenset(group))
-        for n, (group, own) in enumerate(zip(groups, machines, strict=True))
+        Unit(f"part {n + 1}", frozenset(evaluator.problem.machines[m].id for m in numbers), frozenset(group))
+        for n, (group, numbers) in enumerate(zip(groups, machines, strict=True))
     ]

@@ -48,8 +48,8 @@ def stages(problem: Problem) -> list[list[Unit]]:
         try:
             flow.prepare()
             break
-        except CycleError as circle:
-            ties.append({name for group in circle.args[1] for name in group})
+        except CycleError as cycle:
+            ties.append({name for group in cycle.args[1] for name in group})
 
     def unit(group: tuple[str, ...]) -> Unit:
         machines = frozenset(name for name in department if department[name] in group)

@@ -21,9 +21,12 @@ SIDE_BY_SIDE = 2  # machines that one lot can count on
 
 
 class HandOver:
+    """The dates by which the operations of a part must end, for the work after it to be on time."""
+
     def __init__(self, whole: Evaluator, unavoidable: int) -> None:
         """`unavoidable` is the tardiness that no plan can beat. It decides which weekend a lot must make."""
-        self._plant, self._unavoidable = whole.arrays, unavoidable
+        self._arrays = whole.arrays
+        self._unavoidable = unavoidable
         self._ops = [op for _, op in whole.problem.operations()]
         self._empty = EmptyPlant(whole.problem)
         self._best_case = BestCase(whole.problem, self._empty)
@@ -36,7 +39,8 @@ class HandOver:
 
     def dates(self, inside: Collection[int]) -> tuple[Ints, Ints]:
         """For each operation, the due date and the deadline of its end. A deadline gets no time in a queue."""
-        arrays, late = self._plant, self._unavoidable
+        arrays = self._arrays
+        late = self._unavoidable
         outside = [later for op in inside for later in self._takers[op] if later not in inside]
         if not outside:
             return arrays.end_promised, arrays.end_deadline
@@ -55,7 +59,8 @@ class HandOver:
 
     def _latest_end(self, op: int, takers: list[int], dates: list[int], queue: float) -> int:
         lines = min(len(takers), SIDE_BY_SIDE, fmean(len(self._ops[later].times) for later in takers))
-        latest, work = NEVER, 0.0
+        latest = NEVER
+        work = 0.0
         for later in takers:
             name, minutes = min(self._ops[later].times.items(), key=lambda option: option[1])
             machine = self._empty.machines[name]

@@ -17,6 +17,8 @@ from solvers.model.tasks import Solution
 
 @dataclass(frozen=True)
 class Subproblem:
+    """A part of a problem, with the way back to the numbers of the whole."""
+
     problem: Problem
     ops: Ints  # for each of its operations, the number in the whole
     options: Ints  # and the same for its options
@@ -29,12 +31,13 @@ def cut(
     ends: Ints,
     dates: tuple[Ints, Ints] | None = None,
 ) -> Subproblem:
-    """Those operations on those machines.
+    """The subproblem of those operations on those machines.
 
     Work outside that they wait for becomes a release, by `ends`. Work outside that waits for them becomes
     a due date and a deadline, by `dates` or else carried backward.
     """
-    problem, arrays = whole.problem, whole.arrays
+    problem = whole.problem
+    arrays = whole.arrays
     due, deadline = dates or (arrays.end_promised, arrays.end_deadline)
     everything = [op for _, op in problem.operations()]
     inside = {everything[op].id for op in ops}
@@ -49,34 +52,34 @@ def cut(
     ]
 
     def operation(op: int) -> Operation:
-        own = everything[op]
+        step = everything[op]
         links = slice(arrays.before_from[op], arrays.before_from[op + 1])
         before = zip(arrays.before[links].tolist(), arrays.link_wait[links].tolist(), strict=True)
         arrivals = [ends.item(earlier) + wait for earlier, wait in before if earlier not in ops]
         return replace(
-            own,
-            times={machine: minutes for machine, minutes in own.times.items() if machine in machines},
-            after=tuple(name for name in own.after if name in inside),
-            release=min(max([own.release, *arrivals]), MAX_MINUTES),
+            step,
+            times={machine: minutes for machine, minutes in step.times.items() if machine in machines},
+            after=tuple(name for name in step.after if name in inside),
+            release=min(max([step.release, *arrivals]), MAX_MINUTES),
         )
 
-    def job(number: int, own: list[int]) -> Job:
-        cut_job = replace(problem.jobs[number], operations=tuple(map(operation, own)))
-        after = {op: arrays.after[arrays.after_from[op] : arrays.after_from[op + 1]].tolist() for op in own}
-        if len(own) == len(problem.jobs[number].operations) and all(
+    def job(number: int, steps: list[int]) -> Job:
+        cut_job = replace(problem.jobs[number], operations=tuple(map(operation, steps)))
+        after = {op: arrays.after[arrays.after_from[op] : arrays.after_from[op + 1]].tolist() for op in steps}
+        if len(steps) == len(problem.jobs[number].operations) and all(
             set(later).issubset(ops) for later in after.values()
         ):
             return cut_job
-        last = [op for op in own if not set(after[op]) & set(own)]
+        last = [op for op in steps if not set(after[op]) & set(steps)]
         return replace(cut_job, due=_earliest(due[last]), deadline=_earliest(deadline[last]))
 
-    own_workers = (replace(w, machines=tuple(name for name in w.machines if name in machines)) for w in problem.workers)
+    workers = (replace(w, machines=tuple(name for name in w.machines if name in machines)) for w in problem.workers)
     departments = {machine.department for machine in problem.machines if machine.id in machines}
     part = replace(
         problem,
         machines=tuple(machine for machine in problem.machines if machine.id in machines),
-        jobs=tuple(job(number, own) for number, own in by_job.items()),
-        workers=tuple(worker for worker in own_workers if worker.machines),
+        jobs=tuple(job(number, steps) for number, steps in by_job.items()),
+        workers=tuple(worker for worker in workers if worker.machines),
         buffers=tuple(buffer for buffer in problem.buffers if {buffer.source, buffer.target} <= departments),
     )
     return Subproblem(part, np.array(sorted(ops), np.int64), np.array(options, np.int64))
@@ -93,16 +96,19 @@ def join(whole: Evaluator, solved: Sequence[tuple[Subproblem, Evaluator, Solutio
     """
     arrays = whole.arrays
     option, early_major, not_before = (zeros(arrays.n_ops) for _ in range(3))
-    before, before_from = arrays.before.tolist(), arrays.before_from.tolist()
+    before = arrays.before.tolist()
+    before_from = arrays.before_from.tolist()
     moment: dict[int, int] = {}
     for part, evaluator, solution in solved:
         evaluator.load(solution)
-        state, latest = evaluator.state, 0
+        state = evaluator.state
+        latest = 0
         option[part.ops] = part.options[state.option]
-        early_major[part.ops], not_before[part.ops] = state.early_major, state.not_before
+        early_major[part.ops] = state.early_major
+        not_before[part.ops] = state.not_before
         for op, start in zip(part.ops[state.order].tolist(), state.start[state.order].tolist(), strict=True):
-            latest = moment[op] = max(
-                latest, start, *map(moment.__getitem__, before[before_from[op] : before_from[op + 1]])
-            )
+            earlier_ones = before[before_from[op] : before_from[op + 1]]
+            latest = max(latest, start, *map(moment.__getitem__, earlier_ones))
+            moment[op] = latest
     order = np.array(sorted(moment, key=moment.__getitem__), np.int64)
     return pack(Choices(order, option, early_major, not_before))

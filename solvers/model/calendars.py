@@ -30,7 +30,7 @@ class WorkingTime:
         return first + later if self.resumable else max(first, later)
 
     def earliest_end(self, start: int, minutes: int) -> int:
-        """FOREVER if the work never fits."""
+        """When work of so many minutes ends at best, if it begins at `start` or later. FOREVER if it never fits."""
         if minutes == 0:
             return start
         for at in range(bisect_right(self._ends, start), len(self._ends)):
@@ -43,18 +43,21 @@ class WorkingTime:
         return FOREVER
 
     def latest_start(self, end: int, minutes: int) -> int:
-        """Taking the work as resumable, and all time before the first stretch as open."""
+        """When work must start to end by `end`, taking it as resumable, and time before the first stretch as open."""
         for at in range(min(bisect_left(self._ends, end), len(self._ends) - 1), -1, -1):
             opens, closes = self.stretches[at]
             end = min(end, closes)
             if end - minutes >= opens:
                 break
             if end > opens:
-                minutes, end = minutes - (end - opens), opens
+                minutes = minutes - (end - opens)
+                end = opens
         return end - minutes
 
 
 class EmptyPlant:
+    """The plant with no work in it: when each machine is open with a crew."""
+
     def __init__(self, problem: Problem) -> None:
         self.machines = {machine.id: machine for machine in problem.machines}
         self.qualified: dict[str, list[Worker]] = {machine.id: [] for machine in problem.machines}
@@ -64,6 +67,7 @@ class EmptyPlant:
         self._working_times: dict[tuple[str, int], WorkingTime] = {}
 
     def working_time(self, machine: Machine, crew: int) -> WorkingTime:
+        """When the machine is open, and at least `crew` qualified workers are on shift."""
         key = machine.id, crew
         if key not in self._working_times:
             lost = [*machine.closed, *gaps(_staffed(self.qualified[machine.id], crew), FOREVER)]
@@ -71,14 +75,14 @@ class EmptyPlant:
         return self._working_times[key]
 
     def cleaning_time(self, machine: Machine) -> WorkingTime:
-        """For a setup. One that must stay within a shift can neither pause nor be handed over."""
+        """When the machine can be set up. A setup that must stay within a shift is neither paused nor handed over."""
         time = self.working_time(machine, machine.setup_crew)
         if not machine.setup_in_one_shift:
             return time
         rosters = {worker.shifts for worker in self.qualified[machine.id]}
         ends = sorted({end for shifts in rosters for _, end in merged(shifts)})
         cuts = ([a, *ends[bisect_right(ends, a) : bisect_left(ends, b)], b] for a, b in time.stretches)
-        return WorkingTime([piece for own in cuts for piece in pairwise(own)], resumable=False)
+        return WorkingTime([piece for times in cuts for piece in pairwise(times)], resumable=False)
 
     def earliest_end(self, times: dict[str, int], start: int) -> int:
         """When a run with these machine options ends at best, setups aside."""

@@ -21,9 +21,8 @@ def carried_back(problem: Problem) -> list[tuple[int | None, int | None]]:
         for dates in (promised, deadlines):
             if (date := dates[index]) is not None:
                 for earlier in before[index]:
-                    lead = shortest + (
-                        links.wait(operations[earlier][1].id, operation) if links else operation.min_wait
-                    )
-                    own = dates[earlier]
-                    dates[earlier] = date - lead if own is None else min(own, date - lead)
+                    wait = links.wait(operations[earlier][1].id, operation) if links else operation.min_wait
+                    latest = date - shortest - wait
+                    so_far = dates[earlier]
+                    dates[earlier] = latest if so_far is None else min(so_far, latest)
     return list(zip(promised, deadlines, strict=True))

@@ -19,7 +19,8 @@ def merged(intervals: Iterable[Interval]) -> list[Interval]:
 
 def gaps(intervals: Iterable[Interval], until: int) -> list[Interval]:
     """The minutes of [0, until) that the intervals leave out."""
-    result, free_from = [], 0
+    result = []
+    free_from = 0
     for start, end in merged(intervals):
         if free_from < min(start, until):
             result.append((free_from, min(start, until)))

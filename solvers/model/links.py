@@ -6,7 +6,10 @@ from solvers.model.problem import Operation, Problem
 
 
 class Links:
-    """An operation that can run in several departments is treated as if it ran in each."""
+    """The waits, buffers and blocking on a problem's `after` links.
+
+    An operation that can run in several departments is treated as if it ran in each.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -16,6 +19,7 @@ class Links:
 
     @cached_property
     def operations(self) -> dict[str, Operation]:
+        """Each operation, by its id."""
         return {op.id: op for _, op in self._problem.operations()}
 
     def _crossed(self, earlier: str, later: Operation) -> list[int]:
@@ -31,9 +35,11 @@ class Links:
         return max([later.min_wait, *(self._problem.buffers[n].transport for n in self._crossed(earlier, later))])
 
     def limited_buffers(self, earlier: str, later: Operation) -> list[int]:
+        """The numbers of the buffers with a limit that the lot may pass between the two steps."""
         return [n for n in self._crossed(earlier, later) if self._problem.buffers[n].limit is not None]
 
     def may_block(self, earlier: str) -> bool:
+        """Whether the operation can run on a machine with no buffer."""
         return bool(self._no_buffer) and not self._no_buffer.isdisjoint(self.operations[earlier].times)
 
     def ties(self, later: Operation) -> list[str]:

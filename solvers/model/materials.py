@@ -12,12 +12,14 @@ PER_UNIT = 1_000_000
 
 
 def units(quantity: float) -> int:
+    """A quantity in millionths."""
     return round(quantity * PER_UNIT)
 
 
 def arrivals(material: Material) -> list[tuple[int, int]]:
-    """(minute, millionths), the stock first."""
-    return [(0, units(material.stock)), *sorted((max(0, own.at), units(own.quantity)) for own in material.receipts)]
+    """The stock and then the receipts by time, each as (minute, millionths)."""
+    receipts = sorted((max(0, receipt.at), units(receipt.quantity)) for receipt in material.receipts)
+    return [(0, units(material.stock)), *receipts]
 
 
 class Supply:
@@ -29,6 +31,7 @@ class Supply:
         self.total: int = self._totals[-1]
 
     def by(self, minute: int) -> int:
+        """The millionths that have come by this minute."""
         return int(self._totals[count - 1]) if (count := bisect_right(self._times, minute)) else 0
 
     def covers_at(self, amount: int) -> int:
@@ -45,9 +48,11 @@ class Share(NamedTuple):
 
 
 def shares(problem: Problem, placed: dict[str, Placement]) -> dict[str, list[Share]]:
-    """By operation, in the order of their starts. Those that take no material are left out."""
+    """What each operation takes, in the order of their starts. Those that take no material are left out."""
     supplies = {material.id: Supply(material) for material in problem.materials}
-    takers = (op for _, op in problem.operations() if op.materials) if supplies else ()
+    if not supplies:
+        return {}
+    takers = (op for _, op in problem.operations() if op.materials)
     taken: Counter[str] = Counter()
     found = defaultdict(list)
     for op in sorted(takers, key=lambda op: placed[op.id].start):

@@ -14,7 +14,7 @@ _AS_REPORTED = {"late_orders": "late_jobs", "cleaning_time": "setup_time"}
 
 
 def objectives_named(written: str | Iterable[str]) -> tuple[str, ...]:
-    """From a list as a user types it: `late jobs, makespan`."""
+    """The KPIs' names in a list as a user types it: `late jobs, makespan`. Raise InputError for a wrong one."""
     parts = re.split(r"[,;|\n]", written) if isinstance(written, str) else map(str, written)
     words = ["_".join(re.findall(r"[^\s_-]+", part.lower())) for part in parts]
     names = [_AS_REPORTED.get(word, word) for word in words if word]
@@ -28,10 +28,10 @@ def objectives_named(written: str | Iterable[str]) -> tuple[str, ...]:
 
 
 def ranked_objectives(problem: Problem) -> tuple[str, ...]:
-    """Those that the problem names, then the others in their usual order."""
+    """All objectives by rank: those that the problem names, then the others in their usual order."""
     return tuple(dict.fromkeys((*problem.objectives, *OBJECTIVES)))
 
 
 def ranked_score(problem: Problem, kpis: Kpis) -> tuple[int, ...]:
-    """Schedules of this problem compare by this tuple; less is better."""
+    """The KPIs as a tuple in the problem's order. Its schedules compare by it; less is better."""
     return kpis.overrun, *(getattr(kpis, name) for name in ranked_objectives(problem))

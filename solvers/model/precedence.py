@@ -12,7 +12,7 @@ def predecessors(problem: Problem) -> list[list[int]]:
 
 
 def topological_order(before: list[list[int]]) -> list[int]:
-    """Each operation behind its predecessors. Those on a circle, or downstream of one, are left out."""
+    """Each operation behind its predecessors. Those on a cycle, or downstream of one, are left out."""
     followers: list[list[int]] = [[] for _ in before]
     for operation, earlier in enumerate(before):
         for other in earlier:
@@ -28,7 +28,7 @@ def topological_order(before: list[list[int]]) -> list[int]:
 
 
 def cycles(before: list[list[int]]) -> Iterator[list[int]]:
-    """Circles that share no operation. Each operation comes after the next, and the last after the first."""
+    """Cycles that share no operation. Each operation comes after the next, and the last after the first."""
     stuck = set(range(len(before))).difference(topological_order(before))
     seen: set[int] = set()
     for operation in sorted(stuck):

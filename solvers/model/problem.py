@@ -17,6 +17,26 @@ class Record(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True
 
 
 class Machine(Record, frozen=True):
+    """A machine or a room, which does one setup or one run at a time.
+
+    Attributes:
+        id: Its name, unique among the machines.
+        department: The department that it belongs to.
+        closed: The intervals in which it neither runs nor is set up. They may overlap, in any order.
+        resumable: Whether work may pause when the machine closes or one of its crew goes off shift.
+        minor_clean: The minutes of the setup between two lots of one family.
+        major_clean: The minutes of the setup between two families, or after a full campaign.
+        changeovers: Major setups that differ from `major_clean`, as `{previous family: {next family: minutes}}`.
+        max_campaign: The most runs between two major cleans; None for no limit.
+        run_crew: The workers that each minute of a run needs.
+        setup_crew: The workers that each minute of a setup needs.
+        last_family: The family that it ran last before minute 0; None if it is clean.
+        last_campaign: The runs so far in the campaign that is open at minute 0.
+        no_buffer: Whether a lot blocks it until the lot's next steps have started.
+        setup_in_one_shift: Whether a setup must end without a pause, and before any qualified worker goes off
+            shift.
+    """
+
     id: str
     department: str = DEFAULT_DEPARTMENT
     closed: tuple[Interval, ...] = ()
@@ -29,22 +49,54 @@ class Machine(Record, frozen=True):
     setup_crew: int = 0
     last_family: str | None = None
     last_campaign: int = 1
-    no_buffer: bool = False  # a lot blocks it until the lot's next steps have started
+    no_buffer: bool = False
     setup_in_one_shift: bool = False
 
 
 class Worker(Record, frozen=True):
+    """A person who can be one of a crew, on one machine at a time.
+
+    Attributes:
+        id: The worker's name, unique among the workers.
+        machines: The ids of the machines that the worker is qualified for.
+        shifts: The intervals in which the worker is present. Shifts that touch or overlap count as one.
+    """
+
     id: str
     machines: tuple[str, ...] = ()
     shifts: tuple[Interval, ...] = ()
 
 
 class Tool(Record, frozen=True):
+    """Equipment, such as a set of punches, of which a run holds one copy from its start to its end.
+
+    Attributes:
+        id: Its name, unique among the tools.
+        copies: How many runs can hold it at once.
+    """
+
     id: str
     copies: int = 1
 
 
 class Operation(Record, frozen=True):
+    """One step of a job, which runs on one of its machines.
+
+    Attributes:
+        id: Its name, unique among the operations of all jobs.
+        times: The machines that can run it, with the minutes that it takes on each.
+        after: The ids of the operations, of any job, that must end before it starts.
+        min_wait: The least minutes from the end of each operation in `after` to its start.
+        max_wait: Its hold time: the most minutes for the same; None for no limit. A schedule may miss it, which
+            counts in `Kpis.wait_overrun`.
+        tools: The ids of the tools that it holds.
+        family: Its cleaning family; None for that of its job.
+        release: The minute before which it cannot start. The job's release applies as well.
+        materials: The quantity of each material that it takes as its run starts.
+        pinned_machine: The one of its machines that it must run on, if any.
+        pinned_start: The minute at which its run must start, if any.
+    """
+
     id: str
     times: dict[str, int]
     after: tuple[str, ...] = ()
@@ -53,12 +105,28 @@ class Operation(Record, frozen=True):
     tools: tuple[str, ...] = ()
     family: str | None = None
     release: int = 0
-    materials: dict[str, float] = {}  # taken as the run starts
+    materials: dict[str, float] = {}
     pinned_machine: str | None = None
     pinned_start: int | None = None
 
 
 class Job(Record, frozen=True):
+    """An order or a lot: operations that share dates and a family. It ends when all of them have.
+
+    Attributes:
+        id: Its name, unique among the jobs.
+        operations: Its steps. Only their `after` links order them.
+        family: The cleaning family of its operations. A change of family on a machine needs a major setup.
+        release: The minute before which none of its operations can start.
+        due: The minute from which it is late, if any.
+        deadline: The minute by which it must end, if any. A schedule may miss it, but avoiding that comes first.
+        priority: The larger it is, the later the job would be postponed. The search does not look at it.
+        product: What it makes, for the reports.
+        quantity: How much it makes, for the reports.
+        value: What it is worth. This breaks ties of priority.
+        notes: Further columns of the order, for the reports.
+    """
+
     id: str
     operations: tuple[Operation, ...]
     family: str = ""
@@ -66,7 +134,6 @@ class Job(Record, frozen=True):
     due: int | None = None
     deadline: int | None = None
     priority: int = 1
-    # What the order says besides. The search does not look at these.
     product: str = ""
     quantity: float | None = None
     value: float | None = None
@@ -78,46 +145,83 @@ class Job(Record, frozen=True):
         return self.deadline if self.due is None else self.due
 
     def family_of(self, operation: Operation) -> str:
+        """The cleaning family of one of the job's operations."""
         return self.family if operation.family is None else operation.family
 
     def release_of(self, operation: Operation) -> int:
+        """The first minute at which one of the job's operations may start."""
         return max(0, self.release, operation.release)
 
 
 class Postponed(Record, frozen=True):
-    """A job that is left out of the plan. The search, the checker and the figures do not see it."""
+    """A job that is left out of the plan. The search, the checker and the figures do not see it.
+
+    Attributes:
+        job: The job, unchanged.
+        reason: Why it is left out, in words for the user.
+        until: The horizon that it did not fit into, if that is why.
+    """
 
     job: Job
     reason: str
-    until: int | None = None  # the horizon that it did not fit into
+    until: int | None = None
 
     @property
     def misses_deadline(self) -> bool:
+        """Whether leaving the job out is sure to break its deadline."""
         return self.job.deadline is not None and (self.until is None or self.job.deadline <= self.until)
 
 
 class Receipt(Record, frozen=True):
+    """A delivery of a material.
+
+    Attributes:
+        at: The minute from which it can be used.
+        quantity: How much arrives, in the material's unit.
+    """
+
     at: int
     quantity: float
 
 
 class Material(Record, frozen=True):
+    """Something that operations use up. Quantities count to a millionth.
+
+    Attributes:
+        id: Its name, unique among the materials.
+        stock: The quantity at minute 0.
+        receipts: The deliveries still to come.
+    """
+
     id: str
     stock: float = 0
     receipts: tuple[Receipt, ...] = ()
 
 
 class Buffer(Record, frozen=True):
-    """The way from one department to another. A lot waits there from its end until its next steps have started."""
+    """The way from one department to another. A lot waits there from its end until its next steps have started.
+
+    Attributes:
+        source: The department that lots come from.
+        target: The department that they go to.
+        limit: The most lots that may wait at once, which is the number of bins; None for no limit.
+        transport: The minutes that the way takes.
+    """
 
     source: str
     target: str
-    limit: int | None = None  # lots
+    limit: int | None = None
     transport: int = 0
 
 
 class Prepared(Record, frozen=True):
-    """A setup that has begun, for an operation that has not. That operation is the next on the machine."""
+    """A setup that has begun, for an operation that has not. That operation is the next on the machine.
+
+    Attributes:
+        id: The id of the operation.
+        machine: The id of the machine.
+        setup: The setup, which stays as it is.
+    """
 
     id: str
     machine: str
@@ -125,7 +229,13 @@ class Prepared(Record, frozen=True):
 
 
 class History(Record, frozen=True):
-    """Work that stays as it is, whether or not it kept the rules. Nothing else starts before `now`."""
+    """Work that stays as it is in a replan, whether or not it kept the rules.
+
+    Attributes:
+        now: The minute of the replan. Nothing else starts before it.
+        operations: The runs that have started or are frozen.
+        setups: The setups that have begun for runs that have not.
+    """
 
     now: int
     operations: tuple[Placement, ...] = ()
@@ -133,33 +243,63 @@ class History(Record, frozen=True):
 
 
 class InitialState(Record, frozen=True):
-    """What a history leaves to the search, by the ids of machines, workers and tools. It is in no file."""
+    """What a history leaves to the search. `remaining_work` makes it, and it is in no file.
+
+    Attributes:
+        free_from: For each machine, the minute from which it can take new work.
+        first_on: For a machine, the operation that must come first and needs no further setup.
+        workers_taken: For a worker, the intervals that past or frozen work still takes.
+        tools_taken: For a tool, until when each held copy is taken, the latest first.
+        markers: The operations of no minutes that stand for past lots; see solvers.preprocessing.remaining_work.
+    """
 
     free_from: dict[str, int] = {}
-    first_on: dict[str, str] = {}  # an operation that needs no further setup
+    first_on: dict[str, str] = {}
     workers_taken: dict[str, tuple[Interval, ...]] = {}
-    tools_taken: dict[str, tuple[int, ...]] = {}  # until when, the latest first
-    markers: tuple[str, ...] = ()  # see solvers.preprocessing.remaining_work
+    tools_taken: dict[str, tuple[int, ...]] = {}
+    markers: tuple[str, ...] = ()
 
 
 class Problem(Record, frozen=True):
+    """A plant and the jobs to schedule in it.
+
+    Times are whole minutes from the start of the plan. An interval `(from, to)` includes `from` and leaves out `to`.
+
+    Attributes:
+        machines: The machines and rooms.
+        jobs: The orders to schedule.
+        workers: The people who form the crews.
+        tools: The tools that operations hold.
+        name: A title for the reports.
+        start: Minute 0 as a local date and time with its offset, such as `2027-01-14T06:00+01:00`. With it,
+            reports show local times.
+        time_zone: The plant's time zone, such as `Europe/Rome`.
+        objectives: The names of the KPIs that count first, after missed deadlines and hold times.
+        materials: The materials that operations take.
+        buffers: The ways between departments that take time, or hold only so many lots.
+        history: The work that is done or frozen, in a replan.
+        opening: What the history leaves to the search. Only preprocessing sets it.
+        postponed: The jobs that are left out of the plan.
+    """
+
     machines: tuple[Machine, ...]
     jobs: tuple[Job, ...]
     workers: tuple[Worker, ...] = ()
     tools: tuple[Tool, ...] = ()
     name: str = ""
-    start: str | None = None  # minute 0 as a local date and time with its offset, such as 2027-01-14T06:00+01:00
+    start: str | None = None
     time_zone: str | None = None
-    objectives: tuple[str, ...] = ()  # the KPIs that count first; see solvers.model.objectives
+    objectives: tuple[str, ...] = ()
     materials: tuple[Material, ...] = ()
     buffers: tuple[Buffer, ...] = ()
     history: History | None = None
     opening: InitialState | None = None
-    postponed: tuple[Postponed, ...] = ()  # see solvers.preprocessing.postponed
+    postponed: tuple[Postponed, ...] = ()
 
     def operations(self) -> Iterator[tuple[Job, Operation]]:
         """Every operation with its job. An operation's place in this order is its number in the kernel."""
         return ((job, operation) for job in self.jobs for operation in job.operations)
 
     def departments(self) -> list[str]:
+        """The names of the departments, in the order of their first machines."""
         return list(dict.fromkeys(machine.department for machine in self.machines))

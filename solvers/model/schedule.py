@@ -13,7 +13,13 @@ SetupKind = Literal["none", "minor", "major"]
 
 
 class Segment(Struct, frozen=True):
-    """A stretch of work with no pause and no handover."""
+    """A stretch of work with no pause and no handover.
+
+    Attributes:
+        start: Its first minute.
+        end: The minute after its last.
+        workers: The ids of its crew.
+    """
 
     start: int
     end: int
@@ -21,12 +27,26 @@ class Segment(Struct, frozen=True):
 
 
 class Setup(Struct, frozen=True):
+    """The clean or changeover before a run.
+
+    Attributes:
+        kind: `none` on a clean machine, `minor` within a campaign, and `major` at the start of a new one.
+        segments: When it is done, and by whom. Empty if it takes no time.
+    """
+
     kind: SetupKind = "none"
     segments: tuple[Segment, ...] = ()
 
 
 class Placement(Struct, frozen=True, kw_only=True):
-    """Where and when one operation runs."""
+    """Where and when one operation runs.
+
+    Attributes:
+        id: The id of the operation.
+        machine: The id of the machine.
+        setup: The setup before the run.
+        segments: The stretches of the run, in the order of time.
+    """
 
     id: str
     machine: str
@@ -35,14 +55,28 @@ class Placement(Struct, frozen=True, kw_only=True):
 
     @property
     def start(self) -> int:
+        """The minute at which the run starts, after its setup."""
         return self.segments[0].start
 
     @property
     def end(self) -> int:
+        """The minute at which the run ends."""
         return self.segments[-1].end
 
 
 class Kpis(Struct, frozen=True):
+    """The key performance indicators of a schedule. All but `late_jobs` are minutes, and less is better.
+
+    Attributes:
+        deadline_overrun: The time by which jobs end after their deadlines, in total.
+        wait_overrun: The time by which lots wait longer than their hold times, in total.
+        max_tardiness: The longest time by which a job is late.
+        makespan: The minute at which the last job ends.
+        late_jobs: The number of jobs that are late.
+        total_tardiness: The time by which jobs are late, in total.
+        setup_time: The time spent on cleans and changeovers.
+    """
+
     deadline_overrun: int
     wait_overrun: int
     max_tardiness: int
@@ -53,14 +87,22 @@ class Kpis(Struct, frozen=True):
 
     @property
     def overrun(self) -> int:
+        """The minutes past deadlines and hold times together, which count before all else."""
         return self.deadline_overrun + self.wait_overrun
 
     def score(self) -> tuple[int, ...]:
-        """Schedules compare by this tuple; less is better."""
+        """The KPIs as a tuple in their usual order. Schedules compare by it; less is better."""
         return self.overrun, self.max_tardiness, self.makespan, self.late_jobs, self.total_tardiness, self.setup_time
 
 
 class Schedule(Struct, frozen=True):
+    """A solution of a problem: where and when each operation runs, and who attends it.
+
+    Attributes:
+        kpis: Its key performance indicators.
+        operations: One placement for each operation.
+    """
+
     kpis: Kpis
     operations: tuple[Placement, ...]
 

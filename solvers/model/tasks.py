@@ -13,30 +13,52 @@ Score = tuple[int, ...]
 
 
 class Solution(Record, frozen=True):
-    """The decisions that make a schedule, each as little-endian int32s. See solvers.kernel.state."""
+    """The decisions that make a schedule, each as little-endian int32s.
+
+    Attributes:
+        order: The operations' numbers, each after those that it follows.
+        option: For each operation, the number of its machine option.
+        early_major: For each operation, 1 for a major clean where a minor one would do. Empty if all are 0.
+        not_before: For each operation, a delay that keeps a hold time. Empty if all are 0.
+    """
 
     order: bytes
     option: bytes
-    early_major: bytes  # this and the next are empty if all zero
+    early_major: bytes
     not_before: bytes
 
 
 class Scored(Record, frozen=True):
+    """A solution with its score. Scores compare as tuples; less is better."""
+
     solution: Solution
     score: Score
 
 
 class SearchState(Record, frozen=True):
-    """All that a search needs to carry on in another slice."""
+    """All that a search needs to carry on in another slice.
+
+    Attributes:
+        current: The solution that it is at.
+        best: The best solution that it has seen.
+        anchor: The local optimum that an iterated search falls back on.
+        memory: Numbers that only the method itself reads.
+    """
 
     current: Solution
     best: Solution
-    anchor: Solution | None = None  # the local optimum that an iterated search falls back on
+    anchor: Solution | None = None
     memory: tuple[float, ...] = ()
 
 
 class Task(Record, frozen=True, kw_only=True):
-    """A task stops after `work` operation timings, or after `seconds` if that comes first."""
+    """The base of all requests to a worker.
+
+    Attributes:
+        params: The settings of the search.
+        work: The task stops after timing so many operations.
+        seconds: It stops after so long, if that comes first.
+    """
 
     params: Params = Params()
     work: Count = 1 << 60
@@ -44,16 +66,24 @@ class Task(Record, frozen=True, kw_only=True):
 
 
 class BuildList(Task, frozen=True, tag="list"):
-    """Build one list schedule."""
+    """A request to build one list schedule, by the dispatching rule named in `rule`."""
 
     rule: str
 
 
 class RolloutStep(Task, frozen=True, tag="rollout"):
-    """Try candidates for the place after the `fixed` decided ones, each completed by the pilots.
+    """A request to try candidates for the next place of a list, each completed by the pilots.
 
-    The task takes every `parts`-th candidate from `part` on. A task that has them all carries on with further
-    places, `stride` apart, while its work lasts.
+    A task that has all candidates carries on with further places while its work lasts.
+
+    Attributes:
+        incumbent: The best solution so far.
+        fixed: The places that are decided.
+        backward: Whether places are decided from the end of the list.
+        stride: The distance to each further place.
+        part: The first candidate that this task takes.
+        parts: From there it takes every `parts`-th.
+        forced: Whether to answer with the best candidate even if the incumbent is better.
     """
 
     incumbent: Solution
@@ -62,29 +92,51 @@ class RolloutStep(Task, frozen=True, tag="rollout"):
     stride: Positive = 1
     part: Count = 0
     parts: Positive = 1
-    forced: bool = False  # answer with the best candidate even if the incumbent is better
+    forced: bool = False
 
 
 class SearchSlice(Task, frozen=True, tag="search"):
-    """Carry on with one restart of an improving method."""
+    """A request to carry on with one restart of an improving method.
+
+    Attributes:
+        method: The method's name.
+        state: Where the last slice stopped.
+        seed: The seed of this slice's random numbers.
+        progress: How far the restart has cooled, before and after this slice.
+        lane: Which of the restarts this is.
+        lanes: How many restarts there are.
+        focus: The part of the score to work on, by its rank.
+        bound: No plan scores less than this in any part.
+    """
 
     method: str
     state: SearchState
     seed: Count
-    progress: tuple[Share, Share] = (0, 1)  # how far the restart has cooled, before and after this slice
-    lane: Annotated[int, Meta(ge=0, le=100_000)] = 0  # which of the restarts this is
+    progress: tuple[Share, Share] = (0, 1)
+    lane: Annotated[int, Meta(ge=0, le=100_000)] = 0
     lanes: Annotated[int, Meta(ge=1, le=100_000)] = 1
-    focus: Count = 0  # the part of the score to work on, by its rank
-    bound: Score = ()  # no plan scores less in any part
+    focus: Count = 0
+    bound: Score = ()
 
 
 Request = BuildList | RolloutStep | SearchSlice
 
 
 class Reply(Record, frozen=True):
+    """A worker's answer to a request.
+
+    Attributes:
+        best: The best solution that it found.
+        evaluations: The solutions that it scored.
+        work: The operations that it timed.
+        state: Of a search slice: where the next one carries on.
+        fixed: Of a rollout: the places decided so far.
+        rank: Of a rollout: the candidate that won, so that ties break the same way however it was split.
+    """
+
     best: Scored
     evaluations: int
     work: int
     state: SearchState | None = None
-    fixed: int = 0  # of a rollout: the places decided so far
-    rank: int = 0  # of a rollout: the candidate that won, so that ties break the same way however it was split
+    fixed: int = 0
+    rank: int = 0

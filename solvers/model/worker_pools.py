@@ -8,11 +8,14 @@ from solvers.model.problem import Machine, Problem, Worker
 
 @dataclass(frozen=True)
 class WorkerPool:
+    """Crewed machines and their workers, none of whom works on another crewed machine."""
+
     machines: dict[str, Machine]
     workers: list[Worker]  # the least versatile first
 
 
 def worker_pools(problem: Problem) -> list[WorkerPool]:
+    """The smallest pools into which the crewed machines can be split."""
     crewed = {machine.id: machine for machine in problem.machines if machine.run_crew or machine.setup_crew}
     skills = {
         worker.id: [name for name in dict.fromkeys(worker.machines) if name in crewed] for worker in problem.workers

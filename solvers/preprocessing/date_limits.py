@@ -1,6 +1,6 @@
 """Latest ends and longest waits that a plan must keep.
 
-They go into the problem as deadlines and hold times, which the search puts first. So a plan keeps its allowance
+They go into the problem as deadlines and hold times, which the search puts first. So a plan keeps its limits
 exactly if it has no overrun, and a search that has found such a plan never gives that up.
 """
 
@@ -16,16 +16,25 @@ Times = Mapping[str, Interval]  # the start and the end of each operation
 
 
 def times_in(schedule: Schedule) -> Times:
+    """The start and the end of each operation of a schedule."""
     return {run.id: (run.start, run.end) for run in schedule.operations}
 
 
 def finish_of(job: Job, times: Times) -> int:
+    """When the last of the job's operations in `times` ends; 0 if it has none there."""
     return max((times[op.id][1] for op in job.operations if op.id in times), default=0)
 
 
 class DateLimits(Record, frozen=True):
-    ends: dict[str, int]  # of jobs
-    waits: dict[str, int]  # of operations, in place of their hold times
+    """Latest ends and longest waits that a plan must keep.
+
+    Attributes:
+        ends: The latest end of a job, by its id.
+        waits: The longest wait before an operation, by its id, in place of its hold time.
+    """
+
+    ends: dict[str, int]
+    waits: dict[str, int]
 
     @classmethod
     def of(cls, problem: Problem) -> "DateLimits":
@@ -33,11 +42,13 @@ class DateLimits(Record, frozen=True):
         return cls({job.id: job.deadline for job in problem.jobs if job.deadline is not None}, {})
 
     def capped(self, ends: Mapping[str, int]) -> "DateLimits":
+        """These limits, tightened so that no job ends later than `ends` says."""
         return replace(self, ends=self.ends | {name: min(end, self.ends.get(name, end)) for name, end in ends.items()})
 
     def excusing(self, problem: Problem, times: Times) -> "DateLimits":
-        """Loosened just enough for a plan with these times."""
-        ends, waits = dict(self.ends), dict(self.waits)
+        """These limits, loosened just enough for a plan with these times."""
+        ends = dict(self.ends)
+        waits = dict(self.waits)
         for job in problem.jobs:
             if job.id in ends and (finish := finish_of(job, times)):
                 ends[job.id] = min(max(ends[job.id], finish), MAX_MINUTES)
@@ -49,7 +60,7 @@ class DateLimits(Record, frozen=True):
         return DateLimits(ends, waits)
 
     def imposed(self, problem: Problem, due: Mapping[str, int] | None = None) -> Problem:
-        """The same operations in the same order. With `due`, no other due date counts."""
+        """The problem with these limits as its deadlines and hold times. With `due`, no other due date counts."""
 
         def step(op: Operation) -> Operation:
             return replace(op, max_wait=self.waits[op.id]) if op.id in self.waits else op

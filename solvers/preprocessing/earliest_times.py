@@ -7,8 +7,9 @@ from solvers.preprocessing.remaining_work import remaining_work
 
 
 def earliest_finishes(problem: Problem) -> dict[str, int]:
-    """Of the jobs that have work left, around what the history holds. FOREVER if the shifts or a material run out."""
-    left, real = remaining_work(problem), {job.id for job in problem.jobs}
+    """The earliest end of each job that has work left. FOREVER if the shifts or a material run out."""
+    left = remaining_work(problem)
+    real = {job.id for job in problem.jobs}
     best = BestCase(left, EmptyPlant(left))
     return {
         job.id: min(FOREVER, max(best.end(op.id) if best.can_be_supplied(op) else FOREVER for op in job.operations))
@@ -18,8 +19,10 @@ def earliest_finishes(problem: Problem) -> dict[str, int]:
 
 
 class BestCase:
-    """A lower bound. It counts the history, releases, pins, receipts, minimum waits, transport, calendars and shifts,
-    but no cleaning and no queue.
+    """Lower bounds on the operations' times, each as if it had the plant to itself.
+
+    They count the history, releases, pins, receipts, minimum waits, transport, calendars and shifts, but no cleaning
+    and no queue.
     """
 
     def __init__(self, problem: Problem, plant: EmptyPlant) -> None:
@@ -32,7 +35,9 @@ class BestCase:
         self._ends = {run.id: run.end for run in problem.history.operations} if problem.history else {}
 
     def end(self, name: str) -> int:
-        ends, pending = self._ends, [] if name in self._ends else [name]
+        """The earliest end of the operation with this id."""
+        ends = self._ends
+        pending = [] if name in ends else [name]
         while pending:  # A chain of lots can be longer than Python's stack.
             job, operation = self._operations[pending[-1]]
             if unknown := [earlier for earlier in operation.after if earlier not in ends]:
@@ -41,22 +46,24 @@ class BestCase:
                 machine = operation.pinned_machine
                 times = operation.times if machine is None else {machine: operation.times[machine]}
                 ready = self.ready(job, operation)
-                starts = {own: max(ready, self._free_from.get(own, 0)) for own in times}
-                ends[operation.id] = min(self._plant.earliest_end({own: times[own]}, starts[own]) for own in times)
+                starts = {m: max(ready, self._free_from.get(m, 0)) for m in times}
+                ends[operation.id] = min(self._plant.earliest_end({m: times[m]}, starts[m]) for m in times)
         return ends[name]
 
     def ready(self, job: Job, operation: Operation) -> int:
-        """The ends of the steps before it must be known."""
+        """The earliest minute at which the operation could start. `end` must have been asked of its earlier steps."""
         ready = max(job.release_of(operation), self._now, operation.pinned_start or 0, self.stocked(operation))
         for earlier in operation.after:
             ready = max(ready, self._ends[earlier] + self._wait(earlier, operation))
         return ready
 
     def stocked(self, operation: Operation) -> int:
+        """The minute by which the operation's materials have come, if no other operation took any."""
         needs = operation.materials.items()
         return max((self._supplies[name].covers_at(units(quantity)) for name, quantity in needs), default=0)
 
     def can_be_supplied(self, operation: Operation) -> bool:
+        """Whether stock and receipts ever cover what the operation takes."""
         return all(units(quantity) <= self._supplies[name].total for name, quantity in operation.materials.items())
 
     def _wait(self, earlier: str, later: Operation) -> int:

@@ -9,7 +9,7 @@ from solvers.model.problem import Job, Postponed, Problem
 
 
 def importance(job: Job) -> tuple[float, ...]:
-    """The least is postponed last: a deadline, then priority, then value, then the earlier date."""
+    """A sort key in which the least is postponed last: a deadline, then priority, value and the earlier date."""
     return job.deadline is None, -job.priority, -(job.value or 0), math.inf if job.promised is None else job.promised
 
 
@@ -27,9 +27,11 @@ class Needs:
                 self.takers[name].append(job.id)
 
     def with_inputs(self, names: Iterable[str]) -> list[str]:
+        """These jobs, then all that they need, directly or not."""
         return _reached(names, self.inputs)
 
     def with_takers(self, names: Iterable[str]) -> list[str]:
+        """These jobs, then all that need them, directly or not."""
         return _reached(names, self.takers)
 
 
@@ -54,7 +56,8 @@ def postpone(problem: Problem, reasons: Mapping[str, str], until: int | None = N
     """Move these jobs (id: reason), and all that need them, to `postponed`. Jobs `under_way` stay."""
     if not reasons:
         return problem
-    needs, staying = Needs(problem), under_way(problem)
+    needs = Needs(problem)
+    staying = under_way(problem)
     why = {name: reason for name, reason in reasons.items() if name in needs.inputs and name not in staying}
     for name in needs.with_takers(why):
         if name not in why:

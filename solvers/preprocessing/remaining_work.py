@@ -13,6 +13,7 @@ from solvers.model.links import Links
 from solvers.model.materials import PER_UNIT, arrivals, units
 from solvers.model.problem import History, InitialState, Interval, Job, Machine, Material, Operation, Problem, Receipt
 from solvers.model.schedule import Placement, Schedule, Segment
+from solvers.model.setups import opening_campaign
 
 _DONE = "\N{CHECK MARK} "
 
@@ -35,7 +36,7 @@ def _pinned(op: Operation) -> Operation:
 
 
 def with_history(problem: Problem, planned: Schedule) -> Schedule:
-    """The whole plan, from a schedule of `open_work(problem)`."""
+    """The whole plan, from a schedule of `remaining_work(problem)`."""
     if problem.history is None:
         return planned
     fixed = {placement.id: placement for placement in problem.history.operations}
@@ -46,7 +47,7 @@ def with_history(problem: Problem, planned: Schedule) -> Schedule:
 
 
 def score_of_past(problem: Problem) -> tuple[int, ...]:
-    """As Kpis.score(), of the jobs that lie wholly in the history."""
+    """The `Kpis.score()` of the jobs that lie wholly in the history."""
     fixed = {run.id: run for run in problem.history.operations} if problem.history else {}
     jobs = [job for job in problem.jobs if all(op.id in fixed for op in job.operations)]
     jobs = [replace(job, operations=tuple(replace(op, max_wait=None) for op in job.operations)) for job in jobs]
@@ -55,7 +56,9 @@ def score_of_past(problem: Problem) -> tuple[int, ...]:
 
 class _Remainder:
     def __init__(self, problem: Problem, history: History) -> None:
-        self._whole, self._history, self._links = problem, history, Links(problem)
+        self._whole = problem
+        self._history = history
+        self._links = Links(problem)
         self._family = {op.id: job.family_of(op) for job, op in problem.operations()}
         self._fixed = {run.id: run for run in history.operations}
         self._prepared = {prepared.id: prepared for prepared in history.setups}
@@ -73,9 +76,9 @@ class _Remainder:
     def problem(self) -> Problem:
         whole = self._whole
         steps = ((job, [op for op in job.operations if op.id not in self._fixed]) for job in whole.jobs)
-        jobs = [replace(job, operations=tuple(map(self._step, own))) for job, own in steps if own]
+        jobs = [replace(job, operations=tuple(map(self._step, ops))) for job, ops in steps if ops]
         department = {machine.id: machine.department for machine in whole.machines}
-        shelves = [
+        marker_machines = [
             Machine(_DONE + name, department[self._fixed[name].machine])
             for name in self._markers
             if name not in self._blockers
@@ -83,7 +86,7 @@ class _Remainder:
         first_on = self._first_on | {machine: name for name, machine in self._blockers.items() if name in self._markers}
         return replace(
             whole,
-            machines=(*map(self._machine, whole.machines), *shelves),
+            machines=(*map(self._machine, whole.machines), *marker_machines),
             jobs=(*map(self._marker, self._markers), *jobs),
             materials=tuple(map(self._material, whole.materials)),
             history=None,
@@ -93,8 +96,8 @@ class _Remainder:
         )
 
     def _done_on(self, machine: str) -> int:
-        setups = (own.setup.segments for own in self._history.setups if own.machine == machine)
-        return max([0, *(run.end for run in self._queues[machine]), *(s.end for own in setups for s in own)])
+        setups = (begun.setup.segments for begun in self._history.setups if begun.machine == machine)
+        return max([0, *(run.end for run in self._queues[machine]), *(s.end for segments in setups for s in segments)])
 
     def _blocker(self, machine: Machine) -> str | None:
         queue = self._queues[machine.id]
@@ -133,13 +136,12 @@ class _Remainder:
 
     def _machine(self, machine: Machine) -> Machine:
         """With the campaign that the history leaves open."""
-        family, campaign = machine.last_family, machine.last_campaign
+        campaign = opening_campaign(machine)
         done = [(run.id, run.setup) for run in self._queues[machine.id]]
-        done += [(own.id, own.setup) for own in self._history.setups if own.machine == machine.id]
+        done += [(begun.id, begun.setup) for begun in self._history.setups if begun.machine == machine.id]
         for name, setup in done:
-            campaign = campaign + 1 if setup.kind == "minor" and family == self._family[name] else 1
-            family = self._family[name]
-        return replace(machine, last_family=family, last_campaign=campaign)
+            campaign = campaign.after(setup.kind, self._family[name])
+        return replace(machine, last_family=campaign.family, last_campaign=campaign.lots)
 
     def _material(self, material: Material) -> Material:
         used = sum(units(self._links.operations[name].materials.get(material.id, 0)) for name in self._fixed)
@@ -150,17 +152,19 @@ class _Remainder:
         return replace(material, stock=0, receipts=tuple(left))
 
     def _workers_taken(self) -> dict[str, tuple[Interval, ...]]:
-        segments: list[Segment] = [s for own in self._history.setups for s in own.setup.segments]
+        segments: list[Segment] = [s for begun in self._history.setups for s in begun.setup.segments]
         segments += [s for run in self._history.operations for s in (*run.setup.segments, *run.segments)]
         taken = defaultdict(list)
         for segment in segments:
-            for worker in segment.workers if segment.end > max(self._history.now, segment.start) else ():
-                taken[worker].append((segment.start, segment.end))
-        return {worker: tuple(own) for worker, own in taken.items()}
+            if segment.end > max(self._history.now, segment.start):
+                for worker in segment.workers:
+                    taken[worker].append((segment.start, segment.end))
+        return {worker: tuple(times) for worker, times in taken.items()}
 
     def _tools_taken(self) -> dict[str, tuple[int, ...]]:
         ends = defaultdict(list)
         for run in self._history.operations:
-            for tool in self._links.operations[run.id].tools if run.end > self._history.now else ():
-                ends[tool].append(run.end)
-        return {tool: tuple(sorted(own, reverse=True)) for tool, own in ends.items()}
+            if run.end > self._history.now:
+                for tool in self._links.operations[run.id].tools:
+                    ends[tool].append(run.end)
+        return {tool: tuple(sorted(times, reverse=True)) for tool, times in ends.items()}

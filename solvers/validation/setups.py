@@ -7,6 +7,7 @@ from solvers.error_collector import listing
 from solvers.model import limits
 from solvers.model.calendars import FOREVER, EmptyPlant
 from solvers.model.problem import Machine, Problem
+from solvers.model.setups import clean_owed, major_minutes, opening_campaign
 from solvers.validation.field_checks import FieldChecks
 from solvers.validation.infeasibility import Infeasibility
 
@@ -33,14 +34,14 @@ def families_shut_out(plant: EmptyPlant, machine: Machine, families: Iterable[st
     if max([machine.major_clean, *machine.changeovers.get(machine.last_family, {}).values()]) <= room:
         return set()
     shut_out = set(families)
-    campaign_is_open = machine.max_campaign is None or machine.last_campaign < machine.max_campaign
-    if campaign_is_open and machine.minor_clean <= room:
+    kind, minutes = clean_owed(machine, opening_campaign(machine), machine.last_family)
+    if kind == "minor" and minutes <= room:
         shut_out.discard(machine.last_family)
     reached = [machine.last_family]
     for family in reached:
         row = machine.changeovers.get(family, {})
         candidates = shut_out if machine.major_clean <= room else shut_out.intersection(row)
-        entered = [other for other in candidates if row.get(other, machine.major_clean) <= room]
+        entered = [other for other in candidates if major_minutes(machine, family, other) <= room]
         shut_out.difference_update(entered)
         reached += entered
     return shut_out

@@ -18,6 +18,7 @@ from solvers.model.limits import MAX_MINUTES
 from solvers.model.links import Links
 from solvers.model.precedence import predecessors
 from solvers.model.problem import Job, Operation, Problem
+from solvers.model.setups import Campaign, clean_owed, opening_campaign
 
 MARGIN = 2
 SPARE = 4 * WEEK
@@ -42,7 +43,7 @@ class CalendarSizer:
         self.furthest = calendars.furthest
         self._grow()
         self.free = dict.fromkeys(self.plant.machines, 0)
-        self.campaigns = {machine.id: (machine.last_family, machine.last_campaign) for machine in problem.machines}
+        self.campaigns = {machine.id: opening_campaign(machine) for machine in problem.machines}
         self.copies = {tool.id: [0] * tool.copies for tool in problem.tools}
         self.busy: defaultdict[str, int] = defaultdict(int)
         self.shifts: defaultdict[str, dict[object, list[str]]] = defaultdict(dict)
@@ -154,22 +155,17 @@ class CalendarSizer:
                 self.all_placed = False
                 return self.furthest
         self.free[name] = end
-        self.campaigns[name] = (family, campaign)
+        self.campaigns[name] = campaign
         self.busy.update(dict.fromkeys(crew, end))
         for tool in operation.tools:
             heapq.heapreplace(self.copies[tool], end)
         return end
 
-    def _try(self, name: str, minutes: int, family: str, ready: int) -> tuple[int, str, list[str], int]:
-        """The end on this machine, its name, the crew, and the lots in its campaign afterwards."""
+    def _try(self, name: str, minutes: int, family: str, ready: int) -> tuple[int, str, list[str], Campaign]:
+        """The end on this machine, its name, the crew, and its campaign afterwards."""
         machine = self.plant.machines[name]
-        last, lots = self.campaigns[name]
-        if last == family and lots < (machine.max_campaign or FOREVER):
-            clean = machine.minor_clean
-            lots += 1
-        else:
-            clean = 0 if last is None else machine.changeovers.get(last, {}).get(family, machine.major_clean)
-            lots = 1
+        kind, clean = clean_owed(machine, self.campaigns[name], family)
+        campaign = self.campaigns[name].after(kind, family)
         size = max(machine.run_crew, machine.setup_crew)
         crew = [one for shift in self.shifts[name].values() for one in sorted(shift, key=self.busy.__getitem__)[:size]]
         start = max([self.free[name], *map(self.busy.__getitem__, crew)])
@@ -181,4 +177,4 @@ class CalendarSizer:
             start = cleaning.earliest_end(start, clean) if clean <= cleaning.room(start) else FOREVER
         start = max(start, ready)
         fits = start < FOREVER and minutes <= running.room(start)
-        return running.earliest_end(start, minutes) if fits else FOREVER, name, crew, lots
+        return running.earliest_end(start, minutes) if fits else FOREVER, name, crew, campaign

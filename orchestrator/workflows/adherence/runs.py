@@ -42,7 +42,7 @@ class ReportedRun(NamedTuple):
 def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[ReportedRun]:
     steps = {op.id: (job, op) for job, op in plan.problem.operations()}
     placed, hours, times = (
-        {run.id: run for run in plan.schedule.operations},
+        plan.schedule.by_id(),
         WorkingHours(plan.problem),
         _recipe_times(plan),
     )

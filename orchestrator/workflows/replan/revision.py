@@ -34,7 +34,7 @@ class _Reviser(Planner):
     def __init__(self, plan: Plan, baseline: Baseline, start: Sequence, horizon: int | None) -> None:
         super().__init__(plan.problem, Options(strategy="edd"), Progress())
         self._plan, self._start = plan, start
-        self._old_runs = {run.id: run for run in baseline.schedule.operations}
+        self._old_runs = baseline.schedule.by_id()
         self._latest = {run.id: max(run.end, horizon or MAX_MINUTES) for run in plan.schedule.operations}
 
     def result(self) -> Plan:

@@ -42,7 +42,7 @@ class StartedRuns:
         self._at, self._place, self._mistakes = situation, place, ErrorCollector()
         self.hours = WorkingHours(situation.problem)
         self.operations = {op.id: op for _, op in situation.problem.operations()}
-        self.planned = {run.id: run for run in situation.old.schedule.operations}
+        self.planned = situation.old.schedule.by_id()
         self.not_started = {one.operation for one in actuals if one.status == "not started"}
         self.broken_off: dict[str, int] = {}  # runs that cannot pause, and when their machine stopped
         self.notices: dict[str, str] = {}  # by operation; each holds if its run stays

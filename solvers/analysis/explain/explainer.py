@@ -13,15 +13,17 @@ from solvers.preprocessing.earliest_times import BestCase
 
 
 class Explainer:
-    """The schedule must be valid. Orders share their steps, so keep one Explainer for all questions about a plan."""
+    """Explains the orders of one valid schedule. Orders share their steps, so keep one for all questions."""
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self.jobs = {job.id: job for job in problem.jobs}
         self._operations = {operation.id: (job, operation) for job, operation in problem.operations()}
-        self._placed = {placement.id: placement for placement in schedule.operations}
+        self._placed = schedule.by_id()
         plant = EmptyPlant(problem)
-        self._alone, self._waits = BestCase(problem, plant), Waits(problem, schedule, plant)
-        self._arrivals, self._shares = Arrivals(problem, self._placed), shares(problem, self._placed)
+        self._alone = BestCase(problem, plant)
+        self._waits = Waits(problem, schedule, plant)
+        self._arrivals = Arrivals(problem, self._placed)
+        self._shares = shares(problem, self._placed)
         self._now = problem.history.now if problem.history else 0
         self._fixed = {run.id for run in problem.history.operations} if problem.history else set()
         self._holds: defaultdict[str, list[tuple[str, int]]] = defaultdict(list)
@@ -38,6 +40,7 @@ class Explainer:
         self._bound_by = tuple(cause for cause, used in in_use.items() if used)
 
     def explain(self, job_id: str) -> Explanation:
+        """Where the time of this job went, from minute 0 to its end."""
         job = self.jobs[job_id]
         names = [operation.id for operation in job.operations]
         chain = [self.step(max(reversed(names), key=lambda name: self._placed[name].end))]
@@ -46,13 +49,16 @@ class Explainer:
         return Explanation(job, tuple(reversed(chain)), max(map(self._alone.end, names)), self._bound_by)
 
     def step(self, operation_id: str) -> Step:
+        """Where the time of this operation went, from the end of the step before it."""
         if operation_id not in self._steps:
             self._steps[operation_id] = self._traced(operation_id)
         return self._steps[operation_id]
 
     def _traced(self, name: str) -> Step:
         job, operation = self._operations[name]
-        run, tally, lacking = self._placed[name], Tally(), None
+        run = self._placed[name]
+        tally = Tally()
+        lacking = None
         after, ready = self._arrival(tally, job, operation, run)
         if name in self._fixed:
             _as_it_happened(tally, run, ready)
@@ -61,9 +67,12 @@ class Explainer:
             tally.minutes["past"] = free - ready
             share = max(self._shares.get(name, ()), key=lambda share: share.arrives, default=None)
             if operation.pinned_start is not None:
-                tally.minutes["pin"], free = run.start - free, run.start
+                tally.minutes["pin"] = run.start - free
+                free = run.start
             elif share and (arrives := min(share.arrives, run.start)) > free:
-                tally.minutes["material"], free, lacking = arrives - free, arrives, share.material
+                tally.minutes["material"] = arrives - free
+                free = arrives
+                lacking = share.material
             self._waits.split(tally, operation, run, free)
         minutes = {cause: tally.minutes[cause] for cause in CAUSES if tally.minutes.get(cause)}
         tight = (later for later, hold in self._holds.get(name, ()) if self._placed[later].start - run.end >= hold)
@@ -74,11 +83,13 @@ class Explainer:
     def _arrival(self, tally: Tally, job: Job, operation: Operation, run: Placement) -> tuple[str | None, int]:
         """The step that it waited for last, if any, and when its lot was there. The past may not have waited."""
         began = min(run.start, run.end)
-        ready, after = min(job.release_of(operation), began), None
+        ready = min(job.release_of(operation), began)
+        after = None
         for earlier in reversed(operation.after):
             arrives = min(self._arrivals.of(earlier, operation), began)
             if self._placed[earlier].end <= began and arrives >= ready:
-                ready, after = arrives, earlier
+                ready = arrives
+                after = earlier
         if after is None:
             tally.minutes["release"] = ready
         else:

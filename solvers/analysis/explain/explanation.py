@@ -31,9 +31,16 @@ GIVEN: tuple[Cause, ...] = ("processing", "release", "min_wait", "transport", "p
 
 
 class Holder(NamedTuple):
-    """A lot that had a machine, a worker, a tool or a bin while the order waited for it."""
+    """A lot that had a machine, a worker, a tool or a bin while the order waited for it.
 
-    cause: Cause  # machine, blocked, crew, tool or bin
+    Attributes:
+        cause: One of `machine`, `blocked`, `crew`, `tool` and `bin`.
+        resource: The name of what it had.
+        job: The id of the lot's job.
+        minutes: For how much of the wait it had it.
+    """
+
+    cause: Cause
     resource: str
     job: str
     minutes: int
@@ -41,44 +48,69 @@ class Holder(NamedTuple):
 
 @dataclass(frozen=True)
 class Step:
-    """One operation, from the end of the step before it (or from minute 0) to its own end."""
+    """One operation in an explanation, from the end of the step before it (or from minute 0) to its own end.
+
+    Attributes:
+        operation: The id of the operation.
+        job: The id of its job.
+        machine: The id of the machine that it runs on.
+        after: The step before it; None if its release came last.
+        ready: The minute at which its lot is there.
+        start: The minute at which its run starts.
+        end: The minute at which its run ends.
+        minutes: The minutes of each cause that took time, in the order of CAUSES.
+        holders: The lots that were in its way, the longest first.
+        held_for: The next operation, if that one's hold time kept this one from going earlier.
+        lacking: The material that came last, if it waited for one.
+    """
 
     operation: str
     job: str
     machine: str
-    after: str | None  # the step before it; None if its release came last
-    ready: int  # its lot is there
+    after: str | None
+    ready: int
     start: int
     end: int
-    minutes: dict[Cause, int]  # only the causes that took time, in the order of CAUSES
-    holders: tuple[Holder, ...]  # the longest first
-    held_for: str | None = None  # the next operation, if its hold time kept this one from going earlier
-    lacking: str | None = None  # the material that came last, if it waited for one
+    minutes: dict[Cause, int]
+    holders: tuple[Holder, ...]
+    held_for: str | None = None
+    lacking: str | None = None
 
 
 @dataclass(frozen=True)
 class Explanation:
+    """Where one order's time went, from minute 0 to its end.
+
+    Attributes:
+        job: The order.
+        steps: The chain of steps that decided its end, first step first. It may begin in a lot that feeds it.
+        earliest_end: No plan ends it sooner, even with no other work in the plant.
+        bound_by: Which of `past`, `material` and `pin` the problem has, so that they count in `earliest_end`.
+    """
+
     job: Job
-    steps: tuple[Step, ...]  # the chain that decided the end, first step first; it may begin in a lot that feeds it
-    earliest_end: int  # no plan ends it sooner, even with no other work in the plant
-    bound_by: tuple[Cause, ...] = ()  # which of past, material and pin the problem has, so that they count there too
+    steps: tuple[Step, ...]
+    earliest_end: int
+    bound_by: tuple[Cause, ...] = ()
 
     @property
     def end(self) -> int:
+        """The minute at which the order ends."""
         return self.steps[-1].end
 
     @property
     def lateness(self) -> int:
+        """The minutes by which the order is late; 0 if it is on time or has no date."""
         return 0 if self.job.promised is None else max(0, self.end - self.job.promised)
 
     @property
     def hopeless(self) -> bool:
-        """It could not have met its due date, or its deadline, even in an empty plant."""
+        """Whether it could not have met its due date, or its deadline, even in an empty plant."""
         return any(date is not None and self.earliest_end > date for date in (self.job.due, self.job.deadline))
 
     @cached_property
     def minutes(self) -> dict[Cause, int]:
-        """Every cause, in the order of CAUSES. They sum to `end`, since the count begins at minute 0."""
+        """The minutes of every cause, in the order of CAUSES. They sum to `end`."""
         totals = dict.fromkeys(CAUSES, 0)
         for step in self.steps:
             for cause, minutes in step.minutes.items():
@@ -93,7 +125,7 @@ class Explanation:
 
     @cached_property
     def holders(self) -> tuple[Holder, ...]:
-        """Those of all steps together, the longest first."""
+        """The lots that were in the way of any step, the longest first."""
         held: Counter[tuple[Cause, str, str]] = Counter()
         for step in self.steps:
             for cause, resource, job, minutes in step.holders:
@@ -102,4 +134,5 @@ class Explanation:
 
 
 def ranked(held: Counter[tuple[Cause, str, str]]) -> tuple[Holder, ...]:
+    """The holders in a count of minutes by (cause, resource, job), the longest first."""
     return tuple(Holder(*key, minutes) for key, minutes in held.most_common())

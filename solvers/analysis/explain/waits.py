@@ -31,17 +31,22 @@ class _Needs(NamedTuple):
 
 
 class Tally:
+    """The minutes of one step by cause, and by the lots that were in its way."""
+
     def __init__(self) -> None:
         self.minutes: Counter[Cause] = Counter()
         self.held: Counter[tuple[Cause, str, str]] = Counter()
 
     def add(self, minutes: int, cause: Cause, uses: list[Use]) -> None:
+        """Count minutes for a cause, and for each use that stood in the way during them."""
         self.minutes[cause] += minutes
         for use in uses:
             self.held[cause, use.resource, use.job] += minutes
 
 
 class Waits:
+    """Finds what each operation of a schedule waited for, once it had its lot and its materials."""
+
     def __init__(self, problem: Problem, schedule: Schedule, plant: EmptyPlant) -> None:
         self._plant = plant
         self._usage = Usage(problem, schedule)
@@ -56,6 +61,7 @@ class Waits:
         }
 
     def split(self, tally: Tally, operation: Operation, run: Placement, ready: int) -> None:
+        """Count each minute from `ready` to the end of the run under its cause."""
         machine = self._plant.machines[run.machine]
         now = max(ready, self._usage.turn[run.id])
         if ready < now:
@@ -92,10 +98,11 @@ class Waits:
             tally.minutes["machine"] += end - start
             for since, until, _, job in self._usage.machines[machine.id].during(start, end):
                 tally.held["machine", machine.id, job] += min(end, until) - max(start, since)
-            for use in self._usage.blocks[machine.id].during(start, end) if machine.no_buffer else ():
-                blocked = min(end, use.end) - max(start, use.start)
-                tally.add(blocked, "blocked", [use])
-                tally.minutes["machine"] -= blocked
+            if machine.no_buffer:
+                for use in self._usage.blocks[machine.id].during(start, end):
+                    blocked = min(end, use.end) - max(start, use.start)
+                    tally.add(blocked, "blocked", [use])
+                    tally.minutes["machine"] -= blocked
 
     def _obstacles(self, machine: Machine, needs: _Needs, now: int, until: int) -> Iterator[_Piece]:
         """What stood in the way from `now` to `until`, when the machine had no other lot."""
@@ -158,7 +165,8 @@ def _at(uses: list[Use], minute: int) -> list[Use]:
 def _within(intervals: list[Interval], start: int, end: int) -> Iterator[Interval]:
     """The parts of merged intervals that lie in [start, end)."""
     for at in range(bisect_right(intervals, start, key=itemgetter(1)), len(intervals)):
-        since, until = max(start, intervals[at][0]), min(end, intervals[at][1])
+        since = max(start, intervals[at][0])
+        until = min(end, intervals[at][1])
         if since >= until:
             return
         yield since, until

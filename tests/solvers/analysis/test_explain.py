@@ -146,7 +146,7 @@ def test_the_parts_sum_exactly_on_random_schedules():
     seen = set()
     for seed in range(300):
         _, schedule, explanations = random_explanations(seed)
-        placed = {run.id: run for run in schedule.operations}
+        placed = schedule.by_id()
         for x in explanations:
             assert sum(x.minutes.values()) == max(placed[step.id].end for step in x.job.operations), seed
             assert x.earliest_end <= x.end, seed

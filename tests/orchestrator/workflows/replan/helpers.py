@@ -42,7 +42,7 @@ def times(plan):
 
 
 def runs(plan):
-    return {run.id: run for run in plan.schedule.operations}
+    return plan.schedule.by_id()
 
 
 def notices(plan):

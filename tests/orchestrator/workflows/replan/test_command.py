@@ -36,7 +36,7 @@ def command(broker):
 
 def placed_in(folder):
     problem, schedule = read_plan_folder(folder)
-    return problem, {run.id: run for run in schedule.operations}, schedule
+    return problem, schedule.by_id(), schedule
 
 
 def test_the_example_plant_rolls_through_four_weeks(tmp_path, command):
