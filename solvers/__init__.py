@@ -1,1 +1,1 @@
-"""The model, the checker, the timing kernel and the algorithms. Not public: see orchestrator.api."""
+"""The model, the checker, the timing kernel and the algorithms. Not public: see `pharmsched`."""

@@ -1,1 +1,1 @@
-"""The Celery app, its tasks and the wire format. Not public: see orchestrator.api."""
+"""The Celery app, its tasks and the wire format. Not public: see `pharmsched`."""

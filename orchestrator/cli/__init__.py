@@ -1,1 +1,1 @@
-"""The pharmsched command. Modules here import heavy code late, so that --help is instant."""
+"""The pharmsched command, a thin layer on the API. Its modules import heavy code late, so that --help is instant."""

@@ -26,13 +26,15 @@ def example(target: Path, lots: int, seed: int, force: bool) -> None:
     from orchestrator.inputs.problem_file import encode_problem
     from orchestrator.inputs.tables.write import csv_files
 
-    suffix, folder = target.suffix.lower(), target.parent
+    suffix = target.suffix.lower()
+    folder = target.parent
     if suffix == ".xlsx":
         files = {target.name: workbook_bytes(example_tables(seed, lots))}
     elif suffix == ".json":
         files = {target.name: encode_problem(example_plant(seed, lots))}
     elif not suffix or os.path.isdir(target):  # noqa: PTH112 (Path.is_dir can raise)
-        folder, files = target, csv_files(example_tables(seed, lots))
+        folder = target
+        files = csv_files(example_tables(seed, lots))
     else:
         raise InputError(f"{target}: give a name that ends in .xlsx or .json, or one with no ending for a CSV folder")
     for path in (folder / name for name in files):

@@ -19,7 +19,8 @@ def metrics(broker: str, port: int, host: str) -> None:
     from workers.address import parse_address
     from workers.logs import log_to_stderr
 
-    address, endings = parse_address(broker), {signal.SIGINT, signal.SIGTERM}
+    address = parse_address(broker)
+    endings = {signal.SIGINT, signal.SIGTERM}
     log_to_stderr(address.redact)
     signal.pthread_sigmask(signal.SIG_BLOCK, endings)  # before there are threads, which inherit it
     with serving(BrokerMetrics(address), host, port) as url:

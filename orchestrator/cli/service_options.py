@@ -18,7 +18,8 @@ broker_option = click.option(
 
 
 def _set_log_format(_context: click.Context, _option: click.Parameter, name: str) -> None:
-    logs.style.as_json, logs.style.run = name == "json", ""
+    logs.style.as_json = name == "json"
+    logs.style.run = ""
 
 
 log_format_option = click.option(

@@ -31,7 +31,8 @@ def status(broker: str, as_json: bool) -> None:
     address = parse_address(broker)
     with store.connected(address) as server:
         runs = store.read_history(server).runs
-        capacity, now = store.read_capacity(server, runs), seconds_of(server.call(("TIME",))[0])
+        capacity = store.read_capacity(server, runs)
+        now = seconds_of(server.call(("TIME",))[0])
     if as_json:
         heading = {"format": STATUS_FORMAT, "broker": str(address), "build": wire.build(), "time": now}
         click.echo(json.dumps({**heading, **to_builtins(capacity), "runs": to_builtins(runs)}, indent=2))
@@ -66,7 +67,10 @@ def _runs(runs: list["RunStatus"], now: float) -> str:
 def _table(header: list[str], rows: list[list[str]], labels: int) -> str:
     from orchestrator.reports.terminal import aligned
 
-    return aligned([header, *([" ".join(cell.split()) for cell in row] for row in rows)], labels) if rows else ""
+    if not rows:
+        return ""
+    one_line_each = [[" ".join(cell.split()) for cell in row] for row in rows]
+    return aligned([header, *one_line_each], labels)
 
 
 def _span(seconds: float) -> str:
