@@ -35,12 +35,24 @@ def exported():
     return [*live, *families.of_results(history)]
 
 
-def test_every_query_uses_metrics_that_are_exported():
-    names = {name for family in exported() for name in [sample.name for sample in family.samples] or [family.name]}
+def metrics_in(query):
+    """The names in a PromQL query that are no function, keyword or label."""
+    query = re.sub(r'"[^"]*"', "", query)
+    query = re.sub(r"\{[^}]*\}|\[[^]]*\]", " ", query)  # label matchers and ranges
+    query = re.sub(r"\b(by|without|on|ignoring|group_left|group_right)\s*\([^)]*\)", "", query)
+    names = re.findall(r"(?<![\w:$.])[a-zA-Z_:][\w:]*+(?!\s*\()", query)
+    return set(names) - {"and", "or", "unless", "bool", "offset"}
+
+
+def test_every_query_uses_metrics_that_are_exported_or_recorded():
+    known = {"up"}  # Prometheus's own
+    known |= {rule["record"] for rule in RULES if "record" in rule}
+    for family in exported():
+        known |= {sample.name for sample in family.samples} or {family.name}
     for query in [*queries(), *(rule["expr"] for rule in RULES)]:
-        used = set(re.findall(r"(?<!:)\bpharmsched_\w+", query))
-        assert used <= names, query
-        assert used or "plan:" in query or "up{" in query
+        used = metrics_in(query)
+        assert used, query
+        assert used <= known, query
 
 
 def test_the_docs_name_every_metric_and_every_alert():

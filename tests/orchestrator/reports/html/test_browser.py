@@ -100,12 +100,45 @@ def test_it_finds_an_order_and_follows_it(open_report):
     expect(page.locator("#order-name")).to_have_text("rush at risk, 50 min to spare")
 
 
-def test_the_keyboard_reaches_every_bar(open_report):
+def walk(page, key):
+    """Press an arrow key until the cursor stops. Returns the titles of the bars on the way, the first included."""
+    title = page.locator("#tip strong")
+    titles = [title.text_content()]
+    while True:
+        page.keyboard.press(key)
+        if title.text_content() == titles[-1]:
+            return titles
+        assert title.text_content() not in titles, "the cursor goes in a circle"
+        titles.append(title.text_content())
+
+
+@pytest.mark.parametrize(
+    ("view", "bars"),
+    [
+        ("Machines", [["rush.0", "Major clean before slow.0", "slow.0"], ["rush.1", "slow.1"]]),
+        ("Workers", [["rush.0", "slow.0"], ["slow.0"]]),
+    ],
+)
+def test_the_keyboard_reaches_every_bar(open_report, view, bars):
+    page = open_report(planned(small_plant()))
+    page.get_by_label(view, exact=True).check()
+    assert page.evaluate("view.lines.filter((line) => line.bars).map((row) => row.bars.length)") == list(map(len, bars))
+    page.focus("#chart")
+    for row in bars:
+        page.keyboard.press("ArrowDown")
+        expect(page.locator("#tip")).to_be_visible()
+        walk(page, "ArrowLeft")
+        assert walk(page, "ArrowRight") == row
+        assert walk(page, "ArrowLeft") == row[::-1]
+    page.keyboard.press("ArrowUp")
+    assert page.evaluate("view.cursor.row.name") == rows(page)[0]
+
+
+def test_the_keyboard_zooms_and_follows_an_order(open_report):
     page = open_report(planned(small_plant()))
     page.focus("#chart")
-    for key, title in [("Right", "rush.0"), ("Right", "Major clean before slow.0"), ("Down", "rush.1")]:
-        page.keyboard.press(f"Arrow{key}")
-        expect(page.locator("#tip strong")).to_have_text(title)
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#tip strong")).to_have_text("rush.0")
     page.keyboard.press("+")
     expect(page.locator("#period")).not_to_have_text(WHOLE_PLAN)
     page.keyboard.press("Enter")
