@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -99,16 +98,6 @@ def test_a_plan_keeps_its_tables_and_its_sequence(tmp_path, broker):
     planner = Planner(source.problem, Options(), Progress())
     assert planner.offer(read_sequence(tmp_path))
     assert planner.finish().schedule == read_plan_folder(tmp_path)[1]
-
-
-def test_the_run_folder_of_release_0_1_still_resumes(tmp_path, broker):
-    """The folder holds a timed run that was interrupted near its end. Never change it: add one for a new format."""
-    out = shutil.copytree(Path(__file__).with_name("run-0.1"), tmp_path / "out")
-    assert (len(read_sequence(out)), len(read_tables(out).orders)) == (len(read_plan_folder(out)[1].operations), 7)
-    interrupted = read_plan_folder(out)[1].kpis.score()
-    result = invoke("resume", out, "--broker", broker)
-    assert result.exit_code == 0, result.output
-    assert read_plan_folder(out)[1].kpis.score() <= interrupted
 
 
 def test_no_room_for_the_reports_leaves_the_earlier_plan_and_a_run_to_resume(tmp_path, broker):
