@@ -144,7 +144,8 @@ def test_a_week_runs_in_a_notebook(tmp_path, broker, caplog):
 
 
 def test_scenarios_and_tune_return_their_findings_in_a_notebook(tmp_path, broker):
-    api.write_plan(api.solve(PROBLEM, strategy="edd", broker=broker), tmp_path)
+    dated = api.Problem(PROBLEM.machines, (lot("a", {"m": 5}, due=5), lot("b", {"m": 7}, due=9)))
+    api.write_plan(api.solve(dated, strategy="edd", broker=broker), tmp_path)
     (tmp_path / "night.toml").write_text('base = "problem.json"\n[[scenario]]\nname = "one order"\ndrop_orders = ["b"]')
     ranking = in_notebook(
         lambda: api.scenarios(tmp_path / "night.toml", out=tmp_path / "night", strategy="edd", broker=broker)
