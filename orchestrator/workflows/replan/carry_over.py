@@ -1,77 +1,127 @@
 """Puts back into the new problem what the past needs: orders, steps, machines and people that it no longer lists."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection
 
 from msgspec.structs import replace
 
 from orchestrator.workflows.replan.hours import length, spans, within
 from solvers.model.intervals import merged
 from solvers.model.problem import History, Job, Operation, Problem
-from solvers.model.schedule import Placement
 
 
 def with_begun_orders(new: Problem, old: Problem, begun: Collection[str], now: int) -> tuple[Problem, list[str]]:
-    """A lot is finished by the steps that it was begun with. Also returns the orders whose recipe has others now."""
-    jobs, other_steps = {job.id: job for job in new.jobs}, []
-    for job in (job for job in old.jobs if job.id in begun):
-        if (current := jobs.get(job.id)) is None:
+    """The new problem with every begun order, each with the steps that it was begun with.
+
+    Also returns the begun orders whose recipe has other steps now.
+    """
+    jobs = {job.id: job for job in new.jobs}
+    recipe_changed = []
+    for job in old.jobs:
+        if job.id not in begun:
+            continue
+        current = jobs.get(job.id)
+        if current is None:
             jobs[job.id] = job
         elif {op.id for op in current.operations} != {op.id for op in job.operations}:
             jobs[job.id] = replace(current, operations=job.operations, family=job.family)
-            other_steps.append(job.id)
+            recipe_changed.append(job.id)
     whole = replace(new, jobs=tuple(jobs.values()))
-    if other_steps:
-        whole = _relinked(whole, new, set(other_steps))
-    return _mended(_with_retired(whole, old, now)), other_steps
+    if recipe_changed:
+        whole = _relinked(whole, new, set(recipe_changed))
+    return _without_unknown_names(_with_retired(whole, old, now)), recipe_changed
+
+
+def with_past_steps(new: Problem, old: Problem, history: History) -> Problem:
+    """The new problem with this history. A past step keeps its old recipe, and gains the machine that it ran on."""
+    old_steps = {op.id: (job, op) for job, op in old.operations()}
+    runs = {run.id: run for run in history.operations}
+
+    def as_run(job: Job, op: Operation) -> Operation:
+        if (run := runs.get(op.id)) is None:
+            return op
+        if op.id in old_steps and run.start < history.now:
+            old_job, old_op = old_steps[op.id]
+            family = old_job.family_of(old_op)
+            op = replace(old_op, family=None if family == job.family else family)
+        minutes = op.times.get(run.machine, length(spans(run.segments)))
+        return replace(op, times=op.times | {run.machine: minutes})
+
+    return _without_unknown_names(with_each_step(replace(new, history=history), as_run))
+
+
+def without_retired(problem: Problem, current: Problem) -> Problem:
+    """The problem in which only the past uses the machines and workers that `current` no longer lists.
+
+    Those that the past does not use are dropped.
+    """
+    history = problem.history or History(0)
+    machines = {machine.id for machine in current.machines}
+    workers = {worker.id for worker in current.workers}
+    if len(machines) == len(problem.machines) and len(workers) == len(problem.workers):
+        return problem
+    fixed = {run.id for run in history.operations}
+
+    def on_current_machines(_: Job, op: Operation) -> Operation:
+        if op.id in fixed:
+            return op
+        return replace(op, times={name: minutes for name, minutes in op.times.items() if name in machines})
+
+    problem = with_each_step(problem, on_current_machines)
+    used = machines | {name for _, op in problem.operations() for name in op.times}
+    segments = [segment for run in history.operations for segment in run.setup.segments + run.segments]
+    segments += [segment for prepared in history.setups for segment in prepared.setup.segments]
+    workers.update(name for segment in segments for name in segment.workers)
+    return replace(
+        problem,
+        machines=tuple(machine for machine in problem.machines if machine.id in used),
+        workers=tuple(
+            replace(worker, machines=tuple(name for name in worker.machines if name in used))
+            for worker in problem.workers
+            if worker.id in workers
+        ),
+    )
+
+
+def with_each_step(problem: Problem, change: Callable[[Job, Operation], Operation]) -> Problem:
+    """The problem with each operation replaced by what `change` makes of it."""
+    jobs = (replace(job, operations=tuple(change(job, op) for op in job.operations)) for job in problem.jobs)
+    return replace(problem, jobs=tuple(jobs))
 
 
 def _relinked(whole: Problem, new: Problem, changed: set[str]) -> Problem:
     """Whatever needs a step that only the new recipe has, waits for the whole of that lot."""
-    steps = {job.id: [op.id for op in job.operations] for job in whole.jobs if job.id in changed}
-    owner = {op.id: job.id for job, op in new.operations() if job.id in changed and op.id not in steps[job.id]}
+    old_steps = {job.id: [op.id for op in job.operations] for job in whole.jobs if job.id in changed}
+    replacements = {
+        op.id: old_steps[job.id] for job, op in new.operations() if job.id in changed and op.id not in old_steps[job.id]
+    }
 
-    def step(op: Operation) -> Operation:
-        after = (own for name in op.after for own in (steps[owner[name]] if name in owner else [name]))
+    def relinked(_: Job, op: Operation) -> Operation:
+        after = (step for name in op.after for step in replacements.get(name, [name]))
         return replace(op, after=tuple(dict.fromkeys(after)))
 
-    return replace(whole, jobs=tuple(replace(job, operations=tuple(map(step, job.operations))) for job in whole.jobs))
+    return with_each_step(whole, relinked)
 
 
 def _with_retired(new: Problem, old: Problem, now: int) -> Problem:
-    """They get no new work: a machine is no step's choice, and a worker's shifts end now."""
-    machines, workers = {one.id for one in new.machines}, {one.id for one in new.workers}
-    gone = (replace(one, shifts=tuple(within(merged(one.shifts), 0, now))) for one in old.workers)
-    return replace(
-        new,
-        machines=(*new.machines, *(one for one in old.machines if one.id not in machines)),
-        workers=(*new.workers, *(one for one in gone if one.id not in workers)),
-    )
+    """Retired machines and workers get no new work: no new step lists the machine, and the worker's shifts end now."""
+    machines = {machine.id for machine in new.machines}
+    workers = {worker.id for worker in new.workers}
+    retired_machines = [machine for machine in old.machines if machine.id not in machines]
+    retired_workers = [
+        replace(worker, shifts=tuple(within(merged(worker.shifts), 0, now)))
+        for worker in old.workers
+        if worker.id not in workers
+    ]
+    return replace(new, machines=(*new.machines, *retired_machines), workers=(*new.workers, *retired_workers))
 
 
-def with_past_steps(new: Problem, old: Problem, history: History) -> Problem:
-    """A step of the past keeps the recipe that it was made by, and gains the machine that it really ran on."""
-    earlier = {op.id: (job, op) for job, op in old.operations()}
-    runs: Mapping[str, Placement] = {run.id: run for run in history.operations}
-
-    def step(job: Job, op: Operation) -> Operation:
-        if (run := runs.get(op.id)) is None:
-            return op
-        if op.id in earlier and run.start < history.now:
-            was_job, was = earlier[op.id]
-            family = was_job.family_of(was)
-            op = replace(was, family=None if family == job.family else family)
-        return replace(op, times={**op.times, run.machine: op.times.get(run.machine, length(spans(run.segments)))})
-
-    jobs = tuple(replace(job, operations=tuple(step(job, op) for op in job.operations)) for job in new.jobs)
-    return _mended(replace(new, jobs=jobs, history=history))
-
-
-def _mended(problem: Problem) -> Problem:
+def _without_unknown_names(problem: Problem) -> Problem:
     """An old step may name a lot, a tool or a material that is gone."""
-    steps, tools = {op.id for _, op in problem.operations()}, {tool.id for tool in problem.tools}
+    steps = {op.id for _, op in problem.operations()}
+    tools = {tool.id for tool in problem.tools}
     materials = {material.id for material in problem.materials}
 
-    def step(op: Operation) -> Operation:
+    def with_known_names(_: Job, op: Operation) -> Operation:
         if steps.issuperset(op.after) and tools.issuperset(op.tools) and materials.issuperset(op.materials):
             return op
         return replace(
@@ -81,31 +131,4 @@ def _mended(problem: Problem) -> Problem:
             materials={name: amount for name, amount in op.materials.items() if name in materials},
         )
 
-    jobs = tuple(replace(job, operations=tuple(map(step, job.operations))) for job in problem.jobs)
-    return replace(problem, jobs=jobs)
-
-
-def without_retired(problem: Problem, current: Problem) -> Problem:
-    """Only the past may use the machines and workers that `current` does not list. Those that it does not use go."""
-    history = problem.history or History(0)
-    machines, workers = {one.id for one in current.machines}, {one.id for one in current.workers}
-    if len(machines) == len(problem.machines) and len(workers) == len(problem.workers):
-        return problem
-    fixed = {run.id for run in history.operations}
-
-    def step(op: Operation) -> Operation:
-        times = {name: minutes for name, minutes in op.times.items() if name in machines}
-        return op if op.id in fixed else replace(op, times=times)
-
-    jobs = tuple(replace(job, operations=tuple(map(step, job.operations))) for job in problem.jobs)
-    used = machines | {name for job in jobs for op in job.operations for name in op.times}
-    segments = [s for run in history.operations for s in run.setup.segments + run.segments]
-    segments += [s for own in history.setups for s in own.setup.segments]
-    workers.update(name for segment in segments for name in segment.workers)
-    staff = (replace(one, machines=tuple(name for name in one.machines if name in used)) for one in problem.workers)
-    return replace(
-        problem,
-        jobs=jobs,
-        machines=tuple(one for one in problem.machines if one.id in used),
-        workers=tuple(one for one in staff if one.id in workers),
-    )
+    return with_each_step(problem, with_known_names)

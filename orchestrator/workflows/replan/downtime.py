@@ -1,4 +1,4 @@
-"""Breakdowns that the planner reports, in the plant's tables or in its problem."""
+"""Adds the breakdowns and absences that the planner reports to the plant, and finds the hours that they change."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,64 +14,82 @@ from solvers.model.problem import Interval, Machine, Problem, Worker
 
 
 def updated(earlier: Sequence[Outage], new: Sequence[Outage]) -> tuple[Outage, ...]:
-    """A row with the resource and the start of an earlier one corrects it."""
+    """The earlier outages and the new ones. One with the resource and the start of an earlier one corrects it."""
     return tuple({(outage.resource, outage.start): outage for outage in (*earlier, *new)}.values())
 
 
 def carried_over(
     earlier: Sequence[Outage], plant: PlantTables | Problem, old: PlantTables | None
 ) -> tuple[Outage, ...]:
-    """Those of earlier replans that still name something, and that no new row of the plant's table has taken over."""
+    """The outages of earlier replans whose resource still exists, and that no new row of the plant's table replaces."""
     if isinstance(plant, Problem):
-        return tuple(outage for outage in earlier if outage.resource in resources_of(plant, None))
+        resources = resources_of(plant, None)
+        return tuple(outage for outage in earlier if outage.resource in resources)
     known = {name for row in plant.machines for name in (row.machine, row.department)}
-    known.update((row.worker for row in plant.workers), (row.calendar for row in plant.calendars))
-    own = {(name, start) for name, start, _ in _own_rows(plant) - (_own_rows(old) if old else set())}
-    return tuple(one for one in earlier if one.resource in known and (one.resource, one.start) not in own)
+    known.update(row.worker for row in plant.workers)
+    known.update(row.calendar for row in plant.calendars)
+    new_rows = _table_rows(plant)
+    if old:
+        new_rows -= _table_rows(old)
+    replaced = {(name, start) for name, start, _ in new_rows}
+    return tuple(
+        outage for outage in earlier if outage.resource in known and (outage.resource, outage.start) not in replaced
+    )
 
 
-def _own_rows(tables: PlantTables) -> set[tuple[str, int, int]]:
+def _table_rows(tables: PlantTables) -> set[tuple[str, int, int]]:
+    """The resource, start and end of the downtime in the plant's own table. A reported outage has no row number."""
     minute = clock_for(tables.settings).minute
     return {(name, minute(row.start), minute(row.end)) for row in tables.downtime if row.row for name in row.resources}
 
 
 def tables_with(tables: PlantTables, earlier: Sequence[Outage], outages: Sequence[Outage]) -> PlantTables:
+    """The tables with these outages in place of the earlier ones."""
     clock = clock_for(tables.settings)
-
-    def key(row: DowntimeRow) -> tuple[tuple[str, ...], int]:
-        return row.resources, clock.minute(row.start)
-
     replaced = {((outage.resource,), outage.start) for outage in earlier}
-    kept = (row for row in tables.downtime if row.row or key(row) not in replaced)
-    new = (DowntimeRow((one.resource,), clock.local(one.start), clock.local(one.end), one.reason) for one in outages)
+    kept = (row for row in tables.downtime if row.row or (row.resources, clock.minute(row.start)) not in replaced)
+    new = (
+        DowntimeRow((outage.resource,), clock.local(outage.start), clock.local(outage.end), outage.reason)
+        for outage in outages
+    )
     return replace(tables, downtime=(*kept, *new))
 
 
 def problem_with(problem: Problem, earlier: Sequence[Outage], outages: Sequence[Outage]) -> Problem:
-    """A machine's outages stay intervals of their own, so that a correction can take them out again."""
+    """The problem with these outages in place of the earlier ones.
+
+    A machine's outages are not merged with its other closed times, so that a correction can take them out again.
+    """
 
     def times(source: Sequence[Outage], *names: str) -> list[Interval]:
         return [(outage.start, outage.end) for outage in source if outage.resource in names]
 
-    def machine(one: Machine) -> Machine:
-        if not (down := times(outages, one.id, one.department)):
-            return one
-        closed = list(one.closed)
-        for interval in times(earlier, one.id, one.department):
+    def with_downtime(machine: Machine) -> Machine:
+        if not (down := times(outages, machine.id, machine.department)):
+            return machine
+        closed = list(machine.closed)
+        for interval in times(earlier, machine.id, machine.department):
             if interval in closed:
                 closed.remove(interval)
-        return replace(one, closed=tuple(sorted(closed + down, key=lambda interval: interval[::-1])))
+        by_end = sorted(closed + down, key=lambda interval: (interval[1], interval[0]))
+        return replace(machine, closed=tuple(by_end))
 
-    def worker(one: Worker) -> Worker:
-        return replace(one, shifts=tuple(without(one.shifts, away))) if (away := times(outages, one.id)) else one
+    def with_absences(worker: Worker) -> Worker:
+        if not (away := times(outages, worker.id)):
+            return worker
+        return replace(worker, shifts=tuple(without(worker.shifts, away)))
 
-    return replace(problem, machines=tuple(map(machine, problem.machines)), workers=tuple(map(worker, problem.workers)))
+    return replace(
+        problem,
+        machines=tuple(map(with_downtime, problem.machines)),
+        workers=tuple(map(with_absences, problem.workers)),
+    )
 
 
 def stoppages(
     old: Problem, new: Problem, tables: PlantTables | None, outages: Sequence[Outage], now: int
 ) -> dict[str, list[Interval]]:
-    """For each machine, the times that cut into work. Weekly hours that have changed say nothing about the past."""
+    """For each machine, the times that interrupt work: its downtime, and the working hours that it has lost."""
     down: defaultdict[str | None, list[Interval]] = defaultdict(list)
     for outage in outages:
         down[outage.resource].append((outage.start, outage.end))
@@ -80,25 +98,31 @@ def stoppages(
         for row in tables.downtime:
             for name in row.resources:
                 down[name].append((clock.minute(row.start), clock.minute(row.end)))
-    before, after, found, settled = WorkingHours(old), WorkingHours(new), {}, _settled(outages, now)
+    before = WorkingHours(old)
+    after = WorkingHours(new)
+    unchangeable = _unchangeable(outages, now)
+    found = {}
     for machine in new.machines:
         lost = down[machine.id] + down[machine.department]
         if machine.id in before.machines:
-            lost += without(before.running(machine.id), [*settled, *after.running(machine.id)])
-            lost += [] if tables else without(machine.closed, before.machines[machine.id].closed)
+            lost += without(before.running(machine.id), [*unchangeable, *after.running(machine.id)])
+            if not tables:
+                lost += without(machine.closed, before.machines[machine.id].closed)
         found[machine.id] = merged(lost)
     return found
 
 
 def reopenings(old: Problem, new: Problem, earlier: Sequence[Outage], now: int) -> dict[str, list[Interval]]:
-    """For each machine, the working time that it has gained, as by a repair that took less long than was thought."""
-    before, after = WorkingHours(old), WorkingHours(new)
-    settled = _settled(earlier, now)
+    """For each machine, the working hours that it has gained, as by a repair that ended sooner than was reported."""
+    before = WorkingHours(old)
+    after = WorkingHours(new)
+    unchangeable = _unchangeable(earlier, now)
     return {
-        name: without(after.running(name), [*settled, *before.running(name)]) if name in before.machines else []
+        name: without(after.running(name), [*unchangeable, *before.running(name)]) if name in before.machines else []
         for name in after.machines
     }
 
 
-def _settled(outages: Sequence[Outage], now: int) -> list[Interval]:
+def _unchangeable(outages: Sequence[Outage], now: int) -> list[Interval]:
+    """The past outside these outages. Weekly hours that have changed since say nothing about it."""
     return without([(0, now)], ((outage.start, outage.end) for outage in outages))

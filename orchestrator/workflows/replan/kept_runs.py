@@ -1,4 +1,4 @@
-"""Decides what stays. Reported work always does; work that is only assumed, or frozen, stays while it still can."""
+"""Decides which runs stay. A reported run always does; one that is only assumed, or frozen, stays while it can."""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -7,158 +7,228 @@ from msgspec.structs import replace
 
 from orchestrator.workflows.replan.freeze import broken_frozen
 from orchestrator.workflows.replan.machine_sequence import MachineSequence
-from orchestrator.workflows.replan.pins import displaced
+from orchestrator.workflows.replan.pins import earliest_new_pins
 from orchestrator.workflows.replan.staffing import Staffing
 from orchestrator.workflows.replan.started_runs import Situation, StartedRuns
 from solvers.model.links import Links
 from solvers.model.schedule import Placement
 
 
-def _in_time(run: Placement) -> tuple[int, int]:
-    return run.start, run.end
-
-
 class KeptRuns:
-    def __init__(self, situation: Situation, facts: StartedRuns) -> None:
+    """The runs that stay in the new plan, each with its clean and its crew.
+
+    It begins with all of `started.runs`, and releases for planning again each uncertain run that cannot take place.
+    That can make others impossible, so its three passes repeat until none releases anything.
+
+    Attributes:
+        runs: The runs that stay, by operation.
+        reasons: Why each released run is planned again, by operation.
+        restarts: The released runs that a breakdown has ended, by operation.
+        uncleaned: The certain runs in front of which there was no time for the clean that was owed.
+        sequences: Each machine's runs that stay.
+        planned_on: Each machine's runs in the old plan, in order of time.
+        staffing: The workers, with the crews of `runs` booked.
+        family: The product family of each operation.
+    """
+
+    def __init__(self, situation: Situation, started: StartedRuns) -> None:
         problem = situation.problem
-        self.at, self.facts, self._links = situation, facts, Links(problem)
+        self.situation = situation
+        self.started = started
         self.family = {op.id: job.family_of(op) for job, op in problem.operations()}
         self.planned_on: defaultdict[str, list[Placement]] = defaultdict(list)
-        for run in sorted(facts.planned.values(), key=_in_time):
+        for run in sorted(started.planned.values(), key=_span):
             self.planned_on[run.machine].append(run)
-        self._in_front = {b.id: a.id for queue in self.planned_on.values() for a, b in pairwise(queue)}
-        self._takers: defaultdict[str, list[str]] = defaultdict(list)
-        for op in facts.operations.values():
+        self._previous_on_machine = {
+            later.id: earlier.id for runs in self.planned_on.values() for earlier, later in pairwise(runs)
+        }
+        self._successors: defaultdict[str, list[str]] = defaultdict(list)
+        for op in started.operations.values():
             for name in op.after:
-                self._takers[name].append(op.id)
-        self._copies = {tool.id: tool.copies for tool in problem.tools}
-        unmoved = {(run.id, run.machine, run.start) for run in facts.planned.values()}
-        self.pinned_from = {name: at for name, at in displaced(problem, unmoved).items() if at >= situation.now}
-        self._shifted = [run for run in facts.runs.values() if not self._is_as_planned(run)]
-        self.kept = dict(facts.runs)
-        self.reasons: dict[str, str] = {}  # why each of the others is planned again
-        self.restarts: dict[str, Placement] = {}  # runs that a breakdown has ended
-        while self._sweep() or self._staff() or self._check_frozen():
+                self._successors[name].append(op.id)
+        self._links = Links(problem)
+        self._tool_copies = {tool.id: tool.copies for tool in problem.tools}
+        pinned_from = earliest_new_pins(problem, started.planned)
+        self._pinned_from = {machine: start for machine, start in pinned_from.items() if start >= situation.now}
+        self._shifted = [run for run in started.runs.values() if not self._is_as_planned(run)]
+        self.runs = dict(started.runs)
+        self.reasons: dict[str, str] = {}
+        self.restarts: dict[str, Placement] = {}
+        # Each pass returns whether it has released a run.
+        while self._sequence_runs() or self._assign_crews() or self._check_frozen():
             pass
 
+    def free_for(self, run: Placement, sequence: MachineSequence) -> int:
+        """The minute from which the machine can be set up for the run."""
+        free_from = sequence.free_from
+        for name in self._blockers(run, sequence):
+            free_from = max(free_from, self.runs[name].start if name in self.runs else run.end + 1)
+        return free_from
+
+    def delays_a_pin(self, run: Placement) -> bool:
+        """Whether the run, with a major clean behind it, ends too late for a step newly pinned to its machine."""
+        pinned_from = self._pinned_from.get(run.machine)
+        return pinned_from is not None and run.end + self.sequences[run.machine].machine.major_clean > pinned_from
+
     def _is_as_planned(self, run: Placement) -> bool:
-        planned = self.facts.planned.get(run.id)
-        return planned is not None and (planned.machine, *_in_time(planned)) == (run.machine, *_in_time(run))
+        planned = self.started.planned.get(run.id)
+        return planned is not None and planned.machine == run.machine and _span(planned) == _span(run)
 
     def _release(self, name: str, reason: str) -> None:
-        del self.kept[name]
+        del self.runs[name]
         self.reasons[name] = reason
 
-    def _sweep(self) -> bool:
-        """Goes through time. Like the other two passes, it returns whether it has released anything."""
-        count, facts = len(self.kept), self.facts
+    def _sequence_runs(self) -> bool:
+        """Put the runs on their machines in order of time, each behind its clean."""
+        situation = self.situation
+        started = self.started
+        count = len(self.runs)
         self.uncleaned: list[str] = []
-        self.queues = {
-            m.id: MachineSequence(m, self.planned_on[m.id], self.at, facts.hours) for m in self.at.problem.machines
+        self.sequences = {
+            machine.id: MachineSequence(machine, self.planned_on[machine.id], situation, started.hours)
+            for machine in situation.problem.machines
         }
-        for run in sorted((facts.runs[name] for name in self.kept), key=_in_time):
-            queue, family = self.queues[run.machine], self.family[run.id]
-            if run.id in facts.certain:
-                if (ready := queue.cleaned(run, family, queue.free_from)) is None:
-                    ready = queue.squeezed(run, family)
+        for run in sorted((started.runs[name] for name in self.runs), key=_span):
+            sequence = self.sequences[run.machine]
+            family = self.family[run.id]
+            if run.id in started.certain:
+                if (cleaned := sequence.with_setup(run, family, sequence.free_from)) is None:
+                    cleaned = sequence.with_short_setup(run, family)
                     self.uncleaned.append(run.id)
-            elif reason := self._contradiction(run, queue):
+            elif reason := self._why_impossible(run, sequence):
                 self._release(run.id, reason)
                 continue
-            elif (ready := queue.cleaned(run, family, self.free_for(run, queue))) is None:
+            elif (cleaned := sequence.with_setup(run, family, self.free_for(run, sequence))) is None:
                 self._release(run.id, f"{run.machine} is not free and clean in time")
                 continue
-            if (stop := facts.broken_off.get(run.id)) is not None:
-                self._release(run.id, f"{run.machine} stops at {self.at.when(stop)}, and the run cannot pause")
-                self.restarts[run.id] = ready
+            if (stop := started.broken_off.get(run.id)) is not None:
+                self._release(run.id, f"{run.machine} stops at {situation.when(stop)}, and the run cannot pause")
+                self.restarts[run.id] = cleaned
             else:
-                self.kept[run.id] = ready
-                queue.take(ready, family)
-        return len(self.kept) < count
+                self.runs[run.id] = cleaned
+                sequence.append(cleaned, family)
+        return len(self.runs) < count
 
-    def _contradiction(self, run: Placement, queue: MachineSequence) -> str | None:
-        at, facts, op = self.at, self.facts, self.facts.operations[run.id]
-        is_frozen = run.start >= at.now
-        stop = at.stopped_at(run.machine, run.segments)
-        if stop is not None and run.id not in facts.broken_off:
-            return f"{run.machine} is down at {at.when(stop)}"
-        if is_frozen and (run.machine not in op.times or run.machine not in at.machines):
+    def _why_impossible(self, run: Placement, sequence: MachineSequence) -> str | None:
+        stop = self.situation.stopped_at(run.machine, run.segments)
+        if stop is not None and run.id not in self.started.broken_off:
+            return f"{run.machine} is down at {self.situation.when(stop)}"
+        return (
+            self._frozen_conflict(run)
+            or self._predecessor_conflict(run)
+            or self._sequence_conflict(run, sequence)
+            or self._resource_conflict(run)
+        )
+
+    def _is_frozen(self, run: Placement) -> bool:
+        return run.start >= self.situation.now and run.id not in self.started.certain
+
+    def _frozen_conflict(self, run: Placement) -> str | None:
+        if not self._is_frozen(run):
+            return None
+        op = self.started.operations[run.id]
+        if run.machine not in op.times or run.machine not in self.situation.machines:
             return f"it cannot run on {run.machine} any more"
-        if is_frozen and (op.pinned_machine not in (None, run.machine) or op.pinned_start not in (None, run.start)):
+        if op.pinned_machine not in (None, run.machine) or op.pinned_start not in (None, run.start):
             return "it is pinned elsewhere"
-        if is_frozen and self.is_in_the_way(run):
+        if self.delays_a_pin(run):
             return f"{run.machine} is needed for a pinned step"
-        for name in (name for name in op.after if is_frozen or name in facts.planned):
-            if (earlier := self.kept.get(name)) is None:
-                return f"it follows {name}, which is still to do"
-            if earlier.end + self._links.wait(name, op) > run.start and not self._is_as_planned(earlier):
-                return f"it follows {name}, which ends at {at.when(earlier.end)}"
-        if (name := self._in_front.get(run.id, "")) in facts.operations and name not in self.kept:
-            return f"it comes after {name} on {run.machine}, which is still to do"
-        if blockers := [name for name in self._blockers(run, queue) if name not in self.kept]:
-            return f"{run.machine} is blocked until {blockers[0]} starts"
-        return self._rival(run)
-
-    def _rival(self, run: Placement) -> str | None:
-        """Work that has shifted may have had the machine, or the last copy of a tool."""
-        operations = self.facts.operations
-        for other in self._shifted:
-            if other.start < run.end and run.start < other.end and other.id != run.id and other.id in self.kept:
-                if other.machine == run.machine and (other.id in self.facts.certain or other.start < run.start):
-                    return f"{run.machine} is taken by {other.id}"
-                minute = max(run.start, other.start)
-                for tool in (tool for tool in operations[run.id].tools if tool in operations[other.id].tools):
-                    holders = (one for one in self.kept.values() if one.start <= minute < one.end)
-                    if sum(tool in operations[one.id].tools for one in holders) > self._copies[tool]:
-                        return f"its tool {tool} is taken by {other.id}"
         return None
 
-    def _blockers(self, run: Placement, queue: MachineSequence) -> list[str]:
-        takers = self._takers[queue.runs[-1].id] if queue.machine.no_buffer and queue.runs else []
-        return [name for name in takers if name != run.id]
+    def _predecessor_conflict(self, run: Placement) -> str | None:
+        op = self.started.operations[run.id]
+        for name in op.after:
+            if name not in self.started.planned and not self._is_frozen(run):
+                continue  # a step that was added since cannot have held up the past
+            if (earlier := self.runs.get(name)) is None:
+                return f"it follows {name}, which is still to do"
+            if earlier.end + self._links.wait(name, op) > run.start and not self._is_as_planned(earlier):
+                return f"it follows {name}, which ends at {self.situation.when(earlier.end)}"
+        return None
 
-    def free_for(self, run: Placement, queue: MachineSequence) -> int:
-        """When the machine can be set up for the run."""
-        starts = (self.kept[name].start if name in self.kept else run.end + 1 for name in self._blockers(run, queue))
-        return max([queue.free_from, *starts])
+    def _sequence_conflict(self, run: Placement, sequence: MachineSequence) -> str | None:
+        previous = self._previous_on_machine.get(run.id)
+        if previous in self.started.operations and previous not in self.runs:
+            return f"it comes after {previous} on {run.machine}, which is still to do"
+        for name in self._blockers(run, sequence):
+            if name not in self.runs:
+                return f"{run.machine} is blocked until {name} starts"
+        return None
 
-    def is_in_the_way(self, run: Placement) -> bool:
-        pinned = self.pinned_from.get(run.machine)
-        return pinned is not None and run.end + self.queues[run.machine].machine.major_clean > pinned
+    def _resource_conflict(self, run: Placement) -> str | None:
+        """Work that has shifted may have had the machine, or the last copy of a tool."""
+        operations = self.started.operations
+        for other in self._shifted:
+            overlaps = other.start < run.end and run.start < other.end
+            if not overlaps or other.id == run.id or other.id not in self.runs:
+                continue
+            if other.machine == run.machine and (other.id in self.started.certain or other.start < run.start):
+                return f"{run.machine} is taken by {other.id}"
+            minute = max(run.start, other.start)
+            for tool in operations[run.id].tools:
+                if tool in operations[other.id].tools and self._copies_in_use(tool, minute) > self._tool_copies[tool]:
+                    return f"its tool {tool} is taken by {other.id}"
+        return None
 
-    def _staff(self) -> bool:
-        count, machines, certain = len(self.kept), self.facts.hours.machines, self.facts.certain
-        wanted = (one for run in self.kept.values() for one in run.setup.segments + run.segments)
-        self.staffing = staffing = Staffing(self.at.problem, self.at.now, self.at.outages, wanted)
-        runs = sorted(self.kept.values(), key=lambda run: (run.id not in certain, run.start))
-        # When a clean was done is only a guess, so it must not take people from other work.
-        guessed = {run.id for run in runs if run.id in certain and not any(one.workers for one in run.setup.segments)}
-        falling: set[str | None] = set()  # the next sweep releases what follows these, so it must take nobody
+    def _copies_in_use(self, tool: str, minute: int) -> int:
+        running = (run for run in self.runs.values() if run.start <= minute < run.end)
+        return sum(tool in self.started.operations[run.id].tools for run in running)
+
+    def _blockers(self, run: Placement, sequence: MachineSequence) -> list[str]:
+        """The steps that must start before the last lot leaves a machine with no buffer."""
+        if not sequence.machine.no_buffer or not sequence.runs:
+            return []
+        return [name for name in self._successors[sequence.runs[-1].id] if name != run.id]
+
+    def _assign_crews(self) -> bool:
+        """Book a crew for each run and its clean, the certain runs first."""
+        situation = self.situation
+        machines = self.started.hours.machines
+        certain = self.started.certain
+        count = len(self.runs)
+        planned = (segment for run in self.runs.values() for segment in run.setup.segments + run.segments)
+        self.staffing = staffing = Staffing(situation.problem, situation.now, situation.outages, planned)
+        runs = sorted(self.runs.values(), key=lambda run: (run.id not in certain, run.start))
+        # The time of a reported run's clean is only a guess, so it must not take people from other work.
+        guessed = {run.id for run in runs if run.id in certain and not _names_cleaners(run)}
+        # The next pass releases whatever follows a released run, so that must take nobody either.
+        lost: set[str | None] = set()
         for run in runs:
-            machine, earlier = machines[run.machine], self.facts.operations[run.id].after
-            if run.id not in certain and not falling.isdisjoint([*earlier, self._in_front.get(run.id)]):
-                falling.add(run.id)
+            machine = machines[run.machine]
+            predecessors = [*self.started.operations[run.id].after, self._previous_on_machine.get(run.id)]
+            if run.id not in certain and not lost.isdisjoint(predecessors):
+                lost.add(run.id)
                 continue
             segments, has_crew = staffing.staffed(machine.id, machine.run_crew, run.segments)
-            cleaning, has_cleaners = staffing.staffed(machine.id, machine.setup_crew, run.setup.segments)
+            clean, has_cleaners = staffing.staffed(machine.id, machine.setup_crew, run.setup.segments)
             if run.id not in certain and not (has_crew and has_cleaners):
                 self._release(run.id, "no crew is free for it")
-                falling.add(run.id)
+                lost.add(run.id)
                 continue
-            cleaning = run.setup.segments if run.id in guessed else cleaning
-            staffing.book(segments + cleaning)
-            self.kept[run.id] = replace(run, segments=segments, setup=replace(run.setup, segments=cleaning))
-        for run in (self.kept[run.id] for run in runs if run.id in guessed):
-            cleaning, _ = staffing.staffed(run.machine, machines[run.machine].setup_crew, run.setup.segments)
-            staffing.book(cleaning)
-            self.kept[run.id] = replace(run, setup=replace(run.setup, segments=cleaning))
-        return len(self.kept) < count
+            if run.id in guessed:
+                clean = run.setup.segments
+            staffing.book(segments + clean)
+            self.runs[run.id] = replace(run, segments=segments, setup=replace(run.setup, segments=clean))
+        for run in [self.runs[run.id] for run in runs if run.id in guessed]:
+            clean, _ = staffing.staffed(run.machine, machines[run.machine].setup_crew, run.setup.segments)
+            staffing.book(clean)
+            self.runs[run.id] = replace(run, setup=replace(run.setup, segments=clean))
+        return len(self.runs) < count
 
     def _check_frozen(self) -> bool:
-        at, facts = self.at, self.facts
-        frozen = {name for name, run in self.kept.items() if run.start >= at.now and name not in facts.certain}
-        expected = {name: run for name, run in facts.planned.items() if run.start >= at.frozen_until}
-        broken = broken_frozen(at.problem, self.kept, frozen, expected)
+        """Release the frozen runs in which the checker finds a fault."""
+        situation = self.situation
+        frozen = {name for name, run in self.runs.items() if self._is_frozen(run)}
+        expected = {name: run for name, run in self.started.planned.items() if run.start >= situation.frozen_until}
+        broken = broken_frozen(situation.problem, self.runs, frozen, expected)
         for name, rule in broken.items():
             self._release(name, f"it would break a rule ({rule})")
         return bool(broken)
+
+
+def _span(run: Placement) -> tuple[int, int]:
+    return run.start, run.end
+
+
+def _names_cleaners(run: Placement) -> bool:
+    return any(segment.workers for segment in run.setup.segments)

@@ -2,60 +2,78 @@
 
 from msgspec.structs import replace
 
-from orchestrator.workflows.replan.hours import WorkingHours, length, spans
+from orchestrator.workflows.replan.hours import WorkingHours, length, segments_of, spans
 from orchestrator.workflows.replan.started_runs import Situation
 from solvers.model.problem import Machine
 from solvers.model.schedule import Placement, Segment, Setup, SetupKind
 
 
 class MachineSequence:
+    """The runs that stay on one machine so far, and the state in which they leave it.
+
+    Attributes:
+        runs: The runs, in order of time.
+        free_from: The minute at which the last of them ends.
+    """
     def __init__(self, machine: Machine, planned: list[Placement], situation: Situation, hours: WorkingHours) -> None:
-        self.machine, self._planned, self._at, self._hours = machine, planned, situation, hours
-        self._family, self._campaign = machine.last_family, machine.last_campaign
+        self.machine = machine
+        self._planned = planned
+        self._situation = situation
+        self._hours = hours
+        self._family = machine.last_family
+        self._campaign = machine.last_campaign
         self.runs: list[Placement] = []
         self.free_from = 0
         self._as_planned = True
 
-    def take(self, run: Placement, family: str) -> None:
+    def append(self, run: Placement, family: str) -> None:
+        """Add a run that has its setup."""
         planned = self._next_planned
         self._as_planned &= bool(planned and (planned.id, planned.end) == (run.id, run.end))
         self._campaign = self._campaign + 1 if run.setup.kind == "minor" and family == self._family else 1
-        self._family, self.free_from = family, max(self.free_from, run.end)
+        self._family = family
+        self.free_from = max(self.free_from, run.end)
         self.runs.append(run)
 
     @property
     def _next_planned(self) -> Placement | None:
         return self._planned[len(self.runs)] if len(self.runs) < len(self._planned) else None
 
-    def suits(self, run: Placement, family: str, free_from: int) -> bool:
-        """Whether the run's own setup is right after the runs so far."""
+    def has_right_setup(self, run: Placement, family: str, free_from: int) -> bool:
+        """Whether the run's own setup is the one that is owed after the runs so far, and fits behind `free_from`."""
         segments = run.setup.segments
         if segments and not free_from <= segments[0].start <= segments[-1].end <= run.start:
             return False
-        if self._at.stopped_at(self.machine.id, segments) is not None:
+        if self._situation.stopped_at(self.machine.id, segments) is not None:
             return False
         # Cleaning times that have changed since say nothing about the past.
-        if self._as_planned and run.start < self._at.now and (planned := self._next_planned) and planned.id == run.id:
+        planned = self._next_planned
+        if self._as_planned and planned and planned.id == run.id and run.start < self._situation.now:
             return True
         return free_from <= run.start and self._owed(run, family) == (run.setup.kind, length(spans(segments)))
 
-    def cleaned(self, run: Placement, family: str, free_from: int) -> Placement | None:
-        """The run with a setup that fits in front of it, if there is time for one."""
-        if self.suits(run, family, free_from) and free_from <= run.start:
+    def with_setup(self, run: Placement, family: str, free_from: int) -> Placement | None:
+        """The run with a setup that fits in front of it, or None if there is no time for one."""
+        if free_from > run.start:
+            return None
+        if self.has_right_setup(run, family, free_from):
             return run
         kind, minutes = self._owed(run, family)
         planned_from = (run.setup.segments or run.segments)[0].start
-        since = max(free_from, self._at.now if planned_from > self._at.now else 0)
+        # A clean that was planned for later cannot move into the past.
+        now = self._situation.now
+        since = max(free_from, now) if planned_from > now else free_from
         pieces = self._hours.cleaning(self.machine, since, run.start, minutes)
-        if pieces is None or free_from > run.start:
+        if pieces is None:
             return None
-        return replace(run, setup=Setup(kind, tuple(Segment(*piece) for piece in pieces)))
+        return replace(run, setup=Setup(kind, segments_of(pieces)))
 
-    def squeezed(self, run: Placement, family: str) -> Placement:
-        """The run did take place, so its setup gets whatever time there was."""
+    def with_short_setup(self, run: Placement, family: str) -> Placement:
+        """The run with a setup in whatever time there was, for a run that did take place."""
         kind, minutes = self._owed(run, family)
         since = max(self.free_from, run.start - minutes)
-        return replace(run, setup=Setup(kind, (Segment(since, run.start),) if since < run.start else ()))
+        segments = (Segment(since, run.start),) if since < run.start else ()
+        return replace(run, setup=Setup(kind, segments))
 
     def _owed(self, run: Placement, family: str) -> tuple[SetupKind, int]:
         machine, limit = self.machine, self.machine.max_campaign

@@ -1,4 +1,4 @@
-"""The plant and its orders as they are now. Minute 0 stays, and so does all that started work refers to."""
+"""Reads the plant and its orders as they are now. Minute 0 stays that of the old plan."""
 
 import os
 from collections.abc import Collection, Iterable, Sequence
@@ -29,26 +29,34 @@ YEAR = 365 * 24 * 60  # downtime that lasts longer is taken to be for good
 def read_plant(
     old: OldPlan, plant: Path | None, orders: Path | None, findings: Findings
 ) -> tuple[PlantTables | Problem, list[Path]]:
-    """The tables, not yet linked, or else the problem; and the files that were read."""
-    reader = Reader(findings, old.tables.settings) if old.tables and not plant else Reader(findings)
-    if plant is None:
-        if orders and not old.tables:
-            raise InputError("--orders needs a plan that was made from plant tables; give the new jobs with --plant")
-        if orders and old.tables:
-            rows = reader.table(orders, OrderRow)
-            return replace(old.tables, orders=rows, places=old.tables.places | reader.places), reader.files
+    """The plant as unlinked tables or as a problem, and the files that were read. What is not given is the old plan's."""
+    if plant is not None:
+        return _read_new_plant(old, plant, orders, findings)
+    if orders is None:
         return old.tables or take_in(old.problem), []
+    if not old.tables:
+        raise InputError("--orders needs a plan that was made from plant tables; give the new jobs with --plant")
+    reader = Reader(findings, old.tables.settings)
+    rows = reader.table(orders, OrderRow)
+    return replace(old.tables, orders=rows, places=old.tables.places | reader.places), reader.files
+
+
+def _read_new_plant(
+    old: OldPlan, plant: Path, orders: Path | None, findings: Findings
+) -> tuple[PlantTables | Problem, list[Path]]:
     with mistakes_in(plant):
         data = None if os.path.isdir(plant) else read_bytes(plant)  # noqa: PTH112 (Path.is_dir can raise)
     clock = clock_of(old.problem)
     if data is not None and not is_workbook(data):
         problem = take_in(load_source(plant, orders).problem)
-        if (own := clock_of(problem)) and own != clock:
+        new_clock = clock_of(problem)
+        if new_clock and new_clock != clock:
             start = f"starts at {time_text(clock, 0)} in {clock.time_zone}" if clock else "has no dates"
             raise InputError(f"{plant}: must count its minutes from the same start as the plan, which {start}")
         return replace(problem, start=old.problem.start, time_zone=old.problem.time_zone), [plant]
     if clock is None:
         raise InputError(f"{plant}: tables have dates, and the plan has none; give a problem file")
+    reader = Reader(findings)
     tables = reader.folder(plant, orders) if data is None else reader.workbook(plant, data, orders)
     findings.raise_if_any()
     if clock_for(tables.settings).start != clock.start:
@@ -58,7 +66,7 @@ def read_plant(
     return tables, reader.files
 
 
-def renewed(
+def current_problem(
     old: OldPlan,
     source: PlantTables | Problem,
     begun: Collection[str],
@@ -66,31 +74,39 @@ def renewed(
     since: int,
     findings: Findings,
 ) -> tuple[Problem, PlantTables | None]:
-    """`begun` are the orders that must stay. The calendars reach as far beyond `since` as they would beyond 0."""
+    """The problem of the plant as it is now, with these outages and no history, and its tables if it has any.
+
+    `begun` are the orders that must stay. The calendars reach as far beyond `since` as they would beyond minute 0.
+    """
     if isinstance(source, Problem):
-        problem, tables = problem_with(source, old.told.outages, outages), None
+        problem = problem_with(source, old.told.outages, outages)
+        tables = None
     else:
         tables = tables_with(_with_begun(source, old.tables, begun), old.told.outages, outages)
-        tables, clock = linked(without_stale_pins(tables, findings), findings), clock_for(tables.settings)
+        tables = linked(without_stale_pins(tables, findings), findings)
+        clock = clock_for(tables.settings)
         ends = (clock.minute(row.end) for row in tables.downtime)
         since = max([since, *(end for end in ends if end < since + YEAR)])
         problem = build_linked(tables, findings, since=since)
     if tables and old.tables:
-        is_reset = tables.settings.objectives != old.tables.settings.objectives
+        names_objectives = tables.settings.objectives != old.tables.settings.objectives
     else:
-        is_reset = bool(problem.objectives)
-    objectives = problem.objectives if is_reset else old.problem.objectives or problem.objectives
-    return replace(problem, objectives=objectives, history=None), tables
+        names_objectives = bool(problem.objectives)
+    if old.problem.objectives and not names_objectives:
+        problem = replace(problem, objectives=old.problem.objectives)
+    return replace(problem, history=None), tables
 
 
 def _with_begun(tables: PlantTables, old: PlantTables | None, begun: Collection[str]) -> PlantTables:
     """An export leaves out what is finished, but its packs may still need those lots."""
-    listed, products = {row.order for row in tables.orders}, {row.product for row in tables.recipes}
-    missing = (row for row in (old.orders if old else ()) if row.order in begun and row.order not in listed)
-    back = [row for row in missing if row.product in products]
-    listed.update(row.order for row in back)
-    back = [replace(row, row=0, needs=_among(row.needs, listed)) for row in back]
-    return replace(tables, orders=(*back, *tables.orders))
+    if old is None:
+        return tables
+    listed = {row.order for row in tables.orders}
+    products = {row.product for row in tables.recipes}
+    missing = [row for row in old.orders if row.order in begun and row.order not in listed and row.product in products]
+    listed.update(row.order for row in missing)
+    restored = [replace(row, row=0, needs=_among(row.needs, listed)) for row in missing]
+    return replace(tables, orders=(*restored, *tables.orders))
 
 
 def _among(names: Iterable[str], known: Collection[str]) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""The last step of a replan: the plan that the search has found gives way to the old one wherever it is no better."""
+"""The last step of a replan: go back to the old plan wherever the one that was found is no better."""
 
 from dataclasses import replace
 
@@ -21,50 +21,68 @@ from solvers.model.tasks import Score
 
 
 class Revision:
+    """The old plan's part in a replan's search: it gives the start, and the result is brought back close to it.
+
+    Attributes:
+        start: The old plan's sequence, for the search to start from.
+    """
     def __init__(self, baseline: Baseline, horizon: int | None) -> None:
-        self._baseline, self._horizon = baseline, horizon
+        self._baseline = baseline
+        self._horizon = horizon
         self.start: Sequence = sequence_from(baseline.sequence)
 
     def revised(self, plan: Plan) -> Plan:
+        """A plan that is no worse, with needless moves undone and with its changes from the old plan listed."""
         plan = _Reviser(plan, self._baseline, self.start, self._horizon).result()
         return replace(plan, changes=changes_from(self._baseline, plan.problem, plan.schedule))
 
 
 class _Reviser(Planner):
+    """A planner that does not search, but times sequences between the plan that was found and the old one."""
     def __init__(self, plan: Plan, baseline: Baseline, start: Sequence, horizon: int | None) -> None:
         super().__init__(plan.problem, Options(strategy="edd"), Progress())
-        self._plan, self._start = plan, start
+        self._plan = plan
+        self._start = start
         self._old_runs = baseline.schedule.by_id()
-        self._latest = {run.id: max(run.end, horizon or MAX_MINUTES) for run in plan.schedule.operations}
+        self._latest_ends = {run.id: max(run.end, horizon or MAX_MINUTES) for run in plan.schedule.operations}
 
     def result(self) -> Plan:
-        plan, evaluator = self._plan, self._evaluator
+        plan = self._plan
+        evaluator = self._evaluator
         if not evaluator.problem.jobs:
             return plan
         self.best = old = follow(evaluator, self._start)
-        if not self._will_do(schedule := self._old_schedule()):
+        schedule = self._old_schedule()
+        if schedule is None or not self._is_acceptable(schedule):
             found = follow(evaluator, plan.sequence)
-            self.best = with_fewer_moves(evaluator, found, old, self._old_runs, self._whole_score, self._latest)
-            if self.best.score[INFEASIBLE] or not self._will_do(schedule := self._schedule(self.best)):
+            self.best = with_fewer_moves(evaluator, found, old, self._old_runs, self._whole_score, self._latest_ends)
+            if self.best.score[INFEASIBLE]:
                 return plan
-        assert schedule is not None
+            schedule = self._schedule(self.best)
+            if not self._is_acceptable(schedule):
+                return plan
         return replace(plan, schedule=schedule, summary=summarize(plan.problem, schedule), sequence=self.sequence)
 
     def _whole_score(self, score: Score) -> Score:
         return self._evaluator.ranked(self._with_past(score))
 
     def _old_schedule(self) -> Schedule | None:
-        """To the minute and the name. Following its sequence may give other times and other crews."""
+        """The old schedule with its own times and crews, which its sequence may not give. None if it lacks a step."""
         problem = self._plan.problem
-        runs = self._old_runs | {run.id: run for run in (problem.history.operations if problem.history else ())}
-        if not runs.keys() >= self._latest.keys():
+        runs = dict(self._old_runs)
+        if problem.history:
+            runs.update((run.id, run) for run in problem.history.operations)
+        if not runs.keys() >= self._latest_ends.keys():
             return None
-        operations = tuple(sorted((run for run in runs.values() if run.id in self._latest), key=lambda run: run.start))
+        still_planned = (run for run in runs.values() if run.id in self._latest_ends)
+        operations = tuple(sorted(still_planned, key=lambda run: run.start))
         return Schedule(measure(problem, operations), operations)
 
-    def _will_do(self, schedule: Schedule | None) -> bool:
-        """It is no worse than what the search found, and the checker passes it."""
+    def _is_acceptable(self, schedule: Schedule) -> bool:
+        """Whether it is no worse than what the search found, and the checker passes it."""
         problem = self._plan.problem
-        if schedule is None or ranked_score(problem, schedule.kpis) > ranked_score(problem, self._plan.schedule.kpis):
+        if ranked_score(problem, schedule.kpis) > ranked_score(problem, self._plan.schedule.kpis):
             return False
-        return all(run.end <= self._latest[run.id] for run in schedule.operations) and not check(problem, schedule)
+        if any(run.end > self._latest_ends[run.id] for run in schedule.operations):
+            return False
+        return not check(problem, schedule)

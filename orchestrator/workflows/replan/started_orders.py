@@ -1,4 +1,4 @@
-"""Which old orders have begun. Those stay, with their old steps; the others follow the new export and recipes."""
+"""Finds the old orders that have begun. Those keep their old steps; the others follow the new export and recipes."""
 
 from collections.abc import Collection, Sequence
 
@@ -14,50 +14,69 @@ from solvers.model.problem import Job, Problem
 
 
 def listed_in(plant: PlantTables | Problem) -> set[str]:
-    return {job.id for job in plant.jobs} if isinstance(plant, Problem) else {row.order for row in plant.orders}
+    """The ids of the plant's orders."""
+    if isinstance(plant, Problem):
+        return {job.id for job in plant.jobs}
+    return {row.order for row in plant.orders}
 
 
 def maybe_begun(old: OldPlan, actuals: Sequence[Actual], now: int) -> set[str]:
-    """By the planned starts, which the past may yet contradict."""
+    """The orders that have begun by the actuals, or else by their planned starts, which may yet prove impossible."""
     started = {run.id: run.start < now or run.id in old.told.reported for run in old.schedule.operations}
     started |= {actual.operation: actual.status != "not started" for actual in actuals}
     return {job.id for job, op in old.problem.operations() if started[op.id]}
 
 
-def really_begun(past: KeptRuns) -> set[str]:
-    """A run that was broken off counts, as its lot is in the machine."""
-    started = {name for name, run in past.kept.items() if run.start < past.at.now or name in past.facts.reported}
-    return {job.id for job, op in past.at.problem.operations() if op.id in started or op.id in past.restarts}
+def really_begun(kept: KeptRuns) -> set[str]:
+    """The orders with a started run that stays. A run that was broken off counts, as its lot is in the machine."""
+    now = kept.situation.now
+    started = {name for name, run in kept.runs.items() if run.start < now or name in kept.started.reported}
+    return {job.id for job, op in kept.situation.problem.operations() if op.id in started or op.id in kept.restarts}
 
 
 def with_either_steps(new: Problem, old: Problem, listed: Collection[str], now: int) -> Problem:
-    """All that the planner's files may name while it is open which orders have begun. It cannot be planned."""
-    whole, other_steps = with_begun_orders(new, old, {job.id for job in old.jobs}, now)
-    renewed = {job.id: job.operations for job in new.jobs if job.id in other_steps and job.id in listed}
+    """A problem with the steps of both the old and the new recipes, for reading files. It cannot be planned.
 
-    def either(job: Job) -> Job:
+    It has all that the planner's files may name while it is not yet known which orders have begun.
+    """
+    whole, recipe_changed = with_begun_orders(new, old, {job.id for job in old.jobs}, now)
+    new_steps = {job.id: job.operations for job in new.jobs if job.id in recipe_changed and job.id in listed}
+
+    def with_both(job: Job) -> Job:
         steps = {op.id: op for op in job.operations}
-        for op in renewed.get(job.id, ()):
-            steps[op.id] = replace(op, times={**steps.get(op.id, op).times, **op.times})
+        for op in new_steps.get(job.id, ()):
+            old_times = steps.get(op.id, op).times
+            steps[op.id] = replace(op, times=old_times | op.times)
         return replace(job, operations=tuple(steps.values()))
 
-    return replace(whole, jobs=tuple(map(either, whole.jobs)))
+    return replace(whole, jobs=tuple(map(with_both, whole.jobs)))
 
 
 def require_own_steps(
     problem: Problem, either: Problem, begun: Collection[str], *files: tuple[str, Sequence[Actual | Pin]]
 ) -> None:
-    """Refuses the rows that fit only the recipe which their order does not follow."""
-    steps, orders = {op.id: op for _, op in problem.operations()}, {job.id for job in problem.jobs}
-    owner, mistakes = {op.id: job.id for job, op in either.operations()}, ErrorCollector()
+    """Refuse the rows that fit only the recipe which their order does not follow. Each file is its name and rows."""
+    steps = {op.id: op for _, op in problem.operations()}
+    orders = {job.id for job in problem.jobs}
+    order_of = {op.id: job.id for job, op in either.operations()}
+    errors = ErrorCollector()
     for place, rows in files:
         for row in rows:
-            name, order = row.operation, owner[row.operation]
-            if order not in orders or row == Pin(name) or (isinstance(row, Actual) and row.status == "not started"):
+            name = row.operation
+            order = order_of[name]
+            if order not in orders or _asks_nothing(row):
                 continue
-            if name not in steps:
-                state, recipe = ("has begun", "old") if order in begun else ("has not begun", "new")
-                mistakes.add(place, f"{name} is not in the {recipe} recipe, which {order} follows as it {state}")
+            if name not in steps and order in begun:
+                errors.add(place, f"{name} is not in the old recipe, which {order} follows as it has begun")
+            elif name not in steps:
+                errors.add(place, f"{name} is not in the new recipe, which {order} follows as it has not begun")
             elif isinstance(row, Pin) and row.machine and row.machine not in steps[name].times:
-                mistakes.add(place, f"{name} cannot run on {row.machine}, only on {listing(steps[name].times)}")
-    mistakes.raise_if_any()
+                errors.add(place, f"{name} cannot run on {row.machine}, only on {listing(steps[name].times)}")
+    errors.raise_if_any()
+
+
+def _asks_nothing(row: Actual | Pin) -> bool:
+    """Whether the row only lifts a pin, or says that its step has not started."""
+    if isinstance(row, Actual):
+        return row.status == "not started"
+    return row == Pin(row.operation)
