@@ -7,9 +7,9 @@ from statistics import median
 from typing import Literal, NamedTuple
 
 from orchestrator.workflows.adherence.runs import RecipeKey, ReportedRun
-from orchestrator.workflows.adherence.statistics import FEWEST, centre_of, estimate, threshold, usual_noise
+from orchestrator.workflows.adherence.statistics import FEWEST_RUNS, estimate, p_value_limit, trimmed_mean, usual_noise
 
-FALSE_SHARE = 0.05
+FALSE_DISCOVERY_RATE = 0.05
 LEAST_BIAS = math.log(1.05)  # less is not worth a change
 
 Scope = Literal["machine", "product", "recipe"]
@@ -18,8 +18,19 @@ VERDICTS: tuple[Verdict, ...] = ("systematic", "not proven", "as in the recipe",
 
 
 class Bias(NamedTuple):
+    """How the run times of one recipe, machine or product compare with the recipes.
+
+    Attributes:
+        scope: Whether it is about a `recipe`, a `machine` or a `product`.
+        key: Which one. A machine's key has no product and no step, and a product's no step and no machine.
+        runs: How many timed runs it rests on.
+        factor: The typical ratio of worked minutes to recipe minutes.
+        least: The lowest such ratio.
+        most: The highest.
+        verdict: `systematic`, `not proven`, `as in the recipe` or `too few runs`.
+    """
     scope: Scope
-    key: RecipeKey  # a machine's has no product and no step, a product's no step and no machine
+    key: RecipeKey
     runs: int
     factor: float
     least: float
@@ -28,46 +39,65 @@ class Bias(NamedTuple):
 
     @property
     def name(self) -> str:
+        """The recipe, machine or product, in words."""
         product, step, machine = self.key
-        return f"{product}, {step} on {machine}".removeprefix(", ") if self.scope == "recipe" else product or machine
+        if self.scope != "recipe":
+            return product or machine
+        return f"{product}, {step} on {machine}" if product else f"{step} on {machine}"
 
 
 class Correction(NamedTuple):
+    """A proposed change to one time of the recipes table.
+
+    Attributes:
+        recipe: The product, step and machine.
+        factor: What to multiply its time by.
+        runs: How many timed runs it has.
+        minutes: The recipe's time for a typical one of these runs.
+        because: The systematic bias that shows it.
+    """
     recipe: RecipeKey
     factor: float
     runs: int
-    minutes: int  # of a typical one of these runs, by the recipe
+    minutes: int
     because: Bias
 
     @property
     def proposed(self) -> int:
+        """The corrected minutes of a typical run."""
         return round(self.minutes * self.factor)
 
 
 def biases(runs: Iterable[ReportedRun]) -> list[Bias]:
-    """The systematic ones first, then the largest."""
-    groups: defaultdict[tuple[Scope, RecipeKey], list[tuple[RecipeKey, float]]] = defaultdict(list)
+    """Test each recipe, machine and product for a bias. The systematic ones come first, then the largest."""
+    groups: defaultdict[tuple[Scope, RecipeKey], list[ReportedRun]] = defaultdict(list)
     for run in runs:
-        for group in _groups_of(run.recipe) if run.ratio else ():
-            groups[group].append((run.recipe, math.log(run.ratio or 1)))
+        if run.ratio:
+            for group in _groups_of(run.recipe):
+                groups[group].append(run)
     # A machine with one product says no more than that recipe does, and the other way round.
-    tested = {key: own for key, own in groups.items() if key[0] == "recipe" or len(_split(key[0], own)) > 1}
-    usual = usual_noise([value for _, value in own] for key, own in groups.items() if key[0] == "recipe")
-    estimates = {key: estimate([value for _, value in own], usual) for key, own in tested.items()}
-    limit = threshold([estimates[key].chance for key, own in tested.items() if len(own) >= FEWEST], FALSE_SHARE)
+    tested = {
+        (scope, key): _log_ratios(members)
+        for (scope, key), members in groups.items()
+        if scope == "recipe" or len(_split(scope, members)) > 1
+    }
+    usual = usual_noise(values for (scope, _), values in tested.items() if scope == "recipe")
+    estimates = {group: estimate(values, usual) for group, values in tested.items()}
+    p_values = [estimates[group].p_value for group, values in tested.items() if len(values) >= FEWEST_RUNS]
+    limit = p_value_limit(p_values, FALSE_DISCOVERY_RATE)
     found = []
-    for (scope, key), own in tested.items():
-        (centre, chance), values = estimates[scope, key], [value for _, value in own]
+    for (scope, key), values in tested.items():
+        centre, p_value = estimates[scope, key]
         verdict: Verdict = "not proven"
-        if len(own) < FEWEST:
+        if len(values) < FEWEST_RUNS:
             verdict = "too few runs"
         elif abs(centre) < LEAST_BIAS:
             verdict = "as in the recipe"
-        elif chance <= limit and (scope == "recipe" or _is_shared(_split(scope, own), centre)):
+        elif p_value <= limit and (scope == "recipe" or _is_shared(_split(scope, groups[scope, key]), centre)):
             verdict = "systematic"
-        found.append(
-            Bias(scope, key, len(own), math.exp(centre), math.exp(min(values)), math.exp(max(values)), verdict)
-        )
+        least = math.exp(min(values))
+        most = math.exp(max(values))
+        found.append(Bias(scope, key, len(values), math.exp(centre), least, most, verdict))
     return sorted(found, key=lambda bias: (VERDICTS.index(bias.verdict), -abs(math.log(bias.factor)), bias.key))
 
 
@@ -76,32 +106,42 @@ def _groups_of(recipe: RecipeKey) -> list[tuple[Scope, RecipeKey]]:
     return [*groups, ("product", RecipeKey(recipe.product, "", ""))] if recipe.product else groups
 
 
-def _split(scope: Scope, values: list[tuple[RecipeKey, float]]) -> list[list[float]]:
-    """A machine's runs by product, or a product's by machine."""
+def _log_ratios(runs: Iterable[ReportedRun]) -> list[float]:
+    return [math.log(run.ratio) for run in runs if run.ratio]
+
+
+def _split(scope: Scope, runs: Iterable[ReportedRun]) -> list[list[float]]:
+    """The log ratios of a machine's runs by product, or of a product's by machine."""
     parts = defaultdict(list)
-    for recipe, value in values:
-        parts[recipe.machine if scope == "product" else recipe.product or recipe.step].append(value)
-    return list(parts.values())
+    for run in runs:
+        product, step, machine = run.recipe
+        part = machine if scope == "product" else product or step
+        parts[part].append(run)
+    return [_log_ratios(part) for part in parts.values()]
 
 
 def _is_shared(parts: list[list[float]], centre: float) -> bool:
     """One slow product must not make its machine look slow, nor one slow machine its products."""
-    off = sum(math.copysign(1, centre) * centre_of(part) >= LEAST_BIAS for part in parts)
+    off = sum(math.copysign(1, centre) * trimmed_mean(part) >= LEAST_BIAS for part in parts)
     return off >= 2 and 3 * off >= 2 * len(parts)
 
 
 def corrections(runs: Sequence[ReportedRun], found: Sequence[Bias]) -> list[Correction]:
-    """A recipe with too little proof of its own follows its machine or its product, if its runs point the same way."""
+    """The recipe times to change.
+
+    A recipe with too little proof of its own follows its machine or its product, if its runs point the same way.
+    """
     minutes: defaultdict[RecipeKey, list[int]] = defaultdict(list)
     for run in runs:
         if run.ratio and run.recipe_minutes:
             minutes[run.recipe].append(run.recipe_minutes)
-    by_key, proposed = {(bias.scope, bias.key): bias for bias in found}, []
-    for recipe, own in sorted(minutes.items()):
+    by_key = {(bias.scope, bias.key): bias for bias in found}
+    proposed = []
+    for recipe, recipe_minutes in sorted(minutes.items()):
         seen = math.log(by_key["recipe", recipe].factor)
         for bias in filter(None, map(by_key.get, _groups_of(recipe))):
             if bias.verdict == "systematic" and abs(seen) >= LEAST_BIAS and seen * math.log(bias.factor) > 0:
                 factor = math.exp(min(seen, math.log(bias.factor), key=abs))  # never further than its own runs go
-                proposed.append(Correction(recipe, factor, len(own), round(median(own)), bias))
+                proposed.append(Correction(recipe, factor, len(recipe_minutes), round(median(recipe_minutes)), bias))
                 break
     return [correction for correction in proposed if correction.proposed != correction.minutes]

@@ -15,18 +15,34 @@ from orchestrator.workflows.adherence.runs import RecipeKey
 
 
 def proposed_recipes(tables: PlantTables | None, corrections: Sequence[Correction]) -> Table:
-    """Every row stays in its place, as a step follows the row above it. A plan with no tables gets the changed ones."""
+    """The whole recipes table with the corrections, or the corrected rows alone for a plan with no tables.
+
+    Every row stays in its place, as a step follows the row above it.
+    """
     if tables is None:
-        rows = [RecipeRow(*one.recipe[:2], (one.recipe.machine,), one.proposed) for one in corrections]
+        rows = [_new_row(correction) for correction in corrections]
     else:
-        factors = {one.recipe._replace(step=folded(one.recipe.step)): one.factor for one in corrections}
+        factors = {
+            correction.recipe._replace(step=folded(correction.recipe.step)): correction.factor
+            for correction in corrections
+        }
         rows = [new for row in tables.recipes for new in _corrected(row, factors)]
-    own, notes = columns_of(RecipeRow), list(dict.fromkeys(name for row in rows for name in row.notes))
-    columns = [ReportColumn(one.header, "number" if one.kind.form in ("number", "duration") else "text") for one in own]
+    schema = columns_of(RecipeRow)
+    notes = list(dict.fromkeys(name for row in rows for name in row.notes))
+    columns = [
+        ReportColumn(column.header, "number" if column.kind.form in ("number", "duration") else "text")
+        for column in schema
+    ]
     cells = [
-        [*(_plain(cell_of(getattr(row, one.field), one)) for one in own), *map(row.notes.get, notes)] for row in rows
+        [*(_plain(cell_of(getattr(row, column.field), column)) for column in schema), *map(row.notes.get, notes)]
+        for row in rows
     ]
     return Table(RecipeRow.table, [*columns, *map(ReportColumn, notes)], cells, grouped_by=1)
+
+
+def _new_row(correction: Correction) -> RecipeRow:
+    product, step, machine = correction.recipe
+    return RecipeRow(product, step, (machine,), correction.proposed)
 
 
 def _corrected(row: RecipeRow, factors: dict[RecipeKey, float]) -> Iterator[RecipeRow]:

@@ -13,11 +13,14 @@ from orchestrator.workflows.adherence.proposal import proposed_recipes
 from orchestrator.workflows.adherence.review import ON_TIME, Review, Spread
 from solvers.error_collector import listing
 
-PAGE, STEPS, RECIPES = "adherence.html", "adherence.csv", "proposed-recipes.xlsx"
+PAGE = "adherence.html"
+STEPS = "adherence.csv"
+RECIPES = "proposed-recipes.xlsx"
 MOST_PRINTED = 15
 
 
 def review_files(review: Review) -> dict[str, bytes]:
+    """The content of each file of a review, by name. The recipes table comes only with corrections."""
     plan = review.plan
     clock = spreadsheet_clock(plan.problem, plan.schedule)
     page = render_page(
@@ -44,7 +47,8 @@ def _steps_table(review: Review) -> Table:
     columns += ReportColumn("Recipe minutes", "count"), ReportColumn("Worked minutes", "count"), ReportColumn("Note")
 
     def edges(planned: int, actual: int | None, shift: int | None) -> tuple[Cell, ...]:
-        return planned, actual, None if actual is None or shift is None else actual - planned, shift
+        clock_shift = None if actual is None or shift is None else actual - planned
+        return planned, actual, clock_shift, shift
 
     rows = [
         (
@@ -59,15 +63,14 @@ def _steps_table(review: Review) -> Table:
 
 
 def off_by(factor: float) -> str:
+    """A ratio as a signed percentage, such as `+12%`."""
     return f"{round(100 * (factor - 1)):+}%"
 
 
 def review_text(review: Review) -> str:
-    def spread(own: Spread | None) -> list[str]:
-        return [f"{own.on_time:,} of {own.steps:,}", f"{own.median:+,}", f"{own.latest:+,}"] if own else ["", "", ""]
-
+    """The review as the terminal shows it."""
     heading = ["working minutes", "starts on time", "median", "latest", "ends on time", "median", "latest"]
-    rows = [[one.name, *spread(one.starts), *spread(one.ends)] for one in (*review.machines, review.plant)]
+    rows = [[row.name, *_cells(row.starts), *_cells(row.ends)] for row in (*review.machines, review.plant)]
     lines = [aligned([heading, *rows]), f"On time is within {ON_TIME} working minutes of the plan."]
     if review.elsewhere:
         lines.append(f"On another machine: {listing(run.planned.id for run in review.elsewhere)}.")
@@ -76,12 +79,25 @@ def review_text(review: Review) -> str:
     timed = sum(run.ratio is not None for run in review.runs)
     if not review.systematic:
         return "\n".join([*lines, f"\nNo time is shown to be systematically off. Timed runs: {timed:,}."])
-    findings = [[one.scope, one.name, f"{one.runs:,}", off_by(one.factor)] for one in review.systematic]
-    proposals = [[*one.recipe, f"{one.minutes:,}", f"{one.proposed:,}"] for one in review.corrections]
-    for title, header, body, labels in (
-        (f"Systematically off, in {timed:,} timed runs:", ["", "", "runs", "time"], findings, 2),
-        ("Proposed recipe times:", ["product", "step", "machine", "minutes", "proposed"], proposals, 3),
-    ):
-        lines += [f"\n{title}", aligned([header, *body[:MOST_PRINTED]], labels)] if body else []
-        lines += [f"and {len(body) - MOST_PRINTED:,} more in {PAGE}"] * (len(body) > MOST_PRINTED)
+    findings = [[bias.scope, bias.name, f"{bias.runs:,}", off_by(bias.factor)] for bias in review.systematic]
+    lines += _section(f"Systematically off, in {timed:,} timed runs:", ["", "", "runs", "time"], findings, labels=2)
+    proposals = [[*change.recipe, f"{change.minutes:,}", f"{change.proposed:,}"] for change in review.corrections]
+    header = ["product", "step", "machine", "minutes", "proposed"]
+    lines += _section("Proposed recipe times:", header, proposals, labels=3)
     return "\n".join(lines)
+
+
+def _cells(spread: Spread | None) -> list[str]:
+    if spread is None:
+        return ["", "", ""]
+    return [f"{spread.on_time:,} of {spread.steps:,}", f"{spread.median:+,}", f"{spread.latest:+,}"]
+
+
+def _section(title: str, header: list[str], rows: list[list[str]], labels: int) -> list[str]:
+    """The lines of a table whose first so many columns are labels, cut short if it is long."""
+    if not rows:
+        return []
+    lines = [f"\n{title}", aligned([header, *rows[:MOST_PRINTED]], labels)]
+    if len(rows) > MOST_PRINTED:
+        lines.append(f"and {len(rows) - MOST_PRINTED:,} more in {PAGE}")
+    return lines

@@ -1,4 +1,4 @@
-"""A plan against its actuals."""
+"""Compares a plan with its actuals."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +14,14 @@ ON_TIME = 30  # working minutes, either way
 
 
 class Spread(NamedTuple):
-    """Of deviations from the plan, in working minutes."""
+    """How far some starts, or some ends, were from the plan, in working minutes.
+
+    Attributes:
+        steps: How many were reported.
+        on_time: How many of them were within 30 minutes of the plan, either way.
+        median: The median delay. It is negative if they were early.
+        latest: The longest delay.
+    """
 
     steps: int
     on_time: int
@@ -23,6 +30,13 @@ class Spread(NamedTuple):
 
 
 class Punctuality(NamedTuple):
+    """How well one machine, or the whole plant, kept to the plan.
+
+    Attributes:
+        name: The machine's id, or `whole plant`.
+        starts: The spread of its starts, or None if none was reported.
+        ends: Likewise of its ends.
+    """
     name: str
     starts: Spread | None
     ends: Spread | None
@@ -30,38 +44,54 @@ class Punctuality(NamedTuple):
 
 @dataclass(frozen=True)
 class Review:
+    """A plan compared with what happened.
+
+    Attributes:
+        plan: The plan.
+        runs: The reported runs, the furthest from the plan first.
+        plant: The punctuality of the whole plant.
+        machines: That of each machine with a reported run.
+        biases: The run times of each recipe, machine and product against the recipes, the systematic biases first.
+        corrections: The recipe times to change.
+        unreported: The operations that were to end within the time that the actuals cover, and are not in them.
+    """
     plan: OldPlan
-    runs: list[ReportedRun]  # the furthest from the plan first
+    runs: list[ReportedRun]
     plant: Punctuality
     machines: list[Punctuality]
     biases: list[Bias]
     corrections: list[Correction]
-    unreported: list[str]  # planned to end within the time that the actuals cover
+    unreported: list[str]
 
     @property
     def systematic(self) -> list[Bias]:
+        """The biases that are proven."""
         return [bias for bias in self.biases if bias.verdict == "systematic"]
 
     @property
     def elsewhere(self) -> list[ReportedRun]:
+        """The runs on another machine than the planned one."""
         return [run for run in self.runs if run.recipe.machine != run.planned.machine]
 
 
 def review(plan: OldPlan, actuals: Sequence[Actual]) -> Review:
+    """Compare a plan with its actuals."""
     runs = list(reported_runs(plan, actuals))
     runs.sort(key=lambda run: -max(abs(run.start_shift or 0), abs(run.end_shift or 0)))
-    on: dict[str, list[ReportedRun]] = {machine.id: [] for machine in plan.problem.machines}
+    by_machine: dict[str, list[ReportedRun]] = {machine.id: [] for machine in plan.problem.machines}
     for run in runs:
-        on[run.recipe.machine].append(run)
-    times = [one.start for one in actuals if one.start is not None]
-    times += [one.end for one in actuals if one.end is not None and one.status == "done"]
-    named, first, last = {one.operation for one in actuals}, min(times, default=0), max(times, default=-1)
+        by_machine[run.recipe.machine].append(run)
+    times = [actual.start for actual in actuals if actual.start is not None]
+    times += [actual.end for actual in actuals if actual.end is not None and actual.status == "done"]
+    first = min(times, default=0)
+    last = max(times, default=-1)
+    named = {actual.operation for actual in actuals}
     found = biases(runs)
     return Review(
         plan=plan,
         runs=runs,
         plant=_punctuality("whole plant", runs),
-        machines=[_punctuality(name, own) for name, own in on.items() if own],
+        machines=[_punctuality(name, its_runs) for name, its_runs in by_machine.items() if its_runs],
         biases=found,
         corrections=corrections(runs, found),
         unreported=[run.id for run in plan.schedule.operations if first <= run.end <= last and run.id not in named],

@@ -1,4 +1,4 @@
-"""Each reported step beside its plan and its recipe, in working minutes."""
+"""Sets each reported step beside its plan and its recipe, in working minutes."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
@@ -16,7 +16,13 @@ MOST_OVERTIME = 120  # minutes; a time further out of hours may as well be a lat
 
 
 class RecipeKey(NamedTuple):
-    """What has one time in the recipes table."""
+    """What names one time in the recipes table.
+
+    Attributes:
+        product: The product, or the family of a job that has none.
+        step: The step's name.
+        machine: The machine's id.
+    """
 
     product: str
     step: str
@@ -24,11 +30,24 @@ class RecipeKey(NamedTuple):
 
 
 class ReportedRun(NamedTuple):
+    """One row of the actuals, measured against the plan and the recipe. A figure that is not known is None.
+
+    Attributes:
+        order: The order's id.
+        recipe: The product, the step and the machine that it ran on.
+        planned: Its placement in the plan.
+        actual: The row.
+        start_shift: How much later than planned it started, in the machine's working minutes.
+        end_shift: Likewise of its end.
+        recipe_minutes: Its time by the recipe.
+        worked_minutes: The time that it took, without pauses and reported stops.
+        note: Why a figure is missing.
+    """
     order: str
     recipe: RecipeKey
     planned: Placement
     actual: Actual
-    start_shift: int | None = None  # in the machine's working minutes
+    start_shift: int | None = None
     end_shift: int | None = None
     recipe_minutes: int | None = None
     worked_minutes: int | None = None
@@ -36,47 +55,59 @@ class ReportedRun(NamedTuple):
 
     @property
     def ratio(self) -> float | None:
+        """Worked minutes over recipe minutes, if both are known and not zero."""
         return self.worked_minutes / self.recipe_minutes if self.worked_minutes and self.recipe_minutes else None
 
 
 def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[ReportedRun]:
+    """Measure each row of the actuals against the plan."""
     steps = {op.id: (job, op) for job, op in plan.problem.operations()}
-    placed, hours, times = (
-        plan.schedule.by_id(),
-        WorkingHours(plan.problem),
-        _recipe_times(plan),
-    )
-    taken_over = set(plan.told.reported)
+    placements = plan.schedule.by_id()
+    hours = WorkingHours(plan.problem)
+    recipe_times = _recipe_times(plan)
+    reported_before = set(plan.told.reported)
     for actual in actuals:
-        (job, op), planned = steps[actual.operation], placed[actual.operation]
-        machine, step = actual.machine or planned.machine, op.id.removeprefix(f"{job.id}.")
-        run = ReportedRun(job.id, RecipeKey(job.product or job.family_of(op), step, machine), planned, actual)
-        run = run._replace(recipe_minutes=times(job, op, step).get(machine))
-        end = actual.end if actual.status == "done" else None
-        if op.id in taken_over:
+        job, op = steps[actual.operation]
+        planned = placements[actual.operation]
+        machine = actual.machine or planned.machine
+        step = op.id.removeprefix(f"{job.id}.")
+        recipe = RecipeKey(job.product or job.family_of(op), step, machine)
+        run = ReportedRun(job.id, recipe, planned, actual, recipe_minutes=recipe_times(job, op, step).get(machine))
+        if op.id in reported_before:
             run = run._replace(note="this plan has taken its times from earlier actuals")
         else:
-            shifts = (_shift(hours, machine, *pair) for pair in ((planned.start, actual.start), (planned.end, end)))
-            run = run._replace(start_shift=next(shifts), end_shift=next(shifts))
-        if actual.start is None or end is None:
-            yield run._replace(note=actual.status if actual.status != "done" else "it lacks a start or an end")
-            continue
-        # Where the plan paused for want of a crew, the floor may not have. The reading nearer to the recipe counts.
-        readings = [
-            hours.worked(machine, actual.start, end, own) for own in (None, None if actual.stopped else planned)
-        ]
-        pieces = min(readings, key=lambda own: abs(length(own) - (run.recipe_minutes or 0)))
-        if actual.start < 0:
-            yield run._replace(note="it began before the plan")
-        elif length(without(pieces, within(hours.running(machine), actual.start, end))) > MOST_OVERTIME:
-            yield run._replace(note="it starts or ends far out of hours, so its working time is not known")
-        else:
-            note = "its recipe lacks this machine" if run.recipe_minutes is None else run.note
-            yield run._replace(worked_minutes=max(0, length(pieces) - actual.stopped), note=note)
+            end = actual.end if actual.status == "done" else None
+            run = run._replace(
+                start_shift=_shift(hours, machine, planned.start, actual.start),
+                end_shift=_shift(hours, machine, planned.end, end),
+            )
+        yield _with_worked_minutes(run, hours)
+
+
+def _with_worked_minutes(run: ReportedRun, hours: WorkingHours) -> ReportedRun:
+    """The run with its worked minutes, or with a note on why they are not known."""
+    actual = run.actual
+    machine = run.recipe.machine
+    if actual.status != "done":
+        return run._replace(note=actual.status)
+    if actual.start is None or actual.end is None:
+        return run._replace(note="it lacks a start or an end")
+    if actual.start < 0:
+        return run._replace(note="it began before the plan")
+    # Where the plan paused for want of a crew, the floor may not have. The reading nearer to the recipe counts.
+    readings = [hours.worked(machine, actual.start, actual.end, None)]
+    if not actual.stopped:
+        readings.append(hours.worked(machine, actual.start, actual.end, run.planned))
+    pieces = min(readings, key=lambda reading: abs(length(reading) - (run.recipe_minutes or 0)))
+    overtime = without(pieces, within(hours.running(machine), actual.start, actual.end))
+    if length(overtime) > MOST_OVERTIME:
+        return run._replace(note="it starts or ends far out of hours, so its working time is not known")
+    note = "its recipe lacks this machine" if run.recipe_minutes is None else run.note
+    return run._replace(worked_minutes=max(0, length(pieces) - actual.stopped), note=note)
 
 
 def _shift(hours: WorkingHours, machine: str, planned: int, actual: int | None) -> int | None:
-    """Friday night to Monday morning is no delay, but a little overtime counts."""
+    """The delay in working minutes: Friday night to Monday morning is none, but a little overtime counts."""
     if actual is None:
         return None
     since, until = sorted((planned, actual))

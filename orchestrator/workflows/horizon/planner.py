@@ -13,7 +13,7 @@ from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.resumable_search import search_durably
 from orchestrator.workflows.horizon.order_selection import OrderSelector
-from orchestrator.workflows.horizon.state import Meter, SelectionState
+from orchestrator.workflows.horizon.state import BudgetShares, SelectionState
 from solvers.analysis.shortages import supplied
 from solvers.construction.warm_start import Sequence
 from solvers.errors import SystemFailure
@@ -21,55 +21,67 @@ from solvers.model.problem import Problem
 from solvers.preprocessing.date_limits import finish_of, times_in
 from solvers.preprocessing.postponed import postpone, under_way
 
-CHOICE = "overload"  # the name of its record
+STATE_RECORD = "overload"  # the name of the selector's checkpoint in a run folder
 
 
 class HorizonPlanner:
-    """`finish` gives a plan that ends by the horizon whenever `search` is stopped, and also without it."""
+    """A planner that postpones the orders which do not fit by a horizon, and plans the others.
+
+    `finish` gives a plan whenever `search` is stopped, and also without it.
+    """
 
     def __init__(
         self, problem: Problem, horizon: int, options: Options, progress: Progress, start: Sequence = ()
     ) -> None:
         problem = supplied(options.applied_to(problem))
-        self._problem, self._horizon, self._options, self._progress = problem, horizon, options, progress
-        self._chooser = OrderSelector(problem, horizon, options, progress, start)
+        self._problem = problem
+        self._horizon = horizon
+        self._options = options
+        self._progress = progress
+        self._selector = OrderSelector(problem, horizon, options, progress, start)
         self._start = start
         self._planner: SurrogatePlanner | None = None
 
     @property
     def share_used(self) -> float:
+        """The share of the budget that is spent."""
         return share_searched(self._options, self._progress)
 
     async def search(self, cluster: Cluster, run: RunFolder | None = None) -> None:
-        """With a run folder, it goes on from where an earlier process stopped."""
-        chooser, progress = self._chooser, self._progress
-        chooser.choice = choice = (run and run.load(CHOICE, SelectionState)) or SelectionState()
-        chooser.meter = Meter(self._options, choice.seconds, choice.work_share)
+        """Choose the orders and search for their plan. With a run folder, go on from where an earlier process stopped."""
+        selector = self._selector
+        progress = self._progress
+        selector.state = state = (run and run.load(STATE_RECORD, SelectionState)) or SelectionState()
+        selector.budget = BudgetShares(self._options, state.seconds, state.work_share)
         progress.phase = "choosing the orders"
-        progress.count_on_from(choice.seconds)
+        progress.count_on_from(state.seconds)
         progress.start()
-        await chooser.choose(cluster, lambda choice: run.save(CHOICE, choice) if run else None)
+        await selector.choose(cluster, lambda state: run.save(STATE_RECORD, state) if run else None)
         if (planner := self._chosen()).needs_workers:
-            budget = chooser.meter.take(1)
-            await (search_durably(run, "solve", planner, cluster, budget) if run else planner.search(cluster, budget))
+            budget = selector.budget.take(1)
+            if run:
+                await search_durably(run, "solve", planner, cluster, budget)
+            else:
+                await planner.search(cluster, budget)
 
     def _chosen(self) -> SurrogatePlanner:
         if self._planner is None:
-            choice = self._chooser.choice
-            problem = choice.allowance.imposed(self._chooser.only(choice.kept.jobs))
+            state = self._selector.state
+            problem = state.allowance.imposed(self._selector.only(state.kept.jobs))
             self._planner = planner = SurrogatePlanner(problem, self._options, self._progress)
             # If a list fits, the search may as well begin as it would with no horizon.
-            if not planner.fits or choice.searches:
-                planner.offer(choice.kept.sequence)
+            if not planner.fits or state.searches:
+                planner.offer(state.kept.sequence)
             if self._start:
                 planner.offer(self._start)
         return self._planner
 
     def finish(self, interrupted: bool = False) -> Plan:
-        chooser = self._chooser
-        if chooser.choice.stage != "chosen":
-            chooser.meter = Meter(replace(self._options, time_limit=0) if interrupted else self._options)
-            run_blocking(chooser.choose(None))
+        """The checked plan. A choice of orders that is not complete is first finished without the workers."""
+        selector = self._selector
+        if selector.state.stage != "chosen":
+            selector.budget = BudgetShares(replace(self._options, time_limit=0) if interrupted else self._options)
+            run_blocking(selector.choose(None))
         planner = self._chosen()
         self._progress.stop()
         plan = planner.finish_as(postpone(self._problem, self._reasons(), self._horizon), interrupted)
@@ -78,18 +90,20 @@ class HorizonPlanner:
         return plan
 
     def _reasons(self) -> dict[str, str]:
-        """A job that needs a postponed one gets its reason from `postpone`."""
-        chooser = self._chooser
-        kept, by = set(chooser.choice.kept.jobs), time_text(clock_of(self._problem), self._horizon)
-        untried = {name for turn in chooser.turns[chooser.choice.decided :] for name in turn}
-        reasons = dict.fromkeys(chooser.hopeless, f"cannot end by {by} even in an empty plant")
-        for turn in chooser.turns:
-            if turn[0] not in kept and all(name in kept or name in turn for name in chooser.needs.with_inputs(turn)):
-                cause = "the search stopped before its turn" if turn[0] in untried else f"no room was found by {by}"
-                reasons |= dict.fromkeys(turn, cause)
+        """Why each order is left out. One that needs a postponed lot gets its reason from `postpone`."""
+        selector = self._selector
+        kept = set(selector.state.kept.jobs)
+        by = time_text(clock_of(self._problem), self._horizon)
+        reasons = dict.fromkeys(selector.too_long, f"cannot end by {by} even in an empty plant")
+        for number, group in enumerate(selector.groups):
+            if group[0] not in kept and selector.has_inputs(group, kept):
+                was_tried = number < selector.state.decided
+                cause = f"no room was found by {by}" if was_tried else "the search stopped before its turn"
+                reasons |= dict.fromkeys(group, cause)
         return reasons
 
 
 def jobs_beyond(plan: Plan, horizon: int) -> list[str]:
+    """The jobs that end after the horizon."""
     times = times_in(plan.schedule)
     return [job.id for job in plan.problem.jobs if finish_of(job, times) > horizon]

@@ -1,21 +1,24 @@
-"""The order in which jobs get their place."""
+"""Ranks the jobs for a place before the horizon."""
 
 from solvers.model.problem import Problem
 from solvers.preprocessing.postponed import Needs, importance
 
 
 def by_importance(problem: Problem) -> list[tuple[str, ...]]:
-    """The most important job first, but behind the lots that it needs. Jobs that need each other come as one."""
+    """The jobs in groups, the most important first, but each behind the lots that it needs.
+
+    A group is one job, or several that need each other.
+    """
     needs = Needs(problem)
-    place = {job.id: n for n, job in enumerate(sorted(problem.jobs, key=importance))}
-    turns: list[tuple[str, ...]] = []
+    rank = {job.id: n for n, job in enumerate(sorted(problem.jobs, key=importance))}
+    groups: list[tuple[str, ...]] = []
     listed: set[str] = set()
-    for name in place:
+    for name in rank:
         if name in listed:
             continue
-        reach = {lot: set(needs.with_inputs([lot])) for lot in needs.with_inputs([name]) if lot not in listed}
-        for lot in sorted(reach, key=lambda own: (len(reach[own]), place[own])):
+        inputs = {lot: set(needs.with_inputs([lot])) for lot in needs.with_inputs([name]) if lot not in listed}
+        for lot in sorted(inputs, key=lambda lot: (len(inputs[lot]), rank[lot])):
             if lot not in listed:
-                turns.append(tuple(other for other in reach if reach[other] == reach[lot]))
-                listed.update(turns[-1])
-    return turns
+                groups.append(tuple(other for other in inputs if inputs[other] == inputs[lot]))
+                listed.update(groups[-1])
+    return groups

@@ -21,42 +21,65 @@ class Selection(Record, frozen=True):
 
 
 class SelectionState(Stored, frozen=True, tag="pharmsched-overload/1"):
+    """The checkpoint of the choice of orders.
+
+    Attributes:
+        stage: The stage that comes next: begin, bisect ("halve"), insert ("refill") or tighten ("mend").
+        allowance: The latest ends and longest waits with which orders count as fitting.
+        kept: The orders that have their place.
+        inserted: More orders than `kept`, which fit by insertion but have not been planned by themselves yet.
+        decided: How many groups, from the most important on, have been kept or left out.
+        too_many: The fewest leading groups that were not found to fit together.
+        searches: How many searches the workers have run.
+        seconds: The time spent.
+        work_share: The share of the iterations spent.
+    """
     stage: Literal["begin", "halve", "refill", "mend", "chosen"] = "begin"
     allowance: DateLimits = DateLimits({}, {})
     kept: Selection = Selection()
-    inserted: Selection | None = None  # more than `kept`, but not yet planned by themselves
-    decided: int = 0  # so many turns, from the most important on
-    too_many: int = 0  # so many turns were not found to fit together
+    inserted: Selection | None = None
+    decided: int = 0
+    too_many: int = 0
     searches: int = 0
     seconds: float = 0
     work_share: float = 0
 
 
-class Meter:
-    """Shares of the options' whole budget."""
+class BudgetShares:
+    """Hands out the options' whole budget to one search after another, in shares."""
 
     def __init__(self, options: Options, seconds: float = 0, work_share: float = 0) -> None:
-        self._options, self.work_share = options, work_share
+        self._options = options
+        self.work_share = work_share
         self._made = time.monotonic()
         self._started = self._made - seconds
 
     @property
     def seconds(self) -> float:
+        """The time spent, by earlier processes too."""
         return time.monotonic() - self._started
 
     @property
     def used(self) -> float:
+        """The share that is spent, of the time or of the work."""
         work_limit = 0 if self._options.iterations == 0 else 1  # work is counted in shares
         return share_used(self.seconds, self._options.seconds, self.work_share, work_limit)
 
     def time_is_past(self, share: float) -> bool:
+        """Whether this share of the time limit is over, and the grace period too."""
         limit = self._options.seconds
         return limit is not None and self.seconds > share * limit and time.monotonic() - self._made > GRACE_SECONDS
 
     def take(self, share: float) -> Budget:
-        """Time that a search does not use comes back. Work does not: what it used may depend on the workers."""
-        limit, iterations = self._options.seconds, self._options.iterations
+        """The budget for a search: this share, or what is left.
+
+        Time that the search does not use comes back. Work does not, as what it used may depend on the workers.
+        """
+        limit = self._options.seconds
+        iterations = self._options.iterations
         share = max(0.0, min(share, 1 - self.used))
-        self.work_share += 0 if iterations is None else share
-        work = None if iterations is None else int(share * iterations * WORK_PER_ITERATION)
-        return Budget(None if limit is None else share * limit, work)
+        seconds = None if limit is None else share * limit
+        if iterations is None:
+            return Budget(seconds, None)
+        self.work_share += share
+        return Budget(seconds, int(share * iterations * WORK_PER_ITERATION))

@@ -1,4 +1,4 @@
-"""A plan with the new orders in it, and what it costs the others."""
+"""The answers: plans with the new orders in them, and what each costs the other orders."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -13,50 +13,79 @@ from solvers.preprocessing.date_limits import DateLimits, finish_of, times_in
 
 
 class OrderDelay(NamedTuple):
+    """An order of the plan that an answer makes later than it was promised.
+
+    Attributes:
+        job: The order.
+        planned: Its end in the plan as it stands.
+        limit: Its date, or that end if it is later.
+        finish: Its end in the answer.
+    """
     job: Job
-    planned: int  # its end in the plan as it stands
-    limit: int  # its date, or that end if it is later
+    planned: int
+    limit: int
     finish: int
 
     @property
     def minutes(self) -> int:
+        """By how much it ends after its limit."""
         return self.finish - self.limit
 
 
 @dataclass(frozen=True)
 class Answer:
+    """A checked plan with the new orders in it, and its cost against the plan as it stands.
+
+    Attributes:
+        plan: The whole plan.
+        finishes: The minute at which each order that was asked about ends.
+        lateness: What ranks answers by date: the worst lateness against the wanted dates, then the sum of the finishes.
+        slips: The other orders that become later than promised, the worst first.
+        cleaning: The extra minutes of cleaning. It may be negative.
+        moved: How many operations get another start or machine.
+    """
     plan: Plan
-    finishes: dict[str, int]  # of the orders asked about
-    lateness: tuple[int, int]  # the worst against the wanted dates, then the sum of the finishes
-    slips: tuple[OrderDelay, ...]  # the worst first
-    cleaning: int  # minutes more than in the plan as it stands
-    moved: int  # operations of that plan with another start or machine
+    finishes: dict[str, int]
+    lateness: tuple[int, int]
+    slips: tuple[OrderDelay, ...]
+    cleaning: int
+    moved: int
 
     @property
     def slip_minutes(self) -> int:
+        """The minutes by which other orders slip, in all."""
         return sum(slip.minutes for slip in self.slips)
 
 
 class Commitments:
-    """What the other orders are owed."""
+    """The dates that the answers are held to. What the plan as it stands already misses is excused.
+
+    Attributes:
+        firm: The other orders' deadlines and hold times, which every answer keeps.
+        promised: Those and their due dates, which an answer that costs nothing keeps.
+        wanted: For each order asked about, its requested date, or else its earliest end in an empty plant.
+    """
 
     def __init__(self, question: Question) -> None:
-        self._question, self._old = question, times_in(question.schedule)
-        others, own = question.others, DateLimits.of(question.others)
+        self._question = question
+        self._old_times = times_in(question.schedule)
+        others = question.others
+        deadlines = DateLimits.of(others)
         dues = {job.id: job.due for job in others.jobs if job.due is not None}
-        self.firm = own.excusing(others, self._old)  # in every answer
-        self.promised = own.capped(dues).excusing(others, self._old)  # in the answer that costs nothing
+        self.firm = deadlines.excusing(others, self._old_times)
+        self.promised = deadlines.capped(dues).excusing(others, self._old_times)
         self.wanted = question.alone | question.requested
 
     def answer(self, plan: Plan) -> Answer | None:
-        """None if it newly misses a deadline or a hold time. This goes by the schedule, and not by the search."""
-        question, times = self._question, times_in(plan.schedule)
+        """The plan as an answer, or None if its schedule newly misses a deadline or a hold time."""
+        question = self._question
+        times = times_in(plan.schedule)
         if self.firm.excusing(question.problem, times) != self.firm:
             return None
         finishes = {job.id: finish_of(job, times) for job in question.asked}
         limits = self.promised.ends
         dated = (job for job in question.others.jobs if job.id in limits)
-        slips = (OrderDelay(job, finish_of(job, self._old), limits[job.id], finish_of(job, times)) for job in dated)
+        slips = (OrderDelay(job, finish_of(job, self._old_times), limits[job.id], finish_of(job, times)) for job in dated)
         placed = {(run.id, run.machine, run.start) for run in plan.schedule.operations}
         return Answer(
             plan=plan,
@@ -69,7 +98,10 @@ class Commitments:
 
 
 def with_promises(question: Question, finishes: Mapping[str, int]) -> Problem:
-    """Each order is due when it was asked for if that is met, or else when it is promised. A replan keeps it so."""
+    """The problem in which each order asked about is due as it is promised, so that a replan keeps the date.
+
+    That is its requested date if it meets that, or else its finish.
+    """
 
     def promised(job: Job) -> Job:
         if job.id not in finishes:
@@ -80,9 +112,9 @@ def with_promises(question: Question, finishes: Mapping[str, int]) -> Problem:
 
 
 def worthwhile(answers: Iterable[Answer]) -> list[Answer]:
-    """The cheapest first. Each further one is earlier and costs more."""
+    """The answers that no other beats in both date and cost: the cheapest first, then ever earlier ones."""
     found: list[Answer] = []
-    for answer in sorted(answers, key=lambda own: (own.slip_minutes, own.lateness, own.moved, own.cleaning)):
+    for answer in sorted(answers, key=lambda answer: (answer.slip_minutes, answer.lateness, answer.moved, answer.cleaning)):
         if not found or answer.lateness < found[-1].lateness:
             found.append(answer)
     return found

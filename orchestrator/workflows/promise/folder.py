@@ -1,4 +1,4 @@
-"""The answers on the disk: a plan's folder for each, a page and a CSV file."""
+"""Writes the answers: a plan's folder for each, a page and a CSV file."""
 
 import os
 import re
@@ -24,13 +24,14 @@ from orchestrator.workflows.promise.tables import answers_table, folder_name
 from orchestrator.workflows.promise.wording import Wording
 from solvers.errors import InputError
 
-PAGE, SHEET = "promise.html", "promise.csv"
+PAGE = "promise.html"
+SHEET = "promise.csv"
 _ANSWER = re.compile(r"answer-([1-9][0-9]*)")
 _PLAN_FILES = ("problem.json", "schedule.json", "report.html", "schedule.xlsx", "schedule.csv", SEQUENCE, TABLES, TOLD)
 
 
 def require_apart(plan: Path, out: Path) -> None:
-    """Answers replace earlier answers, and no plan that somebody works from."""
+    """Refuse a folder in which the answers would replace a plan that somebody works from."""
     if os.path.lexists(out / "schedule.json"):
         raise InputError(f"{out}: holds a plan; give the answers a folder of their own")
     for _, folder in _answer_folders(out):
@@ -45,11 +46,14 @@ def _answer_folders(out: Path) -> list[tuple[int, Path]]:
 
 
 def write_answers(question: Question, answers: Sequence[Answer], out: Path, state: str, written: list[Answer]) -> None:
-    """`written` are those that are there already. `state` says why the search is not complete, if it is not."""
+    """Write the answers to `out`, and remove the folders of further ones from before.
+
+    `written` are the answers that are there already. `state` says why the search is not complete, if it is not.
+    """
     for number, answer in enumerate(answers, 1):
         if number > len(written) or written[number - 1] is not answer:
             folder = out / folder_name(number)
-            write_plan(answer.plan, folder, question.tables and _promised(question.tables, answer))
+            write_plan(answer.plan, folder, question.tables and _with_promised_dates(question.tables, answer))
             if question.problem.history:
                 write_files(folder, {TOLD: msgspec.json.encode(question.told)})
     wording = Wording(question, answers)
@@ -65,7 +69,7 @@ def write_answers(question: Question, answers: Sequence[Answer], out: Path, stat
                 folder.rmdir()
 
 
-def _promised(tables: PlantTables, answer: Answer) -> PlantTables:
+def _with_promised_dates(tables: PlantTables, answer: Answer) -> PlantTables:
     clock = clock_for(tables.settings)
     dues = {job.id: clock.local(job.due or 0) for job in answer.plan.problem.jobs if job.id in answer.finishes}
     orders = (replace(row, due=dues[row.order]) if row.order in dues else row for row in tables.orders)

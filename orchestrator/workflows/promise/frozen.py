@@ -1,4 +1,4 @@
-"""Leaves the beginning of the plan as it is. Orders that only just make their dates there then stay safe."""
+"""Freezes the beginning of the plan for a search, so that orders which only just make their dates there stay safe."""
 
 from dataclasses import replace as with_fields
 
@@ -15,23 +15,25 @@ from solvers.model.schedule import Schedule
 
 
 def frozen(problem: Problem, schedule: Schedule, until: int) -> Problem:
-    """What the schedule starts before then joins the history."""
+    """The problem in whose history is all that the schedule starts before `until`."""
     history = problem.history or History(0)
     if until <= history.now:
         return problem
     fixed = {run.id for run in history.operations} | {run.id for run in schedule.operations if run.start < until}
     runs = tuple(run for run in schedule.operations if run.id in fixed)
-    setups = tuple(own for own in history.setups if own.id not in fixed)
+    setups = tuple(prepared for prepared in history.setups if prepared.id not in fixed)
     return replace(problem, history=History(history.now, runs, setups))
 
 
-def thawed(plan: Plan, problem: Problem, old: Sequence) -> Plan | None:
-    """The plan of a frozen problem as one of the true problem. None if the checker, which excuses no more, refuses."""
+def unfrozen(plan: Plan, problem: Problem, old: Sequence) -> Plan | None:
+    """The plan of a frozen problem as one of the true problem. None if its frozen part breaks a rule there."""
     runs = plan.schedule.operations
-    if check(problem, schedule := Schedule(measure(problem, runs), runs)):
+    schedule = Schedule(measure(problem, runs), runs)
+    if check(problem, schedule):
         return None
     fixed = {run.id for run in plan.problem.history.operations} if plan.problem.history else set()
-    steps = [step for step in old if step.operation in fixed] + [s for s in plan.sequence if s.operation not in fixed]
+    steps = [step for step in old if step.operation in fixed]
+    steps += [step for step in plan.sequence if step.operation not in fixed]
     return with_fields(
         plan,
         problem=problem,

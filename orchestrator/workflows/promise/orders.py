@@ -1,5 +1,6 @@
 """Reads the new orders, and adds their jobs to a plan's problem."""
 
+from codecs import BOM_UTF8
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from orchestrator.inputs.tables.read import Reader
 from orchestrator.inputs.tables.settings import UNKNOWN
 from orchestrator.inputs.tables.workbook import is_workbook
 from orchestrator.inputs.text import decode_text, mistakes_in, read_bytes, readable_name
-from orchestrator.workflows.promise.copies import Copier, CopyRow
+from orchestrator.workflows.promise.copies import JobCopier, CopyRow
 from solvers.error_collector import ErrorCollector
 from solvers.errors import InputError
 from solvers.model.problem import PROBLEM_FORMAT, Job, Problem
@@ -29,29 +30,37 @@ from solvers.preprocessing.postponed import take_in
 def with_orders(
     problem: Problem, tables: PlantTables | None, schedule: Schedule, path: Path, notify: Callable[[str], None]
 ) -> tuple[Problem, PlantTables | None]:
+    """The problem and its tables with the orders of this file added last. The file is a table, or JSON with jobs."""
     with mistakes_in(path):
         data = read_bytes(path)
-        if not is_workbook(data) and (
-            path.suffix.lower() == ".json" or data.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] == b"{"
-        ):
+        if _is_json(path, data):
             if tables:
                 raise InputError("this plan was made from plant tables, so the orders must be a table too")
             return replace(problem, jobs=(*problem.jobs, *_jobs_in(decode_text(data), problem))), None
-    findings, clock, place = Findings(), clock_of(problem), readable_name(path)
+    findings = Findings()
+    place = readable_name(path)
     if tables:
         rows = Reader(findings, tables.settings).table(path, OrderRow)
         _require_new(rows, problem, place, findings)
         _report(findings, notify)
         return _by_recipes(problem, tables, rows, place, schedule)
-    copies = Reader(findings, Settings(clock.local(0), clock.time_zone) if clock else UNKNOWN).table(path, CopyRow)
+    clock = clock_of(problem)
+    settings = Settings(clock.local(0), clock.time_zone) if clock else UNKNOWN
+    copies = Reader(findings, settings).table(path, CopyRow)
     _require_new(copies, problem, place, findings)
     findings.raise_if_any()
-    copier = Copier(problem, place, findings)
+    copier = JobCopier(problem, place, findings)
     jobs = copier.jobs(copies)
     _report(findings, notify)
     for notice in copier.notices:
         notify(notice)
     return replace(problem, jobs=(*problem.jobs, *jobs)), None
+
+
+def _is_json(path: Path, data: bytes) -> bool:
+    if is_workbook(data):
+        return False
+    return path.suffix.lower() == ".json" or data.lstrip(BOM_UTF8 + b" \t\r\n").startswith(b"{")
 
 
 def _report(findings: Findings, notify: Callable[[str], None]) -> None:
@@ -61,13 +70,14 @@ def _report(findings: Findings, notify: Callable[[str], None]) -> None:
 
 
 def _require_new(rows: Sequence[OrderRow | CopyRow], problem: Problem, place: str, findings: Findings) -> None:
-    known, first = Names("order", (job.id for job in take_in(problem).jobs)), dict[str, int]()
+    known = Names("order", (job.id for job in take_in(problem).jobs))
+    first_row: dict[str, int] = {}
     for row in rows:
         spot = Spot(place, row.row, "order")
         if known.find(row.order):
             findings.mistake(spot, f"the plan has {quoted(row.order)} already; list only new orders, under new ids")
-        elif row.order and first.setdefault(row.order, row.row) != row.row:
-            findings.mistake(spot, f"{quoted(row.order)} is in row {first[row.order]} already")
+        elif row.order and first_row.setdefault(row.order, row.row) != row.row:
+            findings.mistake(spot, f"{quoted(row.order)} is in row {first_row[row.order]} already")
 
 
 def _jobs_in(text: str, problem: Problem) -> tuple[Job, ...]:
@@ -86,7 +96,8 @@ def _by_recipes(
     problem: Problem, tables: PlantTables, rows: Sequence[OrderRow], place: str, schedule: Schedule
 ) -> tuple[Problem, PlantTables]:
     """The plan's own jobs stay as they are. The calendars are laid out anew, to reach past the new orders too."""
-    findings, now = Findings(), problem.history.now if problem.history else 0
+    findings = Findings()
+    now = problem.history.now if problem.history else 0
     both = replace(tables, orders=(*tables.orders, *rows), places=tables.places | {OrderRow.table: place})
     both = linked(both, findings)
     built = build_linked(both, findings, 2 * schedule.kpis.makespan, since=now)
@@ -95,8 +106,8 @@ def _by_recipes(
     names = {row.order for row in rows}
     whole = replace(
         problem,
-        machines=tuple(replace(one, closed=closed.get(one.id, one.closed)) for one in problem.machines),
-        workers=tuple(replace(one, shifts=shifts.get(one.id, one.shifts)) for one in problem.workers),
+        machines=tuple(replace(machine, closed=closed.get(machine.id, machine.closed)) for machine in problem.machines),
+        workers=tuple(replace(worker, shifts=shifts.get(worker.id, worker.shifts)) for worker in problem.workers),
         jobs=(*problem.jobs, *(job for job in take_in(built).jobs if job.id in names)),
     )
     # The new rows are in none of the plant's own sheets.

@@ -29,46 +29,66 @@ from solvers.validation.fields import validate
 
 @dataclass(frozen=True)
 class Question:
-    problem: Problem  # the plan's, with the new jobs last
-    tables: PlantTables | None  # with the new orders
+    """A plan, and the new orders for which a date is sought.
+
+    Attributes:
+        problem: The plan's problem, with the new jobs last.
+        tables: The plan's tables with the new orders, or None for a problem file.
+        new: The jobs of the new orders.
+        schedule: The plan as it stands.
+        told: What the planner has told the replans so far.
+    """
+    problem: Problem
+    tables: PlantTables | None
     new: tuple[Job, ...]
-    schedule: Schedule  # the plan as it stands
+    schedule: Schedule
     told: ReplanInputs
 
     @property
     def now(self) -> int:
+        """The minute from which work may move."""
         return self.problem.history.now if self.problem.history else 0
 
     @cached_property
     def others(self) -> Problem:
+        """The problem without the new jobs."""
         return replace(self.problem, jobs=self.problem.jobs[: -len(self.new)])
 
     @cached_property
     def asked(self) -> tuple[Job, ...]:
-        """A new lot that has no date and only feeds another is not asked about."""
+        """The new jobs that get a date: all but the lots that have none requested and only feed another."""
         takers = Needs(self.problem).takers
         return tuple(job for job in self.new if job.promised is not None or not takers[job.id]) or self.new
 
     @cached_property
     def requested(self) -> dict[str, int]:
+        """The date that each order asks for, if it asks for one."""
         dates = {job.id: [date for date in (job.due, job.deadline) if date is not None] for job in self.asked}
-        return {name: min(own) for name, own in dates.items() if own}
+        return {name: min(given) for name, given in dates.items() if given}
 
     @cached_property
     def alone(self) -> dict[str, int]:
-        """No plan ends an order sooner."""
+        """Each order's earliest end in an empty plant. No plan ends it sooner."""
         finishes = earliest_finishes(self.problem)
         return {job.id: finishes[job.id] for job in self.asked}
 
 
 def read_question(folder: Path, orders: Path, now: str | None, notify: Callable[[str], None]) -> Question:
+    """Read the plan in `folder` and the new orders. What has started by `now` stays, as in a replan.
+
+    `notify` gets warnings and notices. It is an `InputError` if no plan could hold the orders.
+    """
     old = read_old_plan(folder)
-    problem, tables, told = old.problem, old.tables, old.told
+    problem = old.problem
+    tables = old.tables
+    told = old.told
     if now is not None:
         plant, baseline, _ = prepare(ReplanRequest(folder, now), notify)
         # Taking postponed orders in is a replan's decision.
         problem = postpone(plant.problem, {entry.job.id: entry.reason for entry in old.problem.postponed})
-        problem, tables, told = replace(problem, postponed=old.problem.postponed), plant.tables, baseline.told
+        problem = replace(problem, postponed=old.problem.postponed)
+        tables = plant.tables
+        told = baseline.told
     whole, tables = with_orders(problem, tables, old.schedule, orders, notify)
     question = Question(whole, tables, whole.jobs[len(problem.jobs) :], old.schedule, told)
     with mistakes_in(orders):

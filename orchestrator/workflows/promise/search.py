@@ -15,7 +15,7 @@ from orchestrator.planning.progress import Milestone, Progress
 from orchestrator.planning.strategies import LISTS
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.workflows.promise.answers import Answer, Commitments, with_promises, worthwhile
-from orchestrator.workflows.promise.frozen import frozen, thawed
+from orchestrator.workflows.promise.frozen import frozen, unfrozen
 from orchestrator.workflows.promise.question import Question
 from solvers.construction.job_insertion import JobInserter
 from solvers.construction.warm_start import Sequence, sequence_in
@@ -25,57 +25,78 @@ from solvers.model.problem import Problem
 from solvers.preprocessing.date_limits import DateLimits, finish_of
 
 # Shares of what is left of the budget. Each date gets a search for the least worst slip, and one for the least in all.
-AT_ANY_COST, FOR_THE_WORST, FOR_THE_SUM = 0.05, 0.2, 0.07
-HALVINGS = 3
+AT_ANY_COST = 0.05
+FOR_THE_WORST = 0.2
+FOR_THE_SUM = 0.07
+BISECTIONS = 3
 ROOM = 2  # before a date, the plan is open for so many times what the order takes at its fastest
 # Insertion is tried this often, but no more than fits into so many new operations times all operations.
-MOST_ROUNDS, ROUNDS_WORK = 6, 60_000
+MOST_ROUNDS = 6
+ROUNDS_WORK = 60_000
 WORST_FIRST = ("max_tardiness", "total_tardiness", "makespan", "setup_time")
 SUM_FIRST = ("total_tardiness", "late_jobs", "makespan", "setup_time")
 DECIDING = 4  # parts of the score: what must be zero, and the first two objectives
 
 
 class Promiser:
+    """The search for the answers to one question. Call `first`, then `improve`.
+
+    Attributes:
+        answers: The worthwhile answers so far, the cheapest first.
+        phase: What it is searching for, in words.
+        budget: What it may still spend.
+    """
     def __init__(
         self, question: Question, sequence: Sequence | None, options: Options, on_free: Callable[[Answer], None]
     ) -> None:
         """`on_free` gets each answer that costs nothing and is earlier than those before it."""
-        self._question, self._terms, self._on_free = question, Commitments(question), on_free
+        self._question = question
+        self._commitments = Commitments(question)
+        self._on_free = on_free
         self._options = with_fields(options, objectives=())
-        self._starts = [own for own in (sequence, sequence_in(question.schedule)) if own] or [()]
-        # Dates that none can meet: then less tardiness is always an earlier end.
-        lead = max(0, *(date - question.alone[name] for name, date in self._terms.wanted.items()))
-        self._pull = {name: max(date - lead, -MAX_MINUTES) for name, date in self._terms.wanted.items()}
+        self._starts = [start for start in (sequence, sequence_in(question.schedule)) if start] or [()]
+        # Due dates so early that no plan beats them: less tardiness is then always an earlier end.
+        wanted = self._commitments.wanted
+        lead = max(0, *(date - question.alone[name] for name, date in wanted.items()))
+        self._early_dues = {name: max(date - lead, -MAX_MINUTES) for name, date in wanted.items()}
         self.answers: list[Answer] = []
-        self.phase, self.budget = "first answer", Budget(None, None)
+        self.phase = "first answer"
+        self.budget = Budget(None, None)
 
     def first(self) -> None:
-        """With no workers: the new orders go into the plan as it stands."""
-        problem = self._soonest(self._terms.promised)
+        """Find a first answer with no workers, by inserting the new orders into the plan as it stands."""
+        problem = self._soonest(self._commitments.promised)
         self._take(self._inserted(problem))
         if not self.answers:  # No list gives this plan back, as when it was edited. The new orders then come last.
             with suppress(InputError):
                 self._take(self._inserted(frozen(problem, self._question.schedule, MAX_MINUTES)))
 
     async def improve(self, cluster: Cluster) -> None:
-        """Fixing an early date and mending the slips finds far earlier dates at no cost than creeping up on them."""
+        """Search for earlier dates and for what they cost.
+
+        Fixing an early date and then removing the slips finds far earlier dates at no cost than small steps do.
+        """
         self.budget = Budget.of(self._options)
         if self._is_settled:
             return
         self.phase = "the earliest date at any cost"
-        await self._search(self._inserted(self._soonest(self._terms.firm), *self._found), cluster, AT_ANY_COST)
+        await self._search(self._inserted(self._soonest(self._commitments.firm), *self._found), cluster, AT_ANY_COST)
         self.phase = "the cost of earlier dates"
         for target in self._targets():
-            await self._price(target, cluster)
+            await self._cheapest_by(target, cluster)
         if not self._is_out_of_time and not self._is_settled:
             self.phase = "the earliest date at no cost"
-            await self._search(self._inserted(self._soonest(self._terms.promised), *self._found), cluster, 1)
+            await self._search(self._inserted(self._soonest(self._commitments.promised), *self._found), cluster, 1)
 
-    async def _price(self, target: dict[str, int], cluster: Cluster) -> None:
-        question, terms, soon = self._question, self._terms, self.answers[-1].finishes
-        problem = terms.firm.capped(target).imposed(question.problem, terms.promised.ends)
+    async def _cheapest_by(self, target: dict[str, int], cluster: Cluster) -> None:
+        """Search for the least slips of other orders at which the new ones end by the target dates."""
+        question = self._question
+        commitments = self._commitments
+        soon = self.answers[-1].finishes
+        problem = commitments.firm.capped(target).imposed(question.problem, commitments.promised.ends)
         until = min(date - ROOM * (soon[name] - question.now) for name, date in target.items())
-        problem, found = frozen(problem, question.schedule, until), self._found
+        problem = frozen(problem, question.schedule, until)
+        found = self._found
         for objectives, share in ((WORST_FIRST, FOR_THE_WORST), (SUM_FIRST, FOR_THE_SUM)):
             if not self._is_out_of_time and not self._meets(target):
                 planner = self._inserted(replace(problem, objectives=objectives), *found)
@@ -95,23 +116,27 @@ class Promiser:
         return self._meets(self._question.alone)
 
     def _meets(self, target: dict[str, int]) -> bool:
-        """At no cost."""
+        """Whether an answer meets these dates at no cost."""
         free = (answer for answer in self.answers if not answer.slips)
         return any(all(answer.finishes[name] <= date for name, date in target.items()) for answer in free)
 
-    def _soonest(self, allowance: DateLimits) -> Problem:
-        return replace(allowance.imposed(self._question.problem, self._pull), objectives=WORST_FIRST)
+    def _soonest(self, limits: DateLimits) -> Problem:
+        """The problem whose best plan ends the new orders soonest within these limits."""
+        return replace(limits.imposed(self._question.problem, self._early_dues), objectives=WORST_FIRST)
 
     def _targets(self) -> Iterator[dict[str, int]]:
-        """The earliest dates; halving between them and those that cost nothing so far; the wanted dates."""
+        """The dates to try: the earliest found, a bisection towards those that cost nothing, and the requested ones."""
         if not self.answers or not self.answers[-1].slips:
             return
         costly = soon = self.answers[-1].finishes
         yield soon
-        for _ in range(HALVINGS):
-            yield (middle := {name: (costly[name] + end) // 2 for name, end in self.answers[0].finishes.items()})
-            costly = costly if self._meets(middle) else middle
-        late, requested = self.answers[0].finishes, self._question.requested
+        for _ in range(BISECTIONS):
+            middle = {name: (costly[name] + end) // 2 for name, end in self.answers[0].finishes.items()}
+            yield middle
+            if not self._meets(middle):
+                costly = middle
+        late = self.answers[0].finishes
+        requested = self._question.requested
         if any(soon[name] < date < late[name] for name, date in requested.items()):
             yield {name: max(soon[name], requested.get(name, end)) for name, end in late.items()}
 
@@ -119,23 +144,25 @@ class Promiser:
         """A planner with the best of some insertions. Where it is as good, that beats a plan that moves more."""
         # Insertion would take a job with no date to be the most pressing.
         dated = (replace(job, due=MAX_MINUTES) if job.promised is None else job for job in problem.jobs)
-        inserter, random = JobInserter(replace(problem, jobs=tuple(dated))), Random(self._options.seed)
-        new, wanted = self._question.new, self._terms.wanted
+        inserter = JobInserter(replace(problem, jobs=tuple(dated)))
+        random = Random(self._options.seed)
+        new = self._question.new
+        wanted = self._commitments.wanted
         names = sorted((job.id for job in new), key=lambda name: wanted.get(name, MAX_MINUTES))
         work = sum(len(job.operations) for job in new) * sum(len(job.operations) for job in problem.jobs)
         tried = []
         for number in range(max(1, min(MOST_ROUNDS, ROUNDS_WORK // work))):
             inserter.load(self._starts[number % len(self._starts)], names)
-            inserter.insert(
-                random.sample(names, len(names)) if number > 1 else names, random.getrandbits(48), force=True
-            )
+            order = random.sample(names, len(names)) if number > 1 else names
+            inserter.insert(order, random.getrandbits(48), force=True)
             tried.append(inserter.sequence)
         planner = SurrogatePlanner(problem, self._options, Progress())
         planner.prefer([*tried, *found], DECIDING)
         return planner
 
     async def _search(self, planner: SurrogatePlanner, cluster: Cluster, share: float) -> None:
-        start, can_search = planner.best, self._options.strategy not in LISTS and not self.budget.spent
+        start = planner.best
+        can_search = self._options.strategy not in LISTS and not self.budget.spent
         try:
             if can_search and start.score[:DECIDING] > (goal := planner.bound[:DECIDING]):
                 await planner.search_until(cluster, self.budget.take(share), goal)
@@ -145,6 +172,7 @@ class Promiser:
             self._take(planner)
 
     def _take(self, planner: SurrogatePlanner) -> None:
+        """Add the planner's best plan to the answers, if it keeps its limits."""
         if not planner.fits:
             return
         times = planner.times
@@ -152,14 +180,14 @@ class Promiser:
         with suppress(InputError):  # it runs past the calendars
             if planner.problem.history == problem.history:
                 self._admit(planner.finish_as(problem))
-            elif plan := thawed(planner.finish(), problem, self._starts[0]):
+            elif plan := unfrozen(planner.finish(), problem, self._starts[0]):
                 self._admit(plan)
 
     def _admit(self, plan: Plan) -> None:
         # The search's own record is of other dates.
         plan = with_fields(plan, history=(Milestone(0, "promise", plan.schedule.kpis.score()),))
-        if answer := self._terms.answer(plan):
-            is_news = not any(not own.slips and own.lateness <= answer.lateness for own in self.answers)
+        if answer := self._commitments.answer(plan):
+            is_earliest = all(answer.lateness < other.lateness for other in self.answers if not other.slips)
             self.answers = worthwhile([*self.answers, answer])
-            if is_news and not answer.slips:
+            if is_earliest and not answer.slips:
                 self._on_free(answer)

@@ -1,4 +1,4 @@
-"""The answers as rows."""
+"""The answers as a table."""
 
 from collections.abc import Sequence
 
@@ -8,11 +8,12 @@ from orchestrator.workflows.promise.question import Question
 
 
 def folder_name(number: int) -> str:
+    """The name of an answer's folder. Answers count from 1."""
     return f"answer-{number}"
 
 
 def answers_table(question: Question, answers: Sequence[Answer]) -> Table:
-    """For each answer, a row for each new order and for each order that slips."""
+    """The table with a row for each new order and for each order that slips, in each answer."""
     columns = [
         ReportColumn("Answer", "count"),
         ReportColumn("Order"),

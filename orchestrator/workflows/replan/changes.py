@@ -1,6 +1,4 @@
-"""What differs between the old plan and the new one."""
-
-from collections import Counter
+"""Compares the new plan with the old one."""
 
 from orchestrator.planning.plan_diff import Change, Changes, Move, Slip
 from orchestrator.workflows.replan.records import Baseline
@@ -9,8 +7,18 @@ from solvers.model.schedule import Placement, Schedule
 
 
 def changes_from(baseline: Baseline, problem: Problem, schedule: Schedule) -> Changes:
-    old, new = ({run.id: run for run in own.operations} for own in (baseline.schedule, schedule))
-    reported, now = set(baseline.told.reported), baseline.told.now
+    """What this schedule of the new problem changes against the old plan."""
+    old = baseline.schedule.by_id()
+    new = schedule.by_id()
+    now = baseline.told.now
+    ahead = sum(name in new and (new[name].end > now or run.start >= now) for name, run in old.items())
+    moves = _moves(baseline, problem, old, new)
+    slips = _slips(baseline, problem, old, new)
+    return Changes(baseline.told, baseline.frozen_until, baseline.schedule.kpis, moves, slips, ahead, baseline.notices)
+
+
+def _moves(baseline: Baseline, problem: Problem, old: dict[str, Placement], new: dict[str, Placement]) -> list[Move]:
+    reported = set(baseline.told.reported)
     postponed = {entry.job.id: entry.reason for entry in problem.postponed}
     moves = [
         Move(change, job.id, op.id, old.get(op.id), new[op.id], baseline.reasons.get(op.id, ""))
@@ -21,18 +29,24 @@ def changes_from(baseline: Baseline, problem: Problem, schedule: Schedule) -> Ch
         if name not in new:
             gone: Change = "postponed" if order in postponed else "removed"
             moves.append(Move(gone, order, name, old[name], None, postponed.get(order, "")))
-    moves.sort(key=lambda move: (move.change == "as reported", min(run.start for run in (move.old, move.new) if run)))
-    ends: Counter[str] = Counter()
+
+    def soonest_first_and_past_last(move: Move) -> tuple[bool, int]:
+        return move.change == "as reported", min(run.start for run in (move.old, move.new) if run)
+
+    return sorted(moves, key=soonest_first_and_past_last)
+
+
+def _slips(baseline: Baseline, problem: Problem, old: dict[str, Placement], new: dict[str, Placement]) -> list[Slip]:
+    old_ends: dict[str, int] = {}
     for name, order in baseline.orders.items():
-        ends[order] = max(ends[order], old[name].end)
-    slips = [
-        Slip(job, ends[job.id], end)
-        for job in problem.jobs
-        if job.id in ends and (end := max(new[op.id].end for op in job.operations)) != ends[job.id]
-    ]
-    slips.sort(key=lambda slip: (not slip.is_newly_late, slip.old_end - slip.new_end))
-    ahead = sum(name in new and (new[name].end > now or run.start >= now) for name, run in old.items())
-    return Changes(baseline.told, baseline.frozen_until, baseline.schedule.kpis, moves, slips, ahead, baseline.notices)
+        old_ends[order] = max(old_ends.get(order, 0), old[name].end)
+    slips = []
+    for job in problem.jobs:
+        if job.id in old_ends:
+            end = max(new[op.id].end for op in job.operations)
+            if end != old_ends[job.id]:
+                slips.append(Slip(job, old_ends[job.id], end))
+    return sorted(slips, key=lambda slip: (not slip.is_newly_late, slip.old_end - slip.new_end))
 
 
 def _change(old: Placement | None, new: Placement, is_reported: bool) -> Change | None:
@@ -44,4 +58,6 @@ def _change(old: Placement | None, new: Placement, is_reported: bool) -> Change 
         return "as reported"
     if old.machine != new.machine:
         return "other machine"
-    return "later" if new.start > old.start else "earlier" if new.start < old.start else "other end"
+    if new.start == old.start:
+        return "other end"
+    return "later" if new.start > old.start else "earlier"

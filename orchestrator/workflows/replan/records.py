@@ -1,4 +1,4 @@
-"""What a replan keeps: for its own run, and in the plan's folder for the next replan."""
+"""The old plan, as it is read from its folder and as a replan stores it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,19 +14,37 @@ from solvers.model.schedule import Schedule
 
 
 class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
-    """The old plan, which the new one may replace on the disk, and what has become of it before the search."""
+    """The old plan as a replan stores it, since the new plan may replace it on the disk.
+
+    Attributes:
+        schedule: The old schedule.
+        orders: The order of each of its operations.
+        sequence: The old plan as a start for the search.
+        frozen_until: The minute at which the freeze ends.
+        told: What the planner has told this replan and the earlier ones.
+        reasons: By operation, why a run that would have stayed is planned again.
+        notices: What was assumed or dropped, in sentences for the planner.
+    """
 
     schedule: Schedule
-    orders: dict[str, str]  # by operation
+    orders: dict[str, str]
     sequence: Steps
     frozen_until: int
     told: ReplanInputs
-    reasons: dict[str, str]  # why work that would have stayed is planned again
+    reasons: dict[str, str]
     notices: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class OldPlan:
+    """A plan that was read from its folder.
+
+    Attributes:
+        problem: Its problem.
+        schedule: Its schedule.
+        tables: The plant tables that it was made from, or None for a problem file.
+        told: What the planner has told the replans that led to it.
+    """
     problem: Problem
     schedule: Schedule
     tables: PlantTables | None
@@ -34,13 +52,19 @@ class OldPlan:
 
 
 def read_old_plan(folder: Path) -> OldPlan:
+    """Read the plan in this folder, with its tables and what its replans were told."""
     problem, schedule = read_plan_folder(folder)
-    told = ReplanInputs()
-    if history := problem.history:
-        stored = read_stored(folder / TOLD, ReplanInputs)
-        # A history that comes without its record is taken at its word.
-        begun = tuple(run.id for run in history.operations if run.start < history.now)
-        told = (
-            stored if stored and stored.now == history.now else ReplanInputs(history.now, begun, (), pins_in(problem))
-        )
+    told = _read_told(folder, problem)
     return OldPlan(problem, schedule, read_tables(folder), told)
+
+
+def _read_told(folder: Path, problem: Problem) -> ReplanInputs:
+    history = problem.history
+    if history is None:
+        return ReplanInputs()
+    stored = read_stored(folder / TOLD, ReplanInputs)
+    if stored and stored.now == history.now:
+        return stored
+    # A history that comes without its record counts as reported.
+    started = tuple(run.id for run in history.operations if run.start < history.now)
+    return ReplanInputs(now=history.now, reported=started, pins=pins_in(problem))

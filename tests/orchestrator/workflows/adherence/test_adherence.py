@@ -11,7 +11,7 @@ from orchestrator.cli.main import main
 from orchestrator.inputs.load import load_source
 from orchestrator.workflows.adherence.biases import biases, corrections
 from orchestrator.workflows.adherence.runs import RecipeKey, ReportedRun
-from orchestrator.workflows.adherence.statistics import beyond
+from orchestrator.workflows.adherence.statistics import t_p_value
 from tests.orchestrator.workflows.replan.helpers import replanned, solved
 from tests.plant_files import folder, steps
 
@@ -27,7 +27,7 @@ def systematic(runs):
 
 @pytest.mark.parametrize(("t", "freedom"), [(12.706, 1), (4.303, 2), (3.182, 3), (2.228, 10), (2.040, 31)])
 def test_the_five_percent_points_of_students_t(t, freedom):
-    assert beyond(t, freedom) == pytest.approx(0.05, abs=1e-4)
+    assert t_p_value(t, freedom) == pytest.approx(0.05, abs=1e-4)
 
 
 @pytest.mark.parametrize(

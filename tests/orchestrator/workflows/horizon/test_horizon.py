@@ -129,17 +129,18 @@ def test_a_run_that_fails_is_resumed_to_the_same_plan_on_other_workers(tight, br
         words = ["solve", save(BUSY, tmp_path / "p.json"), "--horizon", tight, "--iterations", 2, "--out", out]
         return CliRunner().invoke(main, [*map(str, words), "--broker", broker])
 
-    whole, note = solve(tmp_path / "whole"), OrderSelector._note
+    whole = solve(tmp_path / "whole")
+    checkpoint = OrderSelector._checkpoint
     assert whole.exit_code == 0
     assert "orders are postponed" in whole.output
 
     def failing(self, **fields):
-        note(self, **fields)
-        if self._cluster and self.choice.stage == "refill" and "decided" in fields:
+        checkpoint(self, **fields)
+        if self._cluster and self.state.stage == "refill" and "decided" in fields:
             raise SystemFailure("the power is off")
 
     with monkeypatch.context() as patch:
-        patch.setattr(OrderSelector, "_note", failing)
+        patch.setattr(OrderSelector, "_checkpoint", failing)
         assert solve(tmp_path / "cut").exit_code == 1
     assert json.loads((tmp_path / "cut/schedule.json").read_text())["kpis"]["makespan"] <= tight
     assert CliRunner().invoke(main, ["resume", str(tmp_path / "cut"), "--workers", "1"]).exit_code == 0

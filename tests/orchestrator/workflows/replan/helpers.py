@@ -41,9 +41,5 @@ def times(plan):
     return {run.id: (run.machine, run.start, run.end) for run in plan.schedule.operations}
 
 
-def runs(plan):
-    return plan.schedule.by_id()
-
-
 def notices(plan):
     return "\n".join(plan.changes.notices)

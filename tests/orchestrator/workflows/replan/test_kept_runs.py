@@ -7,7 +7,7 @@ from solvers.checker import check
 from solvers.errors import InputError
 from solvers.model.problem import Machine, Problem, Tool, Worker
 from tests.builders import lot, save
-from tests.orchestrator.workflows.replan.helpers import notices, replanned, runs, solved, times, written
+from tests.orchestrator.workflows.replan.helpers import notices, replanned, solved, times, written
 from tests.plans import at
 
 HEAD = "operation,machine,start,end,status,remaining\n"
@@ -85,11 +85,11 @@ def test_what_an_earlier_replan_only_assumed_still_yields_to_actuals(line):
 
 def test_a_breakdown_pauses_a_run_that_can_pause_and_a_correction_shortens_it(line):
     plan = replanned(line, 60, downtime=DOWN + "press,50,200")
-    assert [(one.start, one.end) for one in runs(plan)["a.1"].segments] == [(30, 50), (200, 240)]
+    assert [(one.start, one.end) for one in plan.schedule.by_id()["a.1"].segments] == [(30, 50), (200, 240)]
     assert times(plan)["b.1"][1] == 240
     assert breaks_no_rule(plan)
     sooner = replanned(line, 100, downtime=DOWN + "press,50,100")
-    assert [(one.start, one.end) for one in runs(sooner)["a.1"].segments] == [(30, 50), (100, 140)]
+    assert [(one.start, one.end) for one in sooner.schedule.by_id()["a.1"].segments] == [(30, 50), (100, 140)]
 
 
 def test_a_run_that_cannot_pause_is_made_again_before_any_other_lot(tmp_path):
@@ -109,7 +109,7 @@ def test_a_clean_that_has_begun_and_an_open_campaign_carry_over(tmp_path):
     solved(Problem((machine,), tuple(lot(n, {"m": 20}, family="A", due=ord(n)) for n in "abc")), tmp_path)
     plan = replanned(tmp_path, 75)  # clean 0-50, a 50-70, clean 70-80, b 80-100, clean 100-150, c 150-170
     assert [(own.id, own.setup.segments[0].start) for own in plan.problem.history.setups] == [("b.0", 70)]
-    assert (runs(plan)["c.0"].setup.kind, times(plan)["c.0"][1]) == ("major", 150)
+    assert (plan.schedule.by_id()["c.0"].setup.kind, times(plan)["c.0"][1]) == ("major", 150)
     late = replanned(tmp_path, 78, actuals=HEAD + "a.0,,50,76")
     assert (late.problem.history.setups, times(late)["b.0"][1]) == ((), 88)
 
@@ -128,7 +128,7 @@ def test_a_clean_is_moved_if_its_run_could_still_start_as_planned(tmp_path):
     jobs = lot("a", {"m": 20}, family="A"), lot("b", {"m": 20}, family="B", release=100)
     solved(Problem((Machine("m", major_clean=30),), jobs), tmp_path)
     plan = replanned(tmp_path, 110, actuals=HEAD + "a.0,,25,45")
-    assert (runs(plan)["b.0"].setup.segments[0].start, times(plan)["b.0"][1]) == (45, 100)
+    assert (plan.schedule.by_id()["b.0"].setup.segments[0].start, times(plan)["b.0"][1]) == (45, 100)
     assert breaks_no_rule(plan)
 
 
