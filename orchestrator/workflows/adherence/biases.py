@@ -29,6 +29,7 @@ class Bias(NamedTuple):
         most: The highest.
         verdict: `systematic`, `not proven`, `as in the recipe` or `too few runs`.
     """
+
     scope: Scope
     key: RecipeKey
     runs: int
@@ -56,6 +57,7 @@ class Correction(NamedTuple):
         minutes: The recipe's time for a typical one of these runs.
         because: The systematic bias that shows it.
     """
+
     recipe: RecipeKey
     factor: float
     runs: int

@@ -37,6 +37,7 @@ class Punctuality(NamedTuple):
         starts: The spread of its starts, or None if none was reported.
         ends: Likewise of its ends.
     """
+
     name: str
     starts: Spread | None
     ends: Spread | None
@@ -55,6 +56,7 @@ class Review:
         corrections: The recipe times to change.
         unreported: The operations that were to end within the time that the actuals cover, and are not in them.
     """
+
     plan: OldPlan
     runs: list[ReportedRun]
     plant: Punctuality

@@ -43,6 +43,7 @@ class ReportedRun(NamedTuple):
         worked_minutes: The time that it took, without pauses and reported stops.
         note: Why a figure is missing.
     """
+
     order: str
     recipe: RecipeKey
     planned: Placement

@@ -14,12 +14,14 @@ MOST_BORROWED = 6  # the plant's noise weighs as much as so many runs
 
 class Noise(NamedTuple):
     """The standard deviation between runs of one recipe, and how many degrees of freedom it counts for."""
+
     deviation: float
     weight: int
 
 
 class MeanEstimate(NamedTuple):
     """The trimmed mean of some values, and the p-value of its difference from zero."""
+
     centre: float
     p_value: float  # the chance of a centre so far from zero by noise alone
 
@@ -43,7 +45,7 @@ def usual_noise(groups: Iterable[Sequence[float]]) -> Noise:
 
 
 def estimate(values: Sequence[float], usual: Noise) -> MeanEstimate:
-    """The trimmed mean, with the trimmed t-test of Tukey and McLaughlin (1963).
+    """The trimmed mean, with Yuen's t-test (1974).
 
     A few runs say little about their own noise, so the plant's counts too.
     """
@@ -77,4 +79,6 @@ def t_p_value(t: float, freedom: int) -> float:
 def p_value_limit(p_values: Sequence[float], false_discovery_rate: float) -> float:
     """The largest p-value that counts as a finding at this rate, by Benjamini and Hochberg (1995). Negative if none."""
     ranked = enumerate(sorted(p_values), 1)
-    return max((p_value for rank, p_value in ranked if p_value <= false_discovery_rate * rank / len(p_values)), default=-1.0)
+    return max(
+        (p_value for rank, p_value in ranked if p_value <= false_discovery_rate * rank / len(p_values)), default=-1.0
+    )

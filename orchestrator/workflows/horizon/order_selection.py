@@ -45,6 +45,7 @@ class OrderSelector:
         too_long: The orders that cannot end by the horizon even in an empty plant.
         groups: The orders to decide on, the most important first. Work under way always stays, and is not among them.
     """
+
     def __init__(self, problem: Problem, horizon: int, options: Options, progress: Progress, start: Sequence) -> None:
         self.problem = problem
         self.horizon = horizon
@@ -208,7 +209,9 @@ class OrderSelector:
         problem = self.only(kept.jobs)
         strict = DateLimits.of(problem).capped(dict.fromkeys(kept.jobs, self.horizon))
         if strict.imposed(problem) != limits.imposed(problem):
-            planner = await self._attempt(strict.imposed(problem), BISECTION_SEARCH, kept.sequence, even_if_impossible=True)
+            planner = await self._attempt(
+                strict.imposed(problem), BISECTION_SEARCH, kept.sequence, even_if_impossible=True
+            )
             better = strict.excusing(problem, planner.times)
             if all(end <= max(self.horizon, limits.ends[name]) for name, end in better.ends.items()):
                 limits = better

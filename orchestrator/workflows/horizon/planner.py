@@ -48,7 +48,7 @@ class HorizonPlanner:
         return share_searched(self._options, self._progress)
 
     async def search(self, cluster: Cluster, run: RunFolder | None = None) -> None:
-        """Choose the orders and search for their plan. With a run folder, go on from where an earlier process stopped."""
+        """Choose the orders and search for their plan. With a run folder, go on from its checkpoints."""
         selector = self._selector
         progress = self._progress
         selector.state = state = (run and run.load(STATE_RECORD, SelectionState)) or SelectionState()

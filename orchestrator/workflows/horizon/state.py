@@ -34,6 +34,7 @@ class SelectionState(Stored, frozen=True, tag="pharmsched-overload/1"):
         seconds: The time spent.
         work_share: The share of the iterations spent.
     """
+
     stage: Literal["begin", "halve", "refill", "mend", "chosen"] = "begin"
     allowance: DateLimits = DateLimits({}, {})
     kept: Selection = Selection()

@@ -21,6 +21,7 @@ class OrderDelay(NamedTuple):
         limit: Its date, or that end if it is later.
         finish: Its end in the answer.
     """
+
     job: Job
     planned: int
     limit: int
@@ -44,6 +45,7 @@ class Answer:
         cleaning: The extra minutes of cleaning. It may be negative.
         moved: How many operations get another start or machine.
     """
+
     plan: Plan
     finishes: dict[str, int]
     lateness: tuple[int, int]
@@ -85,7 +87,9 @@ class Commitments:
         finishes = {job.id: finish_of(job, times) for job in question.asked}
         limits = self.promised.ends
         dated = (job for job in question.others.jobs if job.id in limits)
-        slips = (OrderDelay(job, finish_of(job, self._old_times), limits[job.id], finish_of(job, times)) for job in dated)
+        slips = (
+            OrderDelay(job, finish_of(job, self._old_times), limits[job.id], finish_of(job, times)) for job in dated
+        )
         placed = {(run.id, run.machine, run.start) for run in plan.schedule.operations}
         return Answer(
             plan=plan,
@@ -114,7 +118,9 @@ def with_promises(question: Question, finishes: Mapping[str, int]) -> Problem:
 def worthwhile(answers: Iterable[Answer]) -> list[Answer]:
     """The answers that no other beats in both date and cost: the cheapest first, then ever earlier ones."""
     found: list[Answer] = []
-    for answer in sorted(answers, key=lambda answer: (answer.slip_minutes, answer.lateness, answer.moved, answer.cleaning)):
+    for answer in sorted(
+        answers, key=lambda answer: (answer.slip_minutes, answer.lateness, answer.moved, answer.cleaning)
+    ):
         if not found or answer.lateness < found[-1].lateness:
             found.append(answer)
     return found

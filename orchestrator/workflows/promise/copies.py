@@ -45,6 +45,7 @@ class JobCopier:
     Attributes:
         notices: For each new order, a sentence that says what it is a copy of.
     """
+
     def __init__(self, problem: Problem, place: str, findings: Findings) -> None:
         whole = take_in(problem)
         self._place = place

@@ -19,7 +19,7 @@ from orchestrator.inputs.tables.read import Reader
 from orchestrator.inputs.tables.settings import UNKNOWN
 from orchestrator.inputs.tables.workbook import is_workbook
 from orchestrator.inputs.text import decode_text, mistakes_in, read_bytes, readable_name
-from orchestrator.workflows.promise.copies import JobCopier, CopyRow
+from orchestrator.workflows.promise.copies import CopyRow, JobCopier
 from solvers.error_collector import ErrorCollector
 from solvers.errors import InputError
 from solvers.model.problem import PROBLEM_FORMAT, Job, Problem

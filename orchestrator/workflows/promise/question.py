@@ -38,6 +38,7 @@ class Question:
         schedule: The plan as it stands.
         told: What the planner has told the replans so far.
     """
+
     problem: Problem
     tables: PlantTables | None
     new: tuple[Job, ...]

@@ -84,7 +84,7 @@ async def _search(
     session: Session, question: Question, request: PromiseRequest, options: Options, on_answer: Callable[[str], None]
 ) -> list[Answer]:
     session.load_kernel()
-    from orchestrator.workflows.promise.search import Promiser  # loads numba
+    from orchestrator.workflows.promise.search import PromiseSearch  # loads numba
 
     leads = chain(["First answer"], repeat("Better"))
 
@@ -92,30 +92,30 @@ async def _search(
         words = Wording(question, [found])
         on_answer(f"{next(leads)}: {words.dates(found)}. {words.slips(found)}.")
 
-    promiser = Promiser(question, read_sequence(request.folder), options, announce)
-    session.monitor.progress = lambda: (promiser.phase, promiser.budget.used())
+    search = PromiseSearch(question, read_sequence(request.folder), options, announce)
+    session.monitor.progress = lambda: (search.phase, search.budget.used())
     written: list[Answer] = []
     with session.catching_signals(), ExitStack() as stack:
 
         def write(state: str) -> None:
-            if not promiser.answers or request.out is None:
+            if not search.answers or request.out is None:
                 return
             if not written:
                 with writing(request.out):
                     request.out.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(locked(request.out))
-            write_answers(question, promiser.answers, request.out, state, written)
-            written[:] = promiser.answers
+            write_answers(question, search.answers, request.out, state, written)
+            written[:] = search.answers
 
         async def improve() -> None:
             if options.strategy not in LISTS:
                 await session.cluster.ready()
-            await promiser.improve(session.cluster)
+            await search.improve(session.cluster)
 
         async def write_last(cut_short: bool) -> None:
             write("The search was interrupted; these are its answers until then." if cut_short else "")
 
-        promiser.first()
+        search.first()
         write("This is the first answer. The search for earlier dates has not ended.")
         await session.search_and_write(improve(), write_last)
-    return promiser.answers
+    return search.answers

@@ -38,7 +38,7 @@ SUM_FIRST = ("total_tardiness", "late_jobs", "makespan", "setup_time")
 DECIDING = 4  # parts of the score: what must be zero, and the first two objectives
 
 
-class Promiser:
+class PromiseSearch:
     """The search for the answers to one question. Call `first`, then `improve`.
 
     Attributes:
@@ -46,6 +46,7 @@ class Promiser:
         phase: What it is searching for, in words.
         budget: What it may still spend.
     """
+
     def __init__(
         self, question: Question, sequence: Sequence | None, options: Options, on_free: Callable[[Answer], None]
     ) -> None:

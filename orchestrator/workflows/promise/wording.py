@@ -14,6 +14,7 @@ MOST_NAMED = 8
 
 class Wording:
     """Sentences and phrases about the answers to one question, for the terminal and the page."""
+
     def __init__(self, question: Question, answers: Sequence[Answer]) -> None:
         self._question = question
         self._answers = answers

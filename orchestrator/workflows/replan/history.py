@@ -41,9 +41,9 @@ def _release_notices(kept: KeptRuns) -> Iterator[str]:
     runs = kept.started.runs
     if frozen := [name for name in kept.reasons if runs[name].start >= now]:
         yield f"Frozen, but planned again: {listing(frozen, MOST_NAMED)}."
-    if impossible := [name for name in kept.reasons if runs[name].start < now and name not in kept.restarts]:
+    if ruled_out := [name for name in kept.reasons if runs[name].start < now and name not in kept.restarts]:
         advice = "If they did start, add them to the actuals."
-        yield f"These cannot have started as planned, and are planned again: {listing(impossible, MOST_NAMED)}. {advice}"
+        yield f"These cannot have started as planned, and are planned again: {listing(ruled_out, MOST_NAMED)}. {advice}"
 
 
 def _kept_setups(kept: KeptRuns) -> tuple[list[Prepared], list[str]]:

@@ -15,6 +15,7 @@ class MachineSequence:
         runs: The runs, in order of time.
         free_from: The minute at which the last of them ends.
     """
+
     def __init__(self, machine: Machine, planned: list[Placement], situation: Situation, hours: WorkingHours) -> None:
         self.machine = machine
         self._planned = planned

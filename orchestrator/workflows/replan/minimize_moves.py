@@ -35,6 +35,7 @@ def with_fewer_moves(
 
 class _MoveUndoer:
     """A descent on the distance from the old plan, which tries to take over parts of that plan."""
+
     def __init__(
         self,
         evaluator: Evaluator,

@@ -29,7 +29,7 @@ YEAR = 365 * 24 * 60  # downtime that lasts longer is taken to be for good
 def read_plant(
     old: OldPlan, plant: Path | None, orders: Path | None, findings: Findings
 ) -> tuple[PlantTables | Problem, list[Path]]:
-    """The plant as unlinked tables or as a problem, and the files that were read. What is not given is the old plan's."""
+    """The plant as unlinked tables or a problem, and the files read. What is not given is the old plan's."""
     if plant is not None:
         return _read_new_plant(old, plant, orders, findings)
     if orders is None:

@@ -7,20 +7,26 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from orchestrator.clock import clock_of, time_text
-from orchestrator.inputs.actuals import Actual, ShopFloorReader, Outage, Pin
+from orchestrator.inputs.actuals import Actual, Outage, Pin, ShopFloorReader
 from orchestrator.inputs.tables.cells import CellError, Notation, tidy
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import LEAST_MINUTES
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.runs.plan_records import Steps, StoredPlant, read_sequence, steps_of
 from orchestrator.workflows.replan.carry_over import with_begun_orders, with_past_steps, without_retired
 from orchestrator.workflows.replan.downtime import carried_over, reopenings, stoppages, updated
 from orchestrator.workflows.replan.history import MOST_NAMED, history_of
 from orchestrator.workflows.replan.kept_runs import KeptRuns
-from orchestrator.workflows.replan.pins import passed_pins, pins_for_next_replan, with_pins, without_lapsed, without_outdated_rows
+from orchestrator.workflows.replan.pins import (
+    passed_pins,
+    pins_for_next_replan,
+    with_pins,
+    without_lapsed,
+    without_outdated_rows,
+)
 from orchestrator.workflows.replan.plant import current_problem, read_plant
 from orchestrator.workflows.replan.records import Baseline, OldPlan, read_old_plan
-from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.workflows.replan.started_orders import (
     listed_in,
     maybe_begun,
@@ -34,7 +40,6 @@ from solvers.errors import InputError
 from solvers.model.problem import History, Problem
 from solvers.preprocessing.postponed import take_in
 from solvers.validation.fields import validate
-
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,7 @@ class ReplanRequest:
         orders: The new orders table, in place of the plan's own.
         plant: The plant as it is now, in place of the plan's own.
     """
+
     folder: Path
     now: str
     freeze: str = "0"

@@ -45,6 +45,7 @@ class OldPlan:
         tables: The plant tables that it was made from, or None for a problem file.
         told: What the planner has told the replans that led to it.
     """
+
     problem: Problem
     schedule: Schedule
     tables: PlantTables | None

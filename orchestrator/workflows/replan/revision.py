@@ -26,6 +26,7 @@ class Revision:
     Attributes:
         start: The old plan's sequence, for the search to start from.
     """
+
     def __init__(self, baseline: Baseline, horizon: int | None) -> None:
         self._baseline = baseline
         self._horizon = horizon
@@ -39,6 +40,7 @@ class Revision:
 
 class _Reviser(Planner):
     """A planner that does not search, but times sequences between the plan that was found and the old one."""
+
     def __init__(self, plan: Plan, baseline: Baseline, start: Sequence, horizon: int | None) -> None:
         super().__init__(plan.problem, Options(strategy="edd"), Progress())
         self._plan = plan

@@ -15,6 +15,7 @@ from solvers.model.schedule import Segment
 
 class Staffing:
     """The workers' shifts and bookings, from which the runs that stay get their crews."""
+
     def __init__(self, problem: Problem, now: int, outages: Sequence[Outage], planned: Iterable[Segment]) -> None:
         """The people of the `planned` segments are taken for other work only if nobody else is free."""
         self._now = now
@@ -46,7 +47,9 @@ class Staffing:
             for start, end in pairwise(self._handover_times(machine, segment)):
                 last_crew = found[-1].workers if found else ()
                 free = [name for name in self._qualified[machine] if self._is_free(name, start, end)]
-                free.sort(key=lambda name: (self._is_planned_elsewhere(name, segment, start, end), name not in last_crew))
+                free.sort(
+                    key=lambda name: (self._is_planned_elsewhere(name, segment, start, end), name not in last_crew)
+                )
                 chosen = tuple(sorted(free[:crew]))
                 complete &= len(chosen) == crew
                 if start > segment.start and chosen == last_crew:

@@ -30,6 +30,7 @@ class Situation:
         reopenings: For each machine, the working hours that it has gained.
         machines: The machines that the plant still has.
     """
+
     old: OldPlan
     problem: Problem
     now: int
