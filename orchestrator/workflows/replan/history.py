@@ -56,17 +56,19 @@ def _kept_setups(kept: KeptRuns) -> tuple[list[Prepared], list[str]]:
     notices = []
     uncounted = []
     for machine, sequence in kept.sequences.items():
-        if restart := next((run for run in kept.restarts.values() if run.machine == machine), None):
-            if prepared := _prepared(kept, sequence, restart):
+        restarts = (run for run in kept.restarts.values() if run.machine == machine)
+        waiting = (run for run in kept.planned_on[machine] if run.id not in kept.runs)
+        run = next(restarts, None) or next(waiting, None)
+        if run is None:
+            continue
+        if run.id in kept.restarts:
+            if prepared := _prepared(kept, sequence, run):
                 setups.append(prepared)
                 advice = "If it can go on instead, report it with 'remaining'."
-                notices.append(f"{restart.id} is broken off, and runs again in full on {machine}. {advice}")
+                notices.append(f"{run.id} is broken off, and runs again in full on {machine}. {advice}")
             else:
                 advice = "Clean that: the plan does not count the lot."
-                notices.append(f"{restart.id} is broken off and leaves {machine}. {advice}")
-            continue
-        run = next((run for run in kept.planned_on[machine] if run.id not in kept.runs), None)
-        if run is None:
+                notices.append(f"{run.id} is broken off and leaves {machine}. {advice}")
             continue
         clean = run.setup.segments
         is_begun_or_frozen = clean[0].start < situation.frozen_until if clean else run.id in kept_before
