@@ -20,9 +20,9 @@ def test_lines_are_split_by_dealing_out_the_rooms_that_they_share():
     assert [(len(cell.ops), len(cell.machines)) for cell in cells] == [(12, 3)] * 3
     assert len(frozenset().union(*(cell.machines for cell in cells))) == 9
     parts = [cut(whole, cell.ops, cell.machines, zeros(36)) for cell in cells]
-    benches = [prepare(part.problem) for part in parts]
-    plans = [best_list(evaluator, Params()) for evaluator in benches]
-    joined = join(whole, list(zip(parts, benches, [plan.solution for plan in plans], strict=True)))
+    evaluators = [prepare(part.problem) for part in parts]
+    plans = [best_list(evaluator, Params()) for evaluator in evaluators]
+    joined = join(whole, list(zip(parts, evaluators, [plan.solution for plan in plans], strict=True)))
     assert checked(whole, joined).kpis.makespan == max(plan.score[3] for plan in plans)
 
 

@@ -61,13 +61,13 @@ from tests.builders import checked, searched
 from tests.random_problems import random_problem, with_all_constraints
 for seed in range(16):
     problem = random_problem(seed)
-    bench = prepare(problem if seed % 2 else remaining_work(with_all_constraints(problem, seed)))
+    evaluator = prepare(problem if seed % 2 else remaining_work(with_all_constraints(problem, seed)))
     for rule in (*RULES, "manufacture"):
-        start = perform(bench, BuildList(rule=rule)).best.solution
-    perform(bench, RolloutStep(incumbent=start, fixed=0, backward=bool(seed % 3), work=300))
-    for method in improving_methods(bench):
-        best = searched(bench, method, 400).best
-        best.score[0] or checked(bench, best.solution)
+        start = perform(evaluator, BuildList(rule=rule)).best.solution
+    perform(evaluator, RolloutStep(incumbent=start, fixed=0, backward=bool(seed % 3), work=300))
+    for method in improving_methods(evaluator):
+        best = searched(evaluator, method, 400).best
+        best.score[0] or checked(evaluator, best.solution)
 print("done")
 """
     result = subprocess.run(
