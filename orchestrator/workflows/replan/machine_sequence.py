@@ -6,6 +6,7 @@ from orchestrator.workflows.replan.hours import WorkingHours, length, segments_o
 from orchestrator.workflows.replan.started_runs import Situation
 from solvers.model.problem import Machine
 from solvers.model.schedule import Placement, Segment, Setup, SetupKind
+from solvers.model.setups import clean_owed, opening_campaign
 
 
 class MachineSequence:
@@ -21,8 +22,7 @@ class MachineSequence:
         self._planned = planned
         self._situation = situation
         self._hours = hours
-        self._family = machine.last_family
-        self._campaign = machine.last_campaign
+        self._campaign = opening_campaign(machine)
         self.runs: list[Placement] = []
         self.free_from = 0
         self._as_planned = True
@@ -31,8 +31,7 @@ class MachineSequence:
         """Add a run that has its setup."""
         planned = self._next_planned
         self._as_planned &= bool(planned and (planned.id, planned.end) == (run.id, run.end))
-        self._campaign = self._campaign + 1 if run.setup.kind == "minor" and family == self._family else 1
-        self._family = family
+        self._campaign = self._campaign.after(run.setup.kind, family)
         self.free_from = max(self.free_from, run.end)
         self.runs.append(run)
 
@@ -77,9 +76,4 @@ class MachineSequence:
         return replace(run, setup=Setup(kind, segments))
 
     def _owed(self, run: Placement, family: str) -> tuple[SetupKind, int]:
-        machine, limit = self.machine, self.machine.max_campaign
-        if self._family is None:
-            return "none", 0
-        if family == self._family and run.setup.kind != "major" and (limit is None or self._campaign < limit):
-            return "minor", machine.minor_clean
-        return "major", machine.changeovers.get(self._family, {}).get(family, machine.major_clean)
+        return clean_owed(self.machine, self._campaign, family, early_major=run.setup.kind == "major")
