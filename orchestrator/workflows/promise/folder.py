@@ -53,7 +53,7 @@ def write_answers(question: Question, answers: Sequence[Answer], out: Path, stat
     for number, answer in enumerate(answers, 1):
         if number > len(written) or written[number - 1] is not answer:
             folder = out / folder_name(number)
-            write_plan(answer.plan, folder, question.tables and _with_promised_dates(question.tables, answer))
+            write_plan(answer.plan, folder, promised_tables(question, answer))
             if question.problem.history:
                 write_files(folder, {TOLD: msgspec.json.encode(question.told)})
     wording = Wording(question, answers)
@@ -69,7 +69,10 @@ def write_answers(question: Question, answers: Sequence[Answer], out: Path, stat
                 folder.rmdir()
 
 
-def _with_promised_dates(tables: PlantTables, answer: Answer) -> PlantTables:
+def promised_tables(question: Question, answer: Answer) -> PlantTables | None:
+    """The plant's tables with the new orders due as this answer promises; None if the plan has no tables."""
+    if (tables := question.tables) is None:
+        return None
     clock = clock_for(tables.settings)
     dues = {job.id: clock.local(job.due or 0) for job in answer.plan.problem.jobs if job.id in answer.finishes}
     orders = (replace(row, due=dues[row.order]) if row.order in dues else row for row in tables.orders)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, repeat
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from orchestrator.runs.lock import locked
 from orchestrator.runs.plan_records import read_sequence
 from orchestrator.session import ClusterConfig, Session, open_session
 from orchestrator.workflows.promise.answers import Answer
-from orchestrator.workflows.promise.folder import require_apart, write_answers
+from orchestrator.workflows.promise.folder import promised_tables, require_apart, write_answers
 from orchestrator.workflows.promise.question import Question, read_question
 from orchestrator.workflows.promise.wording import Wording
 from solvers.errors import InputError
@@ -76,8 +76,14 @@ async def find_promise(
                 "orders"
             )
         session.monitor.wrote(answers[0].plan)
+        answers = [_with_tables(question, answer) for answer in answers]
         text = Wording(question, answers).text()
         return PromiseResult(answers, question.now, question.requested, question.alone, session.interrupted, text)
+
+
+def _with_tables(question: Question, answer: Answer) -> Answer:
+    """The answer with tables in its plan, so that `write_plan` leaves a folder that can take further orders."""
+    return replace(answer, plan=replace(answer.plan, tables=promised_tables(question, answer)))
 
 
 async def _search(

@@ -138,6 +138,7 @@ def test_a_week_runs_in_a_notebook(tmp_path, broker, caplog):
 
     promised, replanned = in_notebook(cell)
     assert promised.answers[0].finishes["URGENT"] >= promised.earliest["URGENT"]
+    assert promised.answers[0].plan.tables.orders[-1].order == "URGENT"
     assert replanned.problem.history.now == 600
     assert replanned.changes.frozen_until == 660
     assert any(level == logging.WARNING and "no effect" in text for _, level, text in caplog.record_tuples)
