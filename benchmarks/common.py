@@ -23,9 +23,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [header, ["---"] * len(header), *rows])
 
 
-def pharmsched(*words: object, env: dict[str, str] | None = None) -> None:
+def pharmsched(*words: object, env: dict[str, str] | None = None, command: str = COMMAND) -> None:
     """Runs the command, and exits with its errors unless it ends with code 0 or 3."""
-    result = subprocess.run([COMMAND, *map(str, words)], capture_output=True, text=True, env=env)
+    result = subprocess.run([command, *map(str, words)], capture_output=True, text=True, env=env)
     if result.returncode not in (0, 3):
         raise SystemExit(result.stderr)
 
