@@ -29,7 +29,12 @@ def _strategies_help() -> str:
 
 
 _SEARCH = [
-    click.option("--time-limit", type=float, metavar="SECONDS", help="Search time for each plan.  [default: 30]"),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="Search time for each plan. Reading and reports come on top.  [default: 30]",
+    ),
     click.option(
         "--iterations", type=int, metavar="N", help="A budget of work in place of time: the same plan on any workers."
     ),

@@ -1,6 +1,5 @@
 """Search for one plan: what `solve`, `replan` and their `resume` share."""
 
-import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -21,10 +20,6 @@ from orchestrator.stored import Stored
 from orchestrator.workflows.exit_codes import DONE, INTERRUPTED, OVERRUN
 from orchestrator.workflows.replan.records import Baseline
 from solvers.validation.fields import validate
-
-FREE_SECONDS = 1.5  # of preparing and finishing; the rest comes out of the search's time
-PREPARING = 3  # a guess at the time for preparing, against that for reading
-FINISHING = 3  # checking and the reports take about so many times as long as preparing
 
 PLANT, BASELINE, START = "plant", "baseline", "start"  # the names of the run folder's records
 
@@ -92,15 +87,13 @@ async def _solve(
     caller.status = lambda: status_of(progress)
     caller.score = lambda: progress.history[-1].score if progress.history else None
     async with open_session(config, caller) as session:
-        started = time.monotonic()
         given, run = begin()
-        reading = time.monotonic() - started
         session.load_kernel()
         search = _PlanSearch(session, given, run, progress)
         with session.catching_signals():
             if given.horizon is None:
-                return await search.plan_all(options, reading)
-            return await search.plan_until(given.horizon, leaving_room(options, reading * PREPARING))
+                return await search.plan_all(options)
+            return await search.plan_until(given.horizon, options)
 
 
 class _PlanSearch:
@@ -120,12 +113,11 @@ class _PlanSearch:
             self._start = revision.start
             self._revised = revision.revised
 
-    async def plan_all(self, options: Options, reading: float) -> Plan:
+    async def plan_all(self, options: Options) -> Plan:
         from orchestrator.planning.planner import Planner
         from orchestrator.runs.resumable_search import search_durably
 
         session = self._session
-        started = time.monotonic()
         planner = Planner(self._plant.problem, options, self._progress)
         if self._start:
             planner.offer(self._start)
@@ -137,9 +129,8 @@ class _PlanSearch:
         if not planner.needs_workers:
             return await write(session.interrupted)
         _ = planner.list_summary, planner.bound  # while the workers start
-        preparing = reading + time.monotonic() - started
         await session.until_stopped(session.cluster.ready())
-        budget = Budget.of(leaving_room(options, preparing))
+        budget = Budget.of(options)
         if self._run:
             search = search_durably(self._run, "solve", planner, session.cluster, budget)
         else:
@@ -170,11 +161,3 @@ def plan_exit_code(plan: Plan) -> int:
         return INTERRUPTED
     missed = plan.schedule.kpis.overrun or any(entry.misses_deadline for entry in plan.problem.postponed)
     return OVERRUN if missed else DONE
-
-
-def leaving_room(options: Options, preparing: float) -> Options:
-    """The options with a shorter search on a very large plant, so that the plan is there soon after the time limit."""
-    if options.seconds is None:
-        return options
-    excess = max(0.0, (1 + FINISHING) * preparing - FREE_SECONDS)
-    return replace(options, time_limit=options.seconds - min(excess, options.seconds / 2))

@@ -12,7 +12,6 @@ from orchestrator.runs.checkpoint import Checkpoint
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.resumable_search import search_durably
 from orchestrator.stored import read_stored
-from orchestrator.workflows.solve import leaving_room
 from tests.builders import lines_with_shared_rooms
 from tests.orchestrator.cluster.rig import in_loop, open_run, until
 from tests.orchestrator.runs.helpers import Eventful
@@ -133,8 +132,3 @@ def test_a_resumed_budget_is_in_the_phase_where_it_stopped(monkeypatch):
     assert [(lane.seconds_left, lane.used()) for lane in lanes] == [(5, 0.75)] * 2
     assert lanes[0].take(0.5).spent
     assert (budget.seconds_left, budget.take(1).used()) == (65, 0)
-
-
-@pytest.mark.parametrize(("limit", "preparing", "left"), [(30, 0.3, 30), (30, 2, 23.5), (6, 5, 3), (None, 5, None)])
-def test_the_search_gives_way_to_a_long_preparation(limit, preparing, left):
-    assert leaving_room(Options(limit, iterations=9), preparing).seconds == left
