@@ -62,7 +62,7 @@ class Session:
         """Load the compiled code, or compile it if this is the first run."""
         from solvers.executor import warm_up  # numba takes a second to load, which the workers use to start
 
-        warm_up(self.notify)
+        warm_up(self.notify, with_methods=False)
         gc.freeze()  # or each full collection walks all of numba
 
     @contextmanager

@@ -1,6 +1,5 @@
 """Carry out a request. This is all that a worker needs from the solvers."""
 
-import fcntl
 import math
 from collections.abc import Callable
 
@@ -12,7 +11,7 @@ from solvers.errors import InputError
 from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.compiler.cache import cache_folder
-from solvers.kernel.compiler.jit import compile_entries
+from solvers.kernel.compiler.jit import cache_entries, load_entries
 from solvers.model.problem import Problem
 from solvers.model.tasks import BuildList, Reply, Request, RolloutStep, Scored
 from solvers.validation.fields import validate
@@ -20,19 +19,21 @@ from solvers.validation.fields import validate
 Prepared = Evaluator
 
 
-def warm_up(notify: Callable[[str], None]) -> None:
-    """Load the compiled code. Of all the processes that share a cache, one compiles it and the others wait."""
-    for method in improving_methods().values():
-        method.load()
+def warm_up(notify: Callable[[str], None], *, with_methods: bool = True) -> None:
+    """Load the compiled code. If it is not cached yet, the processes that share the cache each compile a part.
+
+    A process that runs no search slices can leave the improving methods out. It still helps to compile them.
+    """
     done = cache_folder() / "complete"
-    if done.exists():
-        compile_entries()
-        return
-    notify("Compiling the scheduling kernel. This takes about half a minute, and happens once.")
-    with (cache_folder() / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        compile_entries()
+    is_cached = done.exists()
+    if with_methods or not is_cached:
+        for method in improving_methods().values():
+            method.load()
+    if not is_cached:
+        notify("Compiling the scheduling kernel. This takes up to a minute, and happens once.")
+        cache_entries()
         done.touch()
+    load_entries()
 
 
 def prepare(problem: Problem) -> Prepared:

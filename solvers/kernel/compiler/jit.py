@@ -1,6 +1,8 @@
 """Decorators for compiled functions. Each compiles once, on first use, for the types that it is annotated with."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from types import CodeType, ModuleType
 from typing import Any, TypeVar, cast, get_type_hints
 
 from llvmlite.binding import add_symbol
@@ -10,18 +12,17 @@ from numba.extending import lower_builtin, type_callable
 
 from solvers.kernel.compiler.bundle import numba_type
 from solvers.kernel.compiler.cache import cache_folder
+from solvers.kernel.compiler.parallel import fill_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ENTRIES: list[Any] = []
-_SHARED: list[Any] = []
 
 
 class _Annotated(CPUDispatcher):  # type: ignore[misc]
     """Left alone, numba would compile a copy for each literal argument."""
 
     def __init__(self, function: Any, **options: bool) -> None:
-        self._may_call = tuple(_SHARED)
         # Without numba's runtime there is no allocation and no reference counting.
         usual = {
             "nopython": True,
@@ -38,9 +39,41 @@ class _Annotated(CPUDispatcher):  # type: ignore[misc]
     def compile(self, sig: Any = None) -> Any:
         if self.overloads:
             return self.get_overload(self.argument_types)
-        for callee in self._may_call:
-            callee.compile()
-        return super().compile(self.argument_types)
+        for callee in self.cached_callees:
+            if isinstance(callee, _Shared):  # its name must be bound, even if this function comes from the cache
+                callee.compile()
+        compiled = super().compile(self.argument_types)
+        self.disable_compile()
+        return compiled
+
+    @cached_property
+    def cached_callees(self) -> list[Any]:
+        """The entries and shared functions that this one may call, directly or through others."""
+        reached = [self]
+        for caller in reached:
+            reached += [callee for callee in caller.callees if callee not in reached]
+        return [callee for callee in reached[1:] if callee in _ENTRIES]
+
+    @cached_property
+    def callees(self) -> list[Any]:
+        """The compiled functions that this one names: as globals, in its closure, or as attributes of modules."""
+        function = self.py_func
+        names = list(_names_in(function.__code__))
+        values = [function.__globals__.get(name) for name in names]
+        values += [cell.cell_contents for cell in function.__closure__ or ()]
+        modules = set()
+        for value in values:
+            if isinstance(value, ModuleType) and value not in modules:
+                modules.add(value)
+                values += [vars(value).get(name) for name in names]
+        return list(dict.fromkeys(value for value in values if isinstance(value, _Annotated)))
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names_in(constant)
 
 
 class _Shared(_Annotated):
@@ -75,10 +108,7 @@ def entry(function: Function) -> Function:
 
 def shared(function: Function) -> Function:
     """Like `entry`, for a large function that returns nothing. Otherwise each caller compiles its own copy of it."""
-    if config.DISABLE_JIT:
-        return function
-    _SHARED.append(_cached(_Shared(function, no_cfunc_wrapper=False)))
-    return cast(Function, _SHARED[-1])
+    return function if config.DISABLE_JIT else cast(Function, _cached(_Shared(function, no_cfunc_wrapper=False)))
 
 
 def _cached(dispatcher: Any) -> Any:
@@ -105,8 +135,12 @@ def _count_bits_in_one_instruction(context: Any, builder: Any, signature: Any, a
 type_callable(count_bits)(lambda context: lambda word: types.int64)
 
 
-def compile_entries() -> None:
-    """Compile, or load from the cache, every entry that has been imported."""
+def cache_entries() -> None:
+    """See that every entry that has been imported is in the cache. Processes that do so at once share the work."""
+    fill_cache(_ENTRIES, cache_folder())
+
+
+def load_entries() -> None:
+    """Load every entry that has been imported from the cache, or compile it if it is not there."""
     for dispatcher in _ENTRIES:
         dispatcher.compile()
-        dispatcher.disable_compile()
