@@ -76,7 +76,7 @@ async def slot(address: Address, simulator: ReplySimulator, paced: bool) -> None
             continue
         if paced:
             await asyncio.sleep(seconds)
-        outcome = wire.pack(wire.Done(serial, reply, seconds))
+        outcome = wire.pack_done(serial, task.request, reply, seconds)
         await connection.call(("RPUSH", keys.replies(run), outcome), ("EXPIRE", keys.replies(run), keys.DATA_EXPIRY))
 
 

@@ -52,7 +52,7 @@ class TaskHandler:
             if prepared is None:
                 return wire.pack(wire.ProblemMissing(serial))
             reply = executor.perform(prepared, task.request)
-            return wire.pack(wire.Done(serial, reply, time.monotonic() - started))
+            return wire.pack_done(serial, task.request, reply, time.monotonic() - started)
         except wire.WireError as error:
             cause = f"what the worker received is {error}"
         except PharmschedError as error:

@@ -10,6 +10,8 @@ from msgspec import DecodeError, Meta, Raw, Struct, msgpack
 import solvers
 from solvers.model.problem import Problem, Record
 from solvers.model.tasks import Reply, Request
+from workers import differences
+from workers.differences import Difference, Holder
 
 VERSION = 1
 
@@ -25,6 +27,7 @@ class TaskMessage(Record, frozen=True):
 
     problem: str
     request: Request
+    arrays: tuple[Difference, ...] = ()  # if there are any, those in the request are empty
 
 
 class Done(Record, frozen=True, tag="done"):
@@ -33,6 +36,7 @@ class Done(Record, frozen=True, tag="done"):
     serial: int
     reply: Reply
     seconds: Annotated[float, Meta(ge=0, le=1e6)] = 0.0  # that the worker spent on it
+    arrays: tuple[Difference, ...] = ()  # if there are any, those in the reply are empty
 
 
 class Failed(Record, frozen=True, tag="failed"):
@@ -81,7 +85,7 @@ class MessageDecoder(Generic[Message]):
 _ENCODER = msgpack.Encoder(enc_hook=lambda scalar: scalar.item())  # numpy's
 _FRAME = msgpack.Decoder(tuple[int, Raw])
 read_problem = MessageDecoder[Problem](Problem)
-read_task = MessageDecoder[TaskMessage](TaskMessage)
+_read_task = MessageDecoder[TaskMessage](TaskMessage)
 read_outcome = MessageDecoder[Outcome](Outcome)
 read_announcement = MessageDecoder[Announcement](Announcement)
 
@@ -89,6 +93,35 @@ read_announcement = MessageDecoder[Announcement](Announcement)
 def pack(message: Struct) -> bytes:
     """A message as bytes."""
     return _ENCODER.encode((VERSION, message))
+
+
+def pack_task(problem: str, request: Request) -> bytes:
+    """A task as bytes, with its arrays written as differences."""
+    return pack(TaskMessage(problem, *differences.split(request)))
+
+
+def read_task(data: bytes) -> TaskMessage:
+    """The task in a message, with its arrays restored."""
+    task = _read_task(data)
+    return TaskMessage(task.problem, _joined(task.request, task.arrays, None))
+
+
+def pack_done(serial: int, request: Request, reply: Reply, seconds: float) -> bytes:
+    """The outcome of a task that succeeded as bytes, with only what differs from its request."""
+    emptied, arrays = differences.split(reply, request)
+    return pack(Done(serial, emptied, seconds, arrays))
+
+
+def reply_in(done: Done, request: Request) -> Reply:
+    """The reply to a request, with its arrays restored."""
+    return _joined(done.reply, done.arrays, request)
+
+
+def _joined(message: Holder, arrays: tuple[Difference, ...], request: Request | None) -> Holder:
+    try:
+        return differences.joined(message, arrays, request) if arrays else message
+    except ValueError as error:
+        raise WireError(f"malformed ({error})") from None
 
 
 def content_hash(data: bytes) -> str:
@@ -104,5 +137,5 @@ def kind_of(request: Request) -> str:
 @cache
 def build() -> str:
     """A hash of the code that answers requests. Only workers of a run's own build give the answers it expects."""
-    sources = [Path(__file__), *sorted(Path(solvers.__file__).parent.rglob("*.py"))]
+    sources = [Path(__file__), Path(differences.__file__), *sorted(Path(solvers.__file__).parent.rglob("*.py"))]
     return content_hash(b"".join(source.read_bytes() for source in sources))[:12]

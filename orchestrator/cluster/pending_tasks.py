@@ -25,6 +25,7 @@ class PendingTask:
     number: int
     kind: str
     problem: ProblemKey
+    request: Request
     task: bytes
     future: asyncio.Future[Reply]
     serials: list[int] = field(default_factory=list)  # of every try: an answer to any of them will do
@@ -64,11 +65,11 @@ class PendingTasks:
 
     def add(self, problem: ProblemKey, request: Request) -> asyncio.Future[Reply]:
         """Takes a new task, and returns the future of its reply."""
-        task = wire.pack(wire.TaskMessage(problem, request))
+        task = wire.pack_task(problem, request)
         self._problems.hold(problem)
         self._submitted += 1
         future = asyncio.get_running_loop().create_future()
-        pending = PendingTask(self._submitted, wire.kind_of(request), problem, task, future)
+        pending = PendingTask(self._submitted, wire.kind_of(request), problem, request, task, future)
         pending.future.add_done_callback(lambda _: self._close(pending))
         self._backlog.append(pending)
         self.changed.set()
@@ -98,18 +99,20 @@ class PendingTasks:
     def receive(self, data: bytes) -> None:
         """Handles a worker's message: completes its task, or tries the task again."""
         try:
-            outcome = wire.read_outcome(data)
+            self._handle(wire.read_outcome(data))
         except wire.WireError as error:
             self._warn(f"Dropped a worker's reply that is {error}.")
-            return
+
+    def _handle(self, outcome: wire.Outcome) -> None:
         pending = self._by_serial.get(outcome.serial)
         if pending is None or pending.future.done():
             return
         if isinstance(outcome, wire.Done):
+            reply = wire.reply_in(outcome, pending.request)
             self._sent.pop(outcome.serial, None)
-            self.counters.done(pending.kind, outcome.seconds, outcome.reply.evaluations)
+            self.counters.done(pending.kind, outcome.seconds, reply.evaluations)
             self.last_answer = self._clock.now()
-            pending.future.set_result(outcome.reply)
+            pending.future.set_result(reply)
         elif outcome.serial not in self._sent:
             return  # that try is already written off
         elif isinstance(outcome, wire.Failed):

@@ -25,7 +25,7 @@ HUGE = 1 << 60
 def ask(broker):
     def ask(problem, request):
         data, queue = wire.pack(problem), keys.queue(wire.build())
-        task = wire.pack(wire.TaskMessage(wire.content_hash(data), request))
+        task = wire.pack_task(wire.content_hash(data), request)
         *_, (_, answer) = server.call(
             ("SET", keys.run("bad"), 1, "EX", 60),
             ("SET", keys.problem("bad", wire.content_hash(data)), data, "EX", 60),
@@ -113,4 +113,5 @@ def test_extreme_values_that_pass_get_sound_answers(ask, sound):
     for request in requests:
         outcome = ask(PLANT, request)
         assert isinstance(outcome, wire.Done), (request, outcome)
-        assert evaluator.load(outcome.reply.best.solution) == outcome.reply.best.score
+        best = wire.reply_in(outcome, request).best
+        assert evaluator.load(best.solution) == best.score
