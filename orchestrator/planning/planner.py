@@ -94,13 +94,22 @@ class Planner:
 
     def recall(self, solution: Solution, ended: bool) -> None:
         """Take on the best plan of an earlier process's search, which this planner resumes or, if it ended, skips."""
-        _ = self.bound  # as that search saw it
-        plan = Scored(solution, self._evaluator.load(solution))
+        plan = self.recalled(solution)
         if plan.score <= self.best.score:
             self.best = plan
         if ended:
             self._searches += 1
             self._warm = True
+
+    def recalled(self, solution: Solution) -> Scored:
+        """An earlier process's solution with its score. The planner does not take it on."""
+        _ = self.bound  # as that search saw it
+        return Scored(solution, self._evaluator.load(solution))
+
+    def keep_if_better(self, plan: Scored) -> None:
+        """Take on a plan between searches, if it beats the best one."""
+        if plan.score < self.best.score:
+            self._keep(plan)
 
     async def search(
         self,

@@ -16,6 +16,7 @@ from orchestrator.runs.checkpoint import Checkpoint, SubproblemSolutions
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.journal import Journal
 from orchestrator.stored import file_stem, read_stored
+from solvers.model.tasks import Scored
 
 CHECKPOINT_SECONDS = 3.0
 
@@ -52,7 +53,7 @@ class _ResumableSearch:
         self._path = run.searches / f"{file_stem(name)}.json"
         self._journal: Journal | None = None
         self._parts = SubproblemSolutions({})
-        self._saved: Checkpoint | None = None
+        self._stored_best: Scored | None = None  # of a search that is replayed
         self._started = time.monotonic()
         self._first_work = planner.progress.work
 
@@ -60,19 +61,21 @@ class _ResumableSearch:
         """Loads the checkpoint, if there is one. Returns whether the search had ended."""
         if (saved := read_stored(self._path, Checkpoint)) is None:
             return False
-        self._saved = saved
         progress = self._planner.progress
         progress.count_on_from(saved.total_seconds)
-        if saved.done or not self._budget.reproducible:  # else the replay brings all this about
-            with mistakes_in(self._path):
-                self._planner.recall(saved.best, saved.done)
-            progress.history[:] = saved.history
-            progress.evaluations = saved.evaluations
-            progress.work = saved.total_work
-            self._parts = SubproblemSolutions(saved.parts)
-            self._budget.skip(saved.seconds, saved.work)
-            self._started -= saved.seconds
-            self._first_work = progress.work - saved.work
+        with mistakes_in(self._path):
+            if self._budget.reproducible and not saved.done:
+                # The replay must start as the first search did, so the stored plan is held back until it ends.
+                self._stored_best = self._planner.recalled(saved.best)
+                return False
+            self._planner.recall(saved.best, saved.done)
+        progress.history[:] = saved.history
+        progress.evaluations = saved.evaluations
+        progress.work = saved.total_work
+        self._parts = SubproblemSolutions(saved.parts)
+        self._budget.skip(saved.seconds, saved.work)
+        self._started -= saved.seconds
+        self._first_work = progress.work - saved.work
         return saved.done
 
     async def run(self, cluster: Cluster, slots: int | None) -> None:
@@ -90,13 +93,21 @@ class _ResumableSearch:
             except BaseException:
                 searching.cancel()
                 await asyncio.gather(searching, return_exceptions=True)
-                if self._journal and self._saved:  # the replay may not have come as far
-                    self._planner.recall(self._saved.best, ended=False)
+                self._planner.keep_if_better(self._best)
                 with suppress(DiskFailure):  # the first cause is the one to report
                     self._save()
                 raise
+        self._planner.keep_if_better(self._best)
         self._save(done=True)
         journal_path.unlink(missing_ok=True)
+
+    @property
+    def _best(self) -> Scored:
+        """The planner's plan, or the stored one if that is better: a replay takes time, and another build has none."""
+        best = self._planner.best
+        if self._stored_best and self._stored_best.score < best.score:
+            return self._stored_best
+        return best
 
     def _save(self, done: bool = False) -> None:
         if self._journal and not done:
@@ -104,7 +115,7 @@ class _ResumableSearch:
         progress = self._planner.progress
         checkpoint = Checkpoint(
             done=done,
-            best=self._planner.best.solution,
+            best=self._best.solution,
             parts={} if done else self._parts.solutions(),
             seconds=time.monotonic() - self._started,
             work=progress.work - self._first_work,

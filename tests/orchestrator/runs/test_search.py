@@ -4,6 +4,7 @@ import asyncio
 from contextlib import suppress
 
 import pytest
+from msgspec import json, structs
 
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import Options
@@ -86,6 +87,30 @@ async def test_a_torn_journal_loses_only_its_last_reply(tmp_path, broker, damage
         assert resumed.best == (await undisturbed(options, link.cluster)).best
     assert len([task for task in second.asked if task in first.answered]) == 1
     assert not [task for task in third.asked if task in second.answered]
+
+
+@in_loop
+async def test_iterations_keep_the_stored_plan_of_another_build(tmp_path, broker, monkeypatch):
+    options = Options(iterations=1, strategy="annealing")
+    async with open_run(broker) as link:
+        better = (await undisturbed(Options(iterations=20, strategy="annealing"), link.cluster)).best
+        assert better.score < (await undisturbed(options, link.cluster)).best.score
+        with RunFolder.create(tmp_path, "solve", options) as run:
+            await attempt(run, link.cluster, stop_at=1)
+            path = run.searches / "search.json"
+            path.write_bytes(json.encode(structs.replace(read_stored(path, Checkpoint), best=better.solution)))
+            path.with_suffix(".journal").unlink()
+            stored = []
+
+            def note(folder, files):
+                stored.append(json.decode(files[path.name], type=Checkpoint).best)
+
+            monkeypatch.setattr("orchestrator.runs.resumable_search.CHECKPOINT_SECONDS", 0)
+            monkeypatch.setattr("orchestrator.runs.resumable_search.write_files", note)
+            resumed = await attempt(run, link.cluster)
+    assert resumed.best == better
+    assert len(stored) > 1
+    assert set(stored) == {better.solution}
 
 
 @in_loop
