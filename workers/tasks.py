@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from solvers import executor
 from solvers.errors import PharmschedError
+from solvers.gc_pause import collector_paused
 from workers import keys, wire
 from workers.cache import ProblemCache
 from workers.connection import SERVER_ERRORS, ServerConnection
@@ -63,6 +64,7 @@ class TaskHandler:
         log.warning("Task %s failed: %.500r", serial, cause, extra={"run": run_id})
         return wire.pack(wire.Failed(serial, self._server.address.redact(cause)))
 
+    @collector_paused()
     def _fetch(self, run_id: str, content_hash: str) -> "executor.Prepared | None":
         data = self._server.call(("GET", keys.problem(run_id, content_hash)))[0]
         # Runs share the cache, so nothing enters it under another problem's hash.

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import msgspec
 
-from orchestrator.gc_pause import collector_paused
 from orchestrator.inputs.problem_file import parse_problem
 from orchestrator.inputs.shop_text import parse_shop_text
 from orchestrator.inputs.tables.build import build_linked
@@ -21,6 +20,7 @@ from orchestrator.inputs.tables.read import WORKBOOK_SUFFIXES, Reader
 from orchestrator.inputs.tables.workbook import is_workbook
 from orchestrator.inputs.text import decode_text, mistakes_in, read_bytes, readable_name
 from solvers.errors import InputError
+from solvers.gc_pause import collector_paused
 from solvers.model.problem import PROBLEM_FORMAT, Problem
 from solvers.validation.fields import validate
 

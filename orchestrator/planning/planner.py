@@ -6,7 +6,6 @@ from random import Random
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.cluster.client import Cluster
-from orchestrator.gc_pause import collector_paused
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import SearchContext
 from orchestrator.planning.improve import improve, require_applicable
@@ -23,6 +22,7 @@ from solvers.construction.warm_start import Sequence, follow, sequence_of
 from solvers.errors import SystemFailure
 from solvers.evaluation.decode import decode
 from solvers.evaluation.evaluator import Evaluator
+from solvers.gc_pause import collector_paused
 from solvers.kernel.state import INFEASIBLE, MAKESPAN, MAX_TARDINESS, OVERRUN
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
@@ -140,6 +140,7 @@ class Planner:
             self.progress.stop()
 
     @cached_property
+    @collector_paused()
     def list_summary(self) -> Summary | None:
         """The figures of the `edd` list schedule, or None if that is infeasible."""
         plan = build_list(self._evaluator, "edd", self.options.params)

@@ -5,7 +5,6 @@ from pathlib import Path
 import msgspec
 
 from orchestrator.files import write_files
-from orchestrator.gc_pause import collector_paused
 from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.inputs.schedule_file import encode_schedule
 from orchestrator.inputs.tables.model import PlantTables
@@ -19,6 +18,7 @@ from orchestrator.reports.workbook import spreadsheets
 from orchestrator.runs.plan_records import plan_records, stale_records
 from orchestrator.stored import format_of, read_stored_bytes
 from solvers.analysis.explain import Explainer
+from solvers.gc_pause import collector_paused
 
 
 @collector_paused()

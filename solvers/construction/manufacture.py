@@ -21,7 +21,11 @@ class BackwardState(Bundle):
     sigma: Ints  # the provisional order, filled from its end
     latest_end: Ints
     unplaced_after: Ints
-    eligible: Ints
+    eligible: Ints  # the operations that could be placed next, one in each slot
+    n_eligible: int
+    slot: Ints  # for each operation; 0 unless it is eligible
+    winner: Ints  # a tournament over the slots: node k has the children 2k and 2k + 1, and 1 is the root
+    first_leaf: int
     busy_from: Ints  # for each machine
     workers_from: Ints  # for each machine: its pool's part of `worker_busy_from`
     workers_end: Ints
@@ -36,8 +40,11 @@ def new_backward(arrays: ProblemArrays) -> BackwardState:
     on_shift = np.bitwise_count(arrays.on_shift).reshape(-1, arrays.words).sum(axis=1)
     pools = [on_shift[first:stop] for first, stop in zip(firsts, [*firsts[1:], arrays.n_stretches], strict=True)]
     workers = np.cumsum([0, *(round(own[own > 0].mean()) if own.any() else 0 for own in pools)])
+    first_leaf = 1 << arrays.n_ops.bit_length()
     return BackwardState(
-        **{name: zeros(arrays.n_ops) for name in ("sigma", "latest_end", "unplaced_after", "eligible")},
+        **{name: zeros(arrays.n_ops) for name in ("sigma", "latest_end", "unplaced_after", "eligible", "slot")},
+        winner=zeros(2 * first_leaf),
+        first_leaf=first_leaf,
         due=np.maximum(due, arrays.earliest_end),
         busy_from=zeros(arrays.n_machines),
         workers_from=workers[pool],
@@ -76,6 +83,46 @@ def _prepend(arrays: ProblemArrays, rough: BackwardState, op: int) -> int:
     return start
 
 
+@kernel
+def _replay_tournament(rough: BackwardState, slot: int) -> None:
+    """Bring `winner` up to date after a slot has changed. The latest end wins, and of equals the first slot."""
+    node = rough.first_leaf + slot
+    rough.winner[node] = slot if slot < rough.n_eligible else NONE
+    while node > 1:
+        node >>= 1
+        winner = rough.winner[2 * node]
+        rival = rough.winner[2 * node + 1]
+        if rival != NONE and rough.latest_end[rough.eligible[rival]] > rough.latest_end[rough.eligible[winner]]:
+            winner = rival
+        if winner == rough.winner[node] and winner != slot:
+            return
+        rough.winner[node] = winner
+
+
+@kernel
+def _add_eligible(rough: BackwardState, op: int) -> None:
+    slot = rough.n_eligible
+    rough.n_eligible += 1
+    rough.eligible[slot] = op
+    rough.slot[op] = slot
+    _replay_tournament(rough, slot)
+
+
+@kernel
+def _take_eligible(rough: BackwardState, slot: int) -> int:
+    """Remove the operation in a slot and return it. The last one takes its place."""
+    op: int = rough.eligible[slot]
+    rough.n_eligible -= 1
+    last = rough.n_eligible
+    _replay_tournament(rough, last)
+    if slot < last:
+        rough.eligible[slot] = rough.eligible[last]
+        rough.slot[rough.eligible[slot]] = slot
+        _replay_tournament(rough, slot)
+    rough.slot[op] = 0
+    return op
+
+
 @entry
 def backward_phase(arrays: ProblemArrays, rough: BackwardState, fixed: int) -> None:
     """Fill `sigma` in front of its last `fixed` operations, each time with the one that may end latest."""
@@ -83,33 +130,25 @@ def backward_phase(arrays: ProblemArrays, rough: BackwardState, fixed: int) -> N
         rough.busy_from[machine] = NEVER
         for worker in range(rough.workers_from[machine], rough.workers_end[machine]):
             rough.worker_busy_from[worker] = NEVER
-    count = 0
+    rough.n_eligible = 0
+    for node in range(2 * rough.first_leaf):
+        rough.winner[node] = NONE
     for op in range(arrays.n_ops):
         rough.latest_end[op] = rough.due[op]
         rough.unplaced_after[op] = arrays.after_from[op + 1] - arrays.after_from[op]
         if rough.unplaced_after[op] == 0:
-            rough.eligible[count] = op
-            count += 1
+            _add_eligible(rough, op)
     for position in range(arrays.n_ops - 1, -1, -1):
-        chosen = 0
-        for slot in range(1, count):
-            op = rough.eligible[slot]
-            if position < arrays.n_ops - fixed:
-                if rough.latest_end[op] > rough.latest_end[rough.eligible[chosen]]:
-                    chosen = slot
-            elif op == rough.sigma[position]:
-                chosen = slot
-        op = rough.sigma[position] = rough.eligible[chosen]
-        count -= 1
-        rough.eligible[chosen] = rough.eligible[count]
+        is_fixed = position >= arrays.n_ops - fixed
+        chosen = rough.slot[rough.sigma[position]] if is_fixed else rough.winner[1]
+        op = rough.sigma[position] = _take_eligible(rough, chosen)
         start = _prepend(arrays, rough, op)
         for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
             earlier = arrays.before[link]
             rough.latest_end[earlier] = min(rough.latest_end[earlier], start - arrays.min_wait[op])
             rough.unplaced_after[earlier] -= 1
             if rough.unplaced_after[earlier] == 0:
-                rough.eligible[count] = earlier
-                count += 1
+                _add_eligible(rough, earlier)
 
 
 @entry

@@ -30,9 +30,10 @@ def decode(evaluator: Evaluator, solution: Solution) -> Schedule:
     entries = []
     for position, op in enumerate(state.order.tolist()):
         advance(arrays, state, position + 1)
-        machine = problem.machines[arrays.option_machine[state.option[op]]]
+        machine = problem.machines[arrays.option_machine.item(state.option.item(op))]
         setup, run = _duties(evaluator, op, machine)
-        duties_on[machine.id] += [duty for duty in (*setup, *run) if duty.crew]
+        if machine.setup_crew or machine.run_crew:
+            duties_on[machine.id] += [duty for duty in (*setup, *run) if duty.crew]
         entries.append((op, machine.id, setup, run))
     _refuse_infeasible(evaluator, [(op, machine) for op, machine, _, _ in entries if state.infeasible[op]])
     taken = problem.opening.workers_taken if problem.opening else {}
@@ -54,16 +55,20 @@ def _duties(evaluator: Evaluator, op: int, machine: Machine) -> tuple[list[Duty]
     """The pieces of the setup and the run that have just been placed."""
     arrays = evaluator.arrays
     state = evaluator.state
-    windows = range(state.window[state.previous[op]], state.window[op] + 1)
+    windows = range(state.window.item(state.previous.item(op)), state.window.item(op) + 1)
 
     def duties(crew: int, start: int, end: int, first_piece: int, pieces_end: int) -> list[Duty]:
         pieces: list[Interval]
         if crew:
             cells = state.pieces[first_piece:pieces_end].tolist()
             pieces = list(zip(cells[::2], cells[1::2], strict=True))
+        elif start >= end:
+            return []
         else:
             pieces = [(max(start, arrays.opens.item(w)), min(end, arrays.closes.item(w))) for w in windows]
             pieces = [(begins, ends) for begins, ends in pieces if begins < ends]
+        if len(pieces) == 1:
+            return [Duty(machine.id, crew, *pieces[0], False)]
         pauses = {ends for (_, ends), (resumes, _) in pairwise(pieces) if ends < resumes}
         if pauses:
             pauses -= {arrays.closes.item(w) for w in windows}
@@ -81,6 +86,8 @@ def _duties(evaluator: Evaluator, op: int, machine: Machine) -> tuple[list[Duty]
 
 
 def _segments(duties: list[Duty]) -> tuple[Segment, ...]:
+    if not duties:
+        return ()
     return tuple(segment for duty in duties for segment in duty.segments or [Segment(duty.start, duty.end)])
 
 

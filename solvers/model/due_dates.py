@@ -13,6 +13,8 @@ def carried_back(problem: Problem) -> list[tuple[int | None, int | None]]:
     operations = list(problem.operations())
     promised = [job.promised for job, _ in operations]
     deadlines = [job.deadline for job, _ in operations]
+    if all(job.promised is None and job.deadline is None for job in problem.jobs):
+        return [(None, None)] * len(operations)
     before = predecessors(problem)
     links = Links(problem) if any(buffer.transport for buffer in problem.buffers) else None
     for index in reversed(topological_order(before)):
