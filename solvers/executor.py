@@ -58,5 +58,6 @@ def perform(evaluator: Prepared, request: Request) -> Reply:
         raise InputError(f"the search method {method.name!r} does not apply to this problem")
     evaluator.evaluations = evaluator.candidate.evaluations = 0
     saved = method.search(evaluator, request, stop)
+    current = evaluator.load(saved.current)
     best = Scored(saved.best, evaluator.load(saved.best))
-    return Reply(best, evaluator.evaluations + evaluator.candidate.evaluations, stop.work, saved)
+    return Reply(best, evaluator.evaluations + evaluator.candidate.evaluations, stop.work, saved, current=current)

@@ -4,6 +4,7 @@ from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import SearchContext
 from orchestrator.planning.restarts import Restarts
 from orchestrator.planning.rollouts import BACKWARD, FORWARD, roll_out
+from solvers.algorithms.registry import METHODS
 
 ROLLOUT_SHARE = 0.5
 
@@ -13,7 +14,7 @@ async def search(context: SearchContext, budget: Budget) -> None:
     is_shop = any(context.evaluator.before)
     if is_shop:
         await roll_out(context, budget.take(ROLLOUT_SHARE), (FORWARD, BACKWARD))
-        await Restarts(context, budget, "ils").run()
+        await Restarts(context, budget, [METHODS["ils"]], cooperate=False).run()
     else:
         await roll_out(context, budget.take(ROLLOUT_SHARE), (FORWARD,))
-        await Restarts(context, budget, "vns").run()
+        await Restarts(context, budget, [METHODS["vns"]], cooperate=False).run()

@@ -1,65 +1,88 @@
-"""Run restarts of an improving method side by side on the workers, a slice at a time."""
+"""Run restarts of improving methods side by side on the workers, a slice at a time, and let them cooperate."""
 
 import asyncio
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import count
 
 from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
 from orchestrator.planning.context import SearchContext, abandon, patience
 from orchestrator.planning.elite_pool import ElitePool
-from solvers.algorithms.registry import Method
+from solvers.algorithms.registry import Method, RacedFor
 from solvers.model.tasks import Reply, Score, Scored, SearchSlice, SearchState
 
 SLICE_SECONDS = 0.25
+SHORTEST_SLICE_SECONDS = 0.03
+LEAST_SLICES = 4  # of each restart, where the budget is small
 # On a large cluster slices grow, so that the orchestrator gets about this many replies a second, up to a limit
 # that keeps a lost slice cheap.
 REPLIES_PER_SECOND = 250
 LONGEST_SLICE_SECONDS = 2.0
 # Without a clock the count of restarts cannot follow the workers, or the plan would.
 REPRODUCIBLE_RESTARTS = 4
+SELECTIONS = 40  # in one run: how often a restart compares itself with the others
 
 
 def slice_seconds(slots: int) -> float:
+    """How long a slice lasts on a cluster of that size."""
     return min(max(SLICE_SECONDS, slots / REPLIES_PER_SECOND), LONGEST_SLICE_SECONDS)
 
 
 async def run_method(method: Method, context: SearchContext, budget: Budget) -> None:
     """Search with restarts of one improving method. A problem that it does not apply to keeps its plan."""
     if method.applies(context.evaluator):
-        await Restarts(context, budget, method.name, stall=method.stall_work(context.evaluator)).run()
+        await Restarts(context, budget, [method]).run()
 
 
 @dataclass
 class _Restart:
-    lane: int
+    method: Method
+    lane: int  # its number among the restarts of its method
     state: SearchState
-    score: Score | None = None
+    best: Score | None = None
+    reached: Score | None = None  # by its own search: its best score if it has gained, else its current one
+    current: Score | None = None
     fruitless_work: int = 0
+    selections: int = 0
 
 
 @dataclass
 class Restarts:
+    """Restarts that all begin from one plan, and take the methods in turn.
+
+    They cooperate in one of two ways. Those of a method that can stall go back to an elite pool when they do, and
+    begin again between two of its plans. Those of a method that cools follow the winners (Aldous and Vazirani 1994):
+    one that has fallen behind takes over the state of one that leads.
+
+    Attributes:
+        focus: The rank of the part of the score to work on.
+        cooling: How far a method has cooled at the start and at the end, from 0 to 1.
+        start: The plan to begin from; by default the best one.
+        cooperate: False for restarts that are independent of each other.
+    """
+
     context: SearchContext
     budget: Budget
-    method: str
+    methods: Sequence[Method]
     focus: int = 0
     cooling: tuple[float, float] = (0.0, 1.0)
-    stall: int | None = None  # after this much work with no gain, a restart joins the pool and starts from it
-    on_reply: Callable[[Scored], None] = lambda plan: None
-    pool: ElitePool = field(default_factory=ElitePool)
+    start: Scored | None = None
+    cooperate: bool = True
+    _restarts: list[_Restart] = field(default_factory=list)
+    _pools: dict[str, ElitePool] = field(default_factory=dict)
 
     async def run(self) -> None:
-        """There is no barrier: a restart goes on as soon as its own slice is back."""
-        context, budget, lanes = self.context, self.budget, count()
+        """Search until the budget is spent. There is no barrier: a restart goes on as soon as its own slice is back."""
+        context = self.context
+        budget = self.budget
+        self._whole = (budget.seconds_left, budget.work_left)
         running: dict[asyncio.Future[Reply], _Restart] = {}
         answered: asyncio.Queue[asyncio.Future[Reply]] = asyncio.Queue()
-        idle: list[_Restart] = []
+        idle: deque[_Restart] = deque()
         try:
             while not context.settled(self.focus):
-                while len(running) < self._count() and not budget.spent:
-                    best = context.best.solution
-                    restart = idle.pop(0) if idle else _Restart(next(lanes), SearchState(best, best))
+                while len(running) < self._at_once() and not budget.spent:
+                    restart = self._new_restart() if len(self._restarts) < self._count() else idle.popleft()
                     future = context.submit(self._slice(restart))
                     running[future] = restart
                     if not budget.reproducible:
@@ -74,43 +97,104 @@ class Restarts:
                 except TimeoutError:
                     return
                 context.take(reply)
-                self.on_reply(reply.best)
                 restart = running.pop(future)
-                if budget.reproducible or not budget.spent:  # a draw from the pool would only delay the next phase
-                    idle.append(self._carry_on(restart, reply))
+                self._carry_on(restart, reply)
+                idle.append(restart)
         finally:
             abandon(running)
 
-    def _count(self) -> int:
+    def reached(self) -> dict[str, Score]:
+        """By method, the best score that its own search came to. That may be worse than the plan it began from."""
+        scores: dict[str, Score] = {}
+        for restart in self._restarts:
+            if restart.reached is not None:
+                name = restart.method.name
+                scores[name] = min(scores.get(name, restart.reached), restart.reached)
+        return scores
+
+    def _at_once(self) -> int:
         usual = REPRODUCIBLE_RESTARTS if self.budget.reproducible else self.context.slots
         return self.context.options.params.restarts or usual
 
-    def _carry_on(self, restart: _Restart, reply: Reply) -> _Restart:
-        gained = restart.score is None or reply.best.score < restart.score
-        fruitless = 0 if gained else restart.fruitless_work + reply.work
-        if self.stall is None or fruitless < self.stall:
-            return _Restart(restart.lane, reply.state or restart.state, reply.best.score, fruitless)
-        self.pool.add(reply.best, self.budget.used())
-        start = self.pool.draw(self.context.evaluator, self.context.random)
-        return _Restart(restart.lane, SearchState(start, start))
+    def _count(self) -> int:
+        return max(self._at_once(), len(self.methods))
+
+    def _new_restart(self) -> _Restart:
+        lane, turn = divmod(len(self._restarts), len(self.methods))
+        if self.start is None:
+            self.start = self.context.best
+        first = self.start.solution
+        self._restarts.append(_Restart(self.methods[turn], lane, SearchState(first, first)))
+        return self._restarts[-1]
+
+    def _carry_on(self, restart: _Restart, reply: Reply) -> None:
+        assert self.start is not None
+        score = reply.best.score
+        gained = restart.best is None or score < restart.best
+        restart.fruitless_work = 0 if gained else restart.fruitless_work + reply.work
+        restart.best = score
+        restart.current = reply.current or score
+        restart.state = reply.state or restart.state
+        own = restart.current if score == self.start.score else score
+        restart.reached = min(restart.reached or own, own)
+        if self.budget.spent and not self.budget.reproducible:
+            return  # a draw from the pool would only delay the next phase
+        stall = self._stall_work(restart)
+        if stall is not None and restart.fruitless_work >= stall:
+            self._begin_again(restart, reply.best)
+        elif stall is None and self.cooperate and restart.method.raced_for is not RacedFor.NONE:
+            self._follow_a_winner(restart)
+
+    def _stall_work(self, restart: _Restart) -> int | None:
+        return restart.method.stall_work(self.context.evaluator) if self.cooperate else None
+
+    def _begin_again(self, restart: _Restart, plan: Scored) -> None:
+        pool = self._pools.setdefault(restart.method.name, ElitePool())
+        pool.add(plan, self.budget.used())
+        start = pool.draw(self.context.evaluator, self.context.random)
+        restart.state = SearchState(start, start)
+        restart.best = None
+
+    def _follow_a_winner(self, restart: _Restart) -> None:
+        selections = int(SELECTIONS * self.budget.used())
+        if selections == restart.selections:
+            return
+        restart.selections = selections
+        rivals = [other for other in self._restarts if other.method is restart.method and other.best is not None]
+        rivals.sort(key=lambda other: (other.best, other.current))
+        place = next(place for place, other in enumerate(rivals) if other is restart)
+        if place >= 2 and 2 * place >= len(rivals):
+            winner = rivals[self.context.random.randrange(1 + len(rivals) // 4)]
+            restart.state = winner.state
+            restart.best = winner.best
+            restart.current = winner.current
 
     def _slice(self, restart: _Restart) -> SearchSlice:
-        budget, context = self.budget, self.context
+        budget = self.budget
+        context = self.context
+        whole_seconds, whole_work = self._whole
+        slices = LEAST_SLICES * self._count()
         usual = slice_seconds(context.cluster.slots)
-        seconds = None if budget.reproducible else min(usual, budget.seconds_left)
-        work = min(budget.work_left, WORK_PER_ITERATION) if budget.counts_work else budget.work_left
-        if self.stall is not None and usual == SLICE_SECONDS:
-            work = min(work, max(self.stall, WORK_PER_ITERATION))
+        seconds = None
+        if not budget.reproducible:
+            even = max(SHORTEST_SLICE_SECONDS, whole_seconds * self._at_once() / slices)
+            seconds = min(usual, even if len(self.methods) > 1 else usual, budget.seconds_left)
+        work = budget.work_left
+        if budget.counts_work:
+            work = min(work, WORK_PER_ITERATION, -(-whole_work // len(self.methods)))
+        stall = self._stall_work(restart)
+        if stall is not None and usual == SLICE_SECONDS:
+            work = min(work, max(stall, WORK_PER_ITERATION))
         before = budget.used()
         budget.charge(work)
         first, last = self.cooling
         return SearchSlice(
-            method=self.method,
+            method=restart.method.name,
             state=restart.state,
             seed=context.random.getrandbits(48),
             progress=(first + (last - first) * before, min(1, first + (last - first) * budget.used(seconds or 0))),
             lane=restart.lane,
-            lanes=self._count(),
+            lanes=-(-self._count() // len(self.methods)),
             focus=self.focus,
             bound=context.bound,
             params=context.options.params,

@@ -4,7 +4,7 @@ A composite method's module has a function `search` of the type `orchestrator.pl
 The command line reads this list for its help, so it imports nothing heavy.
 """
 
-from solvers.algorithms.registry import METHODS, Method, MethodKind
+from solvers.algorithms.registry import METHODS, Method, MethodKind, RacedFor
 
 
 def _composite(name: str, summary: str, module: str, *params: str) -> Method:
@@ -12,7 +12,8 @@ def _composite(name: str, summary: str, module: str, *params: str) -> Method:
 
 
 _ROLLOUT = ("pilots", "rollout_width")
-_AUTO = (*_ROLLOUT, *METHODS["annealing"].params, "tabu_tenure")
+_RACED = (name for method in METHODS.values() if method.raced_for is not RacedFor.NONE for name in method.params)
+_AUTO = tuple(dict.fromkeys(("methods", "race_share", "long_share", *_RACED)))
 
 STRATEGIES = {
     method.name: method

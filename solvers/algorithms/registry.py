@@ -41,6 +41,14 @@ class MethodKind(Enum):
     COMPOSITE = auto()  # runs in the orchestrator, and directs other tasks
 
 
+class RacedFor(Enum):
+    """The KPIs for which `auto` tries a method."""
+
+    NONE = auto()
+    MAXIMA = auto()  # max tardiness and makespan
+    ALL = auto()
+
+
 @dataclass(frozen=True)
 class Method:
     """A way to make a plan, which a user can choose as the strategy.
@@ -51,6 +59,7 @@ class Method:
         kind: How it is run.
         module: The dotted name of the module that implements it.
         params: The fields of `Params` that it reads, which `tune` searches.
+        raced_for: The KPIs for which `auto` tries it.
     """
 
     name: str
@@ -58,6 +67,7 @@ class Method:
     kind: MethodKind
     module: str
     params: tuple[str, ...] = ()
+    raced_for: RacedFor = RacedFor.NONE
 
     def load(self) -> ModuleType:
         """Import the method's module."""
@@ -88,8 +98,13 @@ def _list(name: str, summary: str, *params: str) -> Method:
     return Method(name, summary, MethodKind.LIST, "solvers.construction.lists", params)
 
 
-def _improving(name: str, summary: str, *params: str) -> Method:
-    return Method(name, summary, MethodKind.IMPROVING, f"solvers.algorithms.{name.replace('-', '_')}", params)
+def _improving(name: str, summary: str, *params: str, module: str = "", raced_for: RacedFor = RacedFor.NONE) -> Method:
+    module = f"solvers.algorithms.{module or name.replace('-', '_')}"
+    return Method(name, summary, MethodKind.IMPROVING, module, params, raced_for)
+
+
+def _job_order(name: str, summary: str) -> Method:
+    return _improving(name, summary, "heat", module=f"job_order.{name.replace('-', '_')}", raced_for=RacedFor.ALL)
 
 
 _ITERATED = ("kick_strength", "acceptance")
@@ -104,6 +119,7 @@ METHODS = {
         _list("mjs", "List schedule: deadlines first, then due dates."),
         _list("delta", "List schedule: like mjs, with longer campaigns.", "delta_interval"),
         _list("manufacture", "List schedule: backward from the due dates."),
+        _list("paced", "List schedule: each job spread evenly up to its date."),
         _improving("insertion", "Inserts the jobs one by one, by urgency."),
         _improving("lds", "Limited discrepancy search around a rule.", "pilots"),
         _improving("grasp", "Randomised list schedules with local search."),
@@ -111,7 +127,15 @@ METHODS = {
         _improving("ils", "Iterated local search.", *_ITERATED),
         _improving("iterated-greedy", "Removes a few jobs and inserts them again.", *_ITERATED),
         _improving("tabu", "Tabu search on critical operations.", "tabu_tenure", *_STEERED),
-        _improving("annealing", "Simulated annealing.", *_COOLED, *_STEERED),
+        # Where a race is a tie or too short to tell, `auto` takes the first of these that applies.
+        _improving("parallel-machines", "For operations that wait for no other.", "heat", raced_for=RacedFor.ALL),
+        _job_order("flow-shop", "One job order for a line of machines."),
+        _improving("annealing", "Simulated annealing.", *_COOLED, *_STEERED, raced_for=RacedFor.ALL),
+        _improving("block-tabu", "Tabu search on critical blocks.", "tabu_tenure", raced_for=RacedFor.MAXIMA),
+        _improving("job-reinsertion", "For hold times and blocking.", "heat", raced_for=RacedFor.MAXIMA),
+        _improving("forward-backward", "For crews and tools.", "heat", raced_for=RacedFor.MAXIMA),
+        _job_order("stages", "A job order for stages of parallel machines."),
+        _job_order("timetabling", "A job order, in which each job is placed whole."),
     )
 }
 
@@ -123,3 +147,11 @@ def improving_methods(evaluator: "Evaluator | None" = None) -> dict[str, Method]
         for name, method in METHODS.items()
         if method.kind is MethodKind.IMPROVING and (evaluator is None or method.applies(evaluator))
     }
+
+
+def raced_methods(evaluator: "Evaluator", for_maximum: bool = True, names: Collection[str] = ()) -> list[Method]:
+    """The methods that `auto` tries on a problem: of those named, if any of them can search it."""
+    kinds = (RacedFor.ALL, RacedFor.MAXIMA) if for_maximum else (RacedFor.ALL,)
+    usual = [method for method in METHODS.values() if method.raced_for in kinds and method.applies(evaluator)]
+    others = [method for method in METHODS.values() if method.name in names and method.raced_for is RacedFor.NONE]
+    return [method for method in usual if method.name in names] + others or usual

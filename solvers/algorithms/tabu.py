@@ -9,13 +9,13 @@ from random import Random
 
 import numpy as np
 
-from solvers.algorithms.block_tabu import is_plain, search_blocks
+from solvers.algorithms import block_tabu
 from solvers.algorithms.registry import METHODS
 from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion, usual_stall_work
 from solvers.kernel.candidate import drop
 from solvers.kernel.encoding import pack
-from solvers.kernel.problem_arrays import NONE
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.move_cost import affordable, reprice, settle
 from solvers.search.moves import propose, wheel
@@ -25,10 +25,29 @@ SAMPLE = 40
 STEPS_PER_AIM = 10
 
 
+def is_plain(arrays: ProblemArrays) -> bool:
+    """Whether the makespan is the whole score, and a longest path the whole makespan."""
+    rules = (
+        arrays.minor_clean,
+        arrays.major_clean,
+        arrays.link_wait,
+        arrays.closed_before,
+        arrays.changeover_table + 1,
+    )
+    return bool(
+        not any(rule.any() for rule in (*rules, arrays.needs_all_rules, arrays.free_from))
+        and not (arrays.n_stretches or len(arrays.tool) or arrays.has_holds)
+        and (arrays.promised == NEVER).all()
+        and (arrays.deadline == NEVER).all()
+        and (arrays.option_minutes > 0).all()
+        and max(np.diff(arrays.before_from).max(initial=0), np.diff(arrays.after_from).max(initial=0)) <= 1
+    )
+
+
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
     """Run one slice of tabu search."""
     if is_plain(evaluator.arrays):
-        return search_blocks(evaluator, task, stop)
+        return block_tabu.search(evaluator, task, stop)
     arrays = evaluator.arrays
     candidate = evaluator.resume(task.state, task.seed)
     random = Random(task.seed)
@@ -67,7 +86,7 @@ def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> 
 
 def stall_work(evaluator: Evaluator) -> int:
     """The work with no gain after which a restart begins again from the elite pool."""
-    return 5_000 * evaluator.arrays.n_ops if is_plain(evaluator.arrays) else usual_stall_work(evaluator)
+    return block_tabu.stall_work(evaluator) if is_plain(evaluator.arrays) else usual_stall_work(evaluator)
 
 
 def params_used(evaluator: Evaluator) -> tuple[str, ...]:

@@ -56,7 +56,7 @@ class JobInserter:
             if step.machine in self._ops[op].times:
                 state.option[op] += list(self._ops[op].times).index(step.machine)
                 state.early_major[op] = step.early_major
-                state.not_before[op] = step.not_before if arrays.has_holds else 0
+                state.not_before[op] = step.not_before if self._evaluator.needs_delays else 0
         return self._fits()
 
     def insert(self, names: Collection[str], seed: int = 0, force: bool = False) -> bool:

@@ -4,18 +4,20 @@ from random import Random
 
 import numpy as np
 
-from solvers.construction import manufacture
+from solvers.construction import manufacture, paced
 from solvers.construction.dispatching_rules import RULES, mjs
 from solvers.construction.repair import awaiting_receipts, close_up, repaired
+from solvers.construction.timetable import timetable_list
 from solvers.errors import InputError
 from solvers.evaluation.evaluator import Evaluator
-from solvers.kernel.compiler.bundle import Ints
+from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.dispatch import dispatch
 from solvers.kernel.encoding import positions
 from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.kernel.state import rewind
 from solvers.model.params import Params
 from solvers.model.tasks import Scored
+from solvers.search.relaxation import confirmed
 
 
 def build_list(evaluator: Evaluator, name: str, params: Params) -> Scored:
@@ -23,6 +25,8 @@ def build_list(evaluator: Evaluator, name: str, params: Params) -> Scored:
     rewind(evaluator.state, 0)
     if name == "manufacture":
         manufacture.build(evaluator)
+    elif name == "paced":
+        paced.build(evaluator)
     elif name in RULES:
         complete(evaluator, RULES[name].urgency(evaluator.arrays, params), RULES[name].ties_by_setup)
     else:
@@ -37,16 +41,29 @@ def build_list(evaluator: Evaluator, name: str, params: Params) -> Scored:
 
 
 def _mended(evaluator: Evaluator) -> Scored:
+    """The best of the list as it is, with tied steps side by side, and as a timetable of whole jobs."""
+    evaluator.finish()
+    job_ends = _job_ends(evaluator)
     plan = evaluator.settled()
     if evaluator.arrays.has_holds:
         close_up(evaluator)
         plan = min(plan, evaluator.settled(), key=lambda own: own.score)
+    if evaluator.needs_delays:
+        plan = min(plan, confirmed(evaluator, timetable_list(evaluator, job_ends)), key=lambda own: own.score)
     return repaired(evaluator, plan)
+
+
+def _job_ends(evaluator: Evaluator) -> Ints:
+    arrays = evaluator.arrays
+    ends = zeros(arrays.n_jobs)
+    np.maximum.at(ends, arrays.job, evaluator.state.end[: arrays.n_ops])
+    return ends
 
 
 def best_list(evaluator: Evaluator, params: Params) -> Scored:
     """The best of all list schedules."""
-    return min((build_list(evaluator, name, params) for name in (*RULES, "manufacture")), key=lambda plan: plan.score)
+    plans = (build_list(evaluator, name, params) for name in (*RULES, "manufacture", "paced"))
+    return min(plans, key=lambda plan: plan.score)
 
 
 def complete(evaluator: Evaluator, urgency: Ints, ties_by_setup: bool) -> None:

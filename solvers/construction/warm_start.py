@@ -73,8 +73,8 @@ def follow(evaluator: Evaluator, sequence: Sequence) -> Scored:
         else:
             state.option[op] = arrays.option_from[op] + list(ops[op].times).index(step.machine)
             state.early_major[op] = step.early_major
-            state.not_before[op] = min(max(0, step.not_before), 2**31 - 1) if arrays.has_holds else 0
-    return repaired(evaluator, min(evaluator.scored(), evaluator.settled(), key=lambda plan: plan.score))
+            state.not_before[op] = min(max(0, step.not_before), 2**31 - 1) if evaluator.needs_delays else 0
+    return repaired(evaluator, min(evaluator.scored(), evaluator.exactly_timed(), key=lambda plan: plan.score))
 
 
 def _with_new_ones(evaluator: Evaluator, known: list[int]) -> list[int]:

@@ -1,6 +1,8 @@
 """A problem made ready for work: its arrays, and the scratch space that the algorithms use."""
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -9,13 +11,16 @@ from solvers.kernel.candidate import Candidate, keep, new_candidate
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.dispatch import Queues, new_queues
 from solvers.kernel.encoding import HasDecisions, pack, unpack
+from solvers.kernel.exact_timing import time_exactly
 from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import NEVER
 from solvers.kernel.score import measure
 from solvers.kernel.state import new_state, rewind
-from solvers.model.precedence import predecessors
+from solvers.model.precedence import predecessors, topological_order
 from solvers.model.problem import Problem
 from solvers.model.tasks import Score, Scored, SearchState, Solution
+
+Derived = TypeVar("Derived")
 
 
 class Evaluator:
@@ -30,6 +35,14 @@ class Evaluator:
         self.arrays = build_arrays(problem)
         self.state = new_state(self.arrays)
         self.evaluations = 0
+        self._derived: dict[Callable[[Evaluator], Any], Any] = {}
+
+    def derived(self, build: Callable[["Evaluator"], Derived]) -> Derived:
+        """What a function makes of this problem. It is built once."""
+        if build not in self._derived:
+            self._derived[build] = build(self)
+        found: Derived = self._derived[build]
+        return found
 
     @cached_property
     def queues(self) -> Queues:
@@ -50,6 +63,35 @@ class Evaluator:
     def before(self) -> list[list[int]]:
         """The direct predecessors of each operation."""
         return predecessors(self.problem)
+
+    @cached_property
+    def link_target(self) -> Ints:
+        """For each entry of `arrays.before`, the operation that comes after it."""
+        return np.repeat(np.arange(self.arrays.n_ops), np.diff(self.arrays.before_from))
+
+    @cached_property
+    def after_wait(self) -> Ints:
+        """`arrays.link_wait` for each entry of `arrays.after`."""
+        return self.arrays.link_wait[np.argsort(self.arrays.before, kind="stable")]
+
+    @cached_property
+    def depth(self) -> Ints:
+        """For each operation, the most steps that lead up to it."""
+        depth = [0] * self.arrays.n_ops
+        for op in topological_order(self.before):
+            depth[op] = max((depth[earlier] + 1 for earlier in self.before[op]), default=0)
+        return np.array(depth, np.int64)
+
+    @cached_property
+    def has_setups(self) -> bool:
+        """Whether any setup takes time."""
+        arrays = self.arrays
+        return bool(arrays.minor_clean.any() or arrays.major_clean.any() or (arrays.changeover_minutes > 0).any())
+
+    @property
+    def needs_delays(self) -> bool:
+        """Whether hold times or swaps can call for a later start than the forward pass would give."""
+        return bool(self.arrays.has_holds or self.arrays.has_blocking)
 
     def put(self, decisions: HasDecisions) -> None:
         """Take on decisions that are known to be sound, with nothing placed yet."""
@@ -90,6 +132,14 @@ class Evaluator:
         if self.arrays.has_holds:
             retime(self.arrays, self.state, 0, self.arrays.n_ops)
         return self.scored()
+
+    def exactly_timed(self) -> Scored:
+        """Like `settled`, but it finds the least delays wherever there are any, and knows swaps. It takes longer."""
+        plan = self.settled()
+        if self.needs_delays and time_exactly(self.arrays, self.state):
+            plan = min(plan, self.scored(), key=lambda own: own.score)
+        self.load(plan.solution)
+        return plan
 
     def resume(self, saved: SearchState, seed: int) -> Candidate:
         """Set the candidate up where an earlier slice stopped, and seed its random numbers."""

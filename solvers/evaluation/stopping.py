@@ -41,6 +41,14 @@ class StoppingCriterion:
         """The reading of the work counter at which compiled code should hand back, at most `work` from now."""
         return min(self._state.work + work, self._first_work + self._task.work)
 
+    def allow(self, work: int) -> int:
+        """So much work, or what is left of the task's."""
+        return max(1, min(work, self._task.work - self.work))
+
+    def charge(self, work: int) -> None:
+        """Count work that was not done by the forward pass."""
+        self._state.work += work
+
 
 def usual_stall_work(evaluator: Evaluator) -> int:
     """The work with no gain after which a search that times each move counts as stuck."""

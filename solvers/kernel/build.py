@@ -81,6 +81,8 @@ def _needs_all_rules(problem: Problem, fields: Fields) -> list[bool]:
     """For each operation, whether a constraint applies that the quick branches of `forward.advance` leave out."""
     first_on = (problem.opening or InitialState()).first_on
     machines = {m.id for m in problem.machines if m.no_buffer or m.setup_in_one_shift or m.id in first_on}
+    no_buffer = {m.id for m in problem.machines if m.no_buffer}
+    blocking = {op.id for _, op in problem.operations() if not no_buffer.isdisjoint(op.times)}
     buffer_from = fields["buffer_from"]
     material_from = fields["material_from"]
     return [
@@ -88,5 +90,6 @@ def _needs_all_rules(problem: Problem, fields: Fields) -> list[bool]:
         or material_from[n] < material_from[n + 1]
         or op.pinned_start is not None
         or not machines.isdisjoint(op.times)
+        or not blocking.isdisjoint(op.after)
         for n, (_, op) in enumerate(problem.operations())
     ]

@@ -5,7 +5,7 @@ infeasible.
 """
 
 from solvers.kernel.compiler.jit import entry, inlined, shared
-from solvers.kernel.constraints.blocking import unblocked
+from solvers.kernel.constraints.blocking import minutes_past_swap, unblocked
 from solvers.kernel.constraints.buffers import bins_free, book_bins
 from solvers.kernel.constraints.calendars import fit_windows, window_before
 from solvers.kernel.constraints.crews import book_earliest_crew, standing
@@ -132,6 +132,7 @@ def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: i
     if all_rules:
         book_bins(arrays, state, op, end)
         infeasible += minutes_past_pin(arrays, op, start)
+        infeasible += minutes_past_swap(arrays, state, op, start)
     state.start[op] = start
     state.end[op] = end
     state.window[op] = window

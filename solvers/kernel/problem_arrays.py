@@ -24,6 +24,7 @@ class ProblemArrays(Bundle):
     n_machines: int
     n_families: int
     has_holds: int
+    has_blocking: int
     ranking: Ints  # the parts of the score, in the order in which they compare
 
     # For each job
@@ -73,7 +74,7 @@ class ProblemArrays(Bundle):
     closes: Ints
     closed_before: Ints  # minutes
 
-    # Changeovers, as a hash table. See `changeover_key`.
+    # Changeovers by `changeover_key`, NONE where none is listed: a full table if the mask is 0, else a hash table.
     changeover_mask: int
     changeover_keys: Ints
     changeover_minutes: Ints

@@ -9,6 +9,7 @@ from solvers.kernel.problem_arrays import ProblemArrays
 # The parts of a score, in their usual order. Infeasible minutes lie beyond the last shift, or break a constraint.
 INFEASIBLE, OVERRUN, MAX_TARDINESS, MAKESPAN, LATE_JOBS, TOTAL_TARDINESS, SETUP_TIME = range(7)
 SCORE_SIZE = 7
+MAXIMA = (MAX_TARDINESS, MAKESPAN)  # the KPIs that one job decides
 
 
 class ScheduleState(Bundle):

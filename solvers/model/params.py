@@ -60,6 +60,10 @@ class Params(Record, frozen=True):
         setup_weight: The cost of a minute of setup.
         off_chain: The chance that annealing moves an operation that has slack.
         moves: How often each kind of move is drawn.
+        heat: A factor on the temperatures of the methods that anneal a relaxation.
+        methods: The methods that `auto` may use. Empty for all that apply.
+        race_share: The share of its time in which `auto` races the methods.
+        long_share: The share of the rest that goes to one long run of the winner.
     """
 
     delta_interval: Annotated[int, Meta(ge=1, le=1_000_000)] = 2880
@@ -77,3 +81,7 @@ class Params(Record, frozen=True):
     setup_weight: Weight = 0.15
     off_chain: Share = 0.15
     moves: MoveMix = MoveMix()
+    heat: Temperature = 1.0
+    methods: tuple[str, ...] = ()
+    race_share: Annotated[float, Meta(ge=0, le=0.5)] = 0.09
+    long_share: Share = 0.65

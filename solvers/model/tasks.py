@@ -132,6 +132,7 @@ class Reply(Record, frozen=True):
         state: Of a search slice: where the next one carries on.
         fixed: Of a rollout: the places decided so far.
         rank: Of a rollout: the candidate that won, so that ties break the same way however it was split.
+        current: Of a search slice: the score of the solution that it has come to.
     """
 
     best: Scored
@@ -140,3 +141,4 @@ class Reply(Record, frozen=True):
     state: SearchState | None = None
     fixed: int = 0
     rank: int = 0
+    current: Score = ()

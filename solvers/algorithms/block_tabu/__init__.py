@@ -1,6 +1,8 @@
-"""Tabu search on critical blocks, for shops with no cleaning, calendars, crews or dates."""
+"""Tabu search on the blocks of a critical path (Nowicki and Smutnicki 1996), for a KPI that is a maximum.
 
-from solvers.algorithms.block_tabu.graph import is_plain
-from solvers.algorithms.block_tabu.search import search_blocks
+It knows releases, waits, due dates, setups, campaigns, calendars and the choice of machines.
+"""
 
-__all__ = ["is_plain", "search_blocks"]
+from solvers.algorithms.block_tabu.slice import applies, search, stall_work
+
+__all__ = ["applies", "search", "stall_work"]

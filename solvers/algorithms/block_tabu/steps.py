@@ -1,16 +1,20 @@
 """Tabu steps along one critical path.
 
 Within a block of the path that shares a machine, an operation moves to the block's edge or an edge moves inside
-(Zhang's N7). A critical operation may also change machine. Moves are judged by head and tail estimates alone.
+(N7 of Zhang, Li, Guan and Rao 2007), or it moves to where the block needs less setup. A critical operation may also
+change machine (Mastrolilli and Gambardella 2000). Moves are judged by head and tail estimates alone.
 """
 
-from solvers.algorithms.block_tabu.graph import TABU_SLOTS, Graph, make_move
-from solvers.kernel.candidate import Candidate, below
+from solvers.algorithms.block_tabu.edits import make_move
+from solvers.algorithms.block_tabu.graph import TABU_SLOTS, Graph, ready_on, rest_on
 from solvers.kernel.compiler.jit import entry, inlined, kernel
-from solvers.kernel.problem_arrays import NEVER, ProblemArrays
+from solvers.kernel.constraints.setups import setup_between
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
+from solvers.search.open_time import open_time
+from solvers.search.sampler import Sampler, draw
 
-# Estimates are scaled, so that a faster machine can break a tie.
-SCALE = 8
+SCALE = 8  # of estimates, so that less work can break a tie
+REACH = 12  # places within a block, for a move that saves setup
 
 
 @inlined
@@ -20,142 +24,246 @@ def _slot(first: int, second: int) -> int:
 
 @inlined
 def _is_tabu(graph: Graph, first: int, second: int) -> bool:
-    """Whether `first` may not go before `second`. With `none + option` as the second, may not take that option."""
+    """Whether `first` may not go before `second`. With `n_ops + option` as the second, may not take that option."""
     return bool(graph.tabu_until[_slot(first, second)] > graph.iteration)
 
 
 @inlined
-def _ready(arrays: ProblemArrays, graph: Graph, op: int) -> int:
-    ready: int = max(arrays.release[op], graph.end[graph.job_before[op]])
-    return ready
+def _in_window(graph: Graph, op: int) -> bool:
+    return bool(graph.low <= graph.position[op] <= graph.high)
+
+
+@kernel
+def _owed(arrays: ProblemArrays, machine: int, earlier: int, later: int) -> int:
+    return setup_between(arrays, machine, earlier, later) if later < arrays.n_ops else 0
 
 
 @inlined
-def _consider(
-    candidate: Candidate,
-    graph: Graph,
-    length: int,
-    extra: int,
-    tabu: bool,
-    op: int,
-    option: int,
-    previous: int,
-    following: int,
-) -> None:
-    # A tabu move is taken if it promises a record, or at random if there is nothing else.
-    estimate = NEVER if tabu and length >= graph.best_makespan else SCALE * length + extra
+def _setup(arrays: ProblemArrays, graph: Graph, machine: int, earlier: int, later: int) -> int:
+    return _owed(arrays, machine, earlier, later) if graph.has_setups else 0
+
+
+@inlined
+def _is_chosen(sampler: Sampler, graph: Graph, length: int, extra_work: int, tabu: bool) -> bool:
+    """Whether a move is the best so far. A tabu one is if it promises a record, or if there is nothing else."""
+    estimate = NEVER if tabu and length >= graph.best_excess else SCALE * length + extra_work
     if estimate > graph.estimate:
-        return
+        return False
     graph.ties = graph.ties + 1 if estimate == graph.estimate else 1
-    if graph.ties == 1 or below(candidate, graph.ties) == 0:
-        graph.estimate, graph.mover, graph.move_option = estimate, op, option
-        graph.move_previous, graph.move_following = previous, following
+    graph.estimate = estimate
+    return graph.ties == 1 or draw(sampler, graph.ties) == 0
+
+
+@inlined
+def _choose(graph: Graph, op: int, option: int, previous: int, following: int) -> None:
+    graph.mover = op
+    graph.move_option = option
+    graph.move_previous = previous
+    graph.move_following = following
 
 
 @kernel
-def _move_in_block(arrays: ProblemArrays, candidate: Candidate, graph: Graph, source: int, target: int) -> None:
+def _move_in_block(arrays: ProblemArrays, sampler: Sampler, graph: Graph, source: int, target: int) -> None:
     """Judge moving the operation at one place of the path to another."""
-    op, other = graph.path[source], graph.path[target]
-    low, high, forward = min(source, target), max(source, target), source < target
-    # These rule out a cycle.
-    if forward and (graph.tail[other] < graph.tail[graph.job_after[op]] or graph.job_after[op] == other):
+    op = graph.path[source]
+    other = graph.path[target]
+    forward = source < target
+    # These rule out nearly every cycle, and the moves whose estimates are far off.
+    if forward:
+        later = graph.job_after[op]
+        if later == other or (later < arrays.n_ops and graph.tail[other] < graph.rest[op] - graph.wait[later]):
+            return
+    else:
+        earlier = graph.job_before[op]
+        if earlier == other or (earlier < arrays.n_ops and graph.end[other] < graph.ready[op] - graph.wait[op]):
+            return
+    if op == graph.refused:
         return
-    if not forward and (graph.end[other] < graph.end[graph.job_before[op]] or graph.job_before[op] == other):
-        return
-    free, tabu, turn = graph.end[graph.previous[graph.path[low]]], False, 1 if forward else -1
+    low = min(source, target)
+    high = max(source, target)
+    turn = 1 if forward else -1
+    machine = graph.machine[op]
+    last = graph.previous[graph.path[low]]
+    free = graph.end[last]
+    length = -NEVER
+    tabu = False
     for place in range(low, high + 1):
         moved = op if place == target else graph.path[place + turn]
-        graph.scratch[place] = max(free, _ready(arrays, graph, moved))
-        free = graph.scratch[place] + graph.minutes[moved]
+        setup = graph.setup[moved] if graph.previous[moved] == last else _setup(arrays, graph, machine, last, moved)
+        free = max(free + setup, graph.ready[moved]) + graph.minutes[moved]
+        length = max(length, free + graph.rest[moved])
+        if SCALE * length > graph.estimate:
+            return
         if moved != op:
             tabu |= _is_tabu(graph, moved, op) if forward else _is_tabu(graph, op, moved)
-    tail, length = graph.tail[graph.following[graph.path[high]]], 0
-    for place in range(high, low - 1, -1):
-        moved = op if place == target else graph.path[place + turn]
-        tail = max(tail, graph.tail[graph.job_after[moved]]) + graph.minutes[moved]
-        length = max(length, graph.scratch[place] + tail)
-    previous, following = (other, graph.following[other]) if forward else (graph.previous[other], other)
-    _consider(candidate, graph, length, 0, tabu, op, graph.option[op], previous, following)
+        last = moved
+    behind = graph.following[graph.path[high]]
+    length = max(length, free + _setup(arrays, graph, machine, last, behind) + graph.tail[behind])
+    if _is_chosen(sampler, graph, length, 0, tabu):
+        previous = other if forward else graph.previous[other]
+        _choose(graph, op, graph.option[op], previous, graph.following[previous])
 
 
 @kernel
-def _move_to_machine(arrays: ProblemArrays, candidate: Candidate, graph: Graph, op: int, option: int) -> None:
-    before, after = graph.job_before[op], graph.job_after[op]
-    ready, rest, minutes = _ready(arrays, graph, op), graph.tail[after], arrays.option_minutes[option]
-    tabu, extra = _is_tabu(graph, op, graph.none + option), minutes - graph.minutes[op]
-    if SCALE * (ready + minutes + rest) + extra > graph.estimate:
+def _setup_saved_by_leaving(arrays: ProblemArrays, graph: Graph, op: int) -> int:
+    following = graph.following[op]
+    joined = _setup(arrays, graph, graph.machine[op], graph.previous[op], following)
+    saved: int = graph.setup[op] + graph.setup[following] - joined
+    return saved
+
+
+@kernel
+def _move_to_save_setup(
+    arrays: ProblemArrays, sampler: Sampler, graph: Graph, first: int, last: int, source: int
+) -> None:
+    op = graph.path[source]
+    machine = graph.machine[op]
+    saved = _setup_saved_by_leaving(arrays, graph, op)
+    for target in range(max(first, source - REACH), min(last, source + REACH) + 1):
+        if target != source:
+            previous = graph.path[target] if target > source else graph.previous[graph.path[target]]
+            following = graph.following[previous]
+            added = _owed(arrays, machine, previous, op) + _owed(arrays, machine, op, following)
+            if added - graph.setup[following] < saved:
+                _move_in_block(arrays, sampler, graph, source, target)
+
+
+@kernel
+def _move_to_machine(arrays: ProblemArrays, sampler: Sampler, graph: Graph, op: int, option: int) -> None:
+    machine = arrays.option_machine[option]
+    calendar = graph.calendars.of_machine[machine]
+    minutes = arrays.option_minutes[option]
+    ready = graph.ready[op]
+    rest = graph.rest[op]
+    if calendar != graph.calendar[op]:
+        ready = ready_on(arrays, graph, op, calendar, open_time(arrays, graph.calendars, calendar, arrays.release[op]))
+        rest = rest_on(arrays, graph, op, calendar, open_time(arrays, graph.calendars, calendar, graph.target[op]))
+    extra_work = minutes - graph.minutes[op]
+    if graph.has_setups:
+        extra_work -= _setup_saved_by_leaving(arrays, graph, op)
+    if SCALE * (ready + minutes + rest) + extra_work > graph.estimate:
         return
-    previous, following = graph.none, graph.first_on[arrays.option_machine[option]]
-    # Whatever ends before the job is ready and has more ahead of it stays in front. That covers every ancestor.
-    while following != graph.none and graph.end[following] <= graph.end[before] and graph.tail[following] > rest:
-        previous, following = following, graph.following[following]
+    tabu = _is_tabu(graph, op, arrays.n_ops + option)
+    previous = arrays.n_ops + machine
+    following = graph.following[previous]
+    # Whatever ends before the job is ready and has more ahead of it stays in front. That covers every earlier step.
+    while following < arrays.n_ops and graph.position[following] <= graph.high:
+        if graph.position[following] >= graph.low and (graph.end[following] > ready or graph.tail[following] <= rest):
+            break
+        previous = following
+        following = graph.following[following]
     while True:
-        length = max(ready, graph.end[previous]) + minutes + max(rest, graph.tail[following])
-        _consider(candidate, graph, length, extra, tabu, op, option, previous, following)
-        if graph.tail[following] <= rest:
+        before = _setup(arrays, graph, machine, previous, op)
+        behind = _setup(arrays, graph, machine, op, following)
+        length = max(ready, graph.end[previous] + before) + minutes + max(rest, graph.tail[following] + behind)
+        if _is_chosen(sampler, graph, length, extra_work + before + behind - graph.setup[following], tabu):
+            _choose(graph, op, option, previous, following)
+        if not _in_window(graph, following) or graph.tail[following] <= rest:
             return
-        previous, following = following, graph.following[following]
+        previous = following
+        following = graph.following[following]
 
 
 @kernel
-def _trace_path(arrays: ProblemArrays, candidate: Candidate, graph: Graph) -> int:
-    """Fill `path` with a random critical path, and return its length."""
-    op, found = graph.none, 0
-    for machine in range(arrays.n_machines):
-        first = graph.first_on[machine]
-        if first != graph.none and graph.end[first] - graph.minutes[first] + graph.tail[first] == graph.makespan:
-            found += 1
-            if below(candidate, found) == 0:
-                op = first
-    if op == graph.none:  # the path begins at a release
-        op = 0
-        while graph.end[op] - graph.minutes[op] + graph.tail[op] != graph.makespan:
-            op += 1
-    while True:
-        start = graph.end[op] - graph.minutes[op]
-        if start == arrays.release[op]:
-            break
-        op = graph.job_before[op] if graph.end[graph.job_before[op]] == start else graph.previous[op]
+def _critical_before(arrays: ProblemArrays, sampler: Sampler, graph: Graph, op: int) -> int:
+    """The node that the operation waits for, or NONE if it waits for its release."""
+    lead = graph.ready[op] - graph.end[graph.previous[op]] - graph.setup[op]
+    if lead < 0 or (lead == 0 and draw(sampler, 2)):
+        previous: int = graph.previous[op]
+        return previous
+    found = NONE
+    latest = -NEVER
+    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        earlier = arrays.before[link]
+        if graph.end[earlier] + arrays.link_wait[link] > latest:
+            found = earlier
+            latest = graph.end[earlier] + arrays.link_wait[link]
+    return found if graph.ready[op] > graph.release[op] else NONE
+
+
+@kernel
+def _critical_after(arrays: ProblemArrays, sampler: Sampler, graph: Graph, op: int) -> int:
+    """The node that the operation holds up most, or NONE if its own date is the most pressing."""
+    following: int = graph.following[op]
+    lead = graph.rest[op] - graph.tail[following] - graph.setup[following]
+    if lead < 0 or (lead == 0 and draw(sampler, 2)):
+        return following
+    found = NONE
+    longest = -NEVER
+    for link in range(arrays.after_from[op], arrays.after_from[op + 1]):
+        later = arrays.after[link]
+        if graph.tail[later] + graph.after_wait[link] > longest:
+            found = later
+            longest = graph.tail[later] + graph.after_wait[link]
+    return found if graph.rest[op] > -graph.due[op] else NONE
+
+
+@kernel
+def _trace_path(arrays: ProblemArrays, sampler: Sampler, graph: Graph) -> int:
+    """Fill `path` with the part of a critical path that lies in the window, and return its length."""
     length = 0
-    while op != graph.none:
+    op = graph.critical
+    while op != NONE and _in_window(graph, op):
+        graph.scratch[length] = op
+        length += 1
+        op = _critical_before(arrays, sampler, graph, op)
+    for place in range(length):
+        graph.path[place] = graph.scratch[length - 1 - place]
+    op = _critical_after(arrays, sampler, graph, graph.critical)
+    while op != NONE and _in_window(graph, op):
         graph.path[length] = op
         length += 1
-        lead = graph.tail[graph.job_after[op]] - graph.tail[graph.following[op]]
-        op = graph.job_after[op] if lead > 0 or (lead == 0 and below(candidate, 2)) else graph.following[op]
+        op = _critical_after(arrays, sampler, graph, op)
     return length
 
 
 @kernel
-def _choose_move(arrays: ProblemArrays, candidate: Candidate, graph: Graph) -> None:
-    length, first = _trace_path(arrays, candidate, graph), 0
-    graph.estimate, graph.ties = NEVER, 0
-    for last in range(length):
-        op = graph.path[last]
-        for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
-            if option != graph.option[op]:
-                _move_to_machine(arrays, candidate, graph, op, option)
-        if last + 1 < length and graph.following[op] == graph.path[last + 1]:
-            continue
-        # Nothing is gained at the plan's very start or very end.
-        at_front = first > 0 or graph.end[graph.path[0]] > graph.minutes[graph.path[0]]
-        for inner in range(first, last + 1):
-            if last + 1 < length and inner < last:
-                _move_in_block(arrays, candidate, graph, inner, last)
-                if inner + 1 < last:
-                    _move_in_block(arrays, candidate, graph, last, inner)
-            if at_front and inner > first and (inner < last or last + 1 == length):
-                _move_in_block(arrays, candidate, graph, inner, first)
-                if inner - 1 > first:
-                    _move_in_block(arrays, candidate, graph, first, inner)
-        first = last + 1
+def _judge_block(arrays: ProblemArrays, sampler: Sampler, graph: Graph, first: int, last: int, length: int) -> None:
+    head = graph.path[first]
+    end = graph.path[last]
+    # At the ends of the path, a new edge gains nothing unless it can start earlier or is needed later.
+    at_front = first > 0
+    at_back = last + 1 < length
+    for inner in range(first, last + 1):
+        at_front |= inner > first and graph.ready[graph.path[inner]] < graph.end[head] - graph.minutes[head]
+        at_back |= inner < last and graph.rest[graph.path[inner]] < graph.tail[end] - graph.minutes[end]
+    for inner in range(first, last + 1):
+        if at_back and inner < last:
+            _move_in_block(arrays, sampler, graph, inner, last)
+            if inner + 1 < last:
+                _move_in_block(arrays, sampler, graph, last, inner)
+        if at_front and inner > first and (inner < last or not at_back):
+            _move_in_block(arrays, sampler, graph, inner, first)
+            if inner - 1 > first:
+                _move_in_block(arrays, sampler, graph, first, inner)
+        if graph.has_setups and first < last:
+            _move_to_save_setup(arrays, sampler, graph, first, last, inner)
+    sampler.work_left -= (last - first) ** 2 // 8
 
 
 @kernel
-def _forbid_return(graph: Graph, until: int) -> None:
+def _choose_move(arrays: ProblemArrays, sampler: Sampler, graph: Graph) -> None:
+    length = _trace_path(arrays, sampler, graph)
+    graph.estimate = NEVER
+    graph.ties = 0
+    first = 0
+    for last in range(length):
+        op = graph.path[last]
+        for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
+            if option != graph.option[op] and op != graph.refused:
+                _move_to_machine(arrays, sampler, graph, op, option)
+        sampler.work_left -= 2 * (arrays.option_from[op + 1] - arrays.option_from[op])
+        if last + 1 == length or graph.following[op] != graph.path[last + 1]:
+            _judge_block(arrays, sampler, graph, first, last, length)
+            first = last + 1
+
+
+@kernel
+def _forbid_return(arrays: ProblemArrays, graph: Graph, until: int) -> None:
     op = graph.mover
     if graph.move_option != graph.option[op]:
-        graph.tabu_until[_slot(op, graph.none + graph.option[op])] = until
-    elif graph.move_previous != graph.none and graph.position[graph.move_previous] > graph.position[op]:
+        graph.tabu_until[_slot(op, arrays.n_ops + graph.option[op])] = until
+    elif graph.position[graph.move_previous] > graph.position[op]:
         other = graph.following[op]
         while other != graph.move_following:
             graph.tabu_until[_slot(op, other)] = until
@@ -168,13 +276,16 @@ def _forbid_return(graph: Graph, until: int) -> None:
 
 
 @entry
-def take_steps(arrays: ProblemArrays, candidate: Candidate, graph: Graph, steps: int, tenure: int) -> bool:
-    """False if there is no move at all."""
-    for _ in range(steps):
+def take_steps(arrays: ProblemArrays, sampler: Sampler, graph: Graph, tenure: int, enough: int) -> bool:
+    """Step until the work is used up, or the excess is down to `enough`. False if there is no move at all."""
+    graph.refused = NONE
+    while sampler.work_left > 0 and graph.best_excess > enough:
+        sampler.work_left -= 1 + (graph.high - graph.low) // 4
+        sampler.moves += 1
         graph.iteration += 1
-        _choose_move(arrays, candidate, graph)
+        _choose_move(arrays, sampler, graph)
         if graph.ties == 0:
             return False
-        _forbid_return(graph, graph.iteration + 1 + tenure + below(candidate, tenure + 1))
-        make_move(arrays, graph)
+        _forbid_return(arrays, graph, graph.iteration + 1 + tenure + draw(sampler, tenure + 1))
+        graph.refused = NONE if make_move(arrays, graph) else graph.mover
     return True

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.kernel.compiler.bundle import zeros
 from solvers.kernel.compiler.jit import inlined
 from solvers.kernel.problem_arrays import NONE, Fields, ProblemArrays, numbered, or_never
 from solvers.model.problem import Machine, Problem
+
+SMALL_TABLE = 1 << 18  # cells; larger tables of changeovers are hashed if most of their cells are empty
 
 
 def setup_fields(problem: Problem) -> Fields:
@@ -45,23 +46,34 @@ def _changeovers(problem: Problem, families: dict[str, int]) -> Fields:
             if last in families and following in families
         )
         table_of.append(tables.setdefault(rows, len(tables)) if rows else NONE)
-    mask = (4 << sum(map(len, tables)).bit_length()) - 1
+    cells = len(tables) * len(families) ** 2
+    entries = (
+        (_plain(changeover_key)(len(families), table, last, following), minutes)
+        for rows, table in tables.items()
+        for last, following, minutes in rows
+    )
+    listed = dict(entries)
+    layout = _full_table(listed, cells) if cells <= max(SMALL_TABLE, 8 * len(listed)) else _hash_table(listed)
+    return {"changeover_table": table_of, **layout}
+
+
+def _full_table(listed: dict[int, int], cells: int) -> Fields:
+    minutes = np.full(cells, NONE)
+    minutes[list(listed)] = list(listed.values())
+    return {"changeover_mask": 0, "changeover_keys": [], "changeover_minutes": minutes}
+
+
+def _hash_table(listed: dict[int, int]) -> Fields:
+    mask = (4 << len(listed).bit_length()) - 1
     keys = np.full(mask + 1, NONE)
-    values = zeros(mask + 1)
-    for rows, table in tables.items():
-        for last, following, minutes in rows:
-            key = _plain(changeover_key)(len(families), table, last, following)
-            slot = _plain(changeover_slot)(key, mask)
-            while keys[slot] != NONE:
-                slot = (slot + 1) & mask
-            keys[slot] = key
-            values[slot] = minutes
-    return {
-        "changeover_table": table_of,
-        "changeover_mask": mask,
-        "changeover_keys": keys,
-        "changeover_minutes": values,
-    }
+    values = np.full(mask + 1, NONE)
+    for key, minutes in listed.items():
+        slot = _plain(changeover_slot)(key, mask)
+        while keys[slot] != NONE:
+            slot = (slot + 1) & mask
+        keys[slot] = key
+        values[slot] = minutes
+    return {"changeover_mask": mask, "changeover_keys": keys, "changeover_minutes": values}
 
 
 def _plain(compiled: Any) -> Any:
@@ -86,11 +98,12 @@ def major_minutes(arrays: ProblemArrays, machine: int, last: int, following: int
     table = arrays.changeover_table[machine]
     minutes: int = arrays.major_clean[machine]
     if table != NONE:
-        key = changeover_key(arrays.n_families, table, last, following)
-        slot = changeover_slot(key, arrays.changeover_mask)
-        while arrays.changeover_keys[slot] != key and arrays.changeover_keys[slot] != NONE:
-            slot = (slot + 1) & arrays.changeover_mask
-        if arrays.changeover_keys[slot] == key:
+        slot = key = changeover_key(arrays.n_families, table, last, following)
+        if arrays.changeover_mask:
+            slot = changeover_slot(key, arrays.changeover_mask)
+            while arrays.changeover_keys[slot] != key and arrays.changeover_keys[slot] != NONE:
+                slot = (slot + 1) & arrays.changeover_mask
+        if arrays.changeover_minutes[slot] != NONE:
             minutes = arrays.changeover_minutes[slot]
     return minutes
 
@@ -105,3 +118,10 @@ def setup_owed(
     if last == family and campaign < arrays.max_campaign[machine] and not early_major:
         return arrays.minor_clean[machine], campaign + 1
     return major_minutes(arrays, machine, last, family), 1
+
+
+@inlined
+def setup_between(arrays: ProblemArrays, machine: int, earlier: int, later: int) -> int:
+    """The minutes of the setup between two operations, if the campaign limit is not reached."""
+    minutes, _ = setup_owed(arrays, machine, arrays.family[earlier], 0, arrays.family[later], 0)
+    return minutes

@@ -1,0 +1,87 @@
+"""The earliest times that keep every hold time and every blocked machine, for given machine sequences.
+
+These times are the longest paths in the alternative graph (Mascis and Pacciarelli 2002). The forward pass follows the
+arcs that point forward in the list. Each arc that points backward raises a `not_before`, and the two steps alternate
+until nothing changes (Liao and Wong 1983). A cycle of no length is a swap. On a longer cycle the times never settle.
+
+A further rule that bounds a start from a later operation needs one more function like `_keep_hold_times`.
+"""
+
+from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.constraints.calendars import latest_start
+from solvers.kernel.forward import advance
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
+from solvers.kernel.state import ScheduleState, rewind
+
+# The sequences are taken to have a cycle after so many passes in which the settled front of the list has not grown.
+MOST_FRUITLESS_PASSES = 60
+
+
+@kernel
+def _delay(state: ScheduleState, op: int, time: int) -> int:
+    """Raise the operation's `not_before`. Return the position to time again from."""
+    if time <= state.not_before[op]:
+        return NEVER
+    state.not_before[op] = time
+    position: int = state.position[op]
+    return position
+
+
+@kernel
+def _start_to_end_at(arrays: ProblemArrays, state: ScheduleState, op: int, end: int) -> int:
+    """The first start from which the operation ends at `end` or later."""
+    machine = arrays.option_machine[state.option[op]]
+    minutes: int = arrays.option_minutes[state.option[op]]
+    if not arrays.resumable[machine] or minutes == 0:
+        return end - minutes
+    if arrays.first_stretch[machine] != NONE:
+        shifted: int = state.start[op] + end - state.end[op]  # its pauses depend on the crew
+        return shifted
+    return latest_start(arrays, machine, end - 1, minutes) + 1
+
+
+@kernel
+def _keep_hold_times(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
+    """Delay the steps whose lots `op` lets wait too long."""
+    again = NEVER
+    end = max(state.start[op], state.not_before[op]) - arrays.max_wait[op]
+    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        earlier = arrays.before[link]
+        if state.end[earlier] < end:
+            again = min(again, _delay(state, earlier, _start_to_end_at(arrays, state, earlier, end)))
+    return again
+
+
+@kernel
+def _keep_blocking(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
+    """Tell `op` when its machine is freed by steps that stand behind it in the list."""
+    again = NEVER
+    last = state.previous[op]
+    if last < arrays.n_ops and arrays.no_buffer[arrays.option_machine[state.option[op]]]:
+        for link in range(arrays.after_from[last], arrays.after_from[last + 1]):
+            later = arrays.after[link]
+            if state.position[later] > state.position[op] and _delay(state, later, state.start[later]) != NEVER:
+                again = state.position[op]
+    return again
+
+
+@entry
+def time_exactly(arrays: ProblemArrays, state: ScheduleState) -> bool:
+    """Find the least delays that the list needs. False if there are none that settle."""
+    for op in range(arrays.n_ops):
+        state.not_before[op] = 0
+    again = 0
+    settled = 0
+    fruitless = 0
+    while again != NEVER and fruitless < MOST_FRUITLESS_PASSES:
+        fruitless = 0 if again > settled else fruitless + 1
+        settled = max(settled, again)
+        rewind(state, again)
+        advance(arrays, state, arrays.n_ops)
+        again = NEVER
+        for position in range(arrays.n_ops - 1, -1, -1):
+            op = state.order[position]
+            again = min(again, _keep_hold_times(arrays, state, op))
+            again = min(again, _keep_blocking(arrays, state, op))
+    rewind(state, 0)
+    return again == NEVER

@@ -1,0 +1,109 @@
+"""Searches on a relaxation: a model of the problem that leaves out some rules, and is far quicker to time.
+
+What such a search finds is only a proposal. The kernel times it again under all rules, and only that score counts.
+So a rule that a relaxation does not know can make its search less useful, but never its plan wrong.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.stopping import StoppingCriterion
+from solvers.kernel.compiler.bundle import Ints, zeros
+from solvers.kernel.encoding import Choices, pack, positions
+from solvers.kernel.problem_arrays import NEVER, ProblemArrays
+from solvers.kernel.state import INFEASIBLE, OVERRUN
+from solvers.model.tasks import Scored, SearchSlice, SearchState, Solution
+from solvers.search.objective import Objective, new_objective
+from solvers.search.sampler import Sampler, new_sampler, working
+
+# The work between two looks at the clock, each with one plan timed by the kernel
+LEAST_ROUND = 500_000
+ROUND_PER_OPERATION = 200
+
+
+class Relaxation(Protocol):
+    """A relaxed model with a current solution."""
+
+    def temperatures(self, objective: Objective) -> tuple[float, float]:
+        """The first and the last temperature of a cooling."""
+
+    def run(self, objective: Objective, sampler: Sampler) -> None:
+        """Anneal until the sampler's work is used up."""
+
+    def best(self) -> Choices:
+        """The best solution of the last run."""
+
+    def saved(self) -> tuple[Choices, tuple[float, ...]]:
+        """The current solution, and what else the next slice needs."""
+
+
+def anneal(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, model: Relaxation) -> SearchState:
+    """One slice of simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) on a relaxation."""
+    best = Scored(task.state.best, evaluator.load(task.state.best))
+    sampler = new_sampler(task.seed)
+    objective = new_objective(evaluator, task, best.score)
+    first, last = task.progress
+    while not stop.spent and best.score != task.bound:
+        hot, cold = model.temperatures(objective)
+        progress = first + (last - first) * stop.used
+        sampler.temperature = task.params.heat * hot * (cold / hot) ** progress
+        with working(sampler, stop, round_work(evaluator)):
+            model.run(objective, sampler)
+        plan = confirmed(evaluator, model.best())
+        if plan.score < best.score:
+            best = plan
+            objective = new_objective(evaluator, task, best.score)
+    evaluator.evaluations += sampler.moves
+    current, memory = model.saved()
+    return SearchState(pack(current), best.solution, memory=memory)
+
+
+def round_work(evaluator: Evaluator) -> int:
+    """The work of one round of a compiled search."""
+    return max(LEAST_ROUND, ROUND_PER_OPERATION * evaluator.arrays.n_ops)
+
+
+def confirmed(evaluator: Evaluator, choices: Choices) -> Scored:
+    """A proposal as the kernel scores it. If a rule that was left out has broken a hold time, it is timed afresh."""
+    evaluator.put(choices)
+    plan = evaluator.scored()
+    if evaluator.needs_delays and (plan.score[INFEASIBLE] or plan.score[OVERRUN]):
+        return min(plan, evaluator.exactly_timed(), key=lambda own: own.score)
+    return plan
+
+
+def timed(evaluator: Evaluator, solution: Solution) -> tuple[Ints, Ints, Ints]:
+    """A solution's list, options and starts."""
+    evaluator.load(solution)
+    state = evaluator.state
+    return state.order.copy(), state.option.copy(), state.start[: evaluator.arrays.n_ops].copy()
+
+
+def listed_by_start(evaluator: Evaluator, option: Ints, start: Ints) -> Choices:
+    """The solution from which the forward pass gets these starts, or earlier ones."""
+    arrays = evaluator.arrays
+    depth = evaluator.depth
+    takes_time = arrays.option_minutes[option] > 0
+    # At one minute, a step that frees a blocked machine should come before the step that takes it.
+    order = np.lexsort((np.where(takes_time, -depth, depth), takes_time, start))
+    needed = np.zeros(arrays.n_ops, bool)
+    if arrays.has_holds:
+        needed[arrays.before[arrays.max_wait[evaluator.link_target] != NEVER]] = True
+    if arrays.has_blocking:
+        needed[evaluator.link_target[_overtaken(arrays, order, option, evaluator.link_target)]] = True
+    return Choices(order, option, zeros(arrays.n_ops), np.where(needed, start, 0))
+
+
+def _overtaken(arrays: ProblemArrays, order: Ints, option: Ints, link_target: Ints) -> Ints:
+    """The links whose later step is listed behind the next lot on the earlier step's blocked machine."""
+    machine = arrays.option_machine[option]
+    position = positions(order)
+    by_machine = order[np.argsort(machine[order], kind="stable")]
+    earlier = by_machine[:-1]
+    later = by_machine[1:]
+    taken_at = np.full(arrays.n_ops, NEVER)
+    blocks = (machine[earlier] == machine[later]) & (arrays.no_buffer[machine[earlier]] > 0)
+    taken_at[earlier[blocks]] = position[later[blocks]]
+    return np.flatnonzero(taken_at[arrays.before] < position[link_target])
