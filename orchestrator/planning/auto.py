@@ -51,11 +51,11 @@ async def _search(context: SearchContext, budget: Budget) -> None:
 
 
 async def _department(context: SearchContext, budget: Budget) -> None:
-    await Portfolio(context).polish(budget, HOT)
+    await Portfolio(context).run_once(budget, HOT)
 
 
 async def _reheat(context: SearchContext, budget: Budget) -> None:
-    await Portfolio(context).polish(budget, WARM)
+    await Portfolio(context).run_once(budget, WARM)
 
 
 async def _each_kpi(context: SearchContext, budget: Budget, start: float) -> None:
@@ -70,5 +70,5 @@ async def _each_kpi(context: SearchContext, budget: Budget, start: float) -> Non
             if is_main:
                 await Portfolio(context, rank).search(own, start)
             else:
-                await Portfolio(context, rank).polish(own, max(start, MILD))
+                await Portfolio(context, rank).run_once(own, max(start, MILD))
         is_main = is_main and context.settled(rank)

@@ -1,24 +1,25 @@
 """Find out during a search which methods suit the problem, and give them the time.
 
 The methods race (Maron and Moore 1994): each makes a short, complete run from the same plan, and those that fall
-behind drop out. The winners make one long run. A second race from the best plan decides who polishes it.
+behind drop out. The winners make one long run. A last race from the best plan decides who polishes it.
 """
 
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import FIRST_KPI, SearchContext
-from orchestrator.planning.restarts import Restarts
-from solvers.algorithms.registry import Method, raced_methods
+from orchestrator.planning.restarts import SHORTEST_SLICE_SECONDS, Restarts
+from solvers.algorithms.registry import GENERAL, Method, raced_methods
 from solvers.kernel.state import MAXIMA, SCORE_SIZE
 from solvers.model.tasks import Score, Scored
+from solvers.search.relaxation import has_unrelaxed_rules
 
 # How far a method has cooled when it starts
 HOT, WARM, MILD, COLD = 0.0, 0.4, 0.55, 1.0
 # After the long run come short ones from the best plan: (share of what is left, start).
 REHEATS = ((0.45, 0.25), (1.0, 0.5))
 # A method stays in a race if it is within this share of the leader's KPI.
-FIRST_MARGIN = 0.15
+FIRST_MARGIN = 0.1
 FINAL_MARGIN = 0.015
-POOLED_SHARE = 0.9  # of the long run of a method with an elite pool, which a new run would have to fill again
+POOLED_SHARE = 0.93  # of the long run of a method with an elite pool, which a new run would have to fill again
 
 
 class Portfolio:
@@ -26,31 +27,53 @@ class Portfolio:
 
     def __init__(self, context: SearchContext, rank: int = 0) -> None:
         self._context = context
+        self._params = context.options.params
         self._focus = rank
         ranks = range(max(rank, FIRST_KPI), SCORE_SIZE)
         self._rank = next((own for own in ranks if not context.settled(own)), SCORE_SIZE - 1)
         is_maximum = context.evaluator.arrays.ranking[self._rank] in MAXIMA
-        self._methods = raced_methods(context.evaluator, is_maximum, context.options.params.methods)
+        methods = raced_methods(context.evaluator, is_maximum, self._params.methods)
+        # The general method starts slowly. Where no other knows all the rules, a short race must not put it out.
+        self._needs_general = GENERAL in methods and has_unrelaxed_rules(context.evaluator)
+        self._methods = sorted(methods, key=lambda method: (method is GENERAL) != self._needs_general)
 
     async def search(self, budget: Budget, start: float) -> None:
         """Race, make the long run, and polish. No method starts hotter than `start`."""
-        context = self._context
-        params = context.options.params
-        first = context.best
-        contenders = await self._race(self._methods, budget, params.race_share / 3, start, FIRST_MARGIN)
-        winners = await self._race(contenders, budget, params.race_share * 2 / 3, start, FINAL_MARGIN, first)
-        is_pooled = winners[0].stall_work(context.evaluator) is not None
-        with budget.lent(POOLED_SHARE if is_pooled else params.long_share) as own:
-            await Restarts(context, own, winners[:2], self._focus, (start, 1)).run()
-        winners = await self._race(contenders, budget, params.race_share, max(start, MILD), 0)
+        contenders, winners = await self._two_races(budget, start)
+        is_pooled = winners[0].stall_work(self._context.evaluator) is not None
+        with budget.lent(POOLED_SHARE if is_pooled else self._params.long_share) as own:
+            runners = await self._run(winners, own, start)
+        others = [method for method in contenders if method not in runners]
+        winners = await self._race([*runners, *others], budget, self._params.race_share, max(start, MILD), 0)
+        polisher = (winners or runners)[0]
         for share, cooled in REHEATS:
             with budget.lent(share) as own:
-                await Restarts(context, own, winners[:1], self._focus, (max(start, cooled), 1)).run()
+                await self._run([polisher], own, max(start, cooled))
 
-    async def polish(self, budget: Budget, start: float) -> None:
-        """One short race and one run, for a plan that is good already."""
-        winners = await self._race(self._methods, budget, 2 * self._context.options.params.race_share, start, 0)
-        await Restarts(self._context, budget, winners[:1], self._focus, (start, 1)).run()
+    async def run_once(self, budget: Budget, start: float) -> None:
+        """Race, and give the winners all the rest in one run."""
+        _, winners = await self._two_races(budget, start)
+        await self._run(winners, budget, start)
+
+    async def _two_races(self, budget: Budget, start: float) -> tuple[list[Method], list[Method]]:
+        """The methods that are not far behind, and the one or two that make the long run."""
+        first = self._context.best
+        share = self._params.race_share
+        contenders = await self._race(self._methods, budget, share / 3, start, FIRST_MARGIN) or self._methods
+        if self._needs_general and GENERAL not in contenders:
+            contenders.append(GENERAL)
+        winners = await self._race(contenders, budget, share * 2 / 3, start, FINAL_MARGIN, first)
+        winners = winners[:2] or contenders[:1]
+        if self._needs_general and winners[0] is not GENERAL:
+            winners = [winners[0], GENERAL]
+        return contenders, winners
+
+    async def _run(self, methods: list[Method], budget: Budget, start: float) -> list[Method]:
+        """Run the methods side by side, and return them, the best first."""
+        restarts = Restarts(self._context, budget, methods, self._focus, (start, 1))
+        await restarts.run()
+        reached = restarts.reached()
+        return sorted(methods, key=lambda method: reached[method.name]) if len(reached) == len(methods) else methods
 
     async def _race(
         self,
@@ -61,15 +84,17 @@ class Portfolio:
         margin: float,
         plan: Scored | None = None,
     ) -> list[Method]:
-        """The methods that stay in, the best first."""
+        """The methods that stay in, the best first. Empty if there is too little time to tell."""
         if len(methods) == 1:
-            return methods
+            return list(methods)
+        if not share or share * budget.seconds_left < SHORTEST_SLICE_SECONDS * max(2, len(methods) / self._context.slots):
+            return []
         with budget.lent(share) as own:
             race = Restarts(self._context, own, methods, self._focus, (start, 1), plan)
             await race.run()
         reached = {name: score[: self._rank + 1] for name, score in race.reached().items()}
         if len(reached) < len(methods):
-            return methods  # the race was too short to tell
+            return []
         best = min(reached.values())
         staying = [method for method in methods if _is_within(reached[method.name], best, margin)]
         return sorted(staying, key=lambda method: reached[method.name])

@@ -127,17 +127,18 @@ METHODS = {
         _improving("ils", "Iterated local search.", *_ITERATED),
         _improving("iterated-greedy", "Removes a few jobs and inserts them again.", *_ITERATED),
         _improving("tabu", "Tabu search on critical operations.", "tabu_tenure", *_STEERED),
-        # Where a race is a tie or too short to tell, `auto` takes the first of these that applies.
+        _improving("annealing", "Simulated annealing.", *_COOLED, *_STEERED, raced_for=RacedFor.ALL),
+        # The searches on relaxations. Where a race is a tie or too short to tell, `auto` takes the first that applies.
         _improving("parallel-machines", "For operations that wait for no other.", "heat", raced_for=RacedFor.ALL),
         _job_order("flow-shop", "One job order for a line of machines."),
-        _improving("annealing", "Simulated annealing.", *_COOLED, *_STEERED, raced_for=RacedFor.ALL),
-        _improving("block-tabu", "Tabu search on critical blocks.", "tabu_tenure", raced_for=RacedFor.MAXIMA),
         _improving("job-reinsertion", "For hold times and blocking.", "heat", raced_for=RacedFor.MAXIMA),
         _improving("forward-backward", "For crews and tools.", "heat", raced_for=RacedFor.MAXIMA),
-        _job_order("stages", "A job order for stages of parallel machines."),
+        _improving("block-tabu", "Tabu search on critical blocks.", "tabu_tenure", raced_for=RacedFor.MAXIMA),
         _job_order("timetabling", "A job order, in which each job is placed whole."),
+        _job_order("stages", "A job order for stages of parallel machines."),
     )
 }
+GENERAL = METHODS["annealing"]  # the raced method that knows every rule
 
 
 def improving_methods(evaluator: "Evaluator | None" = None) -> dict[str, Method]:

@@ -60,6 +60,13 @@ def anneal(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, mod
     return SearchState(pack(current), best.solution, memory=memory)
 
 
+def has_unrelaxed_rules(evaluator: Evaluator) -> bool:
+    """Whether the problem has rules that no relaxation knows in full: crews, tools, bins, materials or pins."""
+    arrays = evaluator.arrays
+    has_pins = (arrays.pinned_start != NEVER).any()
+    return bool(arrays.n_stretches or len(arrays.tool) or len(arrays.buffer) or len(arrays.material) or has_pins)
+
+
 def round_work(evaluator: Evaluator) -> int:
     """The work of one round of a compiled search."""
     return max(LEAST_ROUND, ROUND_PER_OPERATION * evaluator.arrays.n_ops)

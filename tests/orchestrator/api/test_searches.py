@@ -56,7 +56,10 @@ def test_solve_gives_the_same_plan_inside_a_running_event_loop(broker):
     assert in_notebook(cell) == cell()
 
 
-def test_interrupting_a_notebook_returns_the_best_plan_so_far(broker):
+def test_interrupting_a_notebook_returns_the_best_plan_so_far(broker, request):
+    # A shell starts a background job with SIGINT ignored.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, usual))
     progress = once_searching(lambda: signal.pthread_kill(threading.main_thread().ident, signal.SIGINT))
     plan = in_notebook(lambda: api.solve(PLANT, time_limit=600, broker=broker, progress=progress))
     assert plan.interrupted
