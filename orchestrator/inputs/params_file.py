@@ -10,6 +10,7 @@ import msgspec
 
 from orchestrator.inputs.json_shape import refuse_other_format
 from orchestrator.inputs.text import mistakes_in, read_text
+from solvers.algorithms.registry import METHODS, improving_methods
 from solvers.errors import InputError
 from solvers.model.params import MoveMix, Params
 from solvers.suggest import Suggester
@@ -44,9 +45,28 @@ def params_from(table: dict[str, Any]) -> Params:
         mistakes = _mistakes({**table, "moves": {}}, Params, "") + _mistakes(moves, MoveMix, "moves.")
     else:
         mistakes = _mistakes(table, Params, "")
+    mistakes += _wrong_methods(table.get("methods"))
     if mistakes:
         raise InputError(*mistakes)
     return msgspec.convert(table, Params)
+
+
+def _wrong_methods(names: object) -> list[str]:
+    """The entries of `methods` that `auto` cannot race. A value of the wrong type is reported with the other keys."""
+    if not isinstance(names, list | tuple):
+        return []
+    known = improving_methods()
+    mistakes = []
+    for name in names:
+        if isinstance(name, str) and name not in known:
+            if name in METHODS:
+                cause = "is a list schedule, which improves no plan"
+            else:
+                cause = f"is not a method that auto can race{Suggester(known).hint(name)}"
+            mistakes.append(f"methods: {name!r} {cause}")
+    if mistakes:
+        mistakes[-1] += f"\nThe methods are {', '.join(known)}."
+    return mistakes
 
 
 def _mistakes(table: dict[str, Any], record: type[msgspec.Struct], prefix: str) -> list[str]:

@@ -7,13 +7,15 @@ import optuna
 from optuna.samplers import TPESampler
 from optuna.trial import TrialState, create_trial
 
-from orchestrator.workflows.tune.space import Space, Value, fitted
+from orchestrator.workflows.tune.space import Space, Value, first_trials, fitted
 
 RANDOM_TRIALS = 6
 
 
 class Sampler:
     """Proposes the settings of each trial with Optuna's tree-structured Parzen estimator.
+
+    The first trials of `auto` each try one method alone, with the other settings as they are.
 
     See Bergstra, Bardenet, Bengio and Kégl (2011), "Algorithms for hyper-parameter optimization".
     """
@@ -22,13 +24,14 @@ class Sampler:
         optuna.logging.set_verbosity(optuna.logging.WARNING)
         self._space = space
         self._seed = seed
+        self._first = dict(enumerate(first_trials(space, defaults), 1))
         self._study = optuna.create_study(direction="maximize")
         self._study.add_trial(create_trial(params=fitted(defaults), distributions=space, value=0.0))
         self._open: dict[int, optuna.Trial] = {}
 
     def ask(self, number: int, earlier: dict[str, Value] | None = None) -> dict[str, Value]:
         """Opens a trial and returns its settings. `earlier` is what this trial was given before a resume."""
-        values = earlier or self._sample(number)
+        values = earlier or self._first.get(number) or self._sample(number)
         self._study.enqueue_trial(values)
         self._open[number] = self._study.ask(self._space)
         return values

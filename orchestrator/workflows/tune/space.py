@@ -1,6 +1,6 @@
 """The settings worth tuning: those that the strategy reads, and that can change a plan of these problems."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
 from orchestrator.planning.strategies import STRATEGIES
-from solvers.algorithms.registry import Method, MethodKind
+from solvers.algorithms.registry import METHODS, Method, MethodKind, RacedFor, raced_methods
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.model.params import MoveMix, Params
@@ -21,8 +21,20 @@ _PILOTS = ("mjs", "delta", "edd", "spt")
 _MOVE = "moves."
 # Weights are relative, so `reorder` stays as it is and the others move against it.
 _MOVES = {_MOVE + name: weight for name, weight in msgspec.structs.asdict(MoveMix()).items() if name != "reorder"}
+ALL_METHODS = "all"
+
+
+def _method_choices(names: Sequence[str], *others: str) -> CategoricalDistribution:
+    """All of these methods, each alone, and each two. Larger sets would hardly shorten the race."""
+    sets = (" ".join(own) for size in (1, 2) if size < len(names) for own in combinations(names, size))
+    return CategoricalDistribution(list(dict.fromkeys((ALL_METHODS, *sets, *others))))
+
 
 RANGES: Space = {
+    "methods": _method_choices([name for name, method in METHODS.items() if method.raced_for is not RacedFor.NONE]),
+    "race_share": FloatDistribution(0.02, 0.3, log=True),
+    "long_share": FloatDistribution(0.3, 0.95),
+    "heat": FloatDistribution(0.25, 4, log=True),
     "delta_interval": IntDistribution(60, 20_160, log=True),
     "pilots": CategoricalDistribution([" ".join(own) for size in range(1, 5) for own in combinations(_PILOTS, size)]),
     "rollout_width": IntDistribution(4, 256, log=True),
@@ -40,11 +52,39 @@ RANGES: Space = {
 }
 
 
-def search_space(strategy: str, evaluators: Iterable[Evaluator]) -> Space:
+def search_space(strategy: str, evaluators: Sequence[Evaluator], defaults: Params) -> Space:
     """The ranges of the settings that can change this strategy's plan for at least one of the problems."""
     method = STRATEGIES[strategy]
     used = {name for evaluator in evaluators for name in _read_by(method, evaluator) - _idle_in(evaluator.arrays)}
-    return {name: span for name, span in RANGES.items() if name in used}
+    space = {name: span for name, span in RANGES.items() if name in used}
+    if "methods" in space:
+        raced = {own.name for evaluator in evaluators for own in raced_methods(evaluator)}
+        space["methods"] = _method_choices([name for name in METHODS if name in raced], _methods_text(defaults))
+    return space
+
+
+def space_of_trial(space: Space, values: Mapping[str, Value]) -> Space:
+    """The ranges of a stored trial's settings. An earlier version may have tuned others than those of `space`."""
+    return {name: span for name, span in (RANGES | space).items() if name in values}
+
+
+def lies_in(space: Space, values: Mapping[str, Value]) -> bool:
+    """Whether these are values for just the settings of the space, with no choice that it does not offer."""
+    choices = {name: span.choices for name, span in space.items() if isinstance(span, CategoricalDistribution)}
+    return set(values) == set(space) and all(values[name] in own for name, own in choices.items())
+
+
+def first_trials(space: Space, defaults: Mapping[str, Value]) -> list[dict[str, Value]]:
+    """The defaults with each method alone, which saves the time of the race. Empty if the methods are not tuned."""
+    span = space.get("methods")
+    if not isinstance(span, CategoricalDistribution):
+        return []
+    singles = (name for name in METHODS if name in span.choices and name != defaults["methods"])
+    return [fitted({**defaults, "methods": name}) for name in singles]
+
+
+def _methods_text(params: Params) -> str:
+    return " ".join(name for name in METHODS if name in params.methods) or ALL_METHODS
 
 
 def _read_by(method: Method, evaluator: Evaluator) -> set[str]:
@@ -78,6 +118,8 @@ def with_values(params: Params, values: Mapping[str, Value]) -> Params:
     own: dict[str, Any] = {name: value for name, value in values.items() if not name.startswith(_MOVE)}
     if "pilots" in own:
         own["pilots"] = tuple(own["pilots"].split())
+    if "methods" in own:
+        own["methods"] = () if own["methods"] == ALL_METHODS else tuple(own["methods"].split())
     moves = {name.removeprefix(_MOVE): value for name, value in values.items() if name.startswith(_MOVE)}
     return msgspec.structs.replace(params, **own, moves=msgspec.structs.replace(params.moves, **moves))
 
@@ -85,6 +127,7 @@ def with_values(params: Params, values: Mapping[str, Value]) -> Params:
 def values_of(params: Params, names: Iterable[str]) -> dict[str, Value]:
     """The named settings as values, the reverse of `with_values`."""
     flat = msgspec.structs.asdict(params) | {"pilots": " ".join(name for name in _PILOTS if name in params.pilots)}
+    flat["methods"] = _methods_text(params)
     flat |= {_MOVE + name: weight for name, weight in msgspec.structs.asdict(params.moves).items()}
     return {name: float(flat[name]) if isinstance(RANGES[name], FloatDistribution) else flat[name] for name in names}
 

@@ -14,7 +14,7 @@ from orchestrator.runs.resumable_search import forget_search, search_durably
 from orchestrator.workflows.tune.design import Design
 from orchestrator.workflows.tune.gain import LIMITS, GainScale
 from orchestrator.workflows.tune.record import Series, TuningRecord
-from orchestrator.workflows.tune.space import search_space
+from orchestrator.workflows.tune.space import lies_in, search_space, space_of_trial
 from orchestrator.workflows.tune.tuner import DEFAULTS
 from solvers.bounds import lower_bound
 from solvers.construction.lists import best_list
@@ -44,12 +44,12 @@ class ClusterTrialRunner:
         started = time.monotonic()
         options = run.options
         evaluators = [Evaluator(remaining_work(problem)) for problem in problems]
-        space = search_space(options.strategy, (evaluators[n] for n in design.tuned_on))
+        space = search_space(options.strategy, [evaluators[n] for n in design.tuned_on], options.params)
         if not space:
             cause = "its only setting is Delta's interval, and the problems to tune on have no dates"
             raise InputError(f"strategy: {options.strategy} has nothing to tune here: {cause}")
         self.record = TuningRecord(
-            options, design, space, [_gain_scale(evaluator, options.params) for evaluator in evaluators]
+            options, design, space, [gain_scale(evaluator, options.params) for evaluator in evaluators]
         )
         self.preparing = (time.monotonic() - started) / len(problems)  # about what it takes to set a search up
         self._load_record()
@@ -90,9 +90,11 @@ class ClusterTrialRunner:
         for number in range(DEFAULTS, record.design.trials + 1):
             if (series := self._run.load(_name(number), Series)) is None:
                 continue
-            names = set() if number == DEFAULTS else set(record.space)
+            if number != DEFAULTS and not record.trials:
+                record.space = space_of_trial(record.space, series.values) or record.space
+            space = {} if number == DEFAULTS else record.space
             score_length = len(record.scales[0].bound)
-            if set(series.values) != names or any(len(score) != score_length for score in series.scores.values()):
+            if not lies_in(space, series.values) or any(len(score) != score_length for score in series.scores.values()):
                 cause = "does not fit the settings or KPIs of this version"
                 raise InputError(f"{self._run.path}: the record {_name(number)} {cause}; start the tuning again")
             if number == DEFAULTS:
@@ -105,7 +107,8 @@ def _name(number: int) -> str:
     return "defaults" if number == DEFAULTS else f"trial-{number}"
 
 
-def _gain_scale(evaluator: Evaluator, params: Params) -> GainScale:
+def gain_scale(evaluator: Evaluator, params: Params) -> GainScale:
+    """The scale on which the scores of this problem are compared."""
     objectives = ranked_objectives(evaluator.problem)
     floor = (1.0,) * LIMITS + tuple(1.0 if name == "late_jobs" else evaluator.typical_minutes for name in objectives)
     return GainScale(lower_bound(evaluator, best_list(evaluator, params)), floor)

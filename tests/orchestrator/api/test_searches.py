@@ -83,6 +83,7 @@ def test_params_may_be_an_object_or_a_file(tmp_path, broker):
     ("arguments", "cause"),
     [
         ({"params": api.Params(moves="many")}, "moves"),
+        ({"params": api.Params(methods=("anealing",))}, "did you mean 'annealing'"),
         ({"params": {"moves": {}}}, "params: expected a Params"),
         ({"start": PROBLEM}, "start: expected a Plan"),
         ({"orders": "orders.csv"}, "orders: needs plant tables"),

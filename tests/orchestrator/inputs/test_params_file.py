@@ -6,7 +6,14 @@ from solvers.model.params import MoveMix, Params
 
 
 def test_params_round_trip(tmp_path):
-    params = Params(delta_interval=60, pilots=("spt",), restarts=3, acceptance=1e-5, moves=MoveMix(campaign=4.5))
+    params = Params(
+        delta_interval=60,
+        pilots=("spt",),
+        restarts=3,
+        acceptance=1e-5,
+        methods=("ils", "stages"),
+        moves=MoveMix(campaign=4.5),
+    )
     (tmp_path / "p.toml").write_bytes(encode_params(params))
     assert read_params_file(tmp_path / "p.toml") == params
 
@@ -18,6 +25,23 @@ def test_all_mistakes_are_named(tmp_path):
     assert len(error.value.mistakes) == 4
     assert "did you mean 'kick_strength'" in str(error.value)
     assert "moves.reorder" in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("methods", "cause"),
+    [
+        ('["annealing", "blocktabu"]', "'blocktabu' is not a method that auto can race; did you mean 'block-tabu'"),
+        ('["edd"]', "'edd' is a list schedule.*\nThe methods are insertion, "),
+        ('["paper"]', "'paper' is not a method that auto can race"),
+        ('"annealing"', "expected array"),
+        ("[[1]]", "expected str"),
+    ],
+)
+def test_methods_must_be_improving_methods(tmp_path, methods, cause):
+    (tmp_path / "p.toml").write_text(f"methods = {methods}")
+    with pytest.raises(InputError, match=cause) as error:
+        read_params_file(tmp_path / "p.toml")
+    assert len(error.value.mistakes) == 1
 
 
 @pytest.mark.parametrize(("text", "cause"), [("a = ", "not valid TOML"), ('format = "pharmsched-params/2"', "newer")])

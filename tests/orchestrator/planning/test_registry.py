@@ -73,7 +73,7 @@ first = planner.best.score
 asyncio.run(planner.search(InProcess()))
 found["improved"] = planner.best.score < first
 found["slices"] = sorted(set(sys.modules["new_method"].slices))
-found["tuned"] = list(search_space("new", [prepare(shop)]))
+found["tuned"] = list(search_space("new", [prepare(shop)], options.params))
 found["offered"] = ["new" in improving_methods(prepare(problem)) for problem in (shop, one_job)]
 found["planner"] = refusal(lambda: Planner(one_job, options, Progress()))
 found["worker"] = refusal(lambda: searched(prepare(one_job), "new", 100))
@@ -104,4 +104,4 @@ def test_every_entry_names_real_settings_and_a_real_module(method):
 
 
 def test_every_list_rule_is_registered():
-    assert set(LISTS) == {*RULES, "manufacture"}
+    assert set(LISTS) == {*RULES, "manufacture", "paced"}

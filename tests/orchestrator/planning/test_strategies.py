@@ -1,9 +1,12 @@
 """What every strategy must do, on real workers."""
 
+from random import Random
+
 import pytest
 
-from orchestrator.api import Machine, Problem, check, example_plant, solve
+from orchestrator.api import InputError, Machine, Problem, Tool, check, example_plant, solve
 from orchestrator.planning.strategies import LISTS, STRATEGIES
+from solvers.executor import prepare
 from tests.brute_force import all_scores, tiny_problem
 from tests.builders import lines_with_shared_rooms, lot, plain_shop
 from tests.random_problems import random_problem
@@ -12,16 +15,48 @@ SEARCHES = [name for name in STRATEGIES if name not in LISTS]
 PLANT = example_plant(lots=12)
 
 
+def line(clean=15, **fields):
+    """Twelve lots that pass four machines in the same order."""
+    random = Random(1)
+    machines = tuple(Machine(f"m{n}", major_clean=clean) for n in range(4))
+    routes = [[{machine.id: random.randint(5, 60)} for machine in machines] for _ in range(12)]
+    jobs = tuple(lot(f"L{n}", *route, family=f"F{n % 3}", **fields) for n, route in enumerate(routes))
+    return Problem(machines, jobs, tools=(Tool("sieve", 2),) if "tools" in fields else ())
+
+
+# For the methods that need a structure, a problem that has it
+SUITED = {
+    "parallel-machines": Problem(
+        (Machine("a"), Machine("b"), Machine("c")),
+        tuple(lot(f"L{n}", {"a": 10 + 7 * n, "b": 90 - 5 * n, "c": 40 + n % 5 * 9}) for n in range(12)),
+    ),
+    "flow-shop": line(),
+    "stages": line(),
+    "job-reinsertion": line(max_wait=10),
+    "forward-backward": line(clean=0, tools=("sieve",)),
+}
+
+
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_plans_are_valid(strategy, broker):
-    for problem in (random_problem(41), random_problem(42), Problem((Machine("m"),), ())):
+    problems = [random_problem(41), random_problem(42)]
+    if strategy in SUITED:
+        problems = [problem for problem in problems if STRATEGIES[strategy].applies(prepare(problem))]
+        problems.append(SUITED[strategy])
+    for problem in (*problems, Problem((Machine("m"),), ())):
         plan = solve(problem, time_limit=0.1, strategy=strategy, broker=broker)
         assert check(problem, plan.schedule) == []
 
 
+@pytest.mark.parametrize("strategy", SUITED)
+def test_a_method_refuses_a_problem_without_its_structure(strategy, broker):
+    with pytest.raises(InputError, match=f"{strategy} does not apply"):
+        solve(plain_shop(0, jobs=4, machines=4), iterations=1, strategy=strategy, broker=broker)
+
+
 @pytest.mark.parametrize("strategy", SEARCHES)
 def test_a_search_beats_every_list_and_repeats_itself(strategy, broker):
-    problem = lines_with_shared_rooms(lines=2, lots=8)
+    problem = SUITED.get(strategy) or lines_with_shared_rooms(lines=2, lots=8)
     best_list = min(solve(problem, strategy=rule, broker=broker).schedule.kpis.score() for rule in LISTS)
     first, second = (solve(problem, iterations=1, seed=3, strategy=strategy, broker=broker) for _ in range(2))
     assert first.schedule.kpis.score() < best_list

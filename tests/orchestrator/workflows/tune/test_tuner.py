@@ -63,6 +63,12 @@ def test_a_real_gain_is_found_and_confirmed(budget):
     assert {options.seed for _, options in tuning}.isdisjoint(options.seed for _, options in confirming)
 
 
+def test_the_one_method_that_pays_is_found_in_few_trials():
+    record = TuningRecord(Options(iterations=1), Design(1, 8, 6, 0), RANGES, [STICK])
+    tune(record, lambda problem, params: 0 if params.methods == ("block-tabu",) else 200)
+    assert record.chosen_params() == Params(methods=("block-tabu",))
+
+
 def test_the_defaults_stay_when_they_are_best():
     record = new_record()
     tune(record, best_at(Params().kick_strength))
