@@ -87,7 +87,9 @@ class Portfolio:
         """The methods that stay in, the best first. Empty if there is too little time to tell."""
         if len(methods) == 1:
             return list(methods)
-        if not share or share * budget.seconds_left < SHORTEST_SLICE_SECONDS * max(2, len(methods) / self._context.slots):
+        if not share or share * budget.seconds_left < SHORTEST_SLICE_SECONDS * max(
+            2, len(methods) / self._context.slots
+        ):
             return []
         with budget.lent(share) as own:
             race = Restarts(self._context, own, methods, self._focus, (start, 1), plan)

@@ -10,6 +10,8 @@ from solvers.model.tasks import Score, SearchSlice
 from solvers.search.open_time import FAR, MachineClock
 
 EARLIER_WEIGHT = 20.0  # of a KPI that counts before the one in focus
+MOST_DELAYED = 100  # late jobs that one move is taken to delay
+USUAL_DELAY_COST = 5.0
 
 
 class Objective(Bundle):
@@ -27,6 +29,7 @@ class Objective(Bundle):
     late_weight: float
     tardiness_weight: float
     setup_weight: float
+    delay_cost: float  # about what a minute costs by which a move delays the rest: the scale of temperatures
 
 
 def kpi_in_focus(evaluator: Evaluator, task: SearchSlice, best: Score) -> tuple[int, list[int]]:
@@ -63,6 +66,7 @@ def new_objective(evaluator: Evaluator, task: SearchSlice, best: Score) -> Objec
         late_weight=evaluator.typical_minutes * weight(LATE_JOBS),
         tardiness_weight=max(weight(TOTAL_TARDINESS), 0.02 * weight(LATE_JOBS)),
         setup_weight=weight(SETUP_TIME),
+        delay_cost=min(max(1, parts[LATE_JOBS]), MOST_DELAYED) if focus == TOTAL_TARDINESS else USUAL_DELAY_COST,
     )
 
 

@@ -4,7 +4,7 @@ What such a search finds is only a proposal. The kernel times it again under all
 So a rule that a relaxation does not know can make its search less useful, but never its plan wrong.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -23,11 +23,24 @@ LEAST_ROUND = 500_000
 ROUND_PER_OPERATION = 200
 
 
+class Cooling(NamedTuple):
+    """The first and the last temperature, in typical operation times. For a sum they are per job that is delayed."""
+
+    for_maximum: tuple[float, float]
+    for_sum: tuple[float, float] = (0.1, 0.01)
+
+    def temperature(self, objective: Objective, progress: float) -> float:
+        """The temperature after a share of a geometric cooling."""
+        hot, cold = self.for_maximum if objective.is_maximum else self.for_sum
+        scale = 1.0 if objective.is_maximum else objective.delay_cost
+        return float(scale * hot * (cold / hot) ** progress)
+
+
 class Relaxation(Protocol):
     """A relaxed model with a current solution."""
 
-    def temperatures(self, objective: Objective) -> tuple[float, float]:
-        """The first and the last temperature of a cooling."""
+    cooling: Cooling
+    minutes: float  # of a typical operation
 
     def run(self, objective: Objective, sampler: Sampler) -> None:
         """Anneal until the sampler's work is used up."""
@@ -46,9 +59,8 @@ def anneal(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, mod
     objective = new_objective(evaluator, task, best.score)
     first, last = task.progress
     while not stop.spent and best.score != task.bound:
-        hot, cold = model.temperatures(objective)
         progress = first + (last - first) * stop.used
-        sampler.temperature = task.params.heat * hot * (cold / hot) ** progress
+        sampler.temperature = task.params.heat * model.minutes * model.cooling.temperature(objective, progress)
         with working(sampler, stop, round_work(evaluator)):
             model.run(objective, sampler)
         plan = confirmed(evaluator, model.best())

@@ -11,13 +11,12 @@ from solvers.kernel.encoding import Choices
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.model.worker_pools import worker_pools
 from solvers.search.objective import Objective
-from solvers.search.relaxation import anneal, listed_by_start, timed
+from solvers.search.relaxation import Cooling, anneal, listed_by_start, timed
 from solvers.search.sampler import Sampler, allowed_rise, draw, draw_distance
 
 MOST_OPERATIONS = 5_000
 MOST_SHIFTS = 3  # in one move
 LATE_WEIGHT = 0.2  # of each minute past a target, against the excess
-HOT, COLD = 0.1, 0.01  # in mean operation times
 
 
 class KeptList(Bundle):
@@ -136,11 +135,14 @@ def _resources(evaluator: Evaluator, option: Ints) -> Resources:
 
 
 class _Model:
+    cooling = Cooling(for_maximum=(0.1, 0.01))
+
     def __init__(self, evaluator: Evaluator, task: SearchSlice) -> None:
         arrays = evaluator.arrays
         n = arrays.n_ops
         order, self._option, start = timed(evaluator, task.state.current)
         self._evaluator = evaluator
+        self.minutes = evaluator.typical_minutes
         self._resources = _resources(evaluator, self._option)
         self._kept = KeptList(
             most_shifts=MOST_SHIFTS,
@@ -157,9 +159,6 @@ class _Model:
         self._backward = direction(arrays.after_from, arrays.after, evaluator.after_wait)
         self._forward.release[:] = arrays.release
         self._backward.due[:] = -arrays.release
-
-    def temperatures(self, objective: Objective) -> tuple[float, float]:
-        return HOT * self._evaluator.typical_minutes, COLD * self._evaluator.typical_minutes
 
     def run(self, objective: Objective, sampler: Sampler) -> None:
         self._forward.due[:] = objective.target[self._evaluator.arrays.job]

@@ -15,14 +15,11 @@ from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.objective import Objective, in_open_time
 from solvers.search.open_time import FAR, busiest_clock
-from solvers.search.relaxation import anneal, listed_by_start, timed
+from solvers.search.relaxation import Cooling, anneal, listed_by_start, timed
 from solvers.search.sampler import Sampler
 
 MOST_SETUPS = 4_000_000  # cells of the table of setups
 REACH = 100
-# In mean operation times
-FOR_MAXIMUM = 0.15, 0.035
-FOR_SUM = 4, 0.3
 
 
 @entry
@@ -94,19 +91,18 @@ def _line_of(evaluator: Evaluator) -> Line | None:
 
 
 class _Model:
+    cooling = Cooling(for_maximum=(0.15, 0.035), for_sum=(0.12, 0.008))
+
     def __init__(self, evaluator: Evaluator, task: SearchSlice, line: Line) -> None:
         jobs = remembered_order(evaluator, task)
         if jobs is None:
             _, _, start = timed(evaluator, task.state.current)
             jobs = np.argsort(start.reshape(-1, line.machines).sum(axis=1), kind="stable")
         self._evaluator = evaluator
+        self.minutes = evaluator.typical_minutes
         self._line = line
         self._clock = busiest_clock(evaluator)
         self._order = new_job_order(jobs, REACH)
-
-    def temperatures(self, objective: Objective) -> tuple[float, float]:
-        hot, cold = FOR_MAXIMUM if objective.is_maximum else FOR_SUM
-        return hot * self._evaluator.typical_minutes, cold * self._evaluator.typical_minutes
 
     def run(self, objective: Objective, sampler: Sampler) -> None:
         own = in_open_time(objective, self._clock)

@@ -27,14 +27,11 @@ from solvers.model.precedence import topological_order
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.objective import Objective, in_open_time, job_cost, new_objective
 from solvers.search.open_time import FAR, busiest_clock
-from solvers.search.relaxation import anneal, listed_by_start, timed
+from solvers.search.relaxation import Cooling, anneal, listed_by_start, timed
 from solvers.search.sampler import Sampler, allowed_rise, draw
 
 MOST_CELLS = 1_000_000  # jobs times stages
 REACH = 100
-# In mean operation times
-FOR_MAXIMUM = 0.06, 0.01
-FOR_SUM = 1.0, 0.05
 
 
 class Stages(Bundle):
@@ -163,9 +160,12 @@ def _operations_by_stage(evaluator: Evaluator) -> Ints | None:
 
 
 class _Model:
+    cooling = Cooling(for_maximum=(0.06, 0.01), for_sum=(0.05, 0.003))
+
     def __init__(self, evaluator: Evaluator, task: SearchSlice, op_at: Ints) -> None:
         arrays = evaluator.arrays
         self._evaluator = evaluator
+        self.minutes = evaluator.typical_minutes
         self._clock = busiest_clock(evaluator)
         is_maximum = new_objective(evaluator, task, evaluator.load(task.state.best)).is_maximum
         jobs = remembered_order(evaluator, task)
@@ -190,10 +190,6 @@ class _Model:
             wait=wait,
             free_from=np.full(arrays.n_machines, -2 * FAR) if backward else self._clock.open_time(arrays.free_from),
         )
-
-    def temperatures(self, objective: Objective) -> tuple[float, float]:
-        hot, cold = FOR_MAXIMUM if objective.is_maximum else FOR_SUM
-        return hot * self._evaluator.typical_minutes, cold * self._evaluator.typical_minutes
 
     def run(self, objective: Objective, sampler: Sampler) -> None:
         arrays = self._evaluator.arrays

@@ -22,12 +22,11 @@ from solvers.model.precedence import pulled_forward
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.objective import Objective, job_cost
 from solvers.search.open_time import FAR
-from solvers.search.relaxation import anneal, timed
+from solvers.search.relaxation import Cooling, anneal, timed
 from solvers.search.sampler import Sampler, allowed_rise
 
 REACH = 60
 LOOK_AHEAD = 8  # jobs behind a change, after which a move must have paid off
-HOT, COLD = 1, 0.03  # in mean operation times
 
 
 class Costs(Bundle):
@@ -111,6 +110,8 @@ def anneal_timetable(
 
 
 class _Model:
+    cooling = Cooling(for_maximum=(0.5, 0.03), for_sum=(0.03, 0.001))
+
     def __init__(self, evaluator: Evaluator, task: SearchSlice) -> None:
         arrays = evaluator.arrays
         jobs = remembered_order(evaluator, task)
@@ -118,15 +119,13 @@ class _Model:
             _, _, start = timed(evaluator, task.state.current)
             jobs = np.argsort(np.minimum.reduceat(start, arrays.job_from[:-1]), kind="stable")
         self._evaluator = evaluator
+        self.minutes = evaluator.typical_minutes
         self._table = new_timetable(evaluator)
         self._order = new_job_order(
             np.array(pulled_forward(evaluator.derived(jobs_before) or [], jobs.tolist())), REACH
         )
         self._order.low = task.seed % (arrays.n_jobs - 1)
         self._costs = Costs(look_ahead=LOOK_AHEAD, kept=np.zeros(len(jobs) + 1), trial=np.zeros(len(jobs) + 1))
-
-    def temperatures(self, objective: Objective) -> tuple[float, float]:
-        return HOT * self._evaluator.typical_minutes, COLD * self._evaluator.typical_minutes
 
     def run(self, objective: Objective, sampler: Sampler) -> None:
         anneal_timetable(self._evaluator.arrays, self._table, objective, self._order, self._costs, sampler)

@@ -22,13 +22,12 @@ from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.objective import Objective
 from solvers.search.open_time import FAR
-from solvers.search.relaxation import anneal, listed_by_start
+from solvers.search.relaxation import Cooling, anneal, listed_by_start
 from solvers.search.sampler import Sampler, allowed_rise, draw
 
 MOST_OPERATIONS = 5_000
-MOST_NODES = 30  # for each operation of a job
+MOST_NODES = 15  # for each operation of a job
 MOST_JOBS = 3  # in one move
-HOT, COLD = 0.5, 0.1  # in mean operation times
 
 
 class Sequences(Bundle):
@@ -161,9 +160,12 @@ def reinsert_jobs(
 
 
 class _Model:
+    cooling = Cooling(for_maximum=(0.9, 0.15))
+
     def __init__(self, evaluator: Evaluator, task: SearchSlice) -> None:
         arrays = evaluator.arrays
         self._evaluator = evaluator
+        self.minutes = evaluator.typical_minutes
         self._graph = new_alternative_graph(evaluator)
         self._insertion = new_insertion(evaluator.derived(job_steps), MOST_NODES)
         self._kept = Sequences(
@@ -183,9 +185,6 @@ class _Model:
         kept.option[:] = kept.best_option[:] = choices.option
         kept.start[:] = kept.best_start[:] = evaluator.state.start[: evaluator.arrays.n_ops]
         kept.horizon = min(FAR, 4 * int(evaluator.state.end.max()) + 100 * round(evaluator.typical_minutes))
-
-    def temperatures(self, objective: Objective) -> tuple[float, float]:
-        return HOT * self._evaluator.typical_minutes, COLD * self._evaluator.typical_minutes
 
     def run(self, objective: Objective, sampler: Sampler) -> None:
         arrays = self._evaluator.arrays

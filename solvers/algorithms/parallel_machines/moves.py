@@ -7,7 +7,8 @@ import numpy as np
 
 from solvers.algorithms.parallel_machines.sequences import MachineSequences, price, time_machine
 from solvers.kernel.compiler.jit import entry, inlined, kernel
-from solvers.kernel.problem_arrays import ProblemArrays
+from solvers.kernel.constraints.setups import setup_between
+from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.search.objective import Objective
 from solvers.search.sampler import Sampler, allowed_rise, draw, draw_distance
 
@@ -64,6 +65,48 @@ def _other_slot(own: MachineSequences, sampler: Sampler, op: int, machine: int) 
     return min(max(slot, first), first + count - 1)
 
 
+@kernel
+def _setups_around(
+    arrays: ProblemArrays, own: MachineSequences, machine: int, first: int, stop: int, head: int, tail: int
+) -> int:
+    """The setups at the two ends of a run from `head` to `tail` that takes the place of some slots, less those now."""
+    before = own.slots[first - 1]
+    minutes = setup_between(arrays, machine, before, head)
+    if first <= own.last_slot[machine]:
+        minutes -= own.setup[own.slots[first]]
+    if stop <= own.last_slot[machine]:
+        minutes += setup_between(arrays, machine, tail, own.slots[stop])
+        minutes -= own.setup[own.slots[stop]] if stop > first else 0
+    return minutes
+
+
+@kernel
+def _other_run(
+    arrays: ProblemArrays, own: MachineSequences, sampler: Sampler, first: int, stop: int, machine: int
+) -> tuple[int, int]:
+    """The run to trade places with, which may be empty. Of a few drawn, the one that needs the least setup."""
+    head = own.slots[first]
+    tail = own.slots[stop - 1]
+    home = own.machine[head]
+    is_trade = draw(sampler, 2)
+    best = (first, stop)
+    least = NEVER
+    for _ in range(1 + draw(sampler, own.most_draws)):
+        other = other_stop = _other_slot(own, sampler, head, machine)
+        if is_trade and other <= own.last_slot[machine]:
+            other, other_stop = _run_from(arrays, own, sampler, machine, other)
+        if other_stop >= first and other <= stop:
+            continue
+        minutes = _setups_around(arrays, own, machine, other, other_stop, head, tail)
+        if other < other_stop:
+            minutes += _setups_around(arrays, own, home, first, stop, own.slots[other], own.slots[other_stop - 1])
+        own.work += 4
+        if minutes < least:
+            least = minutes
+            best = (other, other_stop)
+    return best
+
+
 @inlined
 def _set_run(own: MachineSequences, run: int, first: int, stop: int) -> None:
     own.runs[2 * run] = first
@@ -97,14 +140,12 @@ def _try_move(
     source = own.machine[op]
     target = source if draw(sampler, 4) == 0 else _other_machine(arrays, sampler, op)
     first, stop = _run_from(arrays, own, sampler, source, own.slot[op])
-    other = other_stop = _other_slot(own, sampler, op, target)
-    if other <= own.last_slot[target] and draw(sampler, 2):
-        other, other_stop = _run_from(arrays, own, sampler, target, other)
+    other, other_stop = _other_run(arrays, own, sampler, first, stop, target)
+    if other == first:
+        return False
     if source == target:
         if other < first:
             first, stop, other, other_stop = other, other_stop, first, stop
-        if stop > other or (stop == other and (first == stop or other == other_stop)):
-            return False
         _set_run(own, 0, other, other_stop)
         _set_run(own, 1, stop, other)
         _set_run(own, 2, first, stop)

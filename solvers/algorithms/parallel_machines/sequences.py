@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.kernel.compiler.bundle import Bundle, Floats, Ints
 from solvers.kernel.compiler.jit import inlined, kernel
-from solvers.kernel.constraints.setups import setup_owed
+from solvers.kernel.constraints.setups import setup_between, setup_owed
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.search.objective import Objective, job_cost
 from solvers.search.open_time import ALWAYS_OPEN, FAR, Calendars, end_time, unbroken_from
@@ -24,6 +24,7 @@ class MachineSequences(Bundle):
     jobs_ended: Ints  # for each operation: its own job, and the jobs of no minutes that follow it
     is_rigid: int  # a delay moves all that follows by as much, and only a machine's end costs anything
     work_weight: float
+    most_draws: int  # of places for one move
 
     # For each option
     release: Ints
@@ -41,6 +42,7 @@ class MachineSequences(Bundle):
     # For each node
     machine: Ints
     slot: Ints
+    setup: Ints
     end: Ints
     campaign: Ints
     cost: Floats  # of its machine up to and with it
@@ -155,6 +157,7 @@ def time_machine(arrays: ProblemArrays, own: MachineSequences, objective: Object
         end, campaign, cost = _append(arrays, own, objective, machine, last, own.campaign[last], own.end[last], op)
         own.machine[op] = machine
         own.slot[op] = slot
+        own.setup[op] = setup_between(arrays, machine, last, op)
         own.end[op] = end
         own.campaign[op] = campaign
         own.cost[op] = own.cost[last] + cost

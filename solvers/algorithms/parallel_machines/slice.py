@@ -12,14 +12,12 @@ from solvers.kernel.problem_arrays import NEVER, NONE
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.objective import Objective
 from solvers.search.open_time import FAR, calendars_of, in_open_times
-from solvers.search.relaxation import anneal
+from solvers.search.relaxation import Cooling, anneal
 from solvers.search.sampler import Sampler
 
 MOST_CELLS = 2_000_000  # operations times machines
+MOST_DRAWS = 16  # of places for one move, where there are setups to save
 WORK_WEIGHT = 0.2  # of a minute of setup or run, against one past a target
-# In mean operation times with their setups
-FOR_MAXIMUM = 0.12, 0.035
-FOR_SUM = 0.8, 0.05
 
 
 def _milestones(evaluator: Evaluator) -> Ints | None:
@@ -44,6 +42,8 @@ def _milestones(evaluator: Evaluator) -> Ints | None:
 
 
 class _Model:
+    cooling = Cooling(for_maximum=(0.12, 0.035), for_sum=(0.08, 0.008))
+
     def __init__(self, evaluator: Evaluator, task: SearchSlice, milestones: Ints) -> None:
         arrays = evaluator.arrays
         n = arrays.n_ops
@@ -59,13 +59,14 @@ class _Model:
         self._own = own = MachineSequences(
             **{name: zeros(len(self._op_of)) for name in ("target", "free_until")},
             **{name: zeros(len(machines)) for name in ("machine_target", "machine_excess")},
-            **{name: zeros(nodes) for name in ("machine", "slot", "best_machine", "best_slot", "scratch")},
+            **{name: zeros(nodes) for name in ("machine", "slot", "setup", "best_machine", "best_slot", "scratch")},
             calendars=evaluator.derived(calendars_of),
             n_movable=len(self._movable),
             movable=self._movable,
             option_on=option_on.ravel(),
             jobs_ended=1 + np.bincount(other_jobs, minlength=n),
             release=in_open_times(evaluator, arrays.option_machine, arrays.release[self._op_of]),
+            most_draws=MOST_DRAWS if evaluator.has_setups else 1,
             stride=n + 2,
             slots=zeros((n + 2) * len(machines)),
             last_slot=(n + 2) * machines,
@@ -88,13 +89,8 @@ class _Model:
             own.last_slot[machine] += len(ops)
         evaluator.load(task.state.best)
         busy = arrays.option_minutes[evaluator.state.option].sum() + evaluator.state.setup_minutes[:n].sum()
-        self._unit = max(1.0, float(busy) / len(self._movable))
+        self.minutes = max(1.0, float(busy) / len(self._movable))
         self._aimed_at: Objective | None = None
-
-    def temperatures(self, objective: Objective) -> tuple[float, float]:
-        hot, cold = FOR_MAXIMUM if objective.is_maximum else FOR_SUM
-        unit = self._unit * (1 if objective.is_maximum else float(self._own.jobs_ended[self._movable].mean()))
-        return hot * unit, cold * unit
 
     def _aim(self, objective: Objective) -> None:
         evaluator = self._evaluator
