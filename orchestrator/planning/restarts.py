@@ -21,6 +21,7 @@ LONGEST_SLICE_SECONDS = 2.0
 # Without a clock the count of restarts cannot follow the workers, or the plan would.
 REPRODUCIBLE_RESTARTS = 4
 SELECTIONS = 40  # in one run: how often a restart compares itself with the others
+RESTARTS_PER_WINNER = 10
 
 
 def slice_seconds(slots: int) -> float:
@@ -163,8 +164,9 @@ class Restarts:
         rivals = [other for other in self._restarts if other.method is restart.method and other.best is not None]
         rivals.sort(key=lambda other: (other.best, other.current))
         place = next(place for place, other in enumerate(rivals) if other is restart)
-        if place >= 2 and 2 * place >= len(rivals):
-            winner = rivals[self.context.random.randrange(1 + len(rivals) // 4)]
+        winners = 1 + len(rivals) // RESTARTS_PER_WINNER
+        if place >= winners:
+            winner = rivals[self.context.random.randrange(winners)]
             restart.state = winner.state
             restart.best = winner.best
             restart.current = winner.current

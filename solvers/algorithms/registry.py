@@ -86,7 +86,7 @@ class Method:
     def stall_work(self, evaluator: "Evaluator") -> int | None:
         """The work with no gain after which a restart begins again from the elite pool, or None for never."""
         limit = getattr(self.load(), "stall_work", None)
-        return None if limit is None else int(limit(evaluator))
+        return None if limit is None else cast(int | None, limit(evaluator))
 
     def params_used(self, evaluator: "Evaluator") -> Collection[str]:
         """The fields of `Params` that the method reads on this problem."""

@@ -84,7 +84,7 @@ def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> 
     return SearchState(pack(candidate.kept), pack(candidate.best), memory=steering.memory)
 
 
-def stall_work(evaluator: Evaluator) -> int:
+def stall_work(evaluator: Evaluator) -> int | None:
     """The work with no gain after which a restart begins again from the elite pool."""
     return block_tabu.stall_work(evaluator) if is_plain(evaluator.arrays) else usual_stall_work(evaluator)
 

@@ -26,10 +26,10 @@ def applies(evaluator: Evaluator) -> bool:
     return True
 
 
-def stall_work(evaluator: Evaluator) -> int:
+def stall_work(evaluator: Evaluator) -> int | None:
     """Restarts from the pool pay only where a search can come to its end."""
     n = evaluator.arrays.n_ops
-    return 5_000 * n if n <= WHOLE_UP_TO else 100 * n * n
+    return 5_000 * n if n <= WHOLE_UP_TO else None
 
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
