@@ -12,6 +12,7 @@ from solvers.algorithms.registry import improving_methods
 from solvers.evaluation.evaluator import Evaluator
 from solvers.model.problem import Job, Machine, Operation, Problem
 from solvers.model.tasks import BuildList, RolloutStep, SearchSlice, SearchState
+from tests.suited_problems import SUITED
 from workers import keys, wire
 from workers.address import parse_address
 from workers.connection import ServerConnection
@@ -40,7 +41,11 @@ def ask(broker):
 
 @pytest.fixture(scope="module")
 def sound():
-    return perform.perform(Evaluator(PLANT), BuildList("edd")).best.solution
+    return listed_solution(PLANT)
+
+
+def listed_solution(problem):
+    return perform.perform(Evaluator(problem), BuildList("edd")).best.solution
 
 
 def search(method, state, **fields):
@@ -53,23 +58,30 @@ def with_first(solution, field, value):
     return replace(solution, **{field: numbers.tobytes()})
 
 
-def test_unsound_solutions_are_refused_wherever_they_stand(ask, sound):
-    backward = replace(sound, order=np.frombuffer(sound.order, "<i4")[::-1].tobytes())
-    unsound = [
-        backward,
-        replace(sound, order=sound.order[4:]),
-        replace(sound, option=b""),
-        with_first(sound, "not_before", -1),
-    ]
+def unsound_copies(problem):
+    sound = listed_solution(problem)
+    unsound = [replace(sound, order=sound.order[4:]), replace(sound, option=b""), with_first(sound, "not_before", -1)]
     unsound += [
         with_first(sound, field, value) for field in ("order", "option", "early_major") for value in (-1, 10**6)
     ]
-    for bad in unsound:
+    if any(op.after for _, op in problem.operations()):
+        unsound.append(replace(sound, order=np.frombuffer(sound.order, "<i4")[::-1].tobytes()))
+    return unsound
+
+
+def test_unsound_solutions_are_refused_wherever_they_stand(ask, sound):
+    for bad in unsound_copies(PLANT):
         requests = [RolloutStep(bad, 0), search("ils", SearchState(sound, sound, anchor=bad))]
-        requests += [search(method, SearchState(bad, bad)) for method in improving_methods()]
         requests += [search("annealing", SearchState(*pair)) for pair in ((bad, sound), (sound, bad))]
         for request in requests:
             assert ask(PLANT, request).cause.startswith("the solution"), request
+
+
+@pytest.mark.parametrize("method", improving_methods())
+def test_every_method_refuses_unsound_solutions(ask, method):
+    problem = SUITED.get(method, PLANT)
+    for bad in unsound_copies(problem):
+        assert ask(problem, search(method, SearchState(bad, bad))).cause.startswith("the solution"), bad
 
 
 @pytest.mark.parametrize(
@@ -95,23 +107,33 @@ def test_unsound_problems_are_refused(ask, operation, cause):
     assert cause in ask(Problem((Machine("m"),), (Job("lot", (operation,)),)), BuildList("edd")).cause
 
 
-def test_extreme_values_that_pass_get_sound_answers(ask, sound):
+def assert_sound_answers(ask, problem, requests):
+    evaluator = Evaluator(problem)
+    for request in requests:
+        outcome = ask(problem, request)
+        assert isinstance(outcome, wire.Done), (outcome, request)
+        best = wire.reply_in(outcome, request).best
+        assert evaluator.load(best.solution) == best.score
+
+
+@pytest.mark.parametrize("method", improving_methods())
+def test_extreme_values_that_pass_get_sound_answers(ask, method):
+    problem = SUITED.get(method, PLANT)
+    sound = listed_solution(problem)
     late = with_first(sound, "not_before", 2**31 - 1)
-    memories = [(), (1e15,) * 4, (-7.0,) * len(PLANT.jobs), (0.0, 1e9, 1e9, 1.0)]
+    memories = [(), (1e15,) * 4, (-7.0,) * len(problem.jobs), (0.0, 1e9, 1e9, 1.0)]
     requests = [
         search(method, SearchState(start, start, memory=memory), seed=HUGE, focus=focus, bound=bound)
-        for method in improving_methods()
         for memory, start in zip(memories, (late, sound, sound, sound), strict=True)
         for focus, bound in ((HUGE, (2**40,) * 20), (0, (-(2**40),)))
     ]
-    requests += [
+    assert_sound_answers(ask, problem, requests)
+
+
+def test_extreme_rollout_steps_get_sound_answers(ask, sound):
+    requests = [
         RolloutStep(sound, fixed, backward, stride, part, work=3000)
         for backward in (False, True)
         for fixed, stride, part in ((HUGE, 1, 0), (1, HUGE, 0), (0, HUGE, HUGE))
     ]
-    evaluator = Evaluator(PLANT)
-    for request in requests:
-        outcome = ask(PLANT, request)
-        assert isinstance(outcome, wire.Done), (request, outcome)
-        best = wire.reply_in(outcome, request).best
-        assert evaluator.load(best.solution) == best.score
+    assert_sound_answers(ask, PLANT, requests)

@@ -1,40 +1,17 @@
 """What every strategy must do, on real workers."""
 
-from random import Random
-
 import pytest
 
-from orchestrator.api import InputError, Machine, Problem, Tool, check, example_plant, solve
+from orchestrator.api import InputError, Machine, Problem, check, example_plant, solve
 from orchestrator.planning.strategies import LISTS, STRATEGIES
 from solvers.executor import prepare
 from tests.brute_force import all_scores, tiny_problem
 from tests.builders import lines_with_shared_rooms, lot, plain_shop
 from tests.random_problems import random_problem
+from tests.suited_problems import SUITED
 
 SEARCHES = [name for name in STRATEGIES if name not in LISTS]
 PLANT = example_plant(lots=12)
-
-
-def line(clean=15, **fields):
-    """Twelve lots that pass four machines in the same order."""
-    random = Random(1)
-    machines = tuple(Machine(f"m{n}", major_clean=clean) for n in range(4))
-    routes = [[{machine.id: random.randint(5, 60)} for machine in machines] for _ in range(12)]
-    jobs = tuple(lot(f"L{n}", *route, family=f"F{n % 3}", **fields) for n, route in enumerate(routes))
-    return Problem(machines, jobs, tools=(Tool("sieve", 2),) if "tools" in fields else ())
-
-
-# For the methods that need a structure, a problem that has it
-SUITED = {
-    "parallel-machines": Problem(
-        (Machine("a"), Machine("b"), Machine("c")),
-        tuple(lot(f"L{n}", {"a": 10 + 7 * n, "b": 90 - 5 * n, "c": 40 + n % 5 * 9}) for n in range(12)),
-    ),
-    "flow-shop": line(),
-    "stages": line(),
-    "job-reinsertion": line(max_wait=10),
-    "forward-backward": line(clean=0, tools=("sieve",)),
-}
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
