@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 from statistics import fmean
 
-import msgspec
+from msgspec.structs import asdict
 
 from benchmarks.common import hardware, table
 from benchmarks.runs import finished, warm_cluster
@@ -88,8 +88,8 @@ def main() -> None:
     with warm_cluster(options.workers, options.broker) as broker:
         tuned = best_trial(options, broker)
         results = [compare(options, broker, path, tuned) for path in options.test_on]
-    defaults = msgspec.to_builtins(Params())
-    changed = [f"{name} = {value}" for name, value in msgspec.to_builtins(tuned).items() if value != defaults[name]]
+    defaults = asdict(Params())
+    changed = [f"{name} = {value}" for name, value in asdict(tuned).items() if value != defaults[name]]
     gain = estimate([gain for _, gains in results for gain in gains])
     print(f"The best trial: {', '.join(changed)}")
     print(f"{hardware()}; {options.seconds:g} s a search; seeds {', '.join(map(str, options.seeds))}")
