@@ -41,7 +41,8 @@ class Portfolio:
         """Race, make the long run, and polish. No method starts hotter than `start`."""
         contenders, winners = await self._two_races(budget, start)
         is_pooled = winners[0].stall_work(self._context.evaluator) is not None
-        with budget.lent(POOLED_SHARE if is_pooled else self._params.long_share) as own:
+        pooled_share = POOLED_SHARE if len(contenders) > 1 else 1
+        with budget.lent(pooled_share if is_pooled else self._params.long_share) as own:
             runners = await self._run(winners, own, start)
         others = [method for method in contenders if method not in runners]
         winners = await self._race([*runners, *others], budget, self._params.race_share, max(start, MILD), 0)

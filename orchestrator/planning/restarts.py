@@ -120,6 +120,9 @@ class Restarts:
     def _count(self) -> int:
         return max(self._at_once(), len(self.methods))
 
+    def _lanes(self) -> int:
+        return -(-self._count() // len(self.methods))
+
     def _new_restart(self) -> _Restart:
         lane, turn = divmod(len(self._restarts), len(self.methods))
         if self.start is None:
@@ -150,7 +153,7 @@ class Restarts:
         return restart.method.stall_work(self.context.evaluator) if self.cooperate else None
 
     def _begin_again(self, restart: _Restart, plan: Scored) -> None:
-        pool = self._pools.setdefault(restart.method.name, ElitePool())
+        pool = self._pools.setdefault(restart.method.name, ElitePool(self._lanes()))
         pool.add(plan, self.budget.used())
         start = pool.draw(self.context.evaluator, self.context.random)
         restart.state = SearchState(start, start)
@@ -196,7 +199,7 @@ class Restarts:
             seed=context.random.getrandbits(48),
             progress=(first + (last - first) * before, min(1, first + (last - first) * budget.used(seconds or 0))),
             lane=restart.lane,
-            lanes=-(-self._count() // len(self.methods)),
+            lanes=self._lanes(),
             focus=self.focus,
             bound=context.bound,
             params=context.options.params,
