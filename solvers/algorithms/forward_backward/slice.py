@@ -15,8 +15,8 @@ from solvers.search.relaxation import Cooling, anneal, listed_by_start, timed
 from solvers.search.sampler import Sampler, allowed_rise, draw, draw_distance
 
 MOST_OPERATIONS = 5_000
-MOST_SHIFTS = 3  # in one move
-LATE_WEIGHT = 0.2  # of each minute past a target, against the excess
+MOST_SHIFTS = 6  # in one move
+LATE_WEIGHT = 0.05  # of each minute past a target, against the excess
 
 
 class KeptList(Bundle):
@@ -135,7 +135,7 @@ def _resources(evaluator: Evaluator, option: Ints) -> Resources:
 
 
 class _Model:
-    cooling = Cooling(for_maximum=(0.1, 0.01))
+    cooling = Cooling(for_maximum=(0.3, 0.02))
 
     def __init__(self, evaluator: Evaluator, task: SearchSlice) -> None:
         arrays = evaluator.arrays
