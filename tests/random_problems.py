@@ -17,10 +17,16 @@ LAST_SHIFT_PER_STEP = 2000
 
 
 def random_problem(
-    seed: int, *, jobs: tuple[int, int] = (1, 6), steps: tuple[int, int] = (1, 4), machines: tuple[int, int] = (1, 4)
+    seed: int,
+    *,
+    jobs: tuple[int, int] = (1, 6),
+    steps: tuple[int, int] = (1, 4),
+    machines: tuple[int, int] = (1, 4),
+    features: tuple[str, ...] = FEATURES,
 ) -> Problem:
-    """The ranges include both ends."""
+    """The ranges include both ends. The problem has some of the features."""
     draw = _Draw(seed)
+    draw.features &= set(features)
     plant = tuple(draw.machine(f"M{number}") for number in range(draw.randint(*machines)))
     tools = tuple(
         Tool(f"T{number}", draw.randint(1, 2)) for number in range(draw.randint(1, 2)) if draw.uses("tools", 1)

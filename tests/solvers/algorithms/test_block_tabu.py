@@ -1,4 +1,4 @@
-from solvers.algorithms.block_tabu import is_plain
+from solvers.algorithms.tabu import is_plain
 from solvers.executor import prepare
 from solvers.model.problem import Machine, Problem
 from tests.brute_force import all_scores

@@ -2,13 +2,17 @@
 
 To add a field, give it a sample in samples.py, and list it under `off` or `on` for every path.
 To add a fast path, add one FastPath to FAST_PATHS. test_fast_paths.py holds the real code to every entry.
+
+A search on a relaxation needs no entry, because the kernel times all that it proposes. algorithms/test_relaxations.py
+shows that with the same samples.
 """
 
 from collections.abc import Callable
 from typing import NamedTuple
 from unittest.mock import patch
 
-from solvers.algorithms.block_tabu.graph import is_plain, link_up, new_graph
+from solvers.algorithms.block_tabu.graph import link_up, new_graph
+from solvers.algorithms.tabu import is_plain
 from solvers.checker import check
 from solvers.construction.lists import best_list
 from solvers.decomposition import cells
@@ -74,13 +78,14 @@ def _verify_block_search(problem):
     evaluator = _evaluator(problem)
     plan = best_list(evaluator, Params())
     choices = unpack(evaluator.arrays, plan.solution)
-    graph = new_graph(evaluator.arrays)
+    n = evaluator.arrays.n_ops
+    graph = new_graph(evaluator)
     graph.order[:] = choices.order
     graph.option[:] = choices.option
     link_up(evaluator.arrays, graph)
     evaluator.load(plan.solution)
-    assert graph.makespan == evaluator.state.score[MAKESPAN] == evaluator.state.score.sum()
-    assert graph.end[:-1].tolist() == evaluator.state.end[: evaluator.arrays.n_ops].tolist()
+    assert graph.excess == evaluator.state.score[MAKESPAN] == evaluator.state.score.sum()
+    assert graph.end[:n].tolist() == evaluator.state.end[:n].tolist()
 
 
 def _verify_quick_placement(problem):
