@@ -22,7 +22,7 @@ from solvers.search.relaxation import confirmed
 
 def build_list(evaluator: Evaluator, name: str, params: Params) -> Scored:
     """The list schedule of a dispatching rule or of Algorithm Manufacture, repaired where it breaks a constraint."""
-    rewind(evaluator.state, 0)
+    _clear(evaluator)
     if name == "manufacture":
         manufacture.build(evaluator)
     elif name == "paced":
@@ -33,11 +33,17 @@ def build_list(evaluator: Evaluator, name: str, params: Params) -> Scored:
         raise InputError(f"there is no list rule {name!r}")
     plan = _mended(evaluator)
     if name in RULES and (waiting := awaiting_receipts(evaluator)):
-        rewind(evaluator.state, 0)
+        _clear(evaluator)
         dispatch(waiting, evaluator.state, evaluator.queues)
         rewind(evaluator.state, 0)
         plan = min(plan, _mended(evaluator), key=lambda own: own.score)
     return plan
+
+
+def _clear(evaluator: Evaluator) -> None:
+    """A blocked machine looks at the delays of steps that are not placed yet, so none may be left over."""
+    rewind(evaluator.state, 0)
+    evaluator.state.not_before[:] = 0
 
 
 def _mended(evaluator: Evaluator) -> Scored:

@@ -166,6 +166,17 @@ def _step_to_delay(arrays: ProblemArrays, table: Timetable, op: int) -> int:
     return again
 
 
+@kernel
+def _close_blocked_gaps(arrays: ProblemArrays, table: Timetable, first: int, stop: int) -> None:
+    """A lot that waits on a machine for its next step on the same machine leaves no gap for another."""
+    for op in range(first, stop):
+        last = table.previous[op]
+        if first <= last < stop and arrays.no_buffer[table.machine[op]]:
+            for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+                if arrays.before[link] == last:
+                    table.leaves[last] = max(table.leaves[last], table.start[op])
+
+
 @shared
 def place_job(arrays: ProblemArrays, table: Timetable, job: int) -> None:
     """Add a job. The jobs whose lots it takes must be in the timetable."""
@@ -188,6 +199,8 @@ def place_job(arrays: ProblemArrays, table: Timetable, job: int) -> None:
         while step > again:
             step -= 1
             _remove(table, table.steps[step])
+    if arrays.has_blocking:
+        _close_blocked_gaps(arrays, table, first, stop)
 
 
 @kernel

@@ -64,6 +64,10 @@ def follow(evaluator: Evaluator, sequence: Sequence) -> Scored:
     number = {op.id: n for n, op in enumerate(ops)}
     steps = {number[step.operation]: step for step in sequence if step.operation in number}
     rewind(state, 0)
+    # All delays come first: a lot that swaps machines reads that of a step behind it.
+    state.not_before[:] = 0
+    if evaluator.needs_delays:
+        state.not_before[list(steps)] = [min(max(0, step.not_before), 2**31 - 1) for step in steps.values()]
     state.order[:] = order = pulled_forward(evaluator.before, _with_new_ones(evaluator, list(steps)))
     for position, op in enumerate(order):
         step = steps.get(op)
@@ -73,7 +77,6 @@ def follow(evaluator: Evaluator, sequence: Sequence) -> Scored:
         else:
             state.option[op] = arrays.option_from[op] + list(ops[op].times).index(step.machine)
             state.early_major[op] = step.early_major
-            state.not_before[op] = min(max(0, step.not_before), 2**31 - 1) if evaluator.needs_delays else 0
     return repaired(evaluator, min(evaluator.scored(), evaluator.exactly_timed(), key=lambda plan: plan.score))
 
 

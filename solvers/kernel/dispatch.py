@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
 from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.constraints.blocking import drop_delay
 from solvers.kernel.constraints.calendars import next_open
 from solvers.kernel.constraints.precedence import material_ready
 from solvers.kernel.constraints.setups import setup_owed
@@ -64,7 +65,8 @@ def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int)
     """Place the operation next, on the machine that completes it first."""
     position = state.placed
     state.order[position] = op
-    state.early_major[op] = state.not_before[op] = 0
+    state.early_major[op] = 0
+    drop_delay(arrays, state, op)
     best = arrays.option_from[op]
     best_end = 2 * NEVER
     if best + 1 < arrays.option_from[op + 1]:

@@ -18,12 +18,16 @@ MOST_FRUITLESS_PASSES = 60
 
 
 @kernel
-def _delay(state: ScheduleState, op: int, time: int) -> int:
+def _delay(arrays: ProblemArrays, state: ScheduleState, op: int, time: int) -> int:
     """Raise the operation's `not_before`. Return the position to time again from."""
     if time <= state.not_before[op]:
         return NEVER
     state.not_before[op] = time
     position: int = state.position[op]
+    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        earlier = arrays.before[link]
+        if arrays.no_buffer[arrays.option_machine[state.option[earlier]]]:
+            position = min(position, state.position[earlier] + 1)  # the next lot there may rely on the delay
     return position
 
 
@@ -48,7 +52,7 @@ def _keep_hold_times(arrays: ProblemArrays, state: ScheduleState, op: int) -> in
     for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
         earlier = arrays.before[link]
         if state.end[earlier] < end:
-            again = min(again, _delay(state, earlier, _start_to_end_at(arrays, state, earlier, end)))
+            again = min(again, _delay(arrays, state, earlier, _start_to_end_at(arrays, state, earlier, end)))
     return again
 
 
@@ -60,8 +64,8 @@ def _keep_blocking(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
     if last < arrays.n_ops and arrays.no_buffer[arrays.option_machine[state.option[op]]]:
         for link in range(arrays.after_from[last], arrays.after_from[last + 1]):
             later = arrays.after[link]
-            if state.position[later] > state.position[op] and _delay(state, later, state.start[later]) != NEVER:
-                again = state.position[op]
+            if state.position[later] > state.position[op]:
+                again = min(again, _delay(arrays, state, later, state.start[later]))
     return again
 
 

@@ -5,7 +5,7 @@ infeasible.
 """
 
 from solvers.kernel.compiler.jit import entry, inlined, shared
-from solvers.kernel.constraints.blocking import minutes_past_swap, unblocked
+from solvers.kernel.constraints.blocking import drop_delay, minutes_past_swap, unblocked
 from solvers.kernel.constraints.buffers import bins_free, book_bins
 from solvers.kernel.constraints.calendars import fit_windows, window_before
 from solvers.kernel.constraints.crews import book_earliest_crew, standing
@@ -178,7 +178,7 @@ def retime(arrays: ProblemArrays, state: ScheduleState, first: int, until: int) 
         state.delays_tried[op] = 0
         state.least_overrun[op] = NEVER
         if position >= first:
-            state.not_before[op] = 0
+            drop_delay(arrays, state, op)
     while state.placed < until:
         op = state.order[state.placed]
         advance(arrays, state, state.placed + 1)

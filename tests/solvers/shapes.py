@@ -8,8 +8,7 @@ from msgspec.structs import replace
 from solvers.evaluation.decode import decode
 from solvers.executor import prepare
 from solvers.model.objectives import OBJECTIVES
-from solvers.model.problem import History, Machine, Operation, Problem
-from solvers.preprocessing.remaining_work import remaining_work
+from solvers.model.problem import History, Machine, Operation
 from tests.builders import random_solution
 from tests.random_problems import FEATURES, random_problem, with_all_constraints
 
@@ -82,7 +81,7 @@ def with_history(problem, seed):
     return replace(problem, history=History(now, tuple(own for own in placements if own.start < now)))
 
 
-def mixed(shape, seed, **sizes) -> Problem:
+def mixed(shape, seed, **sizes):
     """A problem of the shape with any objective, and by chance blocking, all constraints or a history."""
     random = Random(f"{shape} {seed}")
     problem = shaped(shape, seed, **sizes)
@@ -93,4 +92,4 @@ def mixed(shape, seed, **sizes) -> Problem:
         problem = with_all_constraints(problem, seed)
     if random.random() < 0.4:
         problem = with_blocking(problem, seed)
-    return remaining_work(problem)
+    return problem

@@ -1,6 +1,6 @@
 """Run the compiled functions as plain Python, where any index outside an array raises, a negative one too.
 
-Call `install` before anything else of the solvers is imported, in a process with NUMBA_DISABLE_JIT=1.
+Call `install` before any other module of the kernel is imported, in a process with NUMBA_DISABLE_JIT=1.
 """
 
 from functools import wraps

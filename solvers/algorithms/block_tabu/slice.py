@@ -10,6 +10,7 @@ from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.encoding import Choices, pack, unpack
+from solvers.model.precedence import pulled_forward
 from solvers.model.tasks import Scored, SearchSlice, SearchState
 from solvers.search.objective import new_objective
 from solvers.search.open_time import FAR, start_times
@@ -138,4 +139,7 @@ class _Walk:
         latest = start_times(self._evaluator, graph.machine[:n], -graph.tail[:n]) if lateness else earliest
         keys = ((1 - lateness) * earliest + lateness * latest)[graph.order]
         order = graph.order[np.argsort(keys, kind="stable")]
+        if graph.calendar[:n][graph.minutes[:n] == 0].any():
+            # A step of no minutes may run while its machine is closed, and open time cannot tell when.
+            order = np.array(pulled_forward(self._evaluator.before, order.tolist()))
         return Choices(order, graph.option.copy(), zeros(n), zeros(n))

@@ -241,6 +241,12 @@ def _judge_block(arrays: ProblemArrays, sampler: Sampler, graph: Graph, first: i
     sampler.work_left -= (last - first) ** 2 // 8
 
 
+@inlined
+def _waits_for_machine(graph: Graph, op: int, later: int) -> bool:
+    """Two steps of a job may be neighbours on a machine, and yet be kept apart by a wait. That ends a block."""
+    return bool(graph.following[op] == later and graph.ready[later] <= graph.end[op] + graph.setup[later])
+
+
 @kernel
 def _choose_move(arrays: ProblemArrays, sampler: Sampler, graph: Graph) -> None:
     length = _trace_path(arrays, sampler, graph)
@@ -253,7 +259,7 @@ def _choose_move(arrays: ProblemArrays, sampler: Sampler, graph: Graph) -> None:
             if option != graph.option[op] and op != graph.refused:
                 _move_to_machine(arrays, sampler, graph, op, option)
         sampler.work_left -= 2 * (arrays.option_from[op + 1] - arrays.option_from[op])
-        if last + 1 == length or graph.following[op] != graph.path[last + 1]:
+        if last + 1 == length or not _waits_for_machine(graph, op, graph.path[last + 1]):
             _judge_block(arrays, sampler, graph, first, last, length)
             first = last + 1
 

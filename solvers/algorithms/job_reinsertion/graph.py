@@ -230,10 +230,14 @@ def find_latest(arrays: ProblemArrays, graph: AlternativeGraph, excess: int) -> 
         if graph.machine[op] != NONE:
             graph.latest[op] = 2 * FAR
             _end_by(arrays, graph, op, graph.due[op] + excess)
+    # Only a pause may keep a cycle from growing. Times with no date lie past all pauses, and would fall without end.
+    most_work = graph.work + TRAIL_PER_OPERATION * arrays.n_ops
     while True:
         rank = _dequeue(graph)
         if rank == NONE:
             return graph.slack >= 0
+        if graph.work > most_work:
+            graph.slack = -1
         if graph.slack < 0:
             continue
         op = graph.ranked[arrays.n_ops - 1 - rank]

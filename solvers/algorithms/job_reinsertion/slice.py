@@ -193,6 +193,8 @@ class _Model:
             # The jobs, in the order in which they start, each in the first gaps that hold it
             starts = np.minimum.reduceat(self._kept.start, arrays.job_from[:-1])
             self._load(timetable_list(self._evaluator, starts))
+            if not reinsert_jobs(arrays, self._graph, self._insertion, self._kept, sampler):
+                sampler.work_left = 0  # to try again at once would only find the same cycle
 
     def best(self) -> Choices:
         return listed_by_start(self._evaluator, self._kept.best_option, self._kept.best_start)

@@ -4,7 +4,7 @@ Lots may swap machines: each starts at the minute at which the other leaves. One
 that frees its machine. That step is taken to start at its `not_before`, and is held to this when it is placed.
 """
 
-from solvers.kernel.compiler.jit import kernel
+from solvers.kernel.compiler.jit import inlined, kernel
 from solvers.kernel.problem_arrays import NEVER, Fields, ProblemArrays
 from solvers.kernel.state import ScheduleState, is_placed, last_on
 from solvers.model.problem import Problem
@@ -29,6 +29,33 @@ def unblocked(arrays: ProblemArrays, state: ScheduleState, last: int, op: int) -
         else:
             time = max(time, state.not_before[later] if state.not_before[later] else NEVER)
     return time
+
+
+@kernel
+def first_to_rely_on(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
+    """The first position at which a placed lot has taken a machine that only `op` frees, or NEVER.
+
+    If that lies in front of `op`, a change of its `not_before` takes effect from there on.
+    """
+    first = NEVER
+    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        earlier = arrays.before[link]
+        machine = arrays.option_machine[state.option[earlier]]
+        if not arrays.no_buffer[machine] or state.position[earlier] >= state.placed:
+            continue
+        taker = last_on(state, machine)
+        while taker < arrays.n_ops and taker != earlier and state.previous[taker] != earlier:
+            taker = state.previous[taker]
+        if taker < arrays.n_ops and taker != earlier:
+            first = min(first, state.position[taker])
+    return first
+
+
+@inlined
+def drop_delay(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
+    """Clear the `not_before` of an operation that is not placed, unless a placed lot relies on it for a swap."""
+    if not (arrays.has_blocking and state.not_before[op] and first_to_rely_on(arrays, state, op) != NEVER):
+        state.not_before[op] = 0
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Hold times: a lot that would wait too long is met by starting its earlier step later. See `forward.retime`."""
 
 from solvers.kernel.compiler.jit import inlined, kernel
+from solvers.kernel.constraints.blocking import first_to_rely_on
 from solvers.kernel.problem_arrays import NEVER, Fields, ProblemArrays, or_never
 from solvers.kernel.state import ScheduleState
 from solvers.model.problem import Problem
@@ -47,4 +48,6 @@ def delay_suppliers(arrays: ProblemArrays, state: ScheduleState, op: int) -> int
         delay = state.start[supplier] + overrun
         state.not_before[supplier] = delay if tried < MOST_DELAYS else state.best_delay[supplier]
         again = min(again, state.position[supplier])
+        if arrays.has_blocking:
+            again = min(again, first_to_rely_on(arrays, state, supplier))
     return again

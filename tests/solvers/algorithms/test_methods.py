@@ -8,6 +8,7 @@ from solvers.executor import perform, prepare
 from solvers.model.tasks import BuildList, RolloutStep, SearchSlice
 from tests.builders import checked, searched
 from tests.random_problems import random_problem
+from tests.solvers.slices import ON_RELAXATIONS
 
 
 @pytest.fixture(scope="module")
@@ -19,12 +20,15 @@ def plant():
 def test_the_best_plan_is_valid_and_no_worse_than_the_start(method):
     for seed in range(40):
         evaluator = prepare(random_problem(seed))
+        if method not in improving_methods(evaluator):
+            continue
         start, reply = perform(evaluator, BuildList(rule="spt")).best, searched(evaluator, method, 5_000)
         assert (0, *checked(evaluator, reply.best.solution).kpis.score()) == reply.best.score <= start.score
-        checked(evaluator, reply.state.current)
+        if method not in ON_RELAXATIONS:  # whose current plan may break a rule that they do not know
+            checked(evaluator, reply.state.current)
 
 
-@pytest.mark.parametrize("method", improving_methods())
+@pytest.mark.parametrize("method", [name for name in improving_methods() if name not in ON_RELAXATIONS])
 def test_a_slice_does_not_depend_on_what_the_worker_did_before(method, plant):
     first = searched(plant, method, 100_000)
     second = SearchSlice(method=method, state=first.state, seed=2, work=100_000)

@@ -7,7 +7,6 @@ from solvers.algorithms.block_tabu import slice as block_tabu
 from solvers.algorithms.registry import improving_methods
 from solvers.executor import prepare
 from solvers.model.problem import Job, Machine, Operation, Problem
-from solvers.preprocessing.remaining_work import remaining_work
 from tests.builders import lot, searched
 from tests.solvers.fast_paths.samples import SAMPLES
 from tests.solvers.shapes import SHAPES, mixed, shaped, tied
@@ -26,7 +25,7 @@ def test_slices_are_sound_under_all_constraints(shape):
 
 def test_no_field_of_the_model_escapes_the_kernels_confirmation():
     for seed, problem in enumerate({id(problem): problem for problem in SAMPLES.values()}.values()):
-        assert "block-tabu" in try_slices(remaining_work(problem), seed, 2_000, twice=False)
+        assert "block-tabu" in try_slices(problem, seed, 2_000, twice=False)
 
 
 def test_the_methods_on_the_list_take_over_plans_with_swaps():

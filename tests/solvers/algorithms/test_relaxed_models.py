@@ -90,7 +90,8 @@ def test_the_graph_of_block_tabu_has_the_kernels_times_after_any_steps():
 @pytest.mark.parametrize("shape", ["parallel", "milestones"])
 def test_parallel_machines_have_the_kernels_times(shape):
     for seed in SEEDS:
-        trial = Round(shaped(shape, seed, features=OF_MACHINES), seed, any_kpi(seed))
+        features = set(OF_MACHINES) - {"releases" if shape == "milestones" else None}
+        trial = Round(shaped(shape, seed, features=features), seed, any_kpi(seed))
         model = trial.run(parallel_machines._Model, parallel_machines._milestones)
         ops = model._movable
         ends = in_open_times(trial.evaluator, model._own.machine[ops], trial.ends(model.saved()[0])[ops])
@@ -105,10 +106,8 @@ def line(seed, jobs):
 def test_a_line_costs_what_the_kernel_finds():
     for seed in range(120):
         trial = Round(line(seed, (2, 8)), seed, any_kpi(seed))
-        if trial.objective.late_weight or trial.objective.setup_weight:
-            continue
         model = trial.run(flow_shop._Model, flow_shop._line_of)
-        if trial.objective.is_maximum or trial.objective.tardiness_weight == 1:
+        if trial.objective.is_maximum or trial.objective.tardiness_weight == 1:  # else no job is late
             assert model._order.best_cost == trial.cost(model.best()), seed
 
 

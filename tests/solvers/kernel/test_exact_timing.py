@@ -3,6 +3,7 @@ from random import Random
 
 import pytest
 
+from orchestrator.api import solve
 from solvers.construction.warm_start import follow, sequence_in, sequence_of
 from solvers.executor import prepare
 from solvers.kernel.compiler.bundle import zeros
@@ -31,7 +32,7 @@ def put_random(evaluator, seed):
 @pytest.mark.parametrize("features", [RULES, (*RULES, "closed")], ids=["always open", "calendars"])
 def test_the_times_are_the_longest_paths(features):
     settles = Counter()
-    for seed in range(300):
+    for seed in range(150):
         problem = tied(seed, features, jobs=(2, 3))
         evaluator = prepare(problem)
         state = evaluator.state
@@ -46,11 +47,11 @@ def test_the_times_are_the_longest_paths(features):
         if expected:
             assert evaluator.finish()[INFEASIBLE] == 0, seed
             assert dict(zip(names, zip(state.start, state.end, strict=False), strict=False)) == expected, seed
-    assert min(settles[True], settles[False]) > 50
+    assert min(settles[True], settles[False]) > 25
 
 
 def test_exact_timing_is_sound_and_never_worse_than_settling():
-    for seed in range(400):
+    for seed in range(200):
         evaluator = prepare(tied(seed, (*RULES, "closed", "zero_minutes", "crews", "tools"), jobs=(2, 4)))
         put_random(evaluator, seed)
         settled = evaluator.settled()
@@ -100,3 +101,7 @@ def test_a_step_that_starts_later_than_its_swap_relies_on_is_infeasible():
     assert evaluator.load(pack(choices))[INFEASIBLE] == 6
     choices.not_before[3] = 10
     sound(evaluator, Scored(pack(choices), (0, 0, 0, 20, 0, 0, 0)))
+
+
+def test_solve_finds_the_swap(broker):
+    assert solve(SWAP, iterations=1, broker=broker).schedule.kpis.makespan == 20

@@ -49,9 +49,13 @@ def test_pools_of_more_workers_than_a_word_has_bits():
         checked(evaluator, random_solution(evaluator.arrays, Random(seed)))
 
 
-def test_no_array_is_indexed_past_its_end():
+def test_no_array_is_indexed_outside_its_ends():
     """Compiled code has no bounds checks, so every method also runs as plain Python, which has."""
     script = """
+from tests.solvers import strict_indices
+strict_indices.install()
+from solvers.construction import timetable
+timetable.MOST_TRIES = 5
 from solvers.construction.dispatching_rules import RULES
 from solvers.preprocessing.remaining_work import remaining_work
 from solvers.algorithms.registry import improving_methods
@@ -62,12 +66,16 @@ from tests.random_problems import random_problem, with_all_constraints
 for seed in range(16):
     problem = random_problem(seed)
     evaluator = prepare(problem if seed % 2 else remaining_work(with_all_constraints(problem, seed)))
-    for rule in (*RULES, "manufacture"):
+    for rule in (*RULES, "paced", "manufacture"):
         start = perform(evaluator, BuildList(rule=rule)).best.solution
     perform(evaluator, RolloutStep(incumbent=start, fixed=0, backward=bool(seed % 3), work=300))
     for method in improving_methods(evaluator):
         best = searched(evaluator, method, 400).best
         best.score[0] or checked(evaluator, best.solution)
+from tests.solvers.shapes import SHAPES, mixed
+from tests.solvers.slices import try_slices
+for seed, shape in enumerate(2 * SHAPES):
+    try_slices(mixed(shape, seed, jobs=(2, 4)), seed, 200, twice=False)
 print("done")
 """
     result = subprocess.run(
