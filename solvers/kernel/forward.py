@@ -8,6 +8,7 @@ from solvers.kernel.compiler.jit import entry, inlined, shared
 from solvers.kernel.constraints.blocking import drop_delay, minutes_past_swap, unblocked
 from solvers.kernel.constraints.buffers import bins_free, book_bins
 from solvers.kernel.constraints.calendars import fit_windows, window_before
+from solvers.kernel.constraints.crew_supply import take_crew_minutes
 from solvers.kernel.constraints.crews import book_earliest_crew, standing
 from solvers.kernel.constraints.hold_times import delay_suppliers
 from solvers.kernel.constraints.materials import take_materials
@@ -118,6 +119,8 @@ def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: i
             stretch = _later_cursor(arrays, state, machine, stretch, supplier)
         stretch = standing(state, stretch)
     earliest = max(ready, clean, state.not_before[op])
+    if words == 0 and arrays.crews_relaxed:
+        earliest = max(earliest, take_crew_minutes(arrays, state, op, machine, minutes) - minutes)
     if all_rules:
         earliest, infeasible_setup = _wait_until(earliest, infeasible_setup, take_materials(arrays, state, op))
         earliest, infeasible_setup = _wait_until(earliest, infeasible_setup, bins_free(arrays, state, op) - minutes)

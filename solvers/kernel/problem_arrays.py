@@ -87,6 +87,14 @@ class ProblemArrays(Bundle):
     on_shift: Ints
     gone_off: Ints  # workers whose shift ends as the stretch begins
     most_on_shift: int  # in one pool
+    n_pools: int
+
+    # Only where the crews are relaxed; see `crew_supply`
+    crews_relaxed: int
+    pool: Ints  # for each machine, or NONE
+    supply_shift: int  # a step of the supply is 2 to this power worker minutes
+    supply_from: Ints  # for each pool
+    supplied_at: Ints  # for each step
 
     # For each tool
     n_copies: int

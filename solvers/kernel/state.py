@@ -40,7 +40,7 @@ class ScheduleState(Bundle):
 
     # Whatever placing overwrites lies in `cells`, and each old value goes on the trail, so rewinding is one loop.
     # From the front: each machine's last operation, when each tool copy is free, the use in each bin, what has been
-    # taken of each material, then the stretches.
+    # taken of each material and of each pool's supply, then the stretches.
     cells: Ints
     trail: Ints
     trail_size: int
@@ -68,7 +68,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
     n = arrays.n_ops
     machines = arrays.n_machines
     words = arrays.words
-    first = arrays.first_material_cell + arrays.n_materials
+    first = arrays.first_material_cell + arrays.n_materials + arrays.n_pools
     width = 2 + 2 * words
     pieces = len(arrays.opens) + arrays.n_stretches
     # A setup or a run cuts stretches at both ends, a closing at two more places, and a worker who goes off at one.

@@ -1,6 +1,7 @@
 """The edits that moves are made of. Each keeps the list in precedence order."""
 
 from solvers.kernel.candidate import Candidate, touch
+from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.compiler.jit import entry, inlined, kernel
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 
@@ -61,6 +62,24 @@ def exchange(arrays: ProblemArrays, candidate: Candidate, op: int, other: int) -
     high = position[second]
     shift(arrays, candidate, second, low)
     shift(arrays, candidate, first, high)
+
+
+@kernel
+def sort_list(arrays: ProblemArrays, candidate: Candidate, key: Ints) -> None:
+    """Sort the list, stably. No operation's key may be less than that of one which it must follow."""
+    state = candidate.state
+    for position in range(1, arrays.n_ops):
+        op = state.order[position]
+        place = position
+        while place > 0 and key[state.order[place - 1]] > key[op]:
+            state.order[place] = state.order[place - 1]
+            state.position[state.order[place]] = place
+            place -= 1
+        if place != position:
+            state.order[place] = op
+            state.position[op] = place
+            touch(candidate, place)
+            touch(candidate, arrays.n_ops - 1)
 
 
 @entry

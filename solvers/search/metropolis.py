@@ -2,13 +2,15 @@
 
 import math
 
-from solvers.kernel.candidate import Candidate, below, drop, touch
+from solvers.kernel.candidate import Candidate, below, drop
 from solvers.kernel.compiler.bundle import Bundle, Ints
 from solvers.kernel.compiler.jit import entry, kernel
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.search.cost import Goal
+from solvers.search.edits import sort_list
 from solvers.search.move_cost import affordable, settle
 from solvers.search.moves import WHEEL, propose
+from solvers.search.urgency import Urgency, sort_by_urgency
 
 
 class MetropolisState(Bundle):
@@ -18,24 +20,16 @@ class MetropolisState(Bundle):
     off_chain: int  # of WHEEL: the chance of moving an operation that is not critical
     wheel: Ints
     cursor: int
+    urgency: Urgency
 
 
 @kernel
-def _sort_by_start(arrays: ProblemArrays, candidate: Candidate) -> None:
-    """A list in the order of time keeps moves local. With crews the schedule may change, so this is a move too."""
-    state = candidate.state
-    for position in range(1, arrays.n_ops):
-        op = state.order[position]
-        place = position
-        while place > 0 and candidate.start[state.order[place - 1]] > candidate.start[op]:
-            state.order[place] = state.order[place - 1]
-            state.position[state.order[place]] = place
-            place -= 1
-        if place != position:
-            state.order[place] = op
-            state.position[op] = place
-            touch(candidate, place)
-            touch(candidate, arrays.n_ops - 1)
+def _sort(arrays: ProblemArrays, candidate: Candidate, goal: Goal, walk: MetropolisState) -> None:
+    """A list in the order of time keeps moves local, but with crews it also says who gets them first."""
+    if arrays.n_stretches:
+        sort_by_urgency(arrays, candidate, goal, walk.urgency)
+    else:
+        sort_list(arrays, candidate, candidate.start)
 
 
 @entry
@@ -50,7 +44,7 @@ def metropolis(arrays: ProblemArrays, candidate: Candidate, goal: Goal, walk: Me
         walk.cursor += 1
         if walk.cursor >= arrays.n_ops:
             walk.cursor = NONE
-            _sort_by_start(arrays, candidate)
+            _sort(arrays, candidate, goal, walk)
         else:
             op = candidate.kept.order[walk.cursor]
             if goal.slack[op] > goal.critical_slack and below(candidate, WHEEL) >= walk.off_chain:

@@ -49,6 +49,10 @@ def crew_fields(problem: Problem) -> Fields:
         "on_shift": split(on_shift for _, on_shift, _ in stretches),
         "gone_off": split(gone_off for _, _, gone_off in stretches),
         "most_on_shift": max([0, *(on_shift.bit_count() for _, on_shift, _ in stretches)]),
+        "n_pools": len(pools),
+        "pool": [],
+        "supply_from": [],
+        "supplied_at": [],
     }
 
 
