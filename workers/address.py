@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
+from redis import CredentialProvider
+
 from solvers.errors import InputError
 
 _FORMS = "redis://[[USER]:PASSWORD@]HOST[:PORT][/DB], the same with rediss://, or unix:///PATH[?db=DB]"
@@ -12,6 +14,37 @@ _TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
 _COMMON = ("db", "password_file")
 _OPTIONS = {"redis": _COMMON, "rediss": (*_COMMON, *_TLS_FILES), "unix": _COMMON, "redis+socket": _COMMON}
 _LONGEST_PASSWORD = 4096
+
+
+class PasswordFile(CredentialProvider):
+    """A login whose password is read from its file again for each connection, so that it can be changed."""
+
+    def __init__(self, username: str, path: str) -> None:
+        self.fault = ""  # why the file could not be read the last time
+        self._username = username
+        self._path = path
+        self._password = _read_password(path)
+        self._is_pipe = not Path(path).is_file()  # it can be read only once
+        self.seen = frozenset([self._password])
+
+    def read(self) -> str:
+        """The password in the file, or the last one if the file holds none now."""
+        if self._is_pipe:
+            return self._password
+        try:
+            self._password, self.fault = _read_password(self._path), ""
+        except InputError as error:
+            self.fault = str(error)
+        self.seen |= {self._password}
+        return self._password
+
+    def get_credentials(self) -> tuple[str] | tuple[str, str]:
+        """The arguments of AUTH."""
+        return (self._username, self.read()) if self._username else (self.read(),)
+
+    async def get_credentials_async(self) -> tuple[str] | tuple[str, str]:
+        """The same, for asyncio."""
+        return self.get_credentials()
 
 
 @dataclass(frozen=True)
@@ -25,6 +58,7 @@ class Address:
     username: str = ""
     password: str = field(default="", repr=False)
     tls: dict[str, Any] | None = None
+    password_file: PasswordFile | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         """The address without its credentials."""
@@ -34,13 +68,16 @@ class Address:
 
     def redact(self, text: str) -> str:
         """Hides the password in text from a library."""
-        if not self.password:
-            return text
-        return text.replace(quote(self.password, safe=""), "***").replace(self.password, "***")
+        passwords = self.password_file.seen if self.password_file else {self.password} - {""}
+        for password in sorted(passwords, key=len, reverse=True):
+            text = text.replace(quote(password, safe=""), "***").replace(password, "***")
+        return text
 
     def connection_options(self) -> dict[str, Any]:
         """Arguments for redis-py's connection classes."""
-        login = {"username": self.username or None, "password": self.password or None}
+        login: dict[str, Any] = {"username": self.username or None, "password": self.password or None}
+        if self.password_file:
+            login = {"credential_provider": self.password_file}
         options = {**login, "db": self.db, "protocol": 2, "driver_info": None}
         if self.socket:
             return {"path": self.socket, **options}
@@ -48,7 +85,8 @@ class Address:
 
     def celery_url(self) -> str:
         """The address as Celery's broker URL. TLS is not in it: Celery takes that as a setting."""
-        login = f"{quote(self.username, safe='')}:{quote(self.password, safe='')}@" if self.password else ""
+        password = self.password_file.read() if self.password_file else self.password
+        login = f"{quote(self.username, safe='')}:{quote(password, safe='')}@" if password else ""
         if self.socket:
             return f"redis+socket://{login}{quote(self.socket)}?virtual_host={self.db}"
         return f"redis://{login}{self._authority()}/{self.db}"
@@ -71,10 +109,12 @@ def parse_address(url: str) -> Address:
         raise _malformed(f"it may only end in these options: {', '.join(_OPTIONS[parts.scheme])}")
     username = unquote(parts.username or "")
     password = unquote(parts.password or "")
+    file = None
     if "password_file" in options:
         if password:
             raise _malformed("it has both a password and a password_file")
-        password = _read_password(options.pop("password_file"))
+        file = PasswordFile(username, options.pop("password_file"))
+        password = file.read()
     if username and not password:
         raise _malformed("it has a user but no password")
 
@@ -82,7 +122,7 @@ def parse_address(url: str) -> Address:
         if parts.hostname or port is not None or not parts.path.startswith("/") or parts.path.endswith("/"):
             raise _malformed("it needs the socket's absolute path")
         db = _database(options.get("db", ""))
-        return Address(socket=unquote(parts.path), db=db, username=username, password=password)
+        return Address(socket=unquote(parts.path), db=db, username=username, password=password, password_file=file)
 
     if not parts.hostname or port == 0:
         raise _malformed("it needs a host, and a port above 0")
@@ -94,7 +134,7 @@ def parse_address(url: str) -> Address:
     for option, path in options.items():
         _read(option, path)  # or a wrong path would look like a server that is down
     tls = {"ssl_cert_reqs": "required", "ssl_check_hostname": True, **options} if parts.scheme == "rediss" else None
-    return Address(parts.hostname, port or Address.port, db=db, username=username, password=password, tls=tls)
+    return Address(parts.hostname, port or Address.port, "", db, username, password, tls, file)
 
 
 def _read_password(path: str) -> str:

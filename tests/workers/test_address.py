@@ -84,3 +84,16 @@ def test_the_password_is_never_shown():
     address = parse_address("redis://ann:hunter%402@plant.invalid")
     assert str(address) == "redis://plant.invalid:6379/0"
     assert "hunter" not in repr(address) + address.redact(f"{address.celery_url()} {address.password}")
+
+
+def test_a_changed_password_file_is_read_again_and_a_missing_one_keeps_the_last_password(tmp_path):
+    file = tmp_path / "password"
+    file.write_text("hunter2\n")
+    address = parse_address(f"redis://ann@plant.invalid?password_file={file}")
+    login = address.connection_options()["credential_provider"]
+    file.write_text("hunter2 again\n")
+    assert login.get_credentials() == ("ann", "hunter2 again")
+    file.unlink()
+    assert address.celery_url() == "redis://ann:hunter2%20again@plant.invalid:6379/0"
+    assert "cannot be read" in login.fault
+    assert address.redact("hunter2, hunter2 again") == "***, ***"
