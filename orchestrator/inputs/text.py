@@ -4,11 +4,12 @@ import codecs
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from solvers.errors import InputError
-from solvers.model.limits import MAX_FILE_BYTES
+from solvers.model.limits import MAX_BYTES_PER_OPERATION, MAX_FILE_BYTES, MAX_JSON_BYTES, MAX_OPERATIONS
 
 # UTF-32 goes first, as its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -30,6 +31,7 @@ _BINARY_KINDS = {
     b"\xd0\xcf\x11\xe0": "an Office document",
     b"\x1f\x8b": "a gzip archive",
     b"%PDF": "a PDF document",
+    b"{\\rtf": "an RTF document",
 }
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")  # Exports pad with NUL, and logs hold escapes.
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
@@ -38,6 +40,13 @@ _UTF8_LETTER = re.compile(r"[\xa0-\u017f\u0400-\u045f\u2010-\u20ac]")
 _RUN_OF_ACCENTS = re.compile(r"[^\x00-\x7f]{4,}")
 _COMMON_ACCENTS = frozenset("äöüßéèàçñáíóúêâôãõæøå€£«»„“”\u2013—…°\xa0")
 _SAMPLE = 8192
+_CHUNK = 1 << 20
+# Windows writes these under the name of the standard, with more letters than the standard has.
+_WINDOWS_FORMS = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949", "big5": "cp950"}
+_DECLARED = re.compile(rb"""<(?:\?xml[^>]*?encoding|meta[^>]*?charset)\s*=\s*["']?([\w.-]+)""", re.IGNORECASE)
+# Each operation of a problem has the first key, and each of a schedule the second.
+_OPERATION_KEYS = (re.compile(rb'"times"\s*:\s*\{'), re.compile(rb'"machine"\s*:'))
+OTHER_CODE_PAGE = ", or name its code page in the setting 'encoding'"
 
 
 @contextmanager
@@ -56,21 +65,42 @@ def read_text(path: Path) -> str:
 
 def read_bytes(path: Path) -> bytes:
     """The file's bytes. Raises InputError if it cannot be read or is too large."""
-    too_large = InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 1_000_000} MB")
     try:
         if path.is_dir():
             raise InputError("this is a folder, not a file")
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise too_large
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)  # A pipe does not tell its size.
+            return b"".join(_chunks_within_limits(file))
     except FileNotFoundError:
         raise InputError("there is no such file") from None
     except OSError as error:
         raise InputError(f"the file cannot be read: {error.strerror or error}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise too_large
-    return data
+
+
+def _chunks_within_limits(file: BinaryIO) -> Iterator[bytes]:
+    """A file's bytes, up to the point where it passes a limit. A pipe does not tell its size."""
+    chunk = file.read(_CHUNK)
+    is_json = opening(chunk).startswith(b"{")
+    size = 0
+    counts = [0] * len(_OPERATION_KEYS)
+    while chunk:
+        size += len(chunk)
+        if is_json:
+            narrow = chunk.replace(b"\0", b"")
+            counts = [count + len(key.findall(narrow)) for count, key in zip(counts, _OPERATION_KEYS, strict=True)]
+        operations = counts[0] or counts[1]
+        if operations > MAX_OPERATIONS:
+            raise InputError(f"the file has more operations than the limit of {MAX_OPERATIONS:,}")
+        limit = min(MAX_FILE_BYTES + MAX_BYTES_PER_OPERATION * operations, MAX_JSON_BYTES)
+        if size > limit:
+            detail = f" for {operations:,} operations" if operations else ""
+            raise InputError(f"the file is larger than the limit of {limit // 1_000_000} MB{detail}")
+        yield chunk
+        chunk = file.read(_CHUNK)
+
+
+def opening(data: bytes) -> bytes:
+    """The first letters of a text file in any encoding, as ASCII, from the first that is not a space."""
+    return data[:_SAMPLE].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
 
 
 def readable_name(path: Path | str) -> str:
@@ -99,6 +129,20 @@ def decode_text(data: bytes, code_page: str | None = None, other_advice: str = "
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def decode_markup(data: bytes, code_page: str | None, declared: str | None = None) -> str:
+    """The text of an HTML or XML file. If it is not Unicode, the code page that it declares comes first."""
+    if not declared and (found := _DECLARED.search(data, 0, _SAMPLE)):
+        declared = found[1].decode()
+    with suppress(LookupError, ValueError):
+        if (
+            declared
+            and b"a".decode(declared) == "a"
+            and (name := codecs.lookup(declared).name) not in ("utf-8", "ascii")
+        ):
+            code_page = "cp1252" if name == "iso8859-1" else name  # as browsers read it
+    return decode_text(data, code_page, OTHER_CODE_PAGE)
+
+
 def is_unicode(data: bytes) -> bool:
     """Whether the bytes are UTF-8, UTF-16 or UTF-32, and not in a legacy code page."""
     return _evident_encoding(data) is not None or not _STRAY_BYTE.search(data.decode("utf-8", "surrogateescape"))
@@ -115,7 +159,8 @@ def _evident_encoding(data: bytes) -> str | None:
 
 def _decoded(data: bytes, code_page: str | None, advice: str) -> str:
     evident = _evident_encoding(data)
-    for encoding in [evident] if evident else ["utf-8", code_page or "cp1252"]:
+    legacy = code_page or "cp1252"
+    for encoding in [evident] if evident else dict.fromkeys(["utf-8", legacy, _WINDOWS_FORMS.get(legacy, legacy)]):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError as error:
@@ -128,7 +173,10 @@ def _decoded(data: bytes, code_page: str | None, advice: str) -> str:
         raise InputError(f"line {line}: the file is marked as {evident.upper()}, but is damaged or cut short here")
     if b"\x00" in data[:_SAMPLE]:
         raise InputError("this is a binary file, not text")
-    raise InputError(f"line {line}: the text is not UTF-8, UTF-16 or {code_page or 'Windows-1252'}; {advice}")
+    if code_page:
+        cause = f"a letter here is not in the code page {code_page} that was named for the file"
+        raise InputError(f"line {line}: {cause}; name the right one, or save the file as UTF-8")
+    raise InputError(f"line {line}: the text is not UTF-8, UTF-16 or Windows-1252; {advice}")
 
 
 def _require_western(data: bytes, text: str, advice: str) -> None:

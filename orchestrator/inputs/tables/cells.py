@@ -17,6 +17,7 @@ class FormattedNumber(NamedTuple):
 
 
 Cell = str | float | FormattedNumber | date | datetime | timedelta  # An empty cell is "".
+Line = tuple[int, list[Cell]]  # a row's number and its cells
 
 
 class Sheet(NamedTuple):
@@ -25,6 +26,13 @@ class Sheet(NamedTuple):
     place: str  # for messages: the file, and the sheet in it
     rows: list[list[Cell]]
     separator: str | None = None  # None in a workbook
+    merged_across: tuple[tuple[int, int, int], ...] = ()  # the row, the first column and the last, from 0
+    doubts: tuple[tuple[int, str], ...] = ()  # a row's number, and why it may have been split wrongly
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether no cell is filled."""
+        return all(row.count("") == len(row) for row in self.rows)
 
 
 class CellError(Exception):

@@ -62,6 +62,15 @@ class Headers:
         """How many of the table's columns the row names."""
         return len({found[1].field for cell in row if (found := self._meaning(cell))})
 
+    def fields(self, row: Sequence[Cell]) -> dict[int, tuple[str, object]]:
+        """The field that each cell of a header names, with its unit, by column number."""
+        return {index: (found[1].field, found[2]) for index, cell in enumerate(row) if (found := self._meaning(cell))}
+
+    def is_header(self, row: Sequence[Cell]) -> bool:
+        """Whether the row names all required columns, and at least two columns."""
+        named = {field for field, _ in self.fields(row).values()}
+        return len(named) >= 2 and named.issuperset(column.field for column in self.columns if column.required)
+
     def is_in(self, sheet: Sheet) -> bool:
         """Whether the sheet seems to hold this table."""
         return max(map(self.likeness, sheet.rows[:HEADER_WITHIN]), default=0) >= 2
@@ -90,7 +99,8 @@ class Headers:
             required = " and ".join(repr(column.header) for column in self.columns if column.required)
             widest = max(top, key=lambda row: sum(cell != "" for cell in row), default=[])
             seen = listing(quoted(cell) for cell in widest if cell != "")
-            cause = f"no header row with {required} was found, but a row with {seen}"
+            where = f" in the first {HEADER_WITHIN} rows" if len(sheet.rows) > HEADER_WITHIN else ""
+            cause = f"no header row with {required} was found{where}" + (f", but a row with {seen}" if seen else "")
             findings.mistake(Spot(sheet.place), f"{cause}; the setting 'columns' takes other headers")
             return None
         layout = Layout(at, {}, {}, {})

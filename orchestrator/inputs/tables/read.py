@@ -8,21 +8,24 @@ from typing import Any
 from msgspec import structs
 
 from orchestrator.inputs.tables.cells import Sheet, bare, tidy
-from orchestrator.inputs.tables.csv_file import parse_csv
+from orchestrator.inputs.tables.csv_file import parse_csv, require_small_csv
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.headers import Headers, mistyped
 from orchestrator.inputs.tables.model import ROW_TYPES, OrderRow, PlantTables, Settings
 from orchestrator.inputs.tables.rows import R, read_rows
 from orchestrator.inputs.tables.schema import Row
 from orchestrator.inputs.tables.settings import UNKNOWN, SettingRow, read_settings
+from orchestrator.inputs.tables.sheet_choice import chosen_sheet
+from orchestrator.inputs.tables.sheet_size import most_rows
 from orchestrator.inputs.tables.workbook import Workbook, is_workbook
-from orchestrator.inputs.text import decode_text, is_unicode, read_bytes, readable_name
+from orchestrator.inputs.text import OTHER_CODE_PAGE, decode_text, is_unicode, read_bytes, readable_name
 from solvers.error_collector import listing
 from solvers.errors import InputError
 
 GUIDE = "guide"  # the example workbook's own sheet
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
+_MARKUP_SUFFIXES = (".htm", ".html", ".mht", ".mhtml", ".xml")
 _SHORT = {"bom": "bill_of_materials"}
 _TABLES: dict[str, type[Row]] = {SettingRow.table: SettingRow, **ROW_TYPES}
 
@@ -42,18 +45,30 @@ class Reader:
     def folder(self, path: Path, orders: Path | None) -> PlantTables:
         """Read a folder with a file for each table. `orders` takes the place of its orders table."""
         try:
-            names = sorted(entry.name for entry in path.iterdir() if entry.suffix.lower() in _SUFFIXES)
+            entries = sorted(path.iterdir())
         except OSError as error:
             raise InputError(f"{path}: the folder cannot be read: {error.strerror}") from None
         # Spreadsheets keep lock files beside what is open.
-        stems = {name: Path(name).stem for name in names if not name.startswith((".", "~"))}
+        entries = [entry for entry in entries if not entry.name.startswith((".", "~"))]
+        stems = {entry.name: entry.stem for entry in entries if entry.suffix.lower() in _SUFFIXES}
+        absent = set(_TABLES).difference(_table_named(stem, _TABLES) for stem in stems.values())
+        absent -= {OrderRow.table} if orders else set()
+        for entry in entries:
+            if entry.name in stems or not _table_named(entry.stem, absent):
+                continue
+            if entry.suffix.lower() in _MARKUP_SUFFIXES:
+                stems[entry.name] = entry.stem
+            elif entry.suffix:
+                cause = "has the name of a table, but is not read; save it as .xlsx or .csv"
+                self.findings.warn(Spot(readable_name(entry)), cause)
         return self._plant(path, "file", stems, lambda name, row_type: self._file(path / name, row_type), orders)
 
     def workbook(self, path: Path, data: bytes, orders: Path | None) -> PlantTables:
         """Read a workbook with a sheet for each table. `orders` takes the place of its orders table."""
         self.files.append(path)
         with self._reporting(path, SettingRow):
-            book = self._opened(path, data)
+            book = self._opened(path, data, lambda name: most_rows(_table_named(name, _TABLES)))
+            names = self._plant_sheets(book, [OrderRow.table] if orders else [])
         self.findings.raise_if_any()
 
         def sheet(name: str, row_type: type[Row]) -> Sheet | None:
@@ -61,11 +76,29 @@ class Reader:
                 return book.sheet(name)
             return None
 
-        return self._plant(path, "sheet", {name: name for name in book.names}, sheet, orders)
+        return self._plant(path, "sheet", {name: name for name in names}, sheet, orders)
 
     def table(self, path: Path, row_type: type[R]) -> tuple[R, ...]:
         """Read a file that holds this one table, in the notation that the settings give."""
         return self._rows(self._file(path, row_type), row_type)
+
+    def _plant_sheets(self, book: Workbook, elsewhere: list[str]) -> list[str]:
+        """The sheets of a plant's workbook, but for hidden ones whose table has a visible sheet too."""
+        tables = {name: _table_named(name, _TABLES) for name in book.names}
+        visible = {table for name, table in tables.items() if name not in book.hidden}
+        names = list(book.names)
+        for name, table in tables.items():
+            if table is None or table in elsewhere:
+                continue
+            spot = Spot(f"{book.place}, sheet {name}")
+            if name in book.hidden and table in visible:
+                self.findings.warn(spot, f"is not read, as it is hidden and a visible sheet has the {table} table")
+                names.remove(name)
+                continue
+            if name in book.hidden:
+                self.findings.warn(spot, "is hidden, but is read")
+            book.require_small(name)
+        return names
 
     def _plant(
         self,
@@ -139,8 +172,11 @@ class Reader:
         with self._reporting(path, row_type):
             data = read_bytes(path)
             if is_workbook(data):
-                return _only_sheet(self._opened(path, data), headers)
-            text = decode_text(data, self.settings.encoding, ", or name its code page in the setting 'encoding'")
+                book = self._opened(path, data, lambda _: most_rows(row_type.table))
+                named = [name for name in book.names if _table_named(name, [row_type.table])]
+                return chosen_sheet(book, headers, named, self.findings)
+            require_small_csv(data, most_rows(row_type.table))
+            text = decode_text(data, self.settings.encoding, OTHER_CODE_PAGE)
             if not self.settings.encoding and not is_unicode(data):
                 words = text.translate(dict.fromkeys(b",;|", " ")).split(" ")
                 word = next(word for word in words if not word.isascii())
@@ -149,11 +185,10 @@ class Reader:
             return parse_csv(text, place, headers.likeness)
         return None
 
-    def _opened(self, path: Path, data: bytes) -> Workbook:
-        book = Workbook(data, readable_name(path))
-        if not book.is_xlsx:
-            cause = "in this format number formats are not seen, and an error cell such as #N/A may read as empty"
-            self.findings.warn(Spot(book.place), f"{cause}; it is safer to save it as .xlsx")
+    def _opened(self, path: Path, data: bytes, most_rows_of: Callable[[str], int]) -> Workbook:
+        book = Workbook(data, readable_name(path), most_rows_of, self.settings.encoding)
+        if book.caveat:
+            self.findings.warn(Spot(book.place), f"{book.caveat}; it is safer to save it as .xlsx")
         return book
 
     @contextmanager
@@ -168,14 +203,3 @@ class Reader:
 def _table_named(name: str, tables: Iterable[str]) -> str | None:
     word = bare(_SHORT.get(bare(name), name)).removesuffix("s")
     return next((table for table in tables if bare(table).removesuffix("s") == word), None)
-
-
-def _only_sheet(book: Workbook, headers: Headers) -> Sheet:
-    named = [name for name in book.names if _table_named(name, [headers.table])]
-    sheets = {name: book.sheet(name) for name in named or book.names}
-    if len(sheets) > 1:
-        sheets = {name: sheet for name, sheet in sheets.items() if headers.is_in(sheet)}
-    if len(sheets) != 1:
-        choice = listing(map(repr, sheets or book.names))
-        raise InputError(f"cannot tell which sheet to read ({choice}); name the right one {headers.table!r}")
-    return next(iter(sheets.values()))

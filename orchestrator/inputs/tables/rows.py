@@ -7,10 +7,10 @@ from datetime import date, datetime, time
 from typing import Any, TypeVar
 
 from orchestrator.inputs.tables import dates, numbers
-from orchestrator.inputs.tables.cells import Cell, CellError, Notation, Sheet, quoted, text_of
+from orchestrator.inputs.tables.cells import Cell, CellError, Line, Notation, Sheet, quoted, text_of
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.headers import Headers, Layout
-from orchestrator.inputs.tables.lines import Line, data_lines
+from orchestrator.inputs.tables.lines import data_lines
 from orchestrator.inputs.tables.model import Settings
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
 from orchestrator.inputs.tables.xlsx_details import NOT_CALCULATED
@@ -26,13 +26,14 @@ def read_rows(sheet: Sheet, row_type: type[R], settings: Settings | None, findin
 
     A cell that is wrong is reported and replaced by a placeholder, so that the rest can still be checked.
     """
-    if not any(cell != "" for row in sheet.rows for cell in row):
+    if sheet.is_empty:
         return ()
-    layout = Headers(row_type, settings.columns if settings else ()).layout(sheet, findings)
+    headers = Headers(row_type, settings.columns if settings else ())
+    layout = headers.layout(sheet, findings)
     if layout is None:
         findings.unread.add(row_type.table)
         return ()
-    lines = data_lines(sheet, layout, findings, row_type.table)
+    lines = data_lines(sheet, headers, layout, findings)
     notation = _notation(sheet, layout, lines, settings)
     values = {}
     for index, column in layout.columns.items():

@@ -6,14 +6,16 @@ hold an id's leading zeros, a duration's unit, and whether a date shows a time.
 
 import re
 from datetime import date, datetime, time
+from functools import cache
+from itertools import islice
 from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
 from orchestrator.inputs.tables.cells import Cell, FormattedNumber, text_of
+from orchestrator.inputs.tables.sheet_size import require_compact, require_few_rows, require_small_part, split_stream
 from solvers.errors import InputError
 
 NOT_CALCULATED = "#NOT_CALCULATED!"
-MAX_CELLS = 30_000_000
 _DATE_AND_TIME = "22"  # a built-in format
 _LITERAL = r'(?:"[^"]*"|\\.|[ -])*'
 _NUMBER_FORMAT = re.compile(rf"({_LITERAL})(General|[#,]*0[0-]*)(\.[0#]+)?({_LITERAL})")
@@ -23,7 +25,9 @@ _TYPE = re.compile(rb"""\bt=["'](\w+)""")
 _VALUE = re.compile(rb"<(?:\w+:)?v\b[^>]*>([^<]+)")
 _FORMULA = rb"\s*<(?:\w+:)?f\b"
 _FILLED = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
-_FAR_RIGHT = re.compile(rb"""r=["'](?:[A-Z]{3}\d|[A-Z]{2}\d{5}|[A-Z]\d{7})""")
+_FAR = re.compile(rb"""r=["'](?:[A-Z]{3}\d|[A-Z]{2}\d{4}|[A-Z]\d{6})""")
+_NO_WORKSHEET = re.compile(r"/(?:chart|dialog|macro)sheets/|^xl/$")
+_LEAST_ROW_BYTES = 20
 
 
 class XlsxDetails:
@@ -38,11 +42,18 @@ class XlsxDetails:
             for sheet in book.iterfind("{*}sheets/{*}sheet")
             for target in [targets[value] for key, value in sheet.items() if key.endswith("}id")]
         }
+        self.names = [name for name, path in self._paths.items() if name and not _NO_WORKSHEET.search(path)]
+        self.hidden = {
+            sheet.get("name", "")
+            for sheet in book.iterfind("{*}sheets/{*}sheet")
+            if sheet.get("state", "visible") != "visible"
+        }
         # Programs that cannot calculate store 0 for each formula, and ask for a calculation on opening.
         self._stale = any(one.get("fullCalcOnLoad") in ("1", "true") for one in book.iterfind("{*}calcPr"))
         self._formats = self._meaningful_formats() if "xl/styles.xml" in archive.namelist() else {}
 
     def _part(self, path: str) -> Element:
+        require_small_part(self._archive.getinfo(path).file_size)
         return fromstring(self._archive.read(path))
 
     def _meaningful_formats(self) -> dict[bytes, str]:
@@ -51,11 +62,17 @@ class XlsxDetails:
         codes = {one.get("numFmtId"): one.get("formatCode", "") for one in styles.iterfind("{*}numFmts/{*}numFmt")}
         codes.setdefault(_DATE_AND_TIME, "d h")
         used = (codes.get(one.get("numFmtId"), "").partition(";")[0] for one in styles.iterfind("{*}cellXfs/{*}xf"))
-        return {
-            str(index).encode(): code
-            for index, code in enumerate(used)
-            if _shows_time(code) or (_NUMBER_FORMAT.fullmatch(code) and re.search(r'^00|["\\]', code))
-        }
+        return {str(index).encode(): code for index, code in enumerate(used) if _adds_meaning(code)}
+
+    def require_small(self, name: str, most_rows: int) -> None:
+        """Refuse a sheet with too many filled rows, having unpacked no more of it than those."""
+        part = self._archive.getinfo(self._paths[name])
+        require_small_part(part.file_size)
+        if part.file_size > most_rows * _LEAST_ROW_BYTES:
+            with self._archive.open(part) as stream:
+                filled = (row for row in split_stream(stream, b"row>") if b"v>" in row or b"is>" in row)
+                count = sum(1 for _ in islice(filled, most_rows + 1))
+            require_few_rows(count, most_rows, name)
 
     def markup(self, name: str) -> bytes:
         """A sheet's XML.
@@ -63,11 +80,15 @@ class XlsxDetails:
         Refuses a sheet that calamine would run out of memory on: it lays out every cell up to the last.
         """
         markup = self._archive.read(self._paths[name])
-        if _FAR_RIGHT.search(markup) and (cells := _FILLED.findall(markup)):
-            width = max(_column(letters) for letters, _ in cells) + 1
-            height = max(int(row) for _, row in cells)
-            if width * height > MAX_CELLS:
-                raise InputError(f"sheet {name} spans {height:,} rows by {width:,} columns; delete its stray cells")
+        if _FAR.search(markup):
+            lowest = rightmost = (0, 0)
+            count = 0
+            for found in _FILLED.finditer(markup):
+                at = int(found[2]) - 1, _column(found[1])
+                lowest = max(lowest, at)
+                rightmost = at if at[1] > rightmost[1] else rightmost
+                count += 1
+            require_compact(name, lowest, rightmost, count)
         return markup
 
     def amend(self, rows: list[list[Cell]], markup: bytes) -> None:
@@ -101,6 +122,7 @@ class XlsxDetails:
         return NOT_CALCULATED if kind == b"n" and (not value or (self._stale and value == b"0")) else None
 
 
+@cache
 def _column(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
@@ -108,6 +130,16 @@ def _column(letters: bytes) -> int:
 def _shows_time(code: str) -> bool:
     letters = re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", code).lower()
     return "d" in letters and "h" in letters
+
+
+def _adds_meaning(code: str) -> bool:
+    return _shows_time(code) or bool(_NUMBER_FORMAT.fullmatch(code) and re.search(r'^00|["\\]', code))
+
+
+def as_shown(cell: Cell, code: str) -> Cell:
+    """A cell with what its number format adds to it."""
+    code = code.partition(";")[0]
+    return _as_shown(cell, code) if _adds_meaning(code) else cell
 
 
 def _as_shown(cell: Cell, code: str) -> Cell:

@@ -50,7 +50,7 @@ def test_typed_cells_give_the_same_problem_as_csv(tmp_path, options):
     source = load_source(path)
     assert source.problem == as_csv.problem
     assert steps(source.problem)["000410.10"].times == {"1": 99}
-    assert "'2027-02-03 00:00' is read as the start of that day" in source.warnings[0]
+    assert "'2027-02-03 00:00' is read as the start of that day" in source.warnings[-1]
 
 
 def test_plain_dates_in_a_time_format_end_with_their_day(tmp_path):
