@@ -10,8 +10,7 @@ from solvers.construction.lists import build_list
 from solvers.errors import InputError
 from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
-from solvers.kernel.compiler.cache import cache_folder
-from solvers.kernel.compiler.jit import cache_entries, load_entries
+from solvers.kernel.compiler.jit import cache_entries, load_entries, needs_compiling
 from solvers.model.problem import Problem
 from solvers.model.tasks import BuildList, Reply, Request, RolloutStep, Scored
 from solvers.validation.fields import validate
@@ -20,19 +19,16 @@ Prepared = Evaluator
 
 
 def warm_up(notify: Callable[[str], None], *, with_methods: bool = True) -> None:
-    """Load the compiled code. If it is not cached yet, the processes that share the cache each compile a part.
+    """Load the compiled code. What the cache lacks, the processes that share it compile between them.
 
     A process that runs no search slices can leave the improving methods out. It still helps to compile them.
     """
-    done = cache_folder() / "complete"
-    is_cached = done.exists()
-    if with_methods or not is_cached:
+    if with_methods or needs_compiling():
         for method in improving_methods().values():
             method.load()
-    if not is_cached:
+    if needs_compiling():
         notify("Compiling the scheduling kernel. This takes up to a minute, and happens once.")
         cache_entries()
-        done.touch()
     load_entries()
 
 

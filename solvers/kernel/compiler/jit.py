@@ -12,6 +12,7 @@ from numba.extending import lower_builtin, type_callable
 
 from solvers.kernel.compiler.bundle import numba_type
 from solvers.kernel.compiler.cache import cache_folder
+from solvers.kernel.compiler.code_file import CodeCache
 from solvers.kernel.compiler.parallel import fill_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -45,6 +46,10 @@ class _Annotated(CPUDispatcher):  # type: ignore[misc]
         compiled = super().compile(self.argument_types)
         self.disable_compile()
         return compiled
+
+    def needs_compiling(self) -> bool:
+        """Whether this entry is neither loaded, nor in the cache, undamaged and for this processor."""
+        return not self.overloads and not self._cache.holds(self.argument_types, self.targetctx)
 
     @cached_property
     def cached_callees(self) -> list[Any]:
@@ -115,7 +120,7 @@ def _cached(dispatcher: Any) -> Any:
     usual = config.CACHE_DIR
     config.CACHE_DIR = str(cache_folder())
     try:
-        dispatcher.enable_caching()
+        dispatcher._cache = CodeCache(dispatcher.py_func)
     finally:
         config.CACHE_DIR = usual
     _ENTRIES.append(dispatcher)
@@ -133,6 +138,11 @@ def _count_bits_in_one_instruction(context: Any, builder: Any, signature: Any, a
 
 
 type_callable(count_bits)(lambda context: lambda word: types.int64)
+
+
+def needs_compiling() -> bool:
+    """Whether any entry that has been imported is missing from the cache."""
+    return any(dispatcher.needs_compiling() for dispatcher in _ENTRIES)
 
 
 def cache_entries() -> None:

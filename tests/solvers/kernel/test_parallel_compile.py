@@ -22,6 +22,8 @@ MODULES = {
 FILL = "import apart, base, user\nfrom solvers.kernel.compiler import jit\n{}\njit.cache_entries()\n"
 SHOW = "print(*sorted(one.__name__ for one in jit._ENTRIES if one.stats.cache_misses))"
 STALL = "base.add_one.compile = lambda: (print('claimed', flush=True), input())"
+GO_ON = "usual = apart.seven.compile\napart.seven.compile = lambda: (usual(), print('went on', flush=True))"
+NEEDED = "print(jit.needs_compiling())"
 CALL = "import base, user\ntally = base.Tally()\nuser.add_two(tally)\nprint(tally.count)"
 
 
@@ -32,9 +34,9 @@ def start(tmp_path):
     environment = os.environ | {"PHARMSCHED_CACHE": str(tmp_path), "PYTHONPATH": str(Path(__file__).parents[3])}
     started = []
 
-    def start(script):
+    def start(script, **more):
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        started.append(subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, env=environment, **pipes))
+        started.append(subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, env=environment | more, **pipes))
         return started[-1]
 
     yield start
@@ -50,13 +52,42 @@ def words(process):
 def test_a_process_compiles_what_is_free_and_then_what_a_killed_one_had_claimed(start, tmp_path):
     first = start(FILL.format(STALL))
     assert first.stdout.readline() == "claimed\n"
-    second = start(FILL.format("apart.seven.compile = lambda: print('went on', flush=True)") + SHOW)
+    second = start(FILL.format(GO_ON) + SHOW)
     assert second.stdout.readline() == "went on\n"
-    assert not list(tmp_path.glob("*/user.done"))
+    assert not list(tmp_path.rglob("user.add_two*"))
     first.kill()
-    assert words(second) == ["add_one", "add_two"]
+    assert words(second) == ["add_one", "add_two", "seven"]
 
 
 def test_a_cached_function_finds_the_shared_one_that_it_calls_through_another(start):
     assert words(start(FILL.format("") + SHOW)) == ["add_one", "add_two", "seven"]
     assert words(start(CALL + "\nprint(len(user.add_two.stats.cache_misses))")) == ["2", "0"]
+
+
+def test_damaged_and_missing_files_are_compiled_again(start, tmp_path):
+    words(start(FILL.format("")))
+    add_one, add_two, seven = (next(tmp_path.rglob(f"*.{name}-*")) for name in ("add_one", "add_two", "seven"))
+    sound = add_one.read_bytes()
+    middle = len(sound) // 2
+
+    add_one.write_bytes(sound[:middle] + bytes([sound[middle] ^ 1]) + sound[middle + 1 :])
+    seven.unlink()
+    assert words(start(FILL.format(NEEDED) + SHOW + "\n" + CALL)) == ["True", "add_one", "seven", "2"]
+
+    seven.write_bytes(add_one.read_bytes())
+    add_one.write_bytes(sound[:middle])
+    add_two.write_bytes(b"")
+    assert words(start(CALL + "\nimport apart\nprint(apart.seven())")) == ["2", "7"]  # with no warm-up
+    assert words(start(FILL.format(NEEDED) + "jit.load_entries()\n" + SHOW)) == ["False"]
+
+
+def test_another_processor_compiles_under_the_lock_and_keeps_the_code_of_the_first(start):
+    words(start(FILL.format("")))
+    other = start(FILL.format(f"{NEEDED}\n{STALL}"), NUMBA_CPU_NAME="generic")
+    assert [other.stdout.readline() for _ in range(2)] == ["True\n", "claimed\n"]
+    assert words(start(FILL.format(NEEDED) + SHOW)) == ["False"]
+
+
+def test_a_cache_that_takes_no_files_does_not_stop_the_work(start):
+    full = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    assert words(start(FILL.format(full) + CALL)) == ["2"]
