@@ -1,40 +1,78 @@
 """The Celery app, set up for short tasks whose retries and results belong to the run that sent them."""
 
+import gc
+import logging
+import signal
+import time
+from contextlib import suppress
 from typing import Any
 
-from celery import Celery
-from celery.worker.consumer import Consumer
+import billiard
+from celery import Celery, signals
 from celery.worker.request import Request
 from celery.worker.state import maybe_shutdown
 from kombu import Queue
 
-from workers import keys, wire
+from solvers import executor
+from workers import keys, logs, wire
 from workers.address import Address
 from workers.connection import ServerConnection
+from workers.consumer import PromptConsumer
 from workers.envelope import TASK_NAME
+from workers.login import Login
 from workers.tasks import TaskHandler
 
-
-class PromptConsumer(Consumer):  # type: ignore[misc]
-    """A Celery consumer that reconnects, and notices a dead child, sooner than Celery's own."""
-
-    def ensure_connected(self, conn: Any) -> Any:
-        """Connects, trying twice a second for ever. Celery's own pauses grow to 30 s."""
-        return conn.ensure_connection(interval_start=0.5, interval_step=0, interval_max=0.5, callback=maybe_shutdown)
-
-    def on_ready(self) -> None:
-        """Starts a frequent check of the pool's children."""
-        if self.init_callback:  # not after a reconnection
-            # Celery's own look at the pool, which finds the task of a dead child, comes only every 5 s.
-            self.timer.call_repeatedly(0.25, self.pool.maintain_pool)
-        super().on_ready()
+log = logging.getLogger(__name__)
 
 
-def create_app(address: Address, task_limit: float) -> Any:
+class WorkerApp(Celery):  # type: ignore[misc]
+    """A Celery app whose children may be forked, as on Linux, or spawned, as on macOS.
+
+    A spawned child inherits nothing. Unpickling the app sets it up, and the child then reports through a pipe.
+    """
+
+    def __init__(self, login: Login) -> None:
+        super().__init__("pharmsched", fixups=[])
+        self.login = login
+        self._spawns = billiard.get_start_method() != "fork"
+        if self._spawns:
+            self._from_children, self._to_parent = billiard.Pipe(duplex=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _set_up_child, (self.login.address, self.conf.task_time_limit, logs.style.as_json, self._to_parent)
+
+    def await_children(self, count: int) -> None:
+        """Waits until so many spawned children have loaded the kernels, or Celery would give up on them."""
+        if not self._spawns:
+            return
+        deadline = time.monotonic() + self.conf.worker_proc_alive_timeout
+        with self._from_children as pipe:
+            while count and time.monotonic() < deadline:
+                maybe_shutdown()
+                if pipe.poll(0.1):
+                    pipe.recv_bytes()
+                    count -= 1
+
+
+def _set_up_child(address: Address, task_limit: float, logs_json: bool, to_parent: Any) -> WorkerApp:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
+    logs.style.as_json = logs_json
+    logs.log_to_stderr(address.redact)
+    executor.warm_up(log.info)
+    app = create_app(Login(address), task_limit)
+    gc.freeze()  # or each full collection walks all of numba
+    with to_parent, suppress(BrokenPipeError):  # nobody waits for a child that replaces another
+        to_parent.send_bytes(b"up")
+    return app
+
+
+def create_app(login: Login, task_limit: float) -> WorkerApp:
     """The Celery app with its one task. A child is killed if a task takes more than `task_limit` seconds."""
+    address = login.address
     queue = keys.queue(wire.build())
     handler = TaskHandler(ServerConnection(address))
-    app = Celery("pharmsched", fixups=[])
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery off the loggers
+    app = WorkerApp(login)
     app.conf.update(
         broker_url=address.celery_url(),
         broker_use_ssl=address.tls,

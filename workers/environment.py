@@ -35,3 +35,4 @@ def isolate(environment: MutableMapping[str, str]) -> None:
     for name in [name for name in environment if name.startswith(_CELERY_SETTINGS)]:
         del environment[name]
     environment.update(dict.fromkeys(_THREAD_POOLS, "1"))
+    environment["PYTHONSAFEPATH"] = "1"  # or a spawned child would import from the current folder

@@ -43,6 +43,8 @@ def log_to_stderr(redact: Callable[[str], str]) -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(Lines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    pool_log = logging.getLogger("multiprocessing")  # billiard keeps this one from the root
+    pool_log.handlers, pool_log.propagate = [handler], False
     logging.captureWarnings(True)
     for package in ("workers", "orchestrator"):
         logging.getLogger(package).setLevel(logging.INFO)

@@ -1,4 +1,4 @@
-"""A worker's life: announce itself, load the kernels, fork the pool, take tasks until it is told to stop."""
+"""A worker's life: announce itself, load the kernels, start the pool, take tasks until it is told to stop."""
 
 import gc
 import logging
@@ -11,9 +11,10 @@ from pathlib import Path
 
 from solvers.errors import SystemFailure
 from workers.address import Address
-from workers.connection import SERVER_ERRORS, ServerConnection
+from workers.connection import SERVER_ERRORS
 from workers.environment import isolate
 from workers.heartbeat import Heartbeat
+from workers.login import Login
 from workers.logs import log_to_stderr
 
 log = logging.getLogger(__name__)
@@ -24,13 +25,16 @@ def serve(
 ) -> None:
     """Runs this process as a worker until it is told to stop.
 
-    The server has `grace` seconds to appear. A child is killed after `task_limit` seconds on one task.
+    The server has `grace` seconds to appear. One that refuses the worker is waited for, unless the password in the URL
+    is wrong. A child is killed after `task_limit` seconds on one task.
     """
     isolate(os.environ)
     log_to_stderr(address.redact)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Celery installs its own handler
-    heartbeat = Heartbeat(ServerConnection(address), slots, health_file)
-    _join(heartbeat, address, grace)
+    login = Login(address)
+    _reach(login, grace)
+    heartbeat = Heartbeat(login, slots, health_file)
+    heartbeat.start()
 
     def on_compile(line: str) -> None:
         heartbeat.announce("compiling")
@@ -45,7 +49,6 @@ def serve(
     try:
         gc.disable()  # nearly all that start-up allocates stays
         # Imported here because Celery and numpy read the environment as they load.
-        from celery import signals
         from celery.apps import worker as celery_worker
         from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 
@@ -53,10 +56,9 @@ def serve(
         from workers.app import create_app
 
         executor.warm_up(on_compile)
-        signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery off the loggers
         celery_worker.safe_say = lambda *_: None  # its farewell goes past the loggers, and would spoil a JSON log
         warnings.simplefilter("ignore", SecurityWarning)  # advice on options that this command does not have
-        worker = create_app(address, task_limit).Worker(
+        worker = create_app(login, task_limit).Worker(
             hostname=heartbeat.name,
             pool="prefork",
             concurrency=slots,
@@ -77,12 +79,16 @@ def serve(
     log.info("Worker %s has finished its tasks and left.", heartbeat.name)
 
 
-def _join(heartbeat: Heartbeat, address: Address, grace: float) -> None:
+def _reach(login: Login, grace: float) -> None:
+    address = login.address
     deadline = time.monotonic() + grace
     while True:
         try:
-            return heartbeat.start()
+            login.check()
+            break
         except SERVER_ERRORS as error:
             if time.monotonic() > deadline:
                 raise SystemFailure(f"Cannot reach the broker at {address}: {address.redact(str(error))}") from None
             time.sleep(0.05)
+    if login.has_wrong_password and not address.password_file:
+        raise SystemFailure(f"Cannot log in to the broker at {address}: {login.refusal}")

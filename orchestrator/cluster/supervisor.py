@@ -16,6 +16,7 @@ import sys
 import time
 
 RESTARTS_A_MINUTE = 5
+CLEAN_UP_SECONDS = 2
 PR_SET_PDEATHSIG = 1
 PR_SET_CHILD_SUBREAPER = 36
 
@@ -44,12 +45,23 @@ class Service:
         self._process = self._start()
 
     def kill(self) -> None:
-        """Kills and reaps the whole process group, and so a worker's pool too."""
+        """Kills and reaps the whole process group, and so a worker's pool too.
+
+        A spawned pool, as on macOS, has a process that ignores SIGTERM and removes its semaphores once the others have
+        ended. It is given the time for that.
+        """
+        group = self._process.pid
+        deadline = time.monotonic() + CLEAN_UP_SECONDS
         with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(self._process.pid, signal.SIGKILL)
-        with contextlib.suppress(ChildProcessError):
-            while True:
-                os.waitpid(-self._process.pid, 0)
+            os.kill(group, signal.SIGKILL)
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(group, signal.SIGTERM)
+            while time.monotonic() < deadline:
+                _reap(group, os.WNOHANG)
+                os.killpg(group, 0)  # raises once the group is empty
+                time.sleep(0.002)
+            os.killpg(group, signal.SIGKILL)
+        _reap(group, 0)
 
     def _start(self) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(
@@ -58,6 +70,12 @@ class Service:
             process_group=0,
             preexec_fn=lambda: _prctl(PR_SET_PDEATHSIG, signal.SIGKILL),
         )
+
+
+def _reap(group: int, options: int) -> None:
+    with contextlib.suppress(ChildProcessError):
+        while os.waitpid(-group, options)[0]:
+            pass
 
 
 def _prctl(option: int, value: int) -> None:
