@@ -6,7 +6,9 @@ COPY solvers solvers
 COPY workers workers
 COPY orchestrator orchestrator
 COPY pharmsched pharmsched
-RUN python -m venv /opt/pharmsched && /opt/pharmsched/bin/pip install --no-cache-dir .
+COPY deploy/nightly.sh ./
+RUN python -m venv /opt/pharmsched && /opt/pharmsched/bin/pip install --no-cache-dir . \
+    && install nightly.sh /opt/pharmsched/bin/pharmsched-nightly
 
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --user-group --no-create-home pharmsched \

@@ -51,7 +51,8 @@ services:
   plan:
     <<: *pharmsched
     profiles: [plan]
-    command: [solve, /data/plant.xlsx, --out, /data/plan, --time-limit, "600"]
+    entrypoint: [pharmsched-nightly]
+    command: [/data/plant.xlsx, /data/plan, --time-limit, "600"]
     volumes: [./data:/data]
 
   prometheus:

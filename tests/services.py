@@ -7,6 +7,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -76,6 +77,13 @@ def redis_server(folder, *settings, prefix=()):
     with Background(words, folder / "redis.log") as server:
         server.says("[Rr]eady to accept connections")
         yield server
+
+
+def nightly(*words, env):
+    """Runs deploy/nightly.sh, with this environment's pharmsched."""
+    env = {**env, "PATH": f"{Path(sys.executable).parent}:{env['PATH']}"}
+    words = [DEPLOY / "nightly.sh", *map(str, words)]
+    return subprocess.run(words, env=env, capture_output=True, text=True, timeout=120)
 
 
 def get(url):

@@ -31,7 +31,8 @@ spec:
           containers:
             - name: plan
               image: pharmsched
-              args: [solve, /data/plant.xlsx, --out, /data/plan, --time-limit, "600"]
+              command: [pharmsched-nightly]
+              args: [/data/plant.xlsx, /data/plan, --time-limit, "600"]
               envFrom: [{configMapRef: {name: pharmsched}}]
               resources:
                 requests: {cpu: "1", memory: 1Gi}

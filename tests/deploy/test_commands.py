@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from tests.builders import COMMAND, run
-from tests.services import DEPLOY, Background, Samples, eventually, free_port, get, redis_server
+from tests.services import DEPLOY, Background, Samples, eventually, free_port, get, nightly, redis_server
 
 pytestmark = pytest.mark.slow
 
@@ -84,7 +84,7 @@ def test_a_night(tmp_path, deployment):
         worker.says("is ready")
         exporter.says("Serving")
         eventually(lambda: all(healthy()))
-        night = run(*plan_words, env=environment)
+        night = nightly(*plan_words, env=environment)
         assert night.returncode == 0, night.stderr
         makespan = json.loads((tmp_path / "plan/schedule.json").read_text())["kpis"]["makespan"]
         assert Samples(get(f"http://127.0.0.1:{metrics_port}/metrics"))("plan_makespan_seconds") == 60 * makespan

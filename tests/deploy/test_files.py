@@ -97,12 +97,13 @@ def test_promtool_accepts_the_configuration_and_the_rules_pass_their_tests():
 @pytest.mark.slow
 def test_compose_and_kubernetes_files_fit_their_schemas():
     passes(sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec", DEPLOY / "compose.yaml")
-    manifests = [DEPLOY / name for name in KUSTOMIZATION["resources"]]
+    manifests = (DEPLOY / "kubernetes").glob("*.yaml")
     assert "WARN" not in passes(sys.executable, "-m", "kubernetes_validate", "--strict", *manifests)
 
 
 @pytest.mark.slow
 def test_systemd_accepts_the_units(tmp_path):
     for unit in (DEPLOY / "systemd").glob("pharmsched-*"):
-        (tmp_path / unit.name).write_text(unit.read_text().replace("/opt/pharmsched/bin/pharmsched", COMMAND))
+        text = unit.read_text().replace("/opt/pharmsched/bin/pharmsched-nightly", str(DEPLOY / "nightly.sh"))
+        (tmp_path / unit.name).write_text(text.replace("/opt/pharmsched/bin/pharmsched", COMMAND))
     assert "pharmsched" not in passes(program("systemd-analyze"), "verify", *tmp_path.iterdir())
