@@ -52,7 +52,7 @@ class ReplySimulator:
             [data] = self._server.call(("GET", keys.problem(run, task.problem)))
             if data is None:
                 raise ProblemGone
-            self._prepared[task.problem] = executor.prepare(wire.read_problem(data))
+            self._prepared[task.problem] = executor.prepare(wire.read_problem(wire.inflated(data)))
         request = task.request
         if not isinstance(request, RolloutStep):
             request = replace(request, seconds=SAMPLE_SECONDS)

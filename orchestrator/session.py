@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import shlex
 import signal
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine, Iterator
@@ -14,6 +15,7 @@ from orchestrator.cluster.client import Cluster
 from orchestrator.cluster.connect import open_cluster
 from orchestrator.files import DiskFailure
 from orchestrator.metrics.monitor import Monitor, Reporting, monitoring
+from orchestrator.runs.folder import RunFolder
 from solvers.errors import SystemFailure
 from workers import logs
 
@@ -98,7 +100,10 @@ class Session:
             working.result()
 
     async def search_and_write(
-        self, search: Coroutine[Any, Any, None], write: Callable[[bool], Awaitable[Result]]
+        self,
+        search: Coroutine[Any, Any, None],
+        write: Callable[[bool], Awaitable[Result]],
+        run: RunFolder | None = None,
     ) -> Result:
         """Run the search until it ends or is stopped, then write the best that it found.
 
@@ -109,9 +114,14 @@ class Session:
             await self.until_stopped(search)
         except DiskFailure:
             raise
-        except SystemFailure:
+        except SystemFailure as failure:
             await write(True)
-            raise
+            if run is None:
+                raise
+            resume = f"To carry on: pharmsched resume {shlex.quote(str(run.path))}"
+            raise SystemFailure(
+                f"{failure}\nThe search is not finished. Its results so far are written. {resume}"
+            ) from None
         return await write(self.interrupted)
 
 

@@ -1,15 +1,20 @@
 """Where the server is. The URL is parsed once, here, so that redis-py and Celery cannot read it differently."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl, quote, unquote, urlsplit
+from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from redis import CredentialProvider
 
 from solvers.errors import InputError
+from workers.server_errors import NO_REDIS_CLUSTER
 
 _FORMS = "redis://[[USER]:PASSWORD@]HOST[:PORT][/DB], the same with rediss://, or unix:///PATH[?db=DB]"
+_SENTINEL_FORM = "redis+sentinel://[[USER]:PASSWORD@]HOST[:PORT][,HOST[:PORT]...]/NAME[/DB]"
+_SENTINEL_SCHEMES = {"redis+sentinel": "redis", "sentinel": "redis", "rediss+sentinel": "rediss"}
+_SENTINEL_PORT = 26379
 _TLS_FILES = ("ssl_ca_certs", "ssl_certfile", "ssl_keyfile")
 _COMMON = ("db", "password_file")
 _OPTIONS = {"redis": _COMMON, "rediss": (*_COMMON, *_TLS_FILES), "unix": _COMMON, "redis+socket": _COMMON}
@@ -48,8 +53,17 @@ class PasswordFile(CredentialProvider):
 
 
 @dataclass(frozen=True)
+class Sentinels:
+    """The sentinels that watch a primary server, the name by which they know it, and their own login."""
+
+    hosts: tuple[tuple[str, int], ...]
+    name: str
+    login: PasswordFile | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
 class Address:
-    """A Redis server's host and port, or its Unix socket, with the login and the TLS options."""
+    """A Redis server's host and port, its Unix socket or its sentinels, with the login and the TLS options."""
 
     host: str = ""
     port: int = 6379
@@ -59,16 +73,23 @@ class Address:
     password: str = field(default="", repr=False)
     tls: dict[str, Any] | None = None
     password_file: PasswordFile | None = field(default=None, repr=False, compare=False)
+    sentinels: Sentinels | None = None
 
     def __str__(self) -> str:
         """The address without its credentials."""
         if self.socket:
             return f"unix://{self.socket}" + (f"?db={self.db}" if self.db else "")
-        return f"{'rediss' if self.tls else 'redis'}://{self._authority()}/{self.db}"
+        scheme = "rediss" if self.tls else "redis"
+        if self.sentinels:
+            hosts = ",".join(_authority(*host) for host in self.sentinels.hosts)
+            return f"{scheme}+sentinel://{hosts}/{quote(self.sentinels.name, safe='')}/{self.db}"
+        return f"{scheme}://{_authority(self.host, self.port)}/{self.db}"
 
     def redact(self, text: str) -> str:
         """Hides the password in text from a library."""
         passwords = self.password_file.seen if self.password_file else {self.password} - {""}
+        if self.sentinels and self.sentinels.login:
+            passwords = passwords | self.sentinels.login.seen
         for password in sorted(passwords, key=len, reverse=True):
             text = text.replace(quote(password, safe=""), "***").replace(password, "***")
         return text
@@ -83,27 +104,51 @@ class Address:
             return {"path": self.socket, **options}
         return {"host": self.host, "port": self.port, **(self.tls or {}), **options}
 
+    def sentinel_options(self, timeout: float) -> dict[str, Any]:
+        """Arguments for redis-py's client of a sentinel."""
+        login = self.sentinels.login if self.sentinels else None
+        timeouts = {"socket_timeout": timeout, "socket_connect_timeout": timeout}
+        tls = {"ssl": True, **self.tls} if self.tls else {}
+        return {"credential_provider": login, "protocol": 2, "driver_info": None, **timeouts, **tls}
+
     def celery_url(self) -> str:
         """The address as Celery's broker URL. TLS is not in it: Celery takes that as a setting."""
         password = self.password_file.read() if self.password_file else self.password
         login = f"{quote(self.username, safe='')}:{quote(password, safe='')}@" if password else ""
         if self.socket:
             return f"redis+socket://{login}{quote(self.socket)}?virtual_host={self.db}"
-        return f"redis://{login}{self._authority()}/{self.db}"
+        if self.sentinels:
+            return ";".join(f"sentinel://{login}{_authority(*host)}/{self.db}" for host in self.sentinels.hosts)
+        return f"redis://{login}{_authority(self.host, self.port)}/{self.db}"
 
-    def _authority(self) -> str:
-        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+    def celery_options(self) -> dict[str, Any]:
+        """The transport options that Celery needs beside that URL."""
+        if self.sentinels is None:
+            return {}
+        return {"master_name": self.sentinels.name, "sentinel_kwargs": self.sentinel_options(timeout=3)}
+
+
+def _authority(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
 def parse_address(url: str) -> Address:
     """The address in a broker URL. Raises InputError, which never quotes the URL, if it is malformed."""
+    scheme, _, rest = url.strip().partition("://")
+    scheme = scheme.lower()
+    if scheme in _SENTINEL_SCHEMES:
+        return _sentinel_address(scheme, rest)
+    if re.fullmatch(r"(rediss?|valkeys?)[-+_]?clusters?", scheme):
+        raise InputError(f"The broker URL names a cluster, but {NO_REDIS_CLUSTER}.")
+    if scheme in ("redis", "rediss") and re.match(r"([^/]*@)?[^/@]*[,;][^/@]*(/|$)|.*[,;]rediss?://", rest):
+        raise _malformed(f"it names several servers, and {NO_REDIS_CLUSTER}")
     try:
         parts = urlsplit(url.strip())
         port = parts.port
     except ValueError:
         raise _malformed("its host or port cannot be read") from None
     if parts.scheme not in _OPTIONS:
-        raise _malformed("it does not start with redis://, rediss:// or unix://")
+        raise _malformed("it does not start with redis://, rediss://, redis+sentinel:// or unix://")
     options = dict(parse_qsl(parts.query, keep_blank_values=True))
     if parts.fragment or not options.keys() <= set(_OPTIONS[parts.scheme]):
         raise _malformed(f"it may only end in these options: {', '.join(_OPTIONS[parts.scheme])}")
@@ -137,6 +182,38 @@ def parse_address(url: str) -> Address:
     return Address(parts.hostname, port or Address.port, "", db, username, password, tls, file)
 
 
+def _sentinel_address(scheme: str, rest: str) -> Address:
+    """The address in what follows the scheme. Celery's form, with a whole URL for each sentinel, is read too."""
+    authorities: list[str] = []
+    logins, paths, queries = set(), set(), set()
+    for one in rest.split(f";{scheme}://"):
+        authority, *end = re.split(r"(?=[/?#])", one, maxsplit=1)
+        login, _, hosts = authority.rpartition("@")
+        logins.add(login)
+        authorities += hosts.split(",")
+        path, _, query = "".join(end).partition("?")
+        paths.add(path.strip("/"))
+        queries.add(query)
+    if any(len(parts - {""}) > 1 for parts in (logins, paths, queries)):
+        raise _malformed("its sentinels differ in more than their hosts and ports", _SENTINEL_FORM)
+    options = dict(parse_qsl("".join(queries), keep_blank_values=True))
+    steps = "".join(paths).split("/")
+    name = options.pop("master_name", "") or unquote(steps.pop(0))
+    if not name or name.isdigit() or "#" in rest:
+        raise _malformed("it needs the name by which the sentinels know the primary", _SENTINEL_FORM)
+    user, file = options.pop("sentinel_username", ""), options.pop("sentinel_password_file", None)
+    if user and file is None:
+        raise _malformed("it has a sentinel_username but no sentinel_password_file", _SENTINEL_FORM)
+    plain = _SENTINEL_SCHEMES[scheme]
+    if not options.keys() <= set(_OPTIONS[plain]):
+        known = ", ".join((*_OPTIONS[plain], "master_name", "sentinel_username", "sentinel_password_file"))
+        raise _malformed(f"it may only end in these options: {known}", _SENTINEL_FORM)
+    with_ports = [host if re.search(r":\d*$", host) else f"{host}:{_SENTINEL_PORT}" for host in authorities]
+    places = tuple((place.host, place.port) for place in (parse_address(f"redis://{host}") for host in with_ports))
+    address = parse_address(f"{plain}://{''.join(logins)}@{with_ports[0]}/{'/'.join(steps)}?{urlencode(options)}")
+    return replace(address, sentinels=Sentinels(places, name, None if file is None else PasswordFile(user, file)))
+
+
 def _read_password(path: str) -> str:
     data = _read("password_file", path).rstrip(b"\r\n")
     password = data.decode(errors="replace")
@@ -160,6 +237,6 @@ def _database(text: str) -> int:
     return int(text or 0)
 
 
-def _malformed(cause: str) -> InputError:
+def _malformed(cause: str, forms: str = _FORMS) -> InputError:
     # No part of the URL is quoted: in a malformed one, any part may be the password.
-    return InputError(f"The broker URL is malformed: {cause}. Write {_FORMS}, with the password percent-encoded.")
+    return InputError(f"The broker URL is malformed: {cause}. Write {forms}, with the password percent-encoded.")

@@ -82,6 +82,7 @@ def create_app(login: Login, task_limit: float) -> WorkerApp:
             "socket_connect_timeout": 3,
             "socket_timeout": 5,
             "health_check_interval": 5,
+            **address.celery_options(),
         },
         broker_channel_error_retry=True,
         accept_content=["msgpack"],

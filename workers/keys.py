@@ -3,7 +3,7 @@
     pharmsched:workers                    sorted set  Announcements, scored by the server time at which they lapse
     pharmsched:tasks:BUILD                list        Celery's queue, for the workers of one build
     pharmsched:run:RUN                    string      there while the run lives; without it, its tasks are skipped
-    pharmsched:run:RUN:problem:HASH       string      a Problem
+    pharmsched:run:RUN:problem:HASH       string      a Problem, deflated if the run reaches the server over a network
     pharmsched:run:RUN:replies            list        the Outcomes of the run's tasks
     pharmsched:run:RUN:cancel             string      there if someone has asked the run to stop
 

@@ -1,6 +1,7 @@
 """The wire format between runs and workers. Every message is the msgpack array [VERSION, body]."""
 
 import hashlib
+import zlib
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Generic, Literal, TypeVar
@@ -14,6 +15,9 @@ from workers import differences
 from workers.differences import Difference, Holder
 
 VERSION = 1
+
+_ZLIB_HEADER = b"\x78"  # no message starts with it
+_LARGEST_PROBLEM = 1 << 29  # bytes; Redis holds no larger value
 
 Message = TypeVar("Message")
 
@@ -52,7 +56,13 @@ class ProblemMissing(Record, frozen=True, tag="missing"):
     serial: int
 
 
-Outcome = Done | Failed | ProblemMissing
+class Fetching(Record, frozen=True, tag="fetching"):
+    """Word that a task is not lost: its worker is still downloading the problem."""
+
+    serial: int
+
+
+Outcome = Done | Failed | ProblemMissing | Fetching
 WorkerState = Literal["starting", "compiling", "ready"]
 
 
@@ -93,6 +103,19 @@ read_announcement = MessageDecoder[Announcement](Announcement)
 def pack(message: Struct) -> bytes:
     """A message as bytes."""
     return _ENCODER.encode((VERSION, message))
+
+
+def deflated(problem: bytes) -> bytes:
+    """A packed problem, made smaller for a network."""
+    return zlib.compress(problem, 1)
+
+
+def inflated(stored: bytes) -> bytes:
+    """The packed problem in what the server holds, deflated or not. What is damaged comes back as it is."""
+    try:
+        return zlib.decompressobj().decompress(stored, _LARGEST_PROBLEM) if stored[:1] == _ZLIB_HEADER else stored
+    except zlib.error:
+        return stored
 
 
 def pack_task(problem: str, request: Request) -> bytes:

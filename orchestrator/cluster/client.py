@@ -32,6 +32,7 @@ class Cluster:
         self.embedded = check_embedded is not None
         self._notify = notify
         self._transport = BrokerTransport(self.run_id, address, notify, timeouts, check_embedded)
+        self.search_clock = self._transport.tasks.search_clock
         self._failure: Exception | None = None
         self._running = asyncio.create_task(self._run())
 
@@ -76,6 +77,7 @@ class Cluster:
     def share(self, problem: Problem) -> ProblemKey:
         """Makes the problem known to the workers, until forget() has been called as often as this."""
         self._transport.tasks.changed.set()
+        self.search_clock.note_problem()
         return self._transport.problems.add(problem)
 
     def forget(self, key: ProblemKey) -> None:

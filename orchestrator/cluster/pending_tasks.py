@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from orchestrator.cluster.counters import Reason, TaskCounters
 from orchestrator.cluster.problem_store import ProblemKey, ProblemStore
+from orchestrator.cluster.search_clock import SearchClock
 from orchestrator.cluster.server_clock import ServerClock
 from orchestrator.cluster.timeouts import Timeouts
 from solvers.errors import SystemFailure
@@ -45,6 +46,7 @@ class PendingTasks:
         self.last_serial = 0
         self.counters = TaskCounters()
         self.last_answer = 0.0  # by the server's clock
+        self.search_clock = SearchClock()
         self._clock = clock
         self._first_waiting = 0
         self._run_id = run_id
@@ -52,6 +54,7 @@ class PendingTasks:
         self._notify = notify
         self._timeouts = timeouts
         self._submitted = 0
+        self._open = 0  # tasks whose futures are not done
         self._backlog: deque[PendingTask] = deque()
         self._sent: dict[int, PendingTask] = {}  # by the serial of the latest try
         self._by_serial: dict[int, PendingTask] = {}
@@ -68,10 +71,12 @@ class PendingTasks:
         task = wire.pack_task(problem, request)
         self._problems.hold(problem)
         self._submitted += 1
+        self._open += 1
         future = asyncio.get_running_loop().create_future()
         pending = PendingTask(self._submitted, wire.kind_of(request), problem, request, task, future)
         pending.future.add_done_callback(lambda _: self._close(pending))
         self._backlog.append(pending)
+        self.search_clock.note_tasks(True)
         self.changed.set()
         return pending.future
 
@@ -112,9 +117,12 @@ class PendingTasks:
             self._sent.pop(outcome.serial, None)
             self.counters.done(pending.kind, outcome.seconds, reply.evaluations)
             self.last_answer = self._clock.now()
+            self.search_clock.note_answer(outcome.seconds)
             pending.future.set_result(reply)
         elif outcome.serial not in self._sent:
             return  # that try is already written off
+        elif isinstance(outcome, wire.Fetching):
+            pending.unanswered = 0.0
         elif isinstance(outcome, wire.Failed):
             self._retry(outcome.serial, "failed", outcome.cause)
         else:
@@ -183,6 +191,8 @@ class PendingTasks:
             if self._sent.pop(serial, None) and serial >= self._first_waiting:
                 self._withdrawn.append(pending.message)
         self._problems.release(pending.problem)
+        self._open -= 1
+        self.search_clock.note_tasks(self._open > 0)
         self.changed.set()
 
     def _warn(self, line: str) -> None:

@@ -13,7 +13,8 @@ ProblemKey = NewType("ProblemKey", str)
 class ProblemStore:
     """The shared problems of one run, by content hash. Each stays for as long as something holds it."""
 
-    def __init__(self, run_id: str) -> None:
+    def __init__(self, run_id: str, deflate: bool) -> None:
+        self._deflate = deflate
         self._run_id = run_id
         self._packed: dict[ProblemKey, bytes] = {}
         self._holders: Counter[ProblemKey] = Counter()
@@ -51,7 +52,8 @@ class ProblemStore:
         commands: list[Command] = []
         for key in self._changed:
             if key in self._packed:
-                commands.append(("SET", self._name(key), self._packed[key], "EX", keys.DATA_EXPIRY))
+                data = wire.deflated(self._packed[key]) if self._deflate else self._packed[key]
+                commands.append(("SET", self._name(key), data, "EX", keys.DATA_EXPIRY))
             else:
                 commands.append(("DEL", self._name(key)))
         self._changed.clear()

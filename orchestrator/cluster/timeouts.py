@@ -15,4 +15,6 @@ class Timeouts:
     tries: int = 4  # for a task that crashes, raises or goes unanswered
     grace: float = 3.0  # for the server or the first worker to appear
     silence: float = 5.0  # for the server to answer on an open connection
-    outage: float = 150.0  # for the server or the workers to come back
+    outage: float = 150.0  # for the server or the workers to come back, and for a worker that is starting
+    notice: float = 15.0  # before the user is told that workers are starting, or answer nothing
+    compiling: float = 900.0  # for workers that compile their kernels

@@ -4,23 +4,24 @@ import asyncio
 import time
 from collections.abc import Callable
 
-from redis import AuthenticationError, ResponseError
-
 from orchestrator.cluster.async_connection import AsyncServerConnection
 from orchestrator.cluster.membership import Membership
+from orchestrator.cluster.outage import OutageWatch
 from orchestrator.cluster.pending_tasks import PendingTasks
 from orchestrator.cluster.problem_store import ProblemStore
 from orchestrator.cluster.server_clock import ServerClock, seconds_of
 from orchestrator.cluster.timeouts import Timeouts
-from solvers.errors import SystemFailure
 from workers import keys
 from workers.address import Address
 from workers.connection import SERVER_ERRORS, Command
 from workers.envelope import OLDEST_WAITING
+from workers.sentinel import primary_of
+from workers.server_errors import CLUSTER_PROBE
 
 # One running and two waiting keep a slot fed. More would only make other runs, and retries, wait longer.
 TASKS_PER_SLOT = 3
 _STARTUP_TICK = 0.02
+_SILENCES_FOR_A_TRANSFER = 6  # while the server answers on the watching connection
 _RENEW_EVERY = keys.DATA_EXPIRY / 10
 
 
@@ -35,7 +36,7 @@ class BrokerTransport:
         timeouts: Timeouts,
         check_embedded: Callable[[], None] | None,
     ) -> None:
-        self.problems = ProblemStore(run_id)
+        self.problems = ProblemStore(run_id, deflate=not address.socket)
         self.clock = ServerClock()
         self.tasks = PendingTasks(run_id, self.problems, self.clock, notify, timeouts)
         self.report: Callable[[], list[Command]] = list  # what to tell the operator, at each tick and at the end
@@ -43,24 +44,28 @@ class BrokerTransport:
         self.membership = Membership(address, notify, timeouts, embedded=check_embedded is not None)
         self._run_id = run_id
         self._address = address
-        self._notify = notify
         self._timeouts = timeouts
+        self._longest_pop = timeouts.silence / 4
         self._check_embedded = check_embedded or (lambda: None)
-        self._wait_for_server = timeouts.outage if check_embedded else timeouts.grace
+        self._outage = OutageWatch(address, notify, timeouts, embedded=check_embedded is not None)
         self._registered = asyncio.Event()
-        self._outage_seconds = 0.0
-        self._lost = False
+        self._delivered = 0  # the serial of the last task that has reached the queue
 
     async def run(self) -> None:
         """Keeps the run connected, and reconnects after an outage. Ends only by raising."""
+        pause = 0.0
         while True:
             began = time.monotonic()
             try:
                 await self._stay_connected()
             except SERVER_ERRORS as error:
-                self._handle_outage(error, time.monotonic() - began)
-            await asyncio.sleep(self._tick())
-            self._outage_seconds += self._tick()
+                self._check_embedded()
+                tried = 0.0 if self._registered.is_set() else min(time.monotonic() - began, self._timeouts.silence)
+                self._registered.clear()
+                self.tasks.search_clock.note_delay()
+                self._outage.server_failed(error, tried + pause)
+            pause = self._timeouts.tick if self._address.sentinels else self._tick()
+            await asyncio.sleep(pause)
 
     async def deregister(self) -> bool:
         """Removes the run's keys, so that workers skip what it has left in the queue. Failing that, they expire.
@@ -71,36 +76,38 @@ class BrokerTransport:
         report = self.report()
         if not report and not self._registered.is_set():
             return True
-        connection = AsyncServerConnection(self._address)
         own = (keys.run(run_id), keys.replies(run_id), keys.cancel(run_id), *self.problems.names())
         try:
             async with asyncio.timeout(self._timeouts.silence if report else 1):
-                await connection.call(("DEL", *own), *report)
+                connection = AsyncServerConnection(await self._primary())
+                try:
+                    await connection.call(("DEL", *own), *report)
+                finally:
+                    await connection.close()
         except SERVER_ERRORS:
             return not report
-        finally:
-            await connection.close()
         return True
 
-    def _handle_outage(self, error: Exception, lasted: float) -> None:
-        self._check_embedded()
-        cause = self._address.redact(str(error)).rstrip(".")
-        if isinstance(error, AuthenticationError | ResponseError):
-            raise SystemFailure(f"The broker at {self._address} refused this run: {cause}.") from None
-        if self._registered.is_set():
-            self._registered.clear()
-            self._lost = True
-            self._notify(f"Lost the broker at {self._address}. Waiting up to {self._timeouts.outage:g} s for it.")
-        else:
-            self._outage_seconds += min(lasted, self._timeouts.silence)
-        if self._outage_seconds > self._wait_for_server:
-            raise SystemFailure(f"Cannot reach the broker at {self._address}: {cause}.") from None
+    async def _primary(self) -> Address:
+        if self._address.sentinels is None:
+            return self._address
+        return await asyncio.to_thread(primary_of, self._address, self._timeouts.silence / 2)
 
     async def _stay_connected(self) -> None:
-        connections = [AsyncServerConnection(self._address) for _ in range(3)]
+        primary = await self._primary()
+        connections = [AsyncServerConnection(primary) for _ in range(3)]
         watching, sending, receiving = connections
-        guards = [connection.guard(self._timeouts.silence, self._timeouts.tick) for connection in connections]
-        loops = [self._watch(watching), self._send(sending), self._receive(receiving), *guards]
+
+        def is_transferring() -> bool:
+            tick = self._timeouts.tick
+            return sending.waited > tick or receiving.waited > self._longest_pop + tick
+
+        loops = [
+            self._watch(watching, is_transferring),
+            self._send(sending),
+            self._receive(receiving),
+            self._guard(watching, sending, receiving),
+        ]
         tasks = [asyncio.create_task(loop) for loop in loops]
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
@@ -112,6 +119,18 @@ class BrokerTransport:
             for connection in connections:
                 await connection.close()
 
+    async def _guard(self, watching: AsyncServerConnection, *transferring: AsyncServerConnection) -> None:
+        """Raises once the server is silent. The small calls of the watch tell that from a slow transfer."""
+        silence = self._timeouts.silence
+        limits = {watching: silence} | dict.fromkeys(transferring, silence * _SILENCES_FOR_A_TRANSFER)
+        while True:
+            await asyncio.sleep(self._timeouts.tick)
+            upload = max(connection.upload_seconds for connection in limits)  # it can hold up the others too
+            for connection, limit in limits.items():
+                connection.count_wait(self._timeouts.tick)
+                if connection.waited >= limit + upload:
+                    raise TimeoutError(f"no answer in {connection.waited:.0f} s")
+
     async def _send(self, connection: AsyncServerConnection) -> None:
         await self._registered.wait()
         while True:
@@ -119,22 +138,27 @@ class BrokerTransport:
             self.tasks.changed.clear()
             window = TASKS_PER_SLOT * self.membership.slots
             if commands := [*self.problems.take_changes(), *self.tasks.take_changes(window)]:
+                last_serial = self.tasks.last_serial
                 await connection.call(*commands)
+                self._delivered = last_serial
 
     async def _receive(self, connection: AsyncServerConnection) -> None:
         await self._registered.wait()
         replies = keys.replies(self._run_id)
         while True:
-            first, more = await connection.call(("BLPOP", replies, self._timeouts.silence / 4), ("LPOP", replies, 256))
+            first, more = await connection.call(("BLPOP", replies, self._longest_pop), ("LPOP", replies, 256))
+            if first or more:
+                self._outage.served()
             for data in [*(first or ())[1:], *(more or ())]:
                 self.tasks.receive(data)
 
-    async def _watch(self, connection: AsyncServerConnection) -> None:
+    async def _watch(self, connection: AsyncServerConnection, is_transferring: Callable[[], bool]) -> None:
+        await connection.call(CLUSTER_PROBE)
         renewed = time.monotonic()
         tick = 0.0
         while True:
             self._check_embedded()
-            last_serial = self.tasks.last_serial
+            delivered = self._delivered
             known, server_time, heartbeats, first_waiting, cancelled, *_ = await connection.call(
                 ("SET", keys.run(self._run_id), 1, "EX", keys.RUN_EXPIRY, "GET"),
                 ("TIME",),
@@ -153,7 +177,12 @@ class BrokerTransport:
             live = [announcement for announcement, lapses in pairs if float(lapses) > int(now)]
             needed = self.tasks.pending > 0 or not self.membership.has_workers.is_set()
             self.membership.update(live, tick, needed)
-            self.tasks.expire_leases(first_waiting or last_serial + 1, tick)
+            waited = 0.0 if is_transferring() else tick
+            self.tasks.expire_leases(first_waiting or delivered + 1, waited)
+            if not self.tasks.pending:
+                self._outage.served()
+            elif self.membership.slots:
+                self._outage.workers_silent(waited)
             self.tasks.changed.set()  # there may be more slots
             if time.monotonic() > renewed + _RENEW_EVERY:
                 renewed = time.monotonic()
@@ -163,11 +192,7 @@ class BrokerTransport:
 
     def _register(self) -> None:
         """The server is new to this run, or has forgotten it, or may have lost replies: send everything."""
-        if self._lost:
-            self._notify("The broker is back.")
-        self._lost = False
-        self._outage_seconds = 0.0
-        self._wait_for_server = self._timeouts.outage
+        self._outage.connected()
         self.problems.resend()
         self.tasks.resend()
         self._registered.set()

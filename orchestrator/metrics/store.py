@@ -22,6 +22,7 @@ from workers import keys, wire
 from workers.address import Address
 from workers.connection import SERVER_ERRORS, Command, ServerConnection
 from workers.envelope import sent_at
+from workers.server_errors import cause_of
 
 RUNS = f"{keys.STATS}:runs"
 COUNTS = f"{keys.STATS}:counts"
@@ -69,7 +70,7 @@ def connected(address: Address) -> Iterator[ServerConnection]:
         with closing(ServerConnection(address, timeout=2)) as server:
             yield server
     except SERVER_ERRORS as error:
-        raise SystemFailure(f"Cannot read from the broker at {address}: {address.redact(str(error))}") from None
+        raise SystemFailure(f"Cannot read from the broker at {address}: {address.redact(cause_of(error))}") from None
 
 
 def read_history(server: ServerConnection) -> RunHistory:

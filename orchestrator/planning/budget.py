@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from orchestrator.cluster.search_clock import search_clock
 from orchestrator.planning.options import Options
 from orchestrator.planning.progress import Progress
 
@@ -31,10 +32,15 @@ def _work_limit(options: Options) -> int | None:
 
 
 class Budget:
-    """An amount of search, in seconds, in work or in both. None is no limit. The clock starts at once."""
+    """An amount of search, in seconds, in work or in both. None is no limit.
 
-    def __init__(self, seconds: float | None, work: int | None) -> None:
-        self._started = time.monotonic()
+    The seconds start at once, on the search clock. `ends_by` is a Unix time at which they end even if that clock stood.
+    """
+
+    def __init__(self, seconds: float | None, work: int | None, ends_by: float = math.inf) -> None:
+        self.clock = search_clock()
+        self._started = self.clock.now()
+        self._ends_by = ends_by
         self._seconds = seconds
         self._work = work
         self._charged = 0
@@ -58,7 +64,9 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         """The time that is left, or infinity."""
-        return math.inf if self._seconds is None else max(0.0, self._started + self._seconds - time.monotonic())
+        if self._seconds is None:
+            return math.inf
+        return max(0.0, min(self._started + self._seconds - self.clock.now(), self._ends_by - time.time()))
 
     @property
     def work_left(self) -> int:
@@ -110,6 +118,6 @@ class Budget:
         if self._seconds is None:
             return Budget(None, work)
         seconds = (self._skipped + self.seconds_left) * time_share
-        part = Budget(seconds, work)
+        part = Budget(seconds, work, self._ends_by)
         part.skip(min(self._skipped, seconds), 0)
         return part

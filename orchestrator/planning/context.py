@@ -107,7 +107,7 @@ class SearchContext:
         """The replies that come within the budget, in the order asked. The caller decides which to take."""
         futures = [self.submit(request) for request in requests]
         try:
-            await asyncio.wait(futures, timeout=patience(budget))
+            await _wait_for_all(futures, budget)
             return [future.result() for future in futures if future.done()]
         finally:
             abandon(futures)
@@ -115,7 +115,17 @@ class SearchContext:
 
 def patience(budget: Budget) -> float | None:
     """The seconds to wait for a reply, or None to wait for as long as it takes."""
-    return None if budget.reproducible else budget.seconds_left + GRACE_SECONDS
+    return None if budget.reproducible or budget.clock.expects_delay else budget.seconds_left + GRACE_SECONDS
+
+
+async def _wait_for_all(futures: Iterable[asyncio.Future[Reply]], budget: Budget) -> None:
+    """Wait until the futures are done, or the budget and the grace are over on the search clock."""
+    clock = budget.clock
+    end = clock.now() + budget.seconds_left + GRACE_SECONDS
+    waiting = set(futures)
+    while waiting and (clock.expects_delay or clock.now() < end):
+        timeout = None if patience(budget) is None else end - clock.now()
+        _, waiting = await asyncio.wait(waiting, timeout=timeout, return_when=asyncio.FIRST_COMPLETED)
 
 
 def abandon(futures: Iterable[asyncio.Future[Result]]) -> None:

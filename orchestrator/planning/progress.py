@@ -1,8 +1,8 @@
 """How a search is going. Planning writes here, and displays read."""
 
-import time
 from typing import NamedTuple
 
+from orchestrator.cluster.search_clock import search_clock
 from solvers.model.tasks import Reply, Score
 
 
@@ -28,27 +28,30 @@ class Progress:
         self.evaluations = 0
         self.work = 0
         self.history: list[Milestone] = []
-        self._started: float | None = None
-        self._stopped: float | None = None
+        self._clock = search_clock()
+        self._seconds = 0.0  # when it last stopped
+        self._started: float | None = None  # while it runs
 
     @property
     def seconds(self) -> float:
         """The time spent searching."""
-        return 0.0 if self._started is None else (self._stopped or time.monotonic()) - self._started
+        started = self._started
+        return self._seconds if started is None else self._clock.now() - started
 
     def start(self) -> None:
         """Start the clock. A search that goes on counts on from where it stopped."""
-        self._started = time.monotonic() - self.seconds
-        self._stopped = None
+        self.stop()
+        self._clock = search_clock()
+        self._started = self._clock.now() - self._seconds
 
     def count_on_from(self, seconds: float) -> None:
         """Set the clock to the seconds that an earlier process spent on this search."""
-        self._stopped = time.monotonic()
-        self._started = self._stopped - seconds
+        self._seconds = seconds
+        self._started = None
 
     def stop(self) -> None:
         """Stop the clock."""
-        self._stopped = time.monotonic()
+        self.count_on_from(self.seconds)
 
     def count(self, reply: Reply) -> None:
         """Add a reply's evaluations and work."""

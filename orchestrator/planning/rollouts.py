@@ -1,7 +1,6 @@
 """Fan rollout's candidate evaluations out to the workers."""
 
 import math
-import time
 
 from msgspec.structs import replace
 
@@ -56,7 +55,7 @@ class _Rollout:
         # Where the budget does not reach to every place, the incumbent decides those in between.
         stride = 1 + self._step_work * context.n_ops // 2 // max(1, budget.work_left)
         while fixed < context.n_ops and not budget.spent and not context.proven:
-            started = time.monotonic()
+            started = budget.clock.now()
             replies = await context.ask(self._tasks(fixed, stride), budget)
             if not replies:
                 return
@@ -71,7 +70,7 @@ class _Rollout:
             self._step_work = work // steps
             if not budget.reproducible:
                 # Steps get cheaper towards the end: half as dear on average.
-                needed = (time.monotonic() - started) / steps * (context.n_ops - fixed) / 2
+                needed = (budget.clock.now() - started) / steps * (context.n_ops - fixed) / 2
                 stride = 1 + int(min(needed / max(budget.seconds_left, 1e-3), context.n_ops))
 
     def _tasks(self, fixed: int, stride: int) -> list[RolloutStep]:

@@ -1,7 +1,6 @@
 """A search that saves checkpoints in the run folder, so that another process can resume it."""
 
 import asyncio
-import time
 from contextlib import ExitStack, closing, suppress
 from typing import cast
 
@@ -54,7 +53,7 @@ class _ResumableSearch:
         self._journal: Journal | None = None
         self._parts = SubproblemSolutions({})
         self._stored_best: Scored | None = None  # of a search that is replayed
-        self._started = time.monotonic()
+        self._started = budget.clock.now()
         self._first_work = planner.progress.work
 
     def restore(self) -> bool:
@@ -117,7 +116,7 @@ class _ResumableSearch:
             done=done,
             best=self._best.solution,
             parts={} if done else self._parts.solutions(),
-            seconds=time.monotonic() - self._started,
+            seconds=self._budget.clock.now() - self._started,
             work=progress.work - self._first_work,
             total_seconds=progress.seconds,
             total_work=progress.work,

@@ -135,7 +135,7 @@ class _PlanSearch:
             search = search_durably(self._run, "solve", planner, session.cluster, budget)
         else:
             search = planner.search(session.cluster, budget)
-        return await session.search_and_write(search, write)
+        return await session.search_and_write(search, write, self._run)
 
     async def plan_until(self, horizon: int, options: Options) -> Plan:
         from orchestrator.workflows.horizon.run import solve_until

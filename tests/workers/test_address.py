@@ -18,6 +18,37 @@ def test_urls(url, address):
     assert parse_address(url) == address
 
 
+@pytest.mark.parametrize(
+    "url",
+    [
+        "redis+sentinel://ann:p%40ss@a.invalid,[2001:db8::1]:7000/plant/3",
+        "sentinel://ann:p%40ss@a.invalid:26379,[2001:db8::1]:7000/plant?db=3",
+        "sentinel://ann:p%40ss@a.invalid/3?master_name=plant;sentinel://ann:p%40ss@[2001:db8::1]:7000",
+        "sentinel://ann:p%40ss@a.invalid/3;sentinel://ann:p%40ss@[2001:db8::1]:7000/3?master_name=plant",
+    ],
+)
+def test_sentinel_urls(url):
+    address = parse_address(url)
+    assert str(address) == "redis+sentinel://a.invalid:26379,[2001:db8::1]:7000/plant/3"
+    assert (address.username, address.password) == ("ann", "p@ss")
+    assert len(Connection(address.celery_url()).alt) == 2
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "rediscluster://:hunter2@a.invalid",
+        "redis+cluster://a.invalid",
+        "redis://:hunter2@a.invalid:7000,b.invalid:7001",
+        "redis://:hunter2@a.invalid/0;redis://:hunter2@b.invalid/0",
+    ],
+)
+def test_redis_cluster_is_refused(url):
+    with pytest.raises(InputError, match="does not support Redis Cluster") as error:
+        parse_address(url)
+    assert "hunter2" not in str(error.value)
+
+
 def test_celery_reads_the_same_address():
     read = Connection(parse_address("redis://ann:p%40s;s%2F@[2001:db8::1]:7000/3").celery_url())
     assert (read.hostname, read.port, read.virtual_host) == ("2001:db8::1", 7000, "3")
@@ -72,6 +103,12 @@ def test_tls_checks_the_certificate(tmp_path, monkeypatch):
         "redis://:hunter2@[::",
         "redis://:hunter2@plant.invalid?password_file=secret",
         "unix://:hunter2@relative/a.sock",
+        "sentinel://:hunter2@plant.invalid",
+        "sentinel://:hunter2@plant.invalid/0",
+        "sentinel://:hunter2@plant.invalid,/plant",
+        "sentinel://:hunter2@plant.invalid/plant/0/1",
+        "sentinel://:hunter2@plant.invalid/plant?sentinel_password=hunter2",
+        "sentinel://:hunter2@a.invalid/plant/0;sentinel://:hunter2@b.invalid/plant/1",
     ],
 )
 def test_a_malformed_url_is_refused_without_being_quoted(url):

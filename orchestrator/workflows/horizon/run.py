@@ -42,4 +42,4 @@ async def solve_until(
         return await write(session.interrupted)
     await session.until_stopped(session.cluster.ready())
     session.monitor.progress = lambda: (progress.phase, planner.share_used)
-    return await session.search_and_write(planner.search(session.cluster, run), write)
+    return await session.search_and_write(planner.search(session.cluster, run), write, run)

@@ -1,8 +1,8 @@
 """How far the choice of orders has come, and what it has spent. A resumed run goes on from here."""
 
-import time
 from typing import Literal
 
+from orchestrator.cluster.search_clock import search_clock
 from orchestrator.planning.budget import WORK_PER_ITERATION, Budget, share_used
 from orchestrator.planning.options import Options
 from orchestrator.stored import Stored
@@ -52,13 +52,14 @@ class BudgetShares:
     def __init__(self, options: Options, seconds: float = 0, work_share: float = 0) -> None:
         self._options = options
         self.work_share = work_share
-        self._made = time.monotonic()
+        self._clock = search_clock()
+        self._made = self._clock.now()
         self._started = self._made - seconds
 
     @property
     def seconds(self) -> float:
         """The time spent, by earlier processes too."""
-        return time.monotonic() - self._started
+        return self._clock.now() - self._started
 
     @property
     def used(self) -> float:
@@ -69,7 +70,7 @@ class BudgetShares:
     def time_is_past(self, share: float) -> bool:
         """Whether this share of the time limit is over, and the grace period too."""
         limit = self._options.seconds
-        return limit is not None and self.seconds > share * limit and time.monotonic() - self._made > GRACE_SECONDS
+        return limit is not None and self.seconds > share * limit and self._clock.now() - self._made > GRACE_SECONDS
 
     def take(self, share: float) -> Budget:
         """The budget for a search: this share, or what is left.

@@ -7,11 +7,12 @@ Last come closing rounds with no search, in which plans only try each other's se
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from msgspec import Struct
 
+from orchestrator.cluster.search_clock import SearchClock
 from orchestrator.inputs.tables import dates, numbers
 from orchestrator.inputs.tables.cells import CellError, Notation
 from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
@@ -84,11 +85,12 @@ class TimeAllocator:
     limit: Limit
     started: float  # on the monotonic clock, moved back by what an earlier process spent
     reserve: float = 0.0  # seconds that are kept for the work after the search
+    clock: SearchClock = field(default_factory=SearchClock)
 
     @property
     def spent(self) -> float:
-        """Seconds since the run began."""
-        return time.monotonic() - self.started
+        """Seconds since the run began, less those in which it waited for the cluster."""
+        return self.clock.now() - self.started
 
     @property
     def seconds_left(self) -> float:
@@ -133,4 +135,5 @@ class TimeAllocator:
     def _budget(self, seconds: float, parts: int) -> Budget:
         iterations = self.options.iterations
         work = None if iterations is None else iterations * WORK_PER_ITERATION // parts
-        return Budget(None if math.isinf(seconds) else seconds, work)
+        ends_by = self.limit.until.timestamp() - self.reserve if self.limit.until else math.inf
+        return Budget(None if math.isinf(seconds) else seconds, work, ends_by)

@@ -23,6 +23,7 @@ from orchestrator.workflows.scenarios.model import ScenarioSet
 from orchestrator.workflows.scenarios.records import THE_BASE, ScenarioRecords
 from orchestrator.workflows.scenarios.results import ScenarioRanking, ranking_exit_code, ranking_of
 from orchestrator.workflows.scenarios.scenario_file import read_scenario_file
+from solvers.errors import SystemFailure
 
 if TYPE_CHECKING:
     from orchestrator.workflows.scenarios.rounds import Rounds
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 # The event loop waits this long for Python's lock after each read and write of a socket. The default is 5 ms.
 SWITCH_SECONDS = 0.0002
 FIRST_PLANS_SECONDS = 3.0  # after Ctrl-C, for scenarios that have had no search yet
+AWAY_SECONDS = 5.0  # with no answer, after which the cluster counts as away
 LEAST_SAMPLES = 20  # even when time is up
 
 
@@ -87,6 +89,7 @@ class _ScenarioRun:
     async def run(self, config: ClusterConfig, caller: Caller) -> ScenarioRanking:
         async with open_session(config, caller) as session:
             session.monitor.progress = self.progress
+            self._allocator.clock = session.cluster.search_clock
             session.load_kernel()
             from orchestrator.workflows.scenarios.rounds import Rounds
             from orchestrator.workflows.scenarios.writer import ResultWriter
@@ -101,7 +104,7 @@ class _ScenarioRun:
                     return await writer.compare(final=True), False
 
                 comparison, stopped = await session.search_and_write(
-                    self._work(session, rounds, writer, preparing), write
+                    self._work(session, rounds, writer, preparing), write, self._records.run
                 )
                 if writer.base_plan:
                     session.monitor.wrote(writer.base_plan)
@@ -119,6 +122,8 @@ class _ScenarioRun:
             await rounds.run()
 
         tasks = [asyncio.ensure_future(search()), asyncio.ensure_future(writer.keep_up())]
+        if self._allocator.limit.until:
+            tasks.append(asyncio.ensure_future(self._give_up_in_time()))
         try:
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()
@@ -129,6 +134,13 @@ class _ScenarioRun:
         for plan in writer.stale():
             await writer.write(plan)
         await self._sample(preparing)
+
+    async def _give_up_in_time(self) -> None:
+        """Raises if the cluster is away when the search must end. `--until` cannot wait for it."""
+        allocator = self._allocator
+        while allocator.search_left or allocator.clock.seconds_standing < AWAY_SECONDS:
+            await asyncio.sleep(0.25)
+        raise SystemFailure("The time of --until has come, and the cluster does not answer.")
 
     async def _sample(self, preparing: ThreadPoolExecutor) -> None:
         from orchestrator.workflows.scenarios.risk import Sampling

@@ -1,11 +1,11 @@
 """Carries a tuning out, from whatever its run folder holds to its results."""
 
 import asyncio
-import time
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from orchestrator.caller import Caller
+from orchestrator.cluster.search_clock import search_clock
 from orchestrator.runs.folder import RunFolder
 from orchestrator.session import ClusterConfig, open_session
 from orchestrator.workflows.exit_codes import DONE
@@ -81,7 +81,7 @@ class _TuningRun:
                 return write_results(runner.record, request.names, problems, self._folder.path)
 
             with session.catching_signals():
-                files = await session.search_and_write(tune(), write)
+                files = await session.search_and_write(tune(), write, self._folder)
                 result = _result(runner.record, files)
                 if result.finished:
                     self._folder.finish(DONE)
@@ -90,11 +90,12 @@ class _TuningRun:
     async def _watch(self, tuner: "Tuner", slots: int) -> None:
         from orchestrator.workflows.tune.wording import status_line
 
-        started = time.monotonic()
+        clock = search_clock()
+        started = clock.now()
         tuning = asyncio.ensure_future(tuner.run())
         try:
             while not (await asyncio.wait([tuning], timeout=STATUS_SECONDS))[0]:
-                seconds_each = (time.monotonic() - started) / tuner.searches if tuner.searches >= 3 * slots else 0
+                seconds_each = (clock.now() - started) / tuner.searches if tuner.searches >= 3 * slots else 0
                 self.status = tuner.phase, status_line(tuner.phase, tuner.record, seconds_each)
                 ended = sum(trial.state != "unfinished" for trial in tuner.record.all_trials())
                 self._share = ended / tuner.record.design.trials

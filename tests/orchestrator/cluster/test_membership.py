@@ -9,8 +9,8 @@ from tests.orchestrator.cluster.rig import in_loop, logged, open_run, until
 from workers import keys, wire
 
 
-def announce(rig, build):
-    announcement = wire.pack(wire.Announcement("somewhere", build, 3, "ready"))
+def announce(rig, build, state="ready"):
+    announcement = wire.pack(wire.Announcement("somewhere", build, 3, state))
     rig.client.zadd(keys.WORKERS, {announcement: rig.client.time()[0] + 60})
 
 

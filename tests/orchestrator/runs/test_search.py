@@ -149,7 +149,7 @@ async def test_a_timed_search_keeps_what_its_departments_gained(tmp_path, broker
 
 
 def test_a_resumed_budget_is_in_the_phase_where_it_stopped(monkeypatch):
-    monkeypatch.setattr("orchestrator.planning.budget.time", type("Stopped", (), {"monotonic": lambda: 1000.0}))
+    monkeypatch.setattr("orchestrator.cluster.search_clock.SearchClock.now", lambda _: 1000.0)
     budget = Budget(100, None)
     budget.skip(35, 0)
     assert budget.take(0.2).spent
