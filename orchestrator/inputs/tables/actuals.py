@@ -58,7 +58,7 @@ def _status(cell: Cell, notation: Notation) -> Status:
 
 
 FROM = _moments(kinds.START)
-TO = _moments(kinds.END)
+TO = _moments(kinds.UNTIL)
 EXACT = _moments(kinds.START, needs_time=True)
 OPTION = _moments(kinds.START, in_a_file=False)
 

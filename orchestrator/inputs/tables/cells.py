@@ -51,14 +51,19 @@ class Notation:
     """How a column writes numbers and dates. Parsers add their warnings to it."""
 
     decimal: str | None = None
+    other_decimal: str = ""  # a cell of the table that contradicts the setting 'decimal'
     point_is_likely: bool = False
     date_order: str | None = None
     near: date | None = None  # the start of the plan
-    unit: float = 1  # the minutes that a bare number stands for
+    time_zone: str | None = None
+    languages: frozenset[str] = frozenset()  # those in which the table's weekdays can be read
+    unit: float = 1  # the minutes, or the single units, that a bare number stands for
     warnings: dict[str, str] = field(default_factory=dict)  # by kind
 
 
 _INVISIBLE = dict.fromkeys([0, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF]) | dict.fromkeys([0xA0, 0x202F], " ")
+# Raised, lowered and circled characters, which NFKC would turn into plain ones: 120¹ into 1201.
+FOOTNOTE = re.compile("([²³¹\u02b0-\u02b8\u02e1-\u02e3\u1d2c-\u1dbf\u2070-\u209c\u2460-\u24ff]+)")
 _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 
 
@@ -70,8 +75,12 @@ def tidy(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """The text without letter case and full-width forms, for comparing."""
-    return unicodedata.normalize("NFKC", text).casefold()
+    """The text without letter case and full-width forms, for comparing. Footnote marks stay what they are."""
+    if text.isascii():
+        return text.lower()
+    parts = FOOTNOTE.split(text)
+    parts[::2] = (unicodedata.normalize("NFKC", part).casefold() for part in parts[::2])
+    return "".join(parts)
 
 
 def bare(text: str) -> str:

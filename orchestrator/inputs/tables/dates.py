@@ -1,23 +1,25 @@
-"""Dates, times of day and weekdays, as people and spreadsheets write them. The computer's locale plays no part."""
+"""Dates and times of day, as people and spreadsheets write them. The computer's locale plays no part."""
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta, timezone
 
+from orchestrator.clock import zone
 from orchestrator.inputs.tables.cells import Cell, CellError, FormattedNumber, Notation, folded, quoted
-from orchestrator.inputs.tables.numbers import number
-from solvers.suggest import Suggester
+from orchestrator.inputs.tables.languages import month_numbers, plain
+from orchestrator.inputs.tables.numbers import number, refuse_footnote
+from orchestrator.inputs.tables.weekdays import is_weekday
 
 DAY_FIRST = "day-first"
 MONTH_FIRST = "month-first"
+YEAR_FIRST = "year-first"
 DATES_FROM = 10**7  # a number from here on is a date like 20270131, not a minute or a count of days
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {name[:size]: at for at, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)}
-_DAY_NUMBERS = {name[:size]: at for at, name in enumerate(WEEKDAYS) for size in (2, 3, 4, 5, 9)}
-_DAY_SETS = {"daily": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri", "weekend": "sat-sun"}
 
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_WEEKDAY = re.compile(r"([a-z]+(?:-feira)?)\.?,? (?:(?:den|der|le) )?(.+)")
+_FILLERS = re.compile(r" (?:de|del|of|at|um|a las?|a|as|alle(?: ore)?|ore)(?= )|(?<=\d)\.?[o°](?= )")
 _REST = r"(?:(?:t|,? )(?P<rest>.+))?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _EITHER_WAY = re.compile(rf"(?P<a>\d\d?)(?P<mark>[-/.]) ?(?P<b>\d\d?)(?P=mark) ?{_YEAR}\.?{_REST}")
@@ -26,15 +28,19 @@ _ONE_WAY = [
     for form in (
         r"(?P<year>\d{4})[-/.] ?(?P<month>\d\d?)[-/.] ?(?P<day>\d\d?)\.?",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
-        rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<month>[a-z]+)\.?,?[-/ ]?{_YEAR}",
+        rf"(?P<day>\d\d?)(?:st|nd|rd|th|er|\.)?[-/ ]?(?P<month>[a-z]+)\.?,?[-/ ]?{_YEAR}",
         rf"(?P<month>[a-z]+)\.? (?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
     )
 ]
-_TIME = re.compile(r"(\d\d?)(?:[:.h]?([0-5]\d)(?:[:.]?([0-5]\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.?m\.?|h)?")
+_TIME = re.compile(r"(\d\d?)(?:[:.h]?([0-5]\d)(?:[:.]?([0-5]\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|h|uhr)?")
 _OFFSET = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)?([+-])([01]\d):?([0-5]\d)?)$")
+_WINDOW = re.compile(
+    r"\d\d?(?:[:.h]?\d\d){0,2} ?(?:h|[ap]m)? ?(?:[-\u2013]|to|bis) ?\d\d?(?:[:.h]?\d\d){0,2} ?(?:h|uhr|[ap]m)?"
+)
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _DAY = timedelta(days=1)
+_NO_END = 2099  # as ERP systems write 31.12.99
 
 
 def written_either_way(cell: Cell) -> re.Match[str] | None:
@@ -61,7 +67,12 @@ def _proven_order(found: re.Match[str]) -> str | None:
 
 
 def _plain(text: str) -> str:
-    return _WEEKDAY.sub("", " ".join(folded(text).split()))
+    """The text of a date in small letters, without its weekday and such words as the `de` of `3 de mayo`."""
+    text = _FILLERS.sub("", " ".join(plain(folded(text)).split()))
+    # Mar is a month in `Mar 23, 2027`, and a Tuesday in `mar 23 mar 2027`.
+    if (found := _WEEKDAY.fullmatch(text)) and not _ONE_WAY[-1].fullmatch(text) and is_weekday(found[1]):
+        return found[2]
+    return text
 
 
 def moment(cell: Cell, notation: Notation) -> date | datetime:
@@ -73,46 +84,103 @@ def moment(cell: Cell, notation: Notation) -> date | datetime:
     if not isinstance(cell, str) or _SERIAL.fullmatch(cell):
         serial = float(cell.replace(",", ".")) if isinstance(cell, str) else number(cell, notation)
         return moment(f"{serial:.0f}", notation) if serial >= DATES_FROM else _from_serial(serial, notation)
+    refuse_footnote(cell)
     text = _plain(cell)
     try:
         if found := _EITHER_WAY.fullmatch(text):
-            day, month = _day_and_month(cell, found, notation)
+            whole_day = _in_order(cell, found, notation)
         elif found := next(filter(None, (form.fullmatch(text) for form in _ONE_WAY)), None):
-            day = int(found["day"])
-            month = _MONTH_NUMBERS.get(found["month"]) or int(found["month"])
+            whole_day = date(_year(found["year"]), _month(found["month"]), int(found["day"]))
         else:
             raise ValueError
-        century = 2000 if len(found["year"]) == 2 else 0
-        whole_day = date(century + int(found["year"]), month, day)
-        return _at_time(whole_day, found["rest"]) if found["rest"] and whole_day.year < 9999 else whole_day
+        if len(found["year"]) == 2:
+            _check_short_year(cell, found, whole_day, notation)
+        if not found["rest"] or whole_day.year == 9999:
+            return whole_day
+        return _at_time(whole_day, found["rest"], text[found.start("rest") - 1] == "t", notation)
     except (ValueError, CellError) as error:
+        if isinstance(error, CellError) and error.kind == "window":
+            raise CellError(f"{quoted(cell)} {error}", error.kind) from None
         if isinstance(error, CellError) and error.kind:
             raise
         raise CellError(f"{quoted(cell)} is not a date; write it like 2027-01-31 or 2027-01-31 14:00") from None
 
 
-def _day_and_month(cell: str, found: re.Match[str], notation: Notation) -> tuple[int, int]:
+def _year(digits: str) -> int:
+    return int(digits) + (2000 if len(digits) <= 2 else 0)
+
+
+def _month(word: str) -> int:
+    return int(word) if word.isdecimal() else _MONTH_NUMBERS.get(word) or month_numbers().get(word, 0)
+
+
+def _in_order(cell: str, found: re.Match[str], notation: Notation) -> date:
+    """The date of three numbers, in the order that the notation gives."""
     a = int(found["a"])
     b = int(found["b"])
+    order = notation.date_order
+    if order == YEAR_FIRST:
+        if len(found["year"]) == 2:
+            return date(_year(found["a"]), b, int(found["year"]))
+        order = _proven_order(found)
     advice = f"the setting 'date_order' decides: {DAY_FIRST!r} or {MONTH_FIRST!r}"
-    if notation.date_order == "":
+    if order == "":
         raise CellError(f"{quoted(cell)}: the table mixes day-first and month-first dates; {advice}", kind="order")
     # Nobody writes the month first with dots.
-    order = notation.date_order or (DAY_FIRST if found["mark"] == "." or a == b or min(a, b) > 12 else None)
+    order = order or (DAY_FIRST if found["mark"] == "." or a == b or min(a, b) > 12 else None)
     if order is None:
         raise CellError(f"{quoted(cell)} is ambiguous, as the day or the month could be first; {advice}", kind="order")
     if _proven_order(found) not in (None, order):
         raise CellError(f"{quoted(cell)} is not {order}, as the setting 'date_order' says it is", kind="order")
-    return (a, b) if order == DAY_FIRST else (b, a)
+    if order == MONTH_FIRST and found["mark"] == "." and a != b and max(a, b) <= 12:
+        notation.warnings.setdefault("dots", f"{quoted(cell)} is read with the month first, though it has dots")
+    return date(_year(found["year"]), *((b, a) if order == DAY_FIRST else (a, b)))
 
 
-def _at_time(day: date, text: str) -> datetime:
-    offset = None
-    if found := _OFFSET.search(text):
-        ahead = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
-        offset = timezone(-ahead if found[1] == "-" else ahead)
-        text = text[: found.start()]
-    return datetime.combine(day, time(), offset) + timedelta(minutes=_written_time(text))
+def _check_short_year(cell: str, found: re.Match[str], day: date, notation: Notation) -> None:
+    """Warn of a date with a year of two digits that lies far from the plan, or nearer with the year first."""
+    if notation.near is None or day.year == _NO_END:
+        return
+    away = abs(day - notation.near).days
+    advice = "check the year"
+    limit = 2 * 366
+    if found.re is _EITHER_WAY and notation.date_order != YEAR_FIRST:
+        with suppress(ValueError):
+            other = date(_year(found["a"]), int(found["b"]), int(found["year"]))
+            if abs(other - notation.near).days < min(away, 270):
+                advice = f"if it is {other}, write it so, or set 'date_order' to {YEAR_FIRST!r}"
+                limit = 270
+    if away > limit:
+        notation.warnings.setdefault("year", f"{quoted(cell)} is read as {day}, {_distance(away)}; {advice}")
+
+
+def _distance(days: int) -> str:
+    years = round(days / 365.25)
+    return f"about {'a year' if years == 1 else f'{years} years'} from the start of the plan"
+
+
+def _at_time(day: date, text: str, is_iso: bool, notation: Notation) -> datetime:
+    """The moment of a day at a time, which may end in an offset from UTC."""
+    window = CellError(
+        "has a span of time; write one time, and an offset from UTC like 2027-01-31T14:00-05:00", "window"
+    )
+    found = _OFFSET.search(text)
+    is_span = _WINDOW.fullmatch(text) is not None
+    if not found:
+        if is_span:
+            raise window
+        return datetime.combine(day, time()) + timedelta(minutes=_written_time(text))
+    ahead = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0)) * (-1 if found[1] == "-" else 1)
+    if not timedelta(hours=-12) <= ahead <= timedelta(hours=14):
+        raise window if is_span else ValueError
+    written = text[: found.start()]
+    wall = datetime.combine(day, time()) + timedelta(minutes=_written_time(written))
+    # 06:00-10:00 is a morning, unless a program wrote it or the plant lies ten hours behind UTC.
+    by_program = is_iso or written.count(":") == 2 or (":" in written and re.search(r"\d{4}$", text))
+    is_local = notation.time_zone and zone(notation.time_zone).utcoffset(wall) == ahead
+    if is_span and not by_program and not is_local:
+        raise window
+    return wall.replace(tzinfo=timezone(ahead))
 
 
 def _from_serial(serial: float, notation: Notation) -> date | datetime:
@@ -152,23 +220,3 @@ def _written_time(text: str) -> int:
         if not found[4] and hour * 60 + minute <= 1440:
             return hour * 60 + minute
     raise CellError(f"{quoted(text)} is not a time of day; write it like 06:00 or 22:30")
-
-
-def weekdays(text: str) -> tuple[int, ...]:
-    """The days that a text like Mon-Fri names, with Monday as 0. A range may run over the weekend, as Sun-Thu does."""
-    text = folded(text)
-    text = re.sub(r"\s*(?:[-\u2010-\u2015]|\.\.|\bto\b)\s*", "-", _DAY_SETS.get(text, text))
-    days: set[int] = set()
-    for part in re.findall(r"[^|,;/+&\s]+", text) or [text]:
-        first, dash, last = part.partition("-")
-        start = _weekday(first)
-        end = _weekday(last if dash else first)
-        days.update((start + step) % 7 for step in range((end - start) % 7 + 1))
-    return tuple(sorted(days))
-
-
-def _weekday(word: str) -> int:
-    if word.rstrip(".") not in _DAY_NUMBERS:
-        hint = Suggester(day[:3].title() for day in WEEKDAYS).hint(word)
-        raise CellError(f"{quoted(word)} is not a day of the week, as in Mon-Fri or Sat|Sun{hint}")
-    return _DAY_NUMBERS[word.rstrip(".")]

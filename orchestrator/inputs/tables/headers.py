@@ -8,8 +8,8 @@ from typing import NamedTuple
 from orchestrator.inputs.tables.cells import Cell, Sheet, bare, column_letters, folded, quoted, text_of
 from orchestrator.inputs.tables.csv_file import HEADER_WITHIN
 from orchestrator.inputs.tables.findings import Findings, Spot
-from orchestrator.inputs.tables.numbers import UNITS
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
+from orchestrator.inputs.tables.units import amount_unit, time_unit
 from solvers.error_collector import listing
 from solvers.suggest import Suggester
 
@@ -24,7 +24,6 @@ class Layout(NamedTuple):
 
     header_row: int  # counted from 0
     columns: dict[int, Column]
-    units: dict[int, float]  # the minutes that a bare number stands for
     carried: dict[int, str]  # the headers of the columns that are only carried along
 
 
@@ -75,20 +74,21 @@ class Headers:
         """Whether the sheet seems to hold this table."""
         return max(map(self.likeness, sheet.rows[:HEADER_WITHIN]), default=0) >= 2
 
-    def _meaning(self, cell: Cell) -> tuple[int, Column, float] | None:
-        """The header's rank, its column, and the minutes that a bare number under it stands for."""
+    def _meaning(self, cell: Cell) -> tuple[int, Column] | None:
+        """The header's rank and its column."""
         if not isinstance(cell, str) or not cell:
             return None
         if bare(cell) in self.known:
-            return *self.known[bare(cell)], 1
+            return self.known[bare(cell)]
         found = _WITH_UNIT.fullmatch(folded(cell[:200]))
         if found and bare(found[1]) in self.known and bare(cell) not in self.notes:
             column = self.known[bare(found[1])][1]
-            unit = bare(found[2] or found[3] or "")
-            if column.kind.form == "duration" and unit in UNITS:
-                return _NAME_WITH_UNIT, column, UNITS[unit]
-            if column.field in ("quantity", "value") and unit.isalpha() and len(unit) > 1:
-                return _NAME_WITH_UNIT, column, 1
+            unit = found[2] or found[3] or ""
+            if column.kind.form == "duration" and time_unit(unit):
+                return _NAME_WITH_UNIT, column
+            is_word = bare(unit).isalpha() and len(bare(unit)) > 1
+            if column.field in ("quantity", "value") and (is_word or amount_unit(unit).is_known):
+                return _NAME_WITH_UNIT, column
         return None
 
     def layout(self, sheet: Sheet, findings: Findings) -> Layout | None:
@@ -103,17 +103,16 @@ class Headers:
             cause = f"no header row with {required} was found{where}" + (f", but a row with {seen}" if seen else "")
             findings.mistake(Spot(sheet.place), f"{cause}; the setting 'columns' takes other headers")
             return None
-        layout = Layout(at, {}, {}, {})
+        layout = Layout(at, {}, {})
         header = top[at]
         taken: dict[str, tuple[int, int]] = {}
         meanings = sorted(
             (found[0], index, found) for index, cell in enumerate(header) if (found := self._meaning(cell))
         )
-        for rank, index, (_, column, unit) in meanings:
+        for rank, index, (_, column) in meanings:
             if column.field not in taken:
                 taken[column.field] = rank, index
                 layout.columns[index] = column
-                layout.units[index] = unit
                 findings.headers[sheet.place, column.header] = text_of(header[index])
                 words = re.findall(r"[^\W_]+", text_of(header[index]))
                 if rank == _OWN_NAME and len(words) > len(column.header.split("_")):

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any, Literal
 
-from orchestrator.inputs.tables import dates, numbers
+from orchestrator.inputs.tables import dates, numbers, weekdays
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, bare, quoted, text_of
+from orchestrator.inputs.tables.languages import plain
 from solvers.model.limits import MAX_MINUTES, MAX_QUANTITY
 
 NEVER = datetime(9999, 1, 1)  # ERP systems write the year 9999 for "no end".
-_YES = {"yes", "y", "true", "t", "x", "1", "on", "ja", "j", "wahr", "si", "sì", "sí", "vero", "oui", "vrai"}
-_NO = {"no", "n", "false", "f", "0", "off", "nein", "falsch", "falso", "non", "faux"}
+# Yes and no, and a spreadsheet's TRUE and FALSE, in each language. Babel has neither.
+_YES = re.compile(r"yes|y|true|t|x|1|on|ja|j|wahr|oui|vrai|si|sim|s|vero|verdadero|verdadeiro")
+_NO = re.compile(r"no|n|false|f|0|off|nein|falsch|non|faux|nao|falso")
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _CURRENCY = re.compile(r"^(?:[$€£¥]|EUR|USD|GBP|CHF) ?| ?(?:[$€£¥]|EUR|USD|GBP|CHF)$")
@@ -49,10 +51,10 @@ def _names(cell: Cell, notation: Notation) -> tuple[str, ...]:
 
 
 def _flag(cell: Cell, notation: Notation) -> bool:
-    word = "yes" if cell in ("✓", "✔", "☑") else bare(text_of(cell))
-    if word not in _YES and word not in _NO:
+    word = "yes" if cell in ("✓", "✔", "☑") else plain(bare(re.sub(r"[.,]0$", "", text_of(cell))))
+    if "?" in text_of(cell) or not (_YES.fullmatch(word) or _NO.fullmatch(word)):
         raise CellError(f"{quoted(cell)} is neither yes nor no")
-    return word in _YES
+    return _YES.fullmatch(word) is not None
 
 
 def _within(value: float, cell: Cell, least: float, most: float) -> float:
@@ -76,11 +78,12 @@ def whole(least: int, most: int) -> Kind:
 
 
 def _amount(cell: Cell, notation: Notation) -> float:
-    return _within(numbers.number(cell, notation), cell, 0, 10**15)
+    return _within(numbers.amount(cell, notation), cell, 0, 10**15)
 
 
 def _money(cell: Cell, notation: Notation) -> float:
-    return numbers.number(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell, notation)
+    value = numbers.amount(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell, notation)
+    return _within(value, cell, -(10**18), 10**18)
 
 
 def _rate(cell: Cell, notation: Notation) -> float:
@@ -107,6 +110,24 @@ def _moment(cell: Cell, notation: Notation, day_ends: bool) -> datetime:
     return midnight + timedelta(days=1) if day_ends else midnight
 
 
+def _until(cell: Cell, notation: Notation) -> datetime:
+    end = _moment(cell, notation, day_ends=True)
+    return end + timedelta(minutes=1) if (end.hour, end.minute) == (23, 59) else end
+
+
+def _closing_time(cell: Cell, notation: Notation) -> int:
+    minute = dates.time_of_day(cell, notation)
+    return minute + 1 if minute % 60 == 59 else minute
+
+
+def read_option(kind: Kind, cell: Cell, notation: Notation) -> Any:
+    """The value of a flag or of a scenario's key. No warning is shown there, so a doubtful year is refused."""
+    value = kind.parse(cell, notation)
+    if "year" in notation.warnings:
+        raise CellError(f"{quoted(cell)} has a year of two digits, far from the plan; write it like 2027-01-31", "year")
+    return value
+
+
 NAME = Kind(_name, "text", "")
 NAMES = Kind(_names, "list", ())
 STEPS = Kind(lambda cell, notation: () if cell == "-" else _names(cell, notation), "list", (), dash_is_blank=False)
@@ -114,7 +135,7 @@ TEXT = Kind(lambda cell, notation: text_of(cell), "text", "", dash_is_blank=Fals
 ANYTHING = Kind(lambda cell, notation: cell, "text", "", dash_is_blank=False)
 FLAG = Kind(_flag, "flag", False)
 AMOUNT = Kind(_amount, "number", 0.0)
-QUANTITY = Kind(lambda cell, notation: _within(numbers.number(cell, notation), cell, 0, MAX_QUANTITY), "number", 0.0)
+QUANTITY = Kind(lambda cell, notation: _within(numbers.amount(cell, notation), cell, 0, MAX_QUANTITY), "number", 0.0)
 MONEY = Kind(_money, "number", 0.0)
 RATE = Kind(_rate, "duration", 0.0)
 MINUTES = Kind(_minutes, "duration", 0.0)
@@ -124,4 +145,7 @@ MOST_MINUTES = Kind(lambda cell, notation: math.floor(_minutes(cell, notation)),
 START = Kind(lambda cell, notation: _moment(cell, notation, day_ends=False), "start", datetime(1970, 1, 1))
 END = Kind(lambda cell, notation: _moment(cell, notation, day_ends=True), "end", NEVER)
 TIME_OF_DAY = Kind(dates.time_of_day, "time", 0)
-DAYS = Kind(lambda cell, notation: dates.weekdays(text_of(cell)), "days", ())
+# People write the last minute of a period for its end: 23:59 is midnight, and a shift to 13:59 ends at 14:00.
+UNTIL = Kind(_until, "end", NEVER)
+CLOSING_TIME = Kind(_closing_time, "time", 0)
+DAYS = Kind(weekdays.weekdays, "days", ())

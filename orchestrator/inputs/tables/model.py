@@ -106,7 +106,7 @@ class CalendarRow(Row, frozen=True):
     calendar: Annotated[str, Column(NAME, "The calendar's name.")]
     days: Annotated[tuple[int, ...], Column(kinds.DAYS, "The days that the hours begin on: Mon-Fri, Sat, Mon|Wed.")]
     start: Annotated[int, Column(TIME_OF_DAY, "When they begin.", header="from")]
-    end: Annotated[int, Column(TIME_OF_DAY, "When they end. At or before 'from': on the next day.", header="to")]
+    end: Annotated[int, Column(kinds.CLOSING_TIME, "When they end. At or before 'from': on the next day.", header="to")]
 
 
 class WorkerRow(Row, frozen=True):
@@ -142,7 +142,7 @@ class DowntimeRow(Row, frozen=True):
 
     resources: Annotated[Names, Column(NAMES, "Machines, workers, departments or calendars.", header="resource")]
     start: Annotated[datetime, Column(START, "A date alone: the start of that day.", header="from")]
-    end: Annotated[datetime, Column(END, "A date alone: the end of that day.", header="to")]
+    end: Annotated[datetime, Column(kinds.UNTIL, "A date alone: the end of that day.", header="to")]
     reason: Annotated[str, Column(kinds.TEXT, "For your own use.")] = ""
 
 

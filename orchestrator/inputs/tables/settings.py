@@ -102,14 +102,16 @@ class Setting(NamedTuple):
 
 _ORDERS = dict.fromkeys(("dayfirst", "dmy", "ddmmyyyy"), dates.DAY_FIRST)
 _ORDERS |= dict.fromkeys(("monthfirst", "mdy", "mmddyyyy"), dates.MONTH_FIRST)
+_ORDERS |= dict.fromkeys(("yearfirst", "ymd", "yymmdd", "yyyymmdd"), dates.YEAR_FIRST)
 _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
-# In the order of reading: `start` depends on `date_order`.
+# In the order of reading: `start` depends on `date_order` and `time_zone`.
 SETTINGS = {
     "date_order": Setting(
-        _one_of(_ORDERS, "day-first or month-first"), "day-first or month-first, for dates like 03/04/2027."
+        _one_of(_ORDERS, "day-first, month-first or year-first"),
+        "day-first, month-first or year-first, for dates like 03/04/27.",
     ),
-    "start": Setting(kinds.START.parse, "When the plan begins, like 2027-01-11 06:00.", required=True),
     "time_zone": Setting(_time_zone, "The plant's time zone, like Europe/Rome.", required=True),
+    "start": Setting(kinds.START.parse, "When the plan begins, like 2027-01-11 06:00.", required=True),
     "name": Setting(kinds.TEXT.parse, "A title for the plan. Empty: the name of the file."),
     "objectives": Setting(
         _objectives, "The KPIs that count first, like: late_jobs | setup_time. Empty: max_tardiness."
@@ -148,9 +150,13 @@ def read_settings(sheet: Sheet, findings: Findings) -> Settings:
         if setting.required and not given[name] and name not in misspelt and SettingRow.table not in findings.unread:
             findings.mistake(Spot(sheet.place), f"the setting {name!r} is missing. {setting.help}")
         for spot, cell in given[name]:
+            order = values.get("date_order") or dates.date_order([cell])
+            notation = Notation(date_order=order, time_zone=values["time_zone"])
             try:
-                value = setting.parse(cell, Notation(date_order=values.get("date_order") or dates.date_order([cell])))
+                value = setting.parse(cell, notation)
                 values[name] = values[name] + value if name == "columns" else value
             except CellError as error:
                 findings.mistake(spot, str(error))
+            for warning in notation.warnings.values():
+                findings.warn(spot, warning)
     return Settings(**values)

@@ -6,10 +6,10 @@ from typing import Any
 
 from orchestrator.csv_text import input_csv
 from orchestrator.inputs.tables.cells import Cell, text_of
-from orchestrator.inputs.tables.dates import WEEKDAYS
 from orchestrator.inputs.tables.model import ROW_TYPES, PlantTables
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
 from orchestrator.inputs.tables.settings import SettingRow
+from orchestrator.inputs.tables.weekdays import WEEKDAYS
 
 
 def sheets_of(tables: PlantTables) -> Iterator[tuple[type[Row], list[list[Cell]]]]:

@@ -17,8 +17,12 @@ from solvers.errors import InputError
 
 NOT_CALCULATED = "#NOT_CALCULATED!"
 _DATE_AND_TIME = "22"  # a built-in format
-_LITERAL = r'(?:"[^"]*"|\\.|[ -])*'
-_NUMBER_FORMAT = re.compile(rf"({_LITERAL})(General|[#,]*0[0-]*)(\.[0#]+)?({_LITERAL})")
+_LITERAL = r'(?:"[^"]*"|\\.|[_*].|\[[^]]*]|[^\x00-\x7f]|[ ()$/+\'-])*'
+_NUMBER_FORMAT = re.compile(
+    rf"({_LITERAL})((?i:General)|[#?]+ [#?]+/[#?\d]+|[#,?]*0[0-]*|[#,?]*[#?]|(?=\.))(\.[0#?]*)?({_LITERAL})"
+)
+# In a literal: text, an escaped character and a currency's text are shown; padding, colours and conditions are not.
+_SHOWN = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|[_*].|\[[^]]*]')
 _ADDRESS = re.compile(rb"""\br=["']([A-Z]+)(\d+)""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
 _TYPE = re.compile(rb"""\bt=["'](\w+)""")
@@ -133,7 +137,7 @@ def _shows_time(code: str) -> bool:
 
 
 def _adds_meaning(code: str) -> bool:
-    return _shows_time(code) or bool(_NUMBER_FORMAT.fullmatch(code) and re.search(r'^00|["\\]', code))
+    return _shows_time(code) or bool(_NUMBER_FORMAT.fullmatch(code) and re.search(r'^00|["\\]|\[\$[^-]|[^ -~]', code))
 
 
 def as_shown(cell: Cell, code: str) -> Cell:
@@ -146,7 +150,7 @@ def _as_shown(cell: Cell, code: str) -> Cell:
     if isinstance(cell, date) and not isinstance(cell, datetime) and code:
         return datetime.combine(cell, time())
     if isinstance(cell, float) and (found := _NUMBER_FORMAT.fullmatch(code)):
-        before, after = (re.sub(r'"|\\(.)', r"\1", literal) for literal in (found[1], found[4]))
+        before, after = (_SHOWN.sub(r"\1\2\3", literal) for literal in (found[1], found[4]))
         digits = text_of(cell)
         if cell.is_integer() and found[2].startswith("0"):
             digits = digits.zfill(found[2].count("0"))

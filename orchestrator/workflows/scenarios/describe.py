@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from orchestrator.clock import Clock, time_text
-from orchestrator.inputs.tables.dates import WEEKDAYS
+from orchestrator.inputs.tables.weekdays import WEEKDAYS
 from orchestrator.reports.html.figures import LABELS
 from orchestrator.reports.wording import duration
 from orchestrator.workflows.scenarios.model import MachineSetting, OrderList, Period, Redating, ScenarioChanges
