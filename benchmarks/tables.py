@@ -1,8 +1,12 @@
-"""How long `pharmsched validate` takes on 30,000 order rows, as CSV and as xlsx. The target is under 5 s.
+"""How long `pharmsched validate` takes to read 30,000 order rows, and to refuse files that are too large.
+
+The targets are 5 s to read, and 3 s of CPU time and 300 MB to refuse.
 
 python -m benchmarks.tables
 """
 
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -11,7 +15,8 @@ from random import Random
 
 from msgspec import structs
 
-from benchmarks.common import hardware, pharmsched, table
+from benchmarks.common import COMMAND, hardware, pharmsched, table
+from benchmarks.large_files import large_files
 from orchestrator.example import MAX_LOTS, example_tables
 from orchestrator.example.workbook import workbook_bytes
 from orchestrator.files import write_files
@@ -21,6 +26,15 @@ from orchestrator.inputs.tables.write import csv_files
 
 ROWS = 30_000
 TARGET_SECONDS = 5
+REFUSAL_SECONDS = 3
+REFUSAL_MB = 300
+# A process counts the memory of the one that started it, so a small one starts the command.
+_MEASURE = """
+import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(code, used.ru_utime + used.ru_stime, used.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+"""
 
 
 def orders() -> Iterator[OrderRow]:
@@ -36,8 +50,8 @@ def orders() -> Iterator[OrderRow]:
             )
 
 
-def main() -> None:
-    """Times both formats, and prints the table."""
+def reading() -> list[list[str]]:
+    """The time to read the orders as CSV and as xlsx."""
     tables = structs.replace(example_tables(), orders=tuple(row for _, row in zip(range(ROWS), orders(), strict=False)))
     results = []
     with tempfile.TemporaryDirectory() as scratch:
@@ -53,9 +67,34 @@ def main() -> None:
             size = f"{len(problem.jobs):,}", f"{sum(len(job.operations) for job in problem.jobs):,}"
             verdict = "met" if max(seconds) < TARGET_SECONDS else "missed"
             results.append([label, *size, *(f"{one:.1f}" for one in seconds), verdict])
+    return results
+
+
+def refusals() -> Iterator[list[str]]:
+    """The CPU time and the peak memory of the whole command, for each file that is too large."""
+    with tempfile.TemporaryDirectory() as scratch:
+        plant = Path(scratch) / "plant"
+        write_files(plant, csv_files(example_tables()))
+        for label, path, is_table in large_files(Path(scratch)):
+            words = [COMMAND, "validate", *([plant, "--orders"] if is_table else []), path]
+            result = subprocess.run([sys.executable, "-c", _MEASURE, *words], capture_output=True, text=True)
+            code, seconds, peak = map(float, result.stdout.split())
+            if code != 2 or "limit" not in result.stderr:
+                raise SystemExit(f"{label}: was not refused for its size: {result.stderr}")
+            verdict = "met" if seconds < REFUSAL_SECONDS and peak < REFUSAL_MB * 1e6 else "missed"
+            yield [label, f"{path.stat().st_size / 1e6:.0f}", f"{seconds:.1f}", f"{peak / 1e6:.0f}", verdict]
+            path.unlink()
+
+
+def main() -> None:
+    """Prints both tables."""
     print(hardware())
-    print(table(["input", "orders", "operations", "load, s", "validate, s", f"under {TARGET_SECONDS} s"], results))
-    if any(row[-1] == "missed" for row in results):
+    read = reading()
+    print(table(["input", "orders", "operations", "load, s", "validate, s", f"under {TARGET_SECONDS} s"], read))
+    refused = list(refusals())
+    target = f"under {REFUSAL_SECONDS} s and {REFUSAL_MB} MB"
+    print(f"\n{table(['refused input', 'file, MB', 'CPU, s', 'peak memory, MB', target], refused)}")
+    if any(row[-1] == "missed" for row in read + refused):
         raise SystemExit(1)
 
 

@@ -4,6 +4,10 @@ import pytest
 import xlsxwriter
 
 from orchestrator.inputs.load import load_source
+from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.model import OrderRow
+from orchestrator.inputs.tables.read import Reader
+from orchestrator.inputs.tables.settings import UNKNOWN
 from solvers.errors import InputError
 
 PLANT = {
@@ -50,3 +54,13 @@ def mistakes(path, orders=None):
 
 def steps(problem):
     return {operation.id: operation for _, operation in problem.operations()}
+
+
+def read_table(path, content, row_type=OrderRow, settings=UNKNOWN):
+    """The rows of a file with one table, and its warnings without the file's name. Raises InputError."""
+    file = path / "export.xls"
+    file.write_bytes(content if isinstance(content, bytes) else content.encode())
+    reader = Reader(Findings(), settings)
+    rows = reader.table(file, row_type)
+    reader.findings.raise_if_any()
+    return rows, [line.removeprefix(str(file)) for line in reader.findings.warnings if "safer to save" not in line]

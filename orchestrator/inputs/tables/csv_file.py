@@ -19,6 +19,7 @@ _AS_FORMULA = re.compile(r'="([^"]*)"')  # how exports keep a spreadsheet from d
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 _FILLED_ROW = re.compile(rb'(?=[^\s,;|\0])(?:[^"\r\n]++|"[^"]{0,5000}+"|")++')
 _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
+_FRAMED_CELL = re.compile(r'( *"[^"]*" *|[^|]*)\|')
 _QUOTE_ADVICE = 'close it, and write a quote inside a quoted cell twice ("")'
 
 
@@ -71,6 +72,8 @@ def _framed_rows(lines: list[str], header: str) -> Iterable[list[str]]:
         if len(cells) > len(bars) + 1 and len(line) == len(header) and all(line[at] == "|" for at in bars):
             # The columns have fixed widths, so any other bar is text.
             cells = [line[left + 1 : right] for left, right in zip([-1, *bars], [*bars, len(line)], strict=True)]
+        elif len(cells) > len(bars) + 1 and '"' in line:
+            cells = _FRAMED_CELL.findall(f"{line}|")
         yield list(map(_unquoted, cells)) if '"' in line else cells
 
 

@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from functools import cached_property
-from itertools import accumulate
 from math import isclose
 
 from orchestrator.inputs.tables.cells import Cell, CellError, Line, Notation, bare, text_of
@@ -29,6 +28,7 @@ class Totals:
         # A name that no other table lists would be taken for a new order or material.
         self.keys = [i for i in self.names if i in self.required and not layout.columns[i].refers][:1]
         self.last_total = -1
+        self.is_found = [False] * len(lines)
 
     def is_total(self, at: int) -> bool:
         """Whether the line with this index is one. The lines are asked for in order."""
@@ -39,6 +39,7 @@ class Totals:
             found = any(self._has_label_for_key(at, index) for index in self.keys)
         if found:
             self.last_total = at
+            self.is_found[at] = True
         return found
 
     def _has_label_for_key(self, at: int, index: int) -> bool:
@@ -78,10 +79,11 @@ class Totals:
 
     def _adds_up(self, at: int) -> bool:
         """Whether an amount is the sum of all rows above, or of those since the last total."""
-        for sums in self._running_sums:
-            amount = sums[at + 1] - sums[at]
-            above = sums[at] - sums[self.last_total + 1], sums[at], sums[at] / 2  # Subtotals count each row again.
-            if amount and any(isclose(amount, one, rel_tol=1e-6) for one in above[: 3 if self.last_total >= 0 else 1]):
+        for amounts, sums in self._amounts:
+            for index in range(len(sums) - 1, at):
+                sums.append(sums[-1] + (0 if self.is_found[index] else amounts[index]))
+            above = sums[at], sums[at] - sums[self.last_total + 1]
+            if amounts[at] and any(isclose(amounts[at], one, rel_tol=1e-9) for one in above):
                 return True
         return False
 
@@ -90,10 +92,10 @@ class Totals:
         return [set(map(text_of, column)) for column in zip(*(cells for _, cells in self.lines), strict=True)]
 
     @cached_property
-    def _running_sums(self) -> list[list[float]]:
-        """For each column of amounts and each decimal mark, the sum of the rows above each row."""
+    def _amounts(self) -> list[tuple[list[float], list[float]]]:
+        """For each column of amounts and each decimal mark: its values, and the sum above each row so far."""
         return [
-            list(accumulate((self._amount(cells[index], index, mark) for _, cells in self.lines), initial=0.0))
+            ([self._amount(cells[index], index, mark) for _, cells in self.lines], [0.0])
             for index in self.amounts
             for mark in ".,"
         ]

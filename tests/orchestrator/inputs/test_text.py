@@ -53,3 +53,20 @@ def test_another_code_page_is_not_taken_for_the_windows_one(words, code_page):
 @pytest.mark.parametrize("words", ["Größe äöüß", "«\xa0CAFÉ\xa0»", "„Maß“"])
 def test_western_text_is_not_taken_for_another_code_page(words):
     assert decode_text(words.encode("cp1252")) == words
+
+
+@pytest.mark.parametrize("operation", ['{"times": {"m": 1}}', '{"machine": "m"}'])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_json_may_be_as_large_as_its_operations_account_for(tmp_path, monkeypatch, operation, encoding):
+    monkeypatch.setattr(text, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(text, "MAX_OPERATIONS", 3)
+
+    def read(count, spaces=0):
+        (tmp_path / "file").write_text(f'{{"list": [{operation * count}{" " * spaces}]}}', encoding)
+        return read_text(tmp_path / "file")
+
+    assert read(3).count(operation) == 3
+    with pytest.raises(InputError, match="MB for 3 operations"):
+        read(3, spaces=7000)
+    with pytest.raises(InputError, match="more operations than the limit of 3"):
+        read(4)
