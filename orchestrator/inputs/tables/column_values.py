@@ -14,18 +14,15 @@ from orchestrator.inputs.tables.cells import (
     Line,
     Notation,
     Sheet,
-    bare,
     quoted,
     text_of,
 )
 from orchestrator.inputs.tables.findings import Findings, Spot
-from orchestrator.inputs.tables.headers import Layout
+from orchestrator.inputs.tables.headers import AMOUNTS, Layout, unit_of
 from orchestrator.inputs.tables.model import Settings
 from orchestrator.inputs.tables.placeholders import NOTHING, is_error
 from orchestrator.inputs.tables.schema import Column
 from orchestrator.inputs.tables.xlsx_details import NOT_CALCULATED
-
-_AMOUNTS = ("quantity", "per_unit", "value")
 
 
 def column_values(
@@ -36,21 +33,13 @@ def column_values(
     values = {}
     for index, column in layout.columns.items():
         header = text_of(sheet.rows[layout.header_row][index])
-        unit = _unit_of(header, column)
+        unit = unit_of(header, column)
         _warn_of_unit(unit, column, Spot(sheet.place, 0, column.header), findings)
         own = replace(notation, unit=unit.factor, warnings={})
         values[column.field] = _parsed(sheet, layout, lines, index, own, findings)
     if "material" in values:
         values["unit"] = _material_units(sheet, layout, lines, values.get("unit") or [""] * len(lines))
     return values
-
-
-def _unit_of(header: str, column: Column) -> units.Unit:
-    if bare(header) == bare(column.header) and "%" not in header:
-        return units.Unit()
-    if column.kind.form == "duration":
-        return units.duration_header(header)
-    return units.amount_header(header) if column.field in _AMOUNTS else units.Unit()
 
 
 def _warn_of_unit(unit: units.Unit, column: Column, spot: Spot, findings: Findings) -> None:
@@ -66,8 +55,8 @@ def _material_units(sheet: Sheet, layout: Layout, lines: list[Line], given: list
     """Each row's unit: that of its `unit` cell, or else of its quantity's number format or header."""
     header = sheet.rows[layout.header_row]
     for index, column in layout.columns.items():
-        if column.field in _AMOUNTS:
-            usual = _unit_of(text_of(header[index]), column).symbol
+        if column.field in AMOUNTS:
+            usual = unit_of(text_of(header[index]), column).symbol
             given = [unit or _symbol_shown(cells[index], usual) for unit, (_, cells) in zip(given, lines, strict=True)]
     return given
 

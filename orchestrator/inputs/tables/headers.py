@@ -9,13 +9,14 @@ from orchestrator.inputs.tables.cells import Cell, Sheet, bare, column_letters, 
 from orchestrator.inputs.tables.csv_file import HEADER_WITHIN
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
-from orchestrator.inputs.tables.units import amount_unit, time_unit
+from orchestrator.inputs.tables.units import Unit, amount_header, amount_unit, duration_header, time_unit
 from solvers.error_collector import listing
 from solvers.suggest import Suggester
 
 NOTE = "note"  # In the `columns` setting: a header that is only carried along.
 # Where two headers mean one column, the one with the lower rank has it.
 _MAPPED_FOR_TABLE, _OWN_NAME, _MAPPED_FOR_ANY, _SYNONYM, _NAME_WITH_UNIT = range(5)
+AMOUNTS = ("quantity", "per_unit", "value")  # the fields whose header can name a multiple or a measure
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[ _](h|hrs|hours|min|minutes|days))")
 
 
@@ -33,6 +34,15 @@ def mistyped(word: str, known: Iterable[str]) -> str | None:
     key = bare(word)[:80]
     close = get_close_matches(key, names, n=1, cutoff=0.8) or [name for name in names if sorted(name) == sorted(key)]
     return names[close[0]] if close else None
+
+
+def unit_of(header: str, column: Column) -> Unit:
+    """The unit that a column's header gives its numbers."""
+    if bare(header) == bare(column.header) and "%" not in header:
+        return Unit()
+    if column.kind.form == "duration":
+        return duration_header(header)
+    return amount_header(header) if column.field in AMOUNTS else Unit()
 
 
 class Headers:
@@ -63,7 +73,8 @@ class Headers:
 
     def fields(self, row: Sequence[Cell]) -> dict[int, tuple[str, object]]:
         """The field that each cell of a header names, with its unit, by column number."""
-        return {index: (found[1].field, found[2]) for index, cell in enumerate(row) if (found := self._meaning(cell))}
+        columns = {index: found[1] for index, cell in enumerate(row) if (found := self._meaning(cell))}
+        return {index: (column.field, unit_of(text_of(row[index]), column)) for index, column in columns.items()}
 
     def is_header(self, row: Sequence[Cell]) -> bool:
         """Whether the row names all required columns, and at least two columns."""
@@ -87,7 +98,7 @@ class Headers:
             if column.kind.form == "duration" and time_unit(unit):
                 return _NAME_WITH_UNIT, column
             is_word = bare(unit).isalpha() and len(bare(unit)) > 1
-            if column.field in ("quantity", "value") and (is_word or amount_unit(unit).is_known):
+            if column.field in AMOUNTS and (is_word or amount_unit(unit).is_known):
                 return _NAME_WITH_UNIT, column
         return None
 
