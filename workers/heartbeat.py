@@ -12,6 +12,7 @@ from pathlib import Path
 from workers import keys, wire
 from workers.connection import SERVER_ERRORS, ServerConnection
 from workers.login import Login
+from workers.server_errors import cause_of
 
 log = logging.getLogger(__name__)
 
@@ -76,7 +77,7 @@ class Heartbeat:
                 return
             self._beat()
         except SERVER_ERRORS as error:
-            self._note_outage(str(error).rstrip("."))
+            self._note_outage(cause_of(error))
         else:
             self._note_outage("")
 

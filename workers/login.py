@@ -5,12 +5,13 @@ import threading
 import time
 from contextlib import closing
 
-from redis import AuthenticationError, ResponseError
+from redis import AuthenticationError
 from redis.exceptions import NoPermissionError
 
 from workers import keys
 from workers.address import Address
 from workers.connection import SERVER_ERRORS, Command, ServerConnection
+from workers.server_errors import cause_of, is_refusal
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +42,6 @@ class Login:
 
     def __init__(self, address: Address) -> None:
         self.address = address
-        self.has_wrong_password = False
         self.refusal = ""  # the server's reason, for as long as it refuses this worker
         self._checked = -CHECK_EVERY
         self._lock = threading.Lock()
@@ -50,10 +50,11 @@ class Login:
         """Whether it is time for another check."""
         return bool(self.refusal) or time.monotonic() > self._checked + CHECK_EVERY
 
-    def check(self) -> None:
+    def check(self, *, at_start: bool = False) -> None:
         """Logs in and tries each command. Raises if the server is away, or cannot serve for now.
 
         It takes a new connection, since an open one outlasts a change of password.
+        `at_start`, it also raises a refusal that neither the password file nor the ACL can mend.
         """
         with self._lock, closing(ServerConnection(self.address)) as server:
             self._checked = time.monotonic()
@@ -61,34 +62,27 @@ class Login:
                 server.call(*_READS)  # first, so that nothing is written without EXPIRE
                 server.call(*_WRITES)
             except SERVER_ERRORS as error:
-                if not _is_refusal(error):
+                if not is_refusal(error) or (at_start and not self._remedy(error)):
                     raise
                 self._refused(error)
             else:
                 self._accepted()
 
     def _refused(self, error: Exception) -> None:
-        refusal = f"{self.address.redact(str(error)).rstrip('. ')}. {self._remedy(error)}"
+        refusal = f"{self.address.redact(cause_of(error))}. {self._remedy(error)}".strip()
         if refusal != self.refusal:
             log.error("The broker at %s refuses this worker, which takes no tasks for now: %s", self.address, refusal)
         self.refusal = refusal
-        self.has_wrong_password = isinstance(error, AuthenticationError)
 
     def _remedy(self, error: Exception) -> str:
-        if not isinstance(error, AuthenticationError):
+        if isinstance(error, NoPermissionError):
             commands = sorted({f"+{command[0]!s}".lower() for command in (*_READS, *_WRITES)})
             return f"Its user needs the ACL ~pharmsched:* +select {' '.join(commands)}"
-        if file := self.address.password_file:
+        if isinstance(error, AuthenticationError) and (file := self.address.password_file):
             return file.fault or "The password_file is read again every second."
-        return "Check the user and the password in the broker URL."
+        return ""
 
     def _accepted(self) -> None:
         if self.refusal:
             log.info("The broker at %s accepts this worker now.", self.address)
         self.refusal = ""
-        self.has_wrong_password = False
-
-
-def _is_refusal(error: Exception) -> bool:
-    is_disabled = isinstance(error, ResponseError) and str(error).startswith("unknown command")
-    return is_disabled or isinstance(error, AuthenticationError | NoPermissionError)

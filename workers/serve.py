@@ -16,6 +16,7 @@ from workers.environment import isolate
 from workers.heartbeat import Heartbeat
 from workers.login import Login
 from workers.logs import log_to_stderr
+from workers.server_errors import cause_of, is_refusal, says_not_now
 
 log = logging.getLogger(__name__)
 
@@ -25,8 +26,8 @@ def serve(
 ) -> None:
     """Runs this process as a worker until it is told to stop.
 
-    The server has `grace` seconds to appear. One that refuses the worker is waited for, unless the password in the URL
-    is wrong. A child is killed after `task_limit` seconds on one task.
+    The server has `grace` seconds to appear. One that is busy, or refuses the password file or a command, is waited
+    for. A child is killed after `task_limit` seconds on one task.
     """
     isolate(os.environ)
     log_to_stderr(address.redact)
@@ -84,11 +85,13 @@ def _reach(login: Login, grace: float) -> None:
     deadline = time.monotonic() + grace
     while True:
         try:
-            login.check()
-            break
+            return login.check(at_start=True)
         except SERVER_ERRORS as error:
+            if says_not_now(error):
+                return
+            cause = address.redact(cause_of(error))
+            if is_refusal(error):
+                raise SystemFailure(f"The broker at {address} refused this worker: {cause}.") from None
             if time.monotonic() > deadline:
-                raise SystemFailure(f"Cannot reach the broker at {address}: {address.redact(str(error))}") from None
+                raise SystemFailure(f"Cannot reach the broker at {address}: {cause}.") from None
             time.sleep(0.05)
-    if login.has_wrong_password and not address.password_file:
-        raise SystemFailure(f"Cannot log in to the broker at {address}: {login.refusal}")

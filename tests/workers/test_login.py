@@ -12,7 +12,7 @@ import redis
 from orchestrator.cluster.embedded import private_folder
 from orchestrator.example import example_plant
 from tests.builders import COMMAND, run, save
-from tests.services import DEPLOY, Background, eventually, program
+from tests.services import DEPLOY, Background, eventually, free_port, program, redis_server
 from workers import keys, wire
 from workers.address import parse_address
 from workers.login import Login
@@ -73,12 +73,15 @@ def test_each_rule_of_the_manual_is_checked_and_named(broker, rule, caplog):
     assert (login.refusal, broker.admin.keys()) == ("", [])
 
 
-def test_a_full_server_is_no_refusal(broker):
-    login = Login(parse_address(broker.url))
+@pytest.mark.slow
+def test_a_full_server_is_waited_for_in_good_health(broker, tmp_path):
     broker.admin.config_set("maxmemory", 1)
-    with pytest.raises(redis.OutOfMemoryError):
-        login.check()
-    assert not login.refusal
+    with worker_of(broker, tmp_path) as worker:
+        worker.says("Cannot use the broker.*OOM")
+        eventually((tmp_path / "healthy").exists)
+        broker.admin.config_set("maxmemory", 0)
+        worker.says("The broker is back")
+        assert broker.admin.zcard(keys.WORKERS) == 1
 
 
 def test_a_password_file_that_has_gone_is_named(broker):
@@ -92,8 +95,17 @@ def test_a_password_file_that_has_gone_is_named(broker):
 def test_a_wrong_password_in_the_url_ends_the_worker(broker):
     ended = run("worker", "--broker", f"unix://worker:hunter3@{broker.socket}")
     assert ended.returncode == 1
-    assert "Cannot log in" in ended.stderr
+    assert "refused this worker: invalid username-password" in ended.stderr
     assert "hunter" not in ended.stderr
+
+
+def test_a_node_of_redis_cluster_ends_the_worker(tmp_path):
+    port, bus = free_port(), free_port()
+    settings = ["--bind", "127.0.0.1", "--port", port, "--cluster-enabled", "yes", "--cluster-port", bus]
+    with redis_server(tmp_path, *settings):
+        ended = run("worker", "--broker", f"redis://pharmsched@127.0.0.1:{port}?password_file={tmp_path}/password")
+    assert ended.returncode == 1
+    assert "does not support Redis Cluster" in ended.stderr
 
 
 @pytest.mark.slow
@@ -122,6 +134,7 @@ def test_a_worker_is_unhealthy_and_takes_no_tasks_until_its_file_has_the_new_pas
         broker.set_user("resetpass", ">hunter3")  # open connections stay logged in
         worker.says("(?s)invalid username-password.*Connection to broker lost")
         eventually(lambda: not broker.admin.exists(keys.WORKERS))
+        eventually(lambda: not broker.admin.info()["blocked_clients"])  # its last pop has ended
         os.utime(health, (0, 0))
         broker.admin.lpush(queue, "waits")
         time.sleep(1.5)
