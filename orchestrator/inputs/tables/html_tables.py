@@ -19,7 +19,8 @@ from solvers.errors import InputError
 _SHEET_FILE = re.compile(r"<x:Name>([^<]+)</x:Name>\s*<x:WorksheetSource HRef=\"?(?:[^\">]*/)?([^\">/]+)", re.I)
 _SHEET_NAME = re.compile(r"<x:ExcelWorksheet>\s*<x:Name>([^<]+)", re.I)
 _WITH_SEPARATOR = re.compile(r"-?\d{1,3}(?:[., ]\d{3})+(?:[.,]\d+)?|-?\d+[.,]\d+")
-_NOT_SHOWN = ("script", "style", "title", "xml")
+_NOT_SHOWN = ("script", "style", "title", "comment")
+_COMMENT_MARK = ("class", "msocomanch")  # Excel's [1] in a cell that has a comment
 _LINE_BREAKS = ("br", "p", "div", "li")
 
 
@@ -122,10 +123,11 @@ class _TableParser(HTMLParser):
         super().__init__()
         self.tables: list[list[list[_HtmlCell]]] = []
         self.open_tables: list[_OpenTable] = []
-        self._is_shown = True
+        self._not_shown = ""  # the open tag whose text is no part of a cell
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        self._is_shown = tag not in _NOT_SHOWN
+        if tag in _NOT_SHOWN or _COMMENT_MARK in attrs:
+            self._not_shown = tag
         if tag == "table":
             self.open_tables.append(_OpenTable())
             self.tables.append(self.open_tables[-1].rows)
@@ -137,13 +139,15 @@ class _TableParser(HTMLParser):
             table.in_row = True
             table.cell = None
         if tag in ("td", "th"):
+            self._not_shown = ""
             table.cell = _HtmlCell(dict(attrs))
             table.rows[-1].append(table.cell)
         elif tag in _LINE_BREAKS and table.cell:
             table.cell.texts.append("\n")
 
     def handle_endtag(self, tag: str) -> None:
-        self._is_shown = True
+        if tag == self._not_shown:
+            self._not_shown = ""
         if not self.open_tables:
             return
         if tag == "table":
@@ -155,7 +159,7 @@ class _TableParser(HTMLParser):
             self.open_tables[-1].in_row = tag != "tr"
 
     def handle_data(self, data: str) -> None:
-        if self._is_shown and self.open_tables and (cell := self.open_tables[-1].cell):
+        if not self._not_shown and self.open_tables and (cell := self.open_tables[-1].cell):
             cell.texts.append(data.replace("\n", " ").replace("\t", " "))
 
     def _close_table(self) -> None:

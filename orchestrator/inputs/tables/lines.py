@@ -22,6 +22,7 @@ def data_lines(sheet: Sheet, headers: Headers, layout: Layout, findings: Finding
     titles = Titles([line for line in filled if line[0] <= layout.header_row], layout)
     lines = _without_page_titles(sheet, filled[len(titles.above) :], titles, findings)
     lines = _without_headers(sheet, lines, headers, layout, findings)
+    lines = _without_stray_cells(sheet, lines, header, findings)
     if sheet.separator:
         lines = _not_too_wide(sheet, header, lines, findings, headers.table)
     widths = {number: len(cells) for number, cells in lines}
@@ -87,6 +88,19 @@ def _without_headers(
             findings.mistake(Spot(sheet.place, number), f"{cause}; put all rows under one header")
             findings.unread.add(headers.table)
             return _without([line for line in lines if line[0] < number], found)
+    return _without(lines, found)
+
+
+def _without_stray_cells(sheet: Sheet, lines: list[Line], header: list[Cell], findings: Findings) -> list[Line]:
+    """The lines but for those whose only cell is under no header, such as a remark beside the table."""
+    headed = [index for index, cell in enumerate(header) if cell != ""]
+    found = [
+        (number, cells)
+        for number, cells in lines
+        if len(cells) - cells.count("") == 1 and all(index >= len(cells) or cells[index] == "" for index in headed)
+    ]
+    if found:
+        findings.warn(Spot(sheet.place), f"left out, as a stray cell under no header: {described(found)}")
     return _without(lines, found)
 
 

@@ -11,7 +11,7 @@ MAX_ROWS = 1_000_000
 MAX_CELLS = 30_000_000
 MAX_COLUMNS = 16_384  # as in a spreadsheet
 MAX_UNPACKED_BYTES = 5 * MAX_FILE_BYTES  # of one part of a workbook
-_MAX_MOSTLY_EMPTY = 5_000_000  # cells
+MAX_MOSTLY_EMPTY = 5_000_000  # cells
 _MAX_ROW_BYTES = 10_000_000
 _ONE_ROW_A_STEP = ("orders", "actuals", "pins")
 _TITLES_AND_TOTALS = 20_000
@@ -37,7 +37,7 @@ def require_compact(sheet: str, lowest: Position, rightmost: Position, filled: i
     height = lowest[0] + 1
     width = rightmost[1] + 1
     span = f"sheet {sheet} spans {height:,} rows by {width:,} columns"
-    if height * width > max(_MAX_MOSTLY_EMPTY, 20 * filled):
+    if height * width > max(MAX_MOSTLY_EMPTY, 20 * filled):
         far = " and ".join(dict.fromkeys(f"{column_letters(column)}{row + 1}" for row, column in (lowest, rightmost)))
         raise InputError(f"{span}, nearly all empty, as far as {far}; delete its stray cells")
     if height * width > MAX_CELLS:

@@ -9,13 +9,18 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from zipfile import ZipFile
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from orchestrator.inputs.tables import ods_details
 from orchestrator.inputs.tables.cells import Cell, Sheet, tidy
 from orchestrator.inputs.tables.grid import Grid, Merge, SparseGrid
 from orchestrator.inputs.tables.html_tables import archive_sheets, page_sheets
-from orchestrator.inputs.tables.sheet_size import require_compact, require_few_rows, require_small_part
+from orchestrator.inputs.tables.sheet_size import (
+    MAX_MOSTLY_EMPTY,
+    require_compact,
+    require_few_rows,
+    require_small_part,
+)
 from orchestrator.inputs.tables.xlsx_details import XlsxDetails
 from orchestrator.inputs.tables.xml_spreadsheet import xml_sheets
 from orchestrator.inputs.text import opening
@@ -138,6 +143,8 @@ class Workbook:
         with self._unreadable():
             markup = self._xlsx.markup(name) if self._xlsx else b""
             source = self._book.get_sheet_by_name(name)
+            if not self._xlsx:
+                _require_compact(source)
             convert = lru_cache(None, typed=True)(_cell)
             rows = [list(map(convert, row)) for row in source.to_python(skip_empty_area=False)]
             if self._xlsx:
@@ -155,6 +162,21 @@ class Workbook:
                 raise InputError("the workbook has a password or is encrypted; save a copy without that") from None
             cause = "it is damaged or cut short, or is another kind of file"
             raise InputError(f"this cannot be read as a workbook: {cause} ({error})") from None
+
+
+def _require_compact(source: CalamineSheet) -> None:
+    """Refuse a loaded sheet with far stray cells, before its empty cells become Python's."""
+    bottom, right = source.end or (0, 0)
+    if (bottom + 1) * (right + 1) > MAX_MOSTLY_EMPTY:
+        left = (source.start or (0, 0))[1]
+        lowest = rightmost = (0, 0)
+        count = 0
+        for at, row in enumerate(source.iter_rows()):
+            if filled := len(row) - row.count(""):
+                count += filled
+                lowest = at, left + max(index for index, cell in enumerate(row) if cell != "")
+                rightmost = max(rightmost, lowest, key=lambda position: position[1])
+        require_compact(source.name, lowest, rightmost, count)
 
 
 def _require_small_xlsb(archive: ZipFile, most_rows: int) -> None:

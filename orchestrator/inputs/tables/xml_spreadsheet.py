@@ -14,7 +14,7 @@ from orchestrator.inputs.text import decode_markup
 from solvers.errors import InputError
 
 _DAY_ZERO = datetime(1899, 12, 31)  # A time or a duration is written as a date that counts from here.
-_NAMED_FORMATS = {"General Date": "d h"}
+_NAMED_FORMATS = {"General Date": "d h", "Short Date": "d"}
 
 
 def xml_sheets(data: bytes, most_rows: int, code_page: str | None) -> dict[str, SparseGrid]:

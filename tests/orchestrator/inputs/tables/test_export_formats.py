@@ -79,7 +79,7 @@ def test_tables_of_a_folder_with_other_endings(tmp_path):
 def test_an_untidy_web_page(tmp_path):
     page = """<meta http-equiv=Content-Type content="text/html; charset=windows-1250"><style>td {}</style>
         <TABLE><TR><TD><TABLE><TR><TH>order<TH>product<TH>quantity
-        <TR><TD><nobr>007&nbsp;</nobr><TD>Łódź &amp;
+        <TR><TD><nobr>007&nbsp;</nobr><comment>a<br>b</comment><a class=msocomanch>[1]</a><TD>Łódź &amp;
             <b>Co</b><script>write("<td>")</script><TD x:num="1250.125">1,250.13</TABLE>
         <table><tr><td>order<td>product<td>quantity<tr><td>8<td><table><tr><td>A</table><td>2</table></TABLE>"""
     rows, warnings = read_table(tmp_path, page.encode("cp1250"))

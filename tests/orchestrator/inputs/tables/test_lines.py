@@ -36,6 +36,7 @@ def untidy_table(random, header, row):
         "List {}",
         "*,,,{}",
         "Total,,,{}",
+        ",,,,,{}",
         row,
         row.rpartition(",")[0],
         row.replace(",x", ',"'),
@@ -103,6 +104,13 @@ def test_a_row_of_totals_is_left_out(tmp_path, total):
 def test_an_incomplete_row_is_not_taken_for_a_total(tmp_path, row):
     with pytest.raises(InputError, match=r"row 4, column \w+: this cell must be filled in"):
         read_table(tmp_path, f"order,product,quantity\n1,A,10\n2,A,20\n{row}\n")
+
+
+@pytest.mark.parametrize("form", FORMATS)
+def test_a_remark_beside_the_table_is_left_out(tmp_path, form):
+    rows, (warning,) = read_table(tmp_path, FORMATS[form]({"list": cells("order,product\n1,A\n,,,see Ann")}))
+    assert len(rows) == 1
+    assert warning.endswith("left out, as a stray cell under no header: row 3 ('see Ann')")
 
 
 def test_names_like_those_of_totals_are_read(tmp_path):
