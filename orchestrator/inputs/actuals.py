@@ -9,12 +9,14 @@ from msgspec import Struct
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.tables.actuals import OPTION, ActualRow, Moment, NewPinRow, OutageRow, Status, StepRow
-from orchestrator.inputs.tables.cells import CellError, Notation, quoted, tidy
+from orchestrator.inputs.tables.cells import CellError, quoted, tidy
 from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.kinds import read_option
 from orchestrator.inputs.tables.model import PlantTables, Settings
 from orchestrator.inputs.tables.names import Names
 from orchestrator.inputs.tables.read import Reader
 from orchestrator.inputs.tables.settings import UNKNOWN
+from orchestrator.inputs.times import notation_at
 from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.limits import MAX_MINUTES
@@ -92,10 +94,9 @@ class ShopFloorReader:
 
     def time(self, option: str, text: str) -> int:
         """The minute that a command's option names, as a number or as a local date."""
-        settings = self._reader.settings
-        near = settings.start.date() if self._clock else None
+        notation = notation_at(self._clock, self._reader.settings.date_order)
         try:
-            minute = self._minute(OPTION.parse(tidy(text), Notation(date_order=settings.date_order, near=near)))
+            minute = self._minute(read_option(OPTION, tidy(text), notation))
         except CellError as error:
             raise InputError(f"{option}: {error}") from None
         if minute < 0:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import inspect
 
-from orchestrator.inputs.json_syntax import RepeatedKeys
+from orchestrator.inputs.json_syntax import LARGEST_NUMBER, RepeatedKeys
 from solvers.error_collector import ErrorCollector, shortened
 from solvers.errors import InputError
 from solvers.suggest import Suggester
@@ -15,7 +15,6 @@ from solvers.suggest import Suggester
 T = TypeVar("T")
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_LARGEST_NUMBER = 10**18
 
 
 def refuse_other_format(root: dict[str, Any], expected: str) -> None:
@@ -59,7 +58,7 @@ class _Fitter:
             case inspect.IntType():
                 return self.whole_number(value, place)
             case inspect.FloatType():
-                is_number = type(value) in (int, float) and abs(value) <= _LARGEST_NUMBER
+                is_number = type(value) in (int, float) and abs(value) <= LARGEST_NUMBER
                 return value if is_number else self.misfit(value, "a number", place)
             case inspect.StrType():
                 return self.text(value, place)
@@ -112,7 +111,7 @@ class _Fitter:
     def whole_number(self, value: Any, place: str) -> Any:
         if not (type(value) is int or (type(value) is float and value.is_integer())):
             return self.misfit(value, "a whole number" + (" without quotes" if isinstance(value, str) else ""), place)
-        if abs(value) > _LARGEST_NUMBER:
+        if abs(value) > LARGEST_NUMBER:
             self.mistakes.add(place, f"{_shown(value)} is far too large")
         return int(value)
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from solvers.errors import InputError
 
+LARGEST_NUMBER = 10**18
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 
 
@@ -22,7 +23,7 @@ class Document(NamedTuple):
     """A parsed JSON object."""
 
     root: dict[str, Any]
-    suspect: bool  # It may hold repeated keys or broken characters, which a check of types would not notice.
+    suspect: bool  # It may hold repeated keys, broken characters or NaN, which a check of types would not notice.
 
 
 def parse_json(text: str) -> Document:
@@ -36,8 +37,14 @@ def parse_json(text: str) -> Document:
         suspect = True
         return RepeatedKeys(pairs)
 
+    def make_float(written: str) -> float:
+        nonlocal suspect
+        number = float(written)
+        suspect |= not abs(number) <= LARGEST_NUMBER
+        return number
+
     try:
-        root = json.loads(text, object_pairs_hook=make_object)
+        root = json.loads(text, object_pairs_hook=make_object, parse_float=make_float, parse_constant=make_float)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {_cause(error)}") from None
     except RecursionError:
@@ -62,6 +69,8 @@ def _cause(error: json.JSONDecodeError) -> str:
         return 'text needs straight double quotes (")'
     if here.startswith(("True", "False", "None")):
         return "write true, false or null, in small letters"
+    if re.match(r"[-+]?(?:nan|inf)", here, re.IGNORECASE):
+        return "write a number, or leave the key out"
     if error.msg == "Extra data":
         return "more text follows the end of the document"
     cause = error.msg.removesuffix(" at").removesuffix(" starting")

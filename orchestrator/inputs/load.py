@@ -1,17 +1,16 @@
 """Turns whatever file or folder the user names into a valid problem."""
 
+import json
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 
 import msgspec
 
+from orchestrator.inputs.problem_doubts import doubts_about
 from orchestrator.inputs.problem_file import parse_problem
 from orchestrator.inputs.shop_text import parse_shop_text
 from orchestrator.inputs.tables.build import build_linked
-from orchestrator.inputs.tables.cells import bare, quoted
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.model import PlantTables
@@ -54,7 +53,7 @@ def load_source(path: Path, orders: Path | None = None) -> Source:
         data = None if os.path.isdir(path) else read_bytes(path)  # noqa: PTH112 (Path.is_dir can raise)
         if data is not None and not is_workbook(data):
             problem = _problem_in(path, decode_text(data), orders)
-            return Source(problem, None, (path,), tuple(f"{path}: {doubt}" for doubt in _lookalikes(problem)))
+            return Source(problem, None, (path,), tuple(f"{path}: {doubt}" for doubt in doubts_about(problem)))
     with collector_paused():
         tables = reader.folder(path, orders) if data is None else reader.workbook(path, data, orders)
         if orders:
@@ -78,25 +77,11 @@ def _problem_in(path: Path, text: str, orders: Path | None) -> Problem:
     return problem
 
 
-def _lookalikes(problem: Problem) -> Iterator[str]:
-    """Warnings about names that differ only in case or punctuation.
-
-    Departments and families are declared nowhere, so a typing error makes a new one.
-    """
-    families = [job.family_of(operation) for job, operation in problem.operations()]
-    for machine in problem.machines:
-        families += [machine.last_family or "", *machine.changeovers, *chain(*machine.changeovers.values())]
-    for what, labels in (("departments", problem.departments()), ("families", dict.fromkeys(families))):
-        first: dict[str, str] = {}
-        for label in labels:
-            if bare(label) and (other := first.setdefault(bare(label), label)) != label:
-                yield f"the {what} {quoted(other)} and {quoted(label)} look alike, but count as different"
-
-
 def checked_problem(problem: Problem) -> Problem:
     """A copy of a problem that was built in Python, checked as a file would be, types included."""
     try:
-        text = msgspec.json.encode({"format": PROBLEM_FORMAT, **msgspec.structs.asdict(problem)}).decode()
+        # msgspec would write NaN as null, which counts as a key left out.
+        text = json.dumps(msgspec.to_builtins({"format": PROBLEM_FORMAT, **msgspec.structs.asdict(problem)}))
     except (TypeError, ValueError) as error:
         raise InputError(f"expected a Problem made of plain text and whole numbers: {error}") from error
     problem = parse_problem(text)

@@ -1,6 +1,5 @@
 """Builds the problem that plant tables describe."""
 
-from collections import defaultdict
 from datetime import datetime
 
 from msgspec import structs
@@ -9,8 +8,9 @@ from orchestrator.clock import Clock, clock_from
 from orchestrator.inputs.tables.calendar_length import CalendarSizer
 from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
+from orchestrator.inputs.tables.cleans import machines_of
 from orchestrator.inputs.tables.findings import Findings
-from orchestrator.inputs.tables.kinds import NEVER
+from orchestrator.inputs.tables.kinds import NEVER, far_ahead
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.materials import BillsOfMaterials
 from orchestrator.inputs.tables.model import OrderRow, PlantTables, Settings
@@ -20,7 +20,7 @@ from orchestrator.inputs.tables.settings import UNKNOWN
 from solvers.errors import InputError
 from solvers.model.limits import MAX_INTERVALS, MAX_OPERATIONS
 from solvers.model.precedence import cycles
-from solvers.model.problem import Job, Machine, Operation, Problem, Tool, Worker
+from solvers.model.problem import Job, Operation, Problem, Tool, Worker
 from solvers.validation.feasibility import require_schedulable
 from solvers.validation.fields import validate
 
@@ -48,7 +48,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     clock = clock_for(tables.settings)
     recipes = recipes_of(tables, findings)
     calendars = Calendars(tables, clock, findings)
-    machines = _machines(tables, findings)
+    machines = machines_of(tables, recipes, findings)
     _check_orders(tables, recipes, clock, findings)
     bills = BillsOfMaterials(tables, recipes, findings)
     buffers = buffers_of(tables, findings)
@@ -96,27 +96,6 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     return problem
 
 
-def _machines(tables: PlantTables, findings: Findings) -> list[Machine]:
-    """The machines with their changeovers. They are always open, until the calendars are laid out."""
-    changeovers: defaultdict[str, dict[str, dict[str, int]]] = defaultdict(dict)
-    for change in tables.changeovers:
-        if not (change.from_family and change.to_family):
-            continue
-        for name in change.machines:
-            earlier = changeovers[name].setdefault(change.from_family, {}).setdefault(change.to_family, change.minutes)
-            if earlier != change.minutes:
-                cause = f"an earlier row gives this changeover {earlier} minutes on {quoted(name)}; keep one of them"
-                findings.mistake(tables.spot(change, "minutes"), cause)
-    return [
-        Machine(
-            id=row.machine,
-            changeovers=changeovers[row.machine],
-            **{name: getattr(row, name) for name in Machine.__struct_fields__ if name in row.__struct_fields__},
-        )
-        for row in tables.machines
-    ]
-
-
 def _check_orders(tables: PlantTables, recipes: dict[str, ProductRecipe], clock: Clock, findings: Findings) -> None:
     orders = tables.orders
     operations = 0
@@ -133,6 +112,9 @@ def _check_orders(tables: PlantTables, recipes: dict[str, ProductRecipe], clock:
             if end and (minute := clock.minute(end)) <= max(0, release):
                 limit = "the order's release" if minute > 0 else "the start of the plan"
                 findings.warn(tables.spot(order, header), f"is not after {limit}, so it cannot be met")
+        for header, moment in (("release", order.release), ("due", order.due), ("deadline", order.deadline)):
+            if moment and (doubt := far_ahead(moment, tables.settings.start)):
+                findings.warn(tables.spot(order, header), doubt, "year")
     number = {order.order: index for index, order in enumerate(orders)}
     for cycle in cycles([[number[name] for name in order.needs if name in number] for order in orders]):
         path = " needs ".join(repr(orders[index].order) for index in [*cycle[:30], cycle[0]])

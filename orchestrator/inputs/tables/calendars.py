@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import datetime, time, timedelta
+from itertools import pairwise
 
 from msgspec import structs
 
@@ -92,6 +93,9 @@ class Calendars:
                 else:
                     opens, closes = (self._minute(first + timedelta(days=day, minutes=at)) for at in span)
                     hours.append((opens, closes))
+        hours = merged(hours)
+        # One minute between two shifts is a way to write them, as in 06:00-14:00 and 14:01-22:00, and no break.
+        hours += [(closes, opens) for (_, closes), (opens, _) in pairwise(hours) if opens - closes == 1]
         return [
             (max(opens, 0), min(closes, horizon)) for opens, closes in merged(hours) if closes > 0 and opens < horizon
         ]

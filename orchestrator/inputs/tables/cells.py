@@ -83,6 +83,11 @@ def folded(text: str) -> str:
     return "".join(parts)
 
 
+def raised(text: str) -> str:
+    """Text that is set as a superscript, with its digits kept apart from ordinary ones."""
+    return text.translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
 def bare(text: str) -> str:
     """Only the letters and digits of the text, folded."""
     return _NOT_ALPHANUMERIC.sub("", folded(text))

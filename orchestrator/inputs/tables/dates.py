@@ -40,7 +40,7 @@ _WINDOW = re.compile(
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _DAY = timedelta(days=1)
-_NO_END = 2099  # as ERP systems write 31.12.99
+NO_END = 2099  # as ERP systems write 31.12.99
 
 
 def written_either_way(cell: Cell) -> re.Match[str] | None:
@@ -139,7 +139,7 @@ def _in_order(cell: str, found: re.Match[str], notation: Notation) -> date:
 
 def _check_short_year(cell: str, found: re.Match[str], day: date, notation: Notation) -> None:
     """Warn of a date with a year of two digits that lies far from the plan, or nearer with the year first."""
-    if notation.near is None or day.year == _NO_END:
+    if notation.near is None or day.year == NO_END:
         return
     away = abs(day - notation.near).days
     advice = "check the year"

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from html import unescape
 from html.parser import HTMLParser
 
-from orchestrator.inputs.tables.cells import Cell, tidy
+from orchestrator.inputs.tables.cells import raised, Cell, tidy
 from orchestrator.inputs.tables.grid import SparseGrid
 from orchestrator.inputs.tables.sheet_size import MAX_COLUMNS, MAX_ROWS, require_few_rows
 from orchestrator.inputs.text import decode_markup
@@ -124,10 +124,12 @@ class _TableParser(HTMLParser):
         self.tables: list[list[list[_HtmlCell]]] = []
         self.open_tables: list[_OpenTable] = []
         self._not_shown = ""  # the open tag whose text is no part of a cell
+        self._is_raised = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag in _NOT_SHOWN or _COMMENT_MARK in attrs:
             self._not_shown = tag
+        self._is_raised = tag == "sup" or (self._is_raised and tag not in ("td", "th"))
         if tag == "table":
             self.open_tables.append(_OpenTable())
             self.tables.append(self.open_tables[-1].rows)
@@ -140,6 +142,7 @@ class _TableParser(HTMLParser):
             table.cell = None
         if tag in ("td", "th"):
             self._not_shown = ""
+        self._is_raised &= tag != "sup"
             table.cell = _HtmlCell(dict(attrs))
             table.rows[-1].append(table.cell)
         elif tag in _LINE_BREAKS and table.cell:
@@ -160,6 +163,7 @@ class _TableParser(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         if not self._not_shown and self.open_tables and (cell := self.open_tables[-1].cell):
+            data = raised(data) if self._is_raised else data
             cell.texts.append(data.replace("\n", " ").replace("\t", " "))
 
     def _close_table(self) -> None:

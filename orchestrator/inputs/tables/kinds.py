@@ -120,6 +120,13 @@ def _closing_time(cell: Cell, notation: Notation) -> int:
     return minute + 1 if minute % 60 == 59 else minute
 
 
+def far_ahead(moment: datetime, start: datetime) -> str:
+    """A warning if a date of an order or a receipt lies years after the plan's start. 2099 and later mean never."""
+    if start != datetime.min and start.year + 4 < moment.year < dates.NO_END:
+        return f"is about {moment.year - start.year} years after the start of the plan; check the year"
+    return ""
+
+
 def read_option(kind: Kind, cell: Cell, notation: Notation) -> Any:
     """The value of a flag or of a scenario's key. No warning is shown there, so a doubtful year is refused."""
     value = kind.parse(cell, notation)

@@ -10,6 +10,7 @@ from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import ROW_TYPES, PlantTables, ToolRow
 from orchestrator.inputs.tables.names import Names, usual_spellings
+from orchestrator.inputs.tables.placeholders import is_placeholder
 from orchestrator.inputs.tables.schema import Column, columns_of
 from solvers.error_collector import listing
 
@@ -17,6 +18,7 @@ from solvers.error_collector import listing
 def linked(tables: PlantTables, findings: Findings) -> PlantTables:
     """The tables with every name spelt as in its own table. Unknown and repeated names go to `findings`."""
     linker = _Linker(tables, findings)
+    linker.drop_placeholders()
     linker.assume_tools()
     for table, row_type in ROW_TYPES.items():
         if row_type.required and not tables.rows(table) and table not in findings.unread:
@@ -55,6 +57,23 @@ class _Linker:
                     row = structs.replace(row, **{field: new})
             rows.append(row)
         self.tables = structs.replace(self.tables, **{table: tuple(rows)})
+
+    def drop_placeholders(self) -> None:
+        """Take `n/a` and its like out of the recipes' families and tools, which need be defined nowhere else."""
+        tools = Names("tool", self.values("tools", "tool"))
+        listed = self.values("changeovers", "from_family") + self.values("changeovers", "to_family")
+        numbered = {name for name in listed if name.isdecimal()}  # a family 0 that has changeovers is meant
+        rows = []
+        for row in self.tables.recipes:
+            if row.family and row.family != row.product and row.family not in numbered and is_placeholder(row.family):
+                cause = f"{quoted(row.family)} names no family, so the product is a family of its own"
+                self.findings.warn(self.tables.spot(row, "family"), cause)
+                row = structs.replace(row, family=None)
+            if none := [name for name in row.tools if not tools.find(name) and is_placeholder(name)]:
+                self.findings.warn(self.tables.spot(row, "tools"), f"{quoted(none[0])} is read as no tool")
+                row = structs.replace(row, tools=tuple(name for name in row.tools if name not in none))
+            rows.append(row)
+        self.tables = structs.replace(self.tables, recipes=tuple(rows))
 
     def assume_tools(self) -> None:
         if not self.tables.tools and "tools" not in self.findings.unread:
@@ -111,7 +130,10 @@ class _Linker:
         family_of = {row.product: row.family for row in self.tables.recipes if row.family}
 
         def last_family(name: str, spot: Spot) -> str:
-            if not families.find(name) and (hint := families.hint(family_of.get(name, name))):
+            if not families.find(name) and is_placeholder(name):
+                cause = f"{quoted(name)} names no family, so the first lot gets a major clean"
+                self.findings.warn(spot, f"{cause}; leave the cell empty if the machine is clean")
+            elif not families.find(name) and (hint := families.hint(family_of.get(name, name))):
                 self.findings.warn(spot, f"no recipe has the family {quoted(name)}{hint}")
             return families.find(name) or name
 

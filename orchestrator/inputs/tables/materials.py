@@ -1,20 +1,45 @@
 """Turns the stock, the receipts and the bill of materials into materials, and what each step takes of them."""
 
 from collections import defaultdict
-from math import fsum
+from math import ceil, floor, fsum
+from unicodedata import normalize
 
 from orchestrator.clock import Clock
 from orchestrator.inputs.tables.cells import folded, quoted
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.flow_model import BillRow, ReceiptRow, StockRow
 from orchestrator.inputs.tables.headers import mistyped
+from orchestrator.inputs.tables.kinds import far_ahead
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.recipes import ProductRecipe
+from orchestrator.inputs.tables.units import symbol_of
 from solvers.model.limits import MAX_QUANTITY
+from solvers.model.materials import PER_UNIT
 from solvers.model.problem import Material, Receipt
 
 MOST_HINTS = 50  # each takes a search through all names
+
+
+def _need(quantity: float) -> float:
+    """What a step takes, in whole millionths. It is rounded down and a supply up, so that just enough is enough."""
+    if quantity > MAX_QUANTITY:
+        return quantity
+    return max(floor(_millionths(quantity)), quantity > 0) / PER_UNIT
+
+
+def _supply(quantity: float) -> float:
+    return ceil(_millionths(quantity)) / PER_UNIT
+
+
+def _millionths(quantity: float) -> float:
+    """The quantity in millionths, without the error of floating point in its last digits."""
+    return float(f"{quantity * PER_UNIT:.14g}") if quantity < 10**7 else round(quantity * PER_UNIT)
+
+
+def _same_unit(one: str, other: str) -> bool:
+    one, other = (folded(normalize("NFKC", unit)) for unit in (one, other))
+    return one == other or (symbol_of(one) or one) == (symbol_of(other) or other)
 
 
 class BillsOfMaterials:
@@ -49,9 +74,8 @@ class BillsOfMaterials:
         taken: dict[str, dict[str, float]] = {}
         for step, material, row in self._lines.get(order.product, ()):
             by_material = taken.setdefault(step, {})
-            total = by_material.get(material, 0) + row.quantity + row.per_unit * (order.quantity or 0)
-            by_material[material] = round(total, 6)
-        return taken
+            by_material[material] = by_material.get(material, 0) + row.quantity + row.per_unit * (order.quantity or 0)
+        return {step: {name: _need(total) for name, total in totals.items()} for step, totals in taken.items()}
 
     def materials(self, clock: Clock) -> tuple[Material, ...]:
         """The problem's materials, each with its stock and its receipts."""
@@ -63,7 +87,9 @@ class BillsOfMaterials:
         for row in self._tables.receipts:
             name = self._usual[row.material]
             at = clock.minute(row.date)
-            receipts[name].append(Receipt(at, row.quantity))
+            receipts[name].append(Receipt(at, _supply(row.quantity)))
+            if name in self._used and (doubt := far_ahead(row.date, self._tables.settings.start)):
+                self._findings.warn(self._tables.spot(row, "date"), doubt, "year")
             if name in self._used and row.date.date() < clock.local(0).date():
                 cause = "is before the plan starts, so it counts as there; move it if it is overdue"
                 self._findings.warn(self._tables.spot(row, "date"), f"{cause}, or remove it if the stock includes it")
@@ -76,7 +102,7 @@ class BillsOfMaterials:
             if close := mistyped(name, spare):
                 cause = f"has no {quoted(name)}, so there is none until its receipts; is {quoted(close)} meant for it?"
                 self._findings.warn(Spot(self._tables.spot(self._tables.stock[0]).sheet), cause)
-        return tuple(Material(name, fsum(stock[name]), tuple(receipts[name])) for name in self._used)
+        return tuple(Material(name, _supply(fsum(stock[name])), tuple(receipts[name])) for name in self._used)
 
     def _material(self, row: BillRow, known: Names) -> str:
         if found := known.find(row.material):
@@ -100,7 +126,7 @@ class BillsOfMaterials:
         for row in rows:
             if row.unit and folded(row.material) in used:
                 other = first.setdefault(folded(row.material), row)
-                if folded(other.unit) != folded(row.unit):
+                if not _same_unit(other.unit, row.unit):
                     cause = f"{other.table} row {other.row} counts {quoted(row.material)} in {quoted(other.unit)}"
                     self._findings.mistake(self._tables.spot(row, "unit"), f"{cause}; units are not converted")
 

@@ -17,6 +17,7 @@ from orchestrator.inputs.tables.schema import Row
 from orchestrator.inputs.tables.settings import UNKNOWN, SettingRow, read_settings
 from orchestrator.inputs.tables.sheet_choice import chosen_sheet
 from orchestrator.inputs.tables.sheet_size import most_rows
+from orchestrator.inputs.tables.step_order import check_step_order
 from orchestrator.inputs.tables.workbook import Workbook, is_workbook
 from orchestrator.inputs.text import OTHER_CODE_PAGE, decode_text, is_unicode, read_bytes, readable_name
 from solvers.error_collector import listing
@@ -119,7 +120,9 @@ class Reader:
                 tables[table] = self._rows(fetch(found[table], row_type), row_type)
         name = self.settings.name or readable_name(path.stem if what == "sheet" else path.resolve().name)
         settings = structs.replace(self.settings, name=name)
-        return PlantTables(settings, **tables, places=self.places)
+        plant = PlantTables(settings, **tables, places=self.places)
+        check_step_order(plant, self.findings)
+        return plant
 
     def _assigned(self, path: Path, what: str, stems: dict[str, str], elsewhere: list[str]) -> dict[str, str]:
         """The file or sheet of each table."""

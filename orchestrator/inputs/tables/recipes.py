@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from orchestrator.inputs.tables.cells import bare, folded, quoted
@@ -78,10 +79,10 @@ def _check_misspelt_products(tables: PlantTables, by_product: dict[str, list[Rec
 def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> ProductRecipe:
     usual = usual_spellings(row.step for row in rows)
     by_step = defaultdict(list)
-    above: dict[str, tuple[str, ...]] = {}
-    for index, row in enumerate(rows):
-        above.setdefault(usual[row.step], (usual[rows[index - 1].step],) if index else ())
+    for row in rows:
         by_step[usual[row.step]].append(row)
+    above: dict[str, tuple[str, ...]] = dict.fromkeys(by_step, ())
+    above |= {later: (earlier,) for earlier, later in pairwise(by_step)}
     names = Names("step", [*by_step, INPUT])
     steps = [_step(name, step_rows, above[name], names, tables, findings) for name, step_rows in by_step.items()]
     if not any(step.takes_input for step in steps):

@@ -6,12 +6,12 @@ hold an id's leading zeros, a duration's unit, and whether a date shows a time.
 
 import re
 from datetime import date, datetime, time
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice
 from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
-from orchestrator.inputs.tables.cells import Cell, FormattedNumber, text_of
+from orchestrator.inputs.tables.cells import Cell, FormattedNumber, raised, text_of, tidy
 from orchestrator.inputs.tables.sheet_size import require_compact, require_few_rows, require_small_part, split_stream
 from solvers.errors import InputError
 
@@ -31,6 +31,11 @@ _FORMULA = rb"\s*<(?:\w+:)?f\b"
 _FILLED = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 _FAR = re.compile(rb"""r=["'](?:[A-Z]{3}\d|[A-Z]{2}\d{4}|[A-Z]\d{6})""")
 _NO_WORKSHEET = re.compile(r"/(?:chart|dialog|macro)sheets/|^xl/$")
+_SUPERSCRIPT = "{*}rPr/{*}vertAlign[@val='superscript']"
+_STRINGS = "xl/sharedStrings.xml"
+_STRING_CELL = re.compile(
+    rb"""<(?:\w+:)?c\b([^>]*\bt=["'](?:s|inlineStr)["'][^>]*)(?<!/)>(.*?)</(?:\w+:)?c>""", re.DOTALL
+)
 _LEAST_ROW_BYTES = 20
 
 
@@ -97,6 +102,7 @@ class XlsxDetails:
 
     def amend(self, rows: list[list[Cell]], markup: bytes) -> None:
         """Put the sheet's errors and formatted values into the rows that calamine read."""
+        self._mark_footnotes(rows, markup)
         styles = b"|".join(self._formats) or b"none"
         of_interest = rb"""[^>]*?\b(?:t=["']e|s=["'](?:%s))["']|[^>]*>%s""" % (styles, _FORMULA)
         for attributes, content in re.findall(
@@ -116,6 +122,29 @@ class XlsxDetails:
             elif (style := _STYLE.search(attributes)) and row < len(rows) and column < len(rows[row]):
                 rows[row][column] = _as_shown(rows[row][column], self._formats.get(style[1], ""))
 
+    def _mark_footnotes(self, rows: list[list[Cell]], markup: bytes) -> None:
+        """Raise the digits that a cell shows as a superscript. calamine gives 120 with a footnote 1 as 1201."""
+        if not self._with_superscripts and b"superscript" not in markup:
+            return
+        for attributes, content in _STRING_CELL.findall(markup):
+            if b"superscript" in content:
+                text = _with_raised(fromstring(b"<c>%s</c>" % re.sub(rb"(</?)\w+:", rb"\1", content))[0])
+            else:
+                text = self._with_superscripts.get(found[1], "") if (found := _VALUE.search(content)) else ""
+            if text and (address := _ADDRESS.search(attributes)):
+                rows[int(address[2]) - 1][_column(address[1])] = text
+
+    @cached_property
+    def _with_superscripts(self) -> dict[bytes, str]:
+        """The shared strings that have a superscript, by number."""
+        if _STRINGS not in self._archive.namelist() or b"superscript" not in self._archive.read(_STRINGS):
+            return {}
+        return {
+            str(number).encode(): _with_raised(string)
+            for number, string in enumerate(self._part(_STRINGS))
+            if string.find("{*}r/" + _SUPERSCRIPT) is not None
+        }
+
     def _error(self, attributes: bytes, content: bytes) -> str | None:
         kind = found[1] if (found := _TYPE.search(attributes)) else b"n"
         if kind != b"e" and not re.match(_FORMULA, content):
@@ -129,6 +158,11 @@ class XlsxDetails:
 @cache
 def _column(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+
+
+def _with_raised(string: Element) -> str:
+    runs = ((run.findtext("{*}t", ""), run.find(_SUPERSCRIPT) is not None) for run in string.iterfind("{*}r"))
+    return tidy(string.findtext("{*}t", "") + "".join(raised(text) if is_raised else text for text, is_raised in runs))
 
 
 def _shows_time(code: str) -> bool:

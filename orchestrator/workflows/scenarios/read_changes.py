@@ -47,7 +47,8 @@ class ChangeReader:
         self.files: list[Path] = []
         self.warnings: list[str] = []
         self._lists: dict[str, OrderList] = {}
-        any_clock = Clock(datetime(2000, 1, 1, tzinfo=UTC), "UTC")
+        self._decimal = base.tables.settings.decimal if base and base.tables else "."
+        any_clock = Clock(datetime.now(UTC), "UTC")
         date_order = base.tables.settings.date_order if base and base.tables else None
         self.times = TimeReader(clock_of(base.problem) if base else any_clock, date_order)
 
@@ -85,14 +86,15 @@ class ChangeReader:
             resources = entry.get("resource", names)
             if weekly := "days" in entry.table:
                 days = entry.get("days", _days)
-                start, end = (entry.get(key, values.cell(kinds.TIME_OF_DAY, "a time of day")) for key in _PERIOD[1:])
+                start = entry.get("from", values.cell(kinds.TIME_OF_DAY, "a time of day"))
+                end = entry.get("to", values.cell(kinds.CLOSING_TIME, "a time of day"))
                 if self.times.clock is None:
                     entry.place.at("days").mistake("the base has no start date, so it has no weekdays; give minutes")
                     continue
             else:
                 days = ()
                 start = entry.get("from", self.times.start)
-                end = entry.get("to", self.times.end)
+                end = entry.get("to", self.times.until)
             if resources is None or days is None or start is None or end is None:
                 continue
             if not weekly and end <= start:
@@ -125,7 +127,7 @@ class ChangeReader:
         others = [item for item in listed(value) if not isinstance(item, str)]
         for entry in entries(others, place, ("order", "like", "product", "quantity", "needs", *_TERMS), ["order"]):
             order, like, product = (entry.get(key, name) for key in ("order", "like", "product"))
-            quantity = entry.get("quantity", values.cell(kinds.AMOUNT, "a number"))
+            quantity = entry.get("quantity", values.cell(kinds.AMOUNT, "a number", self._decimal))
             needs = entry.get("needs", names)
             terms = self._terms(entry)
             if len(entry.table.keys() & {"like", "product"}) != 1:

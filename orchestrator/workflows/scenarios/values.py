@@ -10,6 +10,7 @@ from orchestrator.clock import Clock
 from orchestrator.inputs.tables import kinds
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, tidy
 from orchestrator.inputs.tables.dates import DATES_FROM
+from orchestrator.inputs.times import notation_at
 from solvers.error_collector import ErrorCollector, shortened
 from solvers.model.limits import MAX_MINUTES
 from solvers.suggest import Suggester
@@ -106,9 +107,9 @@ def _cell(value: Any, expected: str) -> Cell:
     raise CellError(f"expected {expected}, found {shown(value)}")
 
 
-def cell(kind: kinds.Kind, expected: str) -> Callable[[Any], Any]:
+def cell(kind: kinds.Kind, expected: str, decimal: str | None = ".") -> Callable[[Any], Any]:
     """A parser that reads a value as the tables read a cell of this kind."""
-    return lambda value: kind.parse(_cell(value, expected), Notation(decimal="."))
+    return lambda value: kind.parse(_cell(value, expected), Notation(decimal))
 
 
 def whole(least: int, most: int) -> Callable[[Any], int]:
@@ -177,12 +178,16 @@ class TimeReader:
         """The minute at which something ends. A date alone is the end of that day."""
         return self._minute(value, kinds.END)
 
+    def until(self, value: Any) -> int:
+        """The minute at which a period ends. 23:59 is midnight."""
+        return self._minute(value, kinds.UNTIL)
+
     def _minute(self, value: Any, kind: kinds.Kind) -> int:
         found = _cell(value, "a minute, or a date and time")
         is_minute = isinstance(found, float) and (found < DATES_FROM or self.clock is None)
         if is_minute or (isinstance(found, str) and found.isdecimal() and len(found) < 8):
             return whole(-MAX_MINUTES, MAX_MINUTES)(found)
-        moment = kind.parse(found, Notation(date_order=self.date_order))
+        moment = kinds.read_option(kind, found, notation_at(self.clock, self.date_order))
         if self.clock is None:
             raise CellError(f"{shown(value)} is a date, but the base has no start date; give minutes")
         return max(-MAX_MINUTES, min(self.clock.minute(moment), MAX_MINUTES))

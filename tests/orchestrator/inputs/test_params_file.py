@@ -54,3 +54,11 @@ def test_unreadable_files_are_refused(tmp_path, text, cause):
 def test_no_break_spaces_from_a_web_page(tmp_path):
     (tmp_path / "p.toml").write_text("off_chain\xa0=\xa00.25", encoding="utf-8")
     assert read_params_file(tmp_path / "p.toml").off_chain == 0.25
+
+
+@pytest.mark.parametrize("number", ["nan", "inf", "-inf"])
+@pytest.mark.parametrize("key", ["heat", "acceptance", "moves.trade", "restarts"])
+def test_a_number_that_is_not_finite_is_refused(tmp_path, key, number):
+    (tmp_path / "params.toml").write_text(f"{key} = {number}")
+    with pytest.raises(InputError, match=f"{key} = {number}: expected"):
+        read_params_file(tmp_path / "params.toml")

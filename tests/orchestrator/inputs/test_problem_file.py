@@ -2,9 +2,10 @@ import json
 
 import pytest
 
+from orchestrator.inputs.load import checked_problem
 from orchestrator.inputs.problem_file import encode_problem, parse_problem
 from solvers.errors import InputError
-from solvers.model.problem import Problem, Worker
+from solvers.model.problem import Job, Machine, Material, Operation, Problem, Worker
 from tests.random_problems import random_problem
 
 GOOD = """{"format": "pharmsched-problem/1",
@@ -88,3 +89,17 @@ def test_a_file_cut_or_holed_anywhere_never_crashes():
     for at in range(len(GOOD)):
         assert mistakes(GOOD[:at])
         assert mistakes(GOOD[:at] + "\\\n" + GOOD[at:])
+
+
+@pytest.mark.parametrize("number", ["NaN", "Infinity", "-Infinity", "1e999"])
+@pytest.mark.parametrize("key", ["value", "quantity", "due"])
+def test_a_number_that_is_not_finite_is_refused_by_its_key(key, number):
+    job = f'{{"id": "j", "{key}": {number}, "operations": []}}'
+    with pytest.raises(InputError, match=rf"jobs\[0\] \(j\).{key}: expected a"):
+        parse_problem(f'{{"format": "pharmsched-problem/1", "machines": [], "jobs": [{job}]}}')
+
+
+def test_nan_in_a_problem_from_python_is_not_taken_for_a_key_left_out():
+    job = Job("j", (Operation("o", {"m": 5}),))
+    with pytest.raises(InputError, match="stock: expected a number, found NaN"):
+        checked_problem(Problem(machines=(Machine("m"),), jobs=(job,), materials=(Material("talc", float("nan")),)))

@@ -134,3 +134,16 @@ def test_hold_times_that_cannot_be_met_leave_room_to_try(tmp_path):
     ).problem
     assert listed(problem).kpis.wait_overrun == 3 * DAY - 480 - 60
     assert problem.workers[0].shifts[-1][1] > 13 * WEEK
+
+
+@pytest.mark.parametrize(
+    "shifts", [["00:00,23:59"], ["06:00,13:59", "14:00,21:59", "22:00,05:59"], ["00:01,12:00", "12:01,24:00"]]
+)
+def test_the_last_minute_of_a_shift_leaves_no_gap(tmp_path, shifts):
+    source = loaded(
+        tmp_path,
+        calendars="calendar,days,from,to\n" + "".join(f"c,Mon-Sun,{hours}\n" for hours in shifts),
+        machines="machine,department,calendar\nmixer,make,c\npress1,make,",
+        downtime="resource,from,to\nmixer,2027-01-12 00:00,2027-01-12 23:59",
+    )
+    assert source.problem.machines[0].closed[:-1] == ((1440, 2880),)

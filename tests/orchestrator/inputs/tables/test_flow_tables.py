@@ -5,6 +5,7 @@ from msgspec.structs import replace
 
 from orchestrator.inputs.load import load_source
 from orchestrator.inputs.tables.build import build_problem
+from solvers.model.materials import Supply, units
 from solvers.model.problem import Buffer, Material, Receipt
 from tests.plant_files import PLANT, folder, loaded, mistakes, steps, workbook
 from tests.solvers.kernel.test_constraints import best, times
@@ -146,3 +147,15 @@ def test_the_calendars_allow_for_lots_that_go_one_at_a_time(tmp_path):
         orders="order,product\n" + "".join(f"L{n},A\n" for n in range(20)),
     ).problem
     assert best(problem, work=100).kpis.makespan // (7 * 1440) == 20
+
+
+@pytest.mark.parametrize(("take", "receipt", "receipts"), [(5 / 7, 5, 1), (1, 7 / 3, 3), (0.1, 0.7, 1)])
+def test_stock_that_is_just_enough_is_enough(tmp_path, take, receipt, receipts):
+    problem = loaded(
+        tmp_path,
+        orders="order,product\n" + "".join(f"{number},A\n" for number in range(7)),
+        bom=f"product,material,quantity\nA,talc,{take}",
+        receipts="material,date,quantity\n" + f"talc,2027-01-12,{receipt}\n" * receipts,
+    ).problem
+    taken = sum(units(step.materials.get("talc", 0)) for _, step in problem.operations())
+    assert 0 <= Supply(problem.materials[0]).total - taken < 10

@@ -1,0 +1,22 @@
+"""Warnings about a problem file that is valid."""
+
+import pytest
+
+from orchestrator.inputs.problem_doubts import doubts_about
+from solvers.model.problem import Job, Machine, Operation, Problem
+
+
+def two_jobs(family, **machine):
+    jobs = tuple(Job(name, (Operation(name, {"m": 5}),), family=family) for name in "ab")
+    return Problem(machines=(Machine("m", **machine),), jobs=jobs)
+
+
+@pytest.mark.parametrize(("family", "count"), [("n/a", 1), ("#N/D", 1), ("0", 0), ("ibu", 0)])
+def test_a_placeholder_that_jobs_share_as_their_family(family, count):
+    assert ["looks like no name" in doubt for doubt in doubts_about(two_jobs(family))] == [True] * count
+
+
+@pytest.mark.parametrize(("minor", "count"), [(0, 0), (20, 1)])
+def test_a_diagonal_that_is_shorter_than_the_minor_clean(minor, count):
+    problem = two_jobs("F", minor_clean=minor, changeovers={"F": {"F": 0}})
+    assert ["to itself" in doubt for doubt in doubts_about(problem)] == [True] * count
