@@ -18,7 +18,7 @@ DATES_FROM = 10**7  # a number from here on is a date like 20270131, not a minut
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {name[:size]: at for at, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)}
 
-_WEEKDAY = re.compile(r"([a-z]+(?:-feira)?)\.?,? (?:(?:den|der|le) )?(.+)")
+_WEEKDAY = re.compile(r"([a-z]+(?:-feira)?)\.?,? (?:(?:den|der|le) )?(.*\d.+)")
 _FILLERS = re.compile(r" (?:de|del|of|at|um|a las?|a|as|alle(?: ore)?|ore)(?= )|(?<=\d)\.?[o°](?= )")
 _REST = r"(?:(?:t|,? )(?P<rest>.+))?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"

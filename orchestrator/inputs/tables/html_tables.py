@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from html import unescape
 from html.parser import HTMLParser
 
-from orchestrator.inputs.tables.cells import raised, Cell, tidy
+from orchestrator.inputs.tables.cells import Cell, raised, tidy
 from orchestrator.inputs.tables.grid import SparseGrid
 from orchestrator.inputs.tables.sheet_size import MAX_COLUMNS, MAX_ROWS, require_few_rows
 from orchestrator.inputs.text import decode_markup
@@ -142,13 +142,13 @@ class _TableParser(HTMLParser):
             table.cell = None
         if tag in ("td", "th"):
             self._not_shown = ""
-        self._is_raised &= tag != "sup"
             table.cell = _HtmlCell(dict(attrs))
             table.rows[-1].append(table.cell)
         elif tag in _LINE_BREAKS and table.cell:
             table.cell.texts.append("\n")
 
     def handle_endtag(self, tag: str) -> None:
+        self._is_raised &= tag != "sup"
         if tag == self._not_shown:
             self._not_shown = ""
         if not self.open_tables:
