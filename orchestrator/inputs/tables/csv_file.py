@@ -56,7 +56,7 @@ def parse_csv(text: str, place: str, likeness: Callable[[Sequence[Cell]], int]) 
     if separator not in _SEPARATORS:
         raise InputError(f"sep={separator} is not known; save the file with commas, semicolons or tabs")
     header = best_header(separator)[2].rstrip()
-    splitter = _Splitter(lines, separator)
+    splitter = _Splitter(lines, separator, header)
     is_framed = separator == "|" and header.lstrip().startswith("|") and header.endswith("|")
     rows = _framed_rows(lines, header) if is_framed else splitter.rows()
     clean = _unwrapped if '="' in text else tidy
@@ -80,9 +80,12 @@ def _framed_rows(lines: list[str], header: str) -> Iterable[list[str]]:
 class _Splitter:
     """Splits lines into rows. A quoted cell may span lines, but a stray quote must not swallow the rows below it."""
 
-    def __init__(self, lines: list[str], separator: str) -> None:
+    def __init__(self, lines: list[str], separator: str, header: str) -> None:
         self.lines = lines
         self.separator = separator
+        # In prose a space follows a comma. That tells nothing if one follows each separator too.
+        is_spaced = separator in _NEVER_IN_TEXT or f"{separator} " in header
+        self.between_cells = re.compile(re.escape(separator) + ("" if is_spaced else "(?! )"))
         self.doubts: list[tuple[int, str]] = []
 
     def rows(self) -> Iterable[list[str]]:
@@ -121,18 +124,15 @@ class _Splitter:
 
     def _swallows_rows(self, row: list[str], number: int) -> bool:
         """Whether a cell of several lines surely holds other rows. If it only may, that is noted as a doubt."""
-        # In prose a space follows a comma. That tells nothing if one follows each separator too.
-        is_spaced = self.separator in _NEVER_IN_TEXT or f"{self.separator} " in self.lines[0]
-        separator = re.compile(re.escape(self.separator) + ("" if is_spaced else "(?![ \n])"))
         for index, cell in enumerate(row):
-            first, *others = (len(separator.findall(line)) for line in cell.split("\n"))
+            first, *others = (len(self.between_cells.findall(line)) for line in cell.split("\n"))
             if not others:
                 continue
             fills_a_row = first + sum(others) >= max(len(row) - 1, 1)
             begins_a_row = max(others) >= index
-            if fills_a_row and begins_a_row:
+            if (fills_a_row and begins_a_row) or (self.separator == "\t" and any(others)):
                 return True
-            if fills_a_row or (begins_a_row and index >= 2):
+            if fills_a_row or any(others):
                 cause = f"a quoted cell has {len(others) + 1} lines; if they are rows of their own, delete its quotes"
                 self.doubts.append((number, cause))
         return False

@@ -9,7 +9,7 @@ from orchestrator.inputs.tables.cells import Cell, Line, Sheet, column_letters, 
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.headers import Headers, Layout
 from orchestrator.inputs.tables.sheet_size import MAX_CELLS
-from orchestrator.inputs.tables.titles import Titles, described
+from orchestrator.inputs.tables.titles import Titles, described, is_page_number
 from orchestrator.inputs.tables.totals import Totals
 
 _UNIT = re.compile(r"[(\[].*[)\]]|[^\d#]{1,12}")
@@ -60,15 +60,16 @@ def _without_page_titles(sheet: Sheet, lines: list[Line], titles: Titles, findin
     header = sheet.rows[titles.layout.header_row]
     required = [index for index, column in titles.layout.columns.items() if column.required]
     is_framed = sheet.separator == "|" and header[0] == ""
-    has_pages = bool(titles.above) and sheet.rows.count(header) > 1
-    exact = [cells for _, cells in titles.above if has_pages]
+    reach = titles.layout.header_row + 1 if titles.above else 0
 
-    def is_title(cells: list[Cell]) -> bool:
-        if cells in exact or (is_framed and len(cells) == 1):
+    def is_title(number: int, cells: list[Cell]) -> bool:
+        if is_framed and len(cells) == 1:
             return True
-        return any(index >= len(cells) or cells[index] == "" for index in required) and titles.is_page_title(cells)
+        if any(index >= len(cells) or cells[index] == "" for index in required):
+            return titles.is_repeated(cells) or is_page_number(cells)
+        return header in sheet.rows[number : number + reach] and titles.is_repeated(cells)
 
-    left_out = [line for line in lines if is_title(line[1])]
+    left_out = [line for line in lines if is_title(*line)]
     if left_out:
         findings.warn(Spot(sheet.place), f"left out, as the title or the foot of a page: {described(left_out)}")
     return _without(lines, left_out)

@@ -18,9 +18,9 @@ class Titles:
         self.layout = layout
         self.wordings = {wording for _, cells in above if re.search(r"[^\W\d]{3}", wording := _wording(cells))}
 
-    def is_page_title(self, cells: list[Cell]) -> bool:
-        """Whether a row that lacks a required cell repeats a title but for its numbers, or is a page's number."""
-        return _wording(cells) in self.wordings or bool(_PAGE.fullmatch(_joined(cells)))
+    def is_repeated(self, cells: list[Cell]) -> bool:
+        """Whether a row repeats a title, but for its numbers."""
+        return _wording(cells) in self.wordings
 
     def report(self, sheet: Sheet, below: list[Line], headers: Headers, findings: Findings) -> None:
         """Refuse the rows if some seem to be data, and else say that they are left out."""
@@ -37,14 +37,19 @@ class Titles:
             findings.warn(Spot(sheet.place), f"left out, as the header is in row {header}: {described(self.above)}")
 
     def _is_like_data(self, cells: list[Cell], below: list[Line], headers: Headers) -> bool:
-        """Whether a row has all required cells, and shares a name with the rows of data."""
+        """Whether a row has all required cells, and shares a value with the rows of data."""
         columns = self.layout.columns
-        required = [index for index, column in columns.items() if column.required]
-        if len(required) < 2 or any(index >= len(cells) or cells[index] == "" for index in required):
+        filled = [index for index in columns if index < len(cells) and cells[index] != ""]
+        if len(filled) < 2 or any(column.required and index not in filled for index, column in columns.items()):
             return False
         if headers.likeness(cells) or any(text_of(cell).endswith(":") for cell in cells):  # such as 'Product: A'
             return False
-        return any(cells[index] == row[index] for index in required for _, row in below)
+        return any(cells[index] == row[index] for index in filled for _, row in below)
+
+
+def is_page_number(cells: list[Cell]) -> bool:
+    """Whether a row says no more than 'Page 2 of 3'."""
+    return bool(_PAGE.fullmatch(_joined(cells)))
 
 
 def described(lines: list[Line]) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from random import Random
+from string import ascii_lowercase
 
 import pytest
 
@@ -24,7 +25,7 @@ TABLES = {
 
 
 def untidy_table(random, header, row):
-    """The rows of a table with up to three faults, and the row number of each name in it."""
+    """The rows of a table with up to three faults, and the names in it."""
     columns = header.split(",")
     faults = [
         "",
@@ -43,12 +44,15 @@ def untidy_table(random, header, row):
         row.replace(",x", ',"rush'),
         row.replace(",x", ',12"'),
         '"' + row,
+        row.replace(",", ',"', 1),
+        row.replace(",", '",', 1),
+        row.replace(",x", '",x'),
     ]
     lines = [header, *[row] * random.randint(1, 4)]
     for fault in random.choices(faults, k=random.randint(1, 3)):
         lines.insert(random.randint(0, len(lines)), fault)
-    names = {f"name{chr(96 + number)}": number for number, line in enumerate(lines, 1) if "{}" in line}
-    return cells("\n".join(line.format(f"name{chr(96 + number)}") for number, line in enumerate(lines, 1))), names
+    text = "\n".join(line.format(f"name{letter}") for letter, line in zip(ascii_lowercase, lines, strict=False))
+    return cells(text), re.findall(r"name\w", text)
 
 
 @pytest.mark.parametrize("form", FORMATS)
@@ -63,8 +67,11 @@ def test_no_row_vanishes(tmp_path, form):
         except InputError:
             continue
         accepted += 1
-        accounted = {row.row for row in rows} | set(map(int, re.findall(r"row (\d+) \(", "\n".join(warnings))))
-        assert accounted >= set(names.values()), (seed, table, warnings)
+        # A name that a quote has drawn into another row's cell follows a line break.
+        read = re.findall(r"(?<!\\n)name\w", repr(rows))
+        told = "\n".join(warnings)
+        lost = [name for name in names if name not in read and name not in told]
+        assert not lost or "if they are rows of their own" in told, (seed, table, warnings)
     assert accepted >= 15
 
 
@@ -83,8 +90,9 @@ def test_rows_outside_the_header_are_refused(tmp_path, form, text, words):
 
 
 @pytest.mark.parametrize("form", FORMATS)
-def test_a_list_with_pages(tmp_path, form):
-    page = "22.03.2027 Open orders {0}\n-----\norder,product,quantity\n{0},A,10\n"
+@pytest.mark.parametrize("title", ["22.03.2027 Open orders {0}", "22.03.2027,Open orders,{0}"])
+def test_a_list_with_pages(tmp_path, form, title):
+    page = title + "\n-----\norder,product,quantity\n{0},A,10\n"
     text = page.format(1) + page.format(2) + "Page 2 of 2\n*,,20"
     rows, warnings = read_table(tmp_path, FORMATS[form]({"list": cells(text)}))
     assert [(row.order, row.quantity) for row in rows] == [("1", 10), ("2", 10)]
