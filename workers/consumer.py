@@ -6,8 +6,10 @@ from typing import Any
 
 from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
+from redis.exceptions import OutOfMemoryError
 
 from workers.connection import SERVER_ERRORS
+from workers.login import Login
 
 _RECONNECT_PAUSE = 0.5  # Celery's own pauses grow to 30 s
 
@@ -28,9 +30,7 @@ class PromptConsumer(Consumer):  # type: ignore[misc]
         login = self.app.login
         while True:
             maybe_shutdown()
-            with suppress(*SERVER_ERRORS):  # a server that is full still gives out tasks
-                login.check()
-            if not login.refusal:
+            if _gives_out_tasks(login):
                 connection = self.app.connection_for_read(login.address.celery_url(), heartbeat=heartbeat)
                 with suppress(*connection.connection_errors, *connection.channel_errors):
                     return connection.ensure_connection(max_retries=0, reraise_as_library_errors=False)
@@ -52,3 +52,13 @@ class PromptConsumer(Consumer):  # type: ignore[misc]
     def _disconnect_if_refused(self) -> None:
         if self.app.login.refusal:
             raise ConnectionError("the broker refuses this worker")
+
+
+def _gives_out_tasks(login: Login) -> bool:
+    """A replica takes the connection and then refuses each pop, on which Celery would reconnect with no pause."""
+    try:
+        login.check()
+    except SERVER_ERRORS as error:
+        if not isinstance(error, OutOfMemoryError):  # taking tasks makes room
+            return False
+    return not login.refusal

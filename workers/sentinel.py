@@ -7,11 +7,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from workers.address import Address
-from workers.server_errors import cause_of, is_refusal
-
-
-class PrimaryAway(redis.ConnectionError):
-    """An error that says that the sentinels know the primary, but that it is down. A failover may follow."""
+from workers.server_errors import PrimaryAway, cause_of, is_refusal
 
 
 def primary_of(address: Address, timeout: float) -> Address:

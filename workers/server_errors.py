@@ -2,7 +2,7 @@
 
 import re
 
-from redis import AuthenticationError, ResponseError
+from redis import AuthenticationError, ConnectionError, ResponseError
 
 # Keys of two hash slots. Any node of Redis Cluster refuses the command, and any other server answers 0.
 CLUSTER_PROBE = ("EXISTS", "pharmsched:probe:a", "pharmsched:probe:b")
@@ -26,9 +26,13 @@ _OF_REDIS_CLUSTER = frozenset({"ASK", "CLUSTERDOWN", "CROSSSLOT", "MOVED"})
 _CODE_IN_SCRIPT = re.compile(r"Error running script.*? -([A-Z]+) ")  # Redis 6 wraps it in an ERR
 
 
+class PrimaryAway(ConnectionError):
+    """An error that says that the sentinels know the primary, but that it is down. A failover may follow."""
+
+
 def says_not_now(error: BaseException) -> bool:
     """Whether the server is there, but cannot serve for the moment."""
-    return _code(error) in _NOT_NOW or "max number of clients reached" in str(error)
+    return isinstance(error, PrimaryAway) or _code(error) in _NOT_NOW or "max number of clients reached" in str(error)
 
 
 def is_refusal(error: BaseException) -> bool:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from orchestrator.cluster.timeouts import Timeouts
 from solvers.errors import SystemFailure
 from workers.address import Address
-from workers.sentinel import PrimaryAway
 from workers.server_errors import cause_of, is_refusal, says_not_now
 
 
@@ -44,7 +43,7 @@ class OutageWatch:
         limit = self._timeouts.outage
         if is_refusal(error):
             raise SystemFailure(f"The broker at {self._address} refused this run: {cause}.") from None
-        is_there = says_not_now(error) or isinstance(error, PrimaryAway)
+        is_there = says_not_now(error)
         if not self._cause and (self._server_seen or is_there):
             lead = f"Lost {broker}" if self._server_seen else f"Cannot use {broker} yet"
             self._notify(f"{lead}: {cause}. Waiting up to {limit:g} s for it.")

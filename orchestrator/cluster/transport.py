@@ -2,7 +2,8 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from orchestrator.cluster.async_connection import AsyncServerConnection
 from orchestrator.cluster.membership import Membership
@@ -21,6 +22,7 @@ from workers.server_errors import CLUSTER_PROBE
 # One running and two waiting keep a slot fed. More would only make other runs, and retries, wait longer.
 TASKS_PER_SLOT = 3
 _STARTUP_TICK = 0.02
+_QUICK_UPLOAD = 0.02  # seconds
 _SILENCES_FOR_A_TRANSFER = 6  # while the server answers on the watching connection
 _RENEW_EVERY = keys.DATA_EXPIRY / 10
 
@@ -139,8 +141,21 @@ class BrokerTransport:
             window = TASKS_PER_SLOT * self.membership.slots
             if commands := [*self.problems.take_changes(), *self.tasks.take_changes(window)]:
                 last_serial = self.tasks.last_serial
-                await connection.call(*commands)
+                with self._stopping_the_clock_if_slow():
+                    await connection.call(*commands)
                 self._delivered = last_serial
+
+    @contextmanager
+    def _stopping_the_clock_if_slow(self) -> Iterator[None]:
+        """On a slow link even the tasks take much of the time, in uploads too short to make an answer late."""
+        if self._address.socket:
+            yield
+            return
+        timer = asyncio.get_running_loop().call_later(_QUICK_UPLOAD, self.tasks.search_clock.note_delay)
+        try:
+            yield
+        finally:
+            timer.cancel()
 
     async def _receive(self, connection: AsyncServerConnection) -> None:
         await self._registered.wait()

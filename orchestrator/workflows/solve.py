@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from orchestrator.caller import Caller
 from orchestrator.inputs.text import mistakes_in
@@ -21,6 +22,10 @@ from orchestrator.workflows.exit_codes import DONE, INTERRUPTED, OVERRUN
 from orchestrator.workflows.replan.records import Baseline
 from solvers.validation.fields import validate
 
+if TYPE_CHECKING:
+    from orchestrator.planning.planner import Planner
+
+EXTRA_SECONDS = (0.1, 0.5, 2.5)  # for a search that has tried no plan yet
 PLANT, BASELINE, START = "plant", "baseline", "start"  # the names of the run folder's records
 
 
@@ -115,7 +120,6 @@ class _PlanSearch:
 
     async def plan_all(self, options: Options) -> Plan:
         from orchestrator.planning.planner import Planner
-        from orchestrator.runs.resumable_search import search_durably
 
         session = self._session
         planner = Planner(self._plant.problem, options, self._progress)
@@ -130,12 +134,23 @@ class _PlanSearch:
             return await write(session.interrupted)
         _ = planner.list_summary, planner.bound  # while the workers start
         await session.until_stopped(session.cluster.ready())
+        return await session.search_and_write(self._search(planner), write, self._run)
+
+    async def _search(self, planner: "Planner") -> None:
+        """Search on the options' budget. If setting the search up took all of the time, add a little."""
+        from orchestrator.runs.resumable_search import search_durably
+
+        cluster = self._session.cluster
+        options = planner.options
         budget = Budget.of(options)
         if self._run:
-            search = search_durably(self._run, "solve", planner, session.cluster, budget)
+            await search_durably(self._run, "solve", planner, cluster, budget)
         else:
-            search = planner.search(session.cluster, budget)
-        return await session.search_and_write(search, write, self._run)
+            await planner.search(cluster, budget)
+        if options.seconds and options.iterations != 0 and not budget.seconds_left:
+            for seconds in EXTRA_SECONDS:
+                if not planner.progress.evaluations and planner.best.score != planner.bound:
+                    await planner.search(cluster, Budget(seconds, None))
 
     async def plan_until(self, horizon: int, options: Options) -> Plan:
         from orchestrator.workflows.horizon.run import solve_until

@@ -86,6 +86,7 @@ async def test_a_run_and_its_workers_wait_out_a_server_that_cannot_serve(staffed
     lost, back = run.lines
     assert any(code in lost for code in codes)
     assert back == "The broker is back."
+    assert "Traceback" not in staffed.worker_output()
 
 
 @in_loop

@@ -21,3 +21,9 @@ def test_a_slow_preparation_does_not_shorten_the_search(broker, monkeypatch):
     monkeypatch.setattr(Planner, "search", note)
     api.solve(lines_with_shared_rooms(lines=2, lots=5), time_limit=100, broker=broker)
     assert seconds[0] > 99
+
+
+def test_only_a_limit_of_zero_tries_no_plans(broker):
+    plant = lines_with_shared_rooms(lines=2, lots=15)
+    assert api.solve(plant, time_limit=0.0001, broker=broker).evaluations > 0
+    assert api.solve(plant, time_limit=0, broker=broker).evaluations == 0
