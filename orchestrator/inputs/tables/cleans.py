@@ -6,6 +6,8 @@ clean that ends a campaign. So a short one of either would switch the cleaning o
 
 from collections import defaultdict
 
+from msgspec import structs
+
 from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import ChangeoverRow, MachineRow, PlantTables
@@ -17,14 +19,15 @@ Changeovers = dict[str, dict[str, int]]  # the minutes, by the family before and
 
 def machines_of(tables: PlantTables, recipes: dict[str, ProductRecipe], findings: Findings) -> list[Machine]:
     """The machines with their cleans. They are always open, until the calendars are laid out."""
-    changeovers = _changeovers(tables, findings)
+    rows = _with_minor_cleans(tables, findings)
+    changeovers = _changeovers(rows, tables, findings)
     families: defaultdict[str, dict[str, None]] = defaultdict(dict)
     for product in dict.fromkeys(order.product for order in tables.orders if order.product in recipes):
         for step in recipes[product].steps:
             for name in step.machines:
                 families[name][step.family] = None
     machines = []
-    for row in tables.machines:
+    for row in rows:
         _check_major_clean(row, changeovers[row.machine], list(families[row.machine]), tables, findings)
         fields = {name: getattr(row, name) for name in Machine.__struct_fields__ if name in row.__struct_fields__}
         fields["major_clean"] = max(row.major_clean, row.minor_clean)
@@ -32,8 +35,31 @@ def machines_of(tables: PlantTables, recipes: dict[str, ProductRecipe], findings
     return machines
 
 
-def _changeovers(tables: PlantTables, findings: Findings) -> defaultdict[str, Changeovers]:
-    machines = {row.machine: row for row in tables.machines}
+def _with_minor_cleans(tables: PlantTables, findings: Findings) -> list[MachineRow]:
+    """The machines' rows. One with no minor clean takes the longest on the diagonal of its changeovers."""
+    diagonals = defaultdict(list)
+    for change in tables.changeovers:
+        if change.from_family == change.to_family and change.minutes:
+            for name in change.machines:
+                diagonals[name].append(change)
+    rows = []
+    for row in tables.machines:
+        minor = [change for change in diagonals[row.machine] if _could_be_minor(change.minutes, row)]
+        if minor and not row.minor_clean:
+            longest = max(minor, key=lambda change: change.minutes)
+            cause = f"{quoted(row.machine)} has no minor_clean, so it takes these {longest.minutes} minutes"
+            findings.warn(tables.spot(longest, "minutes"), f"{cause} between two lots of any one family", "minor")
+            row = structs.replace(row, minor_clean=longest.minutes)
+        rows.append(row)
+    return rows
+
+
+def _could_be_minor(minutes: int, machine: MachineRow) -> bool:
+    return minutes < machine.major_clean or not (machine.major_clean or machine.max_campaign)
+
+
+def _changeovers(rows: list[MachineRow], tables: PlantTables, findings: Findings) -> defaultdict[str, Changeovers]:
+    machines = {row.machine: row for row in rows}
     given: dict[tuple[str, str, str], int] = {}
     changeovers: defaultdict[str, Changeovers] = defaultdict(dict)
     for change in tables.changeovers:
@@ -55,7 +81,7 @@ def _ends_a_campaign(change: ChangeoverRow, machine: MachineRow, tables: PlantTa
     """Whether a changeover within one family is a major clean. If it is a matrix's diagonal, the user is told."""
     if machine.max_campaign and change.minutes > machine.minor_clean and change.minutes >= machine.major_clean:
         return True
-    if change.minutes != machine.minor_clean or machine.max_campaign:
+    if change.minutes != machine.minor_clean:
         cause = f"{change.minutes} minutes from a family to itself are not used on {quoted(machine.machine)}"
         rule = f"within a family it takes its minor_clean of {machine.minor_clean}"
         if machine.max_campaign:

@@ -29,12 +29,15 @@ def plant(path, cleans, changeovers):
         ("25,200,", 25, 200, ""),
         ("25,,", 0, 25, "are not used"),
         (",,", 0, 0, ""),
+        (",,", 12, 12, "has no minor_clean, so it takes these 12 minutes"),
+        (",200,3", 12, 200, "has no minor_clean, so it takes these 12 minutes"),
     ],
 )
 def test_the_diagonal_of_a_matrix(tmp_path, cleans, diagonal, major, words):
     source = plant(tmp_path, cleans, [f"A,A,{diagonal}", "A,B,90", "B,A,70", f"B,B,{diagonal}"])
     (machine,) = source.problem.machines
     assert clean_owed(machine, Campaign("A", 1), "A", early_major=True) == ("major", major)
+    assert clean_owed(machine, Campaign("A", 1), "A") == ("minor", int(cleans.split(",")[0] or diagonal))
     assert clean_owed(machine, Campaign("A", 1), "B") == ("major", 90)
     assert [words in warning for warning in source.warnings] == ([True] if words else [])
 
