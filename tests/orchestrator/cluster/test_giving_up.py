@@ -118,4 +118,4 @@ def test_an_outage_longer_than_the_time_limit_takes_none_of_it(command, staffed,
     result = command(f"solve plant.json --out out --strategy {strategy} --time-limit {SECONDS}", outage=60)
     return_of_the_server.join()
     assert (result.exit_code, "The broker is back" in result.stderr) == (0, True), result.output
-    assert SECONDS - 0.1 <= float(re.search(r"plans in ([0-9.]+) s", result.stdout)[1])
+    assert float(re.search(r"plans in ([0-9.]+) s", result.stdout)[1]) >= SECONDS - 0.1
