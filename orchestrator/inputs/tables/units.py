@@ -1,6 +1,7 @@
 """The units that a cell, its number format or its header can name: of time, of amount, and thousands or millions."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from orchestrator.inputs.tables.cells import CellError, folded, quoted
@@ -41,7 +42,7 @@ _WORD = re.compile(r"[^\W\d_]+")
 _MONEY = r"(?:[$€£]|eur|euro|usd|gbp|chf)"
 _THOUSAND = re.compile(rf"[kt]{_MONEY}|{_MONEY}k|thousands|ths|tsd|tst|milliers|migliaia|miles|milhares")
 _MILLION = re.compile(rf"m{_MONEY}|{_MONEY}m|millions|mn")
-_POWER_OF_TEN = re.compile(r"(?<![\d.,])(?:1?((?:[.,' ]?000){1,2})|1(00?))s?(?![\d.,])")
+_POWER_OF_TEN = re.compile(r"(?:^|\b(?:in|en|em|x)|[\u00d7*$€£]|eur|usd|gbp|chf) ?1?((?:[.,' ]?000){1,2})s?(?![\d.,])")
 # M and mil are a thousand to some and a million to others.
 _UNCLEAR = re.compile(r"m|mm|mi|mil|dozens?|doz|hundreds?|lakhs?|lacs?|crores?|billions?|bn|mrd")
 
@@ -82,6 +83,7 @@ def symbol_of(word: str) -> str:
     return _SYMBOLS[min(meanings)] if len(meanings) == 1 else ""
 
 
+@lru_cache
 def time_unit(text: str) -> float | None:
     """The minutes of the unit in a label such as `h`, `in Stunden` or `min/unit`. None if it is no such label."""
     head = _PER.split(folded(text))[0]
@@ -94,11 +96,12 @@ def time_unit(text: str) -> float | None:
         return None
 
 
+@lru_cache
 def amount_unit(text: str) -> Unit:
     """The unit in a label such as `kg`, `thousands`, `x 1000` or `kEUR`. Other words, like `tablets`, say nothing."""
-    label = plain(folded(text))
+    label = plain(folded(text)).strip()
     words = re.findall(r"(?:[^\W\d_]|[$€£])+", _POWER_OF_TEN.sub(" ", label))
-    factors = [10 ** "".join(zeros).count("0") for zeros in _POWER_OF_TEN.findall(label)]
+    factors = [10 ** zeros.count("0") for zeros in _POWER_OF_TEN.findall(label)]
     unclear = any(one.isnumeric() or one == "%" for one in _POWER_OF_TEN.sub("", re.sub(r"\bc?m[23²³]", "", label)))
     for word in words:
         if _UNCLEAR.fullmatch(word):

@@ -80,6 +80,14 @@ def test_a_multiple_in_a_quantitys_header(tmp_path, unit, quantity, words):
     assert [words in warning for warning in source.warnings] == ([True] if words else [])
 
 
+@pytest.mark.parametrize("unit", ["plant 1000", "100 mg", "per 1000"])
+def test_another_number_in_a_header_is_no_multiple(tmp_path, unit):
+    orders = f"order,product,Menge ({unit})\n1,A,7"
+    source = loaded(tmp_path, orders=orders, more_settings=f"columns,quantity = Menge ({unit})")
+    assert source.problem.jobs[0].quantity == 7
+    assert "not understood as a unit" in source.warnings[0]
+
+
 def test_the_units_in_the_headers_of_materials_must_agree(tmp_path):
     stock = "material,quantity (kg)\ntalc,5"
     (mistake,) = mistakes(folder(tmp_path, stock=stock, bom="product,material,quantity (g)\nA,talc,4"))
