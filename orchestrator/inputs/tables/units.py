@@ -39,6 +39,7 @@ _SYMBOLS = {
 _PER = re.compile(r"/|\b(?:per|pro|je|par|por)\b")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r"[^\W\d_]+")
+# Babel has the words for a thousand and a million as they follow a number, but not their plurals or these short forms.
 _MONEY = r"(?:[$€£]|eur|euro|usd|gbp|chf)"
 _THOUSAND = re.compile(rf"[kt]{_MONEY}|{_MONEY}k|thousands|ths|tsd|tst|milliers|migliaia|miles|milhares")
 _MILLION = re.compile(rf"m{_MONEY}|{_MONEY}m|millions|mn")

@@ -6,7 +6,7 @@ A document type is refused, so no entity is expanded and nothing is fetched.
 from datetime import datetime, time, timedelta
 from xml.parsers import expat
 
-from orchestrator.inputs.tables.cells import Cell, tidy
+from orchestrator.inputs.tables.cells import Cell, raised, tidy
 from orchestrator.inputs.tables.grid import SparseGrid
 from orchestrator.inputs.tables.sheet_size import require_few_rows
 from orchestrator.inputs.tables.xlsx_details import NOT_CALCULATED, as_shown
@@ -101,7 +101,7 @@ class _Reader:
 
     def text(self, text: str) -> None:
         if self._texts is not None:
-            self._texts.append(text)
+            self._texts.append(raised(text) if any(tag == "Sup" for tag, _ in self._open) else text)
 
     def end(self, _: str) -> None:
         tag, attributes = self._open.pop()

@@ -7,6 +7,7 @@ import pytest
 import xlsxwriter
 
 from orchestrator.inputs.load import load_source
+from tests.export_files import xml
 from tests.plant_files import folder, loaded, mistakes, steps, workbook
 
 DAY = 1440
@@ -158,9 +159,16 @@ def test_a_superscript_in_a_workbook_is_no_digit(tmp_path, in_line):
     assert "'45²' has the footnote mark" in mistake
 
 
-def test_a_superscript_in_a_web_page_is_no_digit(tmp_path):
-    page = "<table><tr><td>order<td>product<td>quantity<tr><td>1<td>A<td>45<sup>2</sup><tr><td>2<td>A<td>9</table>"
-    (tmp_path / "export.xls").write_text(page)
+@pytest.mark.parametrize(
+    "data",
+    [
+        b"<table><tr><td>order<td>product<td>quantity<tr><td>1<td>A<td>45<sup>2</sup><tr><td>2<td>A<td>9</table>",
+        xml({"orders": [["order", "product", "quantity"], ["1", "A", "45^"]]}).replace(b"^", b"<Sup>2</Sup>"),
+    ],
+    ids=["html", "xml"],
+)
+def test_a_superscript_in_an_export_is_no_digit(tmp_path, data):
+    (tmp_path / "export.xls").write_bytes(data)
     (mistake,) = mistakes(folder(tmp_path / "plant"), tmp_path / "export.xls")
     assert "'45²' has the footnote mark" in mistake
 
