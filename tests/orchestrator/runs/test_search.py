@@ -68,7 +68,8 @@ async def test_iterations_resume_to_the_same_plan_and_redo_nothing(tmp_path, bro
             again = await attempt(run, third)
     assert whole.best == resumed.best == again.best
     assert whole.progress.work == resumed.progress.work == again.progress.work
-    assert resumed.progress.replies - len(second.answered) >= whole.progress.replies // 2
+    assert len(first.answered) >= whole.progress.replies // 2
+    assert not any(task in first.answered for task in second.asked)
     assert (third.asked, list(run.searches.glob("*.journal"))) == ([], [])
 
 
