@@ -12,6 +12,7 @@ from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import Options
 from orchestrator.planning.progress import Progress
 from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.state import SCORE_SIZE
 from solvers.model.problem import Problem
 from solvers.model.tasks import Reply, Request, Score, Scored
 
@@ -72,6 +73,11 @@ class SearchContext:
     def settled(self, rank: int) -> bool:
         """Whether no plan can score better up to that part of the score. With rank 0, in any part."""
         return self.best.score[: rank + 1] == self.bound[: rank + 1] if rank else self.proven
+
+    def open_rank(self, rank: int) -> int:
+        """The first part of the score from that rank on that may still improve, or else the last."""
+        ranks = range(max(rank, FIRST_KPI), SCORE_SIZE)
+        return next((own for own in ranks if not self.settled(own)), SCORE_SIZE - 1)
 
     def announce(self, phase: str) -> None:
         """Show the phase in the progress, unless this is the search of a part."""

@@ -5,10 +5,11 @@ from functools import partial
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import GRACE_SECONDS, SearchContext
 from orchestrator.planning.departments import solve_departments
-from orchestrator.planning.restarts import run_method
+from orchestrator.planning.restarts import Restarts
 from orchestrator.planning.strategies import STRATEGIES
 from orchestrator.planning.subproblems import Search
-from solvers.algorithms.registry import MethodKind, improving_methods
+from orchestrator.planning.time_windows import TimeWindows, window_count
+from solvers.algorithms.registry import Method, MethodKind, improving_methods
 from solvers.decomposition.departments import stages
 from solvers.errors import InputError
 from solvers.evaluation.evaluator import Evaluator
@@ -21,6 +22,16 @@ def require_applicable(strategy: str, evaluator: Evaluator) -> None:
     if evaluator.problem.jobs and not STRATEGIES[strategy].applies(evaluator):
         others = ", ".join(["auto", *improving_methods(evaluator)])
         raise InputError(f"strategy: {strategy} does not apply to this problem\nSome that do are {others}.")
+
+
+async def run_method(method: Method, context: SearchContext, budget: Budget) -> None:
+    """Search with one improving method on all slots. A problem that it does not apply to keeps its plan."""
+    if not method.applies(context.evaluator):
+        return
+    if window_count(method, context, budget) > 1:
+        await TimeWindows(context, budget, method).run()
+    else:
+        await Restarts(context, budget, [method]).run()
 
 
 async def improve(context: SearchContext, budget: Budget) -> None:

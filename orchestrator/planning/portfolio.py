@@ -4,11 +4,14 @@ The methods race (Maron and Moore 1994): each makes a short, complete run from t
 behind drop out. The winners make one long run. A last race from the best plan decides who polishes it.
 """
 
+from typing import NamedTuple
+
 from orchestrator.planning.budget import Budget
-from orchestrator.planning.context import FIRST_KPI, SearchContext
+from orchestrator.planning.context import SearchContext
 from orchestrator.planning.restarts import SHORTEST_SLICE_SECONDS, Restarts
+from orchestrator.planning.time_windows import TimeWindows, window_count
 from solvers.algorithms.registry import GENERAL, Method, raced_methods
-from solvers.kernel.state import MAXIMA, SCORE_SIZE
+from solvers.kernel.state import MAXIMA
 from solvers.model.tasks import Score, Scored
 from solvers.search.relaxation import has_unrelaxed_rules
 
@@ -16,10 +19,29 @@ from solvers.search.relaxation import has_unrelaxed_rules
 HOT, WARM, MILD, COLD = 0.0, 0.4, 0.55, 1.0
 # After the long run come short ones from the best plan: (share of what is left, start).
 REHEATS = ((0.45, 0.25), (1.0, 0.5))
-# A method stays in a race if it is within this share of the leader's KPI.
-FIRST_MARGIN = 0.1
-FINAL_MARGIN = 0.015
 POOLED_SHARE = 0.93  # of the long run of a method with an elite pool, which a new run would have to fill again
+
+
+class Margin(NamedTuple):
+    """How far a method may be behind the leader of a race, and stay in. The larger of the two counts.
+
+    A short run favours the methods that descend fast and then stall, the more so the worse the first plan is.
+    """
+
+    of_kpi: float  # a share of the leader's KPI
+    of_gain: float  # a share of what the leader has gained
+
+    def admits(self, score: Score, leader: Score, first: Score) -> bool:
+        """Whether the first part in which a score is worse than the leader's is so by no more than the margin."""
+        for part, least, before in zip(score, leader, first, strict=False):
+            if part != least:
+                return part - least <= max(self.of_kpi * least, self.of_gain * (before - least))
+        return True
+
+
+FIRST_MARGIN = Margin(0.1, 0.25)
+FINAL_MARGIN = Margin(0.015, 0.05)
+NO_MARGIN = Margin(0, 0)
 
 
 class Portfolio:
@@ -29,8 +51,7 @@ class Portfolio:
         self._context = context
         self._params = context.options.params
         self._focus = rank
-        ranks = range(max(rank, FIRST_KPI), SCORE_SIZE)
-        self._rank = next((own for own in ranks if not context.settled(own)), SCORE_SIZE - 1)
+        self._rank = context.open_rank(rank)
         is_maximum = context.evaluator.arrays.ranking[self._rank] in MAXIMA
         methods = raced_methods(context.evaluator, is_maximum, self._params.methods)
         # The general method starts slowly. Where no other knows all the rules, a short race must not put it out.
@@ -45,7 +66,7 @@ class Portfolio:
         with budget.lent(pooled_share if is_pooled else self._params.long_share) as own:
             runners = await self._run(winners, own, start)
         others = [method for method in contenders if method not in runners]
-        winners = await self._race([*runners, *others], budget, self._params.race_share, max(start, MILD), 0)
+        winners = await self._race([*runners, *others], budget, self._params.race_share, max(start, MILD), NO_MARGIN)
         polisher = (winners or runners)[0]
         for share, cooled in REHEATS:
             with budget.lent(share) as own:
@@ -71,6 +92,9 @@ class Portfolio:
 
     async def _run(self, methods: list[Method], budget: Budget, start: float) -> list[Method]:
         """Run the methods side by side, and return them, the best first."""
+        if len(methods) == 1 and window_count(methods[0], self._context, budget) > 1:
+            await TimeWindows(self._context, budget, methods[0], self._focus).run()
+            return methods
         restarts = Restarts(self._context, budget, methods, self._focus, (start, 1))
         await restarts.run()
         reached = restarts.reached()
@@ -82,7 +106,7 @@ class Portfolio:
         budget: Budget,
         share: float,
         start: float,
-        margin: float,
+        margin: Margin,
         plan: Scored | None = None,
     ) -> list[Method]:
         """The methods that stay in, the best first. Empty if there is too little time to tell."""
@@ -92,6 +116,7 @@ class Portfolio:
             2, len(methods) / self._context.slots
         ):
             return []
+        plan = plan or self._context.best
         with budget.lent(share) as own:
             race = Restarts(self._context, own, methods, self._focus, (start, 1), plan)
             await race.run()
@@ -99,10 +124,5 @@ class Portfolio:
         if len(reached) < len(methods):
             return []
         best = min(reached.values())
-        staying = [method for method in methods if _is_within(reached[method.name], best, margin)]
+        staying = [method for method in methods if margin.admits(reached[method.name], best, plan.score)]
         return sorted(staying, key=lambda method: reached[method.name])
-
-
-def _is_within(score: Score, best: Score, margin: float) -> bool:
-    """Whether the first part in which a score is worse is so by no more than that share."""
-    return next((part <= least * (1 + margin) for part, least in zip(score, best, strict=True) if part != least), True)

@@ -29,10 +29,9 @@ def slice_seconds(slots: int) -> float:
     return min(max(SLICE_SECONDS, slots / REPLIES_PER_SECOND), LONGEST_SLICE_SECONDS)
 
 
-async def run_method(method: Method, context: SearchContext, budget: Budget) -> None:
-    """Search with restarts of one improving method. A problem that it does not apply to keeps its plan."""
-    if method.applies(context.evaluator):
-        await Restarts(context, budget, [method]).run()
+def usual_restarts(context: SearchContext, budget: Budget) -> int:
+    """How many slices run at once."""
+    return context.options.params.restarts or (REPRODUCIBLE_RESTARTS if budget.reproducible else context.slots)
 
 
 @dataclass
@@ -114,8 +113,7 @@ class Restarts:
         return scores
 
     def _at_once(self) -> int:
-        usual = REPRODUCIBLE_RESTARTS if self.budget.reproducible else self.context.slots
-        return self.context.options.params.restarts or usual
+        return usual_restarts(self.context, self.budget)
 
     def _count(self) -> int:
         return max(self._at_once(), len(self.methods))

@@ -5,6 +5,7 @@ A method's module may also define these functions, each of an `Evaluator`:
 
 - `applies`: whether the method can search that problem. Without it, the method can search any.
 - `stall_work`: after how much work with no gain a restart begins again from the elite pool. Without it, never.
+- `least_window`: the fewest operations that are worth a slice of their own. Without it, the list is never split.
 - `params_used`: the fields of `Params` that matter for that problem. Without it, all that the entry names.
 
 A module is imported only when it is first needed, so that reading this list does not load numba.
@@ -87,6 +88,11 @@ class Method:
         """The work with no gain after which a restart begins again from the elite pool, or None for never."""
         limit = getattr(self.load(), "stall_work", None)
         return None if limit is None else cast(int | None, limit(evaluator))
+
+    def least_window(self, evaluator: "Evaluator") -> int | None:
+        """The fewest operations of the list that are worth a slice of their own, or None if it is not to be split."""
+        least = getattr(self.load(), "least_window", None)
+        return None if least is None else cast(int | None, least(evaluator))
 
     def params_used(self, evaluator: "Evaluator") -> Collection[str]:
         """The fields of `Params` that the method reads on this problem."""

@@ -107,6 +107,8 @@ class SearchSlice(Task, frozen=True, tag="search"):
         lanes: How many restarts there are.
         focus: The part of the score to work on, by its rank.
         bound: No plan scores less than this in any part.
+        window: The positions of the current list to change, from the first to before the second. Only a method that
+            has `least_window` reads it.
     """
 
     method: str
@@ -117,6 +119,7 @@ class SearchSlice(Task, frozen=True, tag="search"):
     lanes: Annotated[int, Meta(ge=1, le=100_000)] = 1
     focus: Count = 0
     bound: Score = ()
+    window: tuple[Count, Count] = (0, 1 << 60)
 
 
 Request = BuildList | RolloutStep | SearchSlice

@@ -6,7 +6,8 @@ import numpy as np
 
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Ints, zeros
-from solvers.kernel.encoding import Choices, pack, positions
+from solvers.kernel.encoding import Choices, pack, positions, unpack
+from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.model.precedence import pulled_forward
 from solvers.model.tasks import Solution
 
@@ -43,3 +44,14 @@ def shuffled(evaluator: Evaluator, solution: Solution, random: Random) -> Soluti
     shifts = np.random.default_rng(random.getrandbits(64)).random(arrays.n_jobs) * arrays.n_ops / 2
     order = pulled_forward(evaluator.before, np.argsort(place + shifts[arrays.job], kind="stable").tolist())
     return pack(Choices(np.array(order), option, zeros(arrays.n_ops), zeros(arrays.n_ops)))
+
+
+def spliced(arrays: ProblemArrays, solution: Solution, other: Solution, first: int, stop: int) -> Solution:
+    """The solution, with the operations of some positions in the order and on the machines that the other has."""
+    choices = unpack(arrays, solution)
+    donor = unpack(arrays, other)
+    ops = choices.order[first:stop].copy()
+    choices.order[first:stop] = ops[np.argsort(positions(donor.order)[ops])]
+    for own, given in zip(choices[1:], donor[1:], strict=True):
+        own[ops] = given[ops]
+    return pack(choices)

@@ -3,6 +3,6 @@
 It knows releases, waits, due dates, setups, campaigns, calendars and the choice of machines.
 """
 
-from solvers.algorithms.block_tabu.slice import applies, search, stall_work
+from solvers.algorithms.block_tabu.slice import applies, least_window, search, stall_work
 
-__all__ = ["applies", "search", "stall_work"]
+__all__ = ["applies", "least_window", "search", "stall_work"]

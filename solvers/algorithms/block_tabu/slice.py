@@ -19,7 +19,11 @@ from solvers.search.sampler import new_sampler, working
 
 WHOLE_UP_TO = 3_000  # operations; a larger graph is searched a window at a time
 WINDOW = 2_000  # operations, on average
-STEPS_PER_OPERATION = 0.3  # of a window
+LEAST_WINDOW = 4_000
+STEPS_PER_OPERATION = 2  # of a window
+# A long critical path has more moves that change nothing, so the tenure grows with the operations that are searched.
+USUAL_TENURE_UP_TO = 700
+MOST_TENURES = 3
 
 
 def applies(evaluator: Evaluator) -> bool:
@@ -31,6 +35,11 @@ def stall_work(evaluator: Evaluator) -> int | None:
     """Restarts from the pool pay only where a search can come to its end."""
     n = evaluator.arrays.n_ops
     return 5_000 * n if n <= WHOLE_UP_TO else None
+
+
+def least_window(evaluator: Evaluator) -> int | None:
+    """A graph that is searched a window at a time can as well be searched in several at once."""
+    return LEAST_WINDOW if evaluator.arrays.n_ops > WHOLE_UP_TO else None
 
 
 def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> SearchState:
@@ -66,8 +75,11 @@ class _Walk:
         link_up(self._evaluator.arrays, self._graph)
 
     def _steps(self, work: int, enough: int) -> bool:
+        graph = self._graph
+        tenures = min(max(1, (graph.high - graph.low) / USUAL_TENURE_UP_TO), MOST_TENURES)
+        tenure = round(tenures * self._task.params.tabu_tenure)
         with working(self.sampler, self._stop, work):
-            return take_steps(self._evaluator.arrays, self.sampler, self._graph, self._task.params.tabu_tenure, enough)
+            return take_steps(self._evaluator.arrays, self.sampler, graph, tenure, enough)
 
     def _confirm(self) -> None:
         plan = confirmed(self._evaluator, self.in_time_order())
@@ -110,15 +122,20 @@ class _Walk:
     def window_by_window(self) -> None:
         """Each window ends with its best solution, so the whole never gets worse."""
         graph = self._graph
-        n = self._evaluator.arrays.n_ops
+        first, stop = (min(end, self._evaluator.arrays.n_ops) for end in self._task.window)
         random = Random(self._task.seed)
         self._load(*unpack(self._evaluator.arrays, self._task.state.current)[:2])
-        while not self._stop.spent:
-            self._load(*self.in_time_order(random.random())[:2])
+        is_free = np.isin(np.arange(len(graph.order)), graph.order[first:stop])
+        while first < stop and not self._stop.spent:
+            by_time = self.in_time_order(random.random()).order
+            graph.order[first:stop] = by_time[is_free[by_time]]
+            link_up(self._evaluator.arrays, graph)
             size = round(WINDOW * 2 ** random.uniform(-1, 1))
-            low = random.randrange(-size // 2, n - size // 2)
-            self._open_window(max(0, low), min(n, low + size) - 1)
-            self._steps(int(STEPS_PER_OPERATION * size * size // 4), -4 * FAR)
+            middle = random.randrange(first, stop)
+            low = max(first, middle - size // 2)
+            high = min(stop, middle + size // 2) - 1
+            self._open_window(low, high)
+            self._steps(STEPS_PER_OPERATION * (high - low + 1) ** 2 // 4, -4 * FAR)
             self._load(graph.best_order, graph.best_option)
         self._confirm()
 

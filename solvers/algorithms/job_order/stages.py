@@ -145,8 +145,8 @@ def _operations_by_stage(evaluator: Evaluator) -> Ints | None:
     pairs = np.stack([np.repeat(first_machine, np.diff(arrays.option_from)), arrays.option_machine], axis=1)
     groups = connected(range(arrays.n_machines), np.unique(pairs, axis=0).tolist())
     group_of = zeros(arrays.n_machines)
-    for number, group in enumerate(groups):
-        group_of[group] = number
+    for number, machines in enumerate(groups):
+        group_of[machines] = number
     group = group_of[first_machine]
     before: list[list[int]] = [[] for _ in groups]
     for source, target in np.unique(np.stack([group[later - 1], group[later]], axis=1), axis=0).tolist():

@@ -42,7 +42,7 @@ def _milestones(evaluator: Evaluator) -> Ints | None:
 
 
 class _Model:
-    cooling = Cooling(for_maximum=(0.12, 0.035), for_sum=(0.08, 0.008))
+    cooling = Cooling(for_maximum=(0.25, 0.055), for_sum=(0.08, 0.008))
 
     def __init__(self, evaluator: Evaluator, task: SearchSlice, milestones: Ints) -> None:
         arrays = evaluator.arrays
