@@ -8,6 +8,7 @@ from solvers.kernel.problem_arrays import NEVER
 from solvers.kernel.state import LATE_JOBS, MAKESPAN, MAX_TARDINESS, OVERRUN, SCORE_SIZE, SETUP_TIME, TOTAL_TARDINESS
 from solvers.model.tasks import SearchSlice
 from solvers.search.cost import new_goal
+from solvers.search.objective import kpi_in_focus
 
 LAST_REACH = 0.15  # of the first: the target closes in on the best plan as the search cools
 PRESSURE_RISE = 0.15
@@ -42,13 +43,6 @@ class Steering:
         """The weight of each job's last operation, for the next slice."""
         return tuple(self._pressure[self._last_ops].tolist())
 
-    def _focus(self, best: list[int]) -> tuple[int, list[int]]:
-        """The KPI that was asked for, or the next one that can still improve; and those that count before it."""
-        ranking = self._evaluator.arrays.ranking.tolist()
-        ranks = range(max(self._task.focus, OVERRUN + 1), SCORE_SIZE)
-        rank = next((rank for rank in ranks if best[ranking[rank]] > self._bound[ranking[rank]]), SCORE_SIZE - 1)
-        return ranking[rank], ranking[:rank]
-
     def aim(self, progress: float) -> None:
         """Set the targets and weights anew. `progress` is how far the search has cooled, from 0 to 1."""
         evaluator = self._evaluator
@@ -56,7 +50,7 @@ class Steering:
         params = self._task.params
         best = evaluator.candidate.best.score.tolist()
         unit = evaluator.typical_minutes
-        focus, earlier = self._focus(best)
+        focus, earlier = kpi_in_focus(evaluator, self._task, evaluator.ranked(evaluator.candidate.best.score))
         advance(evaluator.arrays, evaluator.state, evaluator.arrays.n_ops)
         end = evaluator.state.end[: evaluator.arrays.n_ops]
 

@@ -23,12 +23,18 @@ def methods_run(makespans, problem=SHOP, **settings):
 
 
 def test_a_method_that_falls_behind_drops_out_and_the_winner_gets_the_time():
-    run = methods_run({"annealing": 2000, "block-tabu": 1050, "timetabling": 1000})
+    run = methods_run({"annealing": 9900, "block-tabu": 9200, "timetabling": 9000})
     assert run[:3] == RACED
     assert "annealing" not in run[12:]
     assert "block-tabu" in run[12:]  # near enough for the second round
     assert run.count("timetabling") > 0.8 * len(run)
     assert run[-1] == "timetabling"
+
+
+def test_after_a_poor_first_plan_a_method_with_most_of_the_gain_gets_a_second_round():
+    run = methods_run({"annealing": 5000, "block-tabu": 2500, "timetabling": 1000})
+    assert set(run[12:]) == {"block-tabu", "timetabling"}
+    assert set(run[60:120]) == {"timetabling"}
 
 
 def test_a_close_second_shares_the_long_run():
