@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 COMMAND = str(Path(sys.executable).with_name("pharmsched"))
+PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
 
 
 def hardware() -> str:
@@ -32,7 +33,13 @@ def pharmsched(*words: object, env: dict[str, str] | None = None, command: str =
 
 def publish(name: str, text: str) -> None:
     """Put a table between its two marks in docs/benchmarks.md."""
-    page = Path(__file__).parent.parent / "docs" / "benchmarks.md"
     mark = f"<!-- {name} -->"
-    before, _, after = page.read_text(encoding="utf-8").split(mark)
-    page.write_text(f"{before}{mark}\n\n{text}\n\n{mark}{after}", encoding="utf-8")
+    before, _, after = PAGE.read_text(encoding="utf-8").split(mark)
+    PAGE.write_text(f"{before}{mark}\n\n{text}\n\n{mark}{after}", encoding="utf-8")
+
+
+def published(name: str, column: str) -> dict[str, str]:
+    """A column of a table in docs/benchmarks.md, by the first cell of each row."""
+    _, text, _ = PAGE.read_text(encoding="utf-8").split(f"<!-- {name} -->")
+    header, _, *rows = ([cell.strip() for cell in line.strip("|").split("|")] for line in text.strip().splitlines())
+    return {row[0]: row[header.index(column)] for row in rows}

@@ -24,7 +24,6 @@ from orchestrator.caller import Caller
 from orchestrator.cluster.connect import open_cluster
 from orchestrator.cluster.embedded import private_folder, server_command
 from orchestrator.example import example_plant
-from orchestrator.planning.auto import ROLLOUT
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
@@ -33,7 +32,6 @@ from orchestrator.planning.restarts import slice_seconds
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.resumable_search import search_durably
 from orchestrator.session import ClusterConfig, open_session
-from solvers.algorithms.block_tabu import is_plain
 from solvers.evaluation.evaluator import Evaluator
 from solvers.executor import warm_up
 from solvers.model.problem import Job, Machine, Operation, Problem
@@ -86,7 +84,7 @@ class Measurement:
         """The share of the time for which so many slots would be busy."""
         length = slice_seconds(slots)
         fed = min(length / (length + self.gap), HEADROOM * length / (slots * self.cost))
-        return fed * (1 - ROLLOUT) * max(0.0, 1 - self.idle * max(1, slots / SLOTS) / time_limit)
+        return fed * max(0.0, 1 - self.idle * max(1, slots / SLOTS) / time_limit)
 
     def most_cores(self, time_limit: float) -> str:
         """The largest number of slots that would stay busy."""
@@ -149,7 +147,7 @@ async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -
         info = redis.Redis.from_url(url).info()
         return info["used_cpu_sys"] + info["used_cpu_user"], info["total_net_input_bytes"]
 
-    method = "tabu" if is_plain(Evaluator(problem).arrays) else "annealing"  # as `auto` chooses
+    method = "annealing" if has_unrelaxed_rules(Evaluator(problem)) else "block-tabu"  # the usual winners
     options = Options(time_limit=seconds, strategy=method if slices_only else "auto")
     planner = Planner(problem, options, Progress())
     if slices_only:  # a warm start goes straight to the whole plant, whose messages are the largest
@@ -168,10 +166,10 @@ async def drive(url: str, problem: Problem, seconds: float, slices_only: bool) -
             after = time.monotonic(), time.process_time(), *server_totals()
     wall, own_cpu, redis_cpu, received = (new - old for old, new in zip(before, after, strict=True))
     counts = session.cluster.counts
-    tasks = counts["tasks/search/done"] + counts["tasks/rollout/done"]
+    tasks = counts["tasks/search/done"]
     if slices_only and tasks < SLOTS:
         raise SystemExit("Not every slot has answered. Use a quieter machine, or more --seconds.")
-    busy = (counts["microseconds/search"] + counts["microseconds/rollout"]) / 1e6
+    busy = counts["microseconds/search"] / 1e6
     return TaskCosts(wall, tasks, busy, own_cpu, redis_cpu, round(received))
 
 

@@ -1,6 +1,6 @@
 """The search against its peers, one after the other on the same cores. Writes the tables of docs/benchmarks.md.
 
-It needs the `peers` extra. FOLDER holds plant/*.json, public/jobshop/ and public/fjsp/.
+Without --keep-peers it needs the `peers` extra. FOLDER holds plant/*.json, public/jobshop/ and public/fjsp/.
 """
 
 import argparse
@@ -18,16 +18,18 @@ from statistics import fmean
 from msgspec.structs import replace
 
 from benchmarks import peers
-from benchmarks.common import hardware, pharmsched, publish, table
+from benchmarks.common import hardware, pharmsched, publish, published, table
 from orchestrator.api import Problem, Worker, load_problem
 from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.planning.strategies import LISTS, STRATEGIES
+from solvers.executor import prepare
 from solvers.model.schedule import Kpis
 
 PUBLIC = """jobshop/ft10 jobshop/la40 jobshop/abz7 jobshop/swv06 jobshop/ta21 jobshop/ta31 jobshop/ta41 jobshop/ta51
 jobshop/ta71 jobshop/dmu46 fjsp/mk06 fjsp/mk10 fjsp/mk13 fjsp/mk15 jobshop/la21-7opers jobshop/la40-10opers
 jobshop/ta21-10opers"""
-LARGE = "plant-x10-1"
+PLANTS = "counting-? dispensing-? manufacturing-? manufacturing-automated-? plant-? plant-x10-1"
+COMPARED_ON = "dispensing-1 manufacturing-1 plant-1"
 Rows = Iterator[list[object]]
 
 
@@ -73,14 +75,17 @@ def public(options: argparse.Namespace) -> Rows:
         with tempfile.NamedTemporaryFile(suffix=".json") as file:
             Path(file.name).write_bytes(encode_problem(problem))
             ours = solved(options, Path(file.name), 30).makespan
-        theirs = peers.pyjobshop(problem, 30, os.cpu_count()).makespan
+        if options.keep_peers:
+            theirs = int(published("public", "PyJobShop")[name])
+        else:
+            theirs = peers.pyjobshop(problem, 30, os.cpu_count()).makespan
         gaps.append((ours / best - 1, theirs / best - 1))
         yield [name, best, ours, f"{gaps[-1][0]:.2%}", theirs, f"{gaps[-1][1]:.2%}"]
     ours, theirs = (f"**{fmean(own):.2%}**" for own in zip(*gaps, strict=True))
     yield ["mean", "", "", ours, "", theirs]
 
 
-def plant_problems(options: argparse.Namespace, usual: str = "*") -> list[Path]:
+def plant_problems(options: argparse.Namespace, usual: str) -> list[Path]:
     """The plant instances that --only names, or else those that match `usual`."""
     patterns = options.only or usual.split()
     return [path for pattern in patterns for path in sorted((options.folder / "plant").glob(f"{pattern}.json"))]
@@ -88,31 +93,31 @@ def plant_problems(options: argparse.Namespace, usual: str = "*") -> list[Path]:
 
 def plant(options: argparse.Namespace) -> Rows:
     """The table of the plant instances, against CP-SAT."""
-    yield ["problem", "`auto`, 30 s", "CP-SAT, 30 s", "`auto`, 5 s", "`paper`, 30 s"]
-    for path in plant_problems(options):
-        row = [path.stem, shown(solved(options, path, 30))]
-        row.append(shown(peers.cp_sat(options.cpsat, path, 30, os.cpu_count())) if options.cpsat else "not run")
-        short = () if path.stem == LARGE else (solved(options, path, 5), solved(options, path, 30, "paper"))
-        yield [*row, *(list(map(shown, short)) or ["", ""])]
-
-
-def longer(options: argparse.Namespace) -> Rows:
-    """The table of the longer runs."""
-    yield ["problem", "`auto`, 300 s"]
-    for path in plant_problems(options, "manufacturing-? manufacturing-automated-1 plant-*"):
-        yield [path.stem, shown(solved(options, path, 300))]
+    yield ["problem", "`auto`", "CP-SAT"]
+    for path in plant_problems(options, PLANTS):
+        theirs: Kpis | str = "not run"
+        if options.keep_peers:
+            theirs = published("plant", "CP-SAT")[path.stem]
+        elif options.cpsat:
+            theirs = peers.cp_sat(options.cpsat, path, 30, os.cpu_count())
+        yield [path.stem, shown(solved(options, path, 30)), shown(theirs)]
 
 
 def strategies(options: argparse.Namespace) -> Rows:
     """The table of each strategy on three instances."""
-    paths = plant_problems(options, "dispensing-1 manufacturing-1 plant-1")
-    yield ["strategy, 5 s", *(path.stem for path in paths)]
+    problems = {path: prepare(load_problem(path)) for path in plant_problems(options, COMPARED_ON)}
+    yield ["strategy, 3 s", *(path.stem for path in problems)]
     searches = [name for name in STRATEGIES if name not in LISTS]
     for name in ("edd", *searches):
-        yield [f"`{name}`", *(shown(solved(options, path, 5, name)) for path in paths)]
+        cells = [
+            shown(solved(options, path, 3, name)) if STRATEGIES[name].applies(evaluator) else ""
+            for path, evaluator in problems.items()
+        ]
+        if any(cells):
+            yield [f"`{name}`", *cells]
 
 
-PARTS = {"public": public, "plant": plant, "longer": longer, "strategies": strategies}
+PARTS = {"public": public, "plant": plant, "strategies": strategies}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -120,6 +125,7 @@ if __name__ == "__main__":
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--only", nargs="+", metavar="NAME", help="other instances; the docs then stay as they are")
     parser.add_argument("--cpsat", type=Path, metavar="SCRIPT", help="a CP-SAT model of a problem file")
+    parser.add_argument("--keep-peers", action="store_true", help="take the peers' figures from the docs")
     parser.add_argument("--verify", type=Path, metavar="SCRIPT", help="a second checker: SCRIPT PROBLEM SCHEDULE")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
