@@ -7,8 +7,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-from pyjobshop import Model
-
 from benchmarks.common import pharmsched
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.schedule_file import read_schedule_file
@@ -26,6 +24,8 @@ def checked(problem: Problem, schedule: Schedule) -> Kpis:
 
 def pyjobshop(problem: Problem, seconds: float, threads: int) -> Kpis:
     """The KPIs of PyJobShop's schedule for a job shop, flexible or with operators who can each run every machine."""
+    from pyjobshop import Model
+
     model = Model()
     machines = {machine.id: model.add_machine() for machine in problem.machines}
     operators = [model.add_renewable(len(problem.workers))] if problem.workers else []

@@ -36,6 +36,7 @@ from solvers.evaluation.evaluator import Evaluator
 from solvers.executor import warm_up
 from solvers.model.problem import Job, Machine, Operation, Problem
 from solvers.model.tasks import SearchSlice, SearchState
+from solvers.search.relaxation import has_unrelaxed_rules
 from workers import keys
 
 SLOTS = 500

@@ -1,9 +1,11 @@
 """A problem that the workers know, and the best plan found for it."""
 
 import asyncio
+from asyncio import FIRST_COMPLETED
 from collections.abc import Awaitable, Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from random import Random
 from typing import TypeVar
 
@@ -119,19 +121,25 @@ class SearchContext:
             abandon(futures)
 
 
-def patience(budget: Budget) -> float | None:
-    """The seconds to wait for a reply, or None to wait for as long as it takes."""
-    return None if budget.reproducible or budget.clock.expects_delay else budget.seconds_left + GRACE_SECONDS
+async def in_time(wait: Callable[[], Awaitable[Result]], budget: Budget) -> Result | None:
+    """The result of `wait`, or None once the budget and the grace are over on the search clock.
+
+    `wait` is cancelled and called again if the clock has stood still.
+    """
+    clock = budget.clock
+    end = clock.now() + budget.seconds_left + GRACE_SECONDS
+    while clock.expects_delay or clock.now() < end:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(None if budget.reproducible or clock.expects_delay else end - clock.now()):
+                return await wait()
+    return None
 
 
 async def _wait_for_all(futures: Iterable[asyncio.Future[Reply]], budget: Budget) -> None:
-    """Wait until the futures are done, or the budget and the grace are over on the search clock."""
-    clock = budget.clock
-    end = clock.now() + budget.seconds_left + GRACE_SECONDS
+    """Wait until the futures are done, or no further one comes in time."""
     waiting = set(futures)
-    while waiting and (clock.expects_delay or clock.now() < end):
-        timeout = None if patience(budget) is None else end - clock.now()
-        _, waiting = await asyncio.wait(waiting, timeout=timeout, return_when=asyncio.FIRST_COMPLETED)
+    while waiting and (found := await in_time(partial(asyncio.wait, waiting, return_when=FIRST_COMPLETED), budget)):
+        _, waiting = found
 
 
 def abandon(futures: Iterable[asyncio.Future[Result]]) -> None:

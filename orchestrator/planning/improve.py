@@ -3,7 +3,7 @@
 from functools import partial
 
 from orchestrator.planning.budget import Budget
-from orchestrator.planning.context import GRACE_SECONDS, SearchContext
+from orchestrator.planning.context import SearchContext
 from orchestrator.planning.departments import solve_departments
 from orchestrator.planning.restarts import Restarts
 from orchestrator.planning.strategies import STRATEGIES
@@ -35,17 +35,6 @@ async def run_method(method: Method, context: SearchContext, budget: Budget) -> 
 
 
 async def improve(context: SearchContext, budget: Budget) -> None:
-    """Run the strategy. If an outage made it end with time to spare, it goes on from the best plan."""
-    while True:
-        lost = budget.clock.seconds_lost
-        await _run_strategy(context, budget)
-        had_outage = budget.clock.seconds_lost > lost + GRACE_SECONDS
-        if not had_outage or budget.reproducible or budget.spent or context.proven:
-            return
-        context.warm = True
-
-
-async def _run_strategy(context: SearchContext, budget: Budget) -> None:
     """Search first each department, then the whole plant. A warm start goes straight to the whole plant."""
     method = STRATEGIES[context.options.strategy]
     search: Search = method.load().search if method.kind is MethodKind.COMPOSITE else partial(run_method, method)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from orchestrator.planning.budget import WORK_PER_ITERATION, Budget
-from orchestrator.planning.context import SearchContext, abandon, patience
+from orchestrator.planning.context import SearchContext, abandon, in_time
 from orchestrator.planning.elite_pool import ElitePool
 from solvers.algorithms.registry import Method, RacedFor
 from solvers.model.tasks import Reply, Score, Scored, SearchSlice, SearchState
@@ -90,14 +90,12 @@ class Restarts:
                         await asyncio.sleep(0)  # lets it go out now, and not after all the replies that are waiting
                 if not running:
                     return
-                try:
-                    async with asyncio.timeout(patience(budget)):
-                        future = next(iter(running)) if budget.reproducible else await answered.get()
-                        reply = await future
-                except TimeoutError:
+                due = next(iter(running)) if budget.reproducible else await in_time(answered.get, budget)
+                if due is None:
                     return
+                reply = await due
                 context.take(reply)
-                restart = running.pop(future)
+                restart = running.pop(due)
                 self._carry_on(restart, reply)
                 idle.append(restart)
         finally:

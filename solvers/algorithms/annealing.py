@@ -33,10 +33,12 @@ def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> 
         if saved.anchor:
             return saved
         task = replace(task, state=saved)
-    return _anneal(evaluator, task, stop, 1.0)
+    return _anneal(evaluator, task, stop)
 
 
-def _anneal(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, cold_at: float) -> SearchState:
+def _anneal(
+    evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, cold_at: float = 1.0, setup_factor: float = 1.0
+) -> SearchState:
     """Anneal until the slice is spent, or the progress has passed `cold_at`, where the temperature is lowest."""
     arrays = evaluator.arrays
     params = task.params
@@ -53,6 +55,7 @@ def _anneal(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, co
         cooling = (params.end_temperature / params.start_temperature) ** cooled
         walk.temperature = unit * params.start_temperature * cooling
         steering.aim(cooled)
+        steering.goal.setup_weight *= setup_factor
         reprice(arrays, candidate, steering.goal)
         metropolis(arrays, candidate, steering.goal, walk, stop.until(min(200 * arrays.n_ops + 20_000, 400_000)))
     return SearchState(pack(candidate.kept), pack(candidate.best), memory=steering.memory)
@@ -67,12 +70,8 @@ def _search_relaxation(evaluator: Evaluator, task: SearchSlice, stop: StoppingCr
     """Anneal with relaxed crews and no bin limits. While that lasts, the state's anchor is its best solution."""
     saved = task.state
     relaxed = _relaxed(evaluator)
-    task = replace(
-        task,
-        state=SearchState(saved.current, saved.anchor or saved.current, memory=saved.memory),
-        params=replace(task.params, setup_weight=RELAXED_SETUP_WEIGHT * task.params.setup_weight),
-    )
-    found = _anneal(relaxed, task, stop, RELAXED_UNTIL)
+    task = replace(task, state=SearchState(saved.current, saved.anchor or saved.current, memory=saved.memory))
+    found = _anneal(relaxed, task, stop, RELAXED_UNTIL, RELAXED_SETUP_WEIGHT)
     evaluator.load(_urgent_first(relaxed, task, found.best))
     plan = evaluator.settled()
     best = Scored(saved.best, evaluator.load(saved.best))

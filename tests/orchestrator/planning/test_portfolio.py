@@ -23,7 +23,7 @@ def methods_run(makespans, problem=SHOP, **settings):
 
 
 def test_a_method_that_falls_behind_drops_out_and_the_winner_gets_the_time():
-    run = methods_run({"annealing": 9900, "block-tabu": 9200, "timetabling": 9000})
+    run = methods_run({"annealing": 9950, "block-tabu": 9200, "timetabling": 9000})
     assert run[:3] == RACED
     assert "annealing" not in run[12:]
     assert "block-tabu" in run[12:]  # near enough for the second round

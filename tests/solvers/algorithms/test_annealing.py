@@ -33,9 +33,12 @@ def test_each_pool_supplies_the_minutes_of_its_shifts_in_the_order_of_the_list()
     evaluator = prepare(Problem(machines, tuple(lot(name, {name: 1000}) for name in "abcd"), workers))
     evaluator.put(evaluator.state)
     evaluator.state.option[:] = range(4)
-    advance(with_crew_supply(evaluator.arrays), evaluator.state, 4)
+    relaxed = with_crew_supply(evaluator.arrays)
+    advance(relaxed, evaluator.state, 4)
     first = 1000 / USABLE
-    assert evaluator.state.end[:4].tolist() == pytest.approx([first, 3500 + 2 * first, first, 1000], abs=70)
+    step = 2**relaxed.supply_shift / USABLE
+    assert step < 150
+    assert evaluator.state.end[:4].tolist() == pytest.approx([first, 3500 + 2 * first, first, 1000], abs=step)
 
 
 def test_the_lot_with_less_time_to_spare_gets_the_crew_first():
