@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from orchestrator.inputs.json_size import JsonSize
 from solvers.errors import InputError
-from solvers.model.limits import MAX_BYTES_PER_OPERATION, MAX_FILE_BYTES, MAX_JSON_BYTES, MAX_OPERATIONS
 
 # UTF-32 goes first, as its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -44,8 +44,6 @@ _CHUNK = 1 << 20
 # Windows writes these under the name of the standard, with more letters than the standard has.
 _WINDOWS_FORMS = {"shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030", "euc_kr": "cp949", "big5": "cp950"}
 _DECLARED = re.compile(rb"""<(?:\?xml[^>]*?encoding|meta[^>]*?charset)\s*=\s*["']?([\w.-]+)""", re.IGNORECASE)
-# Each operation of a problem has the first key, and each of a schedule the second.
-_OPERATION_KEYS = (re.compile(rb'"times"\s*:\s*\{'), re.compile(rb'"machine"\s*:'))
 OTHER_CODE_PAGE = ", or name its code page in the setting 'encoding'"
 
 
@@ -81,19 +79,14 @@ def _chunks_within_limits(file: BinaryIO) -> Iterator[bytes]:
     chunk = file.read(_CHUNK)
     is_json = opening(chunk).startswith(b"{")
     size = 0
-    counts = [0] * len(_OPERATION_KEYS)
+    content = JsonSize()
     while chunk:
         size += len(chunk)
         if is_json:
-            narrow = chunk.replace(b"\0", b"")
-            counts = [count + len(key.findall(narrow)) for count, key in zip(counts, _OPERATION_KEYS, strict=True)]
-        operations = counts[0] or counts[1]
-        if operations > MAX_OPERATIONS:
-            raise InputError(f"the file has more operations than the limit of {MAX_OPERATIONS:,}")
-        limit = min(MAX_FILE_BYTES + MAX_BYTES_PER_OPERATION * operations, MAX_JSON_BYTES)
-        if size > limit:
-            detail = f" for {operations:,} operations" if operations else ""
-            raise InputError(f"the file is larger than the limit of {limit // 1_000_000} MB{detail}")
+            content.count(chunk)
+        if size > content.most_bytes:
+            detail = f" for {content.operations:,} operations" if content.operations else ""
+            raise InputError(f"the file is larger than the limit of {content.most_bytes // 1_000_000} MB{detail}")
         yield chunk
         chunk = file.read(_CHUNK)
 

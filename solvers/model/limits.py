@@ -1,8 +1,9 @@
 """Size limits. They lie far above real use, and keep every sum inside the kernel's integers."""
 
 MAX_FILE_BYTES = 50_000_000
-# A problem or a schedule in JSON may be larger, as far as its operations account for it.
+# A problem or a schedule in JSON may be larger, as far as its operations and changeovers account for it.
 MAX_BYTES_PER_OPERATION = 2_000
+MAX_BYTES_PER_CHANGEOVER = 100
 MAX_JSON_BYTES = 200_000_000
 
 MAX_OPERATIONS = 200_000

@@ -3,7 +3,7 @@ import time
 
 from orchestrator.cluster.search_clock import USUAL_WAIT, SearchClock, timed_by
 from orchestrator.planning.budget import Budget
-from orchestrator.planning.context import patience
+from orchestrator.planning.context import GRACE_SECONDS, in_time
 from orchestrator.planning.progress import Progress
 from tests.orchestrator.cluster.rig import in_loop, until
 
@@ -18,11 +18,23 @@ async def test_budgets_and_progress_stand_still_until_a_late_answer_comes():
     before = budget.seconds_left, progress.seconds
     await asyncio.sleep(0.05)
     assert (budget.seconds_left, progress.seconds) == before
-    assert patience(budget) is None
     clock.note_answer(0)
     assert clock.seconds_lost >= 0.05
     assert budget.seconds_left < before[0]
-    assert patience(budget) is not None
+
+
+@in_loop
+async def test_an_answer_is_awaited_past_the_budget_only_while_the_clock_stands():
+    with timed_by(clock := SearchClock()):
+        budget = Budget(0, None)
+    answers = asyncio.Queue()
+    assert await in_time(answers.get, budget) is None
+
+    clock.note_tasks(True)
+    loop = asyncio.get_running_loop()
+    loop.call_soon(clock.note_delay)
+    loop.call_later(2 * GRACE_SECONDS, answers.put_nowait, "late")
+    assert await in_time(answers.get, budget) == "late"
 
 
 @in_loop

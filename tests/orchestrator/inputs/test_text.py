@@ -3,6 +3,7 @@ import pytest
 from orchestrator.inputs import text
 from orchestrator.inputs.text import decode_text, read_text
 from solvers.errors import InputError
+from solvers.model import limits
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
@@ -37,7 +38,7 @@ def test_what_is_not_text_is_refused(data, words):
     ("name", "words"), [("absent", "no such file"), (".", "folder"), ("big/inner", "cannot be read"), ("big", "limit")]
 )
 def test_what_cannot_be_read_is_refused(tmp_path, monkeypatch, name, words):
-    monkeypatch.setattr(text, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10)
     (tmp_path / "big").write_text("x" * 11)
     with pytest.raises(InputError, match=words):
         read_text(tmp_path / name)
@@ -58,8 +59,8 @@ def test_western_text_is_not_taken_for_another_code_page(words):
 @pytest.mark.parametrize("operation", ['{"times": {"m": 1}}', '{"machine": "m"}'])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_json_may_be_as_large_as_its_operations_account_for(tmp_path, monkeypatch, operation, encoding):
-    monkeypatch.setattr(text, "MAX_FILE_BYTES", 10)
-    monkeypatch.setattr(text, "MAX_OPERATIONS", 3)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10)
+    monkeypatch.setattr(limits, "MAX_OPERATIONS", 3)
 
     def read(count, spaces=0):
         (tmp_path / "file").write_text(f'{{"list": [{operation * count}{" " * spaces}]}}', encoding)
@@ -70,3 +71,14 @@ def test_json_may_be_as_large_as_its_operations_account_for(tmp_path, monkeypatc
         read(3, spaces=7000)
     with pytest.raises(InputError, match="more operations than the limit of 3"):
         read(4)
+
+
+def test_changeovers_account_for_the_size_of_a_problem_file_up_to_their_own_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10)
+    path = tmp_path / "problem.json"
+    row = ", ".join(f'"family {number}": 30' for number in range(100))
+    path.write_text('{"machines": [{"changeovers": {"first": {' + row + "}}}]}")
+    assert text.read_bytes(path) == path.read_bytes()
+    monkeypatch.setattr(limits, "MAX_CHANGEOVERS", 90)
+    with pytest.raises(InputError, match="more changeovers than the limit of 90"):
+        text.read_bytes(path)
