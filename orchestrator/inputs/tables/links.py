@@ -10,7 +10,7 @@ from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import ROW_TYPES, PlantTables, ToolRow
 from orchestrator.inputs.tables.names import Names, usual_spellings
-from orchestrator.inputs.tables.placeholders import is_placeholder
+from orchestrator.inputs.tables.placeholders import could_be_a_code, is_placeholder
 from orchestrator.inputs.tables.schema import Column, columns_of
 from solvers.error_collector import listing
 
@@ -62,10 +62,10 @@ class _Linker:
         """Take `n/a` and its like out of the recipes' families and tools, which need be defined nowhere else."""
         tools = Names("tool", self.values("tools", "tool"))
         listed = self.values("changeovers", "from_family") + self.values("changeovers", "to_family")
-        numbered = {name for name in listed if name.isdecimal()}  # a family 0 that has changeovers is meant
+        meant = Names("family", filter(could_be_a_code, listed))
         rows = []
         for row in self.tables.recipes:
-            if row.family and row.family != row.product and row.family not in numbered and is_placeholder(row.family):
+            if row.family and row.family != row.product and not meant.find(row.family) and is_placeholder(row.family):
                 cause = f"{quoted(row.family)} names no family, so the product is a family of its own"
                 self.findings.warn(self.tables.spot(row, "family"), cause)
                 row = structs.replace(row, family=None)

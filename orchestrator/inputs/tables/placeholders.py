@@ -14,7 +14,7 @@ _ERROR = re.compile(
     re.IGNORECASE,
 )
 _WORDS = re.compile(
-    r"0+|n[acdv]|ka|s[dno]|x{1,3}|tb[acd]|todo|nan|nat|nil|null|none|no|nothing|false|blank|empty|missing|unknown"
+    r"0+|n[acdv]|ka|s[dno]|xxx?|tb[acd]|todo|nan|nat|nil|null|none|no|nothing|false|blank|empty|missing|unknown"
     r"|undefined|unassigned|not(?:applicable|available|assigned|set|defined)|nofamily"
     r"|kein(?:e|er)?|keineangabe|ohne|leer|unbekannt|entfallt|nichtzugeordnet|falsch"
     r"|aucune?|vide|inconnue?|neant|sansobjet|faux"
@@ -33,3 +33,8 @@ def is_placeholder(name: str) -> bool:
     """Whether a name says only that there is none, as n/a, None and ? do. A lookup of an empty cell gives 0."""
     word = plain(bare(name))
     return not word or is_error(name) or _WORDS.fullmatch(word) is not None
+
+
+def could_be_a_code(name: str) -> bool:
+    """Whether a name such as 0, NC or SD may be a plant's own code, even if it looks like a placeholder."""
+    return name.isdecimal() or (name.isalpha() and len(name) <= 2)

@@ -74,10 +74,17 @@ def test_real_families_stay(tmp_path, name):
     assert ([job.family for job in source.problem.jobs], source.warnings) == ([name, name], ())
 
 
-def test_a_family_0_with_changeovers_is_meant(tmp_path):
-    changeovers = "machine,from_family,to_family,minutes\nmixer,0,1,90"
-    source = loaded(tmp_path, orders=ORDERS, recipes=RECIPES.format("0") + "\nC,mix,mixer,5,1", changeovers=changeovers)
-    assert [job.family for job in source.problem.jobs] == ["0", "0"]
+@pytest.mark.parametrize("name", ["0", "SD", "XX"])
+def test_a_short_code_with_changeovers_is_meant(tmp_path, name):
+    changeovers = f"machine,from_family,to_family,minutes\nmixer,{name},1,90"
+    recipes = RECIPES.format(name) + "\nC,mix,mixer,5,1"
+    source = loaded(tmp_path, orders=ORDERS, recipes=recipes, changeovers=changeovers)
+    assert [job.family for job in source.problem.jobs] == [name, name]
+
+
+def test_a_single_letter_is_a_family(tmp_path):
+    source = loaded(tmp_path, orders=ORDERS, recipes=RECIPES.format("X"))
+    assert [job.family for job in source.problem.jobs] == ["X", "X"]
 
 
 def test_a_placeholder_is_no_tool_and_does_not_make_a_machine_clean(tmp_path):
