@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from solvers import bounds  # noqa: F401 - compiled with the rest
 from solvers.algorithms import rollout
-from solvers.algorithms.registry import improving_methods
+from solvers.algorithms.registry import worker_methods
 from solvers.construction.lists import build_list
 from solvers.errors import InputError
 from solvers.evaluation.evaluator import Evaluator
@@ -24,7 +24,7 @@ def warm_up(notify: Callable[[str], None], *, with_methods: bool = True) -> None
     A process that runs no search slices can leave the improving methods out. It still helps to compile them.
     """
     if with_methods or needs_compiling():
-        for method in improving_methods().values():
+        for method in worker_methods().values():
             method.load()
     if needs_compiling():
         notify("Compiling the scheduling kernel. This takes up to a minute, and happens once.")
@@ -45,7 +45,7 @@ def perform(evaluator: Prepared, request: Request) -> Reply:
     stop = StoppingCriterion(evaluator.state, request)
     if isinstance(request, BuildList):
         return Reply(build_list(evaluator, request.rule, request.params), 1, stop.work)
-    method = improving_methods().get(request.method)
+    method = worker_methods().get(request.method)
     if method is None:
         raise InputError(f"there is no search method {request.method!r}")
     if not evaluator.arrays.n_ops or not all(map(math.isfinite, request.state.memory)):

@@ -10,6 +10,8 @@ import msgspec
 from orchestrator.caller import Notify
 from orchestrator.inputs.load import Source, checked_problem, load_source
 from orchestrator.inputs.params_file import params_from, read_params_file
+from orchestrator.inputs.tables.cells import CellError, Notation, tidy
+from orchestrator.inputs.tables.kinds import LEAST_MINUTES
 from orchestrator.metrics.monitor import Reporting
 from orchestrator.planning.options import Options
 from orchestrator.session import ClusterConfig
@@ -78,6 +80,14 @@ def _checked_params(params: Params) -> Params:
         return params_from(msgspec.to_builtins(params))
     except TypeError as error:
         raise InputError(f"params: expected plain numbers and text: {error}") from error
+
+
+def move_price_from(given: str | int) -> int:
+    """The price of a move in minutes, from a number or a duration such as "2h"."""
+    try:
+        return int(LEAST_MINUTES.parse(tidy(str(given)), Notation(point_is_likely=True)))
+    except CellError as error:
+        raise InputError(f"--move-price: {error}") from None
 
 
 def cluster_config(workers: int | None, broker: str | None, reporting: Reporting | None) -> ClusterConfig:

@@ -9,6 +9,7 @@ from orchestrator.api.arguments import (
     AnyPath,
     cluster_config,
     log_notice,
+    move_price_from,
     optional_path,
     options_from,
     params_file,
@@ -32,6 +33,7 @@ from orchestrator.workflows.tune.run import TuningResult, run_tuning
 from solvers.errors import InputError
 from solvers.model.params import Params
 from solvers.model.problem import Problem
+from solvers.model.reference import DEFAULT_MOVE_PRICE
 from workers import wire
 
 
@@ -116,10 +118,11 @@ def replan(
     progress: OnProgress | None = None,
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
+    move_price: str | int = DEFAULT_MOVE_PRICE,
 ) -> Plan:
     """Plan again from a later time. The new plan's `changes` list what moved.
 
-    The arguments from `horizon` on, and the errors, are those of `solve`. `out` may be `folder`.
+    The arguments from `horizon` to `reporting`, and the errors, are those of `solve`. `out` may be `folder`.
 
     Args:
         folder: The folder of the plan that is being worked to.
@@ -130,6 +133,8 @@ def replan(
         pins: A table of steps whose machine or start is decided.
         plant: The plant as it is now, in place of the plan's own.
         freeze: Hold what starts within so many minutes, or within a duration such as "24h".
+        move_price: The lateness that moving one imminent step must save, in minutes or as a duration. At 0 the
+            search moves work freely.
     """
     options = options_from(time_limit, iterations, seed, strategy, params, objectives)
     request = ReplanRequest(
@@ -141,6 +146,7 @@ def replan(
         downtime=optional_path(downtime),
         orders=optional_path(orders),
         plant=optional_path(plant),
+        move_price=move_price_from(move_price),
     )
 
     def read() -> SolveInput:
@@ -169,10 +175,11 @@ def promise(
     progress: OnProgress | None = None,
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
+    move_price: str | int = DEFAULT_MOVE_PRICE,
 ) -> PromiseResult:
     """Say when new orders can be ready, and what an earlier date costs. The plan in `folder` stays as it is.
 
-    The arguments from `time_limit` on are those of `solve`. The time limit is for all answers together.
+    The arguments from `time_limit` to `reporting` are those of `solve`. The time limit is for all answers together.
 
     Args:
         folder: The folder of the plan.
@@ -180,12 +187,14 @@ def promise(
         now: What has started by then stays. By default, where the plan begins.
         out: The folder for the answers' plans and their page. Without it nothing is written.
         on_answer: Gets a line on the first answer as soon as it is checked, and on each better one.
+        move_price: As for `replan`.
 
     Raises:
         InputError: If the input is wrong, or no date can be promised.
     """
     options = options_from(time_limit, iterations, seed, strategy, params, objectives)
-    request = PromiseRequest(Path(folder), Path(orders), None if now is None else str(now), _writable(out))
+    since = None if now is None else str(now)
+    request = PromiseRequest(Path(folder), Path(orders), since, _writable(out), move_price_from(move_price))
     if options.objectives:
         notify("Warning: --objectives has no effect here: answers are sought by their date and their cost.")
     caller = Caller(notify, progress)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from orchestrator.cli.display import showing
-from orchestrator.cli.search_options import PATH, search_arguments, search_options
+from orchestrator.cli.search_options import PATH, move_price_option, search_arguments, search_options
 from orchestrator.cli.text import say
 from orchestrator.workflows.exit_codes import DONE, INTERRUPTED
 
@@ -17,8 +17,9 @@ from orchestrator.workflows.exit_codes import DONE, INTERRUPTED
 @click.option("--orders", type=PATH, required=True, metavar="FILE", help="The new orders alone.")
 @click.option("--now", metavar="TIME", help="What has started by then stays.  [default: where the plan begins]")
 @click.option("--out", type=PATH, metavar="DIR2", help="The folder for the answers.  [default: DIR/promise]")
+@move_price_option
 @search_options
-def promise(folder: Path, orders: Path, now: str | None, out: Path | None, **given: Any) -> None:
+def promise(folder: Path, orders: Path, now: str | None, out: Path | None, move_price: str, **given: Any) -> None:
     """Say when new orders can be ready, and what an earlier date costs. The plan in DIR stays as it is.
 
     The time limit is for all answers together.
@@ -30,7 +31,8 @@ def promise(folder: Path, orders: Path, now: str | None, out: Path | None, **giv
 
     out = out or folder / "promise"
     with showing() as display:
-        result = api.promise(folder, orders, now=now, out=out, on_answer=say, **search_arguments(given, display, out))
+        arguments = search_arguments(given, display, out)
+        result = api.promise(folder, orders, now=now, out=out, on_answer=say, move_price=move_price, **arguments)
     plan = result.answers[0].plan
     since = time_text(spreadsheet_clock(plan.problem, plan.schedule), result.now)
     hint = "" if now else "; --now sets a later time"

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from orchestrator.cli.display import showing
-from orchestrator.cli.search_options import PATH, horizon_option, search_arguments, search_options
+from orchestrator.cli.search_options import PATH, horizon_option, move_price_option, search_arguments, search_options
 from orchestrator.cli.solve import announce_plan
 
 
@@ -21,14 +21,15 @@ from orchestrator.cli.solve import announce_plan
 @click.option("--pins", type=PATH, metavar="FILE", help="Steps whose machine or start you have decided.")
 @click.option("--plant", type=PATH, metavar="INPUT", help="The plant as it is now, in place of the plan's own.")
 @click.option("--freeze", default="0", metavar="DURATION", help="Hold what starts within so long, such as 24h.")
+@move_price_option
 @horizon_option
 @search_options
 def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, **given: Any) -> None:
     """Plan again from a later time, and list what moved. DIR is the folder of the plan that is being worked to."""
     from orchestrator import api
 
-    files = {name: given[name] for name in ("actuals", "orders", "downtime", "pins", "plant")}
+    own = {name: given[name] for name in ("actuals", "orders", "downtime", "pins", "plant", "move_price")}
     with showing() as display:
         arguments = search_arguments(given, display, out)
-        plan = api.replan(folder, now=now, freeze=freeze, horizon=horizon, out=out, **files, **arguments)
+        plan = api.replan(folder, now=now, freeze=freeze, horizon=horizon, out=out, **own, **arguments)
     sys.exit(announce_plan(plan, out))

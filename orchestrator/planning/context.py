@@ -21,6 +21,7 @@ from solvers.model.tasks import Reply, Request, Score, Scored
 Result = TypeVar("Result")
 
 FIRST_KPI = 2  # its rank in a score, after the infeasible part and the overrun
+PRICED_RANK = 2  # of lateness plus the price of moves, where they have one
 
 # A task that was sent in time may answer this much after the time limit.
 GRACE_SECONDS = 0.3

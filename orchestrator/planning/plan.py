@@ -8,6 +8,7 @@ from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan_diff import Changes
 from orchestrator.planning.progress import Milestone
+from orchestrator.planning.steadiness import MovePricing
 from solvers.analysis.bins import Traffic, traffic
 from solvers.analysis.kpis import Summary
 from solvers.analysis.shortages import Shortage, shortages
@@ -36,6 +37,7 @@ class Plan:
         sequence: The order and the machines of the operations, for a later warm start.
         changes: After a replan, the differences from the plan that it began from.
         tables: The tables that the problem was built from, if it was.
+        pricing: What the price of moves has done, if they had one.
     """
 
     problem: Problem
@@ -51,6 +53,7 @@ class Plan:
     sequence: "Sequence" = ()
     changes: Changes | None = None
     tables: PlantTables | None = field(default=None, repr=False)
+    pricing: MovePricing | None = None
 
     @cached_property
     def traffic(self) -> list[Traffic]:

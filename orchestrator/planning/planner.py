@@ -12,18 +12,22 @@ from orchestrator.planning.improve import improve, require_applicable
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
+from orchestrator.planning.steadiness import MovePricing, Steadiness
+from orchestrator.planning.steady import search_steadily
 from orchestrator.planning.strategies import LISTS
 from solvers.analysis.kpis import Summary, summarize
 from solvers.analysis.shortages import supplied
 from solvers.bounds import lower_bound
 from solvers.checker import check
 from solvers.construction.lists import best_list, build_list
-from solvers.construction.warm_start import Sequence, follow, sequence_of
+from solvers.construction.steady_start import follow_steadily
+from solvers.construction.warm_start import Sequence, sequence_of
 from solvers.errors import SystemFailure
 from solvers.evaluation.decode import decode
 from solvers.evaluation.evaluator import Evaluator
 from solvers.gc_pause import collector_paused
-from solvers.kernel.state import INFEASIBLE, MAKESPAN, MAX_TARDINESS, OVERRUN
+from solvers.kernel.move_price import PER_MINUTE
+from solvers.kernel.state import INFEASIBLE, MAKESPAN, MAX_TARDINESS, OVERRUN, PRICED, SCORE_SIZE
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 from solvers.model.tasks import Score, Scored, Solution
@@ -35,7 +39,9 @@ class Planner:
     """Makes the plan of one problem. It holds a plan from the start, so a search can be stopped at any time."""
 
     @collector_paused()
-    def __init__(self, problem: Problem, options: Options, progress: Progress) -> None:
+    def __init__(
+        self, problem: Problem, options: Options, progress: Progress, steadiness: Steadiness | None = None
+    ) -> None:
         problem = supplied(options.applied_to(problem))
         self.problem = problem
         self._past = score_of_past(problem)
@@ -43,7 +49,9 @@ class Planner:
         require_schedulable(left, partial(time_text, clock_of(problem)))
         self.options = options
         self.progress = progress
-        self._evaluator = Evaluator(left)
+        self._steadiness = steadiness = steadiness or Steadiness({}, 0)
+        self._evaluator = Evaluator(steadiness.imposed(left, problem.history.now if problem.history else 0))
+        self._free_best: Scored | None = None
         require_applicable(options.strategy, self._evaluator)
         self._context: SearchContext | None = None
         self._searches = 0
@@ -59,12 +67,12 @@ class Planner:
 
     def _with_past(self, score: Score) -> Score:
         """In the usual order, and counting the jobs that lie wholly in the history."""
-        parts = enumerate(zip(self._evaluator.parts(score), (0, *self._past), strict=True))
+        parts = enumerate(zip(self._evaluator.parts(score)[:SCORE_SIZE], (0, *self._past), strict=True))
         return tuple(max(both) if part in (MAX_TARDINESS, MAKESPAN) else sum(both) for part, both in parts)
 
     @collector_paused()
     def _schedule(self, plan: Scored) -> Schedule:
-        return with_history(self.problem, decode(self._evaluator, plan.solution))
+        return with_history(self.problem, decode(self._evaluator, plan.solution, self._steadiness.runs))
 
     @cached_property
     def bound(self) -> Score:
@@ -83,7 +91,7 @@ class Planner:
 
     def offer(self, sequence: Sequence) -> bool:
         """Take on an earlier search's sequence if it does no worse here. The search then goes on from it."""
-        plan = follow(self._evaluator, sequence)
+        plan = follow_steadily(self._evaluator, sequence)
         if plan.score > self.best.score:
             return False
         self._warm = True
@@ -132,12 +140,30 @@ class Planner:
         self.progress.start()
         try:
             with context.shared():
-                await improve(context, budget or Budget.of(options))
+                await self._improve(context, budget or Budget.of(options))
         finally:
             self.best = context.best
             self._context = None
             self._warm = True
             self.progress.stop()
+
+    async def _improve(self, context: SearchContext, budget: Budget) -> None:
+        if not self._steadiness.price:
+            await improve(context, budget)
+        elif not budget.spent:
+            self._free_best = await search_steadily(context, budget)
+
+    def _pricing(self, schedule: Schedule) -> MovePricing | None:
+        steadiness = self._steadiness
+        if not steadiness.price:
+            return None
+        parts = self._evaluator.parts(self.best.score)
+        cost = parts[PRICED] / PER_MINUTE - int(self._evaluator.arrays.worth @ parts[:SCORE_SIZE])
+        pricing = MovePricing(steadiness.price, cost, steadiness.moved_in(schedule, self.problem))
+        if self._free_best is None or self._free_best.score[INFEASIBLE]:
+            return pricing
+        free = self._schedule(self._free_best)
+        return pricing._replace(free_kpis=free.kpis, free_moved=steadiness.moved_in(free, self.problem))
 
     @cached_property
     @collector_paused()
@@ -167,4 +193,5 @@ class Planner:
             interrupted=interrupted,
             bound=self._with_past(self.bound)[OVERRUN:],
             sequence=self.sequence,
+            pricing=self._pricing(schedule),
         )

@@ -9,7 +9,8 @@ from orchestrator.planning.budget import Budget
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
-from solvers.construction.warm_start import Sequence, follow
+from solvers.construction.steady_start import follow_steadily
+from solvers.construction.warm_start import Sequence
 from solvers.kernel.state import INFEASIBLE, OVERRUN
 from solvers.model.problem import Problem
 from solvers.model.tasks import Score, Scored
@@ -53,7 +54,7 @@ class SurrogatePlanner(Planner):
 
     def prefer(self, sequences: Iterable[Sequence], parts: int) -> None:
         """Take on the first of these that is as good as any plan at hand, in so many parts of the score."""
-        plans = [*(follow(self._evaluator, sequence) for sequence in dict.fromkeys(sequences)), self.best]
+        plans = [*(follow_steadily(self._evaluator, sequence) for sequence in dict.fromkeys(sequences)), self.best]
         self._keep(min(plans, key=lambda plan: plan.score[:parts]))
 
     async def search_until(self, cluster: Cluster, budget: Budget, goal: Score = (0, 0)) -> None:
@@ -68,7 +69,7 @@ class SurrogatePlanner(Planner):
 
     def finish_as(self, problem: Problem, interrupted: bool = False) -> Plan:
         """The checked plan for a problem that differs from this one in dates, hold times and objectives alone."""
-        true = Planner(problem, replace(self.options, strategy="edd"), Progress())
+        true = Planner(problem, replace(self.options, strategy="edd"), Progress(), self._steadiness)
         true.options = self.options
         true.progress = self.progress
         true.best = Scored(self.best.solution, true._evaluator.load(self.best.solution))

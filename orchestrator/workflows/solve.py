@@ -110,6 +110,7 @@ class _PlanSearch:
         self._run = run
         self._progress = progress
         self._start = sequence_from(given.start)
+        self._steadiness = given.baseline.steadiness if given.baseline else None
         self._revised: Callable[[Plan], Plan] = lambda plan: plan
         if given.baseline:
             from orchestrator.workflows.replan.revision import Revision
@@ -122,7 +123,7 @@ class _PlanSearch:
         from orchestrator.planning.planner import Planner
 
         session = self._session
-        planner = Planner(self._plant.problem, options, self._progress)
+        planner = Planner(self._plant.problem, options, self._progress, self._steadiness)
         if self._start:
             planner.offer(self._start)
         session.monitor.follow(planner)
@@ -157,7 +158,15 @@ class _PlanSearch:
 
         problem = self._plant.problem
         return await solve_until(
-            self._session, problem, horizon, options, self._progress, self._deliver, self._run, self._start
+            self._session,
+            problem,
+            horizon,
+            options,
+            self._progress,
+            self._deliver,
+            self._run,
+            self._start,
+            self._steadiness,
         )
 
     def _deliver(self, found: Plan) -> Plan:

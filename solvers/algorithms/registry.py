@@ -145,6 +145,13 @@ METHODS = {
     )
 }
 GENERAL = METHODS["annealing"]  # the raced method that knows every rule
+# No strategy: a search runs it whenever moves have a price.
+STEADY = _improving("steady", "Annealing on lateness plus the price of moves.", "heat", raced_for=RacedFor.ALL)
+
+
+def worker_methods() -> dict[str, Method]:
+    """The methods that a worker can be asked to run, by name."""
+    return improving_methods() | {STEADY.name: STEADY}
 
 
 def improving_methods(evaluator: "Evaluator | None" = None) -> dict[str, Method]:

@@ -14,6 +14,7 @@ from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.constraints.calendars import window_fields
 from solvers.kernel.encoding import unpack
+from solvers.kernel.move_price import PER_MINUTE
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.kernel.state import MAKESPAN, MAX_TARDINESS, OVERRUN
 from solvers.model.tasks import Score, Scored
@@ -50,7 +51,8 @@ def lower_bound(evaluator: Evaluator, plan: Scored) -> Score:
         max(tardiness, total_tardiness),
         resources.setup_time,
     )
-    return evaluator.ranked(parts)
+    priced = PER_MINUTE * int(arrays.worth @ parts)
+    return evaluator.ranked((*parts, min(1, parts[OVERRUN]), priced))
 
 
 class _Windows:

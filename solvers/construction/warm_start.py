@@ -23,13 +23,17 @@ class SequenceEntry(Record, frozen=True, array_like=True):
         operation: Its id.
         machine: The id of the machine that runs it.
         early_major: Whether it gets a major clean where a minor one would do.
-        not_before: The minute before which it is held back, to keep a hold time.
+        not_before: The minute before which it is held back, to keep a hold time or its planned start.
     """
 
     operation: str
     machine: str
     early_major: bool = False
     not_before: int = 0
+
+    def without_delay(self) -> "SequenceEntry":
+        """The entry of an operation that starts as soon as it can."""
+        return SequenceEntry(self.operation, self.machine, self.early_major)
 
 
 # A solution by name, so that it means something in another problem too.
@@ -56,8 +60,11 @@ def sequence_in(schedule: Schedule) -> Sequence:
     return tuple(SequenceEntry(placement.id, placement.machine) for placement in placements)
 
 
-def follow(evaluator: Evaluator, sequence: Sequence) -> Scored:
-    """The plan that keeps a sequence's order and machines where they still apply. New operations go in by date."""
+def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> Scored:
+    """The plan that keeps a sequence's order and machines where they still apply.
+
+    New operations go in by date, or with `new_last` behind all others.
+    """
     arrays = evaluator.arrays
     state = evaluator.state
     ops = [op for _, op in evaluator.problem.operations()]
@@ -68,7 +75,10 @@ def follow(evaluator: Evaluator, sequence: Sequence) -> Scored:
     state.not_before[:] = 0
     if evaluator.needs_delays:
         state.not_before[list(steps)] = [min(max(0, step.not_before), 2**31 - 1) for step in steps.values()]
-    state.order[:] = order = pulled_forward(evaluator.before, _with_new_ones(evaluator, list(steps)))
+    wanted = _with_new_ones(evaluator, list(steps))
+    if new_last:
+        wanted.sort(key=lambda op: op not in steps)
+    state.order[:] = order = pulled_forward(evaluator.before, wanted)
     for position, op in enumerate(order):
         step = steps.get(op)
         if step is None or step.machine not in ops[op].times:

@@ -23,6 +23,11 @@ class Duty:
     end: int
     needs_leaver: bool  # it pauses while the machine is open, so one of its workers must go off shift then
     segments: list[Segment] = field(default_factory=list)
+    planned: tuple[Segment, ...] = ()  # of the same setup or run in an earlier plan
+
+    def planned_crew(self, time: int) -> tuple[str, ...]:
+        """Who was to attend it at that minute, if anyone."""
+        return next((segment.workers for segment in self.planned if segment.start <= time < segment.end), ())
 
 
 Seat = tuple[Duty, int]
@@ -45,13 +50,15 @@ def staff(pool: WorkerPool, duties: list[Duty], taken: dict[str, tuple[Interval,
     starting: dict[int, list[Duty]] = defaultdict(list)
     for duty in duties:
         starting[duty.start].append(duty)
+    handovers = {segment.start for duty in duties for segment in duty.planned if duty.start < segment.start < duty.end}
     last_end = max((duty.end for duty in duties), default=0)
-    times = sorted(time for time in {*comes, *goes, *starting, *(duty.end for duty in duties)} if time <= last_end)
+    events = {*comes, *goes, *starting, *handovers, *(duty.end for duty in duties)}
+    times = sorted(time for time in events if time <= last_end)
 
     floor = _Floor(pool)
     for time, until in pairwise(times):
         floor.move_on(time, goes.get(time, set()), comes.get(time, set()), starting.get(time, []))
-        floor.seat_all(until, goes.get(until, set()) & goes_home.get(until, set()))
+        floor.seat_all(time, until, goes.get(until, set()) & goes_home.get(until, set()))
         floor.record(time, until)
 
 
@@ -78,9 +85,10 @@ class _Floor:
         self._crews = {duty: crew for duty, crew in self._crews.items() if duty.end > time}
         self._crews |= {duty: [None] * duty.crew for duty in starting}
 
-    def seat_all(self, until: int, leavers: set[str]) -> None:
+    def seat_all(self, time: int, until: int, leavers: set[str]) -> None:
         self._until = until
         self._leavers = leavers
+        self._seat_as_planned(time)
         for duty, crew in self._crews.items():
             if self._for_leaver((duty, 0)) and crew[0] is not None and crew[0] not in leavers:
                 self._unseat(crew[0])
@@ -94,6 +102,33 @@ class _Floor:
             names = self._last_crew[duty.machine] = tuple(sorted(name for name in crew if name))
             carries_on = duty.segments and duty.segments[-1].workers == names
             duty.segments.append(Segment(duty.segments.pop().start if carries_on else start, end, names))
+
+    def _seat_as_planned(self, time: int) -> None:
+        """Seat first those who were to attend each duty at this minute, then those who were to at any time."""
+        planned = [duty for duty in self._crews if duty.planned]
+        for duty in planned:
+            wanted = [worker for worker in duty.planned_crew(time) if self._may_attend(worker, duty)]
+            if len(wanted) == duty.crew:
+                for worker in (*self._crews[duty], *wanted):
+                    if worker is not None and worker in self._seat_of:
+                        self._unseat(worker)
+                self._seat(duty, wanted)
+        for duty in planned:
+            self._seat(duty, [worker for segment in duty.planned for worker in segment.workers])
+
+    def _seat(self, duty: Duty, workers: list[str]) -> None:
+        """Fill the duty's empty seats with those of the workers who are free. A leaver that it needs goes first."""
+        crew = self._crews[duty]
+        for worker in workers:
+            if None in crew and worker not in self._seat_of and self._may_attend(worker, duty):
+                crew[place := crew.index(None)] = worker
+                self._seat_of[worker] = (duty, place)
+        if self._for_leaver((duty, 0)):
+            crew.sort(key=lambda worker: worker not in self._leavers)
+            self._seat_of |= {worker: (duty, place) for place, worker in enumerate(crew) if worker is not None}
+
+    def _may_attend(self, worker: str, duty: Duty) -> bool:
+        return worker in self._present and worker in self._qualified[duty.machine]
 
     def _for_leaver(self, seat: Seat) -> bool:
         return seat[1] == 0 and seat[0].needs_leaver and seat[0].end == self._until

@@ -1,6 +1,7 @@
 """Turn a solution into a schedule, with its pauses and its workers' names."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
 
 from solvers.errors import InputError
@@ -16,10 +17,10 @@ from solvers.model.tasks import Solution
 from solvers.model.worker_pools import worker_pools
 
 
-def decode(evaluator: Evaluator, solution: Solution) -> Schedule:
+def decode(evaluator: Evaluator, solution: Solution, planned: Mapping[str, Placement] | None = None) -> Schedule:
     """The schedule of a solution. Raises an InputError if the solution is infeasible.
 
-    The KPIs are the kernel's own, so that the checker tests them too.
+    The KPIs are the kernel's own, so that the checker tests them too. Work keeps its `planned` crew where it can.
     """
     arrays = evaluator.arrays
     state = evaluator.state
@@ -32,6 +33,11 @@ def decode(evaluator: Evaluator, solution: Solution) -> Schedule:
         advance(arrays, state, position + 1)
         machine = problem.machines[arrays.option_machine.item(state.option.item(op))]
         setup, run = _duties(evaluator, op, machine)
+        if planned and (old := planned.get(names[op])):
+            for duty in setup:
+                duty.planned = old.setup.segments
+            for duty in run:
+                duty.planned = old.segments
         if machine.setup_crew or machine.run_crew:
             duties_on[machine.id] += [duty for duty in (*setup, *run) if duty.crew]
         entries.append((op, machine.id, setup, run))

@@ -14,8 +14,9 @@ from solvers.kernel.constraints.pins import pin_fields
 from solvers.kernel.constraints.precedence import precedence_fields
 from solvers.kernel.constraints.setups import setup_fields
 from solvers.kernel.constraints.tools import tool_fields
+from solvers.kernel.move_price import reference_fields
 from solvers.kernel.problem_arrays import Fields, ProblemArrays, numbered, or_never
-from solvers.kernel.state import INFEASIBLE, MAX_TARDINESS, OVERRUN
+from solvers.kernel.state import ANY_OVERRUN, INFEASIBLE, MAX_TARDINESS, OVERRUN, PRICED
 from solvers.model.due_dates import carried_back
 from solvers.model.objectives import OBJECTIVES, ranked_objectives
 from solvers.model.problem import InitialState, Problem
@@ -37,15 +38,17 @@ _CONSTRAINT_FIELDS = (
 
 def build_arrays(problem: Problem) -> ProblemArrays:
     """The arrays of a valid problem that has been through `remaining_work`."""
-    fields = _jobs(problem) | _operations(problem)
+    fields = _jobs(problem) | _operations(problem) | reference_fields(problem)
     for constraint_fields in _CONSTRAINT_FIELDS:
         fields |= constraint_fields(problem)
     objectives = [MAX_TARDINESS + OBJECTIVES.index(name) for name in ranked_objectives(problem)]
+    ranking = [INFEASIBLE, *((ANY_OVERRUN, PRICED) if fields["has_reference"] else ()), OVERRUN, *objectives]
     first_bin_cell = len(problem.machines) + fields["n_copies"]
     return ProblemArrays(
         **fields,
         n_machines=len(problem.machines),
-        ranking=[INFEASIBLE, OVERRUN, *objectives],
+        ranking=ranking,
+        n_ranked=len(ranking),
         needs_all_rules=_needs_all_rules(problem, fields),
         first_bin_cell=first_bin_cell,
         first_material_cell=first_bin_cell + len(fields["bin"]),

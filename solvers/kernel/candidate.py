@@ -5,7 +5,7 @@ from solvers.kernel.compiler.jit import entry, inlined, kernel
 from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.kernel.score import beats, measure
-from solvers.kernel.state import SCORE_SIZE, ScheduleState, rewind
+from solvers.kernel.state import MOST_PARTS, ScheduleState, rewind
 
 
 class Decisions(Bundle):
@@ -48,7 +48,7 @@ def new_candidate(arrays: ProblemArrays, state: ScheduleState) -> Candidate:
 
     def decisions() -> Decisions:
         names = ("order", "option", "early_major", "not_before")
-        return Decisions(**{name: zeros(arrays.n_ops) for name in names}, score=zeros(SCORE_SIZE))
+        return Decisions(**{name: zeros(arrays.n_ops) for name in names}, score=zeros(MOST_PARTS))
 
     names = ("machine", "start", "previous", "following", "stamped", "dragged")
     scratch = {name: zeros(arrays.n_ops + arrays.n_machines) for name in names}
@@ -76,7 +76,7 @@ def _copy_decisions(arrays: ProblemArrays, state: ScheduleState, into: Decisions
         into.option[op] = state.option[op]
         into.early_major[op] = state.early_major[op]
         into.not_before[op] = state.not_before[op]
-    for part in range(SCORE_SIZE):
+    for part in range(MOST_PARTS):
         into.score[part] = state.score[part]
 
 

@@ -26,6 +26,7 @@ class ProblemArrays(Bundle):
     has_holds: int
     has_blocking: int
     ranking: Ints  # the parts of the score, in the order in which they compare
+    n_ranked: int
 
     # For each job
     job_from: Ints  # its operations are consecutive
@@ -128,6 +129,14 @@ class ProblemArrays(Bundle):
     free_from: Ints
     set_up_for: Ints  # the operation that must come first, or NONE
     setup_machine: Ints  # itself, or a twin after the machines with `resumable`, windows and `qualified` of its own
+
+    # The reference plan; see `move_price`
+    has_reference: int
+    reference_now: int
+    move_price: int
+    planned_machine: Ints  # for each operation; NONE for a new one
+    planned_start: Ints
+    worth: Ints  # for each part of the score, in minutes of lateness
 
 
 def numbered(names: Iterable[str]) -> dict[str, int]:

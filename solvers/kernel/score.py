@@ -1,20 +1,34 @@
 """The score of a timed list."""
 
 from solvers.kernel.compiler.bundle import Ints
-from solvers.kernel.compiler.jit import entry, inlined
+from solvers.kernel.compiler.jit import entry, inlined, kernel
 from solvers.kernel.constraints.hold_times import hold_overrun
+from solvers.kernel.move_price import PER_MINUTE, price_of_move
 from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.kernel.state import (
+    ANY_OVERRUN,
     INFEASIBLE,
     LATE_JOBS,
     MAKESPAN,
     MAX_TARDINESS,
     OVERRUN,
+    PRICED,
     SCORE_SIZE,
     SETUP_TIME,
     TOTAL_TARDINESS,
     ScheduleState,
 )
+
+
+@kernel
+def _add_prices(arrays: ProblemArrays, state: ScheduleState) -> None:
+    priced = 0
+    for part in range(SCORE_SIZE):
+        priced += PER_MINUTE * arrays.worth[part] * state.score[part]
+    for op in range(arrays.n_ops):
+        priced += price_of_move(arrays, state, op)
+    state.score[ANY_OVERRUN] = min(1, state.score[OVERRUN])
+    state.score[PRICED] = priced
 
 
 @entry
@@ -42,12 +56,14 @@ def measure(arrays: ProblemArrays, state: ScheduleState) -> None:
     score[LATE_JOBS] = late_jobs
     score[TOTAL_TARDINESS] = total_tardiness
     score[SETUP_TIME] = setup_time
+    if arrays.has_reference:
+        _add_prices(arrays, state)
 
 
 @inlined
 def beats(arrays: ProblemArrays, score: Ints, other: Ints) -> bool:
     """Whether `score` is strictly better than `other`, in the problem's order of objectives."""
-    for rank in range(SCORE_SIZE):
+    for rank in range(arrays.n_ranked):
         part = arrays.ranking[rank]
         if score[part] != other[part]:
             return bool(score[part] < other[part])

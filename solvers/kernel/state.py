@@ -9,6 +9,9 @@ from solvers.kernel.problem_arrays import ProblemArrays
 # The parts of a score, in their usual order. Infeasible minutes lie beyond the last shift, or break a constraint.
 INFEASIBLE, OVERRUN, MAX_TARDINESS, MAKESPAN, LATE_JOBS, TOTAL_TARDINESS, SETUP_TIME = range(7)
 SCORE_SIZE = 7
+# With a reference plan, two more rank second and third: 1 for any overrun, and lateness plus the price of moves.
+ANY_OVERRUN, PRICED = 7, 8
+MOST_PARTS = 9
 MAXIMA = (MAX_TARDINESS, MAKESPAN)  # the KPIs that one job decides
 
 
@@ -93,7 +96,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
         **{name: zeros(n) for name in per_op},
         **{name: zeros(n + machines) for name in (*placed, "infeasible")},
         order=np.arange(n),
-        score=zeros(SCORE_SIZE),
+        score=zeros(MOST_PARTS),
         campaign=np.concatenate([zeros(n), arrays.last_campaign]),
         window=np.concatenate([zeros(n), arrays.window_from[:machines]]),
         end=np.concatenate([zeros(n), arrays.free_from]),

@@ -32,6 +32,12 @@ def ranked_objectives(problem: Problem) -> tuple[str, ...]:
     return tuple(dict.fromkeys((*problem.objectives, *OBJECTIVES)))
 
 
+def leading_objective(problem: Problem) -> str:
+    """The objective that counts first, leaving out those of dates if no job has one."""
+    has_dates = any(job.promised is not None for job in problem.jobs)
+    return next(name for name in ranked_objectives(problem) if has_dates or name in ("makespan", "setup_time"))
+
+
 def ranked_score(problem: Problem, kpis: Kpis) -> tuple[int, ...]:
     """The KPIs as a tuple in the problem's order. Its schedules compare by it; less is better."""
     return kpis.overrun, *(getattr(kpis, name) for name in ranked_objectives(problem))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from msgspec import Struct
 
+from solvers.model.reference import Reference
 from solvers.model.schedule import Placement, Setup
 
 PROBLEM_FORMAT = "pharmsched-problem/1"
@@ -251,6 +252,7 @@ class InitialState(Record, frozen=True):
         workers_taken: For a worker, the intervals that past or frozen work still takes.
         tools_taken: For a tool, until when each held copy is taken, the latest first.
         markers: The operations of no minutes that stand for past lots; see solvers.preprocessing.remaining_work.
+        reference: The plan from which moves are priced, if they are.
     """
 
     free_from: dict[str, int] = {}
@@ -258,6 +260,7 @@ class InitialState(Record, frozen=True):
     workers_taken: dict[str, tuple[Interval, ...]] = {}
     tools_taken: dict[str, tuple[int, ...]] = {}
     markers: tuple[str, ...] = ()
+    reference: Reference | None = None
 
 
 class Problem(Record, frozen=True):

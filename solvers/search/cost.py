@@ -11,6 +11,7 @@ from solvers.kernel.compiler.bundle import Bundle, Floats, Ints, zeros
 from solvers.kernel.compiler.jit import inlined, kernel
 from solvers.kernel.constraints.calendars import closed_between
 from solvers.kernel.constraints.hold_times import hold_overrun
+from solvers.kernel.move_price import PER_MINUTE, price_of_move
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState
 
@@ -32,6 +33,7 @@ class Goal(Bundle):
     tardiness_weight: float
     flow_weight: float
     setup_weight: float
+    planned_setup_weight: float  # in place of the two above, for an operation of the reference plan
 
     margin: float  # the delay of a critical operation, in minutes, at which a move is given up
     critical_slack: int
@@ -72,8 +74,10 @@ def _excess(arrays: ProblemArrays, state: ScheduleState, op: int, bound: int) ->
 def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) -> float:
     """What one timed operation adds to the smooth cost."""
     end = state.end[op]
-    cost = goal.flow_weight * worked(arrays, state, op)
-    cost += goal.setup_weight * state.setup_minutes[op]
+    if arrays.has_reference and arrays.planned_start[op] != NONE:
+        cost = price_of_move(arrays, state, op) / PER_MINUTE + goal.planned_setup_weight * state.setup_minutes[op]
+    else:
+        cost = goal.flow_weight * worked(arrays, state, op) + goal.setup_weight * state.setup_minutes[op]
     if end > goal.target[op]:
         cost += goal.target_weight[op] * _excess(arrays, state, op, goal.target[op])
     if end > goal.limit[op]:

@@ -1,10 +1,11 @@
 """Set the cost's targets and weights from the best plan so far, and from who keeps missing them."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.forward import advance
-from solvers.kernel.problem_arrays import NEVER
+from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.kernel.state import LATE_JOBS, MAKESPAN, MAX_TARDINESS, OVERRUN, SCORE_SIZE, SETUP_TIME, TOTAL_TARDINESS
 from solvers.model.tasks import SearchSlice
 from solvers.search.cost import new_goal
@@ -15,6 +16,13 @@ PRESSURE_RISE = 0.15
 PRESSURE_KEPT = 0.99
 LIMIT_WEIGHT = 3.0
 MARGIN = 0.3  # in mean operation times
+
+
+def last_of_job(arrays: ProblemArrays) -> NDArray[np.bool_]:
+    """For each operation, whether it may be the last of its job to end."""
+    is_last = np.ones(arrays.n_ops, bool)
+    is_last[arrays.before[arrays.job[arrays.before] == np.repeat(arrays.job, np.diff(arrays.before_from))]] = False
+    return is_last
 
 
 class Steering:
@@ -28,8 +36,7 @@ class Steering:
         self._evaluator = evaluator
         self._task = task
         self._bound = evaluator.parts((*task.bound, *(0,) * SCORE_SIZE)[:SCORE_SIZE])
-        is_last = np.ones(arrays.n_ops, bool)
-        is_last[arrays.before[arrays.job[arrays.before] == np.repeat(arrays.job, np.diff(arrays.before_from))]] = False
+        is_last = last_of_job(arrays)
         self._never = np.where(is_last, 0, NEVER)
         self._promised = np.minimum(arrays.promised[arrays.job] + self._never, NEVER)
         self._deadline = np.minimum(arrays.deadline[arrays.job] + self._never, NEVER)

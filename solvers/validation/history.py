@@ -28,5 +28,7 @@ def check_initial_state(checks: FieldChecks, opening: InitialState) -> None:
     times = list(opening.free_from.values())
     times += [time for until in opening.tools_taken.values() for time in until]
     times += [time for taken in opening.workers_taken.values() for interval in taken for time in interval]
+    if reference := opening.reference:
+        times += [reference.now, reference.price, *(start for _, start in reference.runs.values())]
     for time in times:
         checks.minutes("opening", "a time", time)

@@ -9,6 +9,7 @@ from orchestrator.planning.budget import share_searched
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
+from orchestrator.planning.steadiness import Steadiness
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.resumable_search import search_durably
@@ -31,7 +32,13 @@ class HorizonPlanner:
     """
 
     def __init__(
-        self, problem: Problem, horizon: int, options: Options, progress: Progress, start: Sequence = ()
+        self,
+        problem: Problem,
+        horizon: int,
+        options: Options,
+        progress: Progress,
+        start: Sequence = (),
+        steadiness: Steadiness | None = None,
     ) -> None:
         problem = supplied(options.applied_to(problem))
         self._problem = problem
@@ -40,6 +47,7 @@ class HorizonPlanner:
         self._progress = progress
         self._selector = OrderSelector(problem, horizon, options, progress, start)
         self._start = start
+        self._steadiness = steadiness
         self._planner: SurrogatePlanner | None = None
 
     @property
@@ -68,7 +76,7 @@ class HorizonPlanner:
         if self._planner is None:
             state = self._selector.state
             problem = state.allowance.imposed(self._selector.only(state.kept.jobs))
-            self._planner = planner = SurrogatePlanner(problem, self._options, self._progress)
+            self._planner = planner = SurrogatePlanner(problem, self._options, self._progress, self._steadiness)
             # If a list fits, the search may as well begin as it would with no horizon.
             if not planner.fits or state.searches:
                 planner.offer(state.kept.sequence)

@@ -6,6 +6,7 @@ from orchestrator.clock import clock_of, time_text
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
+from orchestrator.planning.steadiness import Steadiness
 from orchestrator.planning.strategies import LISTS
 from orchestrator.runs.folder import RunFolder
 from orchestrator.session import Session
@@ -24,12 +25,13 @@ async def solve_until(
     deliver: Callable[[Plan], Plan],
     run: RunFolder | None,
     start: Sequence,
+    steadiness: Steadiness | None = None,
 ) -> Plan:
     """Search for the best plan that ends by the horizon, and return what `deliver` makes of it.
 
     Call it with the kernel loaded and signals caught. `start` is an earlier plan's sequence.
     """
-    planner = HorizonPlanner(problem, horizon, options, progress, start)
+    planner = HorizonPlanner(problem, horizon, options, progress, start, steadiness)
 
     async def write(cut_short: bool) -> Plan:
         plan = deliver(planner.finish(cut_short))

@@ -44,6 +44,7 @@ class Answer:
         slips: The other orders that become later than promised, the worst first.
         cleaning: The extra minutes of cleaning. It may be negative.
         moved: How many operations get another start or machine.
+        move_cost: The price of those moves, in minutes.
     """
 
     plan: Plan
@@ -52,6 +53,7 @@ class Answer:
     slips: tuple[OrderDelay, ...]
     cleaning: int
     moved: int
+    move_cost: float = 0
 
     @property
     def slip_minutes(self) -> int:
@@ -98,6 +100,7 @@ class Commitments:
             slips=tuple(sorted((slip for slip in slips if slip.minutes > 0), key=lambda slip: -slip.minutes)),
             cleaning=plan.schedule.kpis.setup_time - question.schedule.kpis.setup_time,
             moved=sum((run.id, run.machine, run.start) not in placed for run in question.schedule.operations),
+            move_cost=plan.pricing.cost if plan.pricing else 0,
         )
 
 
@@ -115,12 +118,24 @@ def with_promises(question: Question, finishes: Mapping[str, int]) -> Problem:
     return replace(question.problem, jobs=tuple(map(promised, question.problem.jobs)))
 
 
-def worthwhile(answers: Iterable[Answer]) -> list[Answer]:
-    """The answers that no other beats in both date and cost: the cheapest first, then ever earlier ones."""
-    found: list[Answer] = []
-    for answer in sorted(
-        answers, key=lambda answer: (answer.slip_minutes, answer.lateness, answer.moved, answer.cleaning)
-    ):
-        if not found or answer.lateness < found[-1].lateness:
+def worthwhile(answers: Iterable[Answer], requested: Mapping[str, int] | None = None) -> list[Answer]:
+    """The answers that no other beats in both date and cost: the one to prefer first, then ever earlier ones.
+
+    That one has the least slips, then meets the most requested dates, then is the earliest for the price of its moves.
+    """
+
+    def preference(answer: Answer) -> tuple[float, ...]:
+        missed = sum(answer.finishes[name] > date for name, date in (requested or {}).items()) if is_priced else 0
+        worst, total = answer.lateness
+        return answer.slip_minutes, missed, worst + answer.move_cost, total, answer.moved, answer.cleaning
+
+    def cost(answer: Answer) -> tuple[float, ...]:
+        return answer.slip_minutes + answer.move_cost, *answer.lateness, answer.moved, answer.cleaning
+
+    answers = list(answers)
+    is_priced = any(answer.move_cost for answer in answers)
+    found = sorted(answers, key=preference)[:1]
+    for answer in sorted(answers, key=cost):
+        if answer.lateness < found[-1].lateness:
             found.append(answer)
     return found

@@ -26,7 +26,7 @@ class PromiseResult:
     """When new orders can be ready, and what an earlier date costs. Times are minutes of the plan.
 
     Attributes:
-        answers: At least one, the cheapest first. Each further one is earlier and costs the other orders more.
+        answers: At least one, the cheapest first. Each further one is earlier and costs more, in slips or in moves.
         now: Work from this time on may move.
         requested: The date that was asked for, by order, for those that have one.
         earliest: When each order would end in an empty plant. No plan is earlier.
@@ -50,6 +50,7 @@ class PromiseRequest:
     orders: Path
     now: str | None
     out: Path | None
+    move_price: int
 
 
 async def find_promise(
@@ -98,7 +99,7 @@ async def _search(
         words = Wording(question, [found])
         on_answer(f"{next(leads)}: {words.dates(found)}. {words.slips(found)}.")
 
-    search = PromiseSearch(question, read_sequence(request.folder), options, announce)
+    search = PromiseSearch(question, read_sequence(request.folder), options, announce, request.move_price)
     session.monitor.progress = lambda: (search.phase, search.budget.used())
     written: list[Answer] = []
     with session.catching_signals(), ExitStack() as stack:

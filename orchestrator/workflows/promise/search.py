@@ -12,6 +12,7 @@ from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Milestone, Progress
+from orchestrator.planning.steadiness import Steadiness
 from orchestrator.planning.strategies import LISTS
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.workflows.promise.answers import Answer, Commitments, with_promises, worthwhile
@@ -48,12 +49,18 @@ class PromiseSearch:
     """
 
     def __init__(
-        self, question: Question, sequence: Sequence | None, options: Options, on_free: Callable[[Answer], None]
+        self,
+        question: Question,
+        sequence: Sequence | None,
+        options: Options,
+        on_free: Callable[[Answer], None],
+        move_price: int = 0,
     ) -> None:
         """`on_free` gets each answer that costs nothing and is earlier than those before it."""
         self._question = question
         self._commitments = Commitments(question)
         self._on_free = on_free
+        self._steadiness = Steadiness(question.schedule.by_id(), move_price)
         self._options = with_fields(options, objectives=())
         self._starts = [start for start in (sequence, sequence_in(question.schedule)) if start] or [()]
         # Due dates so early that no plan beats them: less tardiness is then always an earlier end.
@@ -80,6 +87,9 @@ class PromiseSearch:
         self.budget = Budget.of(self._options)
         if self._is_settled:
             return
+        if self.answers and (requested := self._requested_target()):
+            self.phase = "the date that was asked for"
+            await self._cheapest_by(requested, cluster)
         self.phase = "the earliest date at any cost"
         await self._search(self._inserted(self._soonest(self._commitments.firm), *self._found), cluster, AT_ANY_COST)
         self.phase = "the cost of earlier dates"
@@ -126,7 +136,7 @@ class PromiseSearch:
         return replace(limits.imposed(self._question.problem, self._early_dues), objectives=WORST_FIRST)
 
     def _targets(self) -> Iterator[dict[str, int]]:
-        """The dates to try: the earliest found, a bisection towards those that cost nothing, and the requested ones."""
+        """The dates to try: the earliest found, and a bisection towards those that cost nothing."""
         if not self.answers or not self.answers[-1].slips:
             return
         costly = soon = self.answers[-1].finishes
@@ -136,10 +146,12 @@ class PromiseSearch:
             yield middle
             if not self._meets(middle):
                 costly = middle
-        late = self.answers[0].finishes
-        requested = self._question.requested
-        if any(soon[name] < date < late[name] for name, date in requested.items()):
-            yield {name: max(soon[name], requested.get(name, end)) for name, end in late.items()}
+
+    def _requested_target(self) -> dict[str, int] | None:
+        """The first answer's dates, with each that was asked for and is possible in an empty plant. None if none is."""
+        alone = self._question.alone
+        possible = {name: date for name, date in self._question.requested.items() if date >= alone[name]}
+        return self.answers[0].finishes | possible if possible else None
 
     def _inserted(self, problem: Problem, *found: Sequence) -> SurrogatePlanner:
         """A planner with the best of some insertions. Where it is as good, that beats a plan that moves more."""
@@ -157,7 +169,7 @@ class PromiseSearch:
             order = random.sample(names, len(names)) if number > 1 else names
             inserter.insert(order, random.getrandbits(48), force=True)
             tried.append(inserter.sequence)
-        planner = SurrogatePlanner(problem, self._options, Progress())
+        planner = SurrogatePlanner(problem, self._options, Progress(), self._steadiness)
         planner.prefer([*tried, *found], DECIDING)
         return planner
 
@@ -189,6 +201,6 @@ class PromiseSearch:
         plan = with_fields(plan, history=(Milestone(0, "promise", plan.schedule.kpis.score()),))
         if answer := self._commitments.answer(plan):
             is_earliest = all(answer.lateness < other.lateness for other in self.answers if not other.slips)
-            self.answers = worthwhile([*self.answers, answer])
+            self.answers = worthwhile([*self.answers, answer], self._question.requested)
             if is_earliest and not answer.slips:
                 self._on_free(answer)

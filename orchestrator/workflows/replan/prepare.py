@@ -38,6 +38,7 @@ from orchestrator.workflows.replan.started_runs import Situation, StartedRuns
 from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.problem import History, Problem
+from solvers.model.reference import DEFAULT_MOVE_PRICE
 from solvers.preprocessing.postponed import take_in
 from solvers.validation.fields import validate
 
@@ -55,6 +56,7 @@ class ReplanRequest:
         downtime: The table of breakdowns and absences.
         orders: The new orders table, in place of the plan's own.
         plant: The plant as it is now, in place of the plan's own.
+        move_price: The minutes of lateness that one move is worth.
     """
 
     folder: Path
@@ -65,6 +67,7 @@ class ReplanRequest:
     downtime: Path | None = None
     orders: Path | None = None
     plant: Path | None = None
+    move_price: int = DEFAULT_MOVE_PRICE
 
 
 @dataclass(frozen=True)
@@ -127,6 +130,7 @@ def prepare(request: ReplanRequest, warn: Callable[[str], None]) -> tuple[Stored
         ),
         reasons=kept.reasons | dict.fromkeys(_overdue(kept), "it has not started") | carried.held_up,
         notices=(*_order_notices(old, listed_in(source), problem, carried.recipe_changed), *notices, *pin_notices),
+        move_price=request.move_price,
     )
     return StoredPlant(problem, carried.tables), baseline, files
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.plan_diff import TOLD, ReplanInputs
+from orchestrator.planning.steadiness import Steadiness
 from orchestrator.runs.plan_records import Steps, read_tables
 from orchestrator.stored import Stored, read_stored
 from orchestrator.workflows.replan.pins import pins_in
@@ -24,6 +25,7 @@ class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
         told: What the planner has told this replan and the earlier ones.
         reasons: By operation, why a run that would have stayed is planned again.
         notices: What was assumed or dropped, in sentences for the planner.
+        move_price: The minutes of lateness that one move is worth.
     """
 
     schedule: Schedule
@@ -33,6 +35,12 @@ class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
     told: ReplanInputs
     reasons: dict[str, str]
     notices: tuple[str, ...]
+    move_price: int = 0
+
+    @property
+    def steadiness(self) -> Steadiness:
+        """The old plan and the price of moves, for the search."""
+        return Steadiness(self.schedule.by_id(), self.move_price)
 
 
 @dataclass(frozen=True)

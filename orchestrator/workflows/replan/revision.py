@@ -9,13 +9,16 @@ from orchestrator.planning.progress import Progress
 from orchestrator.runs.plan_records import sequence_from
 from orchestrator.workflows.replan.changes import changes_from
 from orchestrator.workflows.replan.minimize_moves import with_fewer_moves
+from orchestrator.workflows.replan.pricing import pricing_notices
 from orchestrator.workflows.replan.records import Baseline
 from solvers.analysis.kpis import summarize
 from solvers.checker import check, measure
+from solvers.construction.steady_start import follow_steadily
 from solvers.construction.warm_start import Sequence, follow
 from solvers.kernel.state import INFEASIBLE
 from solvers.model.limits import MAX_MINUTES
-from solvers.model.objectives import ranked_score
+from solvers.model.objectives import leading_objective, ranked_score
+from solvers.model.reference import lateness_of, worth_of_kpis
 from solvers.model.schedule import Schedule
 from solvers.model.tasks import Score
 
@@ -35,14 +38,15 @@ class Revision:
     def revised(self, plan: Plan) -> Plan:
         """A plan that is no worse, with needless moves undone and with its changes from the old plan listed."""
         plan = _Reviser(plan, self._baseline, self.start, self._horizon).result()
-        return replace(plan, changes=changes_from(self._baseline, plan.problem, plan.schedule))
+        changes = changes_from(self._baseline, plan.problem, plan.schedule)
+        return replace(plan, changes=replace(changes, notices=(*changes.notices, *pricing_notices(plan))))
 
 
 class _Reviser(Planner):
     """A planner that does not search, but times sequences between the plan that was found and the old one."""
 
     def __init__(self, plan: Plan, baseline: Baseline, start: Sequence, horizon: int | None) -> None:
-        super().__init__(plan.problem, Options(strategy="edd"), Progress())
+        super().__init__(plan.problem, Options(strategy="edd"), Progress(), baseline.steadiness)
         self._plan = plan
         self._start = start
         self._old_runs = baseline.schedule.by_id()
@@ -53,9 +57,11 @@ class _Reviser(Planner):
         evaluator = self._evaluator
         if not evaluator.problem.jobs:
             return plan
-        self.best = old = follow(evaluator, self._start)
+        self.best = old = follow_steadily(evaluator, self._start)
         schedule = self._old_schedule()
         if schedule is None or not self._is_acceptable(schedule):
+            if plan.pricing:  # its search has weighed each move
+                return plan
             found = follow(evaluator, plan.sequence)
             self.best = with_fewer_moves(evaluator, found, old, self._old_runs, self._whole_score, self._latest_ends)
             if self.best.score[INFEASIBLE]:
@@ -63,7 +69,9 @@ class _Reviser(Planner):
             schedule = self._schedule(self.best)
             if not self._is_acceptable(schedule):
                 return plan
-        return replace(plan, schedule=schedule, summary=summarize(plan.problem, schedule), sequence=self.sequence)
+        pricing = plan.pricing and plan.pricing._replace(cost=0, moved=0)
+        summary = summarize(plan.problem, schedule)
+        return replace(plan, schedule=schedule, summary=summary, sequence=self.sequence, pricing=pricing)
 
     def _whole_score(self, score: Score) -> Score:
         return self._evaluator.ranked(self._with_past(score))
@@ -80,10 +88,19 @@ class _Reviser(Planner):
         operations = tuple(sorted(still_planned, key=lambda run: run.start))
         return Schedule(measure(problem, operations), operations)
 
+    def _score(self, schedule: Schedule, cost_of_moves: float) -> tuple[float, ...]:
+        kpis = schedule.kpis
+        if not self._plan.pricing:
+            return ranked_score(self.problem, kpis)
+        worth = worth_of_kpis(leading_objective(self._evaluator.problem))
+        return min(1, kpis.overrun), lateness_of(kpis, worth) + cost_of_moves
+
     def _is_acceptable(self, schedule: Schedule) -> bool:
         """Whether it is no worse than what the search found, and the checker passes it."""
         problem = self._plan.problem
-        if ranked_score(problem, schedule.kpis) > ranked_score(problem, self._plan.schedule.kpis):
+        if self._score(schedule, 0) > self._score(
+            self._plan.schedule, self._plan.pricing.cost if self._plan.pricing else 0
+        ):
             return False
         if any(run.end > self._latest_ends[run.id] for run in schedule.operations):
             return False

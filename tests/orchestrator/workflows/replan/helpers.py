@@ -8,6 +8,7 @@ from orchestrator.reports.folder import write_plan
 from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.replan.revision import Revision
 from solvers.model.problem import Problem
+from solvers.model.reference import DEFAULT_MOVE_PRICE
 from tests.plans import on_paper, plan_of
 
 
@@ -23,14 +24,15 @@ def written(folder, problem, *placements):
     write_plan(plan_of(problem, on_paper(problem, *placements)), folder)
 
 
-def replanned(folder, now, freeze="0", **files):
+def replanned(folder, now, freeze="0", move_price=DEFAULT_MOVE_PRICE, **files):
     """In place. Each file is a path, or the text of a CSV file."""
     for name, content in files.items():
         if isinstance(content, str):
             files[name] = folder / f"given-{name}.csv"
             files[name].write_text(content)
-    plant, baseline, _ = prepare(ReplanRequest(folder, str(now), str(freeze), **files), print)
-    planner, revision = Planner(plant.problem, Options(strategy="edd"), Progress()), Revision(baseline, None)
+    plant, baseline, _ = prepare(ReplanRequest(folder, str(now), str(freeze), move_price=move_price, **files), print)
+    planner = Planner(plant.problem, Options(strategy="edd"), Progress(), baseline.steadiness)
+    revision = Revision(baseline, None)
     planner.offer(revision.start)
     plan = revision.revised(planner.finish())
     write_plan(plan, folder, plant.tables)

@@ -27,7 +27,7 @@ def test_moves_that_gain_nothing_are_undone(tmp_path):
     placed = (at(f"{name}.0", on, (start, start + 10), setup="minor" if start else "none") for name, on, start in old)
     written(tmp_path, problem, *placed)
     due = save(replace(problem, jobs=(*jobs[:5], replace(jobs[5], due=10))), tmp_path / "due.json")
-    plant, baseline, _ = prepare(ReplanRequest(tmp_path, "0", plant=due), print)
+    plant, baseline, _ = prepare(ReplanRequest(tmp_path, "0", plant=due, move_price=0), print)
     # A search has found that y must go first, and has shuffled the rooms on its way.
     planner = Planner(plant.problem, Options(strategy="edd"), Progress())
     planner.best = follow(

@@ -1,0 +1,130 @@
+"""Repairing a reference plan, and the search that weighs lateness against moves."""
+
+from random import Random
+
+import pytest
+from msgspec.structs import replace
+
+from orchestrator.planning.steadiness import Steadiness
+from solvers.bounds import lower_bound
+from solvers.construction.steady_start import follow_steadily
+from solvers.construction.warm_start import sequence_in, sequence_of
+from solvers.evaluation.decode import decode
+from solvers.executor import perform, prepare
+from solvers.kernel.state import INFEASIBLE, PRICED
+from solvers.model.problem import Machine, Problem, Worker
+from solvers.model.tasks import BuildList, SearchSlice, SearchState
+from solvers.preprocessing.remaining_work import remaining_work
+from tests.builders import checked, lot, random_solution
+from tests.plans import at, on_paper
+from tests.random_problems import random_problem, with_all_constraints
+
+DAY = 1440
+
+
+def repaired(problem, old, price=60):
+    evaluator = prepare(Steadiness(old.by_id(), price).imposed(problem, 0))
+    return evaluator, follow_steadily(evaluator, sequence_in(old))
+
+
+def improved(evaluator, plan, work=100_000):
+    state = SearchState(plan.solution, plan.solution)
+    for progress in ((0, 0.5), (0.5, 0.95), (0.95, 1)):
+        reply = perform(evaluator, SearchSlice(method="steady", state=state, seed=1, work=work, progress=progress))
+        state = reply.state
+    return reply.best
+
+
+def starts(evaluator, plan):
+    return {run.id: (run.machine, run.start) for run in checked(evaluator, plan.solution).operations}
+
+
+def queue(*jobs):
+    """The jobs of 300 minutes each, and their plan one after the other on `m`."""
+    problem = Problem((Machine("m"), Machine("n")), jobs)
+    runs = (
+        at(f"{job.id}.0", "m", (job.release + 300 * n, job.release + 300 * n + 300), setup="minor" if n else "none")
+        for n, job in enumerate(jobs)
+    )
+    return problem, on_paper(problem, *runs)
+
+
+def test_work_slides_behind_a_longer_step_and_stays_behind_a_shorter_one():
+    problem, old = queue(*(lot(name, {"m": 300, "n": 300}) for name in "abc"))
+    for minutes, expected in ((310, [0, 310, 610]), (100, [0, 300, 600])):
+        changed = replace(problem, jobs=(lot("a", {"m": minutes}), *problem.jobs[1:]))
+        assert list(starts(*repaired(changed, old)).values()) == [("m", start) for start in expected]
+
+
+@pytest.mark.parametrize(("price", "machine"), [(60, "n"), (100_000, "m")])
+def test_a_late_step_moves_only_if_that_is_worth_the_price(price, machine):
+    problem, old = queue(lot("a", {"m": 300}, due=300), lot("b", {"m": 300, "n": 300}, due=300))
+    evaluator, plan = repaired(problem, old, price)
+    assert starts(evaluator, improved(evaluator, plan))["b.0"][0] == machine
+
+
+def test_a_deadline_that_can_be_kept_is_worth_any_price():
+    problem, old = queue(lot("a", {"m": 300}, deadline=300), lot("b", {"m": 300, "n": 300}, deadline=599))
+    evaluator, plan = repaired(problem, old, 100_000)
+    assert checked(evaluator, improved(evaluator, plan).solution).kpis.overrun == 0
+
+
+def test_a_shorter_makespan_alone_moves_nothing_where_orders_have_dates():
+    problem, old = queue(*(lot(name, {"m": 300, "n": 300}, due=DAY) for name in "abc"))
+    evaluator, plan = repaired(problem, old, 1)
+    assert starts(evaluator, improved(evaluator, plan)) == starts(evaluator, plan)
+
+
+def test_a_late_order_is_pulled_into_time_that_has_come_free_and_others_stay():
+    problem, old = queue(lot("a", {"m": 300}), lot("b", {"m": 300}, due=300), lot("c", {"m": 300}, due=DAY))
+    evaluator, plan = repaired(replace(problem, jobs=problem.jobs[1:]), old)
+    assert starts(evaluator, improved(evaluator, plan)) == {"b.0": ("m", 0), "c.0": ("m", 600)}
+
+
+@pytest.mark.parametrize(("ahead", "hundredths"), [(0, 6000), (3 * DAY, 3000), (9 * DAY, 1500)])
+def test_a_move_costs_less_the_further_ahead_it_is(ahead, hundredths):
+    problem, old = queue(lot("a", {"m": 300}, release=ahead, due=30 * DAY))
+    evaluator, plan = repaired(replace(problem, jobs=(lot("a", {"n": 300}, release=ahead, due=30 * DAY),)), old)
+    assert evaluator.parts(plan.score)[PRICED] == hundredths
+
+
+def test_work_that_slides_keeps_its_crew():
+    workers = tuple(Worker(name, ("m", "n"), ((0, DAY),)) for name in ("ann", "bob", "cy"))
+    machines = (Machine("m", run_crew=1), Machine("n", run_crew=1))
+    problem = Problem(machines, (lot("a", {"m": 60}), lot("b", {"n": 60})), workers)
+    old = on_paper(problem, at("a.0", "m", (0, 60, "cy")), at("b.0", "n", (0, 60, "bob")))
+    evaluator, plan = repaired(replace(problem, jobs=tuple(replace(job, release=90) for job in problem.jobs)), old)
+    runs = decode(evaluator, plan.solution, old.by_id()).operations
+    assert {run.id: [part.workers for part in run.segments] for run in runs} == {"a.0": [("cy",)], "b.0": [("bob",)]}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_plan_is_repaired_to_itself_and_searched_to_a_checked_one(seed):
+    problem = random_problem(seed)
+    free = prepare(problem)
+    solution = random_solution(free.arrays, Random(seed))
+    if free.load(solution)[INFEASIBLE]:
+        solution = perform(free, BuildList(rule="edd")).best.solution
+    old = decode(free, solution)
+    evaluator = prepare(Steadiness(old.by_id(), 5).imposed(problem, 0))
+    plan = follow_steadily(evaluator, sequence_of(free, solution))
+    if not evaluator.needs_delays:
+        assert decode(evaluator, plan.solution, old.by_id()).by_id() == old.by_id()
+    best = improved(evaluator, plan, 10_000)
+    assert lower_bound(evaluator, plan)[:3] <= best.score[:3] <= plan.score[:3]
+    assert on_paper(problem, *decode(evaluator, best.solution, old.by_id()).operations)
+
+
+def test_under_all_constraints_the_search_gives_checked_plans():
+    valid = 0
+    for seed in range(40):
+        problem = random_problem(seed)
+        free = prepare(problem)
+        old = decode(free, perform(free, BuildList(rule="edd")).best.solution)
+        evaluator, plan = repaired(remaining_work(with_all_constraints(problem, seed)), old, 5)
+        best = improved(evaluator, plan, 10_000)
+        assert best.score <= plan.score
+        if not best.score[INFEASIBLE]:
+            valid += 1
+            assert on_paper(evaluator.problem, *decode(evaluator, best.solution, old.by_id()).operations)
+    assert valid >= 20
