@@ -22,6 +22,7 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.plan_diff import Changes, Move, Slip
 from orchestrator.planning.progress import Milestone
+from orchestrator.planning.steadiness import MovePricing
 from orchestrator.workflows.adherence.biases import Bias, Correction
 from orchestrator.workflows.adherence.review import Punctuality, Spread
 from orchestrator.workflows.adherence.run import AdherenceResult
@@ -52,6 +53,7 @@ from solvers.model.problem import (
     Tool,
     Worker,
 )
+from solvers.model.reference import Reference
 from solvers.model.schedule import Kpis, Placement, Schedule, Segment, Setup
 
 __all__ = [
@@ -77,6 +79,7 @@ __all__ = [
     "Milestone",
     "Move",
     "MoveMix",
+    "MovePricing",
     "Operation",
     "Options",
     "OrderChance",
@@ -93,6 +96,7 @@ __all__ = [
     "Punctuality",
     "Receipt",
     "RecipeKey",
+    "Reference",
     "ReportedRun",
     "Reporting",
     "ScenarioRanking",

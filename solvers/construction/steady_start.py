@@ -9,7 +9,6 @@ from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.encoding import Choices, pack, unpack
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
-from solvers.kernel.state import INFEASIBLE, OVERRUN
 from solvers.model.tasks import Scored, Solution
 
 
@@ -61,15 +60,13 @@ def follow_steadily(evaluator: Evaluator, sequence: Sequence) -> Scored:
     if not arrays.has_reference or not arrays.n_ops:
         return follow(evaluator, sequence)
     waiting = with_releases(evaluator, planned_releases(arrays))
+    bare = sequence if evaluator.needs_delays else tuple(step.without_delay() for step in sequence)
     plans = [
         waits_as_delays(evaluator, waiting, follow(waiting, own, new_last=new_last).solution)
-        for own in dict.fromkeys((sequence, _by_planned_start(evaluator, sequence)))
+        for own in dict.fromkeys((bare, _by_planned_start(evaluator, bare)))
         for new_last in ((False, True) if (arrays.planned_start == NONE).any() else (False,))
     ]
-    best = min(plans, key=lambda plan: plan.score)
-    if best.score[INFEASIBLE] or best.score[OVERRUN]:
-        best = min(best, follow(evaluator, sequence), key=lambda plan: plan.score)
-    return best
+    return min(*plans, follow(evaluator, sequence), key=lambda plan: plan.score)
 
 
 def _by_planned_start(evaluator: Evaluator, sequence: Sequence) -> Sequence:

@@ -50,7 +50,7 @@ def queue(*jobs):
 
 
 def test_work_slides_behind_a_longer_step_and_stays_behind_a_shorter_one():
-    problem, old = queue(*(lot(name, {"m": 300, "n": 300}) for name in "abc"))
+    problem, old = queue(*(lot(name, {"m": 300, "n": 300}, due=DAY) for name in "abc"))
     for minutes, expected in ((310, [0, 310, 610]), (100, [0, 300, 600])):
         changed = replace(problem, jobs=(lot("a", {"m": minutes}), *problem.jobs[1:]))
         assert list(starts(*repaired(changed, old)).values()) == [("m", start) for start in expected]

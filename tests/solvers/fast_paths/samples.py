@@ -31,7 +31,7 @@ MODEL_FIELDS = {
     for record in vars(model).values()
     if isinstance(record, type) and issubclass(record, Record)
     for field in fields(record)
-}
+} - {"InitialState.reference"}  # it changes only the score, and only the method `steady` searches with it
 
 # A plain shop of three lines. Each lot is dispensed in any of the rooms, and then pressed on its own line.
 ROOMS = [f"room{n}" for n in range(6)]
