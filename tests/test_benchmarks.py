@@ -8,6 +8,6 @@ import pytest
 import benchmarks
 
 
-@pytest.mark.parametrize("name", [module.name for module in pkgutil.iter_modules(benchmarks.__path__)])
+@pytest.mark.parametrize("name", [module.name for module in pkgutil.walk_packages(benchmarks.__path__, "benchmarks.")])
 def test_each_benchmark_finds_what_it_imports(name):
-    assert import_module(f"benchmarks.{name}").__doc__
+    assert import_module(name).__doc__
