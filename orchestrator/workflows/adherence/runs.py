@@ -6,11 +6,11 @@ from typing import NamedTuple
 from orchestrator.inputs.actuals import Actual
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.recipes import recipes_of
-from orchestrator.workflows.replan.hours import WorkingHours, length, within
 from orchestrator.workflows.replan.records import OldPlan
 from solvers.model.intervals import without
 from solvers.model.problem import Job, Operation
 from solvers.model.schedule import Placement
+from solvers.preprocessing.working_hours import WorkingHours, length, within
 
 MOST_OVERTIME = 120  # minutes; a time further out of hours may as well be a late entry
 

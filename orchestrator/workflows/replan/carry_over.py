@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection
 
 from msgspec.structs import replace
 
-from orchestrator.workflows.replan.hours import length, spans, within
 from solvers.model.intervals import merged
 from solvers.model.problem import History, Job, Operation, Problem
+from solvers.preprocessing.working_hours import length, spans, within
 
 
 def with_begun_orders(new: Problem, old: Problem, begun: Collection[str], now: int) -> tuple[Problem, list[str]]:

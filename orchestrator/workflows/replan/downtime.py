@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from orchestrator.inputs.actuals import Outage, resources_of
 from orchestrator.inputs.tables.build import clock_for
 from orchestrator.inputs.tables.model import DowntimeRow, PlantTables
-from orchestrator.workflows.replan.hours import WorkingHours
 from solvers.model.intervals import merged, without
 from solvers.model.problem import Interval, Machine, Problem, Worker
+from solvers.preprocessing.working_hours import WorkingHours
 
 
 def updated(earlier: Sequence[Outage], new: Sequence[Outage]) -> tuple[Outage, ...]:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from orchestrator.workflows.replan.hours import length, spans, within
 from orchestrator.workflows.replan.kept_runs import KeptRuns
 from orchestrator.workflows.replan.machine_sequence import MachineSequence
 from solvers.error_collector import listing
 from solvers.model.calendars import FOREVER
 from solvers.model.problem import History, Prepared
 from solvers.model.schedule import Placement
+from solvers.preprocessing.working_hours import length, spans, within
 
 MOST_NAMED = 8  # ids in one notice
 

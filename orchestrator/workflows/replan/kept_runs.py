@@ -8,10 +8,10 @@ from msgspec.structs import replace
 from orchestrator.workflows.replan.freeze import broken_frozen
 from orchestrator.workflows.replan.machine_sequence import MachineSequence
 from orchestrator.workflows.replan.pins import earliest_new_pins
-from orchestrator.workflows.replan.staffing import Staffing
 from orchestrator.workflows.replan.started_runs import Situation, StartedRuns
 from solvers.model.links import Links
 from solvers.model.schedule import Placement
+from solvers.preprocessing.staffing import Staffing
 
 
 class KeptRuns:
@@ -187,7 +187,10 @@ class KeptRuns:
         certain = self.started.certain
         count = len(self.runs)
         planned = (segment for run in self.runs.values() for segment in run.setup.segments + run.segments)
-        self.staffing = staffing = Staffing(situation.problem, situation.now, situation.outages, planned)
+        away = defaultdict(list)
+        for outage in situation.outages:
+            away[outage.resource].append((outage.start, outage.end))
+        self.staffing = staffing = Staffing(situation.problem, situation.now, away, planned)
         runs = sorted(self.runs.values(), key=lambda run: (run.id not in certain, run.start))
         # The time of a reported run's clean is only a guess, so it must not take people from other work.
         guessed = {run.id for run in runs if run.id in certain and not _names_cleaners(run)}

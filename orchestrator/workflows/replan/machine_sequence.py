@@ -2,11 +2,11 @@
 
 from msgspec.structs import replace
 
-from orchestrator.workflows.replan.hours import WorkingHours, length, segments_of, spans
 from orchestrator.workflows.replan.started_runs import Situation
 from solvers.model.problem import Machine
 from solvers.model.schedule import Placement, Segment, Setup, SetupKind
 from solvers.model.setups import clean_owed, opening_campaign
+from solvers.preprocessing.working_hours import WorkingHours, length, segments_of, spans
 
 
 class MachineSequence:

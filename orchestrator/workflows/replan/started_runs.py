@@ -8,12 +8,12 @@ from msgspec.structs import replace
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.actuals import Actual, Outage
-from orchestrator.workflows.replan.hours import WorkingHours, length, segments_of, spans, within
 from orchestrator.workflows.replan.records import OldPlan
 from solvers.error_collector import ErrorCollector, listing
 from solvers.model.intervals import merged
 from solvers.model.problem import Interval, Operation, Problem
 from solvers.model.schedule import Placement, Segment, Setup
+from solvers.preprocessing.working_hours import WorkingHours, length, segments_of, spans, within
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import pytest
 from msgspec.structs import replace
 
-from orchestrator.workflows.replan.hours import WorkingHours
 from solvers.checker import check
 from solvers.model.problem import Machine, Problem, Worker
+from solvers.preprocessing.working_hours import WorkingHours
 from tests.builders import lot, save
 from tests.orchestrator.workflows.replan.helpers import notices, replanned, written
 from tests.plans import at

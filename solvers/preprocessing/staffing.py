@@ -2,29 +2,27 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import pairwise
 
-from orchestrator.inputs.actuals import Outage
-from orchestrator.workflows.replan.hours import within
 from solvers.model.intervals import merged
 from solvers.model.problem import Interval, Problem
 from solvers.model.schedule import Segment
+from solvers.preprocessing.working_hours import within
 
 
 class Staffing:
     """The workers' shifts and bookings, from which the runs that stay get their crews."""
 
-    def __init__(self, problem: Problem, now: int, outages: Sequence[Outage], planned: Iterable[Segment]) -> None:
-        """The people of the `planned` segments are taken for other work only if nobody else is free."""
+    def __init__(
+        self, problem: Problem, now: int, away: Mapping[str, list[Interval]], planned: Iterable[Segment]
+    ) -> None:
+        """`away` has the reported absences. Those of the `planned` segments take other work only if no one else can."""
         self._now = now
         merged_once = cache(merged)  # a plant has many workers but few rosters
         self._shifts = {worker.id: merged_once(worker.shifts) for worker in problem.workers}
-        self._away = {
-            name: merged((outage.start, outage.end) for outage in outages if outage.resource == name)
-            for name in self._shifts
-        }
+        self._away = {name: merged(away.get(name, ())) for name in self._shifts}
         self._qualified: defaultdict[str, list[str]] = defaultdict(list)
         for worker in sorted(problem.workers, key=lambda worker: len(worker.machines)):
             for machine in dict.fromkeys(worker.machines):
