@@ -40,6 +40,7 @@ from solvers.errors import InputError, PharmschedError, SystemFailure
 from solvers.model.params import MoveMix, Params
 from solvers.model.problem import (
     Buffer,
+    Clean,
     History,
     InitialState,
     Job,
@@ -64,6 +65,7 @@ __all__ = [
     "Buffer",
     "ChangedOrder",
     "Changes",
+    "Clean",
     "Correction",
     "ExplainResult",
     "Explanation",

@@ -10,7 +10,7 @@ from orchestrator.inputs.json_syntax import parse_json
 from solvers.error_collector import ErrorCollector
 from solvers.model.problem import PROBLEM_FORMAT, Problem
 
-OPTIONAL_KEYS = ("objectives", "materials", "buffers", "history", "postponed")
+OPTIONAL_KEYS = ("objectives", "materials", "buffers", "history", "postponed", "dropped")
 
 
 def parse_problem(text: str) -> Problem:

@@ -12,7 +12,7 @@ class Stay(NamedTuple):
     """The wait of one lot, from the end of the operation that made it until its next steps have started.
 
     Attributes:
-        start: The minute at which the wait begins.
+        start: The minute at which the wait begins; 0 for a lot that was waiting when the plan began.
         end: The minute at which it ends.
         operation: The id of the operation.
         job: The id of its job.
@@ -59,7 +59,7 @@ def traffic(problem: Problem, placed: dict[str, Placement]) -> list[Traffic]:
     return [
         Traffic(
             declared.get(way) or Buffer(*way),
-            [Stay(placed[name].end, end, name, job_of[name]) for name, end in leaves[way].items()],
+            [Stay(max(0, placed[name].end), max(0, end), name, job_of[name]) for name, end in leaves[way].items()],
         )
         for way in sorted(leaves, key=lambda way: (rank[way[0]], rank[way[1]]))
     ]
@@ -76,7 +76,8 @@ def blocked_times(problem: Problem, placed: dict[str, Placement]) -> dict[str, l
         for name in operation.after:
             takers[name].append(placed[operation.id])
     for run in sorted(placed.values(), key=lambda run: (run.start, run.end)):
-        queues.get(run.machine, []).append(run)
+        if not run.is_before_start:
+            queues.get(run.machine, []).append(run)
     blocked: dict[str, list[Stay]] = {name: [] for name in queues}
     for name, queue in queues.items():
         busy_until = 0

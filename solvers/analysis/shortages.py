@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from solvers.analysis.kpis import Arrivals
 from solvers.error_collector import listing
-from solvers.errors import InputError
 from solvers.model.due_dates import carried_back
 from solvers.model.materials import PER_UNIT, Supply, shares, units
 from solvers.model.problem import Job, Operation, Problem
 from solvers.model.schedule import Placement, Schedule
-from solvers.preprocessing.postponed import Needs, importance, postpone, take_in, under_way
+from solvers.preprocessing.postponed import Needs, importance, take_in, under_way
+from solvers.preprocessing.withheld import postpone_rest, withheld, without_dropped_steps
 
 
 class Shortage(NamedTuple):
@@ -34,21 +34,22 @@ class Shortage(NamedTuple):
 
 
 def supplied(problem: Problem) -> Problem:
-    """The problem with the orders postponed that stock and receipts cannot cover. The most important are served first.
+    """The problem without the work that is `withheld`, or that stock and receipts cannot cover.
 
-    It is the problem itself if there is enough of everything.
+    Orders that have begun are served first, then the most important. It is the problem itself if nothing is left out.
     """
+    problem = withheld(problem)
     if not (scarce := _scarce(problem)):
         return problem
-    left = {material.id: Supply(material).total for material in problem.materials if material.id in scarce}
-    takes = {job.id: _taken(job.operations) for job in problem.jobs}
-    needs = Needs(problem)
-    served = under_way(problem)
+    fixed = {run.id for run in problem.history.operations} if problem.history else set()
+    used = _taken(op for _, op in problem.operations() if op.id in fixed)
+    left = {m.id: Supply(m).total - used[m.id] for m in problem.materials if m.id in scarce}
+    takes = {job.id: _taken(op for op in job.operations if op.id not in fixed) for job in problem.jobs}
+    needs = Needs(problem, fixed)
+    begun = under_way(problem)
+    served = set[str]()
     reasons = dict[str, str]()
-    for material in left:
-        left[material] -= sum(takes[name][material] for name in served)
-    _require_for_begun(problem, served, left)
-    for job in sorted(problem.jobs, key=lambda job: _importance(job, needs)):
+    for job in sorted(problem.jobs, key=lambda job: (job.id not in begun, *_importance(job, needs))):
         names = [name for name in needs.with_inputs([job.id]) if name not in served]
         wanted = sum((takes[name] for name in names), Counter[str]())
         if not (lacking := [name for name, amount in wanted.items() if amount > left.get(name, amount)]):
@@ -56,7 +57,7 @@ def supplied(problem: Problem) -> Problem:
             left = {name: amount - wanted[name] for name, amount in left.items()}
         else:
             reasons[job.id] = f"there is not enough {listing(lacking)}"
-    return postpone(problem, {name: reason for name, reason in reasons.items() if name not in served})
+    return postpone_rest(problem, {name: reason for name, reason in reasons.items() if name not in served})
 
 
 def _importance(job: Job, needs: Needs) -> tuple[float, ...]:
@@ -83,19 +84,6 @@ def _scarce(problem: Problem) -> dict[str, int]:
     return {name: amount for name, amount in missing.items() if amount > 0}
 
 
-def _require_for_begun(problem: Problem, begun: set[str], left: dict[str, int]) -> None:
-    fixed = {run.id for run in problem.history.operations} if problem.history else set()
-    steps = [op for job, op in problem.operations() if job.id in begun and op.id not in fixed]
-    mistakes = [
-        f"material {name!r}: {-amount / PER_UNIT:,.12g} is missing for {listing(takers)}, and orders that have begun "
-        "cannot be postponed; correct the stock, or add a receipt"
-        for name, amount in left.items()
-        if amount < 0 and (takers := [op.id for op in steps if units(op.materials.get(name, 0))])
-    ]
-    if mistakes:
-        raise InputError(*mistakes)
-
-
 def shortages(problem: Problem, schedule: Schedule) -> list[Shortage]:
     """The shortages of a schedule: those that never end, then the others, each by date."""
     if not problem.materials:
@@ -107,7 +95,7 @@ def shortages(problem: Problem, schedule: Schedule) -> list[Shortage]:
 
 def _lasting(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortage]:
     """It begins when the supply is used up, counting each postponed order at its release."""
-    whole = take_in(problem)
+    whole = without_dropped_steps(take_in(problem))
     now = problem.history.now if problem.history else 0
     needs = Needs(whole)
     for name, missing in _scarce(whole).items():

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from solvers.checker.history import fixed_ids
+from solvers.checker.history import cleaned_for, fixed_ids
 from solvers.checker.precedence import placed_links
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement
@@ -20,8 +20,9 @@ def blocked_machines(problem: Problem, placed: dict[str, Placement]) -> Iterator
     for earlier, later in placed_links(problem, placed):
         next_steps[earlier.id].append(later)
     for run in sorted(placed.values(), key=lambda run: (run.start, run.end)):
-        queues[run.machine].append(run)
-    begun = fixed_ids(problem)
+        if not run.is_before_start:
+            queues[run.machine].append(run)
+    begun = fixed_ids(problem).union(cleaned_for(problem, placed))
     if problem.history:
         begun |= {prepared.id for prepared in problem.history.setups}
     for lot, run in (pair for name in sorted(names) for pair in pairwise(queues[name])):

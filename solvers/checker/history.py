@@ -2,13 +2,25 @@
 
 from collections.abc import Iterator
 
-from solvers.model.problem import Problem
+from solvers.model.problem import Clean, Problem
 from solvers.model.schedule import Placement
 
 
 def fixed_ids(problem: Problem) -> frozenset[str]:
     """The operations that are history. No other rule applies to them, but they take machines, people and tools."""
     return frozenset(run.id for run in problem.history.operations) if problem.history else frozenset()
+
+
+def cleaned_for(problem: Problem, placed: dict[str, Placement]) -> dict[str, Clean]:
+    """The cleans of the history, each by the first new run on its machine."""
+    if not problem.history or not problem.history.cleans:
+        return {}
+    fixed = fixed_ids(problem)
+    first: dict[str, str] = {}
+    for run in sorted(placed.values(), key=lambda run: (run.start, run.end)):
+        if run.id not in fixed:
+            first.setdefault(run.machine, run.id)
+    return {first[clean.machine]: clean for clean in problem.history.cleans if clean.machine in first}
 
 
 def rewritten_history(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
@@ -20,8 +32,9 @@ def rewritten_history(problem: Problem, placed: dict[str, Placement]) -> Iterato
             yield f"{run.id}: differs from the history, which has it on {run.machine} from {run.start} to {run.end}"
     fixed = fixed_ids(problem)
     prepared = {setup.id: setup for setup in history.setups}
+    cleaned = {name for name, clean in cleaned_for(problem, placed).items() if placed[name].setup == clean.setup}
     for run in placed.values():
-        new = run.segments if run.id in prepared else run.setup.segments + run.segments
+        new = run.segments if run.id in prepared or run.id in cleaned else run.setup.segments + run.segments
         if run.id in prepared and (run.machine, run.setup) != (prepared[run.id].machine, prepared[run.id].setup):
             yield f"{run.id}: its setup differs from the one that has begun on {prepared[run.id].machine}"
         if run.id not in fixed and new[0].start < history.now:

@@ -8,7 +8,7 @@ from solvers.checker.calendars import Calendar
 from solvers.checker.crews import CrewBookings
 from solvers.checker.history import fixed_ids
 from solvers.checker.setups import SetupRules, split_setup
-from solvers.model.problem import Machine, Problem
+from solvers.model.problem import Clean, Machine, Problem
 from solvers.model.schedule import Placement, Segment
 
 
@@ -22,13 +22,20 @@ def broken_machine_rules(problem: Problem, placements: Sequence[Placement]) -> I
     crews = CrewBookings(problem.workers)
     fixed = fixed_ids(problem)
     prepared = {setup.id: setup.machine for setup in problem.history.setups} if problem.history else {}
+    cleans = {clean.machine: clean for clean in problem.history.cleans} if problem.history else {}
     for machine in problem.machines:
         replay = _MachineWalk(machine, crews)
+        new = [placement.id for placement in queues[machine.id] if placement.id not in fixed]
         for placement in queues[machine.id]:
             family, times = lots[placement.id]
             is_fixed = placement.id in fixed
-            yield from replay.take(placement, family, times[machine.id], is_fixed or placement.id in prepared, is_fixed)
-        new = [placement.id for placement in queues[machine.id] if placement.id not in fixed]
+            if is_fixed and placement.is_before_start:
+                continue
+            has_begun = is_fixed or placement.id in prepared
+            if new and placement.id == new[0] and (clean := cleans.get(machine.id)):
+                has_begun = placement.setup == clean.setup
+                yield from replay.follow(clean, placement, family)
+            yield from replay.take(placement, family, times[machine.id], has_begun, is_fixed)
         for name in new[1:]:
             if prepared.get(name) == machine.id:
                 yield f"{name} on {machine.id}: {new[0]} comes between it and its setup"
@@ -47,6 +54,15 @@ class _MachineWalk:
         self.busy_until = 0
         self.busy_with: str | None = None
         self.new_work: str | None = None
+
+    def follow(self, clean: Clean, placement: Placement, family: str) -> Iterator[str]:
+        """The first new run has the history's clean as its setup, if that serves it. Or else it waits for its end."""
+        if placement.setup == clean.setup:
+            if not self.setups.is_served_by(clean, family):
+                yield f"{placement.id} on {self.machine.id}: the clean in the history does not serve family {family!r}"
+        elif clean.setup.segments and clean.setup.segments[-1].end > self.busy_until:
+            self.busy_until = clean.setup.segments[-1].end
+            self.busy_with = "the clean in the history"
 
     def take(
         self, placement: Placement, family: str, minutes: int, setup_fixed: bool, run_fixed: bool

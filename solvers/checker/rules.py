@@ -12,6 +12,7 @@ from solvers.checker.pins import broken_pins
 from solvers.checker.precedence import early_starts
 from solvers.checker.score import wrong_claims
 from solvers.checker.tools import tool_shortages
+from solvers.checker.withheld import withheld_work
 from solvers.error_collector import listing
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
@@ -34,6 +35,7 @@ def check(problem: Problem, schedule: Schedule) -> list[str]:
         *blocked_machines(problem, placed),
         *broken_pins(problem, placed),
         *rewritten_history(problem, placed),
+        *withheld_work(problem, placed),
         *wrong_claims(problem, schedule),
     ]
 

@@ -18,7 +18,7 @@ def measure(problem: Problem, operations: Sequence[Placement]) -> Kpis:
         deadline_overrun=sum(max(0, end - job.deadline) for job, end in finished if job.deadline is not None),
         wait_overrun=wait_overrun(problem, placed),
         max_tardiness=max(delays, default=0),
-        makespan=max((end for _, end in finished), default=0),
+        makespan=max([0, *(end for _, end in finished)]),
         late_jobs=len(delays),
         total_tardiness=sum(delays),
         setup_time=sum(segment.end - segment.start for placement in operations for segment in placement.setup.segments),

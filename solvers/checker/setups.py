@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from solvers.checker.crews import CrewBookings
-from solvers.model.problem import Machine
+from solvers.model.problem import Clean, Machine
 from solvers.model.schedule import Segment, SetupKind
 
 
@@ -36,6 +36,15 @@ class SetupRules:
         if kind == "minor":
             return self.machine.minor_clean
         return self.machine.changeovers.get(self.family, {}).get(family, self.machine.major_clean)
+
+    def is_served_by(self, clean: Clean, family: str) -> bool:
+        """Whether a clean of the history will do before a lot of this family."""
+        if self.wrong_kind(clean.setup.kind, family):
+            return False
+        if clean.setup.kind == "minor" or clean.family == family:
+            return True
+        both = (name for name in (family, clean.family) if name is not None)
+        return all(self.minutes("major", name) == self.machine.major_clean for name in both)
 
     def take(self, kind: SetupKind, family: str) -> None:
         """Move on past a lot of this family, and the setup that it had."""

@@ -39,6 +39,7 @@ class ProblemArrays(Bundle):
     release: Ints
     min_wait: Ints
     max_wait: Ints  # NEVER without a hold time
+    ended_before: Ints  # the minutes by which a past lot was done before minute 0
     shortest: Ints  # minutes on its fastest machine
     earliest_end: Ints  # by its chain of steps alone
     work_ahead: Ints  # the longest chain of steps that it begins
@@ -56,6 +57,9 @@ class ProblemArrays(Bundle):
     # For each option: one way to run one operation
     option_machine: Ints
     option_minutes: Ints
+
+    # For each family
+    goes_on_with: Ints  # NONE, unless it stands for a finished minor clean: then the family of that campaign
 
     # For each machine
     resumable: Ints

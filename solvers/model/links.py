@@ -14,6 +14,7 @@ class Links:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._machines = {machine.id: machine for machine in problem.machines}
+        self._ended_before = problem.opening.ended_before if problem.opening else {}
         self._no_buffer = {machine.id for machine in problem.machines if machine.no_buffer}
         self._between = {(buffer.source, buffer.target): n for n, buffer in enumerate(problem.buffers)}
 
@@ -32,7 +33,8 @@ class Links:
 
     def wait(self, earlier: str, later: Operation) -> int:
         """The least minutes from the end of one to the start of the other. A lot rests while it travels."""
-        return max([later.min_wait, *(self._problem.buffers[n].transport for n in self._crossed(earlier, later))])
+        wait = max([later.min_wait, *(self._problem.buffers[n].transport for n in self._crossed(earlier, later))])
+        return max(0, wait - self._ended_before.get(earlier, 0))
 
     def limited_buffers(self, earlier: str, later: Operation) -> list[int]:
         """The numbers of the buffers with a limit that the lot may pass between the two steps."""

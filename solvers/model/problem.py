@@ -1,16 +1,18 @@
 """A scheduling problem, field for field as in the problem file. Times are minutes; intervals are [from, to)."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 from msgspec import Struct
 
 from solvers.model.reference import Reference
-from solvers.model.schedule import Placement, Setup
+from solvers.model.schedule import Placement, Segment, Setup
 
 PROBLEM_FORMAT = "pharmsched-problem/1"
 DEFAULT_DEPARTMENT = "plant"
 
 Interval = tuple[int, int]
+JobStatus = Literal["scrapped", "cancelled", "on hold"]
 
 
 class Record(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -96,6 +98,8 @@ class Operation(Record, frozen=True):
         materials: The quantity of each material that it takes as its run starts.
         pinned_machine: The one of its machines that it must run on, if any.
         pinned_start: The minute at which its run must start, if any.
+        part_of: The id of the step whose first part it is, if that step's rest runs apart from it.
+        share: The share of that step's work that it has done.
     """
 
     id: str
@@ -109,6 +113,8 @@ class Operation(Record, frozen=True):
     materials: dict[str, float] = {}
     pinned_machine: str | None = None
     pinned_start: int | None = None
+    part_of: str | None = None
+    share: float = 0
 
 
 class Job(Record, frozen=True):
@@ -126,6 +132,8 @@ class Job(Record, frozen=True):
         quantity: How much it makes, for the reports.
         value: What it is worth. This breaks ties of priority.
         notes: Further columns of the order, for the reports.
+        status: Why nothing more of it is planned, if that is so. A hold may have an end.
+        held_until: The end of its hold, or of that of a lot which it needs. Nothing more of it starts sooner.
     """
 
     id: str
@@ -139,6 +147,18 @@ class Job(Record, frozen=True):
     quantity: float | None = None
     value: float | None = None
     notes: dict[str, str] = {}
+    status: JobStatus | None = None
+    held_until: int | None = None
+
+    @property
+    def is_dropped(self) -> bool:
+        """Whether it is scrapped or cancelled."""
+        return self.status in ("scrapped", "cancelled")
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether it is dropped, or on a hold that has no end."""
+        return self.is_dropped or (self.status == "on hold" and self.held_until is None)
 
     @property
     def promised(self) -> int | None:
@@ -151,14 +171,16 @@ class Job(Record, frozen=True):
 
     def release_of(self, operation: Operation) -> int:
         """The first minute at which one of the job's operations may start."""
-        return max(0, self.release, operation.release)
+        return max(0, self.release, operation.release, self.held_until or 0)
 
 
 class Postponed(Record, frozen=True):
     """A job that is left out of the plan. The search, the checker and the figures do not see it.
 
+    If some of its steps stay, `Problem.jobs` has a job of the same id with those steps and no dates.
+
     Attributes:
-        job: The job, unchanged.
+        job: The whole job, unchanged.
         reason: Why it is left out, in words for the user.
         until: The horizon that it did not fit into, if that is why.
     """
@@ -222,11 +244,27 @@ class Prepared(Record, frozen=True):
         id: The id of the operation.
         machine: The id of the machine.
         setup: The setup, which stays as it is.
+        ran: What the operation had run when it was broken off. It runs again in full, and the machine holds its lot.
     """
 
     id: str
     machine: str
     setup: Setup
+    ran: tuple[Segment, ...] = ()
+
+
+class Clean(Record, frozen=True):
+    """A clean that has begun or is done, and is tied to no operation. It is the setup of the next run that it serves.
+
+    Attributes:
+        machine: The id of the machine.
+        setup: The clean, which stays as it is.
+        family: The family that it was made for; None for a plain major clean.
+    """
+
+    machine: str
+    setup: Setup
+    family: str | None = None
 
 
 class History(Record, frozen=True):
@@ -234,13 +272,15 @@ class History(Record, frozen=True):
 
     Attributes:
         now: The minute of the replan. Nothing else starts before it.
-        operations: The runs that have started or are frozen.
+        operations: The runs that have started or are frozen. They may lie before minute 0.
         setups: The setups that have begun for runs that have not.
+        cleans: The other cleans that have begun since their machines' last runs.
     """
 
     now: int
     operations: tuple[Placement, ...] = ()
     setups: tuple[Prepared, ...] = ()
+    cleans: tuple[Clean, ...] = ()
 
 
 class InitialState(Record, frozen=True):
@@ -253,6 +293,8 @@ class InitialState(Record, frozen=True):
         tools_taken: For a tool, until when each held copy is taken, the latest first.
         markers: The operations of no minutes that stand for past lots; see solvers.preprocessing.remaining_work.
         reference: The plan from which moves are priced, if they are.
+        ended_before: For a marker, the minutes by which its lot was done before minute 0.
+        open_campaigns: For a last family that stands for a finished minor clean, the family whose campaign goes on.
     """
 
     free_from: dict[str, int] = {}
@@ -261,6 +303,8 @@ class InitialState(Record, frozen=True):
     tools_taken: dict[str, tuple[int, ...]] = {}
     markers: tuple[str, ...] = ()
     reference: Reference | None = None
+    ended_before: dict[str, int] = {}
+    open_campaigns: dict[str, str] = {}
 
 
 class Problem(Record, frozen=True):
@@ -283,6 +327,7 @@ class Problem(Record, frozen=True):
         history: The work that is done or frozen, in a replan.
         opening: What the history leaves to the search. Only preprocessing sets it.
         postponed: The jobs that are left out of the plan.
+        dropped: The scrapped and cancelled jobs, whole. `jobs` has those of their steps that have run, with no dates.
     """
 
     machines: tuple[Machine, ...]
@@ -298,6 +343,7 @@ class Problem(Record, frozen=True):
     history: History | None = None
     opening: InitialState | None = None
     postponed: tuple[Postponed, ...] = ()
+    dropped: tuple[Job, ...] = ()
 
     def operations(self) -> Iterator[tuple[Job, Operation]]:
         """Every operation with its job. An operation's place in this order is its number in the kernel."""

@@ -63,6 +63,11 @@ class Placement(Struct, frozen=True, kw_only=True):
         """The minute at which the run ends."""
         return self.segments[-1].end
 
+    @property
+    def is_before_start(self) -> bool:
+        """Whether it was over when the plan began. The machine's own record then says what state it is in."""
+        return self.start < 0 and self.end <= 0
+
 
 class Kpis(Struct, frozen=True):
     """The key performance indicators of a schedule. All but `late_jobs` are minutes, and less is better.

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solvers.model.problem import Machine
+from solvers.model.problem import Clean, Machine
 from solvers.model.schedule import SetupKind
 
 
@@ -44,3 +44,14 @@ def clean_owed(machine: Machine, campaign: Campaign, family: str, early_major: b
     if family == campaign.family and has_room and not early_major:
         return "minor", machine.minor_clean
     return "major", major_minutes(machine, campaign.family, family)
+
+
+def serves(machine: Machine, previous: str, clean: Clean, family: str) -> bool:
+    """Whether a clean after the family `previous` is all the setup that a lot of this family needs.
+
+    A plain major clean serves every family that has no changeover of its own.
+    """
+    if clean.setup.kind == "minor":
+        return family == previous
+    made_for = machine.major_clean if clean.family is None else major_minutes(machine, previous, clean.family)
+    return family == clean.family or made_for == machine.major_clean == major_minutes(machine, previous, family)

@@ -27,7 +27,7 @@ def validate(problem: Problem) -> None:
     """Raise InputError with every mistake in the problem."""
     _refuse_oversized(problem)
     _check_fields(FieldChecks(problem))
-    if problem.postponed:
+    if problem.postponed or problem.dropped:
         validate(take_in(problem))
 
 
@@ -126,6 +126,7 @@ def _check_job(checks: FieldChecks, job: Job) -> int:
     for key, time in (("release", job.release), ("due", job.due), ("deadline", job.deadline)):
         checks.in_range(place, key, time, -limits.MAX_MINUTES)
     checks.in_range(place, "priority", job.priority, -limits.MAX_PRIORITY, limits.MAX_PRIORITY)
+    history.check_job(checks, place, job)
     if not job.operations:
         checks.mistakes.add(place, "it has no operations")
     minutes = 0

@@ -1,31 +1,52 @@
 """History: the past names known operations and machines, and its times are in range."""
 
-from solvers.model.problem import History, InitialState
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.problem import History, InitialState, Job
+from solvers.model.schedule import Segment
 from solvers.validation.field_checks import FieldChecks, place_of
 
 
 def check_history(checks: FieldChecks, history: History) -> None:
     """Check the runs and the begun setups of a history."""
     work = [(run.id, run.machine, run.setup.segments + run.segments) for run in history.operations]
-    work += [(prepared.id, prepared.machine, prepared.setup.segments) for prepared in history.setups]
+    work += [(prepared.id, prepared.machine, prepared.setup.segments + prepared.ran) for prepared in history.setups]
     checks.minutes("history", "now", history.now)
     checks.once("history: operation", (name for name, _, _ in work))
-    checks.once("history: the setup on machine", (prepared.machine for prepared in history.setups))
+    set_up = [prepared.machine for prepared in history.setups] + [clean.machine for clean in history.cleans]
+    checks.once("history: the setup on machine", set_up)
     for name, machine, segments in work:
         place = place_of("history: operation", name)
         if checks.is_known("history", "operation", name):
             checks.can_run(place, checks.operations[name], machine)
-        for segment in segments:
-            checks.minutes(place, "a segment's start", segment.start)
-            checks.minutes(place, "a segment's end", segment.end, segment.start)
+        _check_segments(checks, place, segments)
+    for clean in history.cleans:
+        place = place_of("history: the clean of machine", clean.machine)
+        checks.is_known("history", "machine", clean.machine)
+        _check_segments(checks, place, clean.setup.segments)
+        if clean.setup.kind == "none":
+            checks.mistakes.add(place, "its kind must be 'minor' or 'major'")
     for run in history.operations:
         if not run.segments:
             checks.mistakes.add(place_of("history: operation", run.id), "the run has no segments")
 
 
+def _check_segments(checks: FieldChecks, place: str, segments: tuple[Segment, ...]) -> None:
+    for segment in segments:
+        checks.minutes(place, "a segment's start", segment.start, -MAX_MINUTES)
+        checks.minutes(place, "a segment's end", segment.end, segment.start)
+
+
+def check_job(checks: FieldChecks, place: str, job: Job) -> None:
+    """Check the end of a job's hold, and the parts of its steps that have run."""
+    checks.in_range(place, "held_until", job.held_until, -MAX_MINUTES)
+    for op in job.operations:
+        if op.share and not 0 <= op.share <= 1:
+            checks.mistakes.add(place_of("operation", op.id), f"share is {op.share}; expected 0 to 1")
+
+
 def check_initial_state(checks: FieldChecks, opening: InitialState) -> None:
     """Check the times of the state that a history leaves."""
-    times = list(opening.free_from.values())
+    times = [*opening.free_from.values(), *opening.ended_before.values()]
     times += [time for until in opening.tools_taken.values() for time in until]
     times += [time for taken in opening.workers_taken.values() for interval in taken for time in interval]
     if reference := opening.reference:

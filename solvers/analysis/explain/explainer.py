@@ -82,19 +82,20 @@ class Explainer:
 
     def _arrival(self, tally: Tally, job: Job, operation: Operation, run: Placement) -> tuple[str | None, int]:
         """The step that it waited for last, if any, and when its lot was there. The past may not have waited."""
-        began = min(run.start, run.end)
+        began = max(0, min(run.start, run.end))
         ready = min(job.release_of(operation), began)
         after = None
         for earlier in reversed(operation.after):
             arrives = min(self._arrivals.of(earlier, operation), began)
-            if self._placed[earlier].end <= began and arrives >= ready:
+            if self._placed[earlier].end <= min(run.start, run.end) and arrives >= ready:
                 ready = arrives
                 after = earlier
         if after is None:
             tally.minutes["release"] = ready
         else:
-            between = ready - self._placed[after].end
-            tally.minutes["min_wait"] = min(between, operation.min_wait)
+            ended = self._placed[after].end
+            between = ready - max(0, ended)
+            tally.minutes["min_wait"] = min(between, max(0, operation.min_wait + min(0, ended)))
             tally.minutes["transport"] = between - tally.minutes["min_wait"]
         return after, ready
 
@@ -103,7 +104,7 @@ def _as_it_happened(tally: Tally, run: Placement, ready: int) -> None:
     """Nobody knows why the past waited, and its segments need not even be in order."""
     now = ready
     for segment in run.segments:
-        start, end = (min(max(now, time), run.end) for time in (segment.start, segment.end))
+        start, end = (min(max(now, time), max(0, run.end)) for time in (segment.start, segment.end))
         tally.minutes["past"] += start - now
         tally.minutes["processing"] += end - start
         now = end

@@ -4,7 +4,7 @@ from solvers.kernel.compiler.jit import inlined, kernel
 from solvers.kernel.constraints.blocking import first_to_rely_on
 from solvers.kernel.problem_arrays import NEVER, Fields, ProblemArrays, or_never
 from solvers.kernel.state import ScheduleState
-from solvers.model.problem import Problem
+from solvers.model.problem import InitialState, Problem
 
 # A delay may push the later step along too, without end. After this many, the best one so far stays.
 MOST_DELAYS = 12
@@ -13,7 +13,9 @@ MOST_DELAYS = 12
 def hold_time_fields(problem: Problem) -> Fields:
     """The arrays of the hold times."""
     ops = [op for _, op in problem.operations()]
+    ended_before = (problem.opening or InitialState()).ended_before
     return {
+        "ended_before": [ended_before.get(op.id, 0) for op in ops],
         "has_holds": any(op.after and op.max_wait is not None for op in ops),
         "max_wait": or_never(op.max_wait for op in ops),
     }
@@ -25,7 +27,9 @@ def hold_overrun(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
     overrun = 0
     if arrays.max_wait[op] != NEVER:
         for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
-            overrun += max(0, state.start[op] - state.end[arrays.before[link]] - arrays.max_wait[op])
+            earlier = arrays.before[link]
+            waited = state.start[op] - state.end[earlier] + arrays.ended_before[earlier]
+            overrun += max(0, waited - arrays.max_wait[op])
     return overrun
 
 

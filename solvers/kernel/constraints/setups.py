@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.kernel.compiler.jit import inlined
 from solvers.kernel.problem_arrays import NONE, Fields, ProblemArrays, numbered, or_never
-from solvers.model.problem import Machine, Problem
+from solvers.model.problem import InitialState, Machine, Problem
 
 SMALL_TABLE = 1 << 18  # cells; larger tables of changeovers are hashed if most of their cells are empty
 
@@ -18,8 +18,10 @@ def setup_fields(problem: Problem) -> Fields:
     names += [machine.last_family for machine in machines]
     families = numbered(name for name in names if name is not None)
     twin_of = {machine.id: len(machines) + n for n, machine in enumerate(setup_twins(problem))}
+    campaigns = (problem.opening or InitialState()).open_campaigns
     return {
         "n_families": len(families),
+        "goes_on_with": [families.get(campaigns[name], NONE) if name in campaigns else NONE for name in families],
         "family": [NONE if name is None else families[name] for name in names],
         "minor_clean": [machine.minor_clean for machine in machines],
         "major_clean": [machine.major_clean for machine in machines],
@@ -117,6 +119,8 @@ def setup_owed(
         return 0, 1
     if last == family and campaign < arrays.max_campaign[machine] and not early_major:
         return arrays.minor_clean[machine], campaign + 1
+    if arrays.goes_on_with[last] == family:
+        return 0, campaign + 1
     return major_minutes(arrays, machine, last, family), 1
 
 

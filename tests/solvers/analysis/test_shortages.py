@@ -1,8 +1,6 @@
-import pytest
 from msgspec.structs import replace
 
 from solvers.analysis.shortages import Shortage, shortages, supplied
-from solvers.errors import InputError
 from solvers.model.problem import History, Job, Machine, Material, Operation, Problem, Receipt
 from solvers.preprocessing.remaining_work import remaining_work
 from solvers.validation.feasibility import infeasibilities
@@ -49,12 +47,11 @@ def test_a_bulk_lot_is_as_important_as_its_packs_and_takes_them_along():
     assert postponed(jobs, 1) == {"b1", "p1"}
 
 
-def test_an_order_that_has_begun_is_served_first_or_else_is_an_error():
+def test_an_order_that_has_begun_is_served_first_or_else_its_rest_waits():
     begun = changed(lot("begun", {"M": 5}, {"M": 5}), step=1, materials={"api": 1})
     history = History(5, (at("begun.0", "M", (0, 5)),))
     assert postponed([taking("firm", deadline=50), begun], 1, history=history) == {"firm"}
-    with pytest.raises(InputError, match=r"0\.25 is missing for begun\.1"):
-        postponed([begun], 0.75, history=history)
+    assert postponed([taking("small", 0.5), begun], 0.75, history=history) == {"begun"}
 
 
 def test_both_kinds_of_shortage():

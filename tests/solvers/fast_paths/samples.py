@@ -11,6 +11,7 @@ from msgspec.structs import fields, replace
 from solvers.model import problem as model
 from solvers.model.problem import (
     Buffer,
+    Clean,
     History,
     InitialState,
     Machine,
@@ -96,6 +97,8 @@ BEGUN_SETUP = (
     press(major_clean=40, last_family="other"),
     plant(history=History(10, setups=(Prepared("L0-0.1", "press0", Setup("major", (Segment(0, 40),))),))),
 )
+BROKEN_OFF = Prepared("L0-0.1", "press0", Setup("major", (Segment(0, 40),)), ran=(Segment(40, 45),))
+CLEANED = plant(history=History(10, cleans=(Clean("press0", Setup("major", (Segment(0, 40),)), ""),)))
 POSTPONED = plant(postponed=(Postponed(lot("later", {"press0": 5}), "there is no room", until=900),))
 
 # Fields that share a line are set by the same sample.
@@ -107,6 +110,9 @@ _SAMPLES = {
     "Problem.postponed Postponed.job Postponed.reason Postponed.until": sample(POSTPONED),
     "Job.priority Job.value": sample(job(priority=3, value=10.0)),
     "Job.product Job.quantity Job.notes": sample(job(product="gel", quantity=5.0, notes={"customer": "Rossi"})),
+    "Problem.dropped": sample(plant(dropped=(lot("gone", {"press0": 5}, status="cancelled"),))),
+    "Job.status Job.held_until": sample(job(status="on hold", held_until=400)),
+    "Operation.part_of Operation.share": sample(pressing(part_of="L0-0.2", share=0.5)),
     "Job.due": sample(job(due=20)),
     "Job.deadline": sample(job(deadline=20)),
     # BASE has machine options and chains of steps. These two go beyond it: no minutes, and two earlier steps.
@@ -150,12 +156,23 @@ _SAMPLES = {
     "Problem.history History.now": sample(plant(history=History(10))),
     "History.operations": sample(plant(history=History(10, (DISPENSED,)))),
     "History.setups Prepared.id Prepared.machine Prepared.setup": sample(*BEGUN_SETUP),
+    "Prepared.ran": sample(BEGUN_SETUP[0], plant(history=History(50, setups=(BROKEN_OFF,)))),
+    "History.cleans Clean.machine Clean.setup Clean.family": sample(BEGUN_SETUP[0], CLEANED),
+    "InitialState.open_campaigns": sample(
+        CLEANS,
+        press(last_family="cleaned", changeovers={"cleaned": {"": 0}}),
+        plant(opening=InitialState(open_campaigns={"cleaned": ""})),
+    ),
     "Problem.opening InitialState.free_from": sample(plant(opening=InitialState(free_from={"press0": 90}))),
     "InitialState.first_on": sample(plant(opening=InitialState(first_on={"press0": "L0-0.1"}))),
     "InitialState.workers_taken": sample(*CREW, plant(opening=InitialState(workers_taken={"ann": ((100, 200),)}))),
     "InitialState.tools_taken": sample(*TOOL, plant(opening=InitialState(tools_taken={"punch": (400, 300)}))),
     "InitialState.markers": sample(
         pressing(times={"press0": 0}, pinned_start=400), plant(opening=InitialState(markers=("L0-0.1",)))
+    ),
+    "InitialState.ended_before": sample(
+        pressing(times={"press0": 0}, pinned_start=400),
+        plant(opening=InitialState(markers=("L0-0.1",), ended_before={"L0-0.1": 60})),
     ),
 }
 SAMPLES = {field: problem for names, problem in _SAMPLES.items() for field in names.split()}

@@ -50,6 +50,7 @@ DESCRIPTIVE = """
     Machine.id Machine.department Operation.id
     Job.id Job.operations Job.priority Job.value Job.product Job.quantity Job.notes
     Postponed.job Postponed.reason Postponed.until
+    Problem.dropped Job.status Job.held_until Operation.part_of Operation.share
 """
 
 # Groups of fields that every path so far treats alike.
@@ -61,9 +62,10 @@ MATERIALS = """
 CLEANS = """
     Machine.minor_clean Machine.major_clean Machine.changeovers Machine.max_campaign Machine.last_family
     Machine.last_campaign Job.family Operation.family
+    History.cleans Clean.machine Clean.setup Clean.family InitialState.open_campaigns
 """
 TRANSPORT = " Problem.buffers Buffer.source Buffer.target Buffer.transport "
-BEGUN_SETUPS = " History.setups Prepared.id Prepared.machine Prepared.setup InitialState.first_on "
+BEGUN_SETUPS = " History.setups Prepared.id Prepared.machine Prepared.setup Prepared.ran InitialState.first_on "
 PAST_WORK = """
     Problem.history History.now History.operations Problem.opening InitialState.free_from InitialState.workers_taken
 """
@@ -139,7 +141,7 @@ FAST_PATHS = {
             {CREWS} {TOOLS} {MATERIALS} {CLEANS} {TRANSPORT} {BEGUN_SETUPS} {PAST_WORK}
             Job.due Job.deadline Operation.times Operation.after Operation.min_wait Operation.max_wait
             Operation.pinned_start Machine.closed Machine.resumable Machine.no_buffer Machine.setup_in_one_shift
-            Buffer.limit InitialState.markers
+            Buffer.limit InitialState.markers InitialState.ended_before
         """,
         on=f"{DESCRIPTIVE} Problem.objectives Job.release Operation.release Operation.pinned_machine",
     ),
@@ -148,7 +150,7 @@ FAST_PATHS = {
         verify=_verify_quick_placement,
         off=f"""
             {MATERIALS} {BEGUN_SETUPS}
-            Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
+            Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers InitialState.ended_before
         """,
         on=f"""
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}
@@ -162,7 +164,7 @@ FAST_PATHS = {
         verify=_verify_cells,
         off=f"""
             {MATERIALS} {BEGUN_SETUPS}
-            Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
+            Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers InitialState.ended_before
         """,
         on=f"""
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}
@@ -180,7 +182,7 @@ FAST_PATHS = {
             Problem.objectives Job.release Job.due Job.deadline
             Machine.closed Machine.resumable Machine.no_buffer Machine.setup_in_one_shift
             Operation.times Operation.after Operation.pinned_machine Operation.pinned_start
-            Buffer.limit InitialState.markers
+            Buffer.limit InitialState.markers InitialState.ended_before
         """,
     ),
 }

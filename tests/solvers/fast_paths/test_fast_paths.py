@@ -68,8 +68,9 @@ WRONG_VALUES = {
     "materials": {"unknown": 1},
     "pinned_machine": "unknown",
     "pinned_start": -1,
+    "share": 2,
 }
-ALWAYS_RIGHT = {"family"}
+ALWAYS_RIGHT = {"family", "part_of"}
 
 
 @pytest.mark.parametrize("name", [field.name for field in fields(Operation) if field.name not in ALWAYS_RIGHT])

@@ -1,0 +1,56 @@
+"""Splits a step into the part that has run and its rest, which keeps the step's id."""
+
+import math
+
+from msgspec.structs import replace
+
+from solvers.model.problem import Job, Operation
+from solvers.model.schedule import Placement
+from solvers.preprocessing.working_hours import length, spans
+
+
+def parts_of(job: Job, name: str) -> list[Operation]:
+    """The parts of this step that have run, in order."""
+    return [op for op in job.operations if op.part_of == name]
+
+
+def next_part(job: Job, name: str) -> str:
+    """The id for a further part of this step."""
+    return f"{name} (part {len(parts_of(job, name)) + 1})"
+
+
+def with_part(job: Job, name: str, run: Placement, done: float) -> Job:
+    """The job in which `run` is a part of this step, and has `done` that share of what was left of it.
+
+    The part takes over the step's earlier steps, waits and materials.
+    """
+    left = 1 - sum(part.share for part in parts_of(job, name))
+    steps = []
+    for op in job.operations:
+        if op.id == name:
+            times = {run.machine: length(spans(run.segments))}
+            part = replace(op, id=run.id, times=times, part_of=name, share=done * left)
+            steps += [replace(part, pinned_machine=None, pinned_start=None), _rest(op, run.id, 1 - done)]
+        else:
+            steps.append(op)
+    return replace(job, operations=tuple(steps))
+
+
+def with_parts_of(job: Job, earlier: Job) -> Job:
+    """The job with the parts that it had in an earlier plan. A step that has its parts already stays as it is."""
+    split = {op.part_of for op in earlier.operations} - {op.part_of for op in job.operations} - {None}
+    if not split:
+        return job
+    steps = []
+    for op in job.operations:
+        if op.id in split:
+            parts = parts_of(earlier, op.id)
+            steps += [*parts, _rest(op, parts[-1].id, 1 - sum(part.share for part in parts))]
+        else:
+            steps.append(op)
+    return replace(job, operations=tuple(steps))
+
+
+def _rest(op: Operation, part: str, left: float) -> Operation:
+    times = {name: min(whole, max(1, math.ceil(round(whole * left, 6)))) for name, whole in op.times.items()}
+    return replace(op, times=times, after=(part,), min_wait=0, max_wait=None, materials={})
