@@ -1,14 +1,27 @@
 """Reads actuals, pins and downtime against the plan that they are about. Every time comes out as a minute."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from msgspec import Struct
 
 from orchestrator.clock import clock_of, time_text
-from orchestrator.inputs.tables.actuals import OPTION, ActualRow, Moment, NewPinRow, OutageRow, Status, StepRow
+from orchestrator.inputs.floor_report import Actual as Actual
+from orchestrator.inputs.floor_report import CleanReport, FloorReport, OrderEvent
+from orchestrator.inputs.floor_rows import (
+    Fault,
+    clean_fault,
+    order_fault,
+    part_fault,
+    status_of,
+    step_fault,
+    time_fault,
+)
+from orchestrator.inputs.tables.actuals import OPTION, ActualRow, Moment, NewPinRow, OrderStatus, OutageRow, StepRow
 from orchestrator.inputs.tables.cells import CellError, quoted, tidy
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.kinds import read_option
@@ -21,30 +34,9 @@ from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Problem
+from solvers.preprocessing.postponed import take_in
 
 Steps = TypeVar("Steps", bound=StepRow)
-
-
-class Actual(NamedTuple):
-    """What the shop floor reports about one operation. Times are minutes of the plan, and None if not given.
-
-    Attributes:
-        operation: The operation's id.
-        status: "done", "running" or "not started".
-        machine: The machine that it ran on. None: as planned.
-        start: When its run began.
-        end: When it ended or, if it is running, is expected to end.
-        remaining: The working minutes that a running operation has left.
-        stopped: The minutes that it stood still in working hours.
-    """
-
-    operation: str
-    status: Status
-    machine: str | None = None
-    start: int | None = None
-    end: int | None = None
-    remaining: int | None = None
-    stopped: int = 0
 
 
 class Pin(NamedTuple):
@@ -84,7 +76,8 @@ class ShopFloorReader:
     """
 
     def __init__(self, problem: Problem, tables: PlantTables | None, findings: Findings) -> None:
-        self._problem = problem
+        self._planned = problem
+        self._problem = take_in(problem)
         self._tables = tables
         self._findings = findings
         self._clock = clock_of(problem)
@@ -106,46 +99,97 @@ class ShopFloorReader:
         return minute
 
     def actuals(self, path: Path, now: int | None = None) -> list[Actual]:
+        """The rows of a file of actuals that each report one whole run of a step in the plan."""
+        report = self.report(path, now)
+        if report.parts:
+            self._findings.warn(Spot(self._place), f"left out, as they ran in parts: {listing(report.parts)}")
+        whole = {operation.id for _, operation in self._planned.operations()}.difference(report.parts)
+        return [actual for actual in report.steps if actual.operation in whole]
+
+    def report(self, path: Path, now: int | None) -> FloorReport:
         """Read a file of actuals, as of the minute `now`.
 
         With no `now` the file may cover other orders too, which are left out with a warning.
         """
-        found = []
         rows = self._rows(path, ActualRow, "start", "end", "status", "remaining")
+        report = FloorReport()
+        of_steps = []
+        for row in rows:
+            if row.status in ("cleaned", "not cleaned"):
+                report.cleans.extend(self._clean(row, now))
+            elif row.status in ("scrapped", "cancelled", "on hold", "released"):
+                report.orders.extend(self._order_event(row, row.status, now))
+                if row.status == "scrapped" and row.operation and row.start is not None:
+                    of_steps.append(row)
+            elif row.operation:
+                of_steps.append(row)
+            else:
+                advice = "only 'scrapped', 'cancelled', 'on hold' and 'released' speak for a whole order"
+                self._findings.mistake(self._spot(row, "step"), f"the status {row.status!r} needs a step; {advice}")
+        self._add_steps(report, of_steps, now)
+        self._findings.raise_if_any()
+        return report
+
+    def _add_steps(self, report: FloorReport, rows: Sequence[ActualRow], now: int | None) -> None:
+        """Several rows of one step are its parts, on one machine after another."""
+        found: defaultdict[str, list[tuple[ActualRow, Actual]]] = defaultdict(list)
         for row, name, machine in self._steps(rows, skip_others=now is None):
             start = self._cell(row, "start")
             end = self._cell(row, "end")
-            status = _status_of(row, start, end, now)
-            if fault := self._contradiction(status, start, end, row.remaining, now):
-                header, cause = fault
-                self._findings.mistake(self._spot(row, header), cause)
-            found.append(Actual(name, status, machine, start, end, row.remaining, row.stopped))
-        self._findings.raise_if_any()
-        return found
+            actual = Actual(name, status_of(row, start, end, now), machine, start, end, row.remaining, row.stopped)
+            self._refuse(row, step_fault(actual, now, self._text))
+            found[name].append((row, actual))
+        for name, own in found.items():
+            if all(actual.start is not None for _, actual in own):
+                own.sort(key=lambda pair: (pair[1].start, pair[1].end is None, pair[1].end or 0))
+            for (earlier_row, earlier), (row, later) in pairwise(own):
+                self._refuse(row, part_fault(earlier, earlier_row.row, later))
+            *parts, last = (actual for _, actual in own)
+            report.steps.append(last)
+            if parts:
+                report.parts[name] = parts
 
-    def _contradiction(
-        self, status: Status, start: int | None, end: int | None, remaining: int | None, now: int | None
-    ) -> tuple[str, str] | None:
-        """The column and the cause, if a row contradicts itself or `now`."""
-        if status == "not started" and (start, end) != (None, None):
-            return "status", "says that it has not started, but the row has a time; clear one of them"
-        if start is not None and end is not None and end < start:
-            return "end", "is before the start"
-        if status == "done" and remaining:
-            return "remaining", "the step is done, so nothing can remain; clear this, or its end"
-        if now is None:
-            return None
-        if start is not None and start > now:
-            return "start", f"is after --now, {self._text(now)}; to fix a start in the future, use --pins"
-        if end is not None and (status == "done") != (end <= now):
-            return "end", f"is {'after' if end > now else 'not after'} --now, but the status is {status!r}"
-        return None
+    def _order_event(self, row: ActualRow, status: OrderStatus, now: int | None) -> Iterator[OrderEvent]:
+        if row.operation and status == "scrapped":
+            self._findings.warn(self._spot(row, "status"), "'scrapped' counts for the whole order, not for one step")
+            orders = [self._owners[name] for _, name, _ in self._steps([row], skip_others=now is None)]
+        elif self._refuse(row, order_fault(row)) or (now is None and not self._orders.find(row.order or "")):
+            return
+        else:
+            orders = [self._orders.require(row.order or "", self._spot(row, "order"), self._findings)]
+        start = self._cell(row, "start")
+        end = self._cell(row, "end")
+        if status == "on hold":
+            self._refuse(row, time_fault(start, end, now, self._text))
+        yield from (OrderEvent(order, status, start, end) for order in orders)
+
+    def _clean(self, row: ActualRow, now: int | None) -> Iterator[CleanReport]:
+        start = self._cell(row, "start")
+        end = self._cell(row, "end")
+        if self._refuse(row, clean_fault(row) or time_fault(start, end, now, self._text)):
+            return
+        if row.operation:
+            for _, name, machine in self._steps([row], skip_others=now is None):
+                yield CleanReport(machine, name, start, end)
+        elif row.machine:
+            machine = self._machines.require(row.machine, self._spot(row, "machine"), self._findings)
+            yield CleanReport(machine, None, start, end)
+
+    def _refuse(self, row: StepRow, fault: Fault | None) -> bool:
+        """Note the row's fault, and return whether it has one."""
+        if fault:
+            self._findings.mistake(self._spot(row, fault.column), fault.cause)
+        return fault is not None
 
     def pins(self, path: Path) -> list[Pin]:
         """Read a file of pins."""
         found = []
         options = {operation.id: operation.times for _, operation in self._problem.operations()}
+        first: dict[str, int] = {}
         for row, name, machine in self._steps(self._rows(path, NewPinRow, "machine", "start")):
+            if first.setdefault(name, row.row) != row.row:
+                cause = f"{quoted(name)} is in row {first[name]} already; give each step one row"
+                self._findings.mistake(self._spot(row, "step"), cause)
             start = self._cell(row, "start")
             if machine in self._machines.known and machine not in options[name]:
                 cause = f"{quoted(name)} cannot run on {quoted(machine)}, only on {listing(options[name])}"
@@ -177,6 +221,14 @@ class ShopFloorReader:
         return Names("operation", self._owners)
 
     @cached_property
+    def _orders(self) -> Names:
+        return Names("order", (job.id for job in self._problem.jobs))
+
+    @property
+    def _place(self) -> str:
+        return self._reader.places[ActualRow.table]
+
+    @cached_property
     def _owners(self) -> dict[str, str]:
         return {operation.id: job.id for job, operation in self._problem.operations()}
 
@@ -197,8 +249,7 @@ class ShopFloorReader:
         """Each row with its operation and its machine."""
         findings = self._findings
         operations = self._operations
-        first: dict[str, int] = {}
-        orders = Names("order", (job.id for job in self._problem.jobs))
+        orders = self._orders
         for row in rows:
             spot = self._spot(row, "step")
             written = row.operation
@@ -214,8 +265,6 @@ class ShopFloorReader:
                 operations.require(whole, spot, findings)
             elif order and self._owners[name] != order:
                 findings.mistake(spot, f"{quoted(name)} is a step of {quoted(self._owners[name])}, not of this order")
-            elif first.setdefault(name, row.row) != row.row:
-                findings.mistake(spot, f"{quoted(name)} is in row {first[name]} already; give each step one row")
             else:
                 machine = row.machine and self._machines.require(row.machine, self._spot(row, "machine"), findings)
                 yield row, name, machine
@@ -244,11 +293,3 @@ def resources_of(problem: Problem, tables: PlantTables | None) -> list[str]:
     """The names of all that can be down: machines, workers, departments and calendars."""
     names = [one.id for one in problem.machines] + [one.id for one in problem.workers] + problem.departments()
     return names + [row.calendar for row in (tables.calendars if tables else ())]
-
-
-def _status_of(row: ActualRow, start: int | None, end: int | None, now: int | None) -> Status:
-    if row.status:
-        return row.status
-    if end is not None:
-        return "done" if now is None or end <= now else "running"
-    return "not started" if start is None and row.remaining is None else "running"

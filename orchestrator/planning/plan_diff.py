@@ -27,6 +27,7 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
         pins: The operations that the planner has pinned.
         stand_ins: For each operation that ran on a machine outside its recipe: that machine, and the minutes that
             take the place of the recipe's.
+        broken_off: For each operation that a breakdown has made start again, what it had run until then.
     """
 
     now: int = 0
@@ -34,6 +35,7 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
     outages: tuple[Outage, ...] = ()
     pins: tuple[Pin, ...] = ()
     stand_ins: dict[str, tuple[str, int]] = field(default_factory=dict)
+    broken_off: dict[str, Placement] = field(default_factory=dict)
 
 
 class Move(NamedTuple):

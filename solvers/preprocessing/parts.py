@@ -41,10 +41,11 @@ def with_parts_of(job: Job, earlier: Job) -> Job:
     split = {op.part_of for op in earlier.operations} - {op.part_of for op in job.operations} - {None}
     if not split:
         return job
+    scale = earlier.quantity / job.quantity if earlier.quantity and job.quantity else 1
     steps = []
     for op in job.operations:
         if op.id in split:
-            parts = parts_of(earlier, op.id)
+            parts = [replace(part, share=min(1, part.share * scale)) for part in parts_of(earlier, op.id)]
             steps += [*parts, _rest(op, parts[-1].id, 1 - sum(part.share for part in parts))]
         else:
             steps.append(op)

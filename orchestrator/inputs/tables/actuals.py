@@ -11,13 +11,22 @@ from orchestrator.inputs.tables.schema import Column, Row
 
 Moment = int | datetime  # a minute of the plan, or a date and time
 Status = Literal["done", "running", "not started"]
+OrderStatus = Literal["scrapped", "cancelled", "on hold", "released"]
+CleanStatus = Literal["cleaned", "not cleaned"]
+AnyStatus = Status | OrderStatus | CleanStatus
 
 _DAY_ZERO = date(1899, 12, 30)
 _DOUBTFUL_DAYS = 2 * 366
-_WORDS: dict[Status, str] = {
+_WORDS: dict[AnyStatus, str] = {
     "done": "done finished complete completed ended",
     "running": "running started inprogress",
     "not started": "notstarted open waiting planned",
+    "scrapped": "scrapped scrap rejected",
+    "cancelled": "cancelled canceled",
+    "on hold": "onhold hold held qualityhold quarantined",
+    "released": "released",
+    "cleaned": "cleaned",
+    "not cleaned": "notcleaned",
 }
 _STATUSES = {word: status for status, words in _WORDS.items() for word in words.split()}
 
@@ -51,9 +60,12 @@ def _moments(kind: Kind, needs_time: bool = False, in_a_file: bool = True) -> Ki
     return Kind(parse, kind.form, 0)
 
 
-def _status(cell: Cell, notation: Notation) -> Status:
+def _status(cell: Cell, notation: Notation) -> AnyStatus:
     if (status := _STATUSES.get(bare(text_of(cell)))) is None:
-        raise CellError(f"{quoted(cell)} is not 'done', 'running' or 'not started'")
+        others = (
+            "for an order, 'scrapped', 'cancelled', 'on hold' or 'released'; for a clean, 'cleaned' or 'not cleaned'"
+        )
+        raise CellError(f"{quoted(cell)} is not 'done', 'running' or 'not started'; nor, {others}")
     return status
 
 
@@ -69,7 +81,12 @@ class StepRow(Row, frozen=True):
     operation: Annotated[
         str,
         Column(
-            NAME, "The step of the order, or the operation's id.", header="step", also=("operation", "operation id")
+            NAME,
+            "The step of the order, or the operation's id.",
+            header="step",
+            also=("operation", "operation id"),
+            blank_if="status",
+            may_lack=True,
         ),
     ]
     order: Annotated[
@@ -79,7 +96,7 @@ class StepRow(Row, frozen=True):
 
 
 class ActualRow(StepRow, frozen=True):
-    """What has happened to one operation."""
+    """What has happened to one operation, to a whole order, or to a clean."""
 
     table = "actuals"
 
@@ -90,7 +107,7 @@ class ActualRow(StepRow, frozen=True):
         Moment | None,
         Column(EXACT, "When it ended, or will.", also=("actual end", "ended", "finish", "finished", "to")),
     ] = None
-    status: Annotated[Status | None, Column(Kind(_status, "text", None), "Empty: as the times say.")] = None
+    status: Annotated[AnyStatus | None, Column(Kind(_status, "text", None), "Empty: as the times say.")] = None
     remaining: Annotated[int | None, Column(LEAST_MINUTES, "The working minutes that a running step has left.")] = None
     stopped: Annotated[int, Column(LEAST_MINUTES, "Minutes that it stood still in working hours.")] = 0
 

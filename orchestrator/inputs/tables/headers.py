@@ -153,7 +153,9 @@ class Headers:
                 absent.pop(spellings[close], None)
             else:
                 others.append(header)
-        for name in [name for name, column in absent.items() if column.required]:
+        present = {column.field for column in layout.columns.values()}
+        needless = {name for name, column in absent.items() if column.may_lack and column.blank_if in present}
+        for name in [name for name, column in absent.items() if column.required and name not in needless]:
             near = Suggester(others).nearest(name)
             advice = f"if {quoted(near)} is it, rename it or" if near else "if it has another header,"
             mapping = f"add the setting 'columns' with the value '{name} = {near or 'HEADER'}'"

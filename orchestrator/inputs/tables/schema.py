@@ -20,6 +20,7 @@ class Column:
     unique: bool = False
     refers: str = ""  # "table.field" where each name must be found
     blank_if: str = ""  # a required cell may be empty if this field is filled
+    may_lack: bool = False  # and the whole column may be left out if that field's column is there
     # Taken from the field.
     field: str = ""
     required: bool = False

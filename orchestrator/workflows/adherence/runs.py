@@ -67,6 +67,7 @@ def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[Reported
     hours = WorkingHours(plan.problem)
     recipe_times = _recipe_times(plan)
     reported_before = set(plan.told.reported)
+    in_parts = {name for _, op in steps.values() if op.part_of for name in (op.id, op.part_of)}
     for actual in actuals:
         job, op = steps[actual.operation]
         planned = placements[actual.operation]
@@ -82,7 +83,7 @@ def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[Reported
                 start_shift=_shift(hours, machine, planned.start, actual.start),
                 end_shift=_shift(hours, machine, planned.end, end),
             )
-        yield _with_worked_minutes(run, hours)
+        yield run._replace(note="it ran in parts") if op.id in in_parts else _with_worked_minutes(run, hours)
 
 
 def _with_worked_minutes(run: ReportedRun, hours: WorkingHours) -> ReportedRun:

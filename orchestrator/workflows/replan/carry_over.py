@@ -1,18 +1,30 @@
 """Puts back into the new problem what the past needs: orders, steps, machines and people that it no longer lists."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 
 from msgspec.structs import replace
 
+from orchestrator.inputs.actuals import Actual
+from orchestrator.workflows.replan.new_steps import differs_in_past_only, step_ids, with_old_steps, with_started_steps
 from solvers.model.intervals import merged
 from solvers.model.problem import History, Job, Operation, Problem
+from solvers.model.schedule import Schedule
+from solvers.preprocessing.parts import with_parts_of
 from solvers.preprocessing.working_hours import length, spans, within
 
 
-def with_begun_orders(new: Problem, old: Problem, begun: Collection[str], now: int) -> tuple[Problem, list[str]]:
+def with_begun_orders(
+    new: Problem,
+    old: Problem,
+    begun: Collection[str],
+    now: int,
+    started: Collection[str] = (),
+    reworked: Collection[str] = (),
+) -> tuple[Problem, list[str]]:
     """The new problem with every begun order, each with the steps that it was begun with.
 
-    Also returns the begun orders whose recipe has other steps now.
+    A `reworked` order gets its new steps instead, behind those that have `started`.
+    Also returns the other begun orders whose recipe has other steps now.
     """
     jobs = {job.id: job for job in new.jobs}
     recipe_changed = []
@@ -22,8 +34,14 @@ def with_begun_orders(new: Problem, old: Problem, begun: Collection[str], now: i
         current = jobs.get(job.id)
         if current is None:
             jobs[job.id] = job
-        elif {op.id for op in current.operations} != {op.id for op in job.operations}:
-            jobs[job.id] = replace(current, operations=job.operations, family=job.family)
+            continue
+        current = with_parts_of(current, job)
+        if step_ids(current) == step_ids(job):
+            jobs[job.id] = current
+        elif job.id in reworked or differs_in_past_only(current, job, started):
+            jobs[job.id] = with_started_steps(current, job, started)
+        else:
+            jobs[job.id] = with_old_steps(current, job)
             recipe_changed.append(job.id)
     whole = replace(new, jobs=tuple(jobs.values()))
     if recipe_changed:
@@ -32,7 +50,11 @@ def with_begun_orders(new: Problem, old: Problem, begun: Collection[str], now: i
 
 
 def with_past_steps(new: Problem, old: Problem, history: History) -> Problem:
-    """The new problem with this history. A past step keeps its old recipe, and gains the machine that it ran on."""
+    """The new problem with this history. A past step keeps its old recipe, and gains the machine that it ran on.
+
+    The stock is that of minute 0, so a step that started before then takes none of it.
+    """
+    old_runs = {run.id: run for run in old.history.operations} if old.history else {}
     old_steps = {op.id: (job, op) for job, op in old.operations()}
     runs = {run.id: run for run in history.operations}
 
@@ -42,11 +64,33 @@ def with_past_steps(new: Problem, old: Problem, history: History) -> Problem:
         if op.id in old_steps and run.start < history.now:
             old_job, old_op = old_steps[op.id]
             family = old_job.family_of(old_op)
-            op = replace(old_op, family=None if family == job.family else family)
+            took_none = op.id in old_runs and old_runs[op.id].start < 0
+            materials = op.materials if took_none else old_op.materials
+            op = replace(old_op, family=None if family == job.family else family, materials=materials, share=op.share)
+        if run.start < 0:
+            op = replace(op, materials={})
         minutes = op.times.get(run.machine, length(spans(run.segments)))
         return replace(op, times=op.times | {run.machine: minutes})
 
     return _without_unknown_names(with_each_step(replace(new, history=history), as_run))
+
+
+def with_last_families(new: Problem, old: Problem, schedule: Schedule, actuals: Iterable[Actual]) -> Problem:
+    """The new problem in which a machine with no last family has that of a run reported on it before minute 0."""
+    family = {op.id: job.family_of(op) for problem in (new, old) for job, op in problem.operations()}
+    steps = {op.id: op for _, op in new.operations()}
+    planned = schedule.by_id()
+    had = {machine.id: machine.last_family for machine in old.machines}
+    early = (run for run in schedule.operations if run.is_before_start and had[run.machine] == family[run.id])
+    runs = [(run.end, run.machine, run.id) for run in early]
+    for name, status, machine, start, end, *_ in actuals:
+        time = start if end is None else end
+        if status == "done" and time is not None and time <= 0 and name in steps:
+            usual = planned[name].machine if name in planned else next(iter(steps[name].times))
+            runs.append((time, machine or usual, name))
+    last = {machine: family[name] for _, machine, name in sorted(runs)}
+    machines = (m if m.last_family is not None else replace(m, last_family=last.get(m.id)) for m in new.machines)
+    return replace(new, machines=tuple(machines))
 
 
 def without_retired(problem: Problem, current: Problem) -> Problem:

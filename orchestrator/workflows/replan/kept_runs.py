@@ -5,12 +5,16 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
+from orchestrator.workflows.replan.assumed_supply import AssumedSupply
 from orchestrator.workflows.replan.freeze import broken_frozen
 from orchestrator.workflows.replan.machine_sequence import MachineSequence
 from orchestrator.workflows.replan.pins import earliest_new_pins
-from orchestrator.workflows.replan.started_runs import Situation, StartedRuns
+from orchestrator.workflows.replan.run_ends import cut_off
+from orchestrator.workflows.replan.situation import Situation
+from orchestrator.workflows.replan.started_runs import StartedRuns
+from orchestrator.workflows.replan.told_obstacles import clean_conflict, order_conflict
 from solvers.model.links import Links
-from solvers.model.schedule import Placement
+from solvers.model.schedule import Placement, Setup
 from solvers.preprocessing.staffing import Staffing
 
 
@@ -23,12 +27,13 @@ class KeptRuns:
     Attributes:
         runs: The runs that stay, by operation.
         reasons: Why each released run is planned again, by operation.
-        restarts: The released runs that a breakdown has ended, by operation.
+        restarts: The released runs that a breakdown has ended, now or before an earlier replan, by operation.
+        ran: What each step had run when a breakdown ended it, by operation.
         uncleaned: The certain runs in front of which there was no time for the clean that was owed.
         sequences: Each machine's runs that stay.
         planned_on: Each machine's runs in the old plan, in order of time.
         staffing: The workers, with the crews of `runs` booked.
-        family: The product family of each operation.
+        family: The product family of each operation. One that has started keeps that of the old plan.
     """
 
     def __init__(self, situation: Situation, started: StartedRuns) -> None:
@@ -36,9 +41,13 @@ class KeptRuns:
         self.situation = situation
         self.started = started
         self.family = {op.id: job.family_of(op) for job, op in problem.operations()}
+        for name, (job, op) in situation.old_steps.items():
+            if name in started.runs and started.runs[name].start < situation.now:
+                self.family[name] = job.family_of(op)
         self.planned_on: defaultdict[str, list[Placement]] = defaultdict(list)
         for run in sorted(started.planned.values(), key=_span):
-            self.planned_on[run.machine].append(run)
+            if not run.is_before_start:
+                self.planned_on[run.machine].append(run)
         self._previous_on_machine = {
             later.id: earlier.id for runs in self.planned_on.values() for earlier, later in pairwise(runs)
         }
@@ -54,9 +63,25 @@ class KeptRuns:
         self.runs = dict(started.runs)
         self.reasons: dict[str, str] = {}
         self.restarts: dict[str, Placement] = {}
+        self.ran = {name: run for name, run in situation.old.told.broken_off.items() if name in started.operations}
         # Each pass returns whether it has released a run.
         while self._sequence_runs() or self._assign_crews() or self._check_frozen():
             pass
+        for name, run in self.ran.items():
+            if name not in self.runs:
+                self.restarts.setdefault(name, started.planned.get(name, run))
+
+    def can_come_next(self, run: Placement) -> bool:
+        """Whether the step, which is planned again, can be its machine's next, behind the setup that it has."""
+        sequence = self.sequences[run.machine]
+        op = self.started.operations.get(run.id)
+        if op is None or self.delays_a_pin(run) or sequence.free_from > self.ran.get(run.id, run).start:
+            return False
+        if run.machine not in op.times or run.machine not in self.situation.machines:
+            return False
+        if op.pinned_machine not in (None, run.machine):
+            return False
+        return sequence.has_right_setup(run, self.family[run.id], self.free_for(run, sequence))
 
     def free_for(self, run: Placement, sequence: MachineSequence) -> int:
         """The minute from which the machine can be set up for the run."""
@@ -88,28 +113,38 @@ class KeptRuns:
             machine.id: MachineSequence(machine, self.planned_on[machine.id], situation, started.hours)
             for machine in situation.problem.machines
         }
+        supply = AssumedSupply(situation)
         for run in sorted((started.runs[name] for name in self.runs), key=_span):
+            if run.is_before_start:
+                self.runs[run.id] = replace(run, setup=Setup())
+                continue
             sequence = self.sequences[run.machine]
             family = self.family[run.id]
             if run.id in started.certain:
                 if (cleaned := sequence.with_setup(run, family, sequence.free_from)) is None:
                     cleaned = sequence.with_short_setup(run, family)
-                    self.uncleaned.append(run.id)
-            elif reason := self._why_impossible(run, sequence):
+                    self.uncleaned += [run.id] if run.start >= 0 else []
+            elif reason := self._why_impossible(run, sequence, supply):
                 self._release(run.id, reason)
                 continue
             elif (cleaned := sequence.with_setup(run, family, self.free_for(run, sequence))) is None:
                 self._release(run.id, f"{run.machine} is not free and clean in time")
                 continue
+            supply.take(run)
             if (stop := started.broken_off.get(run.id)) is not None:
                 self._release(run.id, f"{run.machine} stops at {situation.when(stop)}, and the run cannot pause")
                 self.restarts[run.id] = cleaned
+                self.ran[run.id] = cut_off(cleaned, min(stop, situation.now))
             else:
                 self.runs[run.id] = cleaned
                 sequence.append(cleaned, family)
         return len(self.runs) < count
 
-    def _why_impossible(self, run: Placement, sequence: MachineSequence) -> str | None:
+    def _why_impossible(self, run: Placement, sequence: MachineSequence, supply: AssumedSupply) -> str | None:
+        if reason := order_conflict(run, self.situation) or clean_conflict(run, self.situation):
+            return reason
+        if material := supply.lacking(run):
+            return f"there was not enough {material} at {self.situation.when(run.start)}"
         stop = self.situation.stopped_at(run.machine, run.segments)
         if stop is not None and run.id not in self.started.broken_off:
             return f"{run.machine} is down at {self.situation.when(stop)}"
@@ -138,7 +173,8 @@ class KeptRuns:
     def _predecessor_conflict(self, run: Placement) -> str | None:
         op = self.started.operations[run.id]
         for name in op.after:
-            if name not in self.started.planned and not self._is_frozen(run):
+            is_rework = name in self.situation.rework and run.start >= self.situation.old.told.now
+            if name not in self.started.planned and not is_rework and not self._is_frozen(run):
                 continue  # a step that was added since cannot have held up the past
             if (earlier := self.runs.get(name)) is None:
                 return f"it follows {name}, which is still to do"
@@ -204,6 +240,8 @@ class KeptRuns:
                 continue
             segments, has_crew = staffing.staffed(machine.id, machine.run_crew, run.segments)
             clean, has_cleaners = staffing.staffed(machine.id, machine.setup_crew, run.setup.segments)
+            # A run that has grown longer did start, even if nobody is there for its end.
+            has_crew |= run.id in self.started.new_quantity
             if run.id not in certain and not (has_crew and has_cleaners):
                 self._release(run.id, "no crew is free for it")
                 lost.add(run.id)

@@ -13,6 +13,7 @@ from orchestrator.workflows.replan.carry_over import with_each_step
 from solvers.error_collector import ErrorCollector
 from solvers.model.problem import History, Job, Operation, Problem
 from solvers.model.schedule import Placement
+from solvers.preprocessing.postponed import Needs
 
 
 def pins_in(problem: Problem) -> tuple[Pin, ...]:
@@ -73,7 +74,8 @@ def without_lapsed(problem: Problem, given: Sequence[Pin], place: str) -> tuple[
     loosened = []
     notices = []
     errors = ErrorCollector()
-    for _, op in problem.operations():
+    held = Needs(problem).with_takers(job.id for job in problem.jobs if job.status == "on hold" and job.held_until)
+    for job, op in problem.operations():
         pin = _pin_of(op)
         if run := runs.get(op.id):
             if not _is_kept_by(pin, run):
@@ -87,6 +89,9 @@ def without_lapsed(problem: Problem, given: Sequence[Pin], place: str) -> tuple[
             if op.id in newly_pinned:
                 errors.add(place, f"{passed}; if it started then, say so in --actuals")
             notices.append(f"{passed}. It has not started, so its start is free again.")
+        elif pin.start is not None and job.id in held and op.id not in newly_pinned:
+            loosened.append(pin._replace(start=None))
+            notices.append(f"{op.id} loses its pinned start, as it waits for the end of a hold.")
     for pin in given:
         run = runs.get(pin.operation)
         if run and not _is_kept_by(pin, run):

@@ -20,18 +20,19 @@ def listed_in(plant: PlantTables | Problem) -> set[str]:
     return {row.order for row in plant.orders}
 
 
-def maybe_begun(old: OldPlan, actuals: Sequence[Actual], now: int) -> set[str]:
-    """The orders that have begun by the actuals, or else by their planned starts, which may yet prove impossible."""
-    started = {run.id: run.start < now or run.id in old.told.reported for run in old.schedule.operations}
+def maybe_started(old: OldPlan, actuals: Sequence[Actual], now: int) -> set[str]:
+    """The steps that have started by the actuals, or else by their planned starts, which may yet prove impossible."""
+    reported = set(old.told.reported)
+    started = {run.id: run.start < now or run.id in reported for run in old.schedule.operations}
     started |= {actual.operation: actual.status != "not started" for actual in actuals}
-    return {job.id for job, op in old.problem.operations() if started[op.id]}
+    return {name for name, has_started in started.items() if has_started}.union(old.told.broken_off)
 
 
-def really_begun(kept: KeptRuns) -> set[str]:
-    """The orders with a started run that stays. A run that was broken off counts, as its lot is in the machine."""
+def really_started(kept: KeptRuns) -> set[str]:
+    """The steps with a started run that stays. A run that was broken off counts, as its lot is in the machine."""
     now = kept.situation.now
     started = {name for name, run in kept.runs.items() if run.start < now or name in kept.started.reported}
-    return {job.id for job, op in kept.situation.problem.operations() if op.id in started or op.id in kept.restarts}
+    return started.union(kept.ran)
 
 
 def with_either_steps(new: Problem, old: Problem, listed: Collection[str], now: int) -> Problem:
@@ -53,7 +54,7 @@ def with_either_steps(new: Problem, old: Problem, listed: Collection[str], now: 
 
 
 def require_own_steps(
-    problem: Problem, either: Problem, begun: Collection[str], *files: tuple[str, Sequence[Actual | Pin]]
+    problem: Problem, either: Problem, old_recipe: Collection[str], *files: tuple[str, Sequence[Actual | Pin]]
 ) -> None:
     """Refuse the rows that fit only the recipe which their order does not follow. Each file is its name and rows."""
     steps = {op.id: op for _, op in problem.operations()}
@@ -66,10 +67,11 @@ def require_own_steps(
             order = order_of[name]
             if order not in orders or _asks_nothing(row):
                 continue
-            if name not in steps and order in begun:
-                errors.add(place, f"{name} is not in the old recipe, which {order} follows as it has begun")
+            if name not in steps and order in old_recipe:
+                advice = "to give it other steps, give its order a product with that recipe"
+                errors.add(place, f"{name} is not in the old recipe, which {order} follows as it has begun; {advice}")
             elif name not in steps:
-                errors.add(place, f"{name} is not in the new recipe, which {order} follows as it has not begun")
+                errors.add(place, f"{name} is not in the new recipe, which {order} follows")
             elif isinstance(row, Pin) and row.machine and row.machine not in steps[name].times:
                 errors.add(place, f"{name} cannot run on {row.machine}, only on {listing(steps[name].times)}")
     errors.raise_if_any()

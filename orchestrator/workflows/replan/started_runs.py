@@ -1,66 +1,29 @@
 """Times the runs that have started or are frozen, by the actuals and the old plan. Cleans and crews come later."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from graphlib import TopologicalSorter
 
-from msgspec.structs import replace
-
-from orchestrator.clock import clock_of, time_text
-from orchestrator.inputs.actuals import Actual, Outage
-from orchestrator.workflows.replan.records import OldPlan
-from solvers.error_collector import ErrorCollector, listing
-from solvers.model.intervals import merged
-from solvers.model.problem import Interval, Operation, Problem
-from solvers.model.schedule import Placement, Segment, Setup
-from solvers.preprocessing.working_hours import WorkingHours, length, segments_of, spans, within
-
-
-@dataclass(frozen=True)
-class Situation:
-    """The old plan and the plant at the time of a replan.
-
-    Attributes:
-        old: The plan that was being worked to.
-        problem: The new problem, with no history yet.
-        now: The minute from which the plan may change.
-        frozen_until: The runs that start before this minute are held if they can be.
-        outages: All reported breakdowns and absences.
-        stoppages: For each machine, the times that interrupt work.
-        reopenings: For each machine, the working hours that it has gained.
-        machines: The machines that the plant still has.
-    """
-
-    old: OldPlan
-    problem: Problem
-    now: int
-    frozen_until: int
-    outages: Sequence[Outage]
-    stoppages: dict[str, list[Interval]]
-    reopenings: dict[str, list[Interval]]
-    machines: frozenset[str]
-
-    def when(self, minute: int) -> str:
-        """A minute as the planner reads it."""
-        return time_text(clock_of(self.problem), minute)
-
-    def stopped_at(self, machine: str, segments: Iterable[Segment]) -> int | None:
-        """The first minute of the segments at which the machine is stopped, if there is one."""
-        for segment in segments:
-            if stops := within(self.stoppages[machine], segment.start, segment.end):
-                return stops[0][0]
-        return None
+from orchestrator.inputs.actuals import Actual
+from orchestrator.workflows.replan.reported_runs import ReportedRuns
+from orchestrator.workflows.replan.run_ends import cut_off, first_change, lasting_until, minutes_in, resized, resumed
+from orchestrator.workflows.replan.situation import Situation
+from solvers.error_collector import listing
+from solvers.model.schedule import Placement
+from solvers.preprocessing.working_hours import WorkingHours
 
 
 class StartedRuns:
-    """The runs that may stay, each timed with no regard to the others.
+    """The runs that may stay, each timed with no regard to other lots.
 
     Attributes:
         runs: All that have started or are frozen, by operation.
+        rows: The rows of this replan's actuals that have their operations as started, by operation.
         reported: The operations that the actuals of this replan or an earlier one have as started.
         certain: Those and their earlier steps. They stay whatever rule they broke.
         not_started: The operations that the actuals have as not started.
         broken_off: For each run that cannot pause and was interrupted, the minute at which its machine stopped.
+        new_quantity: The runs under way whose orders have another quantity now.
+        cut_short: The runs that stop because their orders are dropped.
         notices: By operation, what to tell the planner if its run stays.
         stand_ins: By operation, a machine outside its recipe that it ran on, and the minutes taken for it there.
         planned: The old plan's runs, by operation.
@@ -72,39 +35,64 @@ class StartedRuns:
         """`place` is the name of the actuals' file, for messages."""
         old = situation.old
         self._situation = situation
-        self._place = place
-        self._errors = ErrorCollector()
-        self._old_times = {op.id: op.times for _, op in old.problem.operations()}
         self.hours = WorkingHours(situation.problem)
-        self.operations = {op.id: op for _, op in situation.problem.operations()}
+        self.operations = {name: op for name, (_, op) in situation.steps.items()}
         self.planned = old.schedule.by_id()
         self.not_started = {actual.operation for actual in actuals if actual.status == "not started"}
         self.broken_off: dict[str, int] = {}
-        self.notices: dict[str, str] = {}
-        self.stand_ins = dict(old.told.stand_ins)
-        started = {actual.operation: actual for actual in actuals if actual.status != "not started"}
+        self.new_quantity: set[str] = set()
+        self.cut_short: set[str] = set()
+        self.rows = {actual.operation: actual for actual in actuals if actual.status != "not started"}
         possible = self.operations.keys() - self.not_started
-        self.reported = possible & {*old.told.reported, *started}
+        self.reported = possible & {*old.told.reported, *self.rows}
         self.runs = {
             name: run
             for name, run in self.planned.items()
             if name in possible and (run.start < situation.frozen_until or name in self.reported)
         }
-        self.runs |= {name: self._reported_run(actual) for name, actual in started.items()}
-        self._errors.raise_if_any()
+        reports = ReportedRuns(situation, self.hours, place)
+        self.runs |= {name: reports.run(actual, self.planned.get(name)) for name, actual in self.rows.items()}
+        reports.errors.raise_if_any()
+        self.notices = reports.notices
+        self.stand_ins = reports.stand_ins
         self.certain = self._with_earlier_steps(self.reported)
-        # A step must have ended if a later one has started, whatever its machine's downtime.
-        ended = {name for later in self.certain for name in self.operations[later].after}
-        for name, run in self.runs.items():
-            if name not in ended and self._has_estimated_end(run, started.get(name)):
-                self.runs[name] = self._around_stoppage(run)
+        self._move_ends()
 
-    def _has_estimated_end(self, run: Placement, actual: Actual | None) -> bool:
+    def _move_ends(self) -> None:
+        # A step that a later one follows has ended, whatever its machine's downtime, unless it is reported as running.
+        followed = {name for later in self.certain for name in self.operations[later].after}
+        ended = {name for name in followed if not self._is_reported_running(name)}
+        for name, run in self.runs.items():
+            run = self._for_quantity(run)
+            if name not in ended and self._has_estimated_end(run):
+                run = self._around_stoppage(run)
+            self.runs[name] = run
+        open_ended = {name for name in self.certain if name in self.runs and not self._has_reported_end(name)}
+        links = {name: open_ended.intersection(self.operations[name].after) for name in sorted(open_ended)}
+        for name in TopologicalSorter(links).static_order():
+            self.runs[name] = self._behind_earlier_steps(self.runs[name])
+        for name, run in self.runs.items():
+            self.runs[name] = self._until_dropped(run)
+
+    def _was_reported_done(self, name: str) -> bool:
+        return name in self.reported and self.runs[name].end <= self._situation.old.told.now
+
+    def _is_reported_running(self, name: str) -> bool:
+        if actual := self.rows.get(name):
+            return actual.status == "running"
+        return name in self.reported and name in self.runs and self.runs[name].end > self._situation.now
+
+    def _has_reported_end(self, name: str) -> bool:
+        """Whether the floor has said when it ended."""
+        if actual := self.rows.get(name):
+            return actual.status == "done" and actual.end is not None
+        return self._was_reported_done(name)
+
+    def _has_estimated_end(self, run: Placement) -> bool:
         """Whether the run has started, and its end comes from a recipe or a plan and not from the floor."""
-        if actual:
+        if actual := self.rows.get(run.id):
             return actual.status == "running" and actual.end is None and actual.remaining is None
-        was_reported_done = run.id in self.reported and run.end <= self._situation.old.told.now
-        return run.start < self._situation.now and not was_reported_done
+        return run.start < self._situation.now and not self._was_reported_done(run.id)
 
     def _with_earlier_steps(self, names: Iterable[str]) -> set[str]:
         """A step that has started shows that those before it did."""
@@ -120,122 +108,76 @@ class StartedRuns:
                 self.notices[name] = f"{name} has started before {skipped}, which stays planned. {advice}"
         return found
 
-    def _reported_run(self, actual: Actual) -> Placement:
-        """The run that a row of the actuals describes. What the row leaves out comes from the plan or the recipe."""
-        name = actual.operation
-        now = self._situation.now
-        planned = self.planned.get(name)
-        machine = self._machine(actual, planned)
-        minutes = self._minutes(self.operations[name], machine, planned)
-        start = self._start(actual, planned, minutes)
-        end = actual.end
-        if start < 0:
-            self.notices[name] = f"{name} started before the plan did, and is shown from {self._situation.when(0)}."
-            minutes = max(0, minutes + start)
-            start = 0
-            end = None if end is None else max(0, end)
-        is_running = actual.status == "running"
-        is_retimed = (actual.stopped > 0 and end is None) or actual.remaining is not None
-        if planned and (planned.machine, planned.start) == (machine, start) and not is_retimed:
-            should_be_running = planned.end > now
-            if end in (None, planned.end) and is_running == should_be_running:
-                return planned
-        if end is not None:
-            pieces = self.hours.worked(machine, start, end, planned)
-        elif is_running:
-            pieces = self._running(actual, machine, start, minutes)
-        else:
-            pieces = within(self._by_recipe(machine, start, minutes + actual.stopped), start, now)
-        setup = planned.setup if planned and planned.machine == machine else Setup()
-        return Placement(id=name, machine=machine, setup=setup, segments=segments_of(pieces or [(start, start)]))
-
-    def _machine(self, actual: Actual, planned: Placement | None) -> str:
-        name = actual.operation
-        options = self.operations[name].times
-        if planned and (not actual.machine or actual.machine == planned.machine):
-            return planned.machine
-        if not actual.machine:
-            if len(options) > 1:
-                self._errors.add(self._place, f"{name} is not in the old plan, so its row needs the machine")
-            return next(iter(options))
-        if actual.machine not in options:
-            self.notices[name] = f"{name} ran on {actual.machine}, which its recipe does not list."
-        return actual.machine
-
-    def _minutes(self, op: Operation, machine: str, planned: Placement | None) -> int:
-        """The recipe's minutes on this machine, or those that stand in for them if the recipe lacks the machine.
-
-        The latter are remembered, since the plan's own times have the stops of earlier reports in them.
-        """
-        ran_on, minutes = self.stand_ins.get(op.id, (None, 0))
-        if machine != ran_on and machine in op.times:
-            return op.times[machine]
-        if ran_on is None and planned:
-            minutes = self._old_times[op.id].get(planned.machine, length(spans(planned.segments)))
-        elif ran_on is None:
-            minutes = max(op.times.values())
-        self.stand_ins[op.id] = (machine, minutes)
-        return minutes
-
-    def _start(self, actual: Actual, planned: Placement | None, minutes: int) -> int:
-        if actual.start is not None:
-            return actual.start
-        now = self._situation.now
-        latest = now if actual.end is None else min(now, actual.end - 1)
-        if planned and planned.start <= latest:
-            return planned.start
-        if actual.end is not None and actual.status == "done":
-            return max(0, actual.end - minutes)
-        self._errors.add(self._place, f"{actual.operation} was not planned to start by now, so its row needs a start")
-        return now
-
-    def _by_recipe(self, machine: str, start: int, minutes: int) -> list[Interval]:
-        """The pieces of a run that takes its recipe's minutes from this start."""
-        if not self.hours.machines[machine].resumable:
-            return [(start, start + minutes)]
-        # What starts out of hours is being worked on all the same.
-        opens, _ = self.hours.carried_on(machine, start, 1)[0]
-        overtime = min(minutes, opens - start)
-        return merged([(start, start + overtime), *self.hours.carried_on(machine, opens, minutes - overtime)])
-
-    def _running(self, actual: Actual, machine: str, start: int, minutes: int) -> list[Interval]:
-        """The pieces of a run that is under way, up to its expected end."""
+    def _for_quantity(self, run: Placement) -> Placement:
+        """A run under way takes as much longer, or shorter, as its order's new quantity asks."""
         situation = self._situation
-        now = situation.now
-        left = actual.remaining
-        if left is None:
-            pieces = self._by_recipe(machine, start, minutes + actual.stopped)
-            if pieces and (pieces[-1][1] > now or situation.stopped_at(machine, segments_of(pieces)) is not None):
-                return pieces
-            cause = "has run for longer than its recipe says, and is taken to be about to end"
-            self.notices[actual.operation] = f"{actual.operation} {cause}. If it is not, give 'remaining'."
-            left = 1
-        open_so_far = within(self.hours.running(machine), start, now)
-        last_worked = open_so_far[-1][1] if open_so_far else now
-        so_far = self.hours.worked(machine, start, last_worked, None)
-        can_pause = self.hours.machines[machine].resumable or within(situation.stoppages[machine], now, now + left)
-        rest = self.hours.carried_on(machine, now, left) if can_pause else [(now, now + left)]
-        return merged([(start, start + 1), *so_far, *rest])
+        name = run.id
+        has_started = run.start < situation.now or name in self.reported
+        if not has_started or run.end <= situation.now or name not in situation.old_steps:
+            return run
+        job, op = situation.steps[name]
+        old_job, old_op = situation.old_steps[name]
+        if job.quantity == old_job.quantity:
+            return run
+        self.new_quantity.add(name)
+        minutes = op.times.get(run.machine)
+        old_minutes = old_op.times.get(run.machine)
+        if minutes is None or old_minutes is None or minutes == old_minutes:
+            return run
+        if not self._has_estimated_end(run):
+            self._tell(name, f"{name} has a new quantity, but keeps the end that its row gives.")
+            return run
+        self._tell(name, f"{name} has a new quantity, and takes {minutes:,} minutes in place of {old_minutes:,}.")
+        is_by_old_quantity = run is self.planned.get(name)
+        return resized(run, minutes - old_minutes, situation.now, self.hours) if is_by_old_quantity else run
 
     def _around_stoppage(self, run: Placement) -> Placement:
         """The run, timed again from where its machine's hours change. If it cannot pause, it is broken off."""
         situation = self._situation
-        stop = situation.stopped_at(run.machine, run.segments)
-        if stop is not None and stop <= run.start:
-            return run
-        pauses = ((before.end, after.start) for before, after in pairwise(run.segments))
-        gained = [start for pause in pauses for start, _ in within(situation.reopenings[run.machine], *pause)]
-        if gained and (stop is None or gained[0] < stop):
-            stop = gained[0]
-        if stop is None:
+        if (change := first_change(run, situation)) is None:
             return run
         if not self.hours.machines[run.machine].resumable:
-            self.broken_off[run.id] = stop
+            self.broken_off[run.id] = change
             return run
-        done = [replace(segment, end=min(segment.end, stop)) for segment in run.segments if segment.start < stop]
-        left = length(spans(run.segments)) - length(spans(done))
-        rest = segments_of(self.hours.carried_on(run.machine, stop, left))
-        since = situation.when(done[-1].end)
-        until = situation.when(rest[0].start if rest else stop)
-        self.notices[run.id] = f"{run.id} pauses on {run.machine} from {since} to {until}."
-        return replace(run, segments=(*done, *rest))
+        run = resumed(run, change, self.hours)
+        since = situation.when(cut_off(run, change).end)
+        until = situation.when(next((segment.start for segment in run.segments if segment.start >= change), change))
+        has_choice = run.end > situation.now and len(self.operations[run.id].times) > 1
+        advice = " To run its rest on another machine, pin it there." if has_choice else ""
+        self._tell(run.id, f"{run.id} pauses on {run.machine} from {since} to {until}.{advice}")
+        return run
+
+    def _behind_earlier_steps(self, run: Placement) -> Placement:
+        """A step that began before an earlier one had ended takes its lot from that one, and cannot end sooner."""
+        earlier = (
+            self.runs[name] for name in self.operations[run.id].after if name in self.certain and name in self.runs
+        )
+        last = max(earlier, key=lambda other: other.end, default=None)
+        if last is None or last.end <= run.end or last.start > run.end or run.id in self.broken_off:
+            return run
+        is_done = run.id in self.rows and self.rows[run.id].status == "done"
+        if is_done and last.end > self._situation.now:
+            self._tell(run.id, f"{run.id} is reported done, but {last.id} has not ended. Report its end too.")
+            return run
+        cause = f"cannot end before that does, at {self._situation.when(last.end)}"
+        self._tell(run.id, f"{run.id} began before {last.id} had ended, and {cause}.")
+        return lasting_until(run, last.end, self.hours)
+
+    def _until_dropped(self, run: Placement) -> Placement:
+        """A run of a scrapped or cancelled order stops when the order does, or when it was broken off."""
+        situation = self._situation
+        job, _ = situation.steps[run.id]
+        end = situation.states.end_of(job.id, run.start)
+        if end is None or self._has_reported_end(run.id) or (run.start >= end and run.id not in self.certain):
+            return run
+        end = min(end, self.broken_off.pop(run.id, end))
+        if run.end <= end:
+            return run
+        run = cut_off(run, end)
+        self.cut_short.add(run.id)
+        cause = f"after {minutes_in(run):,} minutes, as {job.id} is {job.status}"
+        self.notices[run.id] = f"{run.id} stops on {run.machine} at {situation.when(run.end)}, {cause}."
+        return run
+
+    def _tell(self, name: str, notice: str) -> None:
+        self.notices[name] = f"{self.notices[name]} {notice}" if name in self.notices else notice

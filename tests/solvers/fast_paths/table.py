@@ -150,7 +150,8 @@ FAST_PATHS = {
         verify=_verify_quick_placement,
         off=f"""
             {MATERIALS} {BEGUN_SETUPS}
-            Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers InitialState.ended_before
+            Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
+            InitialState.ended_before
         """,
         on=f"""
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}
@@ -164,7 +165,8 @@ FAST_PATHS = {
         verify=_verify_cells,
         off=f"""
             {MATERIALS} {BEGUN_SETUPS}
-            Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers InitialState.ended_before
+            Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
+            InitialState.ended_before
         """,
         on=f"""
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}

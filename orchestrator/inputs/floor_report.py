@@ -1,0 +1,77 @@
+"""What a file of actuals says about steps, orders and cleans. Times are minutes of the plan, and None if not given."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from orchestrator.inputs.tables.actuals import OrderStatus, Status
+
+
+class Actual(NamedTuple):
+    """What the shop floor reports about one operation. Times are minutes of the plan, and None if not given.
+
+    Attributes:
+        operation: The operation's id.
+        status: "done", "running" or "not started".
+        machine: The machine that it ran on. None: as planned.
+        start: When its run began.
+        end: When it ended or, if it is running, is expected to end.
+        remaining: The working minutes that a running operation has left.
+        stopped: The minutes that it stood still in working hours.
+    """
+
+    operation: str
+    status: Status
+    machine: str | None = None
+    start: int | None = None
+    end: int | None = None
+    remaining: int | None = None
+    stopped: int = 0
+
+
+class OrderEvent(NamedTuple):
+    """What has become of a whole order.
+
+    Attributes:
+        order: The order's id.
+        status: "scrapped", "cancelled", "on hold" or "released".
+        start: When a hold began.
+        end: When the order was dropped, or when its hold ends.
+    """
+
+    order: str
+    status: OrderStatus
+    start: int | None = None
+    end: int | None = None
+
+
+class CleanReport(NamedTuple):
+    """A clean that was done, or a planned one that was not.
+
+    Attributes:
+        machine: The machine. None: that on which the operation is planned.
+        operation: The operation that it is for. None: the machine's next.
+        start: When it began.
+        end: When it ended, or is expected to. None if it was not done.
+    """
+
+    machine: str | None
+    operation: str | None
+    start: int | None = None
+    end: int | None = None
+
+
+@dataclass(frozen=True)
+class FloorReport:
+    """The rows of a file of actuals.
+
+    Attributes:
+        steps: The last row of each step.
+        parts: For each step that has changed its machine, its earlier rows in order of time.
+        orders: The rows about whole orders, in the order of the file.
+        cleans: The rows about cleans.
+    """
+
+    steps: list[Actual] = field(default_factory=list)
+    parts: dict[str, list[Actual]] = field(default_factory=dict)
+    orders: list[OrderEvent] = field(default_factory=list)
+    cleans: list[CleanReport] = field(default_factory=list)

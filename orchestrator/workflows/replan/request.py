@@ -1,0 +1,33 @@
+"""What a replan is asked to do."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from solvers.model.reference import DEFAULT_MOVE_PRICE
+
+
+@dataclass(frozen=True)
+class ReplanRequest:
+    """What to replan, from when, and the files that say what has changed.
+
+    Attributes:
+        folder: The folder of the old plan.
+        now: A local date and time, or a minute of the plan. Nothing new starts before it.
+        freeze: A duration such as `24h`. The runs and cleans that start within it are held.
+        actuals: The table of what went otherwise than planned.
+        pins: The table of steps whose machine or start is decided.
+        downtime: The table of breakdowns and absences.
+        orders: The new orders table, in place of the plan's own.
+        plant: The plant as it is now, in place of the plan's own.
+        move_price: The minutes of lateness that one move is worth.
+    """
+
+    folder: Path
+    now: str
+    freeze: str = "0"
+    actuals: Path | None = None
+    pins: Path | None = None
+    downtime: Path | None = None
+    orders: Path | None = None
+    plant: Path | None = None
+    move_price: int = DEFAULT_MOVE_PRICE

@@ -1,0 +1,68 @@
+"""The old plan and the plant at the time of a replan."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from orchestrator.clock import clock_of, time_text
+from orchestrator.inputs.actuals import Outage
+from orchestrator.inputs.floor_report import CleanReport
+from orchestrator.workflows.replan.order_states import OrderStates
+from orchestrator.workflows.replan.records import OldPlan
+from solvers.model.problem import Interval, Job, Operation, Problem
+from solvers.model.schedule import Segment
+from solvers.preprocessing.working_hours import within
+
+MOST_NAMED = 8  # ids in one notice
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The old plan and the plant at the time of a replan.
+
+    Attributes:
+        old: The plan that was being worked to. Its problem has every job whole, so its schedule may lack some steps.
+        problem: The new problem, with no history yet.
+        now: The minute from which the plan may change.
+        frozen_until: The runs that start before this minute are held if they can be.
+        outages: All reported breakdowns and absences.
+        stoppages: For each machine, the times that interrupt work.
+        reopenings: For each machine, the working hours that it has gained.
+        machines: The machines that the plant still has.
+        states: Which orders are scrapped, cancelled or on hold.
+        cleans: For each machine, the reports of its cleans.
+        rework: The steps that have been added to lots that have begun.
+    """
+
+    old: OldPlan
+    problem: Problem
+    now: int
+    frozen_until: int
+    outages: Sequence[Outage]
+    stoppages: dict[str, list[Interval]]
+    reopenings: dict[str, list[Interval]]
+    machines: frozenset[str]
+    states: OrderStates
+    cleans: dict[str, list[CleanReport]]
+    rework: frozenset[str]
+
+    @cached_property
+    def steps(self) -> dict[str, tuple[Job, Operation]]:
+        """Each operation of the new problem with its job, by its id."""
+        return {op.id: (job, op) for job, op in self.problem.operations()}
+
+    @cached_property
+    def old_steps(self) -> dict[str, tuple[Job, Operation]]:
+        """The same for the old problem."""
+        return {op.id: (job, op) for job, op in self.old.problem.operations()}
+
+    def when(self, minute: int) -> str:
+        """A minute as the planner reads it."""
+        return time_text(clock_of(self.problem), minute)
+
+    def stopped_at(self, machine: str, segments: Iterable[Segment]) -> int | None:
+        """The first minute of the segments at which the machine is stopped, if there is one."""
+        for segment in segments:
+            if stops := within(self.stoppages[machine], segment.start, segment.end):
+                return stops[0][0]
+        return None
