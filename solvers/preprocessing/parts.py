@@ -52,6 +52,21 @@ def with_parts_of(job: Job, earlier: Job) -> Job:
     return replace(job, operations=tuple(steps))
 
 
+def as_new(job: Job) -> Job:
+    """The job as a model for another: with no status, and with each split step in one piece again."""
+
+    def whole(op: Operation) -> Operation:
+        if not (parts := parts_of(job, op.id)):
+            return op
+        left = 1 - sum(part.share for part in parts)
+        done = sum(max(part.times.values()) for part in parts)
+        times = {name: round(minutes / left) if left > 0 else done for name, minutes in op.times.items()}
+        return replace(parts[0], id=op.id, times=times, part_of=None, share=0)
+
+    steps = tuple(whole(op) for op in job.operations if op.part_of is None)
+    return replace(job, operations=steps, status=None, held_until=None)
+
+
 def _rest(op: Operation, part: str, left: float) -> Operation:
     times = {name: min(whole, max(1, math.ceil(round(whole * left, 6)))) for name, whole in op.times.items()}
     return replace(op, times=times, after=(part,), min_wait=0, max_wait=None, materials={})

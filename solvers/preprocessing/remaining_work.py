@@ -228,9 +228,16 @@ class _Remainder:
         return {worker: tuple(times) for worker, times in taken.items()}
 
     def _tools_taken(self) -> dict[str, tuple[int, ...]]:
-        ends = defaultdict(list)
+        """The n-th copy of a tool is taken until the last minute at which n runs hold one."""
+        holders = defaultdict(list)
         for run in self._history.operations:
             if run.end > self._history.now:
                 for tool in self._links.operations[run.id].tools:
-                    ends[tool].append(run.end)
-        return {tool: tuple(sorted(times, reverse=True)) for tool, times in ends.items()}
+                    holders[tool].append(run)
+        taken = {}
+        for tool, runs in holders.items():
+            until: list[int] = []
+            for end in sorted({run.end for run in runs}, reverse=True):
+                until += [end] * (sum(run.start < end <= run.end for run in runs) - len(until))
+            taken[tool] = tuple(until)
+        return taken

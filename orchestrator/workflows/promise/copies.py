@@ -18,6 +18,7 @@ from orchestrator.inputs.tables.names import Names
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
 from solvers.error_collector import listing
 from solvers.model.problem import Job, Operation, Problem
+from solvers.preprocessing.parts import as_new
 from solvers.preprocessing.postponed import Needs, take_in
 
 _ORDER_COLUMNS = {column.field: column for column in columns_of(OrderRow)}
@@ -52,9 +53,10 @@ class JobCopier:
         self._findings = findings
         self._clock = clock_of(problem)
         self._needs = Needs(whole)
-        self._jobs = {job.id: job for job in whole.jobs}
+        self._jobs = {job.id: as_new(job) for job in whole.jobs}
         # A product or a family stands for its first finished good. An id outranks a product, and that a family.
-        ranked = sorted(whole.jobs, key=lambda job: bool(self._needs.takers[job.id]))[::-1]
+        by_rank = sorted(whole.jobs, key=lambda job: (bool(self._needs.takers[job.id]), job.is_dropped))
+        ranked = [self._jobs[job.id] for job in reversed(by_rank)]
         self._originals = {job.family: job for job in ranked} | {job.product: job for job in ranked} | self._jobs
         self._names = Names("job, product or family", self._originals)
         self.notices: list[str] = []

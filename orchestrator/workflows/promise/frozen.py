@@ -22,7 +22,10 @@ def frozen(problem: Problem, schedule: Schedule, until: int) -> Problem:
     fixed = {run.id for run in history.operations} | {run.id for run in schedule.operations if run.start < until}
     runs = tuple(run for run in schedule.operations if run.id in fixed)
     setups = tuple(prepared for prepared in history.setups if prepared.id not in fixed)
-    return replace(problem, history=History(history.now, runs, setups))
+    past = {run.id for run in history.operations}
+    used = {run.machine for run in runs if run.id not in past}
+    cleans = tuple(clean for clean in history.cleans if clean.machine not in used)
+    return replace(problem, history=replace(history, operations=runs, setups=setups, cleans=cleans))
 
 
 def unfrozen(plan: Plan, problem: Problem, old: Sequence) -> Plan | None:

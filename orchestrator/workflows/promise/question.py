@@ -21,8 +21,9 @@ from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Job, Problem
 from solvers.model.schedule import Schedule
 from solvers.preprocessing.earliest_times import earliest_finishes
-from solvers.preprocessing.postponed import Needs, postpone
+from solvers.preprocessing.postponed import Needs, postpone_steps, take_in
 from solvers.preprocessing.remaining_work import remaining_work
+from solvers.preprocessing.withheld import withheld
 from solvers.validation.feasibility import require_schedulable
 from solvers.validation.fields import validate
 
@@ -85,27 +86,48 @@ def read_question(folder: Path, orders: Path, now: str | None, notify: Callable[
     told = old.told
     if now is not None:
         plant, baseline, _ = prepare(ReplanRequest(folder, now), notify)
-        # Taking postponed orders in is a replan's decision.
-        problem = postpone(plant.problem, {entry.job.id: entry.reason for entry in old.problem.postponed})
-        problem = replace(problem, postponed=old.problem.postponed)
+        problem = _postponed_again(plant.problem, old.problem)
         tables = plant.tables
         told = baseline.told
     whole, tables = with_orders(problem, tables, old.schedule, orders, notify)
-    question = Question(whole, tables, whole.jobs[len(problem.jobs) :], old.schedule, told)
     with mistakes_in(orders):
+        _require_lots(problem, whole.jobs[len(problem.jobs) :])
+        validate(whole)
+        whole = withheld(whole)
+        question = Question(whole, tables, whole.jobs[len(problem.jobs) :], old.schedule, told)
         _require_possible(question)
     return question
+
+
+def _postponed_again(problem: Problem, old: Problem) -> Problem:
+    """The problem without the steps that the old plan postponed. Taking those in is a replan's decision."""
+    entries = {entry.job.id: entry for entry in old.postponed}
+    steps = {op.id for entry in old.postponed for op in entry.job.operations} - {op.id for _, op in old.operations()}
+    problem = postpone_steps(problem, steps, {name: entry.reason for name, entry in entries.items()})
+    postponed = (replace(entry, until=entries.get(entry.job.id, entry).until) for entry in problem.postponed)
+    return replace(problem, postponed=tuple(postponed))
+
+
+def _require_lots(problem: Problem, new: tuple[Job, ...]) -> None:
+    """Refuse a new order that needs a lot for which the plan has no date."""
+    lots = {op.id: job for job, op in take_in(problem).operations()}
+    planned = {op.id for _, op in problem.operations()}
+    reasons = {entry.job.id: entry.reason for entry in problem.postponed}
+    for job in new:
+        if job.status:
+            raise InputError(f"{job.id!r} is {job.status}, so no date can be promised")
+        for name in (name for op in job.operations for name in op.after if name in lots):
+            lot = lots[name]
+            if lot.is_stopped:
+                raise InputError(f"{job.id!r} needs {lot.id!r}, which is {lot.status}")
+            if name not in planned:
+                raise InputError(f"{job.id!r} needs {lot.id!r}, which is postponed ({reasons[lot.id]}); replan first")
 
 
 def _require_possible(question: Question) -> None:
     problem = question.problem
     if not question.new:
         raise InputError("has no orders")
-    waiting = {op.id: entry for entry in problem.postponed for op in entry.job.operations}
-    for job in question.new:
-        if lot := next((waiting[name] for op in job.operations for name in op.after if name in waiting), None):
-            raise InputError(f"{job.id!r} needs {lot.job.id!r}, which is postponed ({lot.reason}); replan first")
-    validate(problem)
     require_schedulable(remaining_work(problem))
     if short := supplied(problem).postponed[len(problem.postponed) :]:
         cause = min(short, key=lambda entry: entry.reason.startswith("needs ")).reason

@@ -57,8 +57,9 @@ class BegunCleans:
             for end in (report.end for report in reports if report.end is not None):
                 runs = self._kept.sequences[machine].runs
                 if run := next((run for run in runs if run.start < end < run.end), None):
-                    cause = f"{run.id} runs there until {situation.when(run.end)}. Report its end, or that it has not started"
-                    yield f"The clean of {machine} until {situation.when(end)} is not counted: {cause}."
+                    cause = f"{run.id} runs there until {situation.when(run.end)}"
+                    advice = "Report its end, or that it has not started."
+                    yield f"The clean of {machine} until {situation.when(end)} is not counted: {cause}. {advice}"
 
     def _keep_for_restart(self, run: Placement) -> None:
         kept = self._kept
@@ -76,7 +77,7 @@ class BegunCleans:
         kept = self._kept
         machine = sequence.machine.id
         waiting = [run for run in kept.planned_on[machine] if run.id not in kept.runs]
-        run = next((run for run in waiting if run.start >= sequence.free_from), None) if waiting else None
+        run = self._planned_next(sequence)
         if clean := reported_clean(kept, sequence, run or next(iter(waiting), None)):
             self.cleans.append(clean)
             return
@@ -93,6 +94,14 @@ class BegunCleans:
             segments = waiting[0].setup.segments
             if segments and segments[0].start < kept.situation.now:
                 self._uncounted.append(f"{machine} for {waiting[0].id}")
+
+    def _planned_next(self, sequence: MachineSequence) -> Placement | None:
+        """The run that was to follow the machine's last one, if it is planned again."""
+        planned = self._kept.planned_on[sequence.machine.id]
+        last = sequence.runs[-1].id if sequence.runs else None
+        before = [None, *(run.id for run in planned)]
+        following = next((run for name, run in zip(before, planned, strict=False) if name == last), None)
+        return following if following and following.id not in self._kept.runs else None
 
     def _prepared(self, run: Placement) -> tuple[Prepared, bool]:
         """The run's clean, and whether it has its crew."""

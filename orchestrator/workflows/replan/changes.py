@@ -28,7 +28,9 @@ def _moves(baseline: Baseline, problem: Problem, old: dict[str, Placement], new:
     for name, order in baseline.orders.items():
         if name not in new:
             gone: Change = "postponed" if order in postponed else "removed"
-            moves.append(Move(gone, order, name, old[name], None, postponed.get(order, "")))
+            moves.append(
+                Move(gone, order, name, old[name], None, postponed.get(order) or baseline.reasons.get(name, ""))
+            )
 
     def soonest_first_and_past_last(move: Move) -> tuple[bool, int]:
         return move.change == "as reported", min(run.start for run in (move.old, move.new) if run)
@@ -41,8 +43,9 @@ def _slips(baseline: Baseline, problem: Problem, old: dict[str, Placement], new:
     for name, order in baseline.orders.items():
         old_ends[order] = max(old_ends.get(order, 0), old[name].end)
     slips = []
+    without_end = {entry.job.id for entry in problem.postponed} | {job.id for job in problem.dropped}
     for job in problem.jobs:
-        if job.id in old_ends:
+        if job.id in old_ends and job.id not in without_end:
             end = max(new[op.id].end for op in job.operations)
             if end != old_ends[job.id]:
                 slips.append(Slip(job, old_ends[job.id], end))

@@ -69,7 +69,8 @@ class KeptRuns:
             pass
         for name, run in self.ran.items():
             if name not in self.runs:
-                self.restarts.setdefault(name, started.planned.get(name, run))
+                again = started.planned.get(name, run)
+                self.restarts.setdefault(name, again if again.machine == run.machine else run)
 
     def can_come_next(self, run: Placement) -> bool:
         """Whether the step, which is planned again, can be its machine's next, behind the setup that it has."""
@@ -184,12 +185,19 @@ class KeptRuns:
 
     def _sequence_conflict(self, run: Placement, sequence: MachineSequence) -> str | None:
         previous = self._previous_on_machine.get(run.id)
+        while previous is not None and self._is_skipped(previous):
+            previous = self._previous_on_machine.get(previous)
         if previous in self.started.operations and previous not in self.runs:
             return f"it comes after {previous} on {run.machine}, which is still to do"
         for name in self._blockers(run, sequence):
             if name not in self.runs:
                 return f"{run.machine} is blocked until {name} starts"
         return None
+
+    def _is_skipped(self, name: str) -> bool:
+        """Whether the floor went past this step, as it or its lot was dropped or on hold."""
+        is_open = name in self.started.operations and name not in self.runs and name not in self.restarts
+        return is_open and order_conflict(self.started.planned[name], self.situation) is not None
 
     def _resource_conflict(self, run: Placement) -> str | None:
         """Work that has shifted may have had the machine, or the last copy of a tool."""

@@ -30,11 +30,11 @@ def order_notices(
     begun = [name for name in unlisted if name in jobs]
     done = {name for name, run in runs.items() if run.end <= situation.now}
     finished = [name for name in begun if all(op.id in done for op in jobs[name].operations)]
+    unfinished = [name for name in begun if any(op.id not in done for op in jobs[name].operations)]
     back = [name for name in postponed if name in jobs and name not in waiting and not jobs[name].is_dropped]
     yield from _named("New orders", [name for name in jobs if name not in old_jobs])
     yield from _named("Postponed before, and taken in again", back)
     yield from _named("No longer listed and not started, so removed", [name for name in unlisted if name not in jobs])
-    unfinished = [name for name in begun if name not in set(finished)]
     yield from _named("No longer listed but begun, so planned to the end", unfinished, _HOW_TO_CANCEL)
     yield from _named("No longer listed and finished, so kept in the past", finished)
     yield from _named("Begun, so finished by the steps of the old recipe", old_recipe, _HOW_TO_REWORK)
@@ -92,7 +92,8 @@ def _waiting_notices(situation: Situation, job: Job, runs: dict[str, Placement])
         earlier = [runs[name] for name in op.after if name in runs]
         if earlier and op.max_wait is not None:
             end = min(run.end for run in earlier) + op.max_wait
-            yield f"{op.id} is postponed, and its hold time {'ended' if end < situation.now else 'ends'} at {situation.when(end)}."
+            ends = "ended" if end < situation.now else "ends"
+            yield f"{op.id} is postponed, and its hold time {ends} at {situation.when(end)}."
         for run in earlier:
             if run.machine in no_buffer and run.end > situation.old.told.now:
-                yield f"{op.id} is postponed. Take the lot of {run.id} out of {run.machine}: the plan counts that as empty."
+                yield f"{op.id} is postponed. Take its lot out of {run.machine}, which the plan counts as empty."

@@ -56,6 +56,14 @@ def with_parts(old: OldPlan, parts: Iterable[Part]) -> OldPlan:
     )
 
 
+def without_split_restarts(old: OldPlan) -> OldPlan:
+    """The old plan without its record of the broken-off runs that have become parts, when their orders had to wait."""
+    runs = old.schedule.by_id()
+    parts = {(op.part_of, runs[op.id].start) for _, op in old.problem.operations() if op.part_of and op.id in runs}
+    broken_off = {name: run for name, run in old.told.broken_off.items() if (name, run.start) not in parts}
+    return with_fields(old, told=replace(old.told, broken_off=broken_off))
+
+
 def with_reported_parts(old: OldPlan, report: FloorReport, place: str) -> tuple[OldPlan, list[Actual]]:
     """The old plan with the parts that the actuals list, and the rows, each under the id of its part or its step."""
     steps = {op.id: (job, op) for job, op in old.problem.operations()}

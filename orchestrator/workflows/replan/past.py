@@ -11,7 +11,13 @@ from orchestrator.workflows.replan.downtime import reopenings, stoppages
 from orchestrator.workflows.replan.floor_files import FloorFiles
 from orchestrator.workflows.replan.kept_runs import KeptRuns
 from orchestrator.workflows.replan.order_states import OrderStates
-from orchestrator.workflows.replan.part_runs import moved_after_breakdown, pinned_away, with_parts, with_reported_parts
+from orchestrator.workflows.replan.part_runs import (
+    moved_after_breakdown,
+    pinned_away,
+    with_parts,
+    with_reported_parts,
+    without_split_restarts,
+)
 from orchestrator.workflows.replan.pins import passed_pins, with_pins, without_outdated_rows
 from orchestrator.workflows.replan.plant import current_problem
 from orchestrator.workflows.replan.records import OldPlan
@@ -54,7 +60,7 @@ class PastFinder:
         self._files = files
         self._now = now
         self._frozen_until = frozen_until
-        self._old, self._actuals = with_reported_parts(old, files.actuals, files.place)
+        self._old, self._actuals = with_reported_parts(without_split_restarts(old), files.actuals, files.place)
         self._pins = [*old.told.pins, *files.pins]
         self._source = without_outdated_rows(source, now, self._pins)
         listed = source.jobs if isinstance(source, Problem) else ()

@@ -139,7 +139,8 @@ def _old_sequence(old: OldPlan, folder: Path, history: History) -> Steps:
     searched = {step.operation: step for step in read_sequence(folder) or ()}
     runs = sorted(old.schedule.operations, key=lambda run: run.start)
     old_history = old.problem.history or History(0)
-    fixed = {run.id for run in (*history.operations, *old_history.operations)}
+    started = (run for run in history.operations if run.start < history.now)
+    fixed = {run.id for run in (*started, *old_history.operations)}
     open_runs = (run for run in runs if run.id not in fixed)
     # A schedule that was edited since outranks the sequence.
     if any(run.id not in searched or searched[run.id].machine != run.machine for run in open_runs):

@@ -43,10 +43,11 @@ def reported_clean(kept: KeptRuns, sequence: MachineSequence, next_run: Placemen
     # The same row again must not turn a changeover into one for another lot.
     if (known := sequence.old_clean()) and known.setup.segments[-1].end == report.end:
         return _staffed(kept, known, is_certain=True)
-    if report.operation in situation.steps:
-        family = kept.family[report.operation]
-    else:
-        family = _old_family(kept, next_run) if next_run and not report.operation else None
+    family = None
+    if (name := report.operation or (next_run and next_run.id)) is not None:
+        if (step := situation.old_steps.get(name) or situation.steps.get(name)) is None:
+            return None
+        family = step[0].family_of(step[1])
     is_major = bool(next_run and next_run.setup.kind == "major" and report.operation in (None, next_run.id))
     if (setup := sequence.reported_setup(report, family, is_major)) is None:
         return None
@@ -65,17 +66,13 @@ def assumed_clean(kept: KeptRuns, sequence: MachineSequence, next_run: Placement
         or (known and known.setup == next_run.setup)
     ):
         return known and _staffed(kept, known, is_certain=False)
-    family = _old_family(kept, next_run)
+    job, op = situation.old_steps[next_run.id]
+    family = job.family_of(op)
     if _may_have_run(kept, next_run) or not sequence.could_clean_for(
         next_run, family, kept.free_for(next_run, sequence)
     ):
         return None
     return _staffed(kept, Clean(sequence.machine.id, next_run.setup, family), is_certain=False)
-
-
-def _old_family(kept: KeptRuns, run: Placement) -> str:
-    job, op = kept.situation.old_steps[run.id]
-    return job.family_of(op)
 
 
 def _may_have_run(kept: KeptRuns, run: Placement) -> bool:

@@ -44,7 +44,8 @@ class StartedRuns:
         self.cut_short: set[str] = set()
         self.rows = {actual.operation: actual for actual in actuals if actual.status != "not started"}
         possible = self.operations.keys() - self.not_started
-        self.reported = possible & {*old.told.reported, *self.rows}
+        parts = (name for name, op in self.operations.items() if op.part_of and name in self.planned)
+        self.reported = possible & {*old.told.reported, *self.rows, *parts}
         self.runs = {
             name: run
             for name, run in self.planned.items()
@@ -75,7 +76,8 @@ class StartedRuns:
             self.runs[name] = self._until_dropped(run)
 
     def _was_reported_done(self, name: str) -> bool:
-        return name in self.reported and self.runs[name].end <= self._situation.old.told.now
+        is_over = self.runs[name].end <= self._situation.old.told.now or self.operations[name].part_of is not None
+        return name in self.reported and is_over
 
     def _is_reported_running(self, name: str) -> bool:
         if actual := self.rows.get(name):

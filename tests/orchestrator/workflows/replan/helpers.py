@@ -1,5 +1,7 @@
 """Plans and replans in this process, by the list rules and the old plan alone."""
 
+from msgspec.structs import replace
+
 from orchestrator.inputs.load import load_source
 from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
@@ -7,6 +9,7 @@ from orchestrator.planning.progress import Progress
 from orchestrator.reports.folder import write_plan
 from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.replan.revision import Revision
+from solvers.checker import check
 from solvers.model.problem import Problem
 from solvers.model.reference import DEFAULT_MOVE_PRICE
 from tests.plans import on_paper, plan_of
@@ -41,6 +44,12 @@ def replanned(folder, now, freeze="0", move_price=DEFAULT_MOVE_PRICE, **files):
 
 def times(plan):
     return {run.id: (run.machine, run.start, run.end) for run in plan.schedule.operations}
+
+
+def breaks_no_rule(plan):
+    """Not even in its past. A status says nothing about what ran before it was set."""
+    jobs = tuple(replace(job, status=None, held_until=None) for job in plan.problem.jobs)
+    return check(replace(plan.problem, jobs=jobs, history=None), plan.schedule) == []
 
 
 def notices(plan):

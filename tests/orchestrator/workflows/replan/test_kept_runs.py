@@ -3,11 +3,10 @@
 import pytest
 from msgspec.structs import replace
 
-from solvers.checker import check
 from solvers.errors import InputError
 from solvers.model.problem import Machine, Problem, Tool, Worker
 from tests.builders import lot, save
-from tests.orchestrator.workflows.replan.helpers import notices, replanned, solved, times, written
+from tests.orchestrator.workflows.replan.helpers import breaks_no_rule, notices, replanned, solved, times, written
 from tests.plans import at
 
 HEAD = "operation,machine,start,end,status,remaining\n"
@@ -23,11 +22,6 @@ LINE = Problem(
 def line(tmp_path):
     solved(LINE, tmp_path)
     return tmp_path
-
-
-def breaks_no_rule(plan):
-    """Not even in its past."""
-    return check(replace(plan.problem, history=None), plan.schedule) == []
 
 
 def test_with_nothing_changed_nothing_moves(line):
@@ -120,8 +114,9 @@ def test_a_machine_that_was_cleaned_for_next_week_is_free_for_an_urgent_order(tm
     assert [own.id for own in replanned(tmp_path, 50).problem.history.setups] == ["a.0"]
     urgent = replace(problem, jobs=(*problem.jobs, lot("u", {"m": 20}, family="U", deadline=200)))
     plan = replanned(tmp_path, 100, plant=save(urgent, tmp_path / "urgent.json"))
-    assert times(plan) == {"u.0": ("m", 130, 150), "a.0": ("m", 900, 920)}
-    assert "not counted: m for a.0" in notices(plan)
+    assert times(plan) == {"u.0": ("m", 100, 120), "a.0": ("m", 900, 920)}
+    assert "taken to be cleaned as planned: m." in notices(plan)
+    assert breaks_no_rule(plan)
 
 
 def test_a_clean_is_moved_if_its_run_could_still_start_as_planned(tmp_path):
