@@ -22,7 +22,7 @@ def explanation_text(why: Explanation, status: Status, clock: Clock | None) -> s
     parts = [(CAUSE_LABELS[cause], minutes) for cause, minutes in why.minutes.items() if minutes]
     rows = [
         [f"  {label}", duration(minutes), f"{minutes:,}", f"{minutes / why.end:.0%}" if why.end else ""]
-        for label, minutes in [*parts, ("Total", why.end)]
+        for label, minutes in [*parts, ("Total", max(0, why.end))]
     ]
     lines = [
         *(fill(sentence, WIDTH, break_long_words=False, break_on_hyphens=False) for sentence in answer),

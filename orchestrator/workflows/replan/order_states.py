@@ -105,9 +105,8 @@ class OrderStates:
             return
         last = stops.pop()
         if minute is None:
-            if last.until <= self._now:
-                stops.append(last)
-        elif minute > self._now:
+            return
+        if minute > self._now:
             self._states[order] = _State("on hold", minute)
             stops.append(last._replace(until=minute))
         else:

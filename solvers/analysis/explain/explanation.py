@@ -110,7 +110,7 @@ class Explanation:
 
     @cached_property
     def minutes(self) -> dict[Cause, int]:
-        """The minutes of every cause, in the order of CAUSES. They sum to `end`."""
+        """The minutes of every cause, in the order of CAUSES. They sum to `end`, or to 0 if that is negative."""
         totals = dict.fromkeys(CAUSES, 0)
         for step in self.steps:
             for cause, minutes in step.minutes.items():
