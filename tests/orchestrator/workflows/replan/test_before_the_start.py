@@ -45,7 +45,7 @@ def test_each_of_two_lots_has_its_own_age(tmp_path):
     solved(Problem(MACHINES, (lot("a", {"mix": 10}), lot("b", {"mix": 10}), joined)), tmp_path)
     new = replanned(tmp_path, 0, actuals=FRIDAY + "\nb.0,-200,-150")
     assert new.schedule.kpis.wait_overrun == 200 + 50
-    assert new.history[-1].score[1] == 250
+    assert new.history[-1].score[0] == 250  # as the search counts it
 
 
 @pytest.mark.parametrize(("last_family", "setup"), [("B", "minor"), (None, "major")])

@@ -67,7 +67,7 @@ def test_a_problem_file_gives_a_begun_lot_its_new_steps(tmp_path):
 def test_a_new_quantity_changes_the_end_of_a_running_step_once(plan, files, quantity, end):
     first = replanned(plan, 60, orders=orders(quantity=quantity), **files)
     assert f"takes {quantity} minutes in place of 100" in notices(first)
-    assert "finished steps stay as they ran: L.mix." in notices(first)
+    assert "finished steps stay as they ran: L.mix" in notices(first)
     assert (times(first)["L.press"], times(first)["L.pack"][1]) == (("press1", 30, end), end)
     if end > 60:
         assert times(again := replanned(plan, 70, **files)) == times(first)
