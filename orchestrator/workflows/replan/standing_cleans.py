@@ -21,7 +21,7 @@ def by_machine(
     for report in sorted(reports, key=lambda report: (report.end is None, report.end or 0)):
         if report.machine:
             found[report.machine].append(report)
-        elif report.operation in planned:
+        elif report.operation and report.operation in planned:
             found[planned[report.operation].machine].append(report)
         else:
             raise InputError(f"{place}: {report.operation} is not in the old plan, so its clean needs the machine")
@@ -44,7 +44,7 @@ def reported_clean(kept: KeptRuns, sequence: MachineSequence, next_run: Placemen
     if (known := sequence.old_clean()) and known.setup.segments[-1].end == report.end:
         return _staffed(kept, known, is_certain=True)
     family = None
-    if (name := report.operation or (next_run and next_run.id)) is not None:
+    if name := report.operation or (next_run.id if next_run else None):
         if (step := situation.old_steps.get(name) or situation.steps.get(name)) is None:
             return None
         family = step[0].family_of(step[1])

@@ -160,7 +160,7 @@ _SAMPLES = {
     "History.cleans Clean.machine Clean.setup Clean.family": sample(BEGUN_SETUP[0], CLEANED),
     "InitialState.open_campaigns": sample(
         CLEANS,
-        press(last_family="cleaned", changeovers={"cleaned": {"": 0}}),
+        press(last_family="cleaned", last_campaign=0, changeovers={"cleaned": {"": 0}}),
         plant(opening=InitialState(open_campaigns={"cleaned": ""})),
     ),
     "Problem.opening InitialState.free_from": sample(plant(opening=InitialState(free_from={"press0": 90}))),
