@@ -1,12 +1,14 @@
 """Minutes of the plan as local dates and times. The computer's own time zone and locale play no part."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from zoneinfo import ZoneInfo
 
 from solvers.model.problem import Problem
+from solvers.model.when import IN_MINUTES, When
 
 
 @cache
@@ -69,9 +71,15 @@ def clock_of(problem: Problem) -> Clock | None:
 
 def time_text(clock: Clock | None, minute: int) -> str:
     """A time for a sentence: `2027-01-31 14:00`, or `minute 840` if there is no clock."""
-    if clock is None:
-        return f"minute {minute}"
-    return clock.local(minute).strftime("%Y-%m-%d %H:%M")
+    if clock is not None:
+        with suppress(OverflowError):  # Another tool's schedule may hold any number.
+            return clock.local(minute).strftime("%Y-%m-%d %H:%M")
+    return IN_MINUTES(minute)
+
+
+def when_of(problem: Problem) -> When:
+    """The function that writes this problem's times in the solvers' messages."""
+    return partial(time_text, clock_of(problem))
 
 
 def minute_or_date(clock: Clock | None, minute: int | None) -> str | int | None:

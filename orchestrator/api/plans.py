@@ -6,7 +6,7 @@ from pathlib import Path
 
 from orchestrator.api.arguments import AnyPath, log_notice, optional_path, read_source
 from orchestrator.caller import Notify
-from orchestrator.clock import clock_of
+from orchestrator.clock import clock_of, when_of
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.schedule_file import read_schedule_file
 from orchestrator.planning.plan import Plan
@@ -79,7 +79,7 @@ def write_plan(plan: Plan, out: AnyPath) -> None:
 def check(problem: Problem, schedule: Schedule) -> list[str]:
     """List the rules of the problem that the schedule breaks; none if it is valid."""
     validate(problem)
-    return checker.check(problem, schedule)
+    return checker.check(problem, schedule, when_of(problem))
 
 
 def explain(plan: Plan | AnyPath, order: str) -> ExplainResult:

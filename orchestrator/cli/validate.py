@@ -22,6 +22,7 @@ orders_option = click.option(
 def validate(source: Path, orders: Path | None) -> None:
     """List all the mistakes of an input, without planning. INPUT is anything that `solve` takes."""
     from orchestrator.api.arguments import read_source
+    from orchestrator.clock import when_of
     from orchestrator.inputs.text import mistakes_in
     from solvers.analysis.shortages import supplied
     from solvers.error_collector import listing
@@ -32,7 +33,7 @@ def validate(source: Path, orders: Path | None) -> None:
     with mistakes_in(source):
         covered = supplied(problem)
         if loaded.tables is None:  # Building from tables has tested this.
-            require_schedulable(covered)
+            require_schedulable(covered, when_of(problem))
     if left_out := [f"{own.job.id} ({own.reason})" for own in covered.postponed[len(problem.postponed) :]]:
         say(f"Warning: stock and receipts do not suffice, so a plan will postpone {listing(left_out)}", err=True)
     say("\n".join(["The input has no mistakes.", *(f"  {label:<11}{text}" for label, text in _summary(problem))]))

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from orchestrator.clock import when_of
 from orchestrator.inputs.load import load_problem
 from orchestrator.inputs.schedule_file import read_schedule_file
 from solvers.checker import check
@@ -22,7 +23,7 @@ def read_plan_folder(folder: Path) -> tuple[Problem, Schedule]:
         raise InputError(f"{folder}: is not a folder; give the one that `pharmsched solve --out` wrote")
     problem = load_problem(problem_file)
     schedule = read_schedule_file(schedule_file)
-    if broken := check(problem, schedule):
+    if broken := check(problem, schedule, when_of(problem)):
         raise InputError(
             f"{schedule_file}: is not a valid schedule for {problem_file}: {broken[0]}",
             "`pharmsched check` lists every broken rule.",

@@ -8,9 +8,10 @@ from solvers.checker.history import cleaned_for, fixed_ids
 from solvers.checker.precedence import placed_links
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement
+from solvers.model.when import When
 
 
-def blocked_machines(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
+def blocked_machines(problem: Problem, placed: dict[str, Placement], when: When) -> Iterator[str]:
     """A message for each setup or run that begins while the lot before it still blocks the machine."""
     names = {machine.id for machine in problem.machines if machine.no_buffer}
     if not names:
@@ -29,5 +30,5 @@ def blocked_machines(problem: Problem, placed: dict[str, Placement]) -> Iterator
         start = (run.setup.segments + run.segments)[0].start
         for later in next_steps[lot.id]:
             if later.id != run.id and later.start > start and run.id not in begun:
-                cause = f"{lot.id} blocks the machine until {later.id} starts at {later.start}"
-                yield f"{run.id} on {run.machine}: works at {start}, but {cause}"
+                cause = f"{lot.id} blocks the machine until {later.id} starts at {when(later.start)}"
+                yield f"{run.id} on {run.machine}: works at {when(start)}, but {cause}"

@@ -7,9 +7,10 @@ from solvers.checker.history import fixed_ids
 from solvers.checker.precedence import placed_links
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement
+from solvers.model.when import When
 
 
-def broken_buffers(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
+def broken_buffers(problem: Problem, placed: dict[str, Placement], when: When) -> Iterator[str]:
     """A message for each run that starts before its lot has arrived, or ends with no bin free."""
     fixed = fixed_ids(problem)
     department = {machine.id: machine.department for machine in problem.machines}
@@ -20,8 +21,8 @@ def broken_buffers(problem: Problem, placed: dict[str, Placement]) -> Iterator[s
             if (department[earlier.machine], department[later.machine]) == (buffer.source, buffer.target):
                 leaves[earlier.id] = max(leaves.get(earlier.id, earlier.end), later.start)
                 if later.id not in fixed and later.start < earlier.end + buffer.transport:
-                    cause = f"{earlier.id} ends at {earlier.end} and the way {way} takes {buffer.transport}"
-                    yield f"{later.id} on {later.machine}: starts too early at {later.start}; {cause}"
+                    cause = f"{earlier.id} ends at {when(earlier.end)} and the way {way} takes {buffer.transport}"
+                    yield f"{later.id} on {later.machine}: starts too early at {when(later.start)}; {cause}"
         if buffer.limit is None:
             continue
         comings = sorted(placed[name].end for name in leaves)
@@ -30,4 +31,5 @@ def broken_buffers(problem: Problem, placed: dict[str, Placement]) -> Iterator[s
             time = placed[name].end
             waiting = bisect_right(comings, time) - bisect_right(goings, time)
             if name not in fixed and leaving > time and waiting > buffer.limit:
-                yield f"{name}: ends at {time}, when {waiting} lots wait on the way {way}; the limit is {buffer.limit}"
+                cause = f"{waiting} lots wait on the way {way}; the limit is {buffer.limit}"
+                yield f"{name}: ends at {when(time)}, when {cause}"

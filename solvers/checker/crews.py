@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from solvers.checker.calendars import Calendar
 from solvers.model.problem import Worker
 from solvers.model.schedule import Segment
+from solvers.model.when import When
 
 
 class CrewBookings:
     """The workers' skills and shifts, and the work that the schedule has given them so far."""
 
-    def __init__(self, workers: tuple[Worker, ...]) -> None:
+    def __init__(self, workers: tuple[Worker, ...], when: When) -> None:
+        self.when = when
         self.skills = {worker.id: set(worker.machines) for worker in workers}
         self.shifts = {worker.id: Calendar(worker.shifts) for worker in workers}
         self.bookings: defaultdict[str, list[tuple[int, int, str, bool]]] = defaultdict(list)
@@ -21,18 +23,19 @@ class CrewBookings:
         start = segment.start
         end = segment.end
         people = dict.fromkeys(segment.workers)
+        when = self.when
         if len(people) < len(segment.workers):
-            yield f"{task}: a worker is named twice from {start} to {end}"
+            yield f"{task}: a worker is named twice from {when(start)} to {when(end)}"
         if len(people) != crew:
-            yield f"{task}: has a crew of {len(people)} from {start} to {end}, but needs {crew}"
+            yield f"{task}: has a crew of {len(people)} from {when(start)} to {when(end)}, but needs {crew}"
         for person in people:
             if person not in self.skills:
-                yield f"{task}: the problem has no worker {person}, who is named from {start} to {end}"
+                yield f"{task}: the problem has no worker {person}, who is named from {when(start)} to {when(end)}"
                 continue
             if machine not in self.skills[person]:
-                yield f"{task}: {person} works from {start} to {end}, but is not qualified for {machine}"
+                yield f"{task}: {person} works from {when(start)} to {when(end)}, but is not qualified for {machine}"
             if not self.shifts[person].covers(start, end):
-                yield f"{task}: {person} is not on shift for all of {start} to {end}"
+                yield f"{task}: {person} is not on shift for all of {when(start)} to {when(end)}"
             self.bookings[person].append((start, end, task, is_history))
 
     def someone_leaves(self, people: tuple[str, ...], minute: int) -> bool:
@@ -50,7 +53,8 @@ class CrewBookings:
             (_, busy_until, busy_with, was_history), *later = sorted(bookings)
             for start, end, task, is_history in later:
                 if start < busy_until and not (is_history and was_history):
-                    yield f"{task}: {person} also attends {busy_with} from {start} to {min(end, busy_until)}"
+                    both = f"from {self.when(start)} to {self.when(min(end, busy_until))}"
+                    yield f"{task}: {person} also attends {busy_with} {both}"
                 if end > busy_until:
                     busy_until = end
                     busy_with = task

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from solvers.model.problem import Clean, Problem
 from solvers.model.schedule import Placement
+from solvers.model.when import When
 
 
 def fixed_ids(problem: Problem) -> frozenset[str]:
@@ -23,13 +24,14 @@ def cleaned_for(problem: Problem, placed: dict[str, Placement]) -> dict[str, Cle
     return {first[clean.machine]: clean for clean in problem.history.cleans if clean.machine in first}
 
 
-def rewritten_history(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
+def rewritten_history(problem: Problem, placed: dict[str, Placement], when: When) -> Iterator[str]:
     """A message for each run or setup that differs from the history, and for new work before `now`."""
     if (history := problem.history) is None:
         return
     for run in history.operations:
         if placed[run.id] != run:
-            yield f"{run.id}: differs from the history, which has it on {run.machine} from {run.start} to {run.end}"
+            past = f"on {run.machine} from {when(run.start)} to {when(run.end)}"
+            yield f"{run.id}: differs from the history, which has it {past}"
     fixed = fixed_ids(problem)
     prepared = {setup.id: setup for setup in history.setups}
     cleaned = {name for name, clean in cleaned_for(problem, placed).items() if placed[name].setup == clean.setup}
@@ -38,4 +40,5 @@ def rewritten_history(problem: Problem, placed: dict[str, Placement]) -> Iterato
         if run.id in prepared and (run.machine, run.setup) != (prepared[run.id].machine, prepared[run.id].setup):
             yield f"{run.id}: its setup differs from the one that has begun on {prepared[run.id].machine}"
         if run.id not in fixed and new[0].start < history.now:
-            yield f"{run.id} on {run.machine}: works at {new[0].start}, which is in the past; now is {history.now}"
+            cause = f"which is in the past; now is {when(history.now)}"
+            yield f"{run.id} on {run.machine}: works at {when(new[0].start)}, {cause}"

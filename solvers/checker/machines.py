@@ -10,21 +10,22 @@ from solvers.checker.history import fixed_ids
 from solvers.checker.setups import SetupRules, split_setup
 from solvers.model.problem import Clean, Machine, Problem
 from solvers.model.schedule import Placement, Segment
+from solvers.model.when import When
 
 
-def broken_machine_rules(problem: Problem, placements: Sequence[Placement]) -> Iterator[str]:
+def broken_machine_rules(problem: Problem, placements: Sequence[Placement], when: When) -> Iterator[str]:
     """A message for each fault in the machines' queues, and for each worker who is in two places."""
     lots = {operation.id: (job.family_of(operation), operation.times) for job, operation in problem.operations()}
     queues = defaultdict(list)
     # The sort is stable, which keeps zero-minute runs at one minute in the order listed.
     for placement in sorted(placements, key=lambda placement: (placement.start, placement.end)):
         queues[placement.machine].append(placement)
-    crews = CrewBookings(problem.workers)
+    crews = CrewBookings(problem.workers, when)
     fixed = fixed_ids(problem)
     prepared = {setup.id: setup.machine for setup in problem.history.setups} if problem.history else {}
     cleans = {clean.machine: clean for clean in problem.history.cleans} if problem.history else {}
     for machine in problem.machines:
-        replay = _MachineWalk(machine, crews)
+        replay = _MachineWalk(machine, crews, when)
         new = [placement.id for placement in queues[machine.id] if placement.id not in fixed]
         for placement in queues[machine.id]:
             family, times = lots[placement.id]
@@ -45,9 +46,10 @@ def broken_machine_rules(problem: Problem, placements: Sequence[Placement]) -> I
 class _MachineWalk:
     """Follows one machine through its queue."""
 
-    def __init__(self, machine: Machine, crews: CrewBookings) -> None:
+    def __init__(self, machine: Machine, crews: CrewBookings, when: When) -> None:
         self.machine = machine
         self.crews = crews
+        self.when = when
         self.closed = Calendar(machine.closed)
         self.closing_times = {start for start, _ in machine.closed}
         self.setups = SetupRules(machine)
@@ -76,10 +78,10 @@ class _MachineWalk:
             yield f"{run_name}: is history, so {self.new_work} cannot go in front of it"
         setup_faults = []
         if fault := self.setups.wrong_kind(setup.kind, family):
-            setup_faults.append(f"{run_name}, starting at {placement.start}: {fault}")
+            setup_faults.append(f"{run_name}, starting at {self.when(placement.start)}: {fault}")
         setup_minutes = self.setups.minutes(setup.kind, family)
         setup_faults += self.work(setup_name, setup.segments, setup_minutes, machine.setup_crew, setup_fixed)
-        setup_faults += split_setup(machine, self.crews, setup_name, setup.segments)
+        setup_faults += split_setup(machine, self.crews, setup_name, setup.segments, self.when)
         run_faults = list(self.work(run_name, placement.segments, minutes, machine.run_crew, run_fixed))
         if not setup_fixed:
             yield from setup_faults
@@ -89,6 +91,7 @@ class _MachineWalk:
         self.setups.take(setup.kind, family)
 
     def work(self, name: str, segments: tuple[Segment, ...], minutes: int, crew: int, fixed: bool) -> Iterator[str]:
+        when = self.when
         worked = 0
         for segment in segments:
             start = segment.start
@@ -96,21 +99,22 @@ class _MachineWalk:
             worked += end - start
             if start < self.busy_until:
                 obstacle = "the plan starts" if self.busy_with is None else f"{self.busy_with} is done"
-                yield f"{name}: works at {start}, before {obstacle} at {self.busy_until}"
+                yield f"{name}: works at {when(start)}, before {obstacle} at {when(self.busy_until)}"
             if end >= self.busy_until:
                 self.busy_until = end
                 self.busy_with = name
             if start < end:
                 if (closed_at := self.closed.first_minute_within(start, end)) is not None:
-                    yield f"{name}: works from {start} to {end}, but the machine is closed at {closed_at}"
+                    cause = f"the machine is closed at {when(closed_at)}"
+                    yield f"{name}: works from {when(start)} to {when(end)}, but {cause}"
                 yield from self.crews.book(name, self.machine.id, segment, crew, fixed)
             elif end < start or minutes:
-                yield f"{name}: the segment from {start} to {end} must end after it starts"
+                yield f"{name}: the segment from {when(start)} to {when(end)} must end after it starts"
         if worked != minutes:
             yield f"{name}: lasts {worked} minutes, but takes {minutes}"
         for before, after in pairwise(segments):
             if before.end < after.start and (fault := self.wrong_pause(before)):
-                yield f"{name}: pauses from {before.end} to {after.start}, but {fault}"
+                yield f"{name}: pauses from {when(before.end)} to {when(after.start)}, but {fault}"
 
     def wrong_pause(self, before: Segment) -> str | None:
         if not self.machine.resumable:

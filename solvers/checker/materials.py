@@ -9,9 +9,10 @@ from itertools import accumulate
 from solvers.checker.history import fixed_ids
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement
+from solvers.model.when import When
 
 
-def missing_materials(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
+def missing_materials(problem: Problem, placed: dict[str, Placement], when: When) -> Iterator[str]:
     """A message for each run that takes more of a material than is left at its start."""
 
     def exact(quantity: float) -> Decimal:
@@ -30,4 +31,5 @@ def missing_materials(problem: Problem, placed: dict[str, Placement]) -> Iterato
             taken += amount
             short = taken - there[bisect_right(receipts, start, key=lambda receipt: receipt[0])]
             if short > 0 and amount and is_new:
-                yield f"{name}: starts at {start}, when {short.normalize():f} of material {material.id} is missing"
+                cause = f"{short.normalize():f} of material {material.id} is missing"
+                yield f"{name}: starts at {when(start)}, when {cause}"

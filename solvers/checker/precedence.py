@@ -5,21 +5,22 @@ from collections.abc import Iterator
 from solvers.checker.history import fixed_ids
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement
+from solvers.model.when import When
 
 
-def early_starts(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
+def early_starts(problem: Problem, placed: dict[str, Placement], when: When) -> Iterator[str]:
     """A message for each run that starts before its release, or too soon after an earlier step."""
     fixed = fixed_ids(problem)
     for job, operation in problem.operations():
         if (run := placed[operation.id]).id in fixed:
             continue
         if run.start < (release := job.release_of(operation)):
-            yield f"{run.id} on {run.machine}: starts at {run.start}, before its release at {release}"
+            yield f"{run.id} on {run.machine}: starts at {when(run.start)}, before its release at {when(release)}"
         for earlier in dict.fromkeys(operation.after):
             if run.start < placed[earlier].end + operation.min_wait:
                 rest = f" and min_wait is {operation.min_wait}" if operation.min_wait else ""
-                cause = f"{earlier} ends at {placed[earlier].end}{rest}"
-                yield f"{run.id} on {run.machine}: starts too early at {run.start}; {cause}"
+                cause = f"{earlier} ends at {when(placed[earlier].end)}{rest}"
+                yield f"{run.id} on {run.machine}: starts too early at {when(run.start)}; {cause}"
 
 
 def placed_links(problem: Problem, placed: dict[str, Placement]) -> Iterator[tuple[Placement, Placement]]:

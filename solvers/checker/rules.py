@@ -16,25 +16,28 @@ from solvers.checker.withheld import withheld_work
 from solvers.error_collector import listing
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
+from solvers.model.when import When
 
 
-def check(problem: Problem, schedule: Schedule) -> list[str]:
+def check(problem: Problem, schedule: Schedule, when: When = str) -> list[str]:
     """Every rule that the schedule breaks; empty if it is valid. The problem itself must be valid.
 
-    A missed deadline or hold time breaks no rule: it counts in the KPIs.
+    A missed deadline or hold time breaks no rule: it counts in the KPIs. `when` writes the times of a problem
+    with dates. Those of any other stay bare minutes, as in its files.
     """
     if misfits := list(_misfits(problem, schedule)):
         return misfits  # The other rules need one machine and one time for each operation.
     placed = schedule.by_id()
+    when = when if problem.start else str
     return [
-        *early_starts(problem, placed),
-        *broken_machine_rules(problem, schedule.operations),
-        *tool_shortages(problem, placed),
-        *missing_materials(problem, placed),
-        *broken_buffers(problem, placed),
-        *blocked_machines(problem, placed),
-        *broken_pins(problem, placed),
-        *rewritten_history(problem, placed),
+        *early_starts(problem, placed, when),
+        *broken_machine_rules(problem, schedule.operations, when),
+        *tool_shortages(problem, placed, when),
+        *missing_materials(problem, placed, when),
+        *broken_buffers(problem, placed, when),
+        *blocked_machines(problem, placed, when),
+        *broken_pins(problem, placed, when),
+        *rewritten_history(problem, placed, when),
         *withheld_work(problem, placed),
         *wrong_claims(problem, schedule),
     ]

@@ -6,6 +6,7 @@ from itertools import pairwise
 from solvers.checker.crews import CrewBookings
 from solvers.model.problem import Clean, Machine
 from solvers.model.schedule import Segment, SetupKind
+from solvers.model.when import When
 
 
 class SetupRules:
@@ -53,10 +54,12 @@ class SetupRules:
         self.family = family
 
 
-def split_setup(machine: Machine, crews: CrewBookings, name: str, segments: tuple[Segment, ...]) -> Iterator[str]:
+def split_setup(
+    machine: Machine, crews: CrewBookings, name: str, segments: tuple[Segment, ...], when: When
+) -> Iterator[str]:
     """A message if the setup must stay within one shift, but pauses or outlasts a shift."""
     if machine.setup_in_one_shift and segments:
         pauses = [before.end for before, after in pairwise(segments) if before.end < after.start]
         change = crews.shift_change(machine.id, segments[0].start, segments[-1].end)
-        if pauses or change is not None:
-            yield f"{name}: must stay within one shift, but goes on past {pauses[0] if pauses else change}"
+        if (limit := pauses[0] if pauses else change) is not None:
+            yield f"{name}: must stay within one shift, but goes on past {when(limit)}"

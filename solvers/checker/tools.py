@@ -8,9 +8,10 @@ from solvers.checker.history import fixed_ids
 from solvers.error_collector import listing
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement
+from solvers.model.when import When
 
 
-def tool_shortages(problem: Problem, placed: dict[str, Placement]) -> Iterator[str]:
+def tool_shortages(problem: Problem, placed: dict[str, Placement], when: When) -> Iterator[str]:
     """A message for each run that starts while all copies of one of its tools are held."""
     fixed = fixed_ids(problem)
     users = defaultdict(list)
@@ -26,5 +27,5 @@ def tool_shortages(problem: Problem, placed: dict[str, Placement]) -> Iterator[s
                 heappop(holders)
             if len(holders) >= tool.copies and not fixed.issuperset([run.id, *(name for _, name in holders)]):
                 others = listing(name for _, name in holders[: tool.copies])
-                yield f"{run.id} on {run.machine}: no copy of tool {tool.id} is free at {run.start}; held by {others}"
+                yield f"{run.id} on {run.machine}: no copy of tool {tool.id} is free at {when(run.start)}; held by {others}"
             heappush(holders, (run.end, run.id))

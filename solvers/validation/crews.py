@@ -4,6 +4,7 @@ from solvers.error_collector import listing
 from solvers.model import limits
 from solvers.model.calendars import EmptyPlant
 from solvers.model.problem import Machine, Worker
+from solvers.model.when import When
 from solvers.validation.calendars import check_intervals
 from solvers.validation.field_checks import FieldChecks, place_of
 
@@ -21,7 +22,7 @@ def check_worker(checks: FieldChecks, worker: Worker) -> None:
     check_intervals(checks, place, "shifts", worker.shifts)
 
 
-def crew_shortage(plant: EmptyPlant, machine: Machine, crew: int, start: int) -> str:
+def crew_shortage(plant: EmptyPlant, machine: Machine, crew: int, start: int, when: When) -> str:
     """Why the machine has too little time with a crew of this size from `start` on, as part of a message."""
     qualified = [worker.id for worker in plant.qualified[machine.id]]
     if not qualified:
@@ -29,7 +30,7 @@ def crew_shortage(plant: EmptyPlant, machine: Machine, crew: int, start: int) ->
     if len(qualified) < crew:
         return f"that needs a crew of {crew} and the only qualified workers are: {listing(qualified)}"
     room = plant.working_time(machine, crew).room(start)
-    since = f" from the release at minute {start} on" if start else ""
+    since = f" from the release at {when(start)} on" if start else ""
     if room == 0:
         return f"the machine is never open with a crew of {crew} on shift{since}"
     if machine.resumable:

@@ -13,10 +13,11 @@ from solvers.model.calendars import EmptyPlant
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import InitialState, Job, Operation, Problem
 from solvers.model.schedule import Schedule
+from solvers.model.when import IN_MINUTES, When
 from solvers.preprocessing.remaining_work import remaining_work
 from solvers.validation import blocking, buffers, pins, setups
 from solvers.validation.crews import crew_shortage
-from solvers.validation.infeasibility import IN_MINUTES, Infeasibility, When
+from solvers.validation.infeasibility import Infeasibility
 
 
 def require_schedulable(problem: Problem, when: When = IN_MINUTES) -> None:
@@ -25,7 +26,7 @@ def require_schedulable(problem: Problem, when: When = IN_MINUTES) -> None:
     The problem must be valid.
     """
     problem = remaining_work(problem)
-    obstacles = _Obstacles(problem)
+    obstacles = _Obstacles(problem, when)
     mistakes = ErrorCollector()
     for job, operation in problem.operations():
         causes = []
@@ -68,8 +69,9 @@ def require_known_time(problem: Problem, schedule: Schedule) -> None:
 
 
 class _Obstacles:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, when: When) -> None:
         self.problem = problem
+        self.when = when
         self.plant = EmptyPlant(problem)
         self._shut_out: dict[str, set[str]] = {}
 
@@ -80,7 +82,7 @@ class _Obstacles:
         release = job.release_of(operation)
         # Closed times come to an end, so only a crew can be missing for good.
         if machine.run_crew and minutes > self.plant.working_time(machine, machine.run_crew).room(release):
-            cause = crew_shortage(self.plant, machine, machine.run_crew, release)
+            cause = crew_shortage(self.plant, machine, machine.run_crew, release, self.when)
             return f"it takes {minutes} minutes on machine {machine_id!r}, but {cause}"
         if machine.last_family is None or machine.setup_crew == 0:
             return None
@@ -88,7 +90,7 @@ class _Obstacles:
             families = self.families_by_machine[machine_id]
             self._shut_out[machine_id] = setups.families_shut_out(self.plant, machine, families)
         if (family := job.family_of(operation)) in self._shut_out[machine_id]:
-            cause = crew_shortage(self.plant, machine, machine.setup_crew, 0)
+            cause = crew_shortage(self.plant, machine, machine.setup_crew, 0, self.when)
             change = f"from family {machine.last_family!r} to {family!r}"
             return f"machine {machine_id!r} must first be set up {change}, but {cause}"
         return None

@@ -1,10 +1,6 @@
 """The record of a constraint that no plan could keep."""
 
-from collections.abc import Callable
 from typing import Literal, NamedTuple
-
-When = Callable[[int], str]  # writes a minute for a message
-IN_MINUTES: When = "minute {}".format
 
 
 class Infeasibility(NamedTuple):

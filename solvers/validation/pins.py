@@ -7,9 +7,10 @@ from itertools import pairwise
 from solvers.error_collector import listing
 from solvers.model.calendars import FOREVER, EmptyPlant
 from solvers.model.problem import Job, Operation, Problem
+from solvers.model.when import When
 from solvers.preprocessing.earliest_times import BestCase
 from solvers.validation.field_checks import FieldChecks, place_of
-from solvers.validation.infeasibility import Infeasibility, When
+from solvers.validation.infeasibility import Infeasibility
 
 
 def check_operation(checks: FieldChecks, operation: Operation) -> None:

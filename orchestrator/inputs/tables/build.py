@@ -4,7 +4,7 @@ from datetime import datetime
 
 from msgspec import structs
 
-from orchestrator.clock import Clock, clock_from
+from orchestrator.clock import Clock, clock_from, when_of
 from orchestrator.inputs.tables.calendar_length import CalendarSizer
 from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
@@ -92,7 +92,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     check_constraints(tables, problem, pins, clock, findings)
     findings.raise_if_any()
     if sizer.cleans_too_long or not sizer.all_placed:
-        require_schedulable(problem)
+        require_schedulable(problem, when_of(problem))
     return problem
 
 

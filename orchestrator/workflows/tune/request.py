@@ -8,6 +8,7 @@ from typing import Annotated
 
 import msgspec
 
+from orchestrator.clock import when_of
 from orchestrator.inputs.load import Source
 from orchestrator.inputs.text import mistakes_in, readable_name
 from orchestrator.planning.options import Options
@@ -98,4 +99,4 @@ def _require_useful(problem: Problem, earlier: Sequence[tuple[Path, Source]]) ->
             raise InputError(
                 f"is the same problem as {readable_name(path)}; give each once, and more --runs if you like"
             )
-    require_schedulable(problem)
+    require_schedulable(problem, when_of(problem))
