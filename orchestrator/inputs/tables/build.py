@@ -5,6 +5,7 @@ from datetime import datetime
 from msgspec import structs
 
 from orchestrator.clock import Clock, clock_from, when_of
+from orchestrator.inputs.tables.calendar_doubts import warn_of_odd_hours
 from orchestrator.inputs.tables.calendar_length import CalendarSizer
 from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
@@ -75,7 +76,8 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     sizer = CalendarSizer(problem, calendars)
     _check_fit(tables, recipes, times, sizer, findings)
     findings.raise_if_any()
-    laid_out, workers = calendars.lay_out(machines, sizer.calendar_length(min_horizon, since or 0))
+    horizon = sizer.calendar_length(min_horizon, since or 0)
+    laid_out, workers = calendars.lay_out(machines, horizon)
     for row in tables.machines:
         if minutes := sizer.cleans_too_long.get(row.machine):
             cause = (
@@ -87,6 +89,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     problem = structs.replace(problem, machines=laid_out, workers=workers)
     if sum(len(one.closed) for one in laid_out) + sum(len(one.shifts) for one in workers) > MAX_INTERVALS:
         raise InputError(f"the calendars and the downtime make more than {MAX_INTERVALS:,} shifts and closed times")
+    warn_of_odd_hours(calendars, problem, since or 0, horizon, findings)
     if since is not None:
         return problem
     check_constraints(tables, problem, pins, clock, findings)

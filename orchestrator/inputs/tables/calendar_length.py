@@ -48,7 +48,7 @@ class CalendarSizer:
         self.busy: defaultdict[str, int] = defaultdict(int)
         self.shifts: defaultdict[str, dict[object, list[str]]] = defaultdict(dict)
         for row in calendars.tables.workers:
-            roster = row.calendar, *calendars.downtime[row.worker]
+            roster = row.calendar, tuple(calendars.extra[row.worker]), *calendars.downtime[row.worker]
             for name in row.machines:
                 self.shifts[name].setdefault(roster, []).append(row.worker)
         self.cleans_too_long: dict[str, int] = {}

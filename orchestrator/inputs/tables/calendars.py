@@ -1,46 +1,64 @@
-"""Lays weekly calendars and downtime out as the closed times of machines and the shifts of workers."""
+"""Lays calendars, rotas, extra shifts and downtime out as the closed times of machines and the shifts of workers."""
 
 from collections import defaultdict
-from datetime import datetime, time, timedelta
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
 from msgspec import structs
 
 from orchestrator.clock import Clock
 from orchestrator.inputs.tables.findings import Findings
-from orchestrator.inputs.tables.model import CalendarRow, PlantTables
-from solvers.model.intervals import gaps, merged
+from orchestrator.inputs.tables.model import CalendarRow, DowntimeRow, ExtraShiftRow, PlantTables, RotaRow
+from solvers.model.intervals import gaps, merged, without
 from solvers.model.limits import MAX_INTERVALS, MAX_MINUTES
 from solvers.model.problem import Interval, Machine, Worker
 
 DAY = 24 * 60
 WEEK = 7 * DAY
 
+ByName = defaultdict[str | None, list[Interval]]
+
 
 class Calendars:
-    """The weekly hours and the downtime of a plant, ready to be laid out to any horizon."""
+    """The working hours and the downtime of a plant, ready to be laid out to any horizon."""
 
     def __init__(self, tables: PlantTables, clock: Clock, findings: Findings) -> None:
         self.tables = tables
         self.clock = clock
         self._midnights: list[int] = []
+        self._usual: dict[tuple[str, int], list[Interval]] = {}
         self.rows: defaultdict[str | None, list[CalendarRow]] = defaultdict(list)
         for hours in tables.calendars:
             self.rows[hours.calendar].append(hours)
-        self.downtime: defaultdict[str | None, list[Interval]] = defaultdict(list)
-        for row in tables.downtime:
-            start = clock.minute(row.start)
-            end = clock.minute(row.end)
+        self.rotas: dict[str | None, RotaRow] = {row.rota: row for row in tables.rotas}
+        self.extra = self._by_resource(tables.extra_shifts, findings)
+        self.downtime = self._by_resource(tables.downtime, findings)
+
+    def _by_resource(self, rows: Iterable[ExtraShiftRow | DowntimeRow], findings: Findings) -> ByName:
+        found: ByName = defaultdict(list)
+        for row in rows:
+            start = self.clock.minute(row.start)
+            end = self.clock.minute(row.end)
             if end <= start:
-                findings.mistake(tables.spot(row, "to"), "must be later than 'from'")
+                findings.mistake(self.tables.spot(row, "to"), "must be later than 'from'")
             for resource in row.resources:
-                self.downtime[resource].append((max(start, 0), min(end, MAX_MINUTES)))
+                found[resource].append((max(start, 0), min(end, MAX_MINUTES)))
+        return found
+
+    def taken_by(self, calendar: str | None) -> Sequence[str | None]:
+        """The calendars that a rota takes in turn, or else the calendar itself."""
+        return self.rotas[calendar].calendars if calendar in self.rotas else (calendar,)
 
     @property
     def furthest(self) -> int:
         """The longest horizon that stays within the size limits."""
         users = [row.calendar for row in self.tables.machines] + [row.calendar for row in self.tables.workers]
-        a_week = sum(len(row.days) for calendar in users for row in self.rows[calendar])
+        shifts = {
+            calendar: sum(isinstance(day, int) for row in rows for day in row.days)
+            for calendar, rows in self.rows.items()
+        }
+        a_week = sum(max((shifts.get(one, 0) for one in self.taken_by(calendar)), default=0) for calendar in users)
         return WEEK * min(MAX_MINUTES // WEEK - 1, max(1, MAX_INTERVALS * 3 // 4 // max(a_week, 1)))
 
     def lay_out(self, machines: list[Machine], horizon: int) -> tuple[tuple[Machine, ...], tuple[Worker, ...]]:
@@ -48,16 +66,13 @@ class Calendars:
 
         From the horizon on, whatever has a calendar is closed or off shift: that time is not known.
         """
-        off_hours: dict[str | None, list[Interval]] = {None: []}
         laid_out: dict[tuple[object, ...], tuple[Interval, ...]] = {}
 
         def times(calendar: str | None, *names: str, closed: bool) -> tuple[Interval, ...]:
-            down = [interval for name in (calendar, *names) for interval in self.downtime[name]]
-            if (key := (calendar, closed, *down)) not in laid_out:
-                if calendar not in off_hours:
-                    off_hours[calendar] = gaps(self._hours(self.rows[calendar], horizon), MAX_MINUTES)
-                lost = merged(off_hours[calendar] + down)
-                laid_out[key] = tuple(lost if closed else gaps(lost, MAX_MINUTES))
+            own = (tuple(one for name in names for one in table[name]) for table in (self.extra, self.downtime))
+            if (key := (calendar, closed, *own)) not in laid_out:
+                hours = self.open_hours(calendar, names, horizon)
+                laid_out[key] = tuple(gaps(hours, MAX_MINUTES) if closed else hours)
             return laid_out[key]
 
         return (
@@ -71,8 +86,48 @@ class Calendars:
             ),
         )
 
-    def _hours(self, rows: list[CalendarRow], horizon: int) -> list[Interval]:
-        """A calendar's open hours up to the horizon.
+    def open_hours(self, calendar: str | None, names: Sequence[str], horizon: int) -> list[Interval]:
+        """The hours of a calendar or a rota, with the extra shifts and less the downtime of itself and of `names`."""
+        lost = [interval for name in (calendar, *names) for interval in self.downtime[name]]
+        if calendar is None:
+            return gaps(lost, MAX_MINUTES)
+        hours = [interval for name in (calendar, *names) for interval in self.extra[name]]
+        if calendar in self.rotas:
+            for taken in dict.fromkeys(self.rotas[calendar].calendars):
+                hours += self.shifts_of(calendar, taken, horizon)
+                lost += self._downtime_in_turn(calendar, taken, horizon)
+        else:
+            if (calendar, horizon) not in self._usual:
+                self._usual[calendar, horizon] = self._hours(self.rows[calendar], horizon)
+            hours += self._usual[calendar, horizon]
+        return without(_joined(hours), lost, horizon)
+
+    def shifts_of(self, rota: str, calendar: str, horizon: int) -> list[Interval]:
+        """The hours that a rota takes from a calendar: the shifts, extra ones too, that begin in its weeks."""
+        is_its_day = _turn(self.rotas[rota], calendar)
+        extra = [shift for shift in self.extra[calendar] if is_its_day(self.clock.local(shift[0]).date())]
+        return without([*self._hours(self.rows[calendar], horizon, is_its_day), *extra], (), horizon)
+
+    def _downtime_in_turn(self, rota: str, calendar: str, horizon: int) -> list[Interval]:
+        """A calendar's downtime while the rota takes it. A night that runs into the next week is still its own."""
+        if not self.downtime[calendar]:
+            return []
+        all_day = CalendarRow(calendar, tuple(range(7)), 0, 0)
+        weeks = self._hours([all_day], horizon, _turn(self.rotas[rota], calendar))
+        others = set(self.rotas[rota].calendars) - {calendar}
+        own = without(weeks, (shift for other in others for shift in self.shifts_of(rota, other, horizon)))
+        return without(self.downtime[calendar], gaps([*own, *self.shifts_of(rota, calendar, horizon)], MAX_MINUTES))
+
+    def shift_on(self, day: date, row: CalendarRow) -> Interval:
+        """The row's hours that begin on this day."""
+        midnight = datetime.combine(day, time())
+        opens, closes = (self._minute(midnight + timedelta(minutes=at)) for at in _span(row))
+        return opens, closes
+
+    def _hours(
+        self, rows: list[CalendarRow], horizon: int, counts: Callable[[date], bool] = lambda day: True
+    ) -> list[Interval]:
+        """The rows' open hours up to the horizon, on the days that count.
 
         They follow local time, so a night is an hour shorter or longer when the clocks change.
         """
@@ -80,25 +135,22 @@ class Calendars:
         days = horizon // DAY + 5
         midnights = self._midnights
         midnights += [self.clock.minute(first + timedelta(days=day)) for day in range(len(midnights), days + 2)]
-        spans: list[list[Interval]] = [[] for _ in range(7)]
+        rows_of: dict[int | date, list[CalendarRow]] = {}
         for row in rows:
-            for weekday in row.days:
-                spans[weekday].append((row.start, row.end if row.end > row.start else row.end + DAY))
+            for key in row.days:
+                rows_of.setdefault(key, []).append(row)
         hours = []
-        for day in range(1, days):  # It begins before the plan does, as last night's shift may still be on.
-            no_clock_change = midnights[day + 2] - midnights[day - 1] == 3 * DAY
-            for span in spans[(first.weekday() + day) % 7]:
+        for number in range(1, days):  # It begins before the plan does, as last night's shift may still be on.
+            if not counts(day := first.date() + timedelta(days=number)):
+                continue
+            no_clock_change = midnights[number + 2] - midnights[number - 1] == 3 * DAY
+            for row in (*rows_of.get(day.weekday(), ()), *rows_of.get(day, ())):
                 if no_clock_change:
-                    hours.append((midnights[day] + span[0], midnights[day] + span[1]))
+                    opens, closes = _span(row)
+                    hours.append((midnights[number] + opens, midnights[number] + closes))
                 else:
-                    opens, closes = (self._minute(first + timedelta(days=day, minutes=at)) for at in span)
-                    hours.append((opens, closes))
-        hours = merged(hours)
-        # One minute between two shifts is a way to write them, as in 06:00-14:00 and 14:01-22:00, and no break.
-        hours += [(closes, opens) for (_, closes), (opens, _) in pairwise(hours) if opens - closes == 1]
-        return [
-            (max(opens, 0), min(closes, horizon)) for opens, closes in merged(hours) if closes > 0 and opens < horizon
-        ]
+                    hours.append(self.shift_on(day, row))
+        return without(_joined(hours), (), horizon)
 
     def _minute(self, wall: datetime) -> int:
         """A time that the clocks skip is the moment when they jump, so that shifts neither overlap nor part."""
@@ -107,3 +159,19 @@ class Calendars:
             while self.clock.local(minute - 1).replace(tzinfo=None) > wall:
                 minute -= 1
         return minute
+
+
+def _span(row: CalendarRow) -> Interval:
+    """The row's hours, in minutes from the midnight before them."""
+    return row.start, row.end if row.end > row.start else row.end + DAY
+
+
+def _joined(shifts: Iterable[Interval]) -> list[Interval]:
+    """One minute between two shifts is a way to write them, as in 06:00-14:00 and 14:01-22:00, and no break."""
+    hours = merged(shifts)
+    return merged([*hours, *((closes, opens) for (_, closes), (opens, _) in pairwise(hours) if opens - closes == 1)])
+
+
+def _turn(rota: RotaRow, calendar: str) -> Callable[[date], bool]:
+    """The test of whether the rota has this calendar on a day. It cycles before its start too."""
+    return lambda day: rota.calendars[(day - rota.start.date()).days // 7 % len(rota.calendars)] == calendar

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Any
 
-from orchestrator.inputs.tables import dates, numbers, units, weekdays
+from orchestrator.inputs.tables import dates, days, numbers, units, weekdays
 from orchestrator.inputs.tables.cells import (
     Cell,
     CellError,
@@ -77,16 +77,17 @@ def _notation(sheet: Sheet, layout: Layout, lines: list[Line], settings: Setting
         indexes = [index for index, column in layout.columns.items() if column.kind.form in forms]
         return list(dict.fromkeys(cells[index] for index in indexes for _, cells in lines))
 
+    dated = [*cells_of("start", "end"), *(part for cell in cells_of("days") for part in days.date_cells(cell))]
     proofs = numbers.decimal_proofs(cells_of("number", "duration"))
     decimal = (settings and settings.decimal) or (next(iter(proofs)) if len(proofs) == 1 else None)
     return Notation(
         decimal=decimal,
         other_decimal=next((cell for mark, cell in proofs.items() if decimal and mark != decimal), ""),
         point_is_likely=sheet.separator == "," and not proofs,
-        date_order=(settings and settings.date_order) or dates.date_order(cells_of("start", "end")),
+        date_order=(settings and settings.date_order) or dates.date_order(dated),
         near=settings.start.date() if settings and settings.start != datetime.min else None,
         time_zone=settings.time_zone if settings else None,
-        languages=weekdays.languages_of(map(text_of, cells_of("days"))),
+        languages=weekdays.languages_of(text_of(cell) for cell in cells_of("days") if days.names_weekdays(cell)),
     )
 
 

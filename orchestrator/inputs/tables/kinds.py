@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any, Literal
 
-from orchestrator.inputs.tables import dates, numbers, weekdays
+from orchestrator.inputs.tables import dates, days, numbers
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, bare, quoted, text_of
 from orchestrator.inputs.tables.languages import plain
 from solvers.model.limits import MAX_MINUTES, MAX_QUANTITY
@@ -47,6 +47,14 @@ def _names(cell: Cell, notation: Notation) -> tuple[str, ...]:
     names = tuple(dict.fromkeys(name for part in parts if (name := _name(part, notation))))
     if not names:
         raise CellError(f"{quoted(cell)} lists nothing")
+    return names
+
+
+def _turns(cell: Cell, notation: Notation) -> tuple[str, ...]:
+    """Names in a given order, in which one may come again."""
+    names = tuple(_name(part, notation) for part in (re.split(r"[|\n]", cell) if isinstance(cell, str) else [cell]))
+    if not all(names):
+        raise CellError(f"{quoted(cell)} has a week with no calendar; write - for a free week")
     return names
 
 
@@ -137,6 +145,7 @@ def read_option(kind: Kind, cell: Cell, notation: Notation) -> Any:
 
 NAME = Kind(_name, "text", "")
 NAMES = Kind(_names, "list", ())
+TURNS = Kind(_turns, "list", ())
 STEPS = Kind(lambda cell, notation: () if cell == "-" else _names(cell, notation), "list", (), dash_is_blank=False)
 TEXT = Kind(lambda cell, notation: text_of(cell), "text", "", dash_is_blank=False)
 ANYTHING = Kind(lambda cell, notation: cell, "text", "", dash_is_blank=False)
@@ -155,4 +164,4 @@ TIME_OF_DAY = Kind(dates.time_of_day, "time", 0)
 # People write the last minute of a period for its end: 23:59 is midnight, and a shift to 13:59 ends at 14:00.
 UNTIL = Kind(_until, "end", NEVER)
 CLOSING_TIME = Kind(_closing_time, "time", 0)
-DAYS = Kind(weekdays.weekdays, "days", ())
+DAYS = Kind(days.days, "days", ())

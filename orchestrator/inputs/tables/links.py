@@ -8,11 +8,20 @@ from msgspec import structs
 from orchestrator.inputs.tables.cells import bare, quoted
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.headers import mistyped
-from orchestrator.inputs.tables.model import ROW_TYPES, PlantTables, ToolRow
+from orchestrator.inputs.tables.model import FREE_WEEK, ROW_TYPES, PlantTables, ToolRow
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.placeholders import could_be_a_code, is_placeholder
 from orchestrator.inputs.tables.schema import Column, columns_of
 from solvers.error_collector import listing
+
+CAN_BE_DOWN = "machine, worker, tool, department or calendar"
+_WITH_HOURS = {
+    "machine": "machines",
+    "worker": "workers",
+    "department": "machines",
+    "calendar": "calendars",
+    "rota": "rotas",
+}
 
 
 def linked(tables: PlantTables, findings: Findings) -> PlantTables:
@@ -32,7 +41,9 @@ def linked(tables: PlantTables, findings: Findings) -> PlantTables:
             if column.refers:
                 linker.resolve(table, column)
     linker.resolve_families()
-    linker.resolve_downtime()
+    linker.resolve_rotas()
+    linker.resolve_resources("extra_shifts", _WITH_HOURS, "machine, worker, department or calendar", "gets the shift")
+    linker.resolve_resources("downtime", _WITH_HOURS | {"tool": "tools"}, CAN_BE_DOWN, "is down")
     return linker.tables
 
 
@@ -97,8 +108,11 @@ class _Linker:
         target, field = column.refers.split(".")
         if (table, target) == ("orders", "recipes"):
             self.unify(target, field, set(self.values(table, column.field)))
+        is_calendar = target == "calendars"
+        if is_calendar and "rotas" in self.findings.unread:
+            return
         if target not in self.findings.unread and self.values(table, column.field):
-            names = Names(field, self.values(target, field))
+            names = Names(field, self.tables.calendar_names() if is_calendar else self.values(target, field))
             self.respell(table, column.field, lambda name, spot: names.require(name, spot, self.findings))
 
     def unify(self, table: str, field: str, distinct: set[str]) -> None:
@@ -156,17 +170,31 @@ class _Linker:
         self.respell("changeovers", "from_family", changeover)
         self.respell("changeovers", "to_family", changeover)
 
-    def resolve_downtime(self) -> None:
-        sources = {"machine": "machines", "worker": "workers", "department": "machines", "calendar": "calendars"}
+    def resolve_rotas(self) -> None:
+        if "calendars" in self.findings.unread:
+            return
+        calendars = Names("calendar", self.values("calendars", "calendar"))
+        rows = []
+        for row in self.tables.rotas:
+            if clash := calendars.find(row.rota):
+                cause = f"{quoted(clash)} is a calendar already; give the rota a name of its own"
+                self.findings.mistake(self.tables.spot(row, "rota"), cause)
+            spot = self.tables.spot(row, "calendars")
+            turns = (name if name == FREE_WEEK else calendars.require(name, spot, self.findings) for name in row.calendars)
+            rows.append(structs.replace(row, calendars=tuple(turns)))
+        self.tables = structs.replace(self.tables, rotas=tuple(rows))
+
+    def resolve_resources(self, table: str, sources: dict[str, str], what: str, effect: str) -> None:
+        """Check a table's resources. `sources` has each kind that they may be, and the table that names it."""
         if self.findings.unread.intersection(sources.values()):
             return
-        kinds = {kind: dict.fromkeys(self.values(table, kind)) for kind, table in sources.items()}
-        names = Names("machine, worker, department or calendar", (name for named in kinds.values() for name in named))
+        kinds = {kind: dict.fromkeys(self.values(source, kind)) for kind, source in sources.items()}
+        names = Names(what, (name for named in kinds.values() for name in named))
 
         def resource(name: str, spot: Spot) -> str:
             name = names.require(name, spot, self.findings)
             if len(meanings := [kind for kind, named in kinds.items() if name in named]) > 1:
-                self.findings.warn(spot, f"{quoted(name)} is a {' and a '.join(meanings)}; each of them is down")
+                self.findings.warn(spot, f"{quoted(name)} is a {' and a '.join(meanings)}; each of them {effect}")
             return name
 
-        self.respell("downtime", "resources", resource)
+        self.respell(table, "resources", resource)

@@ -4,7 +4,7 @@ A moment with no offset is local time. A date that stood alone in its cell is al
 The docstring of each row class is shown to users, in the guide sheet of the example workbook.
 """
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any, Literal, get_args, get_type_hints
 
 from msgspec import Struct
@@ -18,9 +18,11 @@ from solvers.model.limits import MAX_CAMPAIGN, MAX_COPIES, MAX_CREW, MAX_PRIORIT
 
 TABLES_FORMAT = "pharmsched-tables/1"
 INPUT = "@input"  # In `after`: the orders that this one needs.
+FREE_WEEK = "-"  # in a rota
 
 Names = tuple[str, ...]
-_CALENDAR = Column(NAME, "Its weekly hours, from the calendars table. Empty: always.", refers="calendars.calendar")
+COPIES_AWAY = Column(whole(1, MAX_COPIES), "For a tool: how many of its copies are away. Empty: all.")
+_CALENDAR = Column(NAME, "Its hours: a calendar or a rota. Empty: always.", refers="calendars.calendar")
 _CREW = whole(0, MAX_CREW)
 
 
@@ -99,14 +101,38 @@ class MachineRow(Row, frozen=True):
 
 
 class CalendarRow(Row, frozen=True):
-    """Weekly hours in local time. A calendar may have several rows."""
+    """Working hours in local time, each week or on a date. A calendar may have several rows."""
 
     table = "calendars"
 
     calendar: Annotated[str, Column(NAME, "The calendar's name.")]
-    days: Annotated[tuple[int, ...], Column(kinds.DAYS, "The days that the hours begin on: Mon-Fri, Sat, Mon|Wed.")]
+    days: Annotated[
+        tuple[int | date, ...],
+        Column(kinds.DAYS, "The days that the hours begin on: Mon-Fri, Sat, Mon|Wed, or a date like 2027-02-06."),
+    ]
     start: Annotated[int, Column(TIME_OF_DAY, "When they begin.", header="from")]
     end: Annotated[int, Column(kinds.CLOSING_TIME, "When they end. At or before 'from': on the next day.", header="to")]
+
+
+class RotaRow(Row, frozen=True):
+    """Calendars that take turns week by week. A machine or a worker can have a rota as its calendar."""
+
+    table = "rotas"
+
+    rota: Annotated[str, Column(NAME, "The rota's name.", unique=True)]
+    calendars: Annotated[Names, Column(kinds.TURNS, "One for each week, and so on: early|late|night. - is a free week.")]
+    start: Annotated[datetime, Column(START, "The first day of a week in which it has the first calendar.")]
+
+
+class ExtraShiftRow(Row, frozen=True):
+    """Hours that are added once, such as overtime on a Saturday. Downtime applies to them too."""
+
+    table = "extra_shifts"
+
+    resources: Annotated[Names, Column(NAMES, "Machines, workers, departments, calendars or rotas.", header="resource")]
+    start: Annotated[datetime, Column(START, "A date alone: the start of that day.", header="from")]
+    end: Annotated[datetime, Column(kinds.UNTIL, "A date alone: the end of that day.", header="to")]
+    reason: Annotated[str, Column(kinds.TEXT, "For your own use.")] = ""
 
 
 class WorkerRow(Row, frozen=True):
@@ -140,10 +166,11 @@ class DowntimeRow(Row, frozen=True):
 
     table = "downtime"
 
-    resources: Annotated[Names, Column(NAMES, "Machines, workers, departments or calendars.", header="resource")]
+    resources: Annotated[Names, Column(NAMES, "Machines, workers, tools, departments, calendars or rotas.", header="resource")]
     start: Annotated[datetime, Column(START, "A date alone: the start of that day.", header="from")]
     end: Annotated[datetime, Column(kinds.UNTIL, "A date alone: the end of that day.", header="to")]
     reason: Annotated[str, Column(kinds.TEXT, "For your own use.")] = ""
+    copies: Annotated[int | None, COPIES_AWAY] = None
 
 
 class ToolRow(Row, frozen=True):
@@ -187,6 +214,8 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
     pins: tuple[PinRow, ...] = ()
     places: dict[str, str] = {}  # where each table was read from, for messages
     format: Literal["pharmsched-tables/1"] = "pharmsched-tables/1"
+    rotas: tuple[RotaRow, ...] = ()
+    extra_shifts: tuple[ExtraShiftRow, ...] = ()
 
     def spot(self, row: Row, header: str = "") -> Spot:
         """The place of a row, or of one of its cells, for a message."""
@@ -195,6 +224,10 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
     def rows(self, table: str) -> tuple[Any, ...]:
         """The rows of the table with this name."""
         return tuple(getattr(self, table))
+
+    def calendar_names(self) -> list[str]:
+        """The names that a machine or a worker can have as its calendar: those of calendars, and of rotas."""
+        return list(dict.fromkeys([*(row.calendar for row in self.calendars), *(row.rota for row in self.rotas)]))
 
 
 ROW_TYPES: dict[str, type[Row]] = {

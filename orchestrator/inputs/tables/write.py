@@ -48,8 +48,8 @@ def cell_of(value: Any, column: Column) -> Cell:
     if form == "flag":
         return "yes" if value else "no"
     if form == "days":
-        names = [WEEKDAYS[day][:3].title() for day in value]
-        is_range = len(value) > 2 and len(value) == value[-1] - value[0] + 1
+        names = [WEEKDAYS[day][:3].title() if isinstance(day, int) else day.isoformat() for day in value]
+        is_range = len(value) > 2 and isinstance(value[0], int) and value == tuple(range(7))[value[0] :][: len(value)]
         return f"{names[0]}-{names[-1]}" if is_range else "|".join(names)
     if form == "time":
         return timedelta(minutes=value)
