@@ -4,7 +4,19 @@ from random import Random
 
 from msgspec.structs import replace
 
-from solvers.model.problem import Buffer, Interval, Job, Machine, Material, Operation, Problem, Receipt, Tool, Worker
+from solvers.model.problem import (
+    Buffer,
+    Interval,
+    Job,
+    Machine,
+    Material,
+    Operation,
+    Problem,
+    Receipt,
+    Tool,
+    ToolDowntime,
+    Worker,
+)
 
 FEATURES = (
     *("alternatives", "zero_minutes", "releases", "dues", "deadlines", "assembly", "min_waits", "holds", "tools"),
@@ -153,4 +165,12 @@ def with_all_constraints(problem: Problem, seed: int) -> Problem:
             for target in departments
             if sometimes(0.5)
         ),
+        tools=tuple(with_downtime(tool, random) for tool in problem.tools),
     )
+
+
+def with_downtime(tool: Tool, random: Random) -> Tool:
+    starts = (random.randint(-30, 500) for _ in range(random.randint(0, 4)))
+    copies = (None, 1, random.randint(1, tool.copies))
+    downtime = (ToolDowntime(start, start + random.randint(1, 120), random.choice(copies)) for start in starts)
+    return replace(tool, downtime=tuple(downtime))

@@ -52,6 +52,7 @@ from solvers.model.problem import (
     Problem,
     Receipt,
     Tool,
+    ToolDowntime,
     Worker,
 )
 from solvers.model.reference import Reference
@@ -114,6 +115,7 @@ __all__ = [
     "Summary",
     "SystemFailure",
     "Tool",
+    "ToolDowntime",
     "Traffic",
     "TuningResult",
     "Worker",

@@ -32,6 +32,7 @@ def solve(source: Path, orders: Path | None, out: Path, horizon: str | None, **g
 
 def announce_plan(plan: "Plan", out: Path) -> int:
     """Print the result of a solve or a replan, and return the exit code."""
+    from orchestrator.clock import when_of
     from orchestrator.reports.bins import bins_text, buffer_usages
     from orchestrator.reports.moves import changes_text
     from orchestrator.reports.postponed import postponed_text
@@ -57,7 +58,7 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     if plan.problem.postponed:
         say(f"\n{postponed_text(plan.problem, plan.schedule)}")
     if plan.schedule.kpis.overrun:
-        overruns = describe_overruns(plan.problem, plan.schedule)
+        overruns = describe_overruns(plan.problem, plan.schedule, when_of(plan.problem))
         say("\n".join(["\nThe plan misses a deadline or a hold time:", *overruns]), err=True)
     say(f"\nOpen the report: {out / 'report.html'}")
     if plan.interrupted:

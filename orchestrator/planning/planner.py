@@ -1,10 +1,10 @@
 """Plan one problem, from the first list schedule to the checked result."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from random import Random
 
-from orchestrator.clock import clock_of, time_text
+from orchestrator.clock import when_of
 from orchestrator.cluster.client import Cluster
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import SearchContext
@@ -46,7 +46,8 @@ class Planner:
         self.problem = problem
         self._past = score_of_past(problem)
         left = remaining_work(problem)
-        require_schedulable(left, partial(time_text, clock_of(problem)))
+        self._when = when_of(problem)
+        require_schedulable(left, self._when)
         self.options = options
         self.progress = progress
         self._steadiness = steadiness = steadiness or Steadiness({}, 0)
@@ -72,7 +73,7 @@ class Planner:
 
     @collector_paused()
     def _schedule(self, plan: Scored) -> Schedule:
-        return with_history(self.problem, decode(self._evaluator, plan.solution, self._steadiness.runs))
+        return with_history(self.problem, decode(self._evaluator, plan.solution, self._steadiness.runs, self._when))
 
     @cached_property
     def bound(self) -> Score:
@@ -179,7 +180,7 @@ class Planner:
         progress = self.progress
         schedule = self._schedule(self.best)
         require_known_time(problem, schedule)
-        if broken := check(problem, schedule):
+        if broken := check(problem, schedule, self._when):
             raise SystemFailure("\n".join(["The checker refused the plan. This is a bug in pharmsched.", *broken[:10]]))
         return Plan(
             problem=problem,

@@ -104,6 +104,8 @@ def wait_text(step: Step, cause: Cause) -> str:
         return f"{text}, so that the lot keeps its hold time before {step.held_for}"
     if cause == "material":
         return f"{text} of {step.lacking}"
+    if cause == "tool" and step.away:
+        text += f", during the downtime of {listing(step.away, MOST_NAMED)}"
     if not (holders := [holder for holder in step.holders if holder.cause == cause]):
         return text
     lots = _longest((holder.job, holder) for holder in holders)

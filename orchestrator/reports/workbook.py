@@ -20,6 +20,7 @@ from orchestrator.reports.sheets import SheetWriter
 from orchestrator.reports.shortages import shortages_table
 from orchestrator.reports.summary_tables import kpi_table, orders_table, why_late_table
 from orchestrator.reports.table import Table, spreadsheet_clock
+from orchestrator.reports.tool_downtime import tool_absences, tool_downtime_table
 from solvers.analysis.explain import Explainer
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
@@ -44,6 +45,8 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
         tables.append(why_late)
     tables.append(kpi_table(plan))
     tables += bins_tables(buffer_usages(plan), clock)
+    if absences := tool_absences(problem, schedule, explainer):
+        tables.append(tool_downtime_table(absences))
     if (roster := roster_table(problem, schedule)).rows:
         tables.append(roster)
     # The departments come last, so that one called Roster cannot take that name.

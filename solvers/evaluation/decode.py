@@ -11,13 +11,18 @@ from solvers.kernel.encoding import unpack
 from solvers.kernel.forward import advance
 from solvers.kernel.problem_arrays import NONE
 from solvers.kernel.state import LATE_JOBS, MAKESPAN, MAX_TARDINESS, OVERRUN, SETUP_TIME, TOTAL_TARDINESS
+from solvers.model.calendars import FOREVER
 from solvers.model.problem import Interval, Machine
 from solvers.model.schedule import Kpis, Placement, Schedule, Segment, Setup, SetupKind
 from solvers.model.tasks import Solution
+from solvers.model.tools import absences
+from solvers.model.when import IN_MINUTES, When
 from solvers.model.worker_pools import worker_pools
 
 
-def decode(evaluator: Evaluator, solution: Solution, planned: Mapping[str, Placement] | None = None) -> Schedule:
+def decode(
+    evaluator: Evaluator, solution: Solution, planned: Mapping[str, Placement] | None = None, when: When = IN_MINUTES
+) -> Schedule:
     """The schedule of a solution. Raises an InputError if the solution is infeasible.
 
     The KPIs are the kernel's own, so that the checker tests them too. Work keeps its `planned` crew where it can.
@@ -41,7 +46,7 @@ def decode(evaluator: Evaluator, solution: Solution, planned: Mapping[str, Place
         if machine.setup_crew or machine.run_crew:
             duties_on[machine.id] += [duty for duty in (*setup, *run) if duty.crew]
         entries.append((op, machine.id, setup, run))
-    _refuse_infeasible(evaluator, [(op, machine) for op, machine, _, _ in entries if state.infeasible[op]])
+    _refuse_infeasible(evaluator, [(op, machine) for op, machine, _, _ in entries if state.infeasible[op]], when)
     taken = problem.opening.workers_taken if problem.opening else {}
     for pool in worker_pools(problem):
         staff(pool, [duty for machine in pool.machines for duty in duties_on[machine]], taken)
@@ -118,11 +123,11 @@ def _kpis(evaluator: Evaluator) -> Kpis:
     return Kpis(deadline_overrun, score[OVERRUN] - deadline_overrun, *rest)
 
 
-def _refuse_infeasible(evaluator: Evaluator, infeasible: list[tuple[int, str]]) -> None:
+def _refuse_infeasible(evaluator: Evaluator, infeasible: list[tuple[int, str]], when: When) -> None:
     if not infeasible:
         return
     ops = [op for _, op in evaluator.problem.operations()]
-    lines = [f"operation {ops[op].id!r}: {_obstacle(evaluator, op, machine)}" for op, machine in infeasible[:20]]
+    lines = [f"operation {ops[op].id!r}: {_obstacle(evaluator, op, machine, when)}" for op, machine in infeasible[:20]]
     if len(infeasible) > len(lines):
         lines.append(f"... and {len(infeasible) - len(lines)} more")
     if any(evaluator.arrays.needs_all_rules[op] for op, _ in infeasible):
@@ -130,12 +135,18 @@ def _refuse_infeasible(evaluator: Evaluator, infeasible: list[tuple[int, str]]) 
     raise InputError("no plan was found that fits into the workers' shifts; add shifts or qualified workers", *lines)
 
 
-def _obstacle(evaluator: Evaluator, op: int, name: str) -> str:
+def _obstacle(evaluator: Evaluator, op: int, name: str, when: When) -> str:
     arrays = evaluator.arrays
     state = evaluator.state
     machine = arrays.option_machine[state.option[op]]
     if state.start[op] > arrays.pinned_start[op]:
-        return f"it is pinned to minute {arrays.pinned_start[op]}, but could not start before {state.start[op]}"
+        pin = when(arrays.pinned_start.item(op))
+        return f"it is pinned to {pin}, but could not start before {when(state.start.item(op))}"
+    for number in arrays.tool[arrays.tool_from[op] : arrays.tool_from[op + 1]]:
+        tool = evaluator.problem.tools[number]
+        for start, end, copies in absences(tool)[-1:]:
+            if end == FOREVER and copies == tool.copies and start < state.end[op]:
+                return f"it does not end before its tool {tool.id!r} goes away for good"
     possible = {
         f"no crew is left to set up and run {name!r}": arrays.first_stretch[machine] != NONE,
         f"no shift is long enough to set up {name!r}": arrays.setup_machine[machine] != machine,

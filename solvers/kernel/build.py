@@ -86,6 +86,7 @@ def _needs_all_rules(problem: Problem, fields: Fields) -> list[bool]:
     machines = {m.id for m in problem.machines if m.no_buffer or m.setup_in_one_shift or m.id in first_on}
     no_buffer = {m.id for m in problem.machines if m.no_buffer}
     blocking = {op.id for _, op in problem.operations() if not no_buffer.isdisjoint(op.times)}
+    away = {tool.id for tool in problem.tools if tool.downtime}
     buffer_from = fields["buffer_from"]
     material_from = fields["material_from"]
     return [
@@ -94,5 +95,6 @@ def _needs_all_rules(problem: Problem, fields: Fields) -> list[bool]:
         or op.pinned_start is not None
         or not machines.isdisjoint(op.times)
         or not blocking.isdisjoint(op.after)
+        or not away.isdisjoint(op.tools)
         for n, (_, op) in enumerate(problem.operations())
     ]

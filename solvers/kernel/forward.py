@@ -15,9 +15,9 @@ from solvers.kernel.constraints.materials import take_materials
 from solvers.kernel.constraints.pins import minutes_past_pin
 from solvers.kernel.constraints.precedence import material_ready
 from solvers.kernel.constraints.setups import setup_owed
-from solvers.kernel.constraints.tools import book_tools, tools_free
+from solvers.kernel.constraints.tools import book_tools, tools_back, tools_free
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
-from solvers.kernel.state import ScheduleState, last_on, overwrite, rewind
+from solvers.kernel.state import ScheduleState, last_on, overwrite, rewind, undo
 
 BREACH = 1000  # the infeasible minutes that one broken constraint counts as
 
@@ -105,10 +105,35 @@ def _later_cursor(arrays: ProblemArrays, state: ScheduleState, machine: int, str
 
 
 @inlined
+def _run_with_tools(
+    arrays: ProblemArrays, state: ScheduleState, words: int, op: int, machine: int, window: int, stretch: int, time: int
+) -> tuple[int, int, int, int, int]:
+    """Like `_work`, for a run that must have its tools to its end. Only a booking of its crew shows when that is."""
+    minutes = arrays.option_minutes[state.option[op]]
+    trail_size = state.trail_size
+    stretches_end = state.stretches_end
+    pieces_end = state.pieces_end
+    while True:
+        start, end, last_window, last_stretch, infeasible = _work(
+            arrays, state, words, machine, arrays.run_crew[machine], window, stretch, time, minutes
+        )
+        time = start if infeasible or minutes == 0 else tools_back(arrays, state, op, start, end)
+        if time == NEVER:
+            time = start
+            infeasible = BREACH
+        if time == start:
+            return start, end, last_window, last_stretch, infeasible
+        undo(state, trail_size)
+        state.stretches_end = stretches_end
+        state.pieces_end = pieces_end
+
+
+@inlined
 def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: int, op: int, machine: int) -> None:
     """Time one operation. `words` is 0 on a machine that needs no crew.
 
-    With `all_rules` at 0, blocking, bins, materials, pins, begun setups and setups within one shift are left out.
+    With `all_rules` at 0, blocking, bins, materials, pins, begun setups, setups within one shift and the downtime of
+    tools are left out.
     """
     minutes = arrays.option_minutes[state.option[op]]
     clean, window, stretch, infeasible_setup = _set_up(arrays, state, words, all_rules, op, machine)
@@ -127,9 +152,11 @@ def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: i
     holds_tools = arrays.n_copies > 0 and arrays.tool_from[op] < arrays.tool_from[op + 1] and minutes > 0
     if holds_tools:
         earliest = max(earliest, tools_free(arrays, state, op))
-    start, end, window, stretch, infeasible = _work(
-        arrays, state, words, machine, arrays.run_crew[machine], window, stretch, earliest, minutes
-    )
+    if all_rules:
+        run = _run_with_tools(arrays, state, words, op, machine, window, stretch, earliest)
+    else:
+        run = _work(arrays, state, words, machine, arrays.run_crew[machine], window, stretch, earliest, minutes)
+    start, end, window, stretch, infeasible = run
     if holds_tools:
         book_tools(arrays, state, op, start, end)
     if all_rules:

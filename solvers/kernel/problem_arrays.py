@@ -105,6 +105,11 @@ class ProblemArrays(Bundle):
     n_copies: int
     copy_from: Ints
     copy_free_from: Ints
+    absence_from: Ints
+    # For each absence: a stretch in which the same number of a tool's copies is away
+    goes_away: Ints
+    comes_back: Ints  # NEVER if it is for good
+    copies_away: Ints
 
     # Pins, buffers, materials, blocking and history. For each operation:
     needs_all_rules: Ints  # 0 if the quick branches of `forward.advance` can place it

@@ -121,6 +121,16 @@ def overwrite(state: ScheduleState, cell: int, value: int) -> None:
 
 
 @inlined
+def undo(state: ScheduleState, kept: int) -> None:
+    """Give the cells the values that they had when the trail was of this size."""
+    size = state.trail_size
+    while size > kept:
+        size -= 2
+        state.cells[state.trail[size]] = state.trail[size + 1]
+    state.trail_size = kept
+
+
+@inlined
 def last_on(state: ScheduleState, machine: int) -> int:
     """The last operation placed on the machine, or `n_ops + machine` if there is none."""
     last: int = state.cells[machine]
@@ -132,12 +142,7 @@ def rewind(state: ScheduleState, position: int) -> None:
     """Take back the operations from `position` on. The list may have changed since they were placed."""
     if position >= state.placed:
         return
-    size = state.trail_size
-    kept = state.trail_at[position]
-    while size > kept:
-        size -= 2
-        state.cells[state.trail[size]] = state.trail[size + 1]
-    state.trail_size = kept
+    undo(state, state.trail_at[position])
     state.stretches_end = state.stretches_at[position]
     state.placed = position
 

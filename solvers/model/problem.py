@@ -70,16 +70,32 @@ class Worker(Record, frozen=True):
     shifts: tuple[Interval, ...] = ()
 
 
+class ToolDowntime(Record, frozen=True):
+    """A time in which copies of a tool are away. The copies of such times add up where they overlap.
+
+    Attributes:
+        start: The minute at which they go.
+        end: The minute at which they are back.
+        copies: How many are away; None for all.
+    """
+
+    start: int
+    end: int
+    copies: int | None = None
+
+
 class Tool(Record, frozen=True):
     """Equipment, such as a set of punches, of which a run holds one copy from its start to its end.
 
     Attributes:
         id: Its name, unique among the tools.
         copies: How many runs can hold it at once.
+        downtime: The times in which some or all of the copies are away.
     """
 
     id: str
     copies: int = 1
+    downtime: tuple[ToolDowntime, ...] = ()
 
 
 class Operation(Record, frozen=True):

@@ -3,6 +3,7 @@
 from solvers.model.calendars import FOREVER, EmptyPlant
 from solvers.model.materials import Supply, units
 from solvers.model.problem import Job, Operation, Problem
+from solvers.model.tools import MissingTools
 from solvers.preprocessing.remaining_work import remaining_work
 
 
@@ -21,12 +22,13 @@ def earliest_finishes(problem: Problem) -> dict[str, int]:
 class BestCase:
     """Lower bounds on the operations' times, each as if it had the plant to itself.
 
-    They count the history, releases, pins, receipts, minimum waits, transport, calendars and shifts, but no cleaning
-    and no queue.
+    They count the history, releases, pins, receipts, minimum waits, transport, calendars, shifts and missing tools,
+    but no cleaning and no queue.
     """
 
     def __init__(self, problem: Problem, plant: EmptyPlant) -> None:
         self._plant = plant
+        self._missing = MissingTools(problem)
         self._operations = {operation.id: (job, operation) for job, operation in problem.operations()}
         self._supplies = {material.id: Supply(material) for material in problem.materials}
         self._transport = {(buffer.source, buffer.target): buffer.transport for buffer in problem.buffers}
@@ -47,8 +49,18 @@ class BestCase:
                 times = operation.times if machine is None else {machine: operation.times[machine]}
                 ready = self.ready(job, operation)
                 starts = {m: max(ready, self._free_from.get(m, 0)) for m in times}
-                ends[operation.id] = min(self._plant.earliest_end({m: times[m]}, starts[m]) for m in times)
+                ends[operation.id] = min(self.end_on(operation, m, starts[m]) for m in times)
         return ends[name]
+
+    def end_on(self, operation: Operation, machine: str, start: int) -> int:
+        """The earliest end of a run on this machine that begins at `start` or later."""
+        minutes = operation.times[machine]
+        while start < FOREVER:
+            end = self._plant.earliest_end({machine: minutes}, start)
+            if not minutes or not (missing := self._missing.first_during(operation.tools, start, end)):
+                return end
+            (_, start), _ = missing
+        return FOREVER
 
     def ready(self, job: Job, operation: Operation) -> int:
         """The earliest minute at which the operation could start. `end` must have been asked of its earlier steps."""

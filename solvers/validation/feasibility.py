@@ -9,11 +9,13 @@ from functools import cached_property
 
 from solvers.error_collector import ErrorCollector, listing, shortened
 from solvers.errors import InputError
-from solvers.model.calendars import EmptyPlant
+from solvers.model.calendars import FOREVER, EmptyPlant
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import InitialState, Job, Operation, Problem
 from solvers.model.schedule import Schedule
+from solvers.model.tools import MissingTools
 from solvers.model.when import IN_MINUTES, When
+from solvers.preprocessing.earliest_times import BestCase
 from solvers.preprocessing.remaining_work import remaining_work
 from solvers.validation import blocking, buffers, pins, setups
 from solvers.validation.crews import crew_shortage
@@ -73,6 +75,7 @@ class _Obstacles:
         self.problem = problem
         self.when = when
         self.plant = EmptyPlant(problem)
+        self._missing = MissingTools(problem)
         self._shut_out: dict[str, set[str]] = {}
 
     def find(self, job: Job, operation: Operation, machine_id: str) -> str | None:
@@ -80,10 +83,14 @@ class _Obstacles:
         machine = self.plant.machines[machine_id]
         minutes = operation.times[machine_id]
         release = job.release_of(operation)
-        # Closed times come to an end, so only a crew can be missing for good.
+        # Closed times come to an end, so only a crew or a tool can be missing for good.
         if machine.run_crew and minutes > self.plant.working_time(machine, machine.run_crew).room(release):
             cause = crew_shortage(self.plant, machine, machine.run_crew, release, self.when)
             return f"it takes {minutes} minutes on machine {machine_id!r}, but {cause}"
+        gone = self._missing.for_good(operation.tools)
+        if gone and self._alone.end_on(operation, machine_id, release) == FOREVER:
+            since, tool = gone
+            return f"tool {tool!r} is away for good from {self.when(since)}, before it could end on {machine_id!r}"
         if machine.last_family is None or machine.setup_crew == 0:
             return None
         if machine_id not in self._shut_out:
@@ -94,6 +101,10 @@ class _Obstacles:
             change = f"from family {machine.last_family!r} to {family!r}"
             return f"machine {machine_id!r} must first be set up {change}, but {cause}"
         return None
+
+    @cached_property
+    def _alone(self) -> BestCase:
+        return BestCase(self.problem, self.plant)
 
     @cached_property
     def families_by_machine(self) -> dict[str, set[str]]:

@@ -47,6 +47,7 @@ def _refuse_oversized(problem: Problem) -> None:
     machines = problem.machines
     workers = problem.workers
     intervals = sum(len(machine.closed) for machine in machines) + sum(len(worker.shifts) for worker in workers)
+    intervals += sum(len(tool.downtime) for tool in problem.tools)
     sizes = (
         ("operations", len(operations), limits.MAX_OPERATIONS),
         ("machines", len(machines), limits.MAX_MACHINES),

@@ -7,6 +7,7 @@ from itertools import pairwise
 from solvers.error_collector import listing
 from solvers.model.calendars import FOREVER, EmptyPlant
 from solvers.model.problem import Job, Operation, Problem
+from solvers.model.tools import MissingTools
 from solvers.model.when import When
 from solvers.preprocessing.earliest_times import BestCase
 from solvers.validation.field_checks import FieldChecks, place_of
@@ -23,16 +24,18 @@ def check_operation(checks: FieldChecks, operation: Operation) -> None:
 
 
 def infeasibilities(problem: Problem, plant: EmptyPlant, past: set[str], when: When) -> Iterator[Infeasibility]:
-    """The pinned starts that come too early, find the machine closed, or overlap. `past` is left out."""
+    """The pinned starts that come too early, lack the machine or a tool, or overlap. `past` is left out."""
     pins = [(op.pinned_start, job, op) for job, op in problem.operations() if op.pinned_start is not None]
     if not pins:
         return
     alone = BestCase(problem, plant)
+    missing = MissingTools(problem)
     booked = defaultdict(list)
     for start, job, op in pins:
         if op.id in past:
             continue
-        if cause := _too_early(problem, alone, job, op, start, when) or _no_room(plant, op, start):
+        cause = _too_early(problem, alone, job, op, start, when) or _no_room(plant, op, start)
+        if cause := cause or _no_tool(plant, missing, op, start, when):
             yield Infeasibility("pinned_start", op.id, f"{op.id!r} is pinned to {when(start)}, but {cause}")
         elif len(op.times) == 1:
             booked[next(iter(op.times))].append((start, plant.earliest_end(op.times, start), op.id))
@@ -52,6 +55,13 @@ def _too_early(problem: Problem, alone: BestCase, job: Job, op: Operation, start
         alone.end(name)
     if start < (ready := alone.ready(job, op)) < FOREVER:
         return f"even in an empty plant its earlier steps allow no start before {when(ready)}"
+    return None
+
+
+def _no_tool(plant: EmptyPlant, missing: MissingTools, op: Operation, start: int, when: When) -> str | None:
+    if found := missing.first_during(op.tools, start, plant.earliest_end(op.times, start)):
+        (since, _), tool = found
+        return f"its tool {tool!r} is away at {when(max(start, since))}"
     return None
 
 

@@ -18,10 +18,11 @@ from orchestrator.inputs.tables.model import OrderRow, PlantTables, Settings
 from orchestrator.inputs.tables.pins_buffers import Pins, buffers_of, check_constraints, pins_of, without_stale_pins
 from orchestrator.inputs.tables.recipes import ProductRecipe, recipes_of
 from orchestrator.inputs.tables.settings import UNKNOWN
+from orchestrator.inputs.tables.tools import tools_of
 from solvers.errors import InputError
 from solvers.model.limits import MAX_INTERVALS, MAX_OPERATIONS
 from solvers.model.precedence import cycles
-from solvers.model.problem import Job, Operation, Problem, Tool, Worker
+from solvers.model.problem import Job, Operation, Problem, Worker
 from solvers.validation.feasibility import require_schedulable
 from solvers.validation.fields import validate
 
@@ -53,6 +54,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     _check_orders(tables, recipes, clock, findings)
     bills = BillsOfMaterials(tables, recipes, findings)
     buffers = buffers_of(tables, findings)
+    tools = tools_of(tables, clock, findings)
     pins = pins_of(tables, recipes, clock, findings)
     findings.raise_if_any()
     times: Times = {}
@@ -64,7 +66,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
         machines=tuple(machines),
         jobs=tuple(_job(order, recipes[order.product], times, ends, bills, pins, clock) for order in tables.orders),
         workers=tuple(Worker(row.worker, row.machines) for row in tables.workers),
-        tools=tuple(Tool(row.tool, row.copies) for row in tables.tools),
+        tools=tools,
         name=tables.settings.name,
         start=clock.local(0).isoformat(timespec="minutes"),
         time_zone=clock.time_zone,
@@ -94,7 +96,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
         return problem
     check_constraints(tables, problem, pins, clock, findings)
     findings.raise_if_any()
-    if sizer.cleans_too_long or not sizer.all_placed:
+    if sizer.cleans_too_long or not sizer.all_placed or any(tool.downtime for tool in tools):
         require_schedulable(problem, when_of(problem))
     return problem
 

@@ -31,8 +31,9 @@ def warn_of_odd_hours(calendars: Calendars, problem: Problem, since: int, horizo
             findings.warn(spot, doubt, "year")
         elif end < -LONG_AGO:
             findings.warn(spot, f"{time_text(clock, start)} is long before the plan starts; check the year", "year")
-        elif since <= start < horizon and (machines := _machines_concerned(calendars, names)):
-            if not any(within(hours.running(name), start, end) for name in machines):
+        elif since <= start < horizon:
+            machines = _machines_concerned(calendars, names)
+            if machines and not any(within(hours.running(name), start, end) for name in machines):
                 cause = "its machines are closed or down then, or have no crew on shift"
                 findings.warn(spot, f"nothing can run in the shift of {time_text(clock, start)}: {cause}", "unused")
 

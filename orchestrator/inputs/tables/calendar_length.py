@@ -17,8 +17,9 @@ from solvers.model.calendars import FOREVER, EmptyPlant, WorkingTime
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.links import Links
 from solvers.model.precedence import predecessors
-from solvers.model.problem import Job, Operation, Problem
+from solvers.model.problem import Job, Operation, Problem, Tool
 from solvers.model.setups import Campaign, clean_owed, opening_campaign
+from solvers.model.tools import MissingTools, absences
 
 MARGIN = 2
 SPARE = 4 * WEEK
@@ -44,7 +45,8 @@ class CalendarSizer:
         self._grow()
         self.free = dict.fromkeys(self.plant.machines, 0)
         self.campaigns = {machine.id: opening_campaign(machine) for machine in problem.machines}
-        self.copies = {tool.id: [0] * tool.copies for tool in problem.tools}
+        self.copies = {tool.id: [0] * _fewest_copies(tool) for tool in problem.tools}
+        self.missing = MissingTools(problem)
         self.busy: defaultdict[str, int] = defaultdict(int)
         self.shifts: defaultdict[str, dict[object, list[str]]] = defaultdict(dict)
         for row in calendars.tables.workers:
@@ -97,16 +99,17 @@ class CalendarSizer:
     def calendar_length(self, least: int, since: int = 0) -> int:
         """The minute to lay the calendars out to: `least` or later, for work that begins at `since`."""
         jobs = self.problem.jobs
+        self.free = dict.fromkeys(self.free, since)
         share = MOST_TIMED / sum(len(job.operations) for job in jobs)
         if share >= 1:
-            end = self._list_schedule(jobs)
+            end = self._list_schedule(jobs) - since
         else:
             sample = Random(0).sample(jobs, max(1, round(len(jobs) * share)))
-            work = self._list_schedule([structs.replace(job, release=0) for job in sample]) * len(jobs) // len(sample)
-            end = max(0, *(job.release for job in jobs)) + work
+            work = self._list_schedule([structs.replace(job, release=0) for job in sample]) - since
+            end = max(since, *(job.release for job in jobs)) - since + work * len(jobs) // len(sample)
         dates = [receipt.at for material in self.problem.materials for receipt in material.receipts]
-        dates += (operation.pinned_start or 0 for job in jobs for operation in job.operations)
-        reach = max(0, *dates) + MARGIN * end + SPARE
+        dates += (max(op.pinned_start or 0, op.release) for job in jobs for op in job.operations)
+        reach = max(since, *dates) - since + MARGIN * end + SPARE
         if any(operation.max_wait is not None for job in jobs for operation in job.operations):
             reach += min(HOLD_MARGIN * end, MOST_FOR_HOLDS) + HOLD_SPARE
         weeks = (max(least, since + reach) + WEEK - 1) // WEEK
@@ -150,8 +153,11 @@ class CalendarSizer:
         while True:
             end, name, crew, campaign = min(self._try(*option, family, ready) for option in operation.times.items())
             if end < FOREVER:
-                break
-            if not self._grow():
+                missing = self.missing.first_during(operation.tools, ready, end)
+                if not missing or missing[0][1] == FOREVER:  # Another sequence may end before the tool goes.
+                    break
+                (_, ready), _ = missing
+            elif not self._grow():
                 self.all_placed = False
                 return self.furthest
         self.free[name] = end
@@ -178,3 +184,8 @@ class CalendarSizer:
         start = max(start, ready)
         fits = start < FOREVER and minutes <= running.room(start)
         return running.earliest_end(start, minutes) if fits else FOREVER, name, crew, campaign
+
+
+def _fewest_copies(tool: Tool) -> int:
+    """The fewest copies that are there at any time at which some are."""
+    return tool.copies - max((away for _, _, away in absences(tool) if away < tool.copies), default=0)

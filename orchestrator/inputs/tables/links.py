@@ -180,7 +180,9 @@ class _Linker:
                 cause = f"{quoted(clash)} is a calendar already; give the rota a name of its own"
                 self.findings.mistake(self.tables.spot(row, "rota"), cause)
             spot = self.tables.spot(row, "calendars")
-            turns = (name if name == FREE_WEEK else calendars.require(name, spot, self.findings) for name in row.calendars)
+            turns = (
+                name if name == FREE_WEEK else calendars.require(name, spot, self.findings) for name in row.calendars
+            )
             rows.append(structs.replace(row, calendars=tuple(turns)))
         self.tables = structs.replace(self.tables, rotas=tuple(rows))
 

@@ -120,7 +120,9 @@ class RotaRow(Row, frozen=True):
     table = "rotas"
 
     rota: Annotated[str, Column(NAME, "The rota's name.", unique=True)]
-    calendars: Annotated[Names, Column(kinds.TURNS, "One for each week, and so on: early|late|night. - is a free week.")]
+    calendars: Annotated[
+        Names, Column(kinds.TURNS, "One for each week, and so on: early|late|night. - is a free week.")
+    ]
     start: Annotated[datetime, Column(START, "The first day of a week in which it has the first calendar.")]
 
 
@@ -166,7 +168,9 @@ class DowntimeRow(Row, frozen=True):
 
     table = "downtime"
 
-    resources: Annotated[Names, Column(NAMES, "Machines, workers, tools, departments, calendars or rotas.", header="resource")]
+    resources: Annotated[
+        Names, Column(NAMES, "Machines, workers, tools, departments, calendars or rotas.", header="resource")
+    ]
     start: Annotated[datetime, Column(START, "A date alone: the start of that day.", header="from")]
     end: Annotated[datetime, Column(kinds.UNTIL, "A date alone: the end of that day.", header="to")]
     reason: Annotated[str, Column(kinds.TEXT, "For your own use.")] = ""

@@ -14,6 +14,7 @@ from orchestrator.reports.html.page import render_page
 from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, order_results
 from orchestrator.reports.shortages import amount
 from orchestrator.reports.table import spreadsheet_clock
+from orchestrator.reports.tool_downtime import tool_absences
 from solvers.analysis.explain import Cause, Explainer, Explanation, Step
 from solvers.model.objectives import ranked_objectives
 
@@ -49,6 +50,7 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         shortages=plan.shortages,
         amount=amount,
         usages=buffer_usages(plan),
+        tool_absences=tool_absences(problem, schedule, explainer),
         most_charted=MOST_CHARTED,
         figures=figures,
         objectives=[figures[key].label.lower() for key in ranked_objectives(problem)],

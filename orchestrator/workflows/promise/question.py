@@ -7,6 +7,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from orchestrator.clock import when_of
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.text import mistakes_in
 from orchestrator.planning.plan_diff import ReplanInputs
@@ -128,7 +129,7 @@ def _require_possible(question: Question) -> None:
     problem = question.problem
     if not question.new:
         raise InputError("has no orders")
-    require_schedulable(remaining_work(problem))
+    require_schedulable(remaining_work(problem), when_of(problem))
     if short := supplied(problem).postponed[len(problem.postponed) :]:
         cause = min(short, key=lambda entry: entry.reason.startswith("needs ")).reason
         hit = listing(entry.job.id for entry in short)

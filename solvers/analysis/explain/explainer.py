@@ -78,7 +78,10 @@ class Explainer:
         tight = (later for later, hold in self._holds.get(name, ()) if self._placed[later].start - run.end >= hold)
         held_for = next(tight, None) if "idle" in minutes else None
         holders = ranked(tally.held)
-        return Step(name, job.id, run.machine, after, ready, run.start, run.end, minutes, holders, held_for, lacking)
+        away = tuple(tally.away)
+        return Step(
+            name, job.id, run.machine, after, ready, run.start, run.end, minutes, holders, held_for, lacking, away
+        )
 
     def _arrival(self, tally: Tally, job: Job, operation: Operation, run: Placement) -> tuple[str | None, int]:
         """The step that it waited for last, if any, and when its lot was there. The past may not have waited."""

@@ -62,6 +62,7 @@ class Step:
         holders: The lots that were in its way, the longest first.
         held_for: The next operation, if that one's hold time kept this one from going earlier.
         lacking: The material that came last, if it waited for one.
+        away: The tools that it waited for while copies of them were away.
     """
 
     operation: str
@@ -75,6 +76,7 @@ class Step:
     holders: tuple[Holder, ...]
     held_for: str | None = None
     lacking: str | None = None
+    away: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,11 @@ from solvers.model.intervals import merged
 from solvers.model.problem import Interval, Machine, Operation, Problem
 from solvers.model.schedule import Placement, Schedule, Segment
 from solvers.model.shifts import single_shifts
+from solvers.model.tools import absences, absences_during
 
 # A stretch of waiting: its minutes, what stood in the way then (idle for nothing), and who had that.
 _Piece = tuple[int, Cause, list[Use]]
+_AWAY = ""  # in place of a job, for a copy of a tool that is away
 
 
 class _Needs(NamedTuple):
@@ -36,12 +38,18 @@ class Tally:
     def __init__(self) -> None:
         self.minutes: Counter[Cause] = Counter()
         self.held: Counter[tuple[Cause, str, str]] = Counter()
+        self.away: dict[str, None] = {}  # the tools
 
     def add(self, minutes: int, cause: Cause, uses: list[Use]) -> None:
         """Count minutes for a cause, and for each use that stood in the way during them."""
+        if not minutes:
+            return
         self.minutes[cause] += minutes
         for use in uses:
-            self.held[cause, use.resource, use.job] += minutes
+            if use.job == _AWAY:
+                self.away[use.resource] = None
+            else:
+                self.held[cause, use.resource, use.job] += minutes
 
 
 class Waits:
@@ -51,6 +59,7 @@ class Waits:
         self._plant = plant
         self._usage = Usage(problem, schedule)
         self._copies = {tool.id: tool.copies for tool in problem.tools}
+        self._absences = {tool.id: absences(tool) for tool in problem.tools}
         # A plant has many workers but few rosters.
         roster = cache(merged)
         self._shifts = {worker.id: roster(worker.shifts) for worker in problem.workers}
@@ -108,11 +117,20 @@ class Waits:
         """What stood in the way from `now` to `until`, when the machine had no other lot."""
         for start, end in _within(self._plant.working_time(machine, needs.crew).stretches, now, until):
             if now < start:
-                yield start - now, "calendar", []
+                yield from self._closed(machine, needs, now, start)
             yield from self._shortages(machine, needs, start, end)
             now = end
         if now < until:
-            yield until - now, "calendar", []
+            yield from self._closed(machine, needs, now, until)
+
+    def _closed(self, machine: Machine, needs: _Needs, start: int, end: int) -> Iterator[_Piece]:
+        """Closed time. A run keeps its tools while it pauses, so it cannot go on past the absence of one."""
+        for tool in needs.tools if machine.resumable else ():
+            for since, _, _ in absences_during(self._absences[tool], start, end):
+                minute = max(start, since)
+                if len(uses := self._loans(tool, minute, minute + 1)) >= self._copies[tool]:
+                    yield 0, "tool", uses
+        yield end - start, "calendar", []
 
     def _shortages(self, machine: Machine, needs: _Needs, start: int, end: int) -> Iterator[_Piece]:
         crew, tools, bins, minutes, shift_ends = needs
@@ -120,7 +138,7 @@ class Waits:
         shifts = [(name, shift) for name in people for shift in _within(self._shifts[name], start, end)]
         present = dict.fromkeys(name for name, _ in shifts)
         duties = [use for name in present for use in self._usage.workers[name].during(start, end)]
-        loans = {tool: self._usage.tools[tool].during(start, end) for tool in tools}
+        loans = {tool: self._loans(tool, start, end) for tool in tools}
         stays = [(limit, lots.during(start + minutes, end + minutes)) for limit, lots in bins]
         handovers = shift_ends[bisect_right(shift_ends, start) : bisect_right(shift_ends, end)]
         changes = {start, end, *handovers}.union(*(shift for _, shift in shifts))
@@ -140,6 +158,12 @@ class Waits:
                 yield until - since, "idle", []
             if until in handovers:
                 yield 0, "calendar", []
+
+    def _loans(self, tool: str, start: int, end: int) -> list[Use]:
+        """A use for each copy that a lot holds, or that is away, in [start, end)."""
+        away = absences_during(self._absences[tool], start, end)
+        uses = [Use(since, until, tool, _AWAY) for since, until, copies in away for _ in range(copies)]
+        return self._usage.tools[tool].during(start, end) + uses
 
 
 def _charge(tally: Tally, pieces: list[_Piece], needed: int, resumable: bool) -> None:

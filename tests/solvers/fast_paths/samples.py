@@ -22,6 +22,7 @@ from solvers.model.problem import (
     Receipt,
     Record,
     Tool,
+    ToolDowntime,
     Worker,
 )
 from solvers.model.schedule import Placement, Segment, Setup
@@ -141,6 +142,9 @@ _SAMPLES = {
     "Machine.setup_crew": sample(WORKER, CLEANS, press(setup_crew=1)),
     # tools
     "Operation.tools Problem.tools Tool.id Tool.copies": sample(*TOOL),
+    "Tool.downtime ToolDowntime.start ToolDowntime.end ToolDowntime.copies": sample(
+        *TOOL, plant(tools=(Tool("punch", 2, (ToolDowntime(0, 400, copies=2),)),))
+    ),
     # materials
     "Operation.materials Problem.materials Material.id Material.stock": sample(*MATERIAL),
     "Material.receipts Receipt.at Receipt.quantity": sample(*MATERIAL),

@@ -56,6 +56,7 @@ DESCRIPTIVE = """
 # Groups of fields that every path so far treats alike.
 CREWS = " Machine.run_crew Machine.setup_crew Problem.workers Worker.id Worker.machines Worker.shifts "
 TOOLS = " Operation.tools Problem.tools Tool.id Tool.copies InitialState.tools_taken "
+TOOL_DOWNTIME = " Tool.downtime ToolDowntime.start ToolDowntime.end ToolDowntime.copies "
 MATERIALS = """
     Operation.materials Problem.materials Material.id Material.stock Material.receipts Receipt.at Receipt.quantity
 """
@@ -138,7 +139,7 @@ FAST_PATHS = {
         applies=lambda problem: is_plain(_evaluator(problem).arrays),
         verify=_verify_block_search,
         off=f"""
-            {CREWS} {TOOLS} {MATERIALS} {CLEANS} {TRANSPORT} {BEGUN_SETUPS} {PAST_WORK}
+            {CREWS} {TOOLS} {TOOL_DOWNTIME} {MATERIALS} {CLEANS} {TRANSPORT} {BEGUN_SETUPS} {PAST_WORK}
             Job.due Job.deadline Operation.times Operation.after Operation.min_wait Operation.max_wait
             Operation.pinned_start Machine.closed Machine.resumable Machine.no_buffer Machine.setup_in_one_shift
             Buffer.limit InitialState.markers InitialState.ended_before
@@ -149,7 +150,7 @@ FAST_PATHS = {
         applies=lambda problem: not _evaluator(problem).arrays.needs_all_rules.any(),
         verify=_verify_quick_placement,
         off=f"""
-            {MATERIALS} {BEGUN_SETUPS}
+            {MATERIALS} {TOOL_DOWNTIME} {BEGUN_SETUPS}
             Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
             InitialState.ended_before
         """,
@@ -164,7 +165,7 @@ FAST_PATHS = {
         applies=lambda problem: bool(_cells(_evaluator(problem))),
         verify=_verify_cells,
         off=f"""
-            {MATERIALS} {BEGUN_SETUPS}
+            {MATERIALS} {TOOL_DOWNTIME} {BEGUN_SETUPS}
             Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
             InitialState.ended_before
         """,
@@ -178,7 +179,7 @@ FAST_PATHS = {
     "one-look check of operations": FastPath(
         applies=_all_operations_plain,
         verify=_verify_one_look,
-        off=f"{TOOLS} Operation.release Operation.min_wait Operation.max_wait",
+        off=f"{TOOLS} {TOOL_DOWNTIME} Operation.release Operation.min_wait Operation.max_wait",
         on=f"""
             {DESCRIPTIVE} {CREWS} {MATERIALS} {CLEANS} {TRANSPORT} {BEGUN_SETUPS} {PAST_WORK}
             Problem.objectives Job.release Job.due Job.deadline
