@@ -9,7 +9,7 @@ from orchestrator.cli.search_options import PATH
 from orchestrator.cli.text import say, say_notice
 
 if TYPE_CHECKING:
-    from solvers.model.problem import Problem
+    from solvers.model.problem import History, Problem
 
 orders_option = click.option(
     "--orders", type=PATH, metavar="FILE", help="A CSV file or workbook to use in place of the plant's orders table."
@@ -50,17 +50,25 @@ def _summary(problem: "Problem") -> list[tuple[str, str]]:
     steps = sum(len(job.operations) for job in problem.jobs)
     dues = sorted(job.promised for job in problem.jobs if job.promised is not None)
     departments = Counter(machine.department for machine in problem.machines)
+    away = sum(bool(tool.downtime) for tool in problem.tools)
     lines = [
         ("start", clock and f"{time_text(clock, 0)} in {clock.time_zone}"),
         ("orders", f"{len(problem.jobs):,}, with {steps:,} {'operation' if steps == 1 else 'operations'}"),
         ("due", dues and f"{len(dues):,}, from {time_text(clock, dues[0])} to {time_text(clock, dues[-1])}"),
         ("deadlines", sum(job.deadline is not None for job in problem.jobs)),
+        ("begun", problem.history and _begun(problem.history)),
         ("machines", listing((f"{count:,} in {name}" for name, count in departments.items()), 8)),
         ("workers", len(problem.workers)),
-        ("tools", len(problem.tools)),
+        ("tools", f"{len(problem.tools):,}, of which {away:,} with downtime" if away else len(problem.tools)),
         ("materials", len(problem.materials)),
         ("buffers", listing(f"{buffer.source} to {buffer.target}" for buffer in problem.buffers)),
         ("pins", sum((op.pinned_machine, op.pinned_start) != (None, None) for _, op in problem.operations())),
         ("objectives", ", ".join(problem.objectives)),
     ]
     return [(label, f"{value:,}" if isinstance(value, int) else str(value)) for label, value in lines if value]
+
+
+def _begun(history: "History") -> str:
+    done = sum(run.end <= history.now for run in history.operations)
+    running = sum(run.start < history.now < run.end for run in history.operations)
+    return f"{done:,} of the operations done, and {running:,} running"

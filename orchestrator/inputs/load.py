@@ -12,6 +12,7 @@ from orchestrator.inputs.problem_file import parse_problem
 from orchestrator.inputs.shop_text import parse_shop_text
 from orchestrator.inputs.tables.build import build_linked
 from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.finished_lots import without_finished_orders
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.pins_buffers import without_stale_pins
@@ -56,6 +57,7 @@ def load_source(path: Path, orders: Path | None = None) -> Source:
             return Source(problem, None, (path,), tuple(f"{path}: {doubt}" for doubt in doubts_about(problem)))
     with collector_paused():
         tables = reader.folder(path, orders) if data is None else reader.workbook(path, data, orders)
+        tables = without_finished_orders(tables, reader.findings)
         if orders:
             tables = without_stale_pins(tables, reader.findings)
         tables = linked(tables, reader.findings)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from solvers.analysis.explain import Explainer, Holder
 from solvers.error_collector import listing
-from solvers.model.problem import Job, Problem
+from solvers.model.problem import Job, Operation, Problem
 from solvers.model.schedule import Placement, Schedule
 from solvers.model.when import IN_MINUTES, When
 
@@ -17,6 +17,12 @@ def describe_overruns(problem: Problem, schedule: Schedule, when: When = IN_MINU
     explainer = Explainer(problem, schedule)
     placed = schedule.by_id()
     return [*_missed_deadlines(problem, placed, explainer, when), *_missed_holds(problem, placed, explainer, when)]
+
+
+def waits_before(operation: Operation, placed: dict[str, Placement]) -> list[tuple[str, int]]:
+    """Each step or finished lot that the operation follows, and the minutes that it waits for the operation."""
+    ends = {name: placed[name].end for name in operation.after}
+    return [(name, placed[operation.id].start - end) for name, end in (*ends.items(), *operation.held_since.items())]
 
 
 def _missed_deadlines(
@@ -46,8 +52,8 @@ def _missed_holds(problem: Problem, placed: dict[str, Placement], explainer: Exp
     misses = []
     for job, operation in problem.operations():
         if (hold := operation.max_wait) is not None:
-            for earlier in dict.fromkeys(operation.after):
-                if (wait := placed[operation.id].start - placed[earlier].end) > hold:
+            for earlier, wait in waits_before(operation, placed):
+                if wait > hold:
                     misses.append((job, operation.id, earlier, wait, hold))
     for count, (job, name, earlier, wait, hold) in enumerate(sorted(misses, key=lambda miss: miss[4] - miss[3])):
         line = f"operation {name} of job {job.id} starts {wait} min after {earlier} ends"

@@ -7,8 +7,8 @@ from solvers.model.schedule import Placement
 def wait_overrun(problem: Problem, placed: dict[str, Placement]) -> int:
     """The minutes by which lots wait longer than their hold times, over all links."""
     return sum(
-        max(0, placed[operation.id].start - placed[earlier].end - operation.max_wait)
+        max(0, placed[operation.id].start - end - operation.max_wait)
         for _, operation in problem.operations()
         if operation.max_wait is not None
-        for earlier in operation.after
+        for end in (*(placed[earlier].end for earlier in operation.after), *operation.held_since.values())
     )

@@ -16,10 +16,11 @@ def early_starts(problem: Problem, placed: dict[str, Placement], when: When) -> 
             continue
         if run.start < (release := job.release_of(operation)):
             yield f"{run.id} on {run.machine}: starts at {when(run.start)}, before its release at {when(release)}"
-        for earlier in dict.fromkeys(operation.after):
-            if run.start < placed[earlier].end + operation.min_wait:
+        ends = {earlier: placed[earlier].end for earlier in operation.after}
+        for earlier, end in (*ends.items(), *operation.held_since.items()):
+            if run.start < end + operation.min_wait:
                 rest = f" and min_wait is {operation.min_wait}" if operation.min_wait else ""
-                cause = f"{earlier} ends at {when(placed[earlier].end)}{rest}"
+                cause = f"{earlier} ends at {when(end)}{rest}"
                 yield f"{run.id} on {run.machine}: starts too early at {when(run.start)}; {cause}"
 
 

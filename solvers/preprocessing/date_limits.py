@@ -54,7 +54,8 @@ class DateLimits(Record, frozen=True):
                 ends[job.id] = min(max(ends[job.id], finish), MAX_MINUTES)
         for _, op in problem.operations():
             if op.max_wait is not None and op.id in times:
-                waited = max((times[op.id][0] - times[name][1] for name in op.after if name in times), default=0)
+                since = (*(times[name][1] for name in op.after if name in times), *op.held_since.values())
+                waited = max((times[op.id][0] - end for end in since), default=0)
                 if waited > waits.get(op.id, op.max_wait):
                     waits[op.id] = min(waited, MAX_MINUTES)
         return DateLimits(ends, waits)

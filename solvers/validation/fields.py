@@ -36,6 +36,7 @@ def is_plain_operation(checks: FieldChecks, operation: Operation) -> bool:
     minutes = operation.times.values()
     return (
         not (operation.tools or operation.release or operation.min_wait or operation.max_wait is not None)
+        and not operation.held_since
         and checks.known["machine"].issuperset(operation.times)
         and checks.known["operation"].issuperset(operation.after)
         and 0 <= min(minutes, default=-1) <= max(minutes, default=0) <= limits.MAX_MINUTES

@@ -11,10 +11,12 @@ from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.cleans import machines_of
 from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.finished_lots import FinishedLots, check_rows, without_finished_orders
 from orchestrator.inputs.tables.kinds import NEVER, far_ahead
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.materials import BillsOfMaterials
 from orchestrator.inputs.tables.model import OrderRow, PlantTables, Settings
+from orchestrator.inputs.tables.opening_history import with_work_in_progress
 from orchestrator.inputs.tables.pins_buffers import Pins, buffers_of, check_constraints, pins_of, without_stale_pins
 from orchestrator.inputs.tables.recipes import ProductRecipe, recipes_of
 from orchestrator.inputs.tables.settings import UNKNOWN
@@ -38,6 +40,7 @@ def clock_for(settings: Settings) -> Clock:
 def build_problem(tables: PlantTables) -> Problem:
     """Check the tables and build their problem. Raises InputError with all their mistakes."""
     findings = Findings()
+    tables = without_finished_orders(tables, findings)
     return build_linked(linked(without_stale_pins(tables, findings), findings), findings)
 
 
@@ -45,13 +48,15 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     """Build the problem of tables that `linked` has checked.
 
     The calendars reach past any plan, and to `min_horizon` at least. For a replan, `since` is when the work can begin.
-    Its history then decides which pins and constraints can be kept.
+    Its history then decides which pins and constraints can be kept. Otherwise the work in progress is the history.
     """
     clock = clock_for(tables.settings)
     recipes = recipes_of(tables, findings)
     calendars = Calendars(tables, clock, findings)
     machines = machines_of(tables, recipes, findings)
-    _check_orders(tables, recipes, clock, findings)
+    check_rows(tables, clock, findings)
+    finished = FinishedLots(tables, clock, since or 0, findings)
+    _check_orders(tables, recipes, finished, clock, findings)
     bills = BillsOfMaterials(tables, recipes, findings)
     buffers = buffers_of(tables, findings)
     tools = tools_of(tables, clock, findings)
@@ -64,7 +69,9 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     ends = {row.order: [f"{row.order}.{step}" for step in recipes[row.product].last_steps] for row in tables.orders}
     problem = Problem(
         machines=tuple(machines),
-        jobs=tuple(_job(order, recipes[order.product], times, ends, bills, pins, clock) for order in tables.orders),
+        jobs=tuple(
+            _job(order, recipes[order.product], times, ends, finished, bills, pins, clock) for order in tables.orders
+        ),
         workers=tuple(Worker(row.worker, row.machines) for row in tables.workers),
         tools=tools,
         name=tables.settings.name,
@@ -94,18 +101,22 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     warn_of_odd_hours(calendars, problem, since or 0, horizon, findings)
     if since is not None:
         return problem
-    check_constraints(tables, problem, pins, clock, findings)
+    problem = with_work_in_progress(tables, problem, clock, findings)
+    check_constraints(tables, problem, pins, findings)
     findings.raise_if_any()
     if sizer.cleans_too_long or not sizer.all_placed or any(tool.downtime for tool in tools):
         require_schedulable(problem, when_of(problem))
     return problem
 
 
-def _check_orders(tables: PlantTables, recipes: dict[str, ProductRecipe], clock: Clock, findings: Findings) -> None:
+def _check_orders(
+    tables: PlantTables, recipes: dict[str, ProductRecipe], finished: FinishedLots, clock: Clock, findings: Findings
+) -> None:
     orders = tables.orders
     operations = 0
     for order in orders:
         if recipe := recipes.get(order.product):
+            finished.check_needs(order, recipe)
             operations += len(recipe.steps)
             if recipe.needs_quantity and order.quantity is None:
                 cause = f"is needed, as the recipe of {quoted(order.product)} has minutes_per_unit"
@@ -131,6 +142,7 @@ def _job(
     recipe: ProductRecipe,
     times: Times,
     ends: dict[str, list[str]],
+    finished: FinishedLots,
     bills: BillsOfMaterials,
     pins: Pins,
     clock: Clock,
@@ -138,7 +150,7 @@ def _job(
     prefix = f"{order.order}."
     family = recipe.steps[0].family
     taken = bills.taken_by(order)
-    inputs = [name for needed in order.needs for name in ends[needed]]
+    inputs = [name for needed in order.needs for name in ends.get(needed, ())]
     operations = [
         Operation(
             id=prefix + step.name,
@@ -154,6 +166,9 @@ def _job(
         )
         for step, step_times in zip(recipe.steps, times[order.product, order.quantity], strict=True)
     ]
+    for at, step in enumerate(recipe.steps):
+        if step.takes_input and order.needs:
+            operations[at] = finished.taken_by(operations[at], order)
     due, deadline = (clock.minute(end) if end and end != NEVER else None for end in (order.due, order.deadline))
     return Job(
         id=order.order,

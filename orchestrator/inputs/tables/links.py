@@ -12,9 +12,11 @@ from orchestrator.inputs.tables.model import FREE_WEEK, ROW_TYPES, PlantTables, 
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.placeholders import could_be_a_code, is_placeholder
 from orchestrator.inputs.tables.schema import Column, columns_of
+from orchestrator.inputs.tables.wip_model import WipRow
 from solvers.error_collector import listing
 
 CAN_BE_DOWN = "machine, worker, tool, department or calendar"
+_IF_FINISHED = f"If that lot is finished, add a row with its order and end, and no step, to the table {WipRow.table}"
 _WITH_HOURS = {
     "machine": "machines",
     "worker": "workers",
@@ -108,11 +110,18 @@ class _Linker:
         target, field = column.refers.split(".")
         if (table, target) == ("orders", "recipes"):
             self.unify(target, field, set(self.values(table, column.field)))
-        is_calendar = target == "calendars"
-        if is_calendar and "rotas" in self.findings.unread:
-            return
-        if target not in self.findings.unread and self.values(table, column.field):
-            names = Names(field, self.tables.calendar_names() if is_calendar else self.values(target, field))
+        known = self.values(target, field)
+        sources = {target}
+        advice = ""
+        if target == "calendars":
+            known = self.tables.calendar_names()
+            sources.add("rotas")
+        elif column.field == "needs":
+            known += self.tables.finished_lots()
+            sources.add(WipRow.table)
+            advice = _IF_FINISHED
+        if sources.isdisjoint(self.findings.unread) and self.values(table, column.field):
+            names = Names(field, known, advice)
             self.respell(table, column.field, lambda name, spot: names.require(name, spot, self.findings))
 
     def unify(self, table: str, field: str, distinct: set[str]) -> None:

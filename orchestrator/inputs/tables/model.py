@@ -14,6 +14,7 @@ from orchestrator.inputs.tables.findings import Spot
 from orchestrator.inputs.tables.flow_model import BillRow, BufferRow, PinRow, ReceiptRow, StockRow
 from orchestrator.inputs.tables.kinds import END, LEAST_MINUTES, NAME, NAMES, START, TIME_OF_DAY, whole
 from orchestrator.inputs.tables.schema import Column, Row
+from orchestrator.inputs.tables.wip_model import WipRow
 from solvers.model.limits import MAX_CAMPAIGN, MAX_COPIES, MAX_CREW, MAX_PRIORITY
 
 TABLES_FORMAT = "pharmsched-tables/1"
@@ -49,7 +50,7 @@ class OrderRow(Row, frozen=True):
     ] = 1
     value: Annotated[float | None, Column(kinds.MONEY, "What the order is worth.")] = None
     needs: Annotated[
-        Names, Column(NAMES, "Orders that must be complete first, such as a pack's bulk lot.", refers="orders.order")
+        Names, Column(NAMES, "Orders or finished lots that it needs, such as a pack's bulk.", refers="orders.order")
     ] = ()
 
 
@@ -220,6 +221,7 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
     format: Literal["pharmsched-tables/1"] = "pharmsched-tables/1"
     rotas: tuple[RotaRow, ...] = ()
     extra_shifts: tuple[ExtraShiftRow, ...] = ()
+    work_in_progress: tuple[WipRow, ...] = ()
 
     def spot(self, row: Row, header: str = "") -> Spot:
         """The place of a row, or of one of its cells, for a message."""
@@ -228,6 +230,10 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
     def rows(self, table: str) -> tuple[Any, ...]:
         """The rows of the table with this name."""
         return tuple(getattr(self, table))
+
+    def finished_lots(self) -> dict[str, WipRow]:
+        """The row of each lot that is given as finished."""
+        return {row.order: row for row in self.work_in_progress if row.is_finished_lot}
 
     def calendar_names(self) -> list[str]:
         """The names that a machine or a worker can have as its calendar: those of calendars, and of rotas."""

@@ -12,8 +12,10 @@ from solvers.suggest import Suggester
 class Names:
     """The known names of one kind of thing, such as machines."""
 
-    def __init__(self, what: str, names: Iterable[str]) -> None:
+    def __init__(self, what: str, names: Iterable[str], advice: str = "") -> None:
+        """`advice` is a sentence that ends the message about an unknown name."""
         self.what = what
+        self._advice = advice
         self.known = dict.fromkeys(filter(None, names))
         self._by_fold: defaultdict[str, list[str]] = defaultdict(list)
         for name in self.known:
@@ -34,7 +36,10 @@ class Names:
         if found is None and name:
             if name not in self._hints:
                 self._hints[name] = self.hint(name) if findings.has_room(spot) else ""
-            findings.another_mistake(spot, f"unknown {self.what} {quoted(name)}{self._hints[name]}")
+            cause = f"unknown {self.what} {quoted(name)}{self._hints[name]}"
+            if self._advice:
+                cause += f" {self._advice}" if cause.endswith("?") else f". {self._advice}"
+            findings.another_mistake(spot, cause)
         return found or name
 
     def hint(self, name: str) -> str:

@@ -1,11 +1,10 @@
 """The pins and buffers tables, and the rows to report when a constraint can never be kept."""
 
 from collections.abc import Iterable
-from functools import partial
 
 from msgspec import structs
 
-from orchestrator.clock import Clock, time_text
+from orchestrator.clock import Clock, time_text, when_of
 from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.flow_model import BufferRow, PinRow
@@ -61,7 +60,7 @@ def buffers_of(tables: PlantTables, findings: Findings) -> tuple[Buffer, ...]:
     return tuple(Buffer(row.source, row.target, row.limit, row.transport) for row in rows.values())
 
 
-def check_constraints(tables: PlantTables, problem: Problem, pins: Pins, clock: Clock, findings: Findings) -> None:
+def check_constraints(tables: PlantTables, problem: Problem, pins: Pins, findings: Findings) -> None:
     """Report the row of each pin, bin limit or machine rule that no plan can keep, and buffers that no lot uses.
 
     The problem's calendars must be laid out.
@@ -77,7 +76,7 @@ def check_constraints(tables: PlantTables, problem: Problem, pins: Pins, clock: 
             return tables.spot(pinned[subject], "start")
         return tables.spot(tables.buffers[int(subject)] if rule == "limit" else machines[subject], rule)
 
-    for end in infeasibilities(remaining_work(problem), partial(time_text, clock)):
+    for end in infeasibilities(remaining_work(problem), when_of(problem)):
         findings.mistake(spot(end.rule, end.subject), end.cause)
 
 

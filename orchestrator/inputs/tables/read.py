@@ -27,7 +27,7 @@ GUIDE = "guide"  # the example workbook's own sheet
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 _MARKUP_SUFFIXES = (".htm", ".html", ".mht", ".mhtml", ".xml")
-_SHORT = {"bom": "bill_of_materials"}
+_SHORT = {"bom": "bill_of_materials", "wip": "work_in_progress"}
 _TABLES: dict[str, type[Row]] = {SettingRow.table: SettingRow, **ROW_TYPES}
 
 

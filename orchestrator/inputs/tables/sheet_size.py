@@ -13,7 +13,7 @@ MAX_COLUMNS = 16_384  # as in a spreadsheet
 MAX_UNPACKED_BYTES = 5 * MAX_FILE_BYTES  # of one part of a workbook
 MAX_MOSTLY_EMPTY = 5_000_000  # cells
 _MAX_ROW_BYTES = 10_000_000
-_ONE_ROW_A_STEP = ("orders", "actuals", "pins")
+_ONE_ROW_A_STEP = ("orders", "actuals", "pins", "work_in_progress")
 _TITLES_AND_TOTALS = 20_000
 
 Position = tuple[int, int]  # a row and a column, from 0

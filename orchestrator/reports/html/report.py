@@ -16,6 +16,7 @@ from orchestrator.reports.shortages import amount
 from orchestrator.reports.table import spreadsheet_clock
 from orchestrator.reports.tool_downtime import tool_absences
 from solvers.analysis.explain import Cause, Explainer, Explanation, Step
+from solvers.analysis.overruns import waits_before
 from solvers.model.objectives import ranked_objectives
 
 # Beyond this the page would grow too large to open; `pharmsched explain` answers for the rest.
@@ -70,9 +71,9 @@ def _missed_holds(plan: Plan) -> list[tuple[int, str, str, str]]:
     """Minutes over the hold time, the order, and the two steps; the worst first."""
     placed = plan.schedule.by_id()
     waits = (
-        (placed[operation.id].start - placed[earlier].end - operation.max_wait, job.id, earlier, operation.id)
+        (wait - operation.max_wait, job.id, earlier, operation.id)
         for job, operation in plan.problem.operations()
         if operation.max_wait is not None
-        for earlier in dict.fromkeys(operation.after)
+        for earlier, wait in waits_before(operation, placed)
     )
     return sorted((wait for wait in waits if wait[0] > 0), reverse=True)
