@@ -222,6 +222,7 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
     rotas: tuple[RotaRow, ...] = ()
     extra_shifts: tuple[ExtraShiftRow, ...] = ()
     work_in_progress: tuple[WipRow, ...] = ()
+    as_of: datetime | None = None  # in a replan, the start that the plant's own settings gave
 
     def spot(self, row: Row, header: str = "") -> Spot:
         """The place of a row, or of one of its cells, for a message."""

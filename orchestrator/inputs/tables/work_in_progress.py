@@ -102,7 +102,7 @@ class WorkInProgress:
         return StatedStep(row, row.state, machine if row.step else None, start, end)
 
     def begun(self, planned: Mapping[str, Placement]) -> dict[str, BegunStep]:
-        """The steps that have begun, with the earlier steps of their orders. An old plan is believed where it can be."""
+        """The steps that have begun, with the earlier steps of their orders. A plan fills in what it can."""
         return {step.operation.id: step for job in self._jobs_stated.values() for step in self._begun_of(job, planned)}
 
     def _begun_of(self, job: Job, planned: Mapping[str, Placement]) -> Iterator[BegunStep]:

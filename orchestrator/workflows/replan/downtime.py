@@ -9,7 +9,7 @@ from orchestrator.inputs.actuals import Outage, resources_of
 from orchestrator.inputs.tables.build import clock_for
 from orchestrator.inputs.tables.model import DowntimeRow, PlantTables
 from solvers.model.intervals import merged, without
-from solvers.model.problem import Interval, Machine, Problem, Worker
+from solvers.model.problem import Interval, Machine, Problem, Tool, ToolDowntime, Worker
 from solvers.preprocessing.working_hours import WorkingHours
 
 
@@ -27,20 +27,23 @@ def carried_over(
         return tuple(outage for outage in earlier if outage.resource in resources)
     known = {name for row in plant.machines for name in (row.machine, row.department)}
     known.update(row.worker for row in plant.workers)
-    known.update(row.calendar for row in plant.calendars)
+    known.update(plant.calendar_names())
+    # With no tools table, the recipes name the tools.
+    known.update([row.tool for row in plant.tools] or (name for row in plant.recipes for name in row.tools))
     new_rows = _table_rows(plant)
     if old:
         new_rows -= _table_rows(old)
-    replaced = {(name, start) for name, start, _ in new_rows}
+    replaced = {(name, start) for name, start, *_ in new_rows}
     return tuple(
         outage for outage in earlier if outage.resource in known and (outage.resource, outage.start) not in replaced
     )
 
 
-def _table_rows(tables: PlantTables) -> set[tuple[str, int, int]]:
-    """The resource, start and end of the downtime in the plant's own table. A reported outage has no row number."""
+def _table_rows(tables: PlantTables) -> set[tuple[str, int, int, int | None]]:
+    """The resource, times and copies of the downtime in the plant's own table. A reported outage has no row."""
     minute = clock_for(tables.settings).minute
-    return {(name, minute(row.start), minute(row.end)) for row in tables.downtime if row.row for name in row.resources}
+    own = (row for row in tables.downtime if row.row)
+    return {(name, minute(row.start), minute(row.end), row.copies) for row in own for name in row.resources}
 
 
 def tables_with(tables: PlantTables, earlier: Sequence[Outage], outages: Sequence[Outage]) -> PlantTables:
@@ -49,7 +52,9 @@ def tables_with(tables: PlantTables, earlier: Sequence[Outage], outages: Sequenc
     replaced = {((outage.resource,), outage.start) for outage in earlier}
     kept = (row for row in tables.downtime if row.row or (row.resources, clock.minute(row.start)) not in replaced)
     new = (
-        DowntimeRow((outage.resource,), clock.local(outage.start), clock.local(outage.end), outage.reason)
+        DowntimeRow(
+            (outage.resource,), clock.local(outage.start), clock.local(outage.end), outage.reason, outage.copies
+        )
         for outage in outages
     )
     return replace(tables, downtime=(*kept, *new))
@@ -79,8 +84,20 @@ def problem_with(problem: Problem, earlier: Sequence[Outage], outages: Sequence[
             return worker
         return replace(worker, shifts=tuple(without(worker.shifts, away)))
 
+    def with_copies_away(tool: Tool) -> Tool:
+        def reported(source: Sequence[Outage]) -> list[ToolDowntime]:
+            own = (outage for outage in source if outage.resource == tool.id)
+            return [ToolDowntime(one.start, one.end, one.copies and min(one.copies, tool.copies)) for one in own]
+
+        downtime = list(tool.downtime)
+        for down in reported(earlier):
+            if down in downtime:
+                downtime.remove(down)
+        return replace(tool, downtime=(*downtime, *reported(outages)))
+
     return replace(
         problem,
+        tools=tuple(map(with_copies_away, problem.tools)),
         machines=tuple(map(with_downtime, problem.machines)),
         workers=tuple(map(with_absences, problem.workers)),
     )

@@ -62,7 +62,7 @@ def _read_new_plant(
     if clock_for(tables.settings).start != clock.start:
         cause = f"the start stays {time_text(clock, 0)}; last_family and stock are taken to be of that time"
         findings.warn(Spot(readable_name(plant)), cause)
-        tables = replace(tables, settings=replace(tables.settings, start=clock.local(0)))
+        tables = replace(tables, settings=replace(tables.settings, start=clock.local(0)), as_of=tables.settings.start)
     return tables, reader.files
 
 
@@ -105,7 +105,8 @@ def _with_begun(tables: PlantTables, old: PlantTables | None, begun: Collection[
     products = {row.product for row in tables.recipes}
     missing = [row for row in old.orders if row.order in begun and row.order not in listed and row.product in products]
     listed.update(row.order for row in missing)
-    restored = [replace(row, row=0, needs=_among(row.needs, listed)) for row in missing]
+    lots = {*listed, *tables.finished_lots()}
+    restored = [replace(row, row=0, needs=_among(row.needs, lots)) for row in missing]
     return replace(tables, orders=(*restored, *tables.orders))
 
 
