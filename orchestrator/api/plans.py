@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 from orchestrator.api.arguments import AnyPath, log_notice, optional_path, read_source
 from orchestrator.caller import Notify
@@ -13,31 +14,36 @@ from orchestrator.planning.plan import Plan
 from orchestrator.reports import folder as plan_folder
 from orchestrator.reports.explanation_text import explanation_text
 from orchestrator.reports.orders import Status, order_result
+from orchestrator.reports.postponed_explanation import dropped_explanation, postponed_explanation
 from orchestrator.workflows.adherence.run import AdherenceResult, review_adherence
 from orchestrator.workflows.stored_plan import read_plan
 from solvers import checker
 from solvers.analysis.explain import Explainer, Explanation
 from solvers.error_collector import listing, shortened
 from solvers.errors import InputError
-from solvers.model.problem import Problem
+from solvers.model.problem import JobStatus, Postponed, Problem
 from solvers.model.schedule import Schedule
+from solvers.preprocessing.postponed import take_in
 from solvers.suggest import Suggester
 from solvers.validation.fields import validate
 
 
 @dataclass(frozen=True)
 class ExplainResult:
-    """Why an order ends when it does.
+    """Why an order ends when it does, or why it is left out.
 
     Attributes:
-        status: Whether the order is late, at risk or on time, as in the report.
-        explanation: Its minutes by cause, and the steps that decided its finish.
+        status: Whether the order is late, at risk or on time, as in the report. Or that it is postponed, scrapped or
+            cancelled.
+        explanation: Its minutes by cause, and the steps that decided its finish. None if it is left out.
         text: The same in words, as `pharmsched explain` prints it.
+        postponed: Its entry in the problem, with the reason, if it is postponed.
     """
 
-    status: Status
-    explanation: Explanation
+    status: Status | JobStatus | Literal["postponed"]
+    explanation: Explanation | None
     text: str
+    postponed: Postponed | None = None
 
 
 def load_problem(path: AnyPath, orders: AnyPath | None = None, *, notify: Notify = log_notice) -> Problem:
@@ -83,7 +89,7 @@ def check(problem: Problem, schedule: Schedule) -> list[str]:
 
 
 def explain(plan: Plan | AnyPath, order: str) -> ExplainResult:
-    """Say why an order is late, or where its time goes.
+    """Say why an order is late or postponed, or where its time goes.
 
     Args:
         plan: A plan, or its folder.
@@ -99,11 +105,18 @@ def explain(plan: Plan | AnyPath, order: str) -> ExplainResult:
         problem = plan.problem
         schedule = plan.schedule
         place = ""
+    if entry := next((entry for entry in problem.postponed if entry.job.id == order), None):
+        return ExplainResult("postponed", None, postponed_explanation(problem, schedule, entry), entry)
+    for job in problem.dropped:
+        if job.id == order and job.status:
+            return ExplainResult(job.status, None, dropped_explanation(problem, job))
     explainer = Explainer(problem, schedule)
     if order not in explainer.jobs:
-        owners = (job.id for job, operation in problem.operations() if operation.id == order)
-        hint = Suggester(explainer.jobs).hint(next(owners, order))
-        known = f"; its orders are {listing(explainer.jobs)}" if explainer.jobs else ""
+        whole = take_in(problem)
+        orders = [job.id for job in whole.jobs]
+        owners = (job.id for job, operation in whole.operations() if operation.id == order)
+        hint = Suggester(orders).hint(next(owners, order))
+        known = f"; its orders are {listing(orders)}" if orders else ""
         raise InputError(f"{place}the plan has no order {shortened(order)!r}{hint or known}")
     status = order_result(explainer.jobs[order], schedule.by_id()).status
     explanation = explainer.explain(order)
