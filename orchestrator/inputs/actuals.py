@@ -25,10 +25,12 @@ from orchestrator.inputs.tables.actuals import OPTION, ActualRow, Moment, NewPin
 from orchestrator.inputs.tables.cells import CellError, quoted, tidy
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.kinds import read_option
+from orchestrator.inputs.tables.links import CAN_BE_DOWN
 from orchestrator.inputs.tables.model import PlantTables, Settings
 from orchestrator.inputs.tables.names import Names
 from orchestrator.inputs.tables.read import Reader
 from orchestrator.inputs.tables.settings import UNKNOWN
+from orchestrator.inputs.tables.tools import wrong_copies
 from orchestrator.inputs.times import notation_at
 from solvers.error_collector import listing
 from solvers.errors import InputError
@@ -57,16 +59,18 @@ class Outage(Struct, frozen=True):
     """A time in which a resource is down.
 
     Attributes:
-        resource: A machine, worker, department or calendar.
+        resource: A machine, worker, tool, department, calendar or rota.
         start: The minute at which it goes down.
         end: The minute at which it is back.
         reason: The user's own note.
+        copies: For a tool, how many of its copies are away. None: all.
     """
 
     resource: str
     start: int
     end: int
     reason: str = ""
+    copies: int | None = None
 
 
 class ShopFloorReader:
@@ -201,7 +205,8 @@ class ShopFloorReader:
     def outages(self, path: Path) -> list[Outage]:
         """Read a file of downtime: one outage for each resource of each row."""
         found = []
-        names = Names("machine, worker, department or calendar", resources_of(self._problem, self._tables))
+        names = Names(CAN_BE_DOWN, resources_of(self._problem, self._tables))
+        copies = {tool.id: tool.copies for tool in self._problem.tools}
         rows = self._reader.table(path, OutageRow)
         self._findings.raise_if_any()
         for row in rows:
@@ -209,10 +214,11 @@ class ShopFloorReader:
             end = self._minute(row.end)
             if end <= start:
                 self._findings.mistake(self._spot(row, "to"), "must be later than 'from'")
-            for written in row.resources:
-                name = names.require(written, self._spot(row, "resource"), self._findings)
-                if max(0, start) < min(end, MAX_MINUTES):
-                    found.append(Outage(name, max(0, start), min(end, MAX_MINUTES), row.reason))
+            meant = [names.require(written, self._spot(row, "resource"), self._findings) for written in row.resources]
+            if cause := wrong_copies((name for name in meant if name in names.known), row.copies, copies):
+                self._findings.mistake(self._spot(row, "copies"), cause)
+            if max(0, start) < min(end, MAX_MINUTES):
+                found += (Outage(name, max(0, start), min(end, MAX_MINUTES), row.reason, row.copies) for name in meant)
         self._findings.raise_if_any()
         return found
 
@@ -290,6 +296,6 @@ class ShopFloorReader:
 
 
 def resources_of(problem: Problem, tables: PlantTables | None) -> list[str]:
-    """The names of all that can be down: machines, workers, departments and calendars."""
+    """The names of all that can be down: machines, workers, tools, departments, calendars and rotas."""
     names = [one.id for one in problem.machines] + [one.id for one in problem.workers] + problem.departments()
-    return names + [row.calendar for row in (tables.calendars if tables else ())]
+    return names + [tool.id for tool in problem.tools] + (tables.calendar_names() if tables else [])

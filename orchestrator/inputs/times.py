@@ -34,7 +34,8 @@ def horizon_minute(given: str | int, problem: Problem, tables: PlantTables | Non
     if minute <= now:
         raise InputError(f"horizon: {quoted(text)} is not after {time_text(clock, now)}, when the plan begins")
     if minute > MAX_MINUTES:
-        raise InputError(f"horizon: {quoted(text)} is too far away; the limit is minute {MAX_MINUTES:,}")
+        limit = time_text(clock, MAX_MINUTES) if clock else f"minute {MAX_MINUTES:,}"
+        raise InputError(f"horizon: {quoted(text)} is too far away; the limit is {limit}")
     return minute
 
 

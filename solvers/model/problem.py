@@ -116,6 +116,8 @@ class Operation(Record, frozen=True):
         pinned_start: The minute at which its run must start, if any.
         part_of: The id of the step whose first part it is, if that step's rest runs apart from it.
         share: The share of that step's work that it has done.
+        held_since: The finished lots outside the plan that it takes, each with the minute at which it ended.
+            `min_wait` and `max_wait` count from these too.
     """
 
     id: str
@@ -131,6 +133,7 @@ class Operation(Record, frozen=True):
     pinned_start: int | None = None
     part_of: str | None = None
     share: float = 0
+    held_since: dict[str, int] = {}
 
 
 class Job(Record, frozen=True):

@@ -27,6 +27,7 @@ from solvers.model.problem import (
 )
 from solvers.model.schedule import Placement, Schedule, Segment, Setup
 from solvers.model.setups import Campaign, major_minutes, opening_campaign, serves
+from solvers.preprocessing.finished_lots import with_finished_lots
 
 _DONE = "\N{CHECK MARK} "
 
@@ -39,6 +40,7 @@ def remaining_work(problem: Problem) -> Problem:
         problem = replace(
             problem, jobs=tuple(replace(j, operations=tuple(map(_pinned, j.operations))) for j in problem.jobs)
         )
+    problem = with_finished_lots(problem)
     return problem if problem.history is None else _Remainder(problem, problem.history).problem()
 
 
@@ -50,6 +52,10 @@ def _pinned(op: Operation) -> Operation:
 
 def with_history(problem: Problem, planned: Schedule) -> Schedule:
     """The whole plan, from a schedule of `remaining_work(problem)`."""
+    if any(op.held_since for _, op in problem.operations()):
+        steps = {op.id for _, op in problem.operations()}
+        runs = tuple(run for run in planned.operations if run.id in steps)  # not the markers of finished lots
+        planned = replace(planned, operations=runs)
     if problem.history is None:
         return planned
     fixed = {placement.id: placement for placement in problem.history.operations}

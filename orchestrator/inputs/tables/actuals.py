@@ -38,7 +38,7 @@ def _whole_number(cell: Cell, notation: Notation) -> int | None:
     return None
 
 
-def _moments(kind: Kind, needs_time: bool = False, in_a_file: bool = True) -> Kind:
+def _moments(kind: Kind, in_a_file: bool = True) -> Kind:
     """A kind of cell that holds a minute of the plan, or a date as `kind` reads it."""
 
     def parse(cell: Cell, notation: Notation) -> Moment:
@@ -51,10 +51,6 @@ def _moments(kind: Kind, needs_time: bool = False, in_a_file: bool = True) -> Ki
         if not notation.near:
             raise CellError(f"{quoted(cell)} is not a whole number of minutes, and this plan has no dates", "minutes")
         moment: datetime = kind.parse(cell, notation)
-        if needs_time and not isinstance(dates.moment(cell, notation), datetime):
-            if isinstance(cell, str):
-                raise CellError(f"{quoted(cell)} has no time of day; write it like 2027-01-31 14:00", "time")
-            notation.warnings.setdefault("time", f"{quoted(cell)} has no time of day, and is read as 00:00")
         return moment
 
     return Kind(parse, kind.form, 0)
@@ -69,9 +65,17 @@ def _status(cell: Cell, notation: Notation) -> AnyStatus:
     return status
 
 
+def _step_status(cell: Cell, notation: Notation) -> AnyStatus:
+    status = _STATUSES.get(bare(text_of(cell)))
+    if status not in ("done", "running", "not started"):
+        raise CellError(f"{quoted(cell)} is not 'done', 'running' or 'not started'")
+    return status
+
+
+STEP_STATUS = Kind(_step_status, "text", None)
 FROM = _moments(kinds.START)
 TO = _moments(kinds.UNTIL)
-EXACT = _moments(kinds.START, needs_time=True)
+EXACT = _moments(kinds.DATE_AND_TIME)
 OPTION = _moments(kinds.START, in_a_file=False)
 
 
@@ -126,8 +130,9 @@ class OutageRow(Row, frozen=True):
     table = "downtime"
 
     resources: Annotated[
-        tuple[str, ...], Column(NAMES, "Machines, workers, departments or calendars.", "resource", also=("machine",))
+        tuple[str, ...], Column(NAMES, "As in the plant's downtime table.", "resource", also=("machine",))
     ]
     start: Annotated[Moment, Column(FROM, "A date alone: the start of that day.", header="from")]
     end: Annotated[Moment, Column(TO, "A date alone: the end of that day.", header="to")]
     reason: Annotated[str, Column(kinds.TEXT, "For your own use.")] = ""
+    copies: Annotated[int | None, Column(kinds.COPIES, "For a tool: how many of its copies are away.")] = None

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from orchestrator.inputs.tables import dates, days, numbers
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, bare, quoted, text_of
 from orchestrator.inputs.tables.languages import plain
-from solvers.model.limits import MAX_MINUTES, MAX_QUANTITY
+from solvers.model.limits import MAX_COPIES, MAX_MINUTES, MAX_QUANTITY
 
 NEVER = datetime(9999, 1, 1)  # ERP systems write the year 9999 for "no end".
 # Yes and no, and a spreadsheet's TRUE and FALSE, in each language. Babel has neither.
@@ -118,6 +118,15 @@ def _moment(cell: Cell, notation: Notation, day_ends: bool) -> datetime:
     return midnight + timedelta(days=1) if day_ends else midnight
 
 
+def _exact(cell: Cell, notation: Notation) -> datetime:
+    moment = _moment(cell, notation, day_ends=False)
+    if not isinstance(dates.moment(cell, notation), datetime):
+        if isinstance(cell, str):
+            raise CellError(f"{quoted(cell)} has no time of day; write it like 2027-01-31 14:00", "time")
+        notation.warnings.setdefault("time", f"{quoted(cell)} has no time of day, and is read as 00:00")
+    return moment
+
+
 def _until(cell: Cell, notation: Notation) -> datetime:
     end = _moment(cell, notation, day_ends=True)
     return end + timedelta(minutes=1) if (end.hour, end.minute) == (23, 59) else end
@@ -152,6 +161,7 @@ ANYTHING = Kind(lambda cell, notation: cell, "text", "", dash_is_blank=False)
 FLAG = Kind(_flag, "flag", False)
 AMOUNT = Kind(_amount, "number", 0.0)
 QUANTITY = Kind(lambda cell, notation: _within(numbers.amount(cell, notation), cell, 0, MAX_QUANTITY), "number", 0.0)
+COPIES = whole(1, MAX_COPIES)
 MONEY = Kind(_money, "number", 0.0)
 RATE = Kind(_rate, "duration", 0.0)
 MINUTES = Kind(_minutes, "duration", 0.0)
@@ -160,6 +170,7 @@ LEAST_MINUTES = Kind(lambda cell, notation: math.ceil(_minutes(cell, notation)),
 MOST_MINUTES = Kind(lambda cell, notation: math.floor(_minutes(cell, notation)), "duration", 0)
 START = Kind(lambda cell, notation: _moment(cell, notation, day_ends=False), "start", datetime(1970, 1, 1))
 END = Kind(lambda cell, notation: _moment(cell, notation, day_ends=True), "end", NEVER)
+DATE_AND_TIME = Kind(_exact, "start", datetime(1970, 1, 1))
 TIME_OF_DAY = Kind(dates.time_of_day, "time", 0)
 # People write the last minute of a period for its end: 23:59 is midnight, and a shift to 13:59 ends at 14:00.
 UNTIL = Kind(_until, "end", NEVER)

@@ -15,14 +15,13 @@ from orchestrator.inputs.tables.flow_model import BillRow, BufferRow, PinRow, Re
 from orchestrator.inputs.tables.kinds import END, LEAST_MINUTES, NAME, NAMES, START, TIME_OF_DAY, whole
 from orchestrator.inputs.tables.schema import Column, Row
 from orchestrator.inputs.tables.wip_model import WipRow
-from solvers.model.limits import MAX_CAMPAIGN, MAX_COPIES, MAX_CREW, MAX_PRIORITY
+from solvers.model.limits import MAX_CAMPAIGN, MAX_CREW, MAX_PRIORITY
 
 TABLES_FORMAT = "pharmsched-tables/1"
 INPUT = "@input"  # In `after`: the orders that this one needs.
 FREE_WEEK = "-"  # in a rota
 
 Names = tuple[str, ...]
-COPIES_AWAY = Column(whole(1, MAX_COPIES), "For a tool: how many of its copies are away. Empty: all.")
 _CALENDAR = Column(NAME, "Its hours: a calendar or a rota. Empty: always.", refers="calendars.calendar")
 _CREW = whole(0, MAX_CREW)
 
@@ -175,7 +174,9 @@ class DowntimeRow(Row, frozen=True):
     start: Annotated[datetime, Column(START, "A date alone: the start of that day.", header="from")]
     end: Annotated[datetime, Column(kinds.UNTIL, "A date alone: the end of that day.", header="to")]
     reason: Annotated[str, Column(kinds.TEXT, "For your own use.")] = ""
-    copies: Annotated[int | None, COPIES_AWAY] = None
+    copies: Annotated[int | None, Column(kinds.COPIES, "For a tool: how many of its copies are away. Empty: all.")] = (
+        None
+    )
 
 
 class ToolRow(Row, frozen=True):
@@ -184,7 +185,7 @@ class ToolRow(Row, frozen=True):
     table = "tools"
 
     tool: Annotated[str, Column(NAME, "The tool's name.", unique=True)]
-    copies: Annotated[int, Column(whole(1, MAX_COPIES), "How many there are. Empty: 1.")] = 1
+    copies: Annotated[int, Column(kinds.COPIES, "How many there are. Empty: 1.")] = 1
 
 
 class Settings(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):

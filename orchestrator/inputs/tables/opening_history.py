@@ -12,6 +12,7 @@ from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.work_in_progress import BegunStep, WorkInProgress
 from solvers.error_collector import listing
+from solvers.model.intervals import merged
 from solvers.model.links import Links
 from solvers.model.problem import History, Interval, Operation, Problem
 from solvers.model.schedule import Placement, Segment, Setup
@@ -138,7 +139,7 @@ class _Running:
         return Placement(id=name, machine=machine.id, setup=Setup(kind), segments=(so_far, *segments))
 
     def _rest(self, step: BegunStep) -> list[Interval]:
-        """The pieces of what is left. A run that cannot pause goes on past the end of the day."""
+        """The pieces of what is left. A run that cannot pause goes on past the end of the day, but not in downtime."""
         assert step.stated is not None
         machine = self._hours.machines[step.machine]
         left = step.stated.row.remaining
@@ -147,7 +148,9 @@ class _Running:
         if left is None:
             left = self._left_by_recipe(step)
         left = max(1, left)
-        return self._hours.carried_on(machine.id, 0, left) if machine.resumable else [(0, left)]
+        downtime = Calendars(self._tables, self._clock, Findings()).downtime
+        is_stopped = within(merged(downtime[machine.id] + downtime[machine.department]), 0, left)
+        return self._hours.carried_on(machine.id, 0, left) if machine.resumable or is_stopped else [(0, left)]
 
     def _left_by_recipe(self, step: BegunStep) -> int:
         """The recipe's minutes, less those worked since its start. With no start, all of them."""

@@ -1,39 +1,11 @@
 """The table of work in progress as typed rows. As in `model`, users read the row's docstring."""
 
 from datetime import datetime
-from typing import Annotated, Literal, get_args
+from typing import Annotated
 
-from orchestrator.inputs.tables import dates
-from orchestrator.inputs.tables.actuals import STATUS
-from orchestrator.inputs.tables.cells import Cell, CellError, Notation, quoted
-from orchestrator.inputs.tables.kinds import LEAST_MINUTES, NAME, START, Kind
+from orchestrator.inputs.tables.actuals import STEP_STATUS, Status
+from orchestrator.inputs.tables.kinds import DATE_AND_TIME, LEAST_MINUTES, NAME
 from orchestrator.inputs.tables.schema import Column, Row
-
-StepStatus = Literal["done", "running", "not started"]
-
-
-def _step_status(cell: Cell, notation: Notation) -> StepStatus:
-    try:
-        status = STATUS.parse(cell, notation)
-    except CellError:
-        status = None
-    for known in get_args(StepStatus):
-        if status == known:
-            return known  # type: ignore[no-any-return]
-    raise CellError(f"{quoted(cell)} is not 'done', 'running' or 'not started'")
-
-
-def _exact(cell: Cell, notation: Notation) -> datetime:
-    """A hold time needs the start of a day to be safe, and a rest its end, so a date alone will not do."""
-    moment: datetime = START.parse(cell, notation)
-    if not isinstance(dates.moment(cell, notation), datetime):
-        if isinstance(cell, str):
-            raise CellError(f"{quoted(cell)} has no time of day; write it like 2027-01-31 14:00", "time")
-        notation.warnings.setdefault("time", f"{quoted(cell)} has no time of day, and is read as 00:00")
-    return moment
-
-
-_EXACT = Kind(_exact, "start", None)
 
 
 class WipRow(Row, frozen=True):
@@ -49,23 +21,23 @@ class WipRow(Row, frozen=True):
         str | None, Column(NAME, "The steps before it count as done. Empty: the whole lot.", also=("operation",))
     ] = None
     machine: Annotated[str | None, Column(NAME, "Where a running step runs.", also=("machine id",))] = None
-    start: Annotated[datetime | None, Column(_EXACT, "When it began.", also=("actual start", "started"))] = None
+    start: Annotated[datetime | None, Column(DATE_AND_TIME, "When it began.", also=("actual start", "started"))] = None
     end: Annotated[
         datetime | None,
         Column(
-            _EXACT,
+            DATE_AND_TIME,
             "When it ended. Hold times and rests count from here.",
             also=("actual end", "ended", "finish", "finished"),
         ),
     ] = None
     remaining: Annotated[int | None, Column(LEAST_MINUTES, "The working minutes that a running step has left.")] = None
     status: Annotated[
-        StepStatus | None,
-        Column(Kind(_step_status, "text", None), "done, running or not started. Empty: as the other cells say."),
+        Status | None,
+        Column(STEP_STATUS, "done, running or not started. Empty: as the other cells say."),
     ] = None
 
     @property
-    def state(self) -> StepStatus:
+    def state(self) -> Status:
         """The status, as given or as the other cells say."""
         if self.status:
             return self.status

@@ -6,11 +6,12 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from orchestrator.clock import Clock, time_text
+from orchestrator.inputs.tables.actuals import Status
 from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.names import Names
-from orchestrator.inputs.tables.wip_model import StepStatus, WipRow
+from orchestrator.inputs.tables.wip_model import WipRow
 from solvers.model.problem import Job, Operation, Problem
 from solvers.model.schedule import Placement
 
@@ -19,7 +20,7 @@ class StatedStep(NamedTuple):
     """What one row says of a step. Times are minutes of the plan, and None where the row has none."""
 
     row: WipRow
-    status: StepStatus
+    status: Status
     machine: str | None
     start: int | None
     end: int | None

@@ -135,7 +135,7 @@ class BegunCleans:
         situation = kept.situation
         job, op = situation.steps[run.id]
         old_job, old_op = situation.old_steps[run.id]
-        if situation.stopped_at(run.machine, run.segments) is not None or op.pinned_start not in (None, run.start):
+        if situation.is_stopped(run) or op.pinned_start not in (None, run.start):
             return False
         if order_conflict(run, situation) or job.family_of(op) != old_job.family_of(old_op):
             return False
@@ -160,7 +160,7 @@ def _shortest_urgent_steps(kept: KeptRuns) -> dict[str, int]:
 
     def has_lost_its_place(name: str) -> bool:
         run = kept.started.planned.get(name)
-        return run is None or run.start < situation.now or situation.stopped_at(run.machine, run.segments) is not None
+        return run is None or run.start < situation.now or situation.is_stopped(run)
 
     shortest: dict[str, int] = {}
     for job in situation.problem.jobs:

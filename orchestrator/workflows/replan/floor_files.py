@@ -1,6 +1,7 @@
 """Reads the planner's files of a replan: actuals, pins and downtime."""
 
 from dataclasses import dataclass
+from dataclasses import replace as with_fields
 
 from msgspec.structs import replace
 
@@ -8,11 +9,13 @@ from orchestrator.inputs.actuals import Outage, Pin, ShopFloorReader
 from orchestrator.inputs.floor_report import FloorReport
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.inputs.tables.wip_model import WipRow
 from orchestrator.workflows.replan.downtime import carried_over, updated
 from orchestrator.workflows.replan.plant import current_problem
 from orchestrator.workflows.replan.records import OldPlan
 from orchestrator.workflows.replan.request import ReplanRequest
 from orchestrator.workflows.replan.started_orders import listed_in, with_either_steps
+from orchestrator.workflows.replan.stated_progress import StatedProgress
 from solvers.model.problem import Problem
 
 
@@ -47,6 +50,11 @@ def read_floor_files(
     either = with_either_steps(draft, old.problem, listed_in(source), now)
     floor = ShopFloorReader(either, tables, findings)
     actuals = floor.report(request.actuals, now) if request.actuals else FloorReport()
+    place = str(request.actuals)
+    if isinstance(source, PlantTables) and source.work_in_progress:
+        steps = StatedProgress(old, source, either, now, findings).actuals(actuals.steps)
+        actuals = with_fields(actuals, steps=steps)
+        place = place if request.actuals else source.places.get(WipRow.table, WipRow.table)
     pins = floor.pins(request.pins) if request.pins else []
     new_outages = floor.outages(request.downtime) if request.downtime else []
-    return FloorFiles(either, actuals, pins, updated(outages, new_outages), str(request.actuals))
+    return FloorFiles(either, actuals, pins, updated(outages, new_outages), place)

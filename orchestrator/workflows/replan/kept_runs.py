@@ -133,7 +133,8 @@ class KeptRuns:
                 continue
             supply.take(run)
             if (stop := started.broken_off.get(run.id)) is not None:
-                self._release(run.id, f"{run.machine} stops at {situation.when(stop)}, and the run cannot pause")
+                cause = started.without_tool.get(run.id, f"{run.machine} stops at {situation.when(stop)}")
+                self._release(run.id, f"{cause}, and the run cannot pause")
                 self.restarts[run.id] = cleaned
                 self.ran[run.id] = cut_off(cleaned, min(stop, situation.now))
             else:
@@ -146,6 +147,8 @@ class KeptRuns:
             return reason
         if material := supply.lacking(run):
             return f"there was not enough {material} at {self.situation.when(run.start)}"
+        if run.id in self.started.without_tool and run.id not in self.started.broken_off:
+            return self.started.without_tool[run.id]
         stop = self.situation.stopped_at(run.machine, run.segments)
         if stop is not None and run.id not in self.started.broken_off:
             return f"{run.machine} is down at {self.situation.when(stop)}"

@@ -24,6 +24,7 @@ from orchestrator.workflows.replan.plant import read_plant
 from orchestrator.workflows.replan.records import Baseline, OldPlan, read_old_plan
 from orchestrator.workflows.replan.request import ReplanRequest as ReplanRequest
 from orchestrator.workflows.replan.started_orders import listed_in, require_own_steps
+from orchestrator.workflows.replan.stated_progress import with_known_lots
 from solvers.errors import InputError
 from solvers.model.problem import History, Problem
 from solvers.preprocessing.postponed import take_in
@@ -50,6 +51,7 @@ def prepare_from(
     now = _now(old, request.now)
     frozen_until = now + _freeze(request.freeze)
     postponed = [entry.job.id for entry in old.problem.postponed]
+    source = with_known_lots(source, old.tables)
     whole = with_fields(old, problem=take_in(old.problem))
     files = read_floor_files(request, whole, source, now, frozen_until, findings)
     past = PastFinder(whole, source, files, now, frozen_until).find(findings, warn)

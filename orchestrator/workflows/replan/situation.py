@@ -10,7 +10,8 @@ from orchestrator.inputs.floor_report import CleanReport
 from orchestrator.workflows.replan.order_states import OrderStates
 from orchestrator.workflows.replan.records import OldPlan
 from solvers.model.problem import Interval, Job, Operation, Problem
-from solvers.model.schedule import Segment
+from solvers.model.schedule import Placement, Segment
+from solvers.model.tools import MissingTools
 from solvers.preprocessing.working_hours import within
 
 MOST_NAMED = 8  # ids in one notice
@@ -56,6 +57,10 @@ class Situation:
         """The same for the old problem."""
         return {op.id: (job, op) for job, op in self.old.problem.operations()}
 
+    @cached_property
+    def _missing_tools(self) -> MissingTools:
+        return MissingTools(self.problem)
+
     def when(self, minute: int) -> str:
         """A minute as the planner reads it."""
         return time_text(clock_of(self.problem), minute)
@@ -66,3 +71,9 @@ class Situation:
             if stops := within(self.stoppages[machine], segment.start, segment.end):
                 return stops[0][0]
         return None
+
+    def is_stopped(self, run: Placement) -> bool:
+        """Whether the run meets a stoppage of its machine, or a time when all copies of one of its tools are away."""
+        if self.stopped_at(run.machine, run.segments) is not None:
+            return True
+        return self._missing_tools.first_during(self.steps[run.id][1].tools, run.start, run.end) is not None

@@ -7,6 +7,7 @@ from orchestrator.inputs.actuals import Actual
 from orchestrator.workflows.replan.reported_runs import ReportedRuns
 from orchestrator.workflows.replan.run_ends import cut_off, first_change, lasting_until, minutes_in, resized, resumed
 from orchestrator.workflows.replan.situation import Situation
+from orchestrator.workflows.replan.tool_stops import ToolStops
 from solvers.error_collector import listing
 from solvers.model.schedule import Placement
 from solvers.preprocessing.working_hours import WorkingHours
@@ -22,6 +23,7 @@ class StartedRuns:
         certain: Those and their earlier steps. They stay whatever rule they broke.
         not_started: The operations that the actuals have as not started.
         broken_off: For each run that cannot pause and was interrupted, the minute at which its machine stopped.
+        without_tool: Why a run cannot start, or is broken off, if that is for the downtime of a tool.
         new_quantity: The runs under way whose orders have another quantity now.
         cut_short: The runs that stop because their orders are dropped.
         notices: By operation, what to tell the planner if its run stays.
@@ -40,6 +42,7 @@ class StartedRuns:
         self.planned = old.schedule.by_id()
         self.not_started = {actual.operation for actual in actuals if actual.status == "not started"}
         self.broken_off: dict[str, int] = {}
+        self.without_tool: dict[str, str] = {}
         self.new_quantity: set[str] = set()
         self.cut_short: set[str] = set()
         self.rows = {actual.operation: actual for actual in actuals if actual.status != "not started"}
@@ -68,6 +71,7 @@ class StartedRuns:
             if name not in ended and self._has_estimated_end(run):
                 run = self._around_stoppage(run)
             self.runs[name] = run
+        self._around_tool_downtime(ended)
         open_ended = {name for name in self.certain if name in self.runs and not self._has_reported_end(name)}
         links = {name: open_ended.intersection(self.operations[name].after) for name in sorted(open_ended)}
         for name in TopologicalSorter(links).static_order():
@@ -147,6 +151,38 @@ class StartedRuns:
         has_choice = run.end > situation.now and len(self.operations[run.id].times) > 1
         advice = " To run its rest on another machine, pin it there." if has_choice else ""
         self._tell(run.id, f"{run.id} pauses on {run.machine} from {since} to {until}.{advice}")
+        return run
+
+    def _around_tool_downtime(self, ended: set[str]) -> None:
+        """Reported runs get the copies that are left first, and then the others by their starts."""
+        stops = ToolStops(self._situation, self.hours)
+        for run in sorted(stops.concerned(self.runs.values()), key=lambda run: (run.id not in self.certain, run.start)):
+            name = run.id
+            if name not in self.broken_off:
+                run = self.runs[name] = self._around_tool_stop(run, stops, name in ended)
+            if name in self.broken_off or name not in self.without_tool:
+                stops.take(cut_off(run, self.broken_off.get(name, run.end)))
+
+    def _around_tool_stop(self, run: Placement, stops: ToolStops, has_ended: bool) -> Placement:
+        """A run that loses its tool pauses or is broken off, as if its machine had stopped."""
+        situation = self._situation
+        name = run.id
+        goes_on = name in self.rows and self.rows[name].remaining is not None
+        is_open_ended = not has_ended and self._has_estimated_end(run)
+        if is_open_ended:
+            run = stops.without_needless_pause(run)
+        if (stop := stops.first_stop(run, situation.now if goes_on else run.start)) is None:
+            return run
+        cause = f"its tool {stop.tool} is away at {situation.when(stop.start)}"
+        is_under_way = run.start < min(stop.start, situation.now)
+        if not is_under_way and name not in self.certain:
+            self.without_tool[name] = cause
+        elif goes_on or (is_under_way and is_open_ended):
+            if (goes_on or self.hours.machines[run.machine].resumable) and (paused := stops.paused(run, stop)):
+                self._tell(name, f"{name} pauses on {run.machine}, as {cause}.")
+                return paused
+            self.broken_off[name] = stop.start
+            self.without_tool[name] = cause
         return run
 
     def _behind_earlier_steps(self, run: Placement) -> Placement:

@@ -125,6 +125,7 @@ _SAMPLES = {
     "Operation.min_wait": sample(pressing(min_wait=400)),
     # hold_times
     "Operation.max_wait": sample(pressing(max_wait=0)),
+    "Operation.held_since": sample(pressing(max_wait=0, held_since={"bulk": -30})),
     # calendars
     "Machine.closed": sample(CLOSED),
     "Machine.resumable": sample(CLOSED, press(resumable=True)),

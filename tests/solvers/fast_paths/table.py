@@ -142,7 +142,7 @@ FAST_PATHS = {
             {CREWS} {TOOLS} {TOOL_DOWNTIME} {MATERIALS} {CLEANS} {TRANSPORT} {BEGUN_SETUPS} {PAST_WORK}
             Job.due Job.deadline Operation.times Operation.after Operation.min_wait Operation.max_wait
             Operation.pinned_start Machine.closed Machine.resumable Machine.no_buffer Machine.setup_in_one_shift
-            Buffer.limit InitialState.markers InitialState.ended_before
+            Buffer.limit InitialState.markers InitialState.ended_before Operation.held_since
         """,
         on=f"{DESCRIPTIVE} Problem.objectives Job.release Operation.release Operation.pinned_machine",
     ),
@@ -152,7 +152,7 @@ FAST_PATHS = {
         off=f"""
             {MATERIALS} {TOOL_DOWNTIME} {BEGUN_SETUPS}
             Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
-            InitialState.ended_before
+            InitialState.ended_before Operation.held_since
         """,
         on=f"""
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}
@@ -167,7 +167,7 @@ FAST_PATHS = {
         off=f"""
             {MATERIALS} {TOOL_DOWNTIME} {BEGUN_SETUPS}
             Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
-            InitialState.ended_before
+            InitialState.ended_before Operation.held_since
         """,
         on=f"""
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}
@@ -179,7 +179,7 @@ FAST_PATHS = {
     "one-look check of operations": FastPath(
         applies=_all_operations_plain,
         verify=_verify_one_look,
-        off=f"{TOOLS} {TOOL_DOWNTIME} Operation.release Operation.min_wait Operation.max_wait",
+        off=f"{TOOLS} {TOOL_DOWNTIME} Operation.release Operation.min_wait Operation.max_wait Operation.held_since",
         on=f"""
             {DESCRIPTIVE} {CREWS} {MATERIALS} {CLEANS} {TRANSPORT} {BEGUN_SETUPS} {PAST_WORK}
             Problem.objectives Job.release Job.due Job.deadline

@@ -149,3 +149,8 @@ def test_rows_that_are_doubtful(tmp_path, rows, cause):
 def test_the_planned_times_of_a_step_that_has_not_started_are_ignored(tmp_path):
     source = load_source(plant(tmp_path, "B1,mix,,2027-01-08 08:00,2027-01-08 09:00,,open"))
     assert source.problem.history is None
+
+
+def test_a_running_step_that_cannot_pause_still_waits_for_a_repair(tmp_path):
+    plan = plan_of(tmp_path, "B1,weigh,,,,15", downtime="resource,from,to\nmixer,2027-01-10,2027-01-11 02:00")
+    assert times(plan)["B1.weigh"][2] == 2 * HOUR + 15
