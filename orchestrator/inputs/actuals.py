@@ -204,7 +204,7 @@ class ShopFloorReader:
 
     def outages(self, path: Path) -> list[Outage]:
         """Read a file of downtime: one outage for each resource of each row."""
-        found = []
+        found: list[Outage] = []
         names = Names(CAN_BE_DOWN, resources_of(self._problem, self._tables))
         copies = {tool.id: tool.copies for tool in self._problem.tools}
         rows = self._reader.table(path, OutageRow)

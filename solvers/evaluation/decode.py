@@ -141,7 +141,8 @@ def _obstacle(evaluator: Evaluator, op: int, name: str, when: When) -> str:
     machine = arrays.option_machine[state.option[op]]
     if state.start[op] > arrays.pinned_start[op]:
         pin = when(arrays.pinned_start.item(op))
-        return f"it is pinned to {pin}, but could not start before {when(state.start.item(op))}"
+        start = when(state.start.item(op)) if evaluator.problem.start else state.start[op]
+        return f"it is pinned to {pin}, but could not start before {start}"
     for number in arrays.tool[arrays.tool_from[op] : arrays.tool_from[op + 1]]:
         tool = evaluator.problem.tools[number]
         for start, end, copies in absences(tool)[-1:]:

@@ -89,7 +89,7 @@ class WorkInProgress:
         return [steps[name]] if name in steps else []
 
     def _stated(self, row: WipRow) -> StatedStep:
-        start, end = (moment and self._clock.minute(moment) for moment in (row.start, row.end))
+        start, end = (self._clock.minute(moment) if moment else None for moment in (row.start, row.end))
         machine = row.machine and self._machines.require(row.machine, self._tables.spot(row, "machine"), self._findings)
         if row.state == "not started":
             return StatedStep(row, row.state, None, None, None)  # Its times can only be planned ones.

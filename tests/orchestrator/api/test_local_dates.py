@@ -26,7 +26,7 @@ BARE_TIME = re.compile(r"\b(?:at|from|to|past|minute|now is) -?\d+(?![-\d])")
 def test_missed_deadlines():
     jobs = (lot("A", {"line": 600}, deadline=720), lot("B", {"line": 600}, deadline=540))
     problem = Problem((Machine("line"),), jobs, **DATED)
-    schedule = on_paper(problem, at("A.0", "line", (0, 600)), at("B.0", "line", (600, 1200)))
+    schedule = on_paper(problem, at("A.0", "line", (0, 600)), at("B.0", "line", (600, 1200), setup="minor"))
     assert describe_overruns(problem, schedule, when_of(problem)) == [
         "job B ends at 2027-03-02 02:00, 660 min after its deadline (2027-03-01 15:00); even alone in the plant it "
         "could not end before 2027-03-01 16:00; it competes with A (deadline 2027-03-01 18:00, machine line)"

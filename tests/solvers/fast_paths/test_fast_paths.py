@@ -58,6 +58,7 @@ def test_a_path_that_stays_on_agrees_with_the_general_code(path):
 
 
 WRONG_VALUES = {
+    "held_since": {"bulk": 10**12},
     "id": " ",
     "times": {"press0": -1},
     "after": ("unknown",),

@@ -14,7 +14,9 @@ def two_presses(path, resumable=True):
     """A runs from 0 to 100 and B from 20 to 120, each with one of two punches. C follows A."""
     jobs = tuple(lot(name, {machine: 100}, tools=("punch",)) for name, machine in ("A1", "B2", "C1"))
     problem = Problem(tuple(Machine(name, resumable=resumable) for name in "12"), jobs, tools=(Tool("punch", 2),))
-    written(path, problem, at("A.0", "1", (0, 100)), at("B.0", "2", (20, 120)), at("C.0", "1", (100, 200)))
+    written(
+        path, problem, at("A.0", "1", (0, 100)), at("B.0", "2", (20, 120)), at("C.0", "1", (100, 200), setup="minor")
+    )
     return path
 
 
