@@ -21,14 +21,17 @@ orders_option = click.option(
 @orders_option
 def validate(source: Path, orders: Path | None) -> None:
     """List all the mistakes of an input, without planning. INPUT is anything that `solve` takes."""
-    from orchestrator.api.arguments import read_source
+    # Not through the API, whose import takes most of a second.
     from orchestrator.clock import when_of
+    from orchestrator.inputs.load import load_source
     from orchestrator.inputs.text import mistakes_in
     from solvers.analysis.shortages import supplied
     from solvers.error_collector import listing
     from solvers.validation.feasibility import require_schedulable
 
-    loaded = read_source(source, orders, say_notice)
+    loaded = load_source(source, orders)
+    for warning in loaded.warnings:
+        say_notice(f"Warning: {warning}")
     problem = loaded.problem
     with mistakes_in(source):
         covered = supplied(problem)
