@@ -39,7 +39,7 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     from orchestrator.reports.shortages import shortages_text
     from orchestrator.reports.table import spreadsheet_clock
     from orchestrator.reports.terminal import bound_line, figures_table, objectives_line
-    from orchestrator.workflows.solve import plan_exit_code
+    from orchestrator.workflows.outcome import plan_exit_code
     from solvers.analysis.overruns import describe_overruns
 
     say(f"{figures_table(plan)}\n")

@@ -76,7 +76,7 @@ class Monitor:
 
     def wrote(self, plan: "Plan") -> None:
         """Records the figures of the plan that the run has written."""
-        self._written = self._best = figures_of(plan.schedule.kpis, plan.summary)
+        self._written = self._best = figures_of(plan.open_kpis, plan.summary)
 
     def end(self, ending: Ending) -> None:
         """Records how the run ended. The first call counts, so a command can fail a run that raises no error."""
@@ -137,7 +137,7 @@ class Monitor:
                 last = time.monotonic()
                 with suppress(PharmschedError):  # the search has yet to find a plan that fits into the shifts
                     plan = planner.finish()
-                    self._best = figures_of(plan.schedule.kpis, plan.summary)
+                    self._best = figures_of(plan.open_kpis, plan.summary)
                 cost = time.monotonic() - last
 
 

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING
 
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.options import Options
-from orchestrator.planning.plan_diff import Changes
+from orchestrator.planning.plan_diff import Changes, ReplanInputs
 from orchestrator.planning.progress import Milestone
 from orchestrator.planning.steadiness import MovePricing
 from solvers.analysis.bins import Traffic, traffic
 from solvers.analysis.kpis import Summary
+from solvers.analysis.open_work import open_kpis
 from solvers.analysis.shortages import Shortage, shortages
 from solvers.model.problem import Problem
-from solvers.model.schedule import Schedule
+from solvers.model.schedule import Kpis, Schedule
 
 if TYPE_CHECKING:
     from solvers.construction.warm_start import Sequence
@@ -26,18 +27,19 @@ class Plan:
     Attributes:
         problem: The problem that was planned.
         schedule: When and where each operation runs, and the KPIs.
-        summary: The figures of the plant and of each department.
+        summary: The figures of the open work, in the plant and in each department.
         list_summary: The same for the `edd` list schedule, to compare with. None if that is infeasible.
         options: The options of the search.
         history: The best score over the time of the search.
         evaluations: How many solutions the search judged.
         seconds: How long the search took.
         interrupted: Whether the search was stopped before its budget was spent.
-        bound: No plan scores less in any part of `Kpis.score()`. Empty if unknown.
+        bound: No plan scores less in any part of the `score()` of `open_kpis`. Empty if unknown.
         sequence: The order and the machines of the operations, for a later warm start.
         changes: After a replan, the differences from the plan that it began from.
         tables: The tables that the problem was built from, if it was.
         pricing: What the price of moves has done, if they had one.
+        told: What the replans that led to it were told, and their archive. None if there was no replan.
     """
 
     problem: Problem
@@ -54,6 +56,12 @@ class Plan:
     changes: Changes | None = None
     tables: PlantTables | None = field(default=None, repr=False)
     pricing: MovePricing | None = None
+    told: ReplanInputs | None = field(default=None, repr=False)
+
+    @cached_property
+    def open_kpis(self) -> Kpis:
+        """The KPIs of the work that is not done. Those of the schedule count the past too."""
+        return open_kpis(self.problem, self.schedule)
 
     @cached_property
     def traffic(self) -> list[Traffic]:

@@ -16,6 +16,7 @@ from orchestrator.planning.steadiness import MovePricing, Steadiness
 from orchestrator.planning.steady import search_steadily
 from orchestrator.planning.strategies import LISTS
 from solvers.analysis.kpis import Summary, summarize
+from solvers.analysis.open_work import open_kpis, score_of_fixed_work
 from solvers.analysis.shortages import supplied
 from solvers.bounds import lower_bound
 from solvers.checker import check
@@ -31,7 +32,7 @@ from solvers.kernel.state import INFEASIBLE, MAKESPAN, MAX_TARDINESS, OVERRUN, P
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 from solvers.model.tasks import Score, Scored, Solution
-from solvers.preprocessing.remaining_work import remaining_work, score_of_past, with_history
+from solvers.preprocessing.remaining_work import remaining_work, with_history
 from solvers.validation.feasibility import require_known_time, require_schedulable
 
 
@@ -44,7 +45,7 @@ class Planner:
     ) -> None:
         problem = supplied(options.applied_to(problem))
         self.problem = problem
-        self._past = score_of_past(problem)
+        self._past = score_of_fixed_work(problem)
         left = remaining_work(problem)
         self._when = when_of(problem)
         require_schedulable(left, self._when)
@@ -67,7 +68,7 @@ class Planner:
         self.progress.improved(self._with_past(plan.score))
 
     def _with_past(self, score: Score) -> Score:
-        """In the usual order, and counting the jobs that lie wholly in the history."""
+        """In the usual order, and counting the open work that the history has fixed."""
         parts = enumerate(zip(self._evaluator.parts(score)[:SCORE_SIZE], (0, *self._past), strict=True))
         return tuple(max(both) if part in (MAX_TARDINESS, MAKESPAN) else sum(both) for part, both in parts)
 
@@ -164,7 +165,8 @@ class Planner:
         if self._free_best is None or self._free_best.score[INFEASIBLE]:
             return pricing
         free = self._schedule(self._free_best)
-        return pricing._replace(free_kpis=free.kpis, free_moved=steadiness.moved_in(free, self.problem))
+        kpis = open_kpis(self.problem, free)
+        return pricing._replace(free_kpis=kpis, free_moved=steadiness.moved_in(free, self.problem))
 
     @cached_property
     @collector_paused()

@@ -69,5 +69,11 @@ def read_sequence(folder: Path) -> "Sequence | None":
 
     None if the plan came without one: use `warm_start.sequence_in` then.
     """
+    steps = read_steps(folder)
+    return sequence_from(steps) if steps else None
+
+
+def read_steps(folder: Path) -> Steps:
+    """The same sequence as plain tuples, which do not load numba. Empty if the plan came without one."""
     stored = read_stored(folder / SEQUENCE, _StoredSequence)
-    return sequence_from(stored.steps) if stored and stored.steps else None
+    return stored.steps if stored else ()

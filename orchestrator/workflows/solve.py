@@ -18,7 +18,7 @@ from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.plan_records import Steps, StoredPlant, sequence_from
 from orchestrator.session import ClusterConfig, Session, open_session
 from orchestrator.stored import Stored
-from orchestrator.workflows.exit_codes import DONE, INTERRUPTED, OVERRUN
+from orchestrator.workflows.outcome import plan_exit_code
 from orchestrator.workflows.replan.records import Baseline
 from solvers.validation.fields import validate
 
@@ -177,11 +177,3 @@ class _PlanSearch:
                 self._run.finish(plan_exit_code(plan))
         self._session.monitor.wrote(plan)
         return plan
-
-
-def plan_exit_code(plan: Plan) -> int:
-    """The exit code of the command that made this plan."""
-    if plan.interrupted:
-        return INTERRUPTED
-    missed = plan.schedule.kpis.overrun or any(entry.misses_deadline for entry in plan.problem.postponed)
-    return OVERRUN if missed else DONE

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from solvers.analysis.open_work import finished_jobs, past_steps
 from solvers.model.due_dates import carried_back
 from solvers.model.problem import Job, Operation, Problem
 from solvers.model.schedule import Placement, Schedule
@@ -53,25 +54,31 @@ class _Stay(NamedTuple):
 
 
 def summarize(problem: Problem, schedule: Schedule) -> Summary:
-    """The figures of a valid schedule.
+    """The figures of a valid schedule's open work: finished jobs and past steps do not count.
 
     In a department a job counts with its last operation there, against the due date carried back to that operation,
     and its lead time starts when it could first have entered.
     """
     placed = schedule.by_id()
+    past = past_steps(problem)
+    finished = finished_jobs(problem)
     arrivals = Arrivals(problem, placed)
     department_of = {machine.id: machine.department for machine in problem.machines}
     work: defaultdict[str, list[Placement]] = defaultdict(list)
+    open_in: defaultdict[str, set[str]] = defaultdict(set)
     steps: defaultdict[str, defaultdict[str, list[_Stay]]] = defaultdict(lambda: defaultdict(list))
     for (job, operation), (due, _) in zip(problem.operations(), carried_back(problem), strict=True):
         run = placed[operation.id]
         department = department_of[run.machine]
-        work[department].append(run)
+        if run.id not in past:
+            work[department].append(run)
+            open_in[department].add(job.id)
         steps[department][job.id].append(_stay(arrivals.ready(job, operation), run.end, due))
+    in_plant = [_stay_in_plant(job, placed) for job in problem.jobs if job.id not in finished]
     return Summary(
-        plant=_figures([_stay_in_plant(job, placed) for job in problem.jobs], list(schedule.operations)),
+        plant=_figures(in_plant, [run for runs in work.values() for run in runs]),
         departments={
-            name: _figures([_joined(stays) for stays in steps[name].values()], work[name])
+            name: _figures([_joined(steps[name][job]) for job in open_in[name]], work[name])
             for name in problem.departments()
         },
     )

@@ -198,7 +198,7 @@ class PromiseSearch:
 
     def _admit(self, plan: Plan) -> None:
         # The search's own record is of other dates.
-        plan = with_fields(plan, history=(Milestone(0, "promise", plan.schedule.kpis.score()),))
+        plan = with_fields(plan, history=(Milestone(0, "promise", plan.open_kpis.score()),))
         if answer := self._commitments.answer(plan):
             is_earliest = all(answer.lateness < other.lateness for other in self.answers if not other.slips)
             self.answers = worthwhile([*self.answers, answer], self._question.requested)

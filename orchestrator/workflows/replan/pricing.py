@@ -17,7 +17,7 @@ def pricing_notices(plan: Plan) -> Iterator[str]:
         return
     yield f"At {duration(pricing.price)} of lateness a move, {_steps(pricing.moved)} to another machine or by over 2 h."
     free = pricing.free_kpis
-    own = plan.schedule.kpis
+    own = plan.open_kpis
     if free is None:
         return
     if ranked_score(plan.problem, free) >= ranked_score(plan.problem, own):

@@ -7,7 +7,7 @@ from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.plan_diff import TOLD, ReplanInputs
 from orchestrator.planning.steadiness import Steadiness
-from orchestrator.runs.plan_records import Steps, read_tables
+from orchestrator.runs.plan_records import Steps, read_steps, read_tables
 from orchestrator.stored import Stored, read_stored
 from orchestrator.workflows.replan.pins import pins_in
 from solvers.model.problem import Problem
@@ -52,19 +52,21 @@ class OldPlan:
         schedule: Its schedule.
         tables: The plant tables that it was made from, or None for a problem file.
         told: What the planner has told the replans that led to it.
+        sequence: The order in which its search placed the steps. Empty if it came without one.
     """
 
     problem: Problem
     schedule: Schedule
     tables: PlantTables | None
     told: ReplanInputs
+    sequence: Steps = ()
 
 
 def read_old_plan(folder: Path) -> OldPlan:
     """Read the plan in this folder, with its tables and what its replans were told."""
     problem, schedule = read_plan_folder(folder)
     told = _read_told(folder, problem)
-    return OldPlan(problem, schedule, read_tables(folder), told)
+    return OldPlan(problem, schedule, read_tables(folder), told, read_steps(folder))
 
 
 def _read_told(folder: Path, problem: Problem) -> ReplanInputs:

@@ -12,6 +12,7 @@ from orchestrator.workflows.replan.minimize_moves import with_fewer_moves
 from orchestrator.workflows.replan.pricing import pricing_notices
 from orchestrator.workflows.replan.records import Baseline
 from solvers.analysis.kpis import summarize
+from solvers.analysis.open_work import open_kpis
 from solvers.checker import check, measure
 from solvers.construction.steady_start import follow_steadily
 from solvers.construction.warm_start import Sequence, follow
@@ -39,7 +40,8 @@ class Revision:
         """A plan that is no worse, with needless moves undone and with its changes from the old plan listed."""
         plan = _Reviser(plan, self._baseline, self.start, self._horizon).result()
         changes = changes_from(self._baseline, plan.problem, plan.schedule)
-        return replace(plan, changes=replace(changes, notices=(*changes.notices, *pricing_notices(plan))))
+        changes = replace(changes, notices=(*changes.notices, *pricing_notices(plan)))
+        return replace(plan, changes=changes, told=changes.told)
 
 
 class _Reviser(Planner):
@@ -89,7 +91,7 @@ class _Reviser(Planner):
         return Schedule(measure(problem, operations), operations)
 
     def _score(self, schedule: Schedule, cost_of_moves: float) -> tuple[float, ...]:
-        kpis = schedule.kpis
+        kpis = open_kpis(self._plan.problem, schedule)
         if not self._plan.pricing:
             return ranked_score(self.problem, kpis)
         worth = worth_of_kpis(leading_objective(self._evaluator.problem))

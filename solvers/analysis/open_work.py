@@ -1,0 +1,81 @@
+"""Open work and the past. A step is past once the history has it as ended, and a job once all of its steps are."""
+
+from collections.abc import Collection
+
+from msgspec.structs import replace
+
+from solvers.checker import measure
+from solvers.model.problem import Job, Problem
+from solvers.model.schedule import Kpis, Schedule
+
+
+def now_of(problem: Problem) -> int:
+    """The minute at which the past ends."""
+    return problem.history.now if problem.history else 0
+
+
+def past_steps(problem: Problem) -> set[str]:
+    """The ids of the operations that are done."""
+    if (history := problem.history) is None:
+        return set()
+    return {run.id for run in history.operations if run.end <= history.now}
+
+
+def started_steps(problem: Problem) -> set[str]:
+    """The ids of the operations that are done or running."""
+    if (history := problem.history) is None:
+        return set()
+    return {run.id for run in history.operations if run.start < history.now or run.end <= history.now}
+
+
+def finished_jobs(problem: Problem) -> set[str]:
+    """The ids of the jobs with no step left to do."""
+    past = past_steps(problem)
+    return {job.id for job in problem.jobs if past and all(op.id in past for op in job.operations)}
+
+
+def with_open_limits(problem: Problem) -> Problem:
+    """The problem with only the limits that are still to be met: no dates of finished jobs, no hold times gone by."""
+    if problem.history is None:
+        return problem
+    return _without_limits(problem, finished_jobs(problem), started_steps(problem))
+
+
+def with_past_limits(problem: Problem) -> Problem:
+    """The problem with just the limits that `with_open_limits` leaves out."""
+    jobs = {job.id for job in problem.jobs} - finished_jobs(problem)
+    steps = {op.id for _, op in problem.operations()} - started_steps(problem)
+    return _without_limits(problem, jobs, steps)
+
+
+def _without_limits(problem: Problem, jobs: Collection[str], steps: Collection[str]) -> Problem:
+    def freed(job: Job) -> Job:
+        if any(op.id in steps and op.max_wait is not None for op in job.operations):
+            operations = (replace(op, max_wait=None) if op.id in steps else op for op in job.operations)
+            job = replace(job, operations=tuple(operations))
+        return replace(job, due=None, deadline=None) if job.id in jobs else job
+
+    return replace(problem, jobs=tuple(map(freed, problem.jobs)))
+
+
+def open_kpis(problem: Problem, schedule: Schedule) -> Kpis:
+    """The KPIs of the jobs and steps that are not done. With no history they are the schedule's own."""
+    if problem.history is None:
+        return schedule.kpis
+    past = past_steps(problem)
+    runs = [run for run in schedule.operations if run.id not in past]
+    return replace(
+        measure(with_open_limits(problem), schedule.operations),
+        makespan=max((run.end for run in runs), default=0),
+        setup_time=sum(segment.end - segment.start for run in runs for segment in run.setup.segments),
+    )
+
+
+def score_of_fixed_work(problem: Problem) -> tuple[int, ...]:
+    """What running and frozen work adds to the `Kpis.score()` of open work, whatever the search does."""
+    runs = problem.history.operations if problem.history else ()
+    fixed = {run.id for run in runs}
+    jobs = tuple(job for job in problem.jobs if all(op.id in fixed for op in job.operations))
+    # A hold time may count from a step that is not fixed.
+    whole = _without_limits(replace(problem, jobs=jobs), (), fixed)
+    return open_kpis(whole, Schedule(measure(whole, runs), runs)).score()
