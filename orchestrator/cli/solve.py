@@ -35,11 +35,13 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     from orchestrator.clock import when_of
     from orchestrator.reports.bins import bins_text, buffer_usages
     from orchestrator.reports.moves import changes_text
+    from orchestrator.reports.past import past_of, past_text
     from orchestrator.reports.postponed import postponed_text
     from orchestrator.reports.shortages import shortages_text
     from orchestrator.reports.table import spreadsheet_clock
     from orchestrator.reports.terminal import bound_line, figures_table, objectives_line
     from orchestrator.workflows.outcome import plan_exit_code
+    from solvers.analysis.open_work import with_open_limits
     from solvers.analysis.overruns import describe_overruns
 
     say(f"{figures_table(plan)}\n")
@@ -53,12 +55,14 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     say(f"{ending} {plan.evaluations:,} plans in {plan.seconds:.1f} s. The best one is checked and written to {out}")
     if plan.changes:
         say(f"\n{changes_text(plan.changes, clock)}")
+    if past := past_of(plan):
+        say(f"\n{past_text(past, clock)}")
     if plan.shortages:
         say(f"\n{shortages_text(plan.shortages, clock)}")
     if plan.problem.postponed:
         say(f"\n{postponed_text(plan.problem, plan.schedule)}")
-    if plan.schedule.kpis.overrun:
-        overruns = describe_overruns(plan.problem, plan.schedule, when_of(plan.problem))
+    if plan.open_kpis.overrun:
+        overruns = describe_overruns(with_open_limits(plan.problem), plan.schedule, when_of(plan.problem))
         say("\n".join(["\nThe plan misses a deadline or a hold time:", *overruns]), err=True)
     say(f"\nOpen the report: {out / 'report.html'}")
     if plan.interrupted:

@@ -1,6 +1,7 @@
 """The records that say how a replanned plan differs from the old one, and what the replan was told."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -9,11 +10,23 @@ from msgspec import field
 from orchestrator.inputs.actuals import Outage, Pin
 from orchestrator.stored import Stored
 from solvers.model.problem import Job
-from solvers.model.schedule import Kpis, Placement
+from solvers.model.reference import has_moved
+from solvers.model.schedule import Kpis, Placement, Segment
 
 TOLD, TOLD_FORMAT = "replan.json", "pharmsched-replan/1"
 
-Change = Literal["other machine", "later", "earlier", "other end", "as reported", "new", "postponed", "removed"]
+Change = Literal[
+    "other machine",
+    "later",
+    "earlier",
+    "other end",
+    "as reported",
+    "new",
+    "postponed",
+    "removed",
+    "other clean",
+    "other crew",
+]
 MOVED: tuple[Change, ...] = ("other machine", "later", "earlier", "other end")
 
 
@@ -48,6 +61,9 @@ class Move(NamedTuple):
         old: Its placement in the old plan, or None if it is new.
         new: Its placement in the new plan, or None if it was postponed or removed.
         why: The reason, if one is known.
+        has_other_crew: Whether other people attend its run.
+        has_other_clean: Whether the clean before it is of another kind or length, or has moved apart from the run.
+        has_other_cleaners: Whether other people do that clean.
     """
 
     change: Change
@@ -56,11 +72,38 @@ class Move(NamedTuple):
     old: Placement | None
     new: Placement | None
     why: str = ""
+    has_other_crew: bool = False
+    has_other_clean: bool = False
+    has_other_cleaners: bool = False
+
+    @property
+    def is_far(self) -> bool:
+        """Whether its run has changed machine, or shifted by over two hours."""
+        return bool(self.old and self.new and has_moved(self.old, self.new))
 
     @property
     def shift(self) -> int | None:
         """The minutes by which it starts later, or None if it is in only one of the plans."""
         return self.new.start - self.old.start if self.old and self.new else None
+
+
+def crew_of(segments: Iterable[Segment]) -> tuple[str, ...]:
+    """Everybody who takes part in a run or a clean, in the order in which they join it."""
+    return tuple(dict.fromkeys(name for segment in segments for name in sorted(segment.workers)))
+
+
+class Outlook(NamedTuple):
+    """How some orders end in a plan.
+
+    Attributes:
+        max_tardiness: The longest time by which one of them is late.
+        late_jobs: How many of them are late.
+        makespan: The minute at which the last of them ends.
+    """
+
+    max_tardiness: int
+    late_jobs: int
+    makespan: int
 
 
 class Slip(NamedTuple):
@@ -96,9 +139,10 @@ class Changes:
         frozen_until: The minute at which the frozen period ends.
         old_kpis: The KPIs of the old plan.
         moves: The operations that changed: what comes soonest first, and the past last.
-        slips: The orders that end at another time: the newly late first, then by how much later.
+        slips: The open orders that end at another time: the newly late first, then by how much later.
         ahead: How many operations of the old plan are not done.
         notices: What the replan has to tell the planner.
+        before: How the old plan ended the orders that are still open. None if it had none of them.
     """
 
     told: ReplanInputs
@@ -108,11 +152,22 @@ class Changes:
     slips: list[Slip]
     ahead: int
     notices: tuple[str, ...]
+    before: Outlook | None = None
 
     @property
     def moved(self) -> list[Move]:
         """The moves to another machine or time, without reported, new and dropped operations."""
         return [move for move in self.moves if move.change in MOVED]
+
+    @property
+    def far(self) -> list[Move]:
+        """Those of `moved` that change machine, or shift by over two hours."""
+        return [move for move in self.moved if move.is_far]
+
+    @property
+    def slid(self) -> list[Move]:
+        """The others of `moved`."""
+        return [move for move in self.moved if not move.is_far]
 
     @property
     def counts(self) -> Counter[Change]:

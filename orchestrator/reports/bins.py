@@ -10,6 +10,8 @@ from itertools import count, pairwise, takewhile
 from orchestrator.clock import Clock, time_text
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.table import Cell, ReportColumn, Table
+from solvers.analysis.bins import Traffic
+from solvers.analysis.open_work import now_of
 from solvers.model.problem import Buffer
 
 DAY = 24 * 60
@@ -21,13 +23,14 @@ CURVE_POINTS = 500
 
 @dataclass(frozen=True)
 class BufferUsage:
-    """How many lots wait in the buffer from one department to another, over the whole plan."""
+    """How many lots wait in the buffer from one department to another, from now to the end of the plan."""
 
     buffer: Buffer
     lots: int  # that pass in all
     minutes: int  # that they wait in all
-    levels: list[tuple[int, int]]  # from this minute on, so many lots; the first is of minute 0
+    levels: list[tuple[int, int]]  # from this minute on, so many lots; the first is of `since`
     until: int  # the end of the plan
+    since: int = 0  # the end of the past
 
     @property
     def name(self) -> str:
@@ -47,7 +50,7 @@ class BufferUsage:
     @property
     def mean(self) -> float:
         """The number of lots that wait, averaged over the plan."""
-        return self.minutes / self.until if self.until else 0.0
+        return self.minutes / (self.until - self.since) if self.until > self.since else 0.0
 
     @property
     def mean_wait(self) -> int:
@@ -78,7 +81,7 @@ class BufferUsage:
         """
         places: dict[float, tuple[int, int]] = {}
         for minute, lots in self.levels:
-            x = round(CURVE_POINTS * minute / (self.until or 1)) * 100 / CURVE_POINTS
+            x = round(CURVE_POINTS * (minute - self.since) / max(1, self.until - self.since)) * 100 / CURVE_POINTS
             places[x] = max(lots, places.get(x, (0, 0))[0]), lots
         steps = (
             f"H{x:g}" + "".join(f"V{self.height(lots):g}" for lots in dict.fromkeys(both)) for x, both in places.items()
@@ -93,20 +96,28 @@ class BufferUsage:
 
 def buffer_usages(plan: Plan) -> list[BufferUsage]:
     """The usage of each buffer. Dispensing to manufacturing comes first: its bins crowd a plant most."""
+    now = now_of(plan.problem)
     usages = [
         BufferUsage(
             traffic.buffer,
             len(traffic.stays),
             sum(stay.end - stay.start for stay in traffic.stays),
-            list(({0: 0} | dict(traffic.levels())).items()),
+            list(({now: 0} | dict(traffic.levels())).items()),
             plan.schedule.kpis.makespan,
+            now,
         )
-        for traffic in plan.traffic
+        for traffic in (_ahead(whole, now) for whole in plan.traffic)
+        if traffic.stays
     ]
     return sorted(
         usages,
         key=lambda usage: ("dispens" not in usage.buffer.source.lower(), "manuf" not in usage.buffer.target.lower()),
     )
+
+
+def _ahead(traffic: Traffic, now: int) -> Traffic:
+    stays = [stay._replace(start=max(now, stay.start)) for stay in traffic.stays if stay.end > now or stay.start >= now]
+    return traffic._replace(stays=stays)
 
 
 def bins_text(usages: Sequence[BufferUsage], clock: Clock | None) -> str:
@@ -155,17 +166,17 @@ def bins_tables(usages: Sequence[BufferUsage], clock: Clock | None) -> Iterator[
         )
     yield Table("Bins", columns, rows)
     charted = usages[:MOST_CHARTED]
-    days = _days(clock, usages[0].until)
+    days = _days(clock, usages[0].since, usages[0].until)
     columns = [ReportColumn("From", "moment"), *(ReportColumn(f"Peak, {usage.name}", "count") for usage in charted)]
-    peaks = [usage.peaks([*days, max(1, usage.until)]) for usage in charted]
+    peaks = [usage.peaks([*days, max(usage.since + 1, usage.until)]) for usage in charted]
     yield Table("Bins by day", columns, list(zip(days, *peaks, strict=True)))
 
 
-def _days(clock: Clock | None, until: int) -> list[int]:
-    """Minute 0 and each midnight after it; in a plan of years, every few."""
-    step = until // (MOST_DAYS * DAY) + 1
+def _days(clock: Clock | None, since: int, until: int) -> list[int]:
+    """The minute `since` and each midnight after it; in a plan of years, every few."""
+    step = max(0, until - since) // (MOST_DAYS * DAY) + 1
     if clock is None:
-        return list(range(0, max(1, until), step * DAY))
-    first = datetime.combine(clock.local(0).date(), time())
+        return list(range(since, max(since + 1, until), step * DAY))
+    first = datetime.combine(clock.local(since).date(), time())
     midnights = (clock.minute(first + timedelta(days=day)) for day in count(step, step))
-    return [0, *takewhile(lambda minute: minute < until, midnights)]
+    return [since, *takewhile(lambda minute: minute < until, midnights)]

@@ -1,14 +1,17 @@
 """What each machine does, in order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from orchestrator.reports.orders import OrderResult
-from orchestrator.reports.table import ReportColumn, Table
+from orchestrator.reports.orders import OrderResult, finished_results, order_results
+from orchestrator.reports.table import Cell, ReportColumn, Table
+from solvers.analysis.open_work import past_steps, started_steps
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement, Schedule, Segment
+
+State = Literal["planned", "running", "done"]
 
 
 class DispatchLine(NamedTuple):
@@ -35,6 +38,7 @@ class DispatchLine(NamedTuple):
     order_finish: int
     order_late_minutes: int
     order_status: str
+    state: State
 
 
 _PLAIN_COLUMNS = {
@@ -52,20 +56,35 @@ _PLAIN_COLUMNS = {
     "minutes": ReportColumn("Run (min)", "count"),
 }
 _PLAIN = attrgetter(*_PLAIN_COLUMNS)
-_LAST_COLUMNS = (
+_COLUMNS = (
+    *_PLAIN_COLUMNS.values(),
     ReportColumn("Run crew", "names", optional=True),
     ReportColumn("Tools", "names", optional=True),
     ReportColumn("Order is", "status", optional=True),
+    ReportColumn("State", optional=True),
 )
 # On the shop floor, only the orders that need attention are marked.
 _URGENT = {status: status for status in ("missed deadline", "late", "at risk")}
 
 
-def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderResult]) -> list[DispatchLine]:
-    """A line for each operation: by department and machine, as the problem lists them, and then by time."""
+def dispatch_lists(problem: Problem, schedule: Schedule) -> tuple[list[DispatchLine], list[DispatchLine]]:
+    """The lines of the open operations, and those of the past ones."""
+    orders = [*order_results(problem, schedule), *finished_results(problem, schedule)]
+    states: dict[str, State] = dict.fromkeys(started_steps(problem), "running")
+    states.update(dict.fromkeys(past := past_steps(problem), "done"))
+    return (
+        _lines(problem, [run for run in schedule.operations if run.id not in past], orders, states),
+        _lines(problem, [run for run in schedule.operations if run.id in past], orders, states),
+    )
+
+
+def _lines(
+    problem: Problem, runs: Sequence[Placement], orders: Sequence[OrderResult], states: Mapping[str, State]
+) -> list[DispatchLine]:
+    """A line for each run: by department and machine, as the problem lists them, and then by time."""
     queues: dict[str, list[Placement]] = {machine.id: [] for machine in problem.machines}
     # The sort is stable, which keeps zero-minute runs at one minute in the order listed.
-    for run in sorted(schedule.operations, key=lambda run: (run.start, run.end)):
+    for run in sorted(runs, key=lambda run: (run.start, run.end)):
         queues[run.machine].append(run)
     owners = {operation.id: (order, operation) for order in orders for operation in order.job.operations}
     rank = {name: place for place, name in enumerate(problem.departments())}
@@ -98,6 +117,7 @@ def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderRe
                     order_finish=order.finish,
                     order_late_minutes=order.lateness,
                     order_status=order.status,
+                    state=states.get(run.id, "planned"),
                 )
             )
     return lines
@@ -106,11 +126,17 @@ def dispatch_list(problem: Problem, schedule: Schedule, orders: Sequence[OrderRe
 def department_tables(lines: Sequence[DispatchLine]) -> Iterator[Table]:
     """The dispatch list as a sheet for each department."""
     for department, group in groupby(lines, key=attrgetter("department")):
-        rows = [
-            (*_PLAIN(line), ", ".join(line.crew), ", ".join(line.tools), _URGENT.get(line.order_status))
-            for line in group
-        ]
-        yield Table(department, [*_PLAIN_COLUMNS.values(), *_LAST_COLUMNS], rows, grouped_by=1, page_each=True)
+        yield Table(department, _COLUMNS, list(map(_row, group)), grouped_by=1, page_each=True)
+
+
+def past_table(lines: Sequence[DispatchLine]) -> Table:
+    """The sheet Past: the operations that are done, in all departments."""
+    return Table("Past", _COLUMNS, list(map(_row, lines)), grouped_by=1)
+
+
+def _row(line: DispatchLine) -> tuple[Cell, ...]:
+    state = None if line.state == "planned" else line.state
+    return *_PLAIN(line), ", ".join(line.crew), ", ".join(line.tools), _URGENT.get(line.order_status), state
 
 
 def _crew(segments: tuple[Segment, ...]) -> tuple[str, ...]:

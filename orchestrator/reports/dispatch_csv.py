@@ -1,4 +1,4 @@
-"""schedule.csv: a row for each operation, for an ERP or a script to read."""
+"""schedule.csv and past.csv: a row for each operation, for an ERP or a script to read."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
@@ -22,9 +22,9 @@ def _rows(lines: Sequence[DispatchLine], clock: Clock | None) -> Iterator[list[o
     moments = [DispatchLine._fields.index(field) for field in _MOMENTS]
     lists = [DispatchLine._fields.index(field) for field in _LISTS]
     # A local time can occur twice in the night when the clocks go back; a minute of the plan cannot.
-    yield [*DispatchLine._fields, "start_minute", "end_minute"]
+    yield [*DispatchLine._fields[:-1], "start_minute", "end_minute", "state"]
     for line in lines:
-        row: list[Any] = [*line, line.start, line.end]
+        row: list[Any] = [*line[:-1], line.start, line.end, line.state]
         for column in moments:
             row[column] = moment(row[column])
         for column in lists:

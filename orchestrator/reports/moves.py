@@ -1,11 +1,15 @@
 """What a replan has moved, as a sheet, as moves.csv and for the terminal."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 from orchestrator.clock import Clock, time_text
-from orchestrator.planning.plan_diff import Changes, Move, Slip
+from orchestrator.planning.plan_diff import MOVED, Changes, Move, Slip, crew_of
 from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.reports.terminal import aligned
 from orchestrator.reports.wording import duration
-from solvers.model.schedule import Placement
+from solvers.model.reference import NOTICED_SHIFT
+from solvers.model.schedule import Placement, Setup
 
 MOVES_CSV = "moves.csv"
 MOST_PRINTED = 10
@@ -18,11 +22,32 @@ _OTHERS = {
 }
 
 
-def moves_table(changes: Changes) -> Table:
-    """A row for each operation that differs from the old plan."""
+class Difference(NamedTuple):
+    """One change of a crew or a clean, in words."""
+
+    operation: str
+    order: str
+    machine: str
+    start: int  # of the run, or of the clean, in the new plan
+    what: str
+    was: str
+    now: str
+
+
+def moves_table(changes: Changes, separator: str = ", ") -> Table:
+    """A row for each operation that differs from the old plan. `separator` joins the names of a crew."""
 
     def where(run: Placement | None) -> tuple[Cell, ...]:
         return (run.machine, run.start, run.end) if run else (None, None, None)
+
+    def crews_and_clean(move: Move, run: Placement | None) -> Iterator[Cell]:
+        clean = run.setup.segments if run else ()
+        yield separator.join(crew_of(run.segments)) if run and move.has_other_crew else None
+        if run and move.has_other_clean:
+            yield from (run.setup.kind, clean[0].start, clean[-1].end) if clean else ("none", None, None)
+        else:
+            yield from (None, None, None)
+        yield separator.join(crew_of(clean)) if move.has_other_cleaners else None
 
     columns = [ReportColumn("Operation"), ReportColumn("Order"), ReportColumn("Change")]
     for age in ("Old", "New"):
@@ -32,20 +57,94 @@ def moves_table(changes: Changes) -> Table:
             ReportColumn(f"{age} end", "moment"),
         )
     columns += ReportColumn("Shift minutes", "count"), ReportColumn("Why", "prose", optional=True)
-    rows = [(m.operation, m.order, m.change, *where(m.old), *where(m.new), m.shift, m.why) for m in changes.moves]
+    columns.append(ReportColumn("Extent", optional=True))
+    for age in ("Old", "New"):
+        columns += (
+            ReportColumn(f"{age} crew", "names", optional=True),
+            ReportColumn(f"{age} clean", optional=True),
+            ReportColumn(f"{age} clean start", "moment", optional=True),
+            ReportColumn(f"{age} clean end", "moment", optional=True),
+            ReportColumn(f"{age} clean crew", "names", optional=True),
+        )
+    rows = [
+        (
+            *(move.operation, move.order, move.change, *where(move.old), *where(move.new), move.shift, move.why),
+            _extent(move),
+            *crews_and_clean(move, move.old),
+            *crews_and_clean(move, move.new),
+        )
+        for move in changes.moves
+    ]
     return Table("Moves", columns, rows)
 
 
+def _extent(move: Move) -> str:
+    if move.change not in MOVED:
+        return ""
+    return "moved" if move.is_far else "slid"
+
+
 def headline(changes: Changes) -> str:
-    """A sentence or two that count the changes."""
+    """A few sentences that count the changes. Those that slide a little are told from those that really move."""
     counts = changes.counts
-    moved = len(changes.moved)
-    text = "Nothing has moved."
-    if moved:
-        elsewhere = f", {counts['other machine']:,} to another machine" if counts["other machine"] else ""
-        text = f"{moved:,} of {changes.ahead:,} open operations {'has' if moved == 1 else 'have'} moved{elsewhere}."
-    others = [f"{count:,} {label}" for change, count in counts.items() if (label := _OTHERS.get(change))]
-    return text + (f" Other operations: {', '.join(others)}." if others else "")
+    far = len(changes.far)
+    slid = len(changes.slid)
+    crews = sum(move.has_other_crew + move.has_other_cleaners for move in changes.moves)
+    cleans = sum(move.has_other_clean for move in changes.moves)
+    limit = duration(NOTICED_SHIFT)
+    said = []
+    if far:
+        elsewhere = counts["other machine"]
+        ways = [f"{elsewhere:,} to another machine"] if elsewhere else []
+        ways += [f"{far - elsewhere:,} by over {limit}"] if far > elsewhere else []
+        said.append(f"{far:,} of {changes.ahead:,} open operations {_have(far)} moved: {', '.join(ways)}.")
+        said += [f"{slid:,} more {_have(slid)} slid by {limit} or less."] if slid else []
+    elif slid:
+        said.append(f"{slid:,} of {changes.ahead:,} open operations {_have(slid)} slid by {limit} or less.")
+        said.append("None has moved further, or to another machine.")
+    else:
+        said.append("Every run keeps its machine and time." if crews or cleans else "Nothing has moved.")
+    if changed := [f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in (("crew", crews), ("clean", cleans)) if n]:
+        said.append(f"{' and '.join(changed)} {_have(crews + cleans)} changed.")
+    if rest := [f"{count:,} {label}" for change, count in counts.items() if (label := _OTHERS.get(change))]:
+        said.append(f"Other operations: {', '.join(rest)}.")
+    return " ".join(said)
+
+
+def others(changes: Changes) -> list[Move]:
+    """The operations that are new, gone, or reported otherwise than planned."""
+    return [move for move in changes.moves if move.change in _OTHERS]
+
+
+def _have(count: int) -> str:
+    return "has" if count == 1 else "have"
+
+
+def differences(changes: Changes, clock: Clock | None) -> list[Difference]:
+    """Each change of a crew or a clean, the soonest first."""
+
+    def clean(setup: Setup) -> str:
+        if not setup.segments:
+            return "none"
+        minutes = sum(segment.end - segment.start for segment in setup.segments)
+        return f"{setup.kind}, {duration(minutes)} from {time_text(clock, setup.segments[0].start)}"
+
+    found = []
+    for move in changes.moves:
+        if move.old is None or move.new is None:
+            continue
+        both = move.old, move.new
+        place = move.operation, move.order, move.new.machine
+        begins = (move.new.setup.segments or move.new.segments)[0].start
+        if move.has_other_clean:
+            found.append(Difference(*place, begins, "clean", *(clean(run.setup) for run in both)))
+        if move.has_other_cleaners:
+            names = (", ".join(crew_of(run.setup.segments)) or "nobody" for run in both)
+            found.append(Difference(*place, begins, "crew of the clean", *names))
+        if move.has_other_crew:
+            names = (", ".join(crew_of(run.segments)) or "nobody" for run in both)
+            found.append(Difference(*place, move.new.start, "crew of the run", *names))
+    return sorted(found, key=lambda difference: difference.start)
 
 
 def shift_text(minutes: int | None) -> str:
@@ -64,13 +163,16 @@ def lateness_text(slip: Slip) -> str:
 
 
 def changes_text(changes: Changes, clock: Clock | None) -> str:
-    """The changes for the terminal: the first moves, and the orders that end at another time."""
+    """The changes for the terminal: the first moves, crews and cleans, and the orders that end at another time."""
 
     def place(run: Placement | None) -> str:
         return f"{run.machine} {time_text(clock, run.start)}" if run else ""
 
     def move_row(move: Move) -> list[str]:
         return [move.operation, place(move.old), place(move.new), shift_text(move.shift) or move.change, move.why]
+
+    def difference_row(one: Difference) -> list[str]:
+        return [one.operation, f"{one.machine} {time_text(clock, one.start)}", one.what, one.was, one.now]
 
     def slip_row(slip: Slip) -> list[str]:
         return [
@@ -83,10 +185,12 @@ def changes_text(changes: Changes, clock: Clock | None) -> str:
     frozen = ""
     if changes.frozen_until > changes.told.now:
         frozen = f", frozen until {time_text(clock, changes.frozen_until)}"
-    parts = ["\n".join([f"Replanned from {time_text(clock, changes.told.now)}{frozen}.", *changes.notices])]
-    parts.append(headline(changes))
+    parts = [f"Replanned from {time_text(clock, changes.told.now)}{frozen}.\n{headline(changes)}"]
+    if changes.notices:
+        parts.append("\n".join(changes.notices))
     for heading, rows, rest in (
-        (["operation", "was", "is", "", ""], list(map(move_row, changes.moved)), MOVES_CSV),
+        (["operation", "was", "is", "", ""], list(map(move_row, [*changes.far, *changes.slid])), MOVES_CSV),
+        (["operation", "at", "change", "was", "is"], list(map(difference_row, differences(changes, clock))), MOVES_CSV),
         (["order", "ends", "", ""], list(map(slip_row, changes.slips)), "report.html"),
     ):
         if not rows:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from solvers.analysis.open_work import finished_jobs
 from solvers.model.problem import Job, Problem
 from solvers.model.schedule import Placement, Schedule
 
@@ -22,6 +23,7 @@ class OrderResult:
     release: int
     start: int
     finish: int
+    is_finished: bool = False  # in the past
 
     @property
     def due(self) -> int | None:
@@ -53,18 +55,30 @@ class OrderResult:
             return "missed deadline"
         if slack < 0:
             return "late"
+        if self.is_finished:
+            return "on time"
         return "at risk" if slack < max(RISK_MINUTES, RISK_SHARE * (self.finish - self.release)) else "on time"
 
 
 def order_results(problem: Problem, schedule: Schedule) -> list[OrderResult]:
-    """The result of each order: the worst status first, and within it the least slack."""
+    """The result of each open order: the worst status first, and within it the least slack."""
+    return _results(problem, schedule, are_finished=False)
+
+
+def finished_results(problem: Problem, schedule: Schedule) -> list[OrderResult]:
+    """The same for the orders that lie wholly in the past."""
+    return _results(problem, schedule, are_finished=True)
+
+
+def _results(problem: Problem, schedule: Schedule, are_finished: bool) -> list[OrderResult]:
     placed = schedule.by_id()
-    results = (order_result(job, placed) for job in problem.jobs)
+    finished = finished_jobs(problem)
+    results = (order_result(job, placed, are_finished) for job in problem.jobs if (job.id in finished) == are_finished)
     return sorted(results, key=lambda order: (STATUSES.index(order.status), order.slack or 0, order.finish))
 
 
-def order_result(job: Job, placed: dict[str, Placement]) -> OrderResult:
+def order_result(job: Job, placed: dict[str, Placement], is_finished: bool = False) -> OrderResult:
     """The result of one order. `placed` is the schedule's `by_id()`."""
     runs = [placed[operation.id] for operation in job.operations]
     release = min(map(job.release_of, job.operations))
-    return OrderResult(job, release, min(run.start for run in runs), max(run.end for run in runs))
+    return OrderResult(job, release, min(run.start for run in runs), max(run.end for run in runs), is_finished)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from orchestrator.reports.table import Cell, ReportColumn, Table
+from solvers.analysis.open_work import now_of
 from solvers.model.intervals import merged
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
@@ -29,13 +30,14 @@ class _Duty(NamedTuple):
 
 
 def roster_table(problem: Problem, schedule: Schedule) -> Table:
-    """The sheet Roster: each worker's duties in every shift that begins before the plan ends, with work or without."""
+    """The sheet Roster: each worker's open duties, in every shift from now until the plan ends, with work or without."""
+    now = now_of(problem)
     duties = _duties(schedule)
     rows: list[tuple[Cell, ...]] = []
     for worker in problem.workers:
-        waiting = sorted(duties[worker.id], reverse=True)
+        waiting = sorted((duty for duty in duties[worker.id] if duty.end > now), reverse=True)
         for shift_start, shift_end in merged(worker.shifts):
-            if shift_end <= 0 or shift_start >= schedule.kpis.makespan:
+            if shift_end <= now or shift_start >= schedule.kpis.makespan:
                 continue
             shift = worker.id, max(0, shift_start), shift_end
             if not waiting or waiting[-1].start >= shift_end:

@@ -79,7 +79,7 @@ def kpi_table(plan: Plan) -> Table:
     ]
     bounds = dict(zip(_SCORE, plan.bound, strict=False))
     listed = plan.list_summary
-    overrun = "deadline and hold time overrun", "minutes", plan.schedule.kpis.overrun
+    overrun = "deadline and hold time overrun", "minutes", plan.open_kpis.overrun
     rows: list[tuple[Cell, ...]] = [(_PLANT, *overrun, None, None, bounds.get("overrun"), 1)]
     fields = figure_order(plan.problem, COLUMNS)
     ranks = {field: rank for rank, field in enumerate(ranked_objectives(plan.problem), 2)}

@@ -52,7 +52,7 @@ def figures_table(plan: Plan) -> str:
         return [name, kind, *(f"{getattr(figures, column):,}" for column in columns)]
 
     listed = plan.list_summary
-    rows = [["minutes", "", *(COLUMNS[column] for column in columns)]]
+    rows = [["open work, minutes" if plan.problem.history else "minutes", "", *(COLUMNS[column] for column in columns)]]
     if len(plan.summary.departments) > 1:
         for name, figures in plan.summary.departments.items():
             rows.append(row(name, "plan", figures))
@@ -68,7 +68,7 @@ def bound_line(plan: Plan) -> str:
     """A sentence on the lower bound, which tells an overloaded plant from too short a search. It may be empty."""
     if not plan.bound:
         return ""
-    if plan.bound == plan.schedule.kpis.score():
+    if plan.bound == plan.open_kpis.score():
         return "This plan is proven best."
     if plan.problem.objectives:
         bounds = dict(zip(OBJECTIVES, plan.bound[1:], strict=True))

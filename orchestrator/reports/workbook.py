@@ -1,4 +1,4 @@
-"""schedule.xlsx and schedule.csv."""
+"""schedule.xlsx, schedule.csv and past.csv."""
 
 import io
 from dataclasses import replace
@@ -9,10 +9,11 @@ from xlsxwriter import Workbook
 from orchestrator.clock import Clock
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.bins import bins_tables, buffer_usages
-from orchestrator.reports.dispatch import department_tables, dispatch_list
+from orchestrator.reports.dispatch import department_tables, dispatch_lists, past_table
 from orchestrator.reports.dispatch_csv import schedule_csv
 from orchestrator.reports.moves import moves_table
-from orchestrator.reports.orders import order_results
+from orchestrator.reports.orders import finished_results, order_results
+from orchestrator.reports.past import PAST_CSV
 from orchestrator.reports.postponed import postponed_table
 from orchestrator.reports.roster import roster_table
 from orchestrator.reports.sheet_names import SheetNames
@@ -28,12 +29,12 @@ _NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
-    """The contents of schedule.xlsx and schedule.csv, by file name."""
+    """The contents of schedule.xlsx, schedule.csv and, if steps are done, past.csv, by file name."""
     problem = plan.problem
     schedule = plan.schedule
     clock = spreadsheet_clock(problem, schedule)
     orders = order_results(problem, schedule)
-    lines = dispatch_list(problem, schedule, orders)
+    lines, past = dispatch_lists(problem, schedule)
     tables = [orders_table(orders)]
     if plan.changes and plan.changes.moves:
         tables.append(moves_table(plan.changes))
@@ -49,9 +50,15 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
         tables.append(tool_downtime_table(absences))
     if (roster := roster_table(problem, schedule)).rows:
         tables.append(roster)
-    # The departments come last, so that one called Roster cannot take that name.
+    # The departments come after the other open work, so that one called Roster cannot take that name.
     tables += department_tables(lines)
-    return {"schedule.xlsx": workbook_of(tables, clock), "schedule.csv": schedule_csv(lines, clock)}
+    files = {"schedule.csv": schedule_csv(lines, clock)}
+    if finished := finished_results(problem, schedule):
+        tables.append(replace(orders_table(finished), name="Finished orders"))
+    if past:
+        tables.append(past_table(past))
+        files[PAST_CSV] = schedule_csv(past, clock)
+    return {"schedule.xlsx": workbook_of(tables, clock), **files}
 
 
 def workbook_of(tables: list[Table], clock: Clock | None) -> bytes:

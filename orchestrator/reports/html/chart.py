@@ -20,7 +20,8 @@ def chart_data(
 ) -> dict[str, object]:
     """All that the chart draws, ready to be written as JSON. `statuses` has each order's status, by id."""
     makespan = schedule.kpis.makespan
-    until = makespan + makespan // 50 + 1
+    since = _first_minute(problem, schedule)
+    until = makespan + max(0, makespan - since) // 50 + 1
     machine_number = _numbered(machine.id for machine in problem.machines)
     worker_number = _numbered(worker.id for worker in problem.workers)
     job_number = _numbered(job.id for job in problem.jobs)
@@ -62,9 +63,10 @@ def chart_data(
     ]
     dates = [date for job in problem.jobs for date in (job.release, job.due, job.deadline) if date is not None]
     return {
+        "since": since,
         "until": until,
         "now": problem.history.now if problem.history else None,
-        "clock": clock and _local_minutes(clock, min([0, *dates]), max([until, *dates])),
+        "clock": clock and _local_minutes(clock, min([since, *dates]), max([until, *dates])),
         "families": list(family_number),
         "calendars": list(calendars),
         "machines": machines,
@@ -76,6 +78,14 @@ def chart_data(
         "orders": [(job.id, job.product, job.release, job.due, job.deadline, statuses[job.id]) for job in problem.jobs],
         "steps": steps,
     }
+
+
+def _first_minute(problem: Problem, schedule: Schedule) -> int:
+    """Where the chart begins: a replan may have archived all before its first work."""
+    if problem.history is None:
+        return 0
+    starts = ((run.setup.segments or run.segments)[0].start for run in schedule.operations)
+    return min([problem.history.now, *starts])
 
 
 def _numbered(names: Iterable[str]) -> dict[str, int]:

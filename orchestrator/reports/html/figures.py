@@ -32,7 +32,7 @@ class Figure(NamedTuple):
     @property
     def label(self) -> str:
         """The KPI's name on a page."""
-        return LABELS[self.key]
+        return "Missed deadlines and hold times" if self.key == "overrun" else LABELS[self.key]
 
     def text(self, value: int) -> str:
         """A value of this KPI as text: a count or a duration."""

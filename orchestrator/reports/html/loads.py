@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
+from solvers.analysis.open_work import now_of, past_steps
 from solvers.model.intervals import gaps, merged
 from solvers.model.problem import Interval, Machine, Problem
 from solvers.model.schedule import Placement, Schedule
@@ -49,26 +50,29 @@ def unstaffed_times(problem: Problem, until: int) -> dict[str, list[Interval]]:
 
 
 def machine_loads(problem: Problem, schedule: Schedule) -> list[MachineLoad]:
-    """Each machine's load from the start of the plan to its end, the most loaded first."""
+    """Each machine's load from now to the end of the plan, the most loaded first."""
+    now = now_of(problem)
+    past = past_steps(problem)
     until = schedule.kpis.makespan
     unstaffed = unstaffed_times(problem, until)
     work: defaultdict[str, list[Placement]] = defaultdict(list)
     for placement in schedule.operations:
-        work[placement.machine].append(placement)
-    loads = (_load(m, work[m.id], gaps([*m.closed, *unstaffed[m.id]], until)) for m in problem.machines)
+        if placement.id not in past:
+            work[placement.machine].append(placement)
+    loads = (_load(m, work[m.id], gaps([(0, now), *m.closed, *unstaffed[m.id]], until), now) for m in problem.machines)
     return sorted(loads, key=lambda load: -load.share)
 
 
-def _load(machine: Machine, work: list[Placement], usable: list[Interval]) -> MachineLoad:
-    cleans = [(segment.start, segment.end) for run in work for segment in run.setup.segments]
-    runs = [(segment.start, segment.end) for run in work for segment in run.segments]
+def _load(machine: Machine, work: list[Placement], usable: list[Interval], now: int) -> MachineLoad:
+    cleans = [(max(now, part.start), part.end) for run in work for part in run.setup.segments if part.end > now]
+    runs = [(max(now, part.start), part.end) for run in work for part in run.segments if part.end > now]
     return MachineLoad(
         machine=machine,
         operations=len(work),
         major_cleans=sum(run.setup.kind == "major" and bool(run.setup.segments) for run in work),
         running=_minutes(runs),
         cleaning=_minutes(cleans),
-        # A clean that needs no crew can fall outside the shifts, and so can a run in the past.
+        # A clean that needs no crew can fall outside the shifts, and so can a run under way.
         available=_minutes(merged(usable + cleans + runs)),
     )
 

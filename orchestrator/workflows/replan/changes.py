@@ -1,9 +1,13 @@
 """Compares the new plan with the old one."""
 
-from orchestrator.planning.plan_diff import Change, Changes, Move, Slip
+from collections.abc import Iterable
+
+from orchestrator.planning.plan_diff import Change, Changes, Move, Outlook, Slip, crew_of
 from orchestrator.workflows.replan.records import Baseline
-from solvers.model.problem import Problem
-from solvers.model.schedule import Placement, Schedule
+from solvers.analysis.open_work import finished_jobs
+from solvers.model.problem import Job, Problem
+from solvers.model.reference import NOTICED_SHIFT, has_moved
+from solvers.model.schedule import Placement, Schedule, Segment
 
 
 def changes_from(baseline: Baseline, problem: Problem, schedule: Schedule) -> Changes:
@@ -11,26 +15,55 @@ def changes_from(baseline: Baseline, problem: Problem, schedule: Schedule) -> Ch
     old = baseline.schedule.by_id()
     new = schedule.by_id()
     now = baseline.told.now
-    ahead = sum(name in new and (new[name].end > now or run.start >= now) for name, run in old.items())
-    moves = _moves(baseline, problem, old, new)
-    slips = _slips(baseline, problem, old, new)
-    return Changes(baseline.told, baseline.frozen_until, baseline.schedule.kpis, moves, slips, ahead, baseline.notices)
+    old_ends: dict[str, int] = {}
+    for name, run in old.items():
+        order = baseline.orders[name]
+        old_ends[order] = max(old_ends.get(order, run.end), run.end)
+    finished = finished_jobs(problem)
+    known = [job for job in problem.jobs if job.id in old_ends and job.id not in finished]
+    slips = (Slip(job, old_ends[job.id], max(new[op.id].end for op in job.operations)) for job in known)
+    return Changes(
+        told=baseline.told,
+        frozen_until=baseline.frozen_until,
+        old_kpis=baseline.schedule.kpis,
+        moves=_moves(baseline, problem, old, new),
+        slips=sorted(
+            (slip for slip in slips if slip.new_end != slip.old_end),
+            key=lambda slip: (not slip.is_newly_late, slip.old_end - slip.new_end),
+        ),
+        ahead=sum(name in new and (new[name].end > now or run.start >= now) for name, run in old.items()),
+        notices=baseline.notices,
+        before=_outlook(known, old_ends),
+    )
+
+
+def _outlook(jobs: list[Job], ends: dict[str, int]) -> Outlook | None:
+    if not jobs:
+        return None
+    delays = [ends[job.id] - job.promised for job in jobs if job.promised is not None and ends[job.id] > job.promised]
+    return Outlook(max(delays, default=0), len(delays), max(ends[job.id] for job in jobs))
 
 
 def _moves(baseline: Baseline, problem: Problem, old: dict[str, Placement], new: dict[str, Placement]) -> list[Move]:
     reported = set(baseline.told.reported)
     postponed = {entry.job.id: entry.reason for entry in problem.postponed}
-    moves = [
-        Move(change, job.id, op.id, old.get(op.id), new[op.id], baseline.reasons.get(op.id, ""))
-        for job, op in problem.operations()
-        if (change := _change(old.get(op.id), new[op.id], op.id in reported))
-    ]
-    for name, order in baseline.orders.items():
+    moves = []
+    for job, op in problem.operations():
+        before = old.get(op.id)
+        after = new[op.id]
+        why = baseline.reasons.get(op.id, "")
+        if before is None:
+            moves.append(Move("new", job.id, op.id, None, after, why))
+        elif before != after:
+            crew, clean, cleaners = _other_work(before, after, baseline.told.now)
+            rest: Change | None = "other clean" if clean else "other crew" if crew or cleaners else None
+            if change := _other_run(before, after, op.id in reported) or rest:
+                moves.append(Move(change, job.id, op.id, before, after, why, crew, clean, cleaners))
+    for name, run in old.items():
         if name not in new:
+            order = baseline.orders[name]
             gone: Change = "postponed" if order in postponed else "removed"
-            moves.append(
-                Move(gone, order, name, old[name], None, postponed.get(order) or baseline.reasons.get(name, ""))
-            )
+            moves.append(Move(gone, order, name, run, None, postponed.get(order, "")))
 
     def soonest_first_and_past_last(move: Move) -> tuple[bool, int]:
         return move.change == "as reported", min(run.start for run in (move.old, move.new) if run)
@@ -38,23 +71,7 @@ def _moves(baseline: Baseline, problem: Problem, old: dict[str, Placement], new:
     return sorted(moves, key=soonest_first_and_past_last)
 
 
-def _slips(baseline: Baseline, problem: Problem, old: dict[str, Placement], new: dict[str, Placement]) -> list[Slip]:
-    old_ends: dict[str, int] = {}
-    for name, order in baseline.orders.items():
-        old_ends[order] = max(old_ends.get(order, 0), old[name].end)
-    slips = []
-    without_end = {entry.job.id for entry in problem.postponed} | {job.id for job in problem.dropped}
-    for job in problem.jobs:
-        if job.id in old_ends and job.id not in without_end:
-            end = max(new[op.id].end for op in job.operations)
-            if end != old_ends[job.id]:
-                slips.append(Slip(job, old_ends[job.id], end))
-    return sorted(slips, key=lambda slip: (not slip.is_newly_late, slip.old_end - slip.new_end))
-
-
-def _change(old: Placement | None, new: Placement, is_reported: bool) -> Change | None:
-    if old is None:
-        return "new"
+def _other_run(old: Placement, new: Placement, is_reported: bool) -> Change | None:
     if (old.machine, old.start, old.end) == (new.machine, new.start, new.end):
         return None
     if is_reported:
@@ -64,3 +81,39 @@ def _change(old: Placement | None, new: Placement, is_reported: bool) -> Change 
     if new.start == old.start:
         return "other end"
     return "later" if new.start > old.start else "earlier"
+
+
+def _other_work(old: Placement, new: Placement, now: int) -> tuple[bool, bool, bool]:
+    """Whether the run's crew, the clean and the clean's crew differ. Nobody need be told of work that is over."""
+    crew = _has_other_crew(old.segments, new.segments, now)
+    if new.start < now or all(segment.end <= now for segment in old.setup.segments + new.setup.segments):
+        return crew, False, False
+    cleaners = bool(old.setup.segments) and _has_other_crew(old.setup.segments, new.setup.segments, now)
+    return crew, _has_other_clean(old, new), cleaners
+
+
+def _has_other_crew(old: tuple[Segment, ...], new: tuple[Segment, ...], now: int) -> bool:
+    if not new or new[-1].end <= now:
+        return False
+    if new[0].start < now:
+        # Work that overruns into the next shift is compared with those who were to end it.
+        old = tuple(segment for segment in old if segment.end > now) or old[-1:]
+        new = tuple(segment for segment in new if segment.end > now)
+    return crew_of(old) != crew_of(new)
+
+
+def _has_other_clean(old: Placement, new: Placement) -> bool:
+    """A clean that only goes along with its run is the same clean."""
+    before = old.setup.segments
+    after = new.setup.segments
+    if not before or not after or (old.setup.kind, _minutes(before)) != (new.setup.kind, _minutes(after)):
+        return True
+    if has_moved(old, new):
+        return False
+    if old.start == new.start:
+        return (before[0].start, before[-1].end) != (after[0].start, after[-1].end)
+    return abs(after[0].start - before[0].start) > NOTICED_SHIFT
+
+
+def _minutes(segments: Iterable[Segment]) -> int:
+    return sum(segment.end - segment.start for segment in segments)

@@ -3,32 +3,23 @@
 from collections.abc import Iterator
 
 from orchestrator.planning.plan import Plan
-from orchestrator.reports.terminal import COLUMNS
+from orchestrator.reports.html.pricing import free_figures, gains_when_free
 from orchestrator.reports.wording import duration
-from solvers.model.objectives import ranked_objectives, ranked_score
-
-_NAMES = {"overrun": "missed deadlines and hold times", **COLUMNS}
 
 
 def pricing_notices(plan: Plan) -> Iterator[str]:
-    """Sentences for the planner. There are none if moves had no price."""
+    """Sentences for the planner. There are none if moves had no price, or nothing was searched."""
     pricing = plan.pricing
-    if pricing is None:
+    if pricing is None or pricing.free_kpis is None:
         return
-    yield f"At {duration(pricing.price)} of lateness a move, {_steps(pricing.moved)} to another machine or by over 2 h."
-    free = pricing.free_kpis
-    own = plan.open_kpis
-    if free is None:
+    price = f"A move had to save {duration(pricing.price)} of lateness (--move-price)."
+    if not gains_when_free(plan):
+        yield f"{price} A short search with no price found no better plan."
         return
-    if ranked_score(plan.problem, free) >= ranked_score(plan.problem, own):
-        yield "A short search with no price on moves found no better plan."
-        return
-    figures = (
-        (name, getattr(free, name), getattr(own, name)) for name in ("overrun", *ranked_objectives(plan.problem))
+    differences = ", ".join(
+        f"{figure.label.lower()} {figure.text(figure.value)} instead of {figure.text(figure.reference)}"
+        for figure in free_figures(plan)
+        if figure.reference is not None and figure.value != figure.reference
     )
-    differences = ", ".join(f"{_NAMES[name]} {one:,} for {other:,}" for name, one, other in figures if one != other)
-    yield f"A short search with no price on moves found a plan in which {_steps(pricing.free_moved)}: {differences}."
-
-
-def _steps(count: int) -> str:
-    return {0: "no step moves", 1: "1 step moves"}.get(count, f"{count:,} steps move")
+    moved = f"{pricing.free_moved:,} {'operation' if pricing.free_moved == 1 else 'operations'}"
+    yield f"{price} A short search with no price moved {moved} instead of {pricing.moved:,}, for {differences}."

@@ -19,7 +19,7 @@ class Gantt {
     this.canvas.addEventListener("pointerup", (event) => this.release(event));
     this.canvas.addEventListener("pointercancel", (event) => this.pointers.delete(event.pointerId));
     this.canvas.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && this.point(null));
-    this.slider.addEventListener("input", () => this.show(this.slider.value * (view.plant.until - view.span), view.span));
+    this.slider.addEventListener("input", () => this.show(view.plant.since + this.slider.value * (view.plant.span - view.span), view.span));
     new ResizeObserver(() => this.layOut()).observe(this.frame);
     this.layOut();
   }
@@ -46,12 +46,12 @@ class Gantt {
 
   draw() {
     const { view } = this;
-    const { clock, until } = view.plant;
+    const { clock, since, span } = view.plant;
     this.pending = 0;
     this.painter.paint(view.lines, this.frame.scrollTop);
-    this.slider.disabled = view.span >= until;
-    this.slider.value = view.from / (until - view.span || 1);
-    this.slider.style.setProperty("--thumb", `${(100 * view.span) / until}%`);
+    this.slider.disabled = view.span >= span;
+    this.slider.value = (view.from - since) / (span - view.span || 1);
+    this.slider.style.setProperty("--thumb", `${(100 * view.span) / span}%`);
     byId("period").textContent = `${clock.text(Math.round(view.from))} to ${clock.text(Math.round(view.to))}`;
     this.placeTip();
   }

@@ -5,6 +5,9 @@ const MOST_MATCHES = 8;
 
 function verdict(order) {
   const promised = order.due ?? order.deadline;
+  if (order.status === "finished") {
+    return promised !== null && order.end > promised ? `finished ${durationText(order.end - promised)} late` : "finished";
+  }
   if (promised === null) return "no due date";
   if (order.status === "missed deadline") return `${durationText(order.end - order.deadline)} past its deadline`;
   if (order.status === "late") return `${durationText(order.end - promised)} late`;

@@ -3,7 +3,9 @@
 
 class Plant {
   constructor(data) {
+    this.since = data.since;
     this.until = data.until;
+    this.span = data.until - data.since;
     this.now = data.now;
     this.clock = clockOf(data);
     this.families = data.families.map((name, number) => ({ name, number }));

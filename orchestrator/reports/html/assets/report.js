@@ -19,7 +19,7 @@ function pick(order) {
   }
   if (view.routeOnly) {
     view.routeOnly = Boolean(order);
-    if (!order) view.show(0, Infinity);
+    if (!order) view.showOpenWork();
     gantt.rearrange();
   }
   byId("route-only").checked = view.routeOnly;
@@ -94,6 +94,10 @@ byId("zoom-out").addEventListener("click", () => gantt.zoom(1 / ZOOM_STEP));
 for (const button of document.querySelectorAll("[data-span]")) {
   button.addEventListener("click", () => gantt.show(view.from, Number(button.dataset.span)));
 }
+byId("open-work")?.addEventListener("click", () => {
+  view.showOpenWork();
+  gantt.redraw();
+});
 byId("unfollow").addEventListener("click", () => {
   pick(null);
   byId("find").focus();

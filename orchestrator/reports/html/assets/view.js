@@ -6,8 +6,7 @@ const SHORTEST_SPAN = 10;
 class View {
   constructor(plant) {
     this.plant = plant;
-    this.from = 0;
-    this.span = plant.until;
+    this.showOpenWork();
     this.byWorker = false;
     this.department = null;
     this.family = null;
@@ -45,8 +44,15 @@ class View {
   }
 
   show(from, span) {
-    this.span = Math.min(this.plant.until, Math.max(SHORTEST_SPAN, span));
-    this.from = Math.max(0, Math.min(from, this.plant.until - this.span));
+    this.span = Math.min(this.plant.span, Math.max(SHORTEST_SPAN, span));
+    this.from = Math.max(this.plant.since, Math.min(from, this.plant.until - this.span));
+  }
+
+  /** From just before a replan's "now" to the end. A plan with no past, or no open work, is shown whole. */
+  showOpenWork() {
+    const { now, until } = this.plant;
+    const span = now === null || now >= until ? Infinity : 1.05 * (until - now);
+    this.show(until - span, span);
   }
 
   /** The minute at `anchor`, a fraction of the width, stays where it is. */
@@ -64,7 +70,7 @@ class View {
 
   fitRoute() {
     const [first] = this.route;
-    const promised = Math.min(this.plant.until, Math.max(0, this.order.due ?? this.order.deadline ?? this.order.end));
+    const promised = Math.min(this.plant.until, Math.max(this.plant.since, this.order.due ?? this.order.deadline ?? this.order.end));
     const from = Math.min((first.clean ?? first.run).start, promised);
     const span = Math.max(this.order.end, promised) - from;
     this.show(from - 0.04 * span, 1.1 * span);
