@@ -20,7 +20,7 @@ from orchestrator.inputs.actuals import Actual
 from orchestrator.metrics.monitor import Reporting
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
-from orchestrator.planning.plan_diff import Changes, Move, Slip
+from orchestrator.planning.plan_diff import Changes, Move, Outlook, Slip
 from orchestrator.planning.progress import Milestone
 from orchestrator.planning.steadiness import MovePricing
 from orchestrator.workflows.adherence.biases import Bias, Correction
@@ -87,6 +87,7 @@ __all__ = [
     "Options",
     "OrderChance",
     "OrderDelay",
+    "Outlook",
     "Params",
     "PharmschedError",
     "Placement",

@@ -10,15 +10,19 @@ from orchestrator.caller import Notify
 from orchestrator.clock import clock_of, when_of
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.schedule_file import read_schedule_file
+from orchestrator.planning.archive import batches_in, orders_in
 from orchestrator.planning.plan import Plan
 from orchestrator.reports import folder as plan_folder
+from orchestrator.reports.archive import ARCHIVE_CSV
 from orchestrator.reports.explanation_text import explanation_text
 from orchestrator.reports.orders import Status, order_result
 from orchestrator.reports.postponed_explanation import dropped_explanation, postponed_explanation
+from orchestrator.runs.told_file import read_told
 from orchestrator.workflows.adherence.run import AdherenceResult, review_adherence
 from orchestrator.workflows.stored_plan import read_plan
 from solvers import checker
 from solvers.analysis.explain import Explainer, Explanation
+from solvers.analysis.open_work import finished_jobs
 from solvers.error_collector import listing, shortened
 from solvers.errors import InputError
 from solvers.model.problem import JobStatus, Postponed, Problem
@@ -100,10 +104,12 @@ def explain(plan: Plan | AnyPath, order: str) -> ExplainResult:
     """
     if isinstance(plan, str | PathLike):
         problem, schedule = read_plan_folder(Path(plan))
+        told = read_told(Path(plan), problem)
         place = f"{Path(plan)}: "
     else:
         problem = plan.problem
         schedule = plan.schedule
+        told = plan.told
         place = ""
     if entry := next((entry for entry in problem.postponed if entry.job.id == order), None):
         return ExplainResult("postponed", None, postponed_explanation(problem, schedule, entry), entry)
@@ -112,13 +118,15 @@ def explain(plan: Plan | AnyPath, order: str) -> ExplainResult:
             return ExplainResult(job.status, None, dropped_explanation(problem, job))
     explainer = Explainer(problem, schedule)
     if order not in explainer.jobs:
+        if told and told.archive and order in orders_in(batches_in(told.archive.data)):
+            raise InputError(f"{place}{shortened(order)!r} has left the plan; {ARCHIVE_CSV} has its runs")
         whole = take_in(problem)
         orders = [job.id for job in whole.jobs]
         owners = (job.id for job, operation in whole.operations() if operation.id == order)
         hint = Suggester(orders).hint(next(owners, order))
         known = f"; its orders are {listing(orders)}" if orders else ""
         raise InputError(f"{place}the plan has no order {shortened(order)!r}{hint or known}")
-    status = order_result(explainer.jobs[order], schedule.by_id()).status
+    status = order_result(explainer.jobs[order], schedule.by_id(), order in finished_jobs(problem)).status
     explanation = explainer.explain(order)
     return ExplainResult(status, explanation, explanation_text(explanation, status, clock_of(problem)))
 

@@ -119,6 +119,7 @@ def replan(
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
     move_price: str | int = DEFAULT_MOVE_PRICE,
+    stock: AnyPath | None = None,
 ) -> Plan:
     """Plan again from a later time. The new plan's `changes` list what moved.
 
@@ -135,6 +136,7 @@ def replan(
         freeze: Hold what starts within so many minutes, or within a duration such as "24h".
         move_price: The lateness that moving one imminent step must save, in minutes or as a duration. At 0 the
             search moves work freely.
+        stock: A table of what is in the warehouse at `now`: material, quantity.
     """
     options = options_from(time_limit, iterations, seed, strategy, params, objectives)
     request = ReplanRequest(
@@ -147,6 +149,7 @@ def replan(
         orders=optional_path(orders),
         plant=optional_path(plant),
         move_price=move_price_from(move_price),
+        stock=optional_path(stock),
     )
 
     def read() -> SolveInput:

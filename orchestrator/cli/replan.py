@@ -17,6 +17,7 @@ from orchestrator.cli.solve import announce_plan
 @click.option("--out", type=PATH, required=True, metavar="NEW", help="The folder for the new plan. It may be DIR.")
 @click.option("--actuals", type=PATH, metavar="FILE", help="What went otherwise than planned: step, start, end.")
 @click.option("--orders", type=PATH, metavar="FILE", help="The new export, in place of the plan's orders.")
+@click.option("--stock", type=PATH, metavar="FILE", help="What is in the warehouse at --now: material, quantity.")
 @click.option("--downtime", type=PATH, metavar="FILE", help="Breakdowns and absences: resource, from, to.")
 @click.option("--pins", type=PATH, metavar="FILE", help="Steps whose machine or start you have decided.")
 @click.option("--plant", type=PATH, metavar="INPUT", help="The plant as it is now, in place of the plan's own.")
@@ -28,7 +29,7 @@ def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, 
     """Plan again from a later time, and list what moved. DIR is the folder of the plan that is being worked to."""
     from orchestrator import api
 
-    own = {name: given[name] for name in ("actuals", "orders", "downtime", "pins", "plant", "move_price")}
+    own = {name: given[name] for name in ("actuals", "orders", "stock", "downtime", "pins", "plant", "move_price")}
     with showing() as display:
         arguments = search_arguments(given, display, out)
         plan = api.replan(folder, now=now, freeze=freeze, horizon=horizon, out=out, **own, **arguments)

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 from msgspec import Struct
 
 from orchestrator.clock import clock_of, time_text
+from orchestrator.inputs.archived_rows import ArchivedRows
 from orchestrator.inputs.floor_report import Actual as Actual
 from orchestrator.inputs.floor_report import CleanReport, FloorReport, OrderEvent
 from orchestrator.inputs.floor_rows import (
@@ -79,7 +80,10 @@ class ShopFloorReader:
     Each method raises InputError with all the mistakes of its file. The warnings gather in `findings`.
     """
 
-    def __init__(self, problem: Problem, tables: PlantTables | None, findings: Findings) -> None:
+    def __init__(
+        self, problem: Problem, tables: PlantTables | None, findings: Findings, archived: ArchivedRows | None = None
+    ) -> None:
+        self._archived = archived
         self._planned = problem
         self._problem = take_in(problem)
         self._tables = tables
@@ -172,6 +176,8 @@ class ShopFloorReader:
         end = self._cell(row, "end")
         if self._refuse(row, clean_fault(row) or time_fault(start, end, now, self._text)):
             return
+        if self._archived and end is not None and end <= self._archived.until and not row.operation:
+            return  # The runs around it may be gone.
         if row.operation:
             for _, name, machine in self._steps([row], skip_others=now is None):
                 yield CleanReport(machine, name, start, end)
@@ -249,7 +255,7 @@ class ShopFloorReader:
             cause = f"has none of the columns {', '.join(one_of)}; rename its headers"
             self._findings.mistake(Spot(place), cause)
         self._findings.raise_if_any()
-        return rows
+        return list(self._archived.others(rows, place, self._findings)) if self._archived else rows
 
     def _steps(self, rows: Sequence[Steps], skip_others: bool = False) -> Iterator[tuple[Steps, str, str | None]]:
         """Each row with its operation and its machine."""

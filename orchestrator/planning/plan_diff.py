@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from msgspec import field
+from msgspec import Struct, field
 
 from orchestrator.inputs.actuals import Outage, Pin
+from orchestrator.planning.archive import Archive
 from orchestrator.stored import Stored
 from solvers.model.problem import Job
 from solvers.model.reference import has_moved
@@ -30,6 +31,20 @@ Change = Literal[
 MOVED: tuple[Change, ...] = ("other machine", "later", "earlier", "other end")
 
 
+class StockCount(Struct, frozen=True):
+    """How a plan's stock follows from the latest that the planner has stated.
+
+    Attributes:
+        at: The minute that the planner's stock is of.
+        added: For each material, what the plan's stock has been raised by, as its own runs took that before `at`.
+        received: For each material, the receipts since `at` that have become part of the plan's stock.
+    """
+
+    at: int
+    added: dict[str, float] = field(default_factory=dict)
+    received: dict[str, float] = field(default_factory=dict)
+
+
 class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
     """What the planner has told the replans so far, and the problem does not show.
 
@@ -41,6 +56,9 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
         stand_ins: For each operation that ran on a machine outside its recipe: that machine, and the minutes that
             take the place of the recipe's.
         broken_off: For each operation that a breakdown has made start again, what it had run until then.
+        stock: The count of the stock. None while the plan's stock is still that of minute 0.
+        archive: The orders that have left the plan, if any have.
+        dropped_at: For each scrapped or cancelled order, the minute of the first replan that had it so.
     """
 
     now: int = 0
@@ -49,6 +67,9 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
     pins: tuple[Pin, ...] = ()
     stand_ins: dict[str, tuple[str, int]] = field(default_factory=dict)
     broken_off: dict[str, Placement] = field(default_factory=dict)
+    stock: StockCount | None = None
+    archive: Archive | None = None
+    dropped_at: dict[str, int] = field(default_factory=dict)
 
 
 class Move(NamedTuple):

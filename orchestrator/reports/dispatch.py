@@ -64,7 +64,7 @@ _COLUMNS = (
     ReportColumn("State", optional=True),
 )
 # On the shop floor, only the orders that need attention are marked.
-_URGENT = {status: status for status in ("missed deadline", "late", "at risk")}
+_URGENT = {status: status for status in ("missed deadline", "late", "at risk", "scrapped", "cancelled", "on hold")}
 
 
 def dispatch_lists(problem: Problem, schedule: Schedule) -> tuple[list[DispatchLine], list[DispatchLine]]:
@@ -116,7 +116,7 @@ def _lines(
                     order_due=order.due,
                     order_finish=order.finish,
                     order_late_minutes=order.lateness,
-                    order_status=order.status,
+                    order_status=order.label,
                     state=states.get(run.id, "planned"),
                 )
             )

@@ -17,6 +17,11 @@ def schedule_csv(lines: Sequence[DispatchLine], clock: Clock | None) -> bytes:
     return report_csv(_rows(lines, clock))
 
 
+def is_schedule_csv(data: bytes) -> bool:
+    """Whether a file begins with the header that `schedule_csv` writes."""
+    return data.startswith(schedule_csv((), None).rstrip())
+
+
 def _rows(lines: Sequence[DispatchLine], clock: Clock | None) -> Iterator[list[object]]:
     moment = cache(partial(minute_or_date, clock))
     moments = [DispatchLine._fields.index(field) for field in _MOMENTS]

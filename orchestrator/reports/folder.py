@@ -1,5 +1,6 @@
 """The files of one plan."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import msgspec
@@ -10,12 +11,16 @@ from orchestrator.inputs.schedule_file import encode_schedule
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.plan_diff import TOLD, TOLD_FORMAT
+from orchestrator.reports.archive import archive_files, set_aside
+from orchestrator.reports.dispatch_csv import is_schedule_csv
 from orchestrator.reports.html.report import render_report
 from orchestrator.reports.moves import MOVES_CSV, moves_table
+from orchestrator.reports.past import PAST_CSV
 from orchestrator.reports.table import spreadsheet_clock
 from orchestrator.reports.table_csv import table_csv
 from orchestrator.reports.workbook import spreadsheets
 from orchestrator.runs.plan_records import plan_records, stale_records
+from orchestrator.runs.told_file import encode_told
 from orchestrator.stored import format_of, read_stored_bytes
 from solvers.analysis.explain import Explainer
 from solvers.gc_pause import collector_paused
@@ -29,27 +34,35 @@ def write_plan(plan: Plan, folder: Path, tables: PlantTables | None = None) -> N
     """
     figures = {"summary": plan.summary, "list_summary": plan.list_summary}
     explainer = Explainer(plan.problem, plan.schedule)
-    write_files(
-        folder,
-        {
-            "problem.json": encode_problem(plan.problem),
-            "schedule.json": encode_schedule(plan.schedule, msgspec.to_builtins(figures)),
-            "report.html": render_report(plan, explainer),
-            **spreadsheets(plan, explainer),
-            **plan_records(plan.sequence, tables),
-            **_replan_files(plan),
-        },
-        [*stale_records(folder, tables), *_stale_replan_files(plan, folder)],
-    )
+    archive = plan.told.archive if plan.told else None
+    # The archive only grows, so it can go first: a kill before the others leaves the old plan whole.
+    files = {
+        **archive_files(archive),
+        "problem.json": encode_problem(plan.problem),
+        "schedule.json": encode_schedule(plan.schedule, msgspec.to_builtins(figures)),
+        "report.html": render_report(plan, explainer),
+        **spreadsheets(plan, explainer),
+        **plan_records(plan.sequence, tables),
+        **_replan_files(plan),
+    }
+    stale = [*stale_records(folder, tables), *(name for name in _earlier_files(folder) if name not in files)]
+    stale += set_aside(folder, archive, plan.problem.history.operations if plan.problem.history else ())
+    write_files(folder, files, stale)
 
 
 def _replan_files(plan: Plan) -> dict[str, bytes]:
-    if plan.changes is None:
-        return {}
-    moves = table_csv(moves_table(plan.changes), spreadsheet_clock(plan.problem, plan.schedule))
-    return {MOVES_CSV: moves, TOLD: msgspec.json.encode(plan.changes.told)}
+    files = {}
+    if plan.changes:
+        clock = spreadsheet_clock(plan.problem, plan.schedule)
+        files[MOVES_CSV] = table_csv(moves_table(plan.changes, separator="|"), clock)
+    if plan.told:
+        files[TOLD] = encode_told(plan.told)
+    return files
 
 
-def _stale_replan_files(plan: Plan, folder: Path) -> list[str]:
-    earlier = None if plan.changes else read_stored_bytes(folder / TOLD)
-    return [MOVES_CSV, TOLD] if earlier and format_of(earlier) == TOLD_FORMAT else []
+def _earlier_files(folder: Path) -> Iterator[str]:
+    """The files of an earlier plan that not every plan has. A user's own file of such a name is not among them."""
+    if format_of(read_stored_bytes(folder / TOLD) or b"") == TOLD_FORMAT:
+        yield from (MOVES_CSV, TOLD)
+    if is_schedule_csv(read_stored_bytes(folder / PAST_CSV) or b""):
+        yield PAST_CSV

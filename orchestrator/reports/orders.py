@@ -1,11 +1,12 @@
 """How each order stands against its dates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from solvers.analysis.open_work import finished_jobs
 from solvers.model.problem import Job, Problem
 from solvers.model.schedule import Placement, Schedule
+from solvers.preprocessing.postponed import standing
 
 Status = Literal["missed deadline", "late", "at risk", "on time", "no due date"]
 STATUSES: tuple[Status, ...] = get_args(Status)  # the worst first
@@ -24,6 +25,7 @@ class OrderResult:
     start: int
     finish: int
     is_finished: bool = False  # in the past
+    standing: str | None = None  # scrapped, cancelled, on hold or postponed
 
     @property
     def due(self) -> int | None:
@@ -47,6 +49,11 @@ class OrderResult:
         return (self.slack or 0) < 0
 
     @property
+    def label(self) -> str:
+        """What has become of it if it is not simply planned, and else its status."""
+        return self.status if self.missed else self.standing or self.status
+
+    @property
     def status(self) -> Status:
         """The worst status that applies to it."""
         if (slack := self.slack) is None:
@@ -66,14 +73,22 @@ def order_results(problem: Problem, schedule: Schedule) -> list[OrderResult]:
 
 
 def finished_results(problem: Problem, schedule: Schedule) -> list[OrderResult]:
-    """The same for the orders that lie wholly in the past."""
+    """The same for the orders whose planned steps are all done. The rest of one may be dropped or postponed."""
     return _results(problem, schedule, are_finished=True)
+
+
+def ended_orders(problem: Problem, schedule: Schedule) -> list[OrderResult]:
+    """Those of `finished_results` of which no step waits."""
+    waiting = {entry.job.id for entry in problem.postponed}
+    return [order for order in finished_results(problem, schedule) if order.job.id not in waiting]
 
 
 def _results(problem: Problem, schedule: Schedule, are_finished: bool) -> list[OrderResult]:
     placed = schedule.by_id()
     finished = finished_jobs(problem)
-    results = (order_result(job, placed, are_finished) for job in problem.jobs if (job.id in finished) == are_finished)
+    left_out = standing(problem)
+    jobs = (job for job in problem.jobs if (job.id in finished) == are_finished)
+    results = (replace(order_result(job, placed, are_finished), standing=left_out.get(job.id)) for job in jobs)
     return sorted(results, key=lambda order: (STATUSES.index(order.status), order.slack or 0, order.finish))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from orchestrator.clock import Clock, time_text
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.holds import MissedHold, missed_holds
-from orchestrator.reports.orders import OrderResult, finished_results
+from orchestrator.reports.orders import OrderResult, ended_orders
 from solvers.analysis.open_work import now_of, past_steps, with_past_limits
 from solvers.error_collector import listing
 
@@ -20,7 +20,7 @@ class Past:
     Attributes:
         until: The minute at which the past ends.
         steps: How many operations are done.
-        orders: The finished orders, the worst first.
+        orders: The orders that are finished, scrapped or cancelled, the worst first.
         missed_holds: The hold times that were exceeded before steps that have started.
         archived: How many older orders are in the archive.
     """
@@ -43,7 +43,7 @@ class Past:
     def counts(self) -> str:
         """What is done, in a few words."""
         text = f"{self.steps:,} {'operation is' if self.steps == 1 else 'operations are'} done"
-        if count := len(self.orders):
+        if count := sum(not order.job.is_dropped for order in self.orders):
             text += f", and {count:,} {'order is' if count == 1 else 'orders are'} finished"
         if late := sum(order.missed for order in self.orders):
             text += f", {late:,} of them late"
@@ -58,7 +58,7 @@ def past_of(plan: Plan) -> Past:
     return Past(
         until=now_of(problem),
         steps=len(past_steps(problem)),
-        orders=finished_results(problem, plan.schedule),
+        orders=ended_orders(problem, plan.schedule),
         missed_holds=missed_holds(with_past_limits(problem), plan.schedule),
         archived=plan.told.archive.orders if plan.told and plan.told.archive else 0,
     )

@@ -30,7 +30,7 @@ class _Duty(NamedTuple):
 
 
 def roster_table(problem: Problem, schedule: Schedule) -> Table:
-    """The sheet Roster: each worker's open duties, in every shift from now until the plan ends, with work or without."""
+    """The sheet Roster: each worker's open duties, in every shift from now to the plan's end, with work or not."""
     now = now_of(problem)
     duties = _duties(schedule)
     rows: list[tuple[Cell, ...]] = []

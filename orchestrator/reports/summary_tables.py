@@ -40,7 +40,7 @@ def orders_table(orders: Sequence[OrderResult]) -> Table:
     rows: list[tuple[Cell, ...]] = []
     for order in orders:
         job = order.job
-        outcome = order.status, order.finish, job.due, job.deadline, order.lateness or None, order.slack
+        outcome = order.label, order.finish, job.due, job.deadline, order.lateness or None, order.slack
         details = job.product, job.quantity, job.value, job.priority if ranked else None
         rows.append((job.id, *outcome, order.release, order.start, *details, *map(job.notes.get, notes)))
     return Table("Orders", columns, rows)

@@ -12,7 +12,7 @@ from orchestrator.reports.bins import bins_tables, buffer_usages
 from orchestrator.reports.dispatch import department_tables, dispatch_lists, past_table
 from orchestrator.reports.dispatch_csv import schedule_csv
 from orchestrator.reports.moves import moves_table
-from orchestrator.reports.orders import finished_results, order_results
+from orchestrator.reports.orders import ended_orders, order_results
 from orchestrator.reports.past import PAST_CSV
 from orchestrator.reports.postponed import postponed_table
 from orchestrator.reports.roster import roster_table
@@ -53,7 +53,7 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     # The departments come after the other open work, so that one called Roster cannot take that name.
     tables += department_tables(lines)
     files = {"schedule.csv": schedule_csv(lines, clock)}
-    if finished := finished_results(problem, schedule):
+    if finished := ended_orders(problem, schedule):
         tables.append(replace(orders_table(finished), name="Finished orders"))
     if past:
         tables.append(past_table(past))

@@ -9,6 +9,7 @@ from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.runs.plan_records import read_sequence, read_tables
+from orchestrator.runs.told_file import read_told
 from orchestrator.stored import read_stored_bytes
 from solvers.analysis.kpis import Summary, summarize
 from solvers.model.schedule import Schedule
@@ -36,6 +37,7 @@ def read_plan(folder: Path) -> Plan:
         seconds=0.0,
         sequence=_sequence(folder, schedule),
         tables=read_tables(folder),
+        told=read_told(folder, problem),
     )
 
 

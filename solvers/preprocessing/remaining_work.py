@@ -94,14 +94,6 @@ def campaigns_after(problem: Problem, history: History) -> dict[str, Campaign]:
     return campaigns
 
 
-def score_of_past(problem: Problem) -> tuple[int, ...]:
-    """The `Kpis.score()` of the jobs that lie wholly in the history."""
-    fixed = {run.id: run for run in problem.history.operations} if problem.history else {}
-    jobs = [job for job in problem.jobs if all(op.id in fixed for op in job.operations)]
-    jobs = [replace(job, operations=tuple(replace(op, max_wait=None) for op in job.operations)) for job in jobs]
-    return measure(replace(problem, jobs=tuple(jobs)), list(fixed.values())).score()
-
-
 class _Remainder:
     def __init__(self, problem: Problem, history: History) -> None:
         self._whole = problem

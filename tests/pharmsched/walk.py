@@ -7,7 +7,7 @@ from functools import cached_property
 
 OWN_PACKAGES = ("orchestrator", "solvers", "workers")
 # Fields that only carry one run's knowledge to the next, and that users have no need to look into
-OPAQUE = {("Plan", "sequence"), ("Plan", "tables"), ("Changes", "told")}
+OPAQUE = {("Plan", "sequence"), ("Plan", "tables"), ("Plan", "told"), ("Changes", "told")}
 
 
 def fields_of(record):

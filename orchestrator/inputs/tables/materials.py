@@ -37,7 +37,8 @@ def _millionths(quantity: float) -> float:
     return float(f"{quantity * PER_UNIT:.14g}") if quantity < 10**7 else round(quantity * PER_UNIT)
 
 
-def _same_unit(one: str, other: str) -> bool:
+def same_unit(one: str, other: str) -> bool:
+    """Whether two words are the same unit, like `kg` and `Kilogram`."""
     one, other = (folded(normalize("NFKC", unit)) for unit in (one, other))
     return one == other or (symbol_of(one) or one) == (symbol_of(other) or other)
 
@@ -126,7 +127,7 @@ class BillsOfMaterials:
         for row in rows:
             if row.unit and folded(row.material) in used:
                 other = first.setdefault(folded(row.material), row)
-                if not _same_unit(other.unit, row.unit):
+                if not same_unit(other.unit, row.unit):
                     cause = f"{other.table} row {other.row} counts {quoted(row.material)} in {quoted(other.unit)}"
                     self._findings.mistake(self._tables.spot(row, "unit"), f"{cause}; units are not converted")
 

@@ -13,7 +13,7 @@ from orchestrator.reports.html.figures import department_figures, plant_figures
 from orchestrator.reports.html.loads import machine_loads
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.html.pricing import free_figures, gains_when_free
-from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, order_results
+from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, finished_results, order_results
 from orchestrator.reports.past import past_of
 from orchestrator.reports.shortages import amount
 from orchestrator.reports.table import spreadsheet_clock
@@ -35,7 +35,8 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
     orders = order_results(problem, schedule)
     late = [order for order in orders if order.missed]
     past = past_of(plan)
-    statuses = {order.job.id: order.status for order in orders} | {order.job.id: "finished" for order in past.orders}
+    statuses = {order.job.id: order.standing or "finished" for order in finished_results(problem, schedule)}
+    statuses |= {order.job.id: order.label for order in orders}
     return render_page(
         "report.html",
         plan=plan,

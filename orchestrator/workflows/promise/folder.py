@@ -4,17 +4,20 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace as with_fields
 from pathlib import Path
 
-import msgspec
 from msgspec.structs import replace
 
 from orchestrator.files import write_files
 from orchestrator.inputs.tables.build import clock_for
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.planning.archive import ARCHIVE
 from orchestrator.planning.plan_diff import TOLD
+from orchestrator.reports.archive import ARCHIVE_CSV
 from orchestrator.reports.folder import write_plan
 from orchestrator.reports.html.page import render_page
+from orchestrator.reports.past import PAST_CSV
 from orchestrator.reports.table_csv import table_csv
 from orchestrator.runs.manifest import MANIFEST
 from orchestrator.runs.plan_records import SEQUENCE, TABLES
@@ -28,6 +31,7 @@ PAGE = "promise.html"
 SHEET = "promise.csv"
 _ANSWER = re.compile(r"answer-([1-9][0-9]*)")
 _PLAN_FILES = ("problem.json", "schedule.json", "report.html", "schedule.xlsx", "schedule.csv", SEQUENCE, TABLES, TOLD)
+_FILES_OF_PAST = (PAST_CSV, ARCHIVE, ARCHIVE_CSV)
 
 
 def require_apart(plan: Path, out: Path) -> None:
@@ -53,9 +57,7 @@ def write_answers(question: Question, answers: Sequence[Answer], out: Path, stat
     for number, answer in enumerate(answers, 1):
         if number > len(written) or written[number - 1] is not answer:
             folder = out / folder_name(number)
-            write_plan(answer.plan, folder, promised_tables(question, answer))
-            if question.problem.history:
-                write_files(folder, {TOLD: msgspec.json.encode(question.told)})
+            write_plan(with_fields(answer.plan, told=question.passed_on), folder, promised_tables(question, answer))
     wording = Wording(question, answers)
     page = render_page(
         "promise.html", question=question, answers=answers, words=wording, state=state, folder=folder_name
@@ -64,7 +66,7 @@ def write_answers(question: Question, answers: Sequence[Answer], out: Path, stat
     for number, folder in _answer_folders(out):
         if number > len(answers) and not folder.is_symlink():
             with suppress(OSError):  # it stays if it holds anything else
-                for name in _PLAN_FILES:
+                for name in (*_PLAN_FILES, *_FILES_OF_PAST):
                     (folder / name).unlink(missing_ok=True)
                 folder.rmdir()
 

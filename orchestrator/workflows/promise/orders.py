@@ -1,7 +1,7 @@
 """Reads the new orders, and adds their jobs to a plan's problem."""
 
 from codecs import BOM_UTF8
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -19,8 +19,10 @@ from orchestrator.inputs.tables.read import Reader
 from orchestrator.inputs.tables.settings import UNKNOWN
 from orchestrator.inputs.tables.workbook import is_workbook
 from orchestrator.inputs.text import decode_text, mistakes_in, read_bytes, readable_name
+from orchestrator.planning.archive import ArchivedOrder
 from orchestrator.workflows.promise.copies import CopyRow, JobCopier
-from solvers.error_collector import ErrorCollector
+from orchestrator.workflows.replan.archived_orders import ArchivedOrders
+from solvers.error_collector import ErrorCollector, listing
 from solvers.errors import InputError
 from solvers.model.problem import PROBLEM_FORMAT, Job, Problem
 from solvers.model.schedule import Schedule
@@ -28,7 +30,12 @@ from solvers.preprocessing.postponed import take_in
 
 
 def with_orders(
-    problem: Problem, tables: PlantTables | None, schedule: Schedule, path: Path, notify: Callable[[str], None]
+    problem: Problem,
+    tables: PlantTables | None,
+    schedule: Schedule,
+    path: Path,
+    notify: Callable[[str], None],
+    archived: Mapping[str, ArchivedOrder],
 ) -> tuple[Problem, PlantTables | None]:
     """The problem and its tables with the orders of this file added last. The file is a table, or JSON with jobs."""
     with mistakes_in(path):
@@ -36,18 +43,22 @@ def with_orders(
         if _is_json(path, data):
             if tables:
                 raise InputError("this plan was made from plant tables, so the orders must be a table too")
-            return replace(problem, jobs=(*problem.jobs, *_jobs_in(decode_text(data), problem))), None
+            given = _jobs_in(decode_text(data), problem)
+            if used := listing(job.id for job in given if job.id in archived):
+                raise InputError(f"the plan's archive has {used} already; list only new orders, under new ids")
+            return replace(problem, jobs=(*problem.jobs, *given)), None
     findings = Findings()
     place = readable_name(path)
+    gone = ArchivedOrders(archived, {job.id for job in take_in(problem).jobs})
     if tables:
         rows = Reader(findings, tables.settings).table(path, OrderRow)
-        _require_new(rows, problem, place, findings)
+        _require_new(rows, problem, gone, place, findings)
         _report(findings, notify)
-        return _by_recipes(problem, tables, rows, place, schedule)
+        return _by_recipes(problem, gone.with_finished_lots(tables, rows), rows, place, schedule)
     clock = clock_of(problem)
     settings = Settings(clock.local(0), clock.time_zone) if clock else UNKNOWN
     copies = Reader(findings, settings).table(path, CopyRow)
-    _require_new(copies, problem, place, findings)
+    _require_new(copies, problem, gone, place, findings)
     findings.raise_if_any()
     copier = JobCopier(problem, place, findings)
     jobs = copier.jobs(copies)
@@ -69,12 +80,17 @@ def _report(findings: Findings, notify: Callable[[str], None]) -> None:
         notify(f"Warning: {warning}")
 
 
-def _require_new(rows: Sequence[OrderRow | CopyRow], problem: Problem, place: str, findings: Findings) -> None:
+def _require_new(
+    rows: Sequence[OrderRow | CopyRow], problem: Problem, gone: ArchivedOrders, place: str, findings: Findings
+) -> None:
     known = Names("order", (job.id for job in take_in(problem).jobs))
     first_row: dict[str, int] = {}
     for row in rows:
         spot = Spot(place, row.row, "order")
-        if known.find(row.order):
+        for lot in filter(None, map(gone.find, row.needs if isinstance(row, OrderRow) else ())):
+            if lot.job.is_dropped:
+                findings.mistake(Spot(place, row.row, "needs"), f"{quoted(lot.job.id)} was {lot.job.status}")
+        if known.find(row.order) or gone.find(row.order):
             findings.mistake(spot, f"the plan has {quoted(row.order)} already; list only new orders, under new ids")
         elif row.order and first_row.setdefault(row.order, row.row) != row.row:
             findings.mistake(spot, f"{quoted(row.order)} is in row {first_row[row.order]} already")

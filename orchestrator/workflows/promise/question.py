@@ -52,6 +52,11 @@ class Question:
         """The minute from which work may move."""
         return self.problem.history.now if self.problem.history else 0
 
+    @property
+    def passed_on(self) -> ReplanInputs | None:
+        """What an answer's plan hands on to the next replan. None if the plan has no past."""
+        return self.told if self.problem.history else None
+
     @cached_property
     def others(self) -> Problem:
         """The problem without the new jobs."""
@@ -86,11 +91,11 @@ def read_question(folder: Path, orders: Path, now: str | None, notify: Callable[
     tables = old.tables
     told = old.told
     if now is not None:
-        plant, baseline, _ = prepare(ReplanRequest(folder, now), notify)
+        plant, baseline, _ = prepare(ReplanRequest(folder, now, archives=False), notify)
         problem = _postponed_again(plant.problem, old.problem)
         tables = plant.tables
         told = baseline.told
-    whole, tables = with_orders(problem, tables, old.schedule, orders, notify)
+    whole, tables = with_orders(problem, tables, old.schedule, orders, notify, old.archived)
     with mistakes_in(orders):
         _require_lots(problem, whole.jobs[len(problem.jobs) :])
         validate(whole)

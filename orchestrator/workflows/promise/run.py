@@ -84,7 +84,7 @@ async def find_promise(
 
 def _with_tables(question: Question, answer: Answer) -> Answer:
     """The answer with tables in its plan, so that `write_plan` leaves a folder that can take further orders."""
-    return replace(answer, plan=replace(answer.plan, tables=promised_tables(question, answer)))
+    return replace(answer, plan=replace(answer.plan, tables=promised_tables(question, answer), told=question.passed_on))
 
 
 async def _search(

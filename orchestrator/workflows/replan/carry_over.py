@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable
 from msgspec.structs import replace
 
 from orchestrator.inputs.actuals import Actual
+from orchestrator.inputs.tables.names import Names
 from orchestrator.workflows.replan.new_steps import differs_in_past_only, step_ids, with_old_steps, with_started_steps
 from solvers.model.intervals import merged
 from solvers.model.problem import History, Job, Operation, Problem
@@ -164,6 +165,7 @@ def _without_unknown_names(problem: Problem) -> Problem:
     steps = {op.id for _, op in problem.operations()}
     tools = {tool.id for tool in problem.tools}
     materials = {material.id for material in problem.materials}
+    spelt = Names("material", materials).find  # New tables may write one in other letter case.
 
     def with_known_names(_: Job, op: Operation) -> Operation:
         if steps.issuperset(op.after) and tools.issuperset(op.tools) and materials.issuperset(op.materials):
@@ -172,7 +174,7 @@ def _without_unknown_names(problem: Problem) -> Problem:
             op,
             after=tuple(name for name in op.after if name in steps),
             tools=tuple(name for name in op.tools if name in tools),
-            materials={name: amount for name, amount in op.materials.items() if name in materials},
+            materials={known: amount for name, amount in op.materials.items() if (known := spelt(name))},
         )
 
     return with_each_step(problem, with_known_names)

@@ -19,8 +19,9 @@ def changes_from(baseline: Baseline, problem: Problem, schedule: Schedule) -> Ch
     for name, run in old.items():
         order = baseline.orders[name]
         old_ends[order] = max(old_ends.get(order, run.end), run.end)
-    finished = finished_jobs(problem)
-    known = [job for job in problem.jobs if job.id in old_ends and job.id not in finished]
+    left_out = [*(entry.job for entry in problem.postponed), *problem.dropped]
+    without_end = finished_jobs(problem).union(job.id for job in left_out)
+    known = [job for job in problem.jobs if job.id in old_ends and job.id not in without_end]
     slips = (Slip(job, old_ends[job.id], max(new[op.id].end for op in job.operations)) for job in known)
     return Changes(
         told=baseline.told,
@@ -63,7 +64,7 @@ def _moves(baseline: Baseline, problem: Problem, old: dict[str, Placement], new:
         if name not in new:
             order = baseline.orders[name]
             gone: Change = "postponed" if order in postponed else "removed"
-            moves.append(Move(gone, order, name, run, None, postponed.get(order, "")))
+            moves.append(Move(gone, order, name, run, None, postponed.get(order) or baseline.reasons.get(name, "")))
 
     def soonest_first_and_past_last(move: Move) -> tuple[bool, int]:
         return move.change == "as reported", min(run.start for run in (move.old, move.new) if run)

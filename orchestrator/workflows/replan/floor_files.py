@@ -48,7 +48,7 @@ def read_floor_files(
     unpinned = replace(source, pins=()) if isinstance(source, PlantTables) else source
     draft, tables = current_problem(old, unpinned, old_orders, outages, frozen_until, Findings())
     either = with_either_steps(draft, old.problem, listed_in(source), now)
-    floor = ShopFloorReader(either, tables, findings)
+    floor = ShopFloorReader(either, tables, findings, old.archived_rows(either))
     actuals = floor.report(request.actuals, now) if request.actuals else FloorReport()
     place = str(request.actuals)
     if isinstance(source, PlantTables) and source.work_in_progress:

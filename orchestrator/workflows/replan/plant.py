@@ -10,13 +10,13 @@ from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.actuals import Outage
 from orchestrator.inputs.load import load_source
 from orchestrator.inputs.tables.build import build_linked, clock_for
-from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.pins_buffers import without_stale_pins
 from orchestrator.inputs.tables.read import Reader
 from orchestrator.inputs.tables.workbook import is_workbook
-from orchestrator.inputs.text import mistakes_in, read_bytes, readable_name
+from orchestrator.inputs.text import mistakes_in, read_bytes
 from orchestrator.workflows.replan.downtime import problem_with, tables_with
 from orchestrator.workflows.replan.records import OldPlan
 from solvers.errors import InputError
@@ -60,8 +60,6 @@ def _read_new_plant(
     tables = reader.folder(plant, orders) if data is None else reader.workbook(plant, data, orders)
     findings.raise_if_any()
     if clock_for(tables.settings).start != clock.start:
-        cause = f"the start stays {time_text(clock, 0)}; last_family and stock are taken to be of that time"
-        findings.warn(Spot(readable_name(plant)), cause)
         tables = replace(tables, settings=replace(tables.settings, start=clock.local(0)), as_of=tables.settings.start)
     return tables, reader.files
 

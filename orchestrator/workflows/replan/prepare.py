@@ -23,6 +23,7 @@ from orchestrator.workflows.replan.pins import pins_for_next_replan, without_lap
 from orchestrator.workflows.replan.plant import read_plant
 from orchestrator.workflows.replan.records import Baseline, OldPlan, read_old_plan
 from orchestrator.workflows.replan.request import ReplanRequest as ReplanRequest
+from orchestrator.workflows.replan.rolling import Rolling, with_stated_plant, with_todays_stock
 from orchestrator.workflows.replan.started_orders import listed_in, require_own_steps
 from orchestrator.workflows.replan.stated_progress import with_known_lots
 from solvers.errors import InputError
@@ -40,7 +41,11 @@ def prepare(request: ReplanRequest, warn: Callable[[str], None]) -> tuple[Stored
     old = read_old_plan(request.folder)
     findings = Findings()
     source, files = read_plant(old, request.plant, request.orders, findings)
-    files += filter(None, (request.actuals, request.pins, request.downtime))
+    if request.plant:
+        old, source = with_stated_plant(old, source, request.plant, _now(old, request.now), findings)
+    if request.stock:
+        old, source = with_todays_stock(old, source, request.stock, _now(old, request.now), findings)
+    files += filter(None, (request.actuals, request.pins, request.downtime, request.stock))
     return *prepare_from(old, source, request, findings, warn), files
 
 
@@ -50,10 +55,13 @@ def prepare_from(
     """The same for an old plan and a plant that have been read. A problem as `source` has every job whole."""
     now = _now(old, request.now)
     frozen_until = now + _freeze(request.freeze)
+    rolling = Rolling(old, source, findings)
+    old, source = rolling.old, rolling.source
     postponed = [entry.job.id for entry in old.problem.postponed]
     source = with_known_lots(source, old.tables)
     whole = with_fields(old, problem=take_in(old.problem))
     files = read_floor_files(request, whole, source, now, frozen_until, findings)
+    source = rolling.stocked(source, files.either, files.actuals.steps, now)
     past = PastFinder(whole, source, files, now, frozen_until).find(findings, warn)
 
     kept = past.kept
@@ -78,7 +86,7 @@ def prepare_from(
         notices=(*notices, *_new_part_notices(kept, whole), *history_notices, *pin_notices),
         move_price=request.move_price,
     )
-    return StoredPlant(withheld(problem), past.tables), baseline
+    return rolling.finished(StoredPlant(withheld(problem), past.tables), baseline, request.archives)
 
 
 def _told(past: Past, problem: Problem) -> ReplanInputs:

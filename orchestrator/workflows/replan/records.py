@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from orchestrator.inputs.archived_rows import ArchivedRows
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.tables.model import PlantTables
-from orchestrator.planning.plan_diff import TOLD, ReplanInputs
+from orchestrator.planning.archive import ArchivedOrder, Batch, batches_in, orders_in
+from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.planning.steadiness import Steadiness
 from orchestrator.runs.plan_records import Steps, read_steps, read_tables
-from orchestrator.stored import Stored, read_stored
+from orchestrator.runs.told_file import read_told
+from orchestrator.stored import Stored
 from orchestrator.workflows.replan.pins import pins_in
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
@@ -61,6 +64,22 @@ class OldPlan:
     told: ReplanInputs
     sequence: Steps = ()
 
+    @property
+    def batches(self) -> tuple[Batch, ...]:
+        """The batches of its archive."""
+        return batches_in(self.told.archive.data) if self.told.archive else ()
+
+    @property
+    def archived(self) -> dict[str, ArchivedOrder]:
+        """The orders in its archive, by id."""
+        return orders_in(self.batches)
+
+    def archived_rows(self, live: Problem) -> ArchivedRows | None:
+        """What tells a file's rows about archived orders from those about this problem. None with no archive."""
+        if (archive := self.told.archive) is None:
+            return None
+        return ArchivedRows((order.job for order in self.archived.values()), live, archive.until)
+
 
 def read_old_plan(folder: Path) -> OldPlan:
     """Read the plan in this folder, with its tables and what its replans were told."""
@@ -73,8 +92,7 @@ def _read_told(folder: Path, problem: Problem) -> ReplanInputs:
     history = problem.history
     if history is None:
         return ReplanInputs()
-    stored = read_stored(folder / TOLD, ReplanInputs)
-    if stored and stored.now == history.now:
+    if stored := read_told(folder, problem):
         return stored
     # A history that comes without its record counts as reported.
     started = tuple(run.id for run in history.operations if run.start < history.now)

@@ -20,6 +20,8 @@ class ReplanRequest:
         orders: The new orders table, in place of the plan's own.
         plant: The plant as it is now, in place of the plan's own.
         move_price: The minutes of lateness that one move is worth.
+        stock: The stock table as of `now`, in place of the plant's.
+        archives: Whether orders that have long been over leave the plan.
     """
 
     folder: Path
@@ -31,3 +33,5 @@ class ReplanRequest:
     orders: Path | None = None
     plant: Path | None = None
     move_price: int = DEFAULT_MOVE_PRICE
+    stock: Path | None = None
+    archives: bool = True

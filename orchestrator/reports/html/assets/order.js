@@ -8,7 +8,7 @@ function verdict(order) {
   if (order.status === "finished") {
     return promised !== null && order.end > promised ? `finished ${durationText(order.end - promised)} late` : "finished";
   }
-  if (promised === null) return "no due date";
+  if (promised === null) return order.status;
   if (order.status === "missed deadline") return `${durationText(order.end - order.deadline)} past its deadline`;
   if (order.status === "late") return `${durationText(order.end - promised)} late`;
   return `${order.status}, ${durationText(Math.min(promised, order.deadline ?? promised) - order.end)} to spare`;

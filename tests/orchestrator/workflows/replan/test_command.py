@@ -14,7 +14,7 @@ from orchestrator.example import example_tables
 from orchestrator.files import DiskFailure, write_files
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.tables.write import csv_files
-from orchestrator.runs.plan_records import read_tables
+from orchestrator.workflows.replan.records import read_old_plan
 from solvers.checker import check
 from solvers.model.problem import Machine, Problem
 from tests.builders import lot
@@ -83,25 +83,27 @@ def test_the_example_plant_rolls_through_four_weeks(tmp_path, command):
             "--out",
             tmp_path / str(number),
         )
-        problem, new, schedule = placed_in(tmp_path / str(number))
+        problem, new, schedule = placed_in(folder := tmp_path / str(number))
         assert clock_of(problem) == clock
         assert check(replace(problem, history=None), schedule) == []
         cutoff = now + DAY * ("--freeze" in options)
+        archived = {run.id: run for order in read_old_plan(folder).archived.values() for run in order.runs}
         for name, run in old.items():
             if run.start < cutoff and (number, name) != (1, hit.id) and not (number == 1 and run.start >= broke):
-                assert new[name] == run
+                assert (archived | new)[name] == run
         assert all(run.start >= now for name, run in new.items() if name not in old or old[name].start >= now)
         with (tmp_path / str(number) / "moves.csv").open(encoding="utf-8-sig") as file:
-            listed = {row["operation"] for row in csv.DictReader(file)}
+            listed = {row["operation"] for row in csv.DictReader(file) if row["extent"] or row["change"] == "new"}
         spans = [{name: (run.machine, run.start, run.end) for name, run in own.items()} for own in (old, new)]
         assert listed == {name for name in new if spans[0].get(name) != spans[1][name]}
         old = new
-    assert old[hit.id].start == hit.start
-    assert old[hit.id].end > broke + DAY
-    assert {job.id for job in problem.jobs} == {row.order for row in orders}
+    assert archived[hit.id].start == hit.start
+    assert archived[hit.id].end > broke + DAY
+    last = read_old_plan(folder)
+    assert sorted([*(job.id for job in problem.jobs), *last.archived]) == sorted(row.order for row in orders)
     assert schedule.kpis.deadline_overrun == 0
     assert 21 * DAY < schedule.kpis.makespan <= 28 * DAY
-    assert len(read_tables(tmp_path / "6").downtime) == len(tables.downtime) + 1
+    assert [outage.resource for batch in last.batches for outage in batch.outages] == [hit.machine]
 
 
 @pytest.fixture
@@ -128,7 +130,7 @@ def test_a_replan_in_place_resumes_after_a_full_disk(plan, command, tmp_path, mo
         command("replan", plan, "--now", 50, "--actuals", tmp_path / "actuals.csv", "--out", plan, codes=(1,))
     assert placed_in(plan)[1]["a.0"].start == 0
     (tmp_path / "actuals.csv").unlink()
-    assert "2 of 3 open operations have moved" in command("resume", plan)
+    assert "2 of 3 open operations have slid" in command("resume", plan)
     assert "What moved" in (plan / "report.html").read_text()
 
 

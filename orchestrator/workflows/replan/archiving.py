@@ -1,0 +1,158 @@
+"""The last step in preparing a replan: what has long been over leaves the plan for its archive."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+
+from msgspec.structs import replace
+
+from orchestrator.clock import clock_of
+from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.planning.archive import ArchivedOrder, Batch, extended
+from orchestrator.planning.plan_diff import StockCount
+from orchestrator.reports.archive import ARCHIVE_CSV, archive_lines
+from orchestrator.runs.plan_records import StoredPlant
+from orchestrator.workflows.replan.carry_over import with_each_step
+from orchestrator.workflows.replan.leaving import Leaving, settled_orders
+from orchestrator.workflows.replan.openings import with_openings
+from orchestrator.workflows.replan.past_hours import problem_since, tables_since, with_hours
+from orchestrator.workflows.replan.records import Baseline
+from orchestrator.workflows.replan.stock import MOST_NAMED, taken_by, with_needed_stock
+from orchestrator.workflows.replan.supply import PlantSupply
+from solvers.error_collector import listing
+from solvers.model.problem import Job, Operation, Problem, Receipt
+from solvers.preprocessing.postponed import take_in
+
+LIVE_PAST = 7 * 24 * 60  # minutes; so long a finished order can still be corrected
+
+
+def archived(
+    plant: StoredPlant, baseline: Baseline, old_now: int, earlier: Mapping[str, ArchivedOrder]
+) -> tuple[StoredPlant, Baseline]:
+    """The plant and the baseline without what is archived now, and with that in the baseline's archive.
+
+    Only what was past in the old plan, made at `old_now`, can leave. `earlier` are the orders archived before.
+    """
+    told = baseline.told
+    whole = take_in(plant.problem)
+    dropped_at = {job.id: told.dropped_at.get(job.id, told.now) for job in whole.jobs if job.is_dropped}
+    baseline = replace(baseline, told=replace(told, dropped_at=dropped_at))
+    until = min(old_now, told.now - LIVE_PAST)
+    settled = settled_orders(whole, baseline.schedule.by_id(), dropped_at, until)
+    leaving = Leaving(whole, settled, until)
+    if leaving.orders and until > 0:
+        plant, baseline = _without_orders(plant, baseline, leaving, until, earlier)
+    if (archive := baseline.told.archive) is None or not archive.since:
+        return plant, baseline
+    # The tables lay their calendars out from minute 0, and an export may name old breakdowns again.
+    told = replace(baseline.told, outages=tuple(one for one in told.outages if one.end > archive.since))
+    tables = plant.tables and tables_since(plant.tables, archive.since)
+    return StoredPlant(problem_since(plant.problem, archive.since), tables), replace(baseline, told=told)
+
+
+def _without_orders(
+    plant: StoredPlant, baseline: Baseline, leaving: Leaving, until: int, earlier: Mapping[str, ArchivedOrder]
+) -> tuple[StoredPlant, Baseline]:
+    told = baseline.told
+    orders = _records(plant, leaving.orders, set(told.reported))
+    steps = {op.id for order in orders for op in order.job.operations}
+    campaigns = leaving.openings()
+    problem = with_openings(_problem_without(plant.problem, leaving.orders, steps), campaigns)
+    tables = plant.tables and with_openings(_tables_without(plant.tables, leaving.orders, earlier), campaigns)
+    before = told.archive.since if told.archive else 0
+    since = max(before, _first_minute(problem, until))
+    # A dropped order comes back for a while if a new one needs it.
+    new = tuple(order for order in orders if order.job.id not in earlier)
+    batch = Batch(
+        start=problem.start,
+        now=told.now,
+        until=until,
+        since=since,
+        orders=new,
+        csv=archive_lines(new, clock_of(problem)),
+        campaigns=campaigns,
+        receipts=_receipts(problem, told.archive.until if told.archive else None, until),
+        outages=tuple(outage for outage in told.outages if before < outage.end <= since),
+    )
+    count = told.stock or StockCount(0)
+    stocked, count = with_needed_stock(StoredPlant(problem, tables), count, list(taken_by(orders, count.at)), until)
+    told = replace(
+        told,
+        reported=tuple(name for name in told.reported if name not in steps),
+        stand_ins={name: times for name, times in told.stand_ins.items() if name not in steps},
+        broken_off={name: run for name, run in told.broken_off.items() if name not in steps},
+        stock=count,
+        archive=extended(told.archive, with_hours(batch, problem, tables, before)),
+        dropped_at={name: at for name, at in told.dropped_at.items() if name not in leaving.orders},
+    )
+    schedule = baseline.schedule
+    named = listing((order.job.id for order in new), MOST_NAMED)
+    return stocked, replace(
+        baseline,
+        schedule=replace(schedule, operations=tuple(run for run in schedule.operations if run.id not in steps)),
+        orders={name: order for name, order in baseline.orders.items() if name not in steps},
+        sequence=tuple(step for step in baseline.sequence if step[0] not in steps),
+        told=told,
+        notices=(*baseline.notices, *([f"Over for a week, so moved to {ARCHIVE_CSV}: {named}."] if new else [])),
+    )
+
+
+def _records(plant: StoredPlant, names: Collection[str], reported: Collection[str]) -> list[ArchivedOrder]:
+    """These orders as the archive keeps them, the first to end first."""
+    assert plant.problem.history is not None
+    runs = {run.id: run for run in plant.problem.history.operations}
+    rows = {row.order: row for row in plant.tables.orders} if plant.tables else {}
+
+    def record(job: Job) -> ArchivedOrder:
+        own = tuple(runs[op.id] for op in job.operations if op.id in runs)
+        return ArchivedOrder(job, own, tuple(run.id for run in own if run.id in reported), rows.get(job.id))
+
+    return sorted((record(job) for job in take_in(plant.problem).jobs if job.id in names), key=lambda order: order.end)
+
+
+def _problem_without(problem: Problem, names: Collection[str], steps: set[str]) -> Problem:
+    assert problem.history is not None
+
+    def unlinked(_: Job, op: Operation) -> Operation:
+        if steps.isdisjoint(op.after):
+            return op
+        return replace(op, after=tuple(name for name in op.after if name not in steps))
+
+    def kept(jobs: tuple[Job, ...]) -> tuple[Job, ...]:
+        staying = tuple(job for job in jobs if job.id not in names)
+        return with_each_step(replace(problem, jobs=staying), unlinked).jobs
+
+    runs = tuple(run for run in problem.history.operations if run.id not in steps)
+    history = replace(problem.history, operations=runs)
+    return replace(problem, jobs=kept(problem.jobs), dropped=kept(problem.dropped), history=history)
+
+
+def _tables_without(tables: PlantTables, names: Collection[str], earlier: Collection[str]) -> PlantTables:
+    """The tables without these orders, and without the rows for `earlier` archived lots that are needed no more."""
+    staying = (row for row in tables.orders if row.order not in names)
+    orders = tuple(replace(row, needs=tuple(lot for lot in row.needs if lot not in names)) for row in staying)
+    needed = {lot for row in orders for lot in row.needs}
+    in_progress = (row for row in tables.work_in_progress if row.order not in names)
+    return replace(
+        tables,
+        orders=orders,
+        pins=tuple(row for row in tables.pins if row.order not in names),
+        work_in_progress=tuple(row for row in in_progress if row.order in needed or row.order not in earlier),
+    )
+
+
+def _first_minute(problem: Problem, until: int) -> int:
+    """The first minute of the work that stays in the problem's history; `until` at the latest."""
+    assert problem.history is not None
+    history = problem.history
+    work = [run.setup.segments or run.segments for run in history.operations]
+    work += [begun.setup.segments for begun in history.setups]
+    work += [clean.setup.segments for clean in history.cleans]
+    return min([until, *(segments[0].start for segments in work if segments)])
+
+
+def _receipts(problem: Problem, since: int | None, until: int) -> dict[str, list[Receipt]]:
+    found = defaultdict(list)
+    for material, at, quantity in PlantSupply(problem).receipts:
+        if at < until and (since is None or at >= since):
+            found[material].append(Receipt(at, quantity))
+    return dict(found)
