@@ -4,7 +4,7 @@ Where the order of the list leaves no way to keep a constraint, the operation is
 infeasible.
 """
 
-from solvers.kernel.compiler.jit import entry, inlined, shared
+from solvers.kernel.compiler.jit import entry, inlined, kernel, shared
 from solvers.kernel.constraints.blocking import drop_delay, minutes_past_swap, unblocked
 from solvers.kernel.constraints.buffers import bins_free, book_bins
 from solvers.kernel.constraints.calendars import fit_windows, window_before
@@ -104,7 +104,7 @@ def _later_cursor(arrays: ProblemArrays, state: ScheduleState, machine: int, str
     return stretch
 
 
-@inlined
+@kernel
 def _run_with_tools(
     arrays: ProblemArrays, state: ScheduleState, words: int, op: int, machine: int, window: int, stretch: int, time: int
 ) -> tuple[int, int, int, int, int]:
@@ -117,7 +117,7 @@ def _run_with_tools(
         start, end, last_window, last_stretch, infeasible = _work(
             arrays, state, words, machine, arrays.run_crew[machine], window, stretch, time, minutes
         )
-        time = start if infeasible or minutes == 0 else tools_back(arrays, state, op, start, end)
+        time = start if infeasible else tools_back(arrays, state, op, start, end)
         if time == NEVER:
             time = start
             infeasible = BREACH
@@ -152,7 +152,7 @@ def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: i
     holds_tools = arrays.n_copies > 0 and arrays.tool_from[op] < arrays.tool_from[op + 1] and minutes > 0
     if holds_tools:
         earliest = max(earliest, tools_free(arrays, state, op))
-    if all_rules:
+    if all_rules and holds_tools and arrays.has_absences:
         run = _run_with_tools(arrays, state, words, op, machine, window, stretch, earliest)
     else:
         run = _work(arrays, state, words, machine, arrays.run_crew[machine], window, stretch, earliest, minutes)

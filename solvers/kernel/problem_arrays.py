@@ -25,6 +25,7 @@ class ProblemArrays(Bundle):
     n_families: int
     has_holds: int
     has_blocking: int
+    has_absences: int  # of tools
     ranking: Ints  # the parts of the score, in the order in which they compare
     n_ranked: int
 

@@ -18,6 +18,7 @@ def tool_fields(problem: Problem) -> Fields:
     return {
         "n_copies": sum(tool.copies for tool in problem.tools),
         "copy_from": offsets(tool.copies for tool in problem.tools),
+        "has_absences": any(away),
         "absence_from": offsets(map(len, away)),
         "goes_away": [start for own in away for start, _, _ in own],
         "comes_back": [min(end, NEVER) for own in away for _, end, _ in own],
