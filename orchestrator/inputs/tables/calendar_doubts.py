@@ -5,10 +5,12 @@ from datetime import date, datetime, time
 
 from orchestrator.clock import time_text
 from orchestrator.inputs.tables.calendars import DAY, Calendars
+from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import far_ahead
 from orchestrator.inputs.tables.schema import Row
 from orchestrator.inputs.tables.weekdays import WEEKDAYS
+from solvers.error_collector import listing
 from solvers.model.problem import Interval, Problem
 from solvers.preprocessing.working_hours import WorkingHours, within
 
@@ -33,7 +35,9 @@ def warn_of_odd_hours(calendars: Calendars, problem: Problem, since: int, horizo
             findings.warn(spot, f"{time_text(clock, start)} is long before the plan starts; check the year", "year")
         elif since <= start < horizon:
             machines = _machines_concerned(calendars, names)
-            if machines and not any(within(hours.running(name), start, end) for name in machines):
+            if not machines:
+                findings.warn(spot, f"no machine or worker has {listing(map(quoted, names))}, so the row has no effect")
+            elif not any(within(hours.running(name), start, end) for name in machines):
                 cause = "its machines are closed or down then, or have no crew on shift"
                 findings.warn(spot, f"nothing can run in the shift of {time_text(clock, start)}: {cause}", "unused")
 

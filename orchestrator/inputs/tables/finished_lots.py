@@ -19,7 +19,10 @@ def without_finished_orders(tables: PlantTables, findings: Findings) -> PlantTab
     orders = Names("order", (row.order for row in tables.orders))
     needed = Names("order", (name for row in tables.orders for name in row.needs))
     for name, row in finished.items():
-        if not (orders.find(name) or needed.find(name) or OrderRow.table in findings.unread):
+        if orders.find(name):
+            cause = f"is empty, so the whole of {quoted(name)} is finished, and that order is not planned"
+            findings.warn(tables.spot(row, "step"), cause, "finished")
+        elif not needed.find(name) and OrderRow.table not in findings.unread:
             cause = f"no order is {quoted(name)} or needs it, so the row has no effect"
             findings.warn(tables.spot(row, "order"), cause, "order")
     gone = {orders.find(name) for name in finished} - {None}
@@ -38,6 +41,9 @@ def check_rows(tables: PlantTables, clock: Clock, findings: Findings) -> None:
             findings.mistake(tables.spot(row, "order"), f"row {other.row} has this lot as finished already")
         elif not row.step and not row.is_finished_lot and row.status != "not started":
             cause = "is needed, unless the whole lot is finished; give such a lot its end, or the status 'done'"
+            findings.mistake(tables.spot(row, "step"), cause)
+        elif row.is_finished_lot and row.machine:
+            cause = "is needed, as the row names a machine; if the whole lot is finished, leave the machine out"
             findings.mistake(tables.spot(row, "step"), cause)
         if row.state == "done" and row.remaining:
             findings.mistake(tables.spot(row, "remaining"), "the step is done, so nothing can remain; clear this")

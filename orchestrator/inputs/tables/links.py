@@ -36,6 +36,7 @@ def linked(tables: PlantTables, findings: Findings) -> PlantTables:
             findings.mistake(Spot(tables.places.get(table, table)), f"there are no {table} in this table")
             findings.unread.add(table)
     linker.unify("machines", "department", set())
+    linker.unify("calendars", "calendar", tables.calendars_in_use())
     for table, row_type in ROW_TYPES.items():
         for column in columns_of(row_type):
             if column.unique:

@@ -237,6 +237,11 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
         """The row of each lot that is given as finished."""
         return {row.order: row for row in self.work_in_progress if row.is_finished_lot}
 
+    def calendars_in_use(self) -> set[str]:
+        """The names that machines, workers and rotas give as their calendars."""
+        named = [*(row.calendar for row in self.machines), *(row.calendar for row in self.workers)]
+        return set(filter(None, named)).union(*(row.calendars for row in self.rotas))
+
     def calendar_names(self) -> list[str]:
         """The names that a machine or a worker can have as its calendar: those of calendars, and of rotas."""
         return list(dict.fromkeys([*(row.calendar for row in self.calendars), *(row.rota for row in self.rotas)]))

@@ -100,7 +100,7 @@ class WorkInProgress:
             advice = "make it from a later time, or give 'remaining' if the step is running"
             cause = f"is after {now}, from when the plan is made; {advice}"
             self._mistake(row, "end", cause if row.state == "done" else "has passed, but the step is still running")
-        return StatedStep(row, row.state, machine if row.step else None, start, end)
+        return StatedStep(row, row.state, machine, start, end)
 
     def begun(self, planned: Mapping[str, Placement]) -> dict[str, BegunStep]:
         """The steps that have begun, with the earlier steps of their orders. A plan fills in what it can."""

@@ -53,6 +53,14 @@ def test_an_extra_saturday_finishes_the_lot(tmp_path):
     assert listed(source.problem).kpis.makespan == 5 * DAY + 9 * HOUR
 
 
+def test_a_shift_is_not_lost_to_the_spelling_of_its_calendar(tmp_path):
+    source = loaded(tmp_path, **plant(more="Early,2027-01-16,06:00,14:00\nerly,2027-01-17,06:00,14:00"))
+    assert hours(source) == [(0, 6, 14), (5, 6, 14)]
+    assert (
+        "'Early' is read as 'early'" in source.warnings[0] and "no machine or worker has 'erly'" in source.warnings[1]
+    )
+
+
 def test_a_date_cell_of_a_workbook(tmp_path):
     rows = [["calendar", "days", "from", "to"], ["early", (date(2027, 1, 16), "dd/mm/yyyy"), "22:00", "06:00"]]
     book = workbook(tmp_path / "plant.xlsx", **{**PLANT, "machines": MACHINES.format("early"), "calendars": rows})

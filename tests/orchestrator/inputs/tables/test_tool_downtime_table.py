@@ -45,6 +45,7 @@ def test_the_calendars_reach_past_a_long_absence(tmp_path):
     ("row", "cause"),
     [
         ("<punch>,2027-01-12,2027-01-13,3", "row 2, column copies: is more than the 2 that there are of '<punch>'"),
+        ("<pinch>,2027-01-12,2027-01-13,1", "did you mean '<punch>'?"),
         ("mixer,2027-01-12,2027-01-13,1", "row 2, column copies: counts the copies of a tool, and 'mixer' is none"),
         ("<punch>,2027-01-11 00:30,9999-12-31,", "tool '<punch>' is away for good from 2027-01-11 00:30"),
     ],

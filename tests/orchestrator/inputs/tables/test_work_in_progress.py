@@ -108,6 +108,7 @@ def test_a_running_step_keeps_its_crew_and_its_tool(tmp_path):
     ("rows", "cause"),
     [
         ("B1", "row 2, column step: is needed, unless the whole lot is finished"),
+        ("B1,,mixer,,2027-01-08 09:00", "row 2, column step: is needed, as the row names a machine"),
         ("B1,,,,,,done", "row 2, column end: is needed, as a rest or a hold time of 'P1' counts from it"),
         ("B1,,,,2027-01-11 00:01", "row 2, column end: is after 2027-01-11 00:00"),
         ("B1,mix,,,2027-01-11 00:01", "row 2, column end: is after 2027-01-11 00:00"),
@@ -135,6 +136,7 @@ def test_rows_that_are_wrong(tmp_path, rows, cause):
     ("rows", "cause"),
     [
         ("B9,,,,2027-01-08 09:00", "no order is 'B9' or needs it"),
+        ("B2,,,,2027-01-08 09:00", "the whole of 'B2' is finished, and that order is not planned"),
         ("B9,mix,,,2027-01-08 09:00", "there is no order 'B9', so the row has no effect"),
         ("P1,pack,,,,5", "'P1.pack' has begun before B1, which it needs and which stays planned"),
         ("B1,mix,,,,,running", "'B1.mix' is taken to be at its beginning"),
