@@ -7,6 +7,7 @@ from orchestrator.planning.restarts import Restarts
 from orchestrator.planning.steadiness import without_reference
 from solvers.algorithms.registry import STEADY
 from solvers.bounds import lower_bound
+from solvers.construction.expedite import expedited
 from solvers.construction.lists import best_list
 from solvers.construction.warm_start import follow, sequence_of
 from solvers.evaluation.evaluator import Evaluator
@@ -14,8 +15,9 @@ from solvers.kernel.problem_arrays import NONE
 from solvers.model.tasks import Scored
 
 # Shares of what is left of the budget
-FIRST_SHARE = 0.5
-FREE_SHARE = 0.5
+FIRST_SHARE = 0.3
+FREE_SHARE = 0.25
+EXPEDITED_SHARE = 0.55
 REHEAT = 0.4  # how far the last run has cooled when it starts
 
 
@@ -24,6 +26,9 @@ async def search_steadily(context: SearchContext, budget: Budget) -> Scored:
     with budget.lent(FIRST_SHARE) as own:
         await _anneal(context, own, 0)
     free = await _search_freely(context, budget)
+    if start := expedited(context.evaluator, context.best):
+        with budget.lent(EXPEDITED_SHARE) as own:
+            await _anneal(context, own, 0, start)
     await _anneal(context, budget, REHEAT)
     return free
 
@@ -50,11 +55,11 @@ async def _search_freely(context: SearchContext, budget: Budget) -> Scored:
     return Scored(free.best.solution, priced.load(free.best.solution))
 
 
-async def _anneal(context: SearchContext, budget: Budget, cooled: float) -> None:
+async def _anneal(context: SearchContext, budget: Budget, cooled: float, start: Scored | None = None) -> None:
     """Anneal on lateness plus the price of moves. Only new steps can gain once that is at its bound."""
     has_new_steps = (context.evaluator.arrays.planned_start == NONE).sum() > len(_markers(context))
     context.announce("moves at their price")
-    await Restarts(context, budget, [STEADY], 0 if has_new_steps else PRICED_RANK, (cooled, 1)).run()
+    await Restarts(context, budget, [STEADY], 0 if has_new_steps else PRICED_RANK, (cooled, 1), start).run()
 
 
 def _markers(context: SearchContext) -> tuple[str, ...]:

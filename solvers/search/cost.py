@@ -37,6 +37,7 @@ class Goal(Bundle):
 
     margin: float  # the delay of a critical operation, in minutes, at which a move is given up
     critical_slack: int
+    lasting_share: float  # of the cost behind a move: what no move is expected to remove
 
     # Of the kept solution
     cost_at: Floats  # of the operations before each position

@@ -24,6 +24,7 @@ def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed:
         rewind(state, candidate.low)
     cost = goal.cost_at[candidate.low]
     ceiling = goal.cost_at[n] + allowed
+    lasting = 0.0
     changed = False
     margin = goal.margin + max(0.0, allowed)
     for position in range(candidate.low, n):
@@ -37,7 +38,9 @@ def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed:
             changed |= state.early_major[op] != candidate.kept.early_major[op]
         elif not changed or worked(arrays, state, op) - goal.worked[op] - goal.slack[op] > margin:
             return False
-        if cost > ceiling:
+        if position > candidate.high:
+            lasting = goal.lasting_share * (goal.cost_at[n] - goal.cost_at[position + 1])
+        if cost + lasting > ceiling:
             return False
     return changed
 

@@ -18,10 +18,12 @@ from solvers.search.moves import wheel
 from solvers.search.targets import last_of_job
 
 # In prices of a move, with this share of a mean operation time added to the price
-FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.3, 0.01
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 1.5, 0.03
 TEMPERATURE_FLOOR = 0.05
 DESCENT_FROM = 0.93  # the progress from which only better plans are kept
-TARGET_REACH = 1.0  # in mean operation times
+MARGIN = 0.5  # in mean operation times; see `Goal`
+LASTING_SHARE = 0.95
+TARDINESS_REACH = 0.5  # the share of the max tardiness by which the target lies below it at first
 NEW_STEP_WEIGHT = 0.3  # times the usual weights of setups and of flow, which only new steps have
 
 
@@ -46,7 +48,13 @@ def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> 
         edited=zeros(MOST_EDITS),
         before_edit=zeros(MOST_EDITS),
     )
-    walk = Walk(wheel=wheel(task.params.moves), cursor=task.seed % arrays.n_ops, waits=waits, only_better=only_better)
+    walk = Walk(
+        wheel=wheel(task.params.moves),
+        cursor=task.seed % arrays.n_ops,
+        waits=waits,
+        only_better=only_better,
+        without_holds=waiting.arrays.changed(has_holds=0),
+    )
     goal = _goal(evaluator, task)
     unit = task.params.heat * (arrays.move_price + TEMPERATURE_FLOOR * evaluator.typical_minutes)
     while not stop.spent:
@@ -76,7 +84,8 @@ def _goal(evaluator: Evaluator, task: SearchSlice) -> Goal:
     goal.setup_weight = NEW_STEP_WEIGHT * task.params.setup_weight
     goal.flow_weight = NEW_STEP_WEIGHT * task.params.flow_weight
     goal.planned_setup_weight = worth[SETUP_TIME]
-    goal.margin = NEVER  # delaying one late order may pay for another
+    goal.margin = MARGIN * evaluator.typical_minutes
+    goal.lasting_share = LASTING_SHARE
     return goal
 
 
@@ -84,7 +93,7 @@ def _aim(evaluator: Evaluator, goal: Goal, cooled: float) -> None:
     """Charge the jobs that come near to the maximum which counts, if one does."""
     arrays = evaluator.arrays
     kept = evaluator.candidate.kept.score
-    reach = int(TARGET_REACH * evaluator.typical_minutes * (1 - cooled)) + 1
+    reach = 1 + int((1 - cooled) * (evaluator.typical_minutes + TARDINESS_REACH * kept[MAX_TARDINESS]))
     goal.target = np.full(arrays.n_ops, NEVER)
     if arrays.worth[MAX_TARDINESS]:
         goal.target = np.minimum(NEVER, goal.promised + max(0, kept[MAX_TARDINESS] - reach))

@@ -41,12 +41,24 @@ def undo_releases(arrays: ProblemArrays, waits: Waits) -> None:
 
 @kernel
 def free_job(arrays: ProblemArrays, candidate: Candidate, waits: Waits, op: int) -> None:
-    """Let the operation's job, and the steps of other jobs that it needs, start as soon as they can."""
+    """Let the operation's job, and all that it needs, start as soon as they can."""
     job = arrays.job[op]
+    candidate.stamp += 1
+    found = 0
     for member in range(arrays.job_from[job], arrays.job_from[job + 1]):
+        candidate.stamped[member] = candidate.stamp
+        candidate.dragged[found] = member
+        found += 1
+    while found:
+        found -= 1
+        member = candidate.dragged[found]
         set_release(arrays, candidate, waits, member, waits.own_release[member])
         for link in range(arrays.before_from[member], arrays.before_from[member + 1]):
-            set_release(arrays, candidate, waits, arrays.before[link], waits.own_release[arrays.before[link]])
+            earlier = arrays.before[link]
+            if candidate.stamped[earlier] != candidate.stamp:
+                candidate.stamped[earlier] = candidate.stamp
+                candidate.dragged[found] = earlier
+                found += 1
 
 
 @kernel

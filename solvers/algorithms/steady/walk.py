@@ -20,6 +20,7 @@ from solvers.search.cost import Goal
 from solvers.search.move_cost import affordable, settle
 from solvers.search.moves import WHEEL, propose
 
+UNSCREENED_ODDS = 20  # one in so many moves is timed in full at once
 UNTOUCHED_ODDS = 20  # one in so many of the other operations is tried too, as it may hold a crew or a tool
 
 
@@ -31,6 +32,7 @@ class Walk(Bundle):
     wheel: Ints
     cursor: int
     waits: Waits
+    without_holds: ProblemArrays
 
 
 @kernel
@@ -39,8 +41,9 @@ def _is_out_of_place(arrays: ProblemArrays, candidate: Candidate, op: int) -> bo
 
 
 @kernel
-def _propose(arrays: ProblemArrays, candidate: Candidate, walk: Walk, op: int, is_critical: bool) -> None:
+def _propose(arrays: ProblemArrays, candidate: Candidate, goal: Goal, walk: Walk, op: int) -> None:
     waits = walk.waits
+    is_critical = goal.slack[op] == 0
     kind = below(candidate, 16)
     if kind < 4 and arrays.planned_start[op] != NONE and _is_out_of_place(arrays, candidate, op):
         if kind == 0:
@@ -64,6 +67,14 @@ def _accepts(arrays: ProblemArrays, candidate: Candidate, goal: Goal, walk: Walk
         evaluate(arrays, candidate)
         return beats(arrays, candidate.state.score, candidate.kept.score)
     allowed = -walk.temperature * math.log((1 + below(candidate, 1 << 30)) / (1 << 30))
+    if arrays.has_holds and below(candidate, UNSCREENED_ODDS):
+        # Settling hold times takes a whole pass. With the old delays, most bad moves show after a few operations.
+        hold_weight = goal.hold_weight
+        goal.hold_weight = 0.0
+        is_promising = affordable(walk.without_holds, candidate, goal, allowed)
+        goal.hold_weight = hold_weight
+        if not is_promising:
+            return False
     return affordable(arrays, candidate, goal, allowed)
 
 
@@ -80,7 +91,7 @@ def sweep(arrays: ProblemArrays, candidate: Candidate, goal: Goal, walk: Walk, u
         if not (is_critical or _is_out_of_place(arrays, candidate, op)) and below(candidate, UNTOUCHED_ODDS):
             continue
         waits.edits = 0
-        _propose(arrays, candidate, walk, op, is_critical)
+        _propose(arrays, candidate, goal, walk, op)
         if candidate.high == NONE:
             continue
         if not _accepts(arrays, candidate, goal, walk):

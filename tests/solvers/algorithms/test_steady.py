@@ -7,12 +7,13 @@ from msgspec.structs import replace
 
 from orchestrator.planning.steadiness import Steadiness
 from solvers.bounds import lower_bound
+from solvers.construction.expedite import expedited
 from solvers.construction.steady_start import follow_steadily
 from solvers.construction.warm_start import sequence_in, sequence_of
 from solvers.evaluation.decode import decode
 from solvers.executor import perform, prepare
 from solvers.kernel.state import INFEASIBLE, PRICED
-from solvers.model.problem import Machine, Problem, Worker
+from solvers.model.problem import Job, Machine, Operation, Problem, Worker
 from solvers.model.tasks import BuildList, SearchSlice, SearchState
 from solvers.preprocessing.remaining_work import remaining_work
 from tests.builders import checked, lot, random_solution
@@ -128,3 +129,12 @@ def test_under_all_constraints_the_search_gives_checked_plans():
             valid += 1
             assert on_paper(evaluator.problem, *decode(evaluator, best.solution, old.by_id()).operations)
     assert valid >= 20
+
+
+def test_the_latest_order_is_brought_forward_with_the_lot_that_it_needs():
+    pack = Job("pack", (Operation("pack.0", {"m": 300}, ("bulk.0",)),), due=600)
+    problem, old = queue(*(lot(f"L{n}", {"m": 300}, due=30 * DAY) for n in range(6)), lot("bulk", {"m": 300}), pack)
+    evaluator, plan = repaired(problem, old)
+    found = starts(evaluator, expedited(evaluator, plan))
+    assert (found["bulk.0"], found["pack.0"], found["L0.0"]) == (("m", 0), ("m", 300), ("m", 600))
+    assert expedited(evaluator, expedited(evaluator, plan)) is None
