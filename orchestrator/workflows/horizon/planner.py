@@ -1,26 +1,33 @@
-"""Plan up to a horizon: choose the orders, then search for their best plan."""
+"""Plan up to a horizon: choose the orders, search for their best plan with the others behind them, and cut it."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 from orchestrator.caller import run_blocking
-from orchestrator.clock import clock_of, time_text
+from orchestrator.clock import clock_of, time_text, when_of
 from orchestrator.cluster.client import Cluster
 from orchestrator.planning.budget import share_searched
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
+from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from orchestrator.planning.steadiness import Steadiness
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.resumable_search import search_durably
+from orchestrator.workflows.horizon.later_work import cut_to, steps_by, with_later_work
 from orchestrator.workflows.horizon.order_selection import OrderSelector
+from orchestrator.workflows.horizon.ranking import Ranking
 from orchestrator.workflows.horizon.state import BudgetShares, SelectionState
+from solvers.analysis.kpis import summarize
 from solvers.analysis.shortages import supplied
+from solvers.checker import check
 from solvers.construction.warm_start import Sequence
 from solvers.errors import SystemFailure
-from solvers.model.problem import Problem
+from solvers.model.problem import Job, Problem
 from solvers.preprocessing.date_limits import finish_of, times_in
-from solvers.preprocessing.postponed import postpone, under_way
+from solvers.preprocessing.postponed import postpone_steps
 
 STATE_RECORD = "overload"  # the name of the selector's checkpoint in a run folder
 
@@ -45,10 +52,12 @@ class HorizonPlanner:
         self._horizon = horizon
         self._options = options
         self._progress = progress
-        self._selector = OrderSelector(problem, horizon, options, progress, start)
+        self._ranking = Ranking(problem, horizon, steadiness.runs if steadiness else ())
+        self._selector = OrderSelector(self._ranking, horizon, options, progress, start, steadiness)
         self._start = start
         self._steadiness = steadiness
         self._planner: SurrogatePlanner | None = None
+        self._search_name = "solve"
 
     @property
     def share_used(self) -> float:
@@ -68,18 +77,24 @@ class HorizonPlanner:
         if (planner := self._chosen()).needs_workers:
             budget = selector.budget.take(1)
             if run:
-                await search_durably(run, "solve", planner, cluster, budget)
+                await search_durably(run, self._search_name, planner, cluster, budget)
             else:
                 await planner.search(cluster, budget)
 
     def _chosen(self) -> SurrogatePlanner:
         if self._planner is None:
             state = self._selector.state
-            problem = state.allowance.imposed(self._selector.only(state.kept.jobs))
+            kept = state.kept
+            filled = with_later_work(self._ranking, state, self._options, self._steadiness)
+            problem, sequence = filled or (
+                state.limits(kept.jobs).imposed(self._ranking.only(kept.jobs)),
+                kept.sequence,
+            )
+            self._search_name = "later work" if filled else "solve"  # a checkpoint fits only its own problem
             self._planner = planner = SurrogatePlanner(problem, self._options, self._progress, self._steadiness)
             # If a list fits, the search may as well begin as it would with no horizon.
             if not planner.fits or state.searches:
-                planner.offer(state.kept.sequence)
+                planner.offer(sequence)
             if self._start:
                 planner.offer(self._start)
         return self._planner
@@ -92,23 +107,61 @@ class HorizonPlanner:
             run_blocking(selector.choose(None))
         planner = self._chosen()
         self._progress.stop()
-        plan = planner.finish_as(postpone(self._problem, self._reasons(), self._horizon), interrupted)
-        if beyond := set(jobs_beyond(plan, self._horizon)) - under_way(plan.problem):
+        ranking = self._ranking
+        searched = ranking.only([job.id for job in planner.problem.jobs])
+        plan = planner.finish_as(searched, interrupted)
+        if beyond := set(jobs_beyond(plan, self._horizon)).intersection(selector.state.kept.jobs) - ranking.begun:
             raise SystemFailure(f"{min(beyond)!r} ends after the horizon. This is a bug in pharmsched.")
-        return plan
+        staying = steps_by(self._horizon, searched, plan.schedule, ranking.whole)
+        left_out = {op.id: job.id for job, op in self._problem.operations() if op.id not in staying}
+        problem = postpone_steps(
+            self._problem, left_out.keys(), self._reasons(Counter(left_out.values())), self._horizon
+        )
+        if len(staying) == len(plan.schedule.operations):
+            return replace(plan, problem=problem)
+        return self._cut(plan, problem, staying)
 
-    def _reasons(self) -> dict[str, str]:
-        """Why each order is left out. One that needs a postponed lot gets its reason from `postpone`."""
-        selector = self._selector
-        kept = set(selector.state.kept.jobs)
+    def _cut(self, plan: Plan, problem: Problem, staying: set[str]) -> Plan:
+        """The plan with these steps alone. What was known about the longer plan does not hold for it."""
+        schedule = cut_to(problem, plan.schedule, self._options, self._steadiness)
+        if broken := check(problem, schedule, when_of(problem)):
+            raise SystemFailure("\n".join(["The checker refused the plan. This is a bug in pharmsched.", *broken[:10]]))
+        pricing = plan.pricing
+        if pricing and self._steadiness:
+            pricing = pricing._replace(moved=self._steadiness.moved_in(schedule, problem), free_kpis=None, free_moved=0)
+        return replace(
+            plan,
+            problem=problem,
+            schedule=schedule,
+            summary=summarize(problem, schedule),
+            list_summary=Planner(problem, replace(self._options, strategy="edd"), Progress()).list_summary,
+            bound=(),
+            sequence=tuple(step for step in plan.sequence if step.operation in staying),
+            pricing=pricing,
+        )
+
+    def _reasons(self, postponed: Mapping[str, int]) -> dict[str, str]:
+        """Why each of these orders, of which so many steps are left out, is postponed."""
+        ranking = self._ranking
         by = time_text(clock_of(self._problem), self._horizon)
-        reasons = dict.fromkeys(selector.too_long, f"cannot end by {by} even in an empty plant")
-        for number, group in enumerate(selector.groups):
-            if group[0] not in kept and selector.has_inputs(group, kept):
-                was_tried = number < selector.state.decided
-                cause = f"no room was found by {by}" if was_tried else "the search stopped before its turn"
-                reasons |= dict.fromkeys(group, cause)
-        return reasons
+        numbers = {name: number for number, group in enumerate(ranking.groups) for name in group}
+
+        def reason(name: str) -> str:
+            number = numbers.get(name)
+            if name in ranking.too_long:
+                return f"cannot end by {by} even in an empty plant"
+            for lot in ranking.needs.inputs[name]:
+                if lot in postponed and (number is None or lot not in ranking.groups[number]):
+                    return f"needs {lot}, which is postponed"
+            if number is None or number < self._selector.state.decided:
+                return f"no room was found by {by}"
+            return "the search stopped before its turn" if number < ranking.leading else f"is not needed by {by}"
+
+        def with_steps(job: Job) -> str:
+            planned = len(job.operations) - postponed[job.id]
+            return reason(job.id) + (f"; the plan has {planned} of its {len(job.operations)} steps" if planned else "")
+
+        return {job.id: with_steps(job) for job in self._problem.jobs if job.id in postponed}
 
 
 def jobs_beyond(plan: Plan, horizon: int) -> list[str]:

@@ -1,6 +1,9 @@
 """How far the choice of orders has come, and what it has spent. A resumed run goes on from here."""
 
+from collections.abc import Iterable
 from typing import Literal
+
+from msgspec import field
 
 from orchestrator.cluster.search_clock import search_clock
 from orchestrator.planning.budget import WORK_PER_ITERATION, Budget, share_used
@@ -24,7 +27,8 @@ class SelectionState(Stored, frozen=True, tag="pharmsched-overload/1"):
     """The checkpoint of the choice of orders.
 
     Attributes:
-        stage: The stage that comes next: begin, bisect ("halve"), insert ("refill") or tighten ("mend").
+        stage: The stage that comes next: begin, bisect ("halve"), insert ("refill"), improve the leading orders
+            ("punctual"), insert the later ones ("later") or tighten ("mend").
         allowance: The latest ends and longest waits with which orders count as fitting.
         kept: The orders that have their place.
         inserted: More orders than `kept`, which fit by insertion but have not been planned by themselves yet.
@@ -33,9 +37,10 @@ class SelectionState(Stored, frozen=True, tag="pharmsched-overload/1"):
         searches: How many searches the workers have run.
         seconds: The time spent.
         work_share: The share of the iterations spent.
+        deadlines: The latest ends of begun orders for as long as they have no place.
     """
 
-    stage: Literal["begin", "halve", "refill", "mend", "chosen"] = "begin"
+    stage: Literal["begin", "halve", "refill", "punctual", "later", "mend", "chosen"] = "begin"
     allowance: DateLimits = DateLimits({}, {})
     kept: Selection = Selection()
     inserted: Selection | None = None
@@ -44,6 +49,12 @@ class SelectionState(Stored, frozen=True, tag="pharmsched-overload/1"):
     searches: int = 0
     seconds: float = 0
     work_share: float = 0
+    deadlines: dict[str, int] = field(default_factory=dict)
+
+    def limits(self, placed: Iterable[str]) -> DateLimits:
+        """The limits of a plan in which these orders have a place."""
+        ends = self.allowance.ends
+        return DateLimits(self.deadlines | {name: ends[name] for name in placed}, self.allowance.waits)
 
 
 class BudgetShares:
