@@ -3,6 +3,7 @@
 The names in `__all__` keep working from release to release; nothing else is public.
 """
 
+from orchestrator.api.chances import chances
 from orchestrator.api.plans import (
     ExplainResult,
     adherence,
@@ -27,9 +28,11 @@ from orchestrator.workflows.adherence.biases import Bias, Correction
 from orchestrator.workflows.adherence.review import Punctuality, Spread
 from orchestrator.workflows.adherence.run import AdherenceResult
 from orchestrator.workflows.adherence.runs import RecipeKey, ReportedRun
+from orchestrator.workflows.chances import ChancesResult
 from orchestrator.workflows.promise.answers import Answer, OrderDelay
 from orchestrator.workflows.promise.run import PromiseResult
-from orchestrator.workflows.scenarios.comparison import ChangedOrder, OrderChance
+from orchestrator.workflows.scenarios.chances import OrderChance
+from orchestrator.workflows.scenarios.comparison import ChangedOrder
 from orchestrator.workflows.scenarios.results import ScenarioRanking, ScenarioResult
 from orchestrator.workflows.tune.run import TuningResult
 from solvers.analysis.bins import Stay, Traffic
@@ -64,6 +67,7 @@ __all__ = [
     "Answer",
     "Bias",
     "Buffer",
+    "ChancesResult",
     "ChangedOrder",
     "Changes",
     "Clean",
@@ -121,6 +125,7 @@ __all__ = [
     "TuningResult",
     "Worker",
     "adherence",
+    "chances",
     "check",
     "example_plant",
     "explain",

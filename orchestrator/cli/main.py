@@ -9,6 +9,7 @@ import click
 
 from orchestrator.cli.adherence import adherence
 from orchestrator.cli.cancel import cancel
+from orchestrator.cli.chances import chances
 from orchestrator.cli.check import check
 from orchestrator.cli.example import example
 from orchestrator.cli.explain import explain
@@ -59,6 +60,7 @@ def _complain(message: str) -> None:
         promise,
         adherence,
         scenarios,
+        chances,
         tune,
         resume,
         validate,

@@ -59,6 +59,7 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
         stock: The count of the stock. None while the plan's stock is still that of minute 0.
         archive: The orders that have left the plan, if any have.
         dropped_at: For each scrapped or cancelled order, the minute of the first replan that had it so.
+        frozen_until: The minute at which the last replan's freeze ends. None in the plans of earlier releases.
     """
 
     now: int = 0
@@ -70,6 +71,7 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
     stock: StockCount | None = None
     archive: Archive | None = None
     dropped_at: dict[str, int] = field(default_factory=dict)
+    frozen_until: int | None = None
 
 
 class Move(NamedTuple):

@@ -1,13 +1,14 @@
 """Lays calendars, rotas, extra shifts and downtime out as the closed times of machines and the shifts of workers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 
 from msgspec import structs
 
 from orchestrator.clock import Clock
+from orchestrator.inputs.tables.adopted import HoursChange
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import CalendarRow, DowntimeRow, ExtraShiftRow, PlantTables, RotaRow
 from solvers.model.intervals import gaps, merged, without
@@ -34,6 +35,8 @@ class Calendars:
         self.rotas: dict[str | None, RotaRow] = {row.rota: row for row in tables.rotas}
         self.extra = self._by_resource(tables.extra_shifts, findings)
         self.downtime = self._by_resource(tables.downtime, findings)
+        self._reported = self._by_resource((row for row in tables.downtime if not row.row), Findings())
+        self._changes = tables.adopted.hours if tables.adopted else ()
 
     def _by_resource(self, rows: Iterable[ExtraShiftRow | DowntimeRow], findings: Findings) -> ByName:
         found: ByName = defaultdict(list)
@@ -70,7 +73,8 @@ class Calendars:
 
         def times(calendar: str | None, *names: str, closed: bool) -> tuple[Interval, ...]:
             own = (tuple(one for name in names for one in table[name]) for table in (self.extra, self.downtime))
-            if (key := (calendar, closed, *own)) not in laid_out:
+            changes = (not set(names).isdisjoint(change.resources) for change in self._changes)
+            if (key := (calendar, closed, *own, *changes)) not in laid_out:
                 hours = self.open_hours(calendar, names, horizon)
                 laid_out[key] = tuple(gaps(hours, MAX_MINUTES) if closed else hours)
             return laid_out[key]
@@ -87,6 +91,37 @@ class Calendars:
         )
 
     def open_hours(self, calendar: str | None, names: Sequence[str], horizon: int) -> list[Interval]:
+        """The hours of whatever has this calendar or rota and these names, with the changes of scenarios."""
+        hours = self._hours_in_tables(calendar, names, horizon)
+        for change in self._changes:
+            for name, own in self._changed_hours(change, calendar, names, horizon):
+                if change.adds:
+                    # A single shift is meant as it is written, even on a holiday. It repairs no breakdown.
+                    downtime = self.downtime if change.days else self._reported
+                    lost = (interval for one in {name, calendar, *names} for interval in downtime[one])
+                    hours = _joined([*hours, *without(own, lost)])
+                else:
+                    hours = without(hours, own)
+        return hours
+
+    def _changed_hours(
+        self, change: HoursChange, calendar: str | None, names: Sequence[str], horizon: int
+    ) -> Iterator[tuple[str, list[Interval]]]:
+        """Each name by which a change is for this calendar or these names, with the hours that it changes there."""
+        for name in change.resources:
+            is_in_turn = name != calendar and name in self.taken_by(calendar)
+            if not (is_in_turn or name == calendar or name in names):
+                continue
+            counts = _turn(self.rotas[calendar], name) if is_in_turn and change.adds else lambda day: True
+            if change.days:
+                own = self._hours([CalendarRow(name, change.days, change.start, change.end)], horizon, counts)
+            else:
+                own = [(change.start, change.end)] if counts(self.clock.local(change.start).date()) else []
+            if calendar and is_in_turn and not change.adds:
+                own = without(own, gaps(self.shifts_of(calendar, name, horizon), MAX_MINUTES))
+            yield name, without(own, [(0, change.since)])
+
+    def _hours_in_tables(self, calendar: str | None, names: Sequence[str], horizon: int) -> list[Interval]:
         """The hours of a calendar or a rota, with the extra shifts and less the downtime of itself and of `names`."""
         lost = [interval for name in (calendar, *names) for interval in self.downtime[name]]
         if calendar is None:

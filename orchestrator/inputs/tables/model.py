@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, get_args, get_type_hints
 from msgspec import Struct
 
 from orchestrator.inputs.tables import kinds
+from orchestrator.inputs.tables.adopted import Adopted
 from orchestrator.inputs.tables.findings import Spot
 from orchestrator.inputs.tables.flow_model import BillRow, BufferRow, PinRow, ReceiptRow, StockRow
 from orchestrator.inputs.tables.kinds import END, LEAST_MINUTES, NAME, NAMES, START, TIME_OF_DAY, whole
@@ -224,6 +225,7 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
     extra_shifts: tuple[ExtraShiftRow, ...] = ()
     work_in_progress: tuple[WipRow, ...] = ()
     as_of: datetime | None = None  # in a replan, the start that the plant's own settings gave
+    adopted: Adopted | None = None  # in the plan of a scenario, and its replans
 
     def spot(self, row: Row, header: str = "") -> Spot:
         """The place of a row, or of one of its cells, for a message."""

@@ -203,6 +203,11 @@ class Reader:
             self.findings.unread.add(row_type.table)
 
 
+def holds_tables(folder: Path) -> bool:
+    """Whether a folder has a file that is named like the recipes table."""
+    return any(_table_named(path.stem, ["recipes"]) for path in folder.glob("*.*"))
+
+
 def _table_named(name: str, tables: Iterable[str]) -> str | None:
     word = bare(_SHORT.get(bare(name), name)).removesuffix("s")
     return next((table for table in tables if bare(table).removesuffix("s") == word), None)

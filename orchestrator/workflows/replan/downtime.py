@@ -49,7 +49,7 @@ def _table_rows(tables: PlantTables) -> set[tuple[str, int, int, int | None]]:
 def tables_with(tables: PlantTables, earlier: Sequence[Outage], outages: Sequence[Outage]) -> PlantTables:
     """The tables with these outages in place of the earlier ones."""
     clock = clock_for(tables.settings)
-    replaced = {((outage.resource,), outage.start) for outage in earlier}
+    replaced = {((outage.resource,), outage.start) for outage in (*earlier, *outages)}
     kept = (row for row in tables.downtime if row.row or (row.resources, clock.minute(row.start)) not in replaced)
     new = (
         DowntimeRow(

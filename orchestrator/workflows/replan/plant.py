@@ -10,15 +10,16 @@ from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.actuals import Outage
 from orchestrator.inputs.load import load_source
 from orchestrator.inputs.tables.build import build_linked, clock_for
-from orchestrator.inputs.tables.findings import Findings
+from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.links import linked
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.pins_buffers import without_stale_pins
 from orchestrator.inputs.tables.read import Reader
 from orchestrator.inputs.tables.workbook import is_workbook
-from orchestrator.inputs.text import mistakes_in, read_bytes
+from orchestrator.inputs.text import mistakes_in, read_bytes, readable_name
 from orchestrator.workflows.replan.downtime import problem_with, tables_with
 from orchestrator.workflows.replan.records import OldPlan
+from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.problem import Problem
 from solvers.preprocessing.postponed import take_in
@@ -31,6 +32,10 @@ def read_plant(
 ) -> tuple[PlantTables | Problem, list[Path]]:
     """The plant as unlinked tables or a problem, and the files read. What is not given is the old plan's."""
     if plant is not None:
+        if adopted := old.tables and old.tables.adopted:
+            changes = f"the changes of the scenario {listing(map(repr, adopted.scenarios))}"
+            cause = f"replaces the plan's tables, and with them {changes}; enter there those that are to last"
+            findings.warn(Spot(readable_name(plant)), cause)
         return _read_new_plant(old, plant, orders, findings)
     if orders is None:
         return old.tables or take_in(old.problem), []

@@ -11,7 +11,7 @@ from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import LEAST_MINUTES
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.plan_diff import ReplanInputs
-from orchestrator.runs.plan_records import Steps, StoredPlant, read_sequence, steps_of
+from orchestrator.runs.plan_records import Steps, StoredPlant
 from orchestrator.workflows.replan.carry_over import with_past_steps, without_retired
 from orchestrator.workflows.replan.floor_files import read_floor_files
 from orchestrator.workflows.replan.history import history_of, with_changed_runs
@@ -79,7 +79,7 @@ def prepare_from(
     baseline = Baseline(
         schedule=schedule,
         orders={name: job.id for name, (job, _) in situation.old_steps.items() if name in planned},
-        sequence=_old_sequence(situation.old, request.folder, history),
+        sequence=_old_sequence(situation.old, history),
         frozen_until=frozen_until,
         told=_told(past, problem),
         reasons=_reasons(past),
@@ -101,6 +101,7 @@ def _told(past: Past, problem: Problem) -> ReplanInputs:
         broken_off={
             name: run for name, run in kept.ran.items() if name not in kept.started.certain or name in kept.restarts
         },
+        frozen_until=kept.situation.frozen_until,
     )
 
 
@@ -141,20 +142,20 @@ def _overdue(kept: KeptRuns) -> list[str]:
     return [name for name in sorted(kept.started.not_started) if name in planned and planned[name].start < now]
 
 
-def _old_sequence(old: OldPlan, folder: Path, history: History) -> Steps:
+def _old_sequence(old: OldPlan, history: History) -> Steps:
     """The old plan as a start for the search.
 
     The stored sequence lacks the old history, of which some may be open again. Those steps come from the schedule.
     """
-    searched = {step.operation: step for step in read_sequence(folder) or ()}
+    searched = {step[0]: step for step in old.sequence}
     runs = sorted(old.schedule.operations, key=lambda run: run.start)
     old_history = old.problem.history or History(0)
     started = (run for run in history.operations if run.start < history.now)
     fixed = {run.id for run in (*started, *old_history.operations)}
     open_runs = (run for run in runs if run.id not in fixed)
     # A schedule that was edited since outranks the sequence.
-    if any(run.id not in searched or searched[run.id].machine != run.machine for run in open_runs):
+    if any(run.id not in searched or searched[run.id][1] != run.machine for run in open_runs):
         searched = {}
     from_schedule = ((run.id, run.machine, False, 0) for run in runs if run.id in fixed or not searched)
-    from_search = steps_of(step for name, step in searched.items() if name not in fixed)
+    from_search = (step for name, step in searched.items() if name not in fixed)
     return (*from_schedule, *from_search)

@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple
 
 from orchestrator.clock import Clock, clock_of
 from orchestrator.planning.options import Options
+from orchestrator.workflows.scenarios.chances import OrderChance, open_chances
 from orchestrator.workflows.scenarios.describe import describe
 from orchestrator.workflows.scenarios.model import Scenario, ScenarioSet
 from orchestrator.workflows.scenarios.records import THE_BASE, Chances, ScenarioOutcome, ScenarioRecords
 from solvers.analysis.kpis import Summary
 from solvers.model.objectives import ranked_objectives, ranked_score
-from solvers.model.problem import Job
 from solvers.model.schedule import Kpis
 
 Verdict = Literal["base", "better", "same", "worse", "planned", "failed", "not planned yet"]
@@ -32,24 +32,6 @@ class ChangedOrder(NamedTuple):
     slack: int
 
 
-class OrderChance(NamedTuple):
-    """An order's chance of being on time in the base's plan, from the risk samples.
-
-    Attributes:
-        job: The order.
-        share: The share of the samples in which it is on time.
-        planned: The minute at which it ends in the plan.
-        median: The minute by which it has ended in half of the samples.
-        nine_in_ten: The minute by which it has ended in nine samples of ten.
-    """
-
-    job: Job
-    share: float
-    planned: int
-    median: int
-    nine_in_ten: int
-
-
 @dataclass
 class ComparisonRow:
     """The result of one scenario, against the base's.
@@ -60,7 +42,7 @@ class ComparisonRow:
         changes: Its changes in words.
         verdict: "better", "same" or "worse" than the base; else "base", "failed", "not planned yet", or "planned" if
             the base has no plan to compare with.
-        kpis: The KPIs of its plan; None if it has no plan.
+        kpis: The KPIs of its plan's open work; None if it has no plan.
         summary: The figures of its plan, for the plant and for each department.
         late_value: The value of its late orders; None if no order has a value.
         evaluations: How many plans its search has tried.
@@ -72,6 +54,7 @@ class ComparisonRow:
         decided_by: The first part of the score that differs from the base's, and by how much.
         turn_late: The orders that are late here, and not in the base's plan.
         turn_on_time: The orders that are late in the base's plan, and not here.
+        steps_moved: How many open steps of the live plan change machine or shift by over two hours; None without one.
     """
 
     number: int
@@ -90,6 +73,7 @@ class ComparisonRow:
     decided_by: tuple[str, int] | None = None
     turn_late: list[ChangedOrder] = field(default_factory=list)
     turn_on_time: list[ChangedOrder] = field(default_factory=list)
+    steps_moved: int | None = None
 
 
 @dataclass(frozen=True)
@@ -122,15 +106,8 @@ class Comparison:
         return self.scenario_set.base.problem.departments()
 
     def order_chances(self) -> list[OrderChance]:
-        """The chances of the orders that have a date, the least likely first."""
-        if (own := self.chances) is None:
-            return []
-        shares = [count / own.samples for count in own.on_time]
-        chances = map(
-            OrderChance, self.scenario_set.base.problem.jobs, shares, own.planned, own.median, own.nine_in_ten
-        )
-        dated = (chance for chance in chances if chance.job.promised is not None)
-        return sorted(dated, key=lambda chance: (chance.share, (chance.job.promised or 0) - chance.nine_in_ten))
+        """The chances of the open orders that have a date, the least likely first."""
+        return open_chances(self.scenario_set.base.problem, self.chances) if self.chances else []
 
 
 def compare(records: ScenarioRecords, final: bool) -> Comparison:
@@ -162,6 +139,7 @@ def _row(
     row.evaluations = own.evaluations
     row.failure = own.failure
     row.postponed = own.postponed
+    row.steps_moved = own.steps_moved
     row.misses = own.loses_deadline or bool(own.kpis and own.kpis.overrun)
     if own.kpis is None or own.failure:
         row.verdict = "failed"

@@ -3,19 +3,17 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from orchestrator.clock import minute_or_date
 from orchestrator.csv_text import report_csv
 from orchestrator.files import write_files
 from orchestrator.reports.html.figures import LABELS
 from orchestrator.stored import read_stored_bytes
+from orchestrator.workflows.scenarios.chances import HEADER, risk_csv
 from orchestrator.workflows.scenarios.comparison import Comparison, ComparisonRow
 from orchestrator.workflows.scenarios.folders import COMPARISON_CSV, COMPARISON_PAGE, ORDERS_CSV, RISK_CSV
 from orchestrator.workflows.scenarios.report import render_comparison
-from solvers.model.limits import MAX_MINUTES
 from solvers.model.schedule import Kpis
 
 _KPIS = Kpis.__struct_fields__
-_RISK = ("order", "product", "chance_on_time", "due", "planned_finish", "median_finish", "finish_in_9_of_10", "samples")
 
 
 def write_comparison(comparison: Comparison, folder: Path) -> None:
@@ -26,9 +24,9 @@ def write_comparison(comparison: Comparison, folder: Path) -> None:
         COMPARISON_PAGE: render_comparison(comparison),
     }
     if comparison.chances:
-        files[RISK_CSV] = report_csv(_risks(comparison, comparison.chances.samples))
+        files[RISK_CSV] = risk_csv(comparison.scenario_set.base.problem, comparison.chances)
     # An earlier run's chances must not pass for this one's, but a user's own risk.csv stays.
-    outdated = RISK_CSV not in files and (read_stored_bytes(folder / RISK_CSV) or b"").startswith(report_csv([_RISK]))
+    outdated = RISK_CSV not in files and (read_stored_bytes(folder / RISK_CSV) or b"").startswith(report_csv([HEADER]))
     write_files(folder, files, [RISK_CSV] if outdated else [])
 
 
@@ -39,6 +37,7 @@ def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
         *("orders_turned_late", "orders_turned_on_time", "late_value", "folder", "changes", "failure", "final"),
         *(f"{name}.{key}" for name, key in by_department),
         "postponed",
+        "steps_moved",
     ]
     for row in comparison.rows:
         departments = row.summary.departments if row.summary else {}
@@ -49,6 +48,7 @@ def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
             *(row.late_value, row.scenario.folder, row.changes, row.failure, "yes" if comparison.final else "no"),
             *(getattr(departments.get(name), key, None) for name, key in by_department),
             len(row.postponed) if row.kpis else None,
+            row.steps_moved,
         ]
 
 
@@ -61,14 +61,3 @@ def _turned(comparison: Comparison) -> Iterator[Sequence[object]]:
     for row in comparison.rows:
         for turns, orders in (("late", row.turn_late), ("on time", row.turn_on_time)):
             yield from ((row.scenario.name, one.order, turns, one.base_slack, one.slack) for one in orders)
-
-
-def _risks(comparison: Comparison, samples: int) -> Iterator[Sequence[object]]:
-    def moment(minute: int | None) -> str | int | None:
-        if minute is None or minute >= MAX_MINUTES:
-            return None
-        return minute_or_date(comparison.clock, minute)
-
-    yield _RISK
-    for job, share, *finishes in comparison.order_chances():
-        yield job.id, job.product, round(share, 4), *map(moment, (job.promised, *finishes)), samples

@@ -33,7 +33,7 @@ def _phrases(changes: ScenarioChanges, clock: Clock | None) -> Iterator[str]:
     if gone := changes.remove_machines + changes.remove_workers:
         yield f"without {listing(gone)}"
     for what, periods in (("off", changes.remove_shifts), ("also on", changes.add_shifts), ("down", changes.downtime)):
-        yield from (f"{listing(one.resources)} {what} {_period(one, clock)}" for one in periods)
+        yield from (f"{listing(one.resources)} {what} {_period(one, clock)}{_copies(one)}" for one in periods)
     for what, settings in (("process times", changes.scale_times), ("cleaning times", changes.scale_cleaning)):
         yield from (f"{what} {_percent(one.value)}{_where(one)}" for one in settings if one.value != 1)
     for one in changes.max_campaign:
@@ -49,6 +49,10 @@ def _percent(factor: float) -> str:
 
 def _where(setting: MachineSetting) -> str:
     return f" ({setting.resource})" if setting.resource else ""
+
+
+def _copies(period: Period) -> str:
+    return f" ({period.copies:,} of its copies)" if period.copies else ""
 
 
 def _moment(minute: int, clock: Clock | None) -> str:

@@ -1,48 +1,41 @@
-"""A problem while a scenario's changes are applied to it."""
+"""What is common to a problem and to tables while a scenario's changes are applied to them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-
-from msgspec.structs import replace
+import math
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import count
 
 from orchestrator.inputs.tables.cells import tidy
-from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.names import Names
+from orchestrator.workflows.scenarios.model import MachineSetting, Period
 from orchestrator.workflows.scenarios.values import Place
-from solvers.error_collector import shortened
-from solvers.model.problem import Job, Machine, Problem, Worker
+from solvers.error_collector import listing, shortened
+from solvers.model.groups import connected
+from solvers.model.limits import MAX_OPERATIONS
+from solvers.model.problem import History, Problem
+from solvers.preprocessing.postponed import take_in
+
+Links = list[tuple[str, str]]  # pairs of an order and one that it needs
 
 
-@dataclass
 class Draft:
-    """A problem's machines, workers and jobs by id, open to change. Mistakes are reported to `place`."""
+    """A plant that is being changed. It looks names up, and reports mistakes to `place`.
 
-    origin: Problem
-    tables: PlantTables | None
-    place: Place
-    warnings: list[str] = field(default_factory=list)
-    horizon: int = 0  # calendars are known up to here
+    Attributes:
+        now: The minute before which nothing changes.
+        begun: The orders with a step that has started or is frozen.
+    """
 
-    def __post_init__(self) -> None:
-        self.start_from(self.origin)
-        self.calendar_of: dict[tuple[str, str], str | None] = {}
-        if self.tables:
-            self.calendar_of |= {("machine", row.machine): row.calendar for row in self.tables.machines}
-            self.calendar_of |= {("worker", row.worker): row.calendar for row in self.tables.workers}
+    def __init__(self, base: Problem, place: Place) -> None:
+        self.base = base
+        self.place = place
+        history = base.history or History(0)
+        self.now = history.now
+        fixed = {run.id for run in history.operations}
+        self.begun = {job.id for job, op in take_in(base).operations() if op.id in fixed}
 
-    def start_from(self, problem: Problem) -> None:
-        """Replaces all that the draft holds with this problem."""
-        self.origin = problem
-        self.machines: dict[str, Machine] = {machine.id: machine for machine in problem.machines}
-        self.workers: dict[str, Worker] = {worker.id: worker for worker in problem.workers}
-        self.jobs: dict[str, Job] = {job.id: job for job in problem.jobs}
-
-    def problem(self) -> Problem:
-        """The problem as it now stands."""
-        machines = self.machines.values()
-        workers = self.workers.values()
-        jobs = self.jobs.values()
-        return replace(self.origin, machines=tuple(machines), workers=tuple(workers), jobs=tuple(jobs))
+    def departments(self) -> dict[str, str]:
+        """The department of each machine."""
+        return {machine.id: machine.department for machine in self.base.machines}
 
     def mistake(self, key: str, cause: str) -> None:
         """Reports a mistake under a key of the scenario."""
@@ -74,16 +67,86 @@ class Draft:
             self.mistake(key, f"the {what} {shortened(taken)!r} exists already; give the new one its own name")
         return not taken
 
-    def machines_named(self, key: str, written: Iterable[str] | None) -> list[Machine]:
+    def machines_named(self, key: str, written: Iterable[str] | None) -> list[str]:
         """The machines that are meant, by their own name or their department's; all for None."""
-        machines = list(self.machines.values())
+        departments = self.departments()
         if written is None:
-            return machines
-        known = [*self.machines, *(machine.department for machine in machines)]
-        meant = self.find(key, "machine or department", written, known)
-        return [machine for machine in machines if machine.id in meant or machine.department in meant]
+            return list(departments)
+        meant = self.find(key, "machine or department", written, [*departments, *departments.values()])
+        return [name for name, department in departments.items() if name in meant or department in meant]
 
-    @property
-    def calendars(self) -> list[str]:
-        """The names of the tables' calendars."""
-        return [row.calendar for row in self.tables.calendars] if self.tables else []
+    def by_machine(self, key: str, settings: Iterable[MachineSetting]) -> Iterator[tuple[str, float]]:
+        """Each machine that a setting is for, with its value."""
+        for setting in settings:
+            for name in self.machines_named(key, None if setting.resource is None else [setting.resource]):
+                yield name, setting.value
+
+    def factors(self, key: str, settings: Iterable[MachineSetting]) -> dict[str, float]:
+        """Each machine's factors multiplied together, so that minutes are rounded up only once."""
+        factors: dict[str, float] = {}
+        for name, factor in self.by_machine(key, settings):
+            factors[name] = factors.get(name, 1) * factor
+        return factors
+
+    def resources(
+        self, key: str, period: Period, known: Collection[str], tools: Collection[str], calendars: Collection[str] = ()
+    ) -> list[str]:
+        """The names that a period is for. Only a single downtime can name tools."""
+        what = "machine, worker, department or calendar" if calendars else "machine, worker or department"
+        if key == "downtime" and tools:
+            what = what.replace("worker", "worker, tool")
+        meant = self.find(key, what, period.resources, [*known, *calendars, *tools])
+        only_tools = [repr(name) for name in meant if name not in known and name not in calendars]
+        if only_tools and (key != "downtime" or period.days):
+            self.mistake(key, f"a tool has no hours; give {listing(only_tools)} a downtime with no 'days'")
+        if period.copies and (others := [repr(name) for name in meant if name not in tools]):
+            self.mistake(key, f"'copies' is only for tools, and not for {listing(others)}")
+        return meant
+
+    def droppable(self, written: Iterable[str], known: Iterable[str], links: Links) -> list[str]:
+        """The orders that are meant; none if one has begun, or an order that stays needs one."""
+        gone = self.find("drop_orders", "order", written, known)
+        if begun := [repr(name) for name in gone if name in self.begun]:
+            self.mistake("drop_orders", f"work on {listing(begun)} has begun; cancel that in the actuals of a replan")
+        elif left := dict.fromkeys(order for order, needed in links if needed in gone and order not in gone):
+            self.mistake("drop_orders", f"{listing(map(repr, left))} cannot be made without them; drop these too")
+        else:
+            return gone
+        return []
+
+    def scaled_demand(
+        self, factor: float, dates: Mapping[str, int | None], links: Links, steps: int
+    ) -> tuple[list[str], list[dict[str, str]]]:
+        """The orders to drop, and the groups of orders to copy, each with the ids of its copies.
+
+        They are spread evenly over the orders' `dates`, and a lot goes with the orders that it feeds.
+        """
+        dropped: list[str] = []
+        copies: list[dict[str, str]] = []
+        if factor * steps > MAX_OPERATIONS:
+            self.mistake("scale_demand", f"the orders would pass the limit of {MAX_OPERATIONS:,} steps")
+            return dropped, copies
+        settled = self.begun.union(job.id for job in take_in(self.base).jobs if job.is_dropped)
+        groups = [group for group in connected(dates, links) if settled.isdisjoint(group)]
+        groups.sort(key=lambda group: min(math.inf if (date := dates[name]) is None else date for name in group))
+        taken = set(dates)
+        for place, group in enumerate(groups):
+            times = math.floor((place + 1) * factor + 0.5) - math.floor(place * factor + 0.5)
+            if times == 0:
+                dropped += group
+            for _ in range(times - 1):
+                copies.append(_new_ids(group, taken))
+                taken.update(copies[-1].values())
+        return dropped, copies
+
+    def moved_dates(self, order: str, dates: Mapping[str, int | None], by: int) -> dict[str, int]:
+        """Those of an order's due date and deadline that it has, so many minutes later."""
+        moved = {key: date + by for key, date in dates.items() if date is not None}
+        if by and not moved:
+            self.mistake("redate_orders", f"{order!r} has no due date or deadline to move")
+        return moved if by else {}
+
+
+def _new_ids(group: Collection[str], taken: set[str]) -> dict[str, str]:
+    numbered = ({name: f"{name}+{number}" for name in group} for number in count(1))
+    return next(ids for ids in numbered if taken.isdisjoint(ids.values()))

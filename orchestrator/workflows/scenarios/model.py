@@ -3,8 +3,10 @@
 from msgspec import field, structs
 
 from orchestrator.inputs.tables.model import OrderRow
+from orchestrator.planning.steadiness import Steadiness
 from orchestrator.runs.plan_records import StoredPlant
 from orchestrator.stored import Stored
+from orchestrator.workflows.replan.records import Baseline, OldPlan
 from solvers.model.problem import Job, Record
 
 BASE = "base"
@@ -16,16 +18,18 @@ class Period(Record, frozen=True):
     """A time for which resources are opened or closed, once or every week.
 
     Attributes:
-        resources: Machines, workers, departments or calendars.
+        resources: Machines, workers, tools, departments or calendars.
         start: A minute of the plan or, with `days`, the minutes after midnight.
         end: Likewise.
         days: The days of the week on which it repeats; Monday is 0.
+        copies: How many copies of a tool are away; None for all.
     """
 
     resources: Names
     start: int
     end: int
     days: tuple[int, ...] = ()
+    copies: int | None = None
 
 
 class NewMachine(Record, frozen=True):
@@ -165,6 +169,10 @@ class ScenarioChanges(Record, frozen=True):
         """The keys that are set, with their values."""
         return {key: value for key, value in structs.asdict(self).items() if value not in (None, ())}
 
+    def periods(self) -> list[tuple[str, Period]]:
+        """The changes to working hours with their keys, in the order in which they are applied."""
+        return [(key, period) for key in ("remove_shifts", "add_shifts", "downtime") for period in getattr(self, key)]
+
     def then(self, later: "ScenarioChanges") -> "ScenarioChanges":
         """These changes followed by later ones.
 
@@ -215,7 +223,7 @@ class Breakdown(Record, frozen=True):
 
 
 class Risk(Record, frozen=True):
-    """How to sample the base's plan for each order's chance of being on time.
+    """How to sample a plan for each order's chance of being on time.
 
     Attributes:
         samples: How many samples to draw.
@@ -228,6 +236,35 @@ class Risk(Record, frozen=True):
     breakdowns: tuple[Breakdown, ...] = ()
 
 
+class LivePlan(Record, frozen=True):
+    """The plan that people work to, as the base. The base and each scenario are a replan of it.
+
+    Attributes:
+        plan: The plan as it was read from its folder.
+        baseline: What the replan of the base has made of it.
+    """
+
+    plan: OldPlan
+    baseline: Baseline
+
+
+class Variant(Stored, frozen=True, tag="pharmsched-night-variant/1"):
+    """The plant with a scenario's changes.
+
+    Attributes:
+        plant: Its problem, and its tables if the base has any.
+        baseline: The live plan as its replan sees it, if the base is one.
+    """
+
+    plant: StoredPlant
+    baseline: Baseline | None = None
+
+    @property
+    def steadiness(self) -> Steadiness:
+        """What its plan is to stay close to."""
+        return self.baseline.steadiness if self.baseline else Steadiness({}, 0)
+
+
 class ScenarioSet(Stored, frozen=True, tag="pharmsched-night/1"):
     """A base plant and the scenarios to plan on it.
 
@@ -235,8 +272,10 @@ class ScenarioSet(Stored, frozen=True, tag="pharmsched-night/1"):
         base: The unchanged problem, with its tables if it has any.
         scenarios: The scenarios. The first is the base itself.
         risk: The risk samples to draw, if any.
+        live: The live plan, if the base is one.
     """
 
     base: StoredPlant
     scenarios: tuple[Scenario, ...]
     risk: Risk | None = None
+    live: LivePlan | None = None

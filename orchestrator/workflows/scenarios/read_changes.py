@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from orchestrator.clock import Clock, clock_of
+from orchestrator.clock import Clock, clock_of, time_text
 from orchestrator.inputs.load import load_source
 from orchestrator.inputs.tables import kinds
 from orchestrator.inputs.tables.cells import CellError
@@ -25,8 +25,9 @@ from orchestrator.workflows.scenarios.model import (
     ScenarioChanges,
 )
 from orchestrator.workflows.scenarios.values import Entry, Place, TimeReader, entries, factor, listed, name, names
+from solvers.analysis.open_work import now_of
 from solvers.errors import InputError
-from solvers.model.limits import MAX_CAMPAIGN, MAX_PRIORITY
+from solvers.model.limits import MAX_CAMPAIGN, MAX_COPIES, MAX_PRIORITY
 from solvers.model.objectives import OBJECTIVES
 from solvers.suggest import Suggester
 
@@ -70,7 +71,7 @@ class ChangeReader:
             case "add_workers":
                 return tuple(_new_workers(value, place))
             case "downtime" | "add_shifts" | "remove_shifts":
-                return tuple(self._periods(value, place))
+                return tuple(self._periods(value, place, ("copies",) if key == "downtime" else ()))
             case "scale_demand" | "scale_quantities":
                 return place.read(value, factor)
             case "scale_times" | "scale_cleaning":
@@ -81,8 +82,8 @@ class ChangeReader:
                 return tuple(filter(None, (place.read(one, _objective) for one in listed(value))))
         return place.read(value, names)
 
-    def _periods(self, value: Any, place: Place) -> Iterator[Period]:
-        for entry in entries(value, place, (*_PERIOD, "days", "reason"), _PERIOD):
+    def _periods(self, value: Any, place: Place, more_keys: tuple[str, ...]) -> Iterator[Period]:
+        for entry in entries(value, place, (*_PERIOD, "days", "reason", *more_keys), _PERIOD):
             resources = entry.get("resource", names)
             if weekly := "days" in entry.table:
                 days = entry.get("days", _days)
@@ -101,8 +102,10 @@ class ChangeReader:
                 entry.place.at("to").mistake("must be later than 'from'")
             elif not weekly and end <= 0 and self.base:
                 entry.place.at("to").mistake("is before the plan starts; check the date")
+            elif not weekly and self.base and end <= (now := now_of(self.base.problem)):
+                entry.place.at("to").mistake(f"is in the past, which ends at {time_text(self.times.clock, now)}")
             else:
-                yield Period(resources, start, end, days)
+                yield Period(resources, start, end, days, entry.get("copies", values.whole(1, MAX_COPIES)))
 
     def _terms(self, entry: Entry) -> dict[str, int]:
         parsers = self.times.start, self.times.end, self.times.end, values.whole(-MAX_PRIORITY, MAX_PRIORITY)

@@ -3,12 +3,15 @@
 import threading
 
 from msgspec import field
+from msgspec.structs import replace
 
+from orchestrator.inputs.load import load_problem
 from orchestrator.planning.progress import Milestone
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.plan_records import Steps
 from orchestrator.stored import Stored
-from orchestrator.workflows.scenarios.model import ScenarioSet
+from orchestrator.workflows.scenarios.model import ScenarioSet, Variant
+from orchestrator.workflows.scenarios.variant import variant_of
 from solvers.analysis.kpis import Summary
 from solvers.model.schedule import Kpis, Schedule
 from solvers.model.tasks import Score
@@ -59,14 +62,15 @@ class ScenarioOutcome(Stored, frozen=True, tag="pharmsched-night-outcome/1"):
     failure: str = ""
     postponed: tuple[str, ...] = ()
     loses_deadline: bool = False  # of a postponed order
+    steps_moved: int | None = None  # from the live plan, if the base is one
 
 
 class Chances(Stored, frozen=True, tag="pharmsched-night-chances/1"):
-    """The result of the risk samples. Each tuple has an entry for each job of the base.
+    """The result of the risk samples. Each tuple has an entry for each job of the plan.
 
     Attributes:
         samples: How many samples were drawn.
-        all_on_time: In how many of them every job is on time.
+        all_on_time: In how many of them every open job is on time.
         on_time: In how many of them the job is on time.
         planned: The minute at which it ends in the plan.
         median: The minute by which it has ended in half of the samples.
@@ -101,6 +105,24 @@ class ScenarioRecords:
     def state(self, plan: int) -> ScenarioState:
         """The saved state of a plan's search, or that of one that has not begun."""
         return self.run.load(f"standing-{plan}", ScenarioState) or ScenarioState()
+
+    def variant(self, plan: int) -> Variant:
+        """The plant of a plan. One that is built from tables or replanned is kept, as each turn needs it again."""
+        scenario_set = self.scenario_set
+        if (variant := self.run.load(f"variant-{plan}", Variant)) is None:
+            variant = variant_of(scenario_set.base, scenario_set.scenarios[plan], scenario_set.live)
+            if plan != THE_BASE and (variant.plant.tables or variant.baseline):
+                variant = self._as_written(plan, variant)
+                with self._saving:
+                    self.run.save(f"variant-{plan}", variant)
+        return variant
+
+    def _as_written(self, plan: int, variant: Variant) -> Variant:
+        """Release 0.1 kept no variants, and built them in another way. A problem that it has written stays."""
+        path = self.run.path / self.scenario_set.scenarios[plan].folder / "problem.json"
+        if (outcome := self.outcome(plan)) and outcome.kpis and path.is_file():
+            return replace(variant, plant=replace(variant.plant, problem=load_problem(path)))
+        return variant
 
     def outcome(self, plan: int) -> ScenarioOutcome | None:
         """The figures of a plan; None if it has not been written yet."""

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from orchestrator.workflows.exit_codes import DONE, FAILED, INTERRUPTED, OVERRUN
-from orchestrator.workflows.scenarios.comparison import ChangedOrder, Comparison, ComparisonRow, OrderChance
+from orchestrator.workflows.scenarios.chances import OrderChance
+from orchestrator.workflows.scenarios.comparison import ChangedOrder, Comparison, ComparisonRow
 from orchestrator.workflows.scenarios.terminal import ranking_text, troubles
 from solvers.analysis.kpis import Summary
 from solvers.model.schedule import Kpis
@@ -20,13 +21,15 @@ class ScenarioResult:
         folder: The folder of its plan, for `load_plan`.
         verdict: "base", "better", "same" or "worse"; "planned" if the base has no plan; "failed"; "not planned yet".
         rank: 1 for the best; None without a plan.
-        kpis: The figures of its plan; None without one.
+        kpis: The figures of its plan's open work; None without one.
         summary: The same by department.
         postponed: The orders that its plan leaves out.
         misses: Whether its plan misses a deadline or a hold time.
         failure: Why it has no plan; empty if it did not fail.
         turn_late: Orders that are late here, and not in the base.
         turn_on_time: Orders that are late in the base, and not here.
+        steps_moved: How many open steps of the live plan change machine or shift by over two hours. None if the base
+            is no plan.
     """
 
     name: str
@@ -41,6 +44,7 @@ class ScenarioResult:
     failure: str
     turn_late: list[ChangedOrder]
     turn_on_time: list[ChangedOrder]
+    steps_moved: int | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class ScenarioRanking:
     Attributes:
         scenarios: The best first, the base among them.
         base: The plant as it is.
-        chances: Each dated order's chance to be on time, the least likely first; empty unless the file has `[risk]`.
+        chances: Each open, dated order's chance to be on time, the least likely first; empty without `[risk]`.
         interrupted: Whether the run was stopped early.
         finished: False if it was, or if a plan could not be written. `resume` then carries it on.
         warnings: A line on each scenario that failed, postpones orders or misses a deadline.
@@ -93,6 +97,7 @@ def _result(row: ComparisonRow, folder: Path) -> ScenarioResult:
         failure=row.failure,
         turn_late=row.turn_late,
         turn_on_time=row.turn_on_time,
+        steps_moved=row.steps_moved,
     )
 
 

@@ -1,26 +1,28 @@
-"""Each order's chance of being on time, from samples of the base's plan."""
+"""Each order's chance of being on time, from samples of a plan."""
 
 from random import Random
 
 import numpy as np
 
+from orchestrator.planning.plan import Plan
 from orchestrator.workflows.scenarios.model import Risk
 from orchestrator.workflows.scenarios.records import Chances
-from solvers.construction.warm_start import Sequence
-from solvers.model.problem import Problem
 from solvers.simulation import NEVER_DONE, Replay
 
 
 class Sampling:
-    """A Monte Carlo simulation of a sequence, with random process times and breakdowns."""
+    """A Monte Carlo simulation of a plan, with random process times and breakdowns."""
 
-    def __init__(self, problem: Problem, sequence: Sequence, risk: Risk, seed: int) -> None:
+    def __init__(self, plan: Plan, risk: Risk, seed: int) -> None:
+        problem = plan.problem
         breakdowns = [(name, one.every, one.lasts) for one in risk.breakdowns for name in one.resources]
-        self._replay = Replay(problem, sequence, risk.time_spread, breakdowns)
+        self._replay = Replay(problem, plan.sequence, risk.time_spread, breakdowns, plan.schedule)
         self._seed = seed
         self._ends = np.empty((risk.samples, len(problem.jobs)), np.int32)
         dates = ([date for date in (job.due, job.deadline) if date is not None] for job in problem.jobs)
         self._dates = np.array([min([*own, NEVER_DONE - 1]) for own in dates])
+        now = problem.history.now if problem.history else -1
+        self._is_open = np.array(self._replay.planned) > now
         self.done = 0
 
     def draw(self) -> None:
@@ -35,7 +37,7 @@ class Sampling:
         median, nine_in_ten = np.quantile(ends, [0.5, 0.9], axis=0, method="inverted_cdf").tolist()
         return Chances(
             samples=self.done,
-            all_on_time=int(in_time.all(axis=1).sum()),
+            all_on_time=int(in_time[:, self._is_open].all(axis=1).sum()),
             on_time=tuple(in_time.sum(axis=0).tolist()),
             planned=tuple(self._replay.planned),
             median=tuple(median),

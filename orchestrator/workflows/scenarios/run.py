@@ -14,7 +14,6 @@ from orchestrator.planning.context import abandon
 from orchestrator.planning.options import Options
 from orchestrator.planning.strategies import LISTS
 from orchestrator.runs.folder import RunFolder
-from orchestrator.runs.plan_records import sequence_from
 from orchestrator.session import ClusterConfig, Session, open_session
 from orchestrator.workflows.scenarios.budget import HEAD_START, Limit, TimeAllocator
 from orchestrator.workflows.scenarios.comparison import Comparison
@@ -133,7 +132,7 @@ class _ScenarioRun:
         self._last_step = "writing the plans"
         for plan in writer.stale():
             await writer.write(plan)
-        await self._sample(preparing)
+        await self._sample(writer, preparing)
 
     async def _give_up_in_time(self) -> None:
         """Raises if the cluster is away when the search must end. `--until` cannot wait for it."""
@@ -142,7 +141,7 @@ class _ScenarioRun:
             await asyncio.sleep(0.25)
         raise SystemFailure("The time of --until has come, and the cluster does not answer.")
 
-    async def _sample(self, preparing: ThreadPoolExecutor) -> None:
+    async def _sample(self, writer: "ResultWriter", preparing: ThreadPoolExecutor) -> None:
         from orchestrator.workflows.scenarios.risk import Sampling
 
         records = self._records
@@ -152,7 +151,8 @@ class _ScenarioRun:
         if not (risk and steps and base and base.kpis) or records.chances():
             return
         self._last_step = "risk samples"
-        sampling = Sampling(records.scenario_set.base.problem, sequence_from(steps), risk, records.run.options.seed)
+        plan = await asyncio.wrap_future(preparing.submit(writer.finished, THE_BASE))
+        sampling = await asyncio.wrap_future(preparing.submit(Sampling, plan, risk, records.run.options.seed))
         while sampling.done < risk.samples:
             if sampling.done >= LEAST_SAMPLES and self._allocator.seconds_left < 0.5:
                 break

@@ -9,6 +9,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from orchestrator.clock import clock_of, time_text, when_of
 from orchestrator.inputs.json_shape import refuse_other_format
 from orchestrator.inputs.load import load_source
 from orchestrator.inputs.params_file import read_toml
@@ -18,25 +19,27 @@ from orchestrator.inputs.text import mistakes_in
 from orchestrator.planning.options import Options
 from orchestrator.runs.folder import OWN_NAMES
 from orchestrator.runs.plan_records import StoredPlant
+from orchestrator.workflows.replan.records import OldPlan
 from orchestrator.workflows.scenarios import values
-from orchestrator.workflows.scenarios.draft import Draft
 from orchestrator.workflows.scenarios.folders import Folders
-from orchestrator.workflows.scenarios.model import BASE, Breakdown, Risk, Scenario, ScenarioChanges, ScenarioSet
+from orchestrator.workflows.scenarios.live import frozen_until, is_plan_folder, read_live_plan
+from orchestrator.workflows.scenarios.model import BASE, LivePlan, Scenario, ScenarioChanges, ScenarioSet
 from orchestrator.workflows.scenarios.read_changes import KEYS, ChangeReader, path_in
-from orchestrator.workflows.scenarios.values import Entry, Place, entries, listed
+from orchestrator.workflows.scenarios.read_risk import read_risk
+from orchestrator.workflows.scenarios.values import Entry, Place, listed
 from orchestrator.workflows.scenarios.variant import check_scenario
 from solvers.analysis.shortages import supplied
 from solvers.error_collector import ErrorCollector, shortened
 from solvers.errors import InputError
+from solvers.model.reference import DEFAULT_MOVE_PRICE
+from solvers.preprocessing.remaining_work import remaining_work
 from solvers.suggest import Suggester
 from solvers.validation.feasibility import require_schedulable
 
 SCENARIOS_FORMAT = "pharmsched-scenarios/1"
 RUN_FILES = (*OWN_NAMES, "metrics.prom")
 MOST_SCENARIOS = 2_000
-MOST_SAMPLES = 10_000
-DEFAULT_SAMPLES = 200
-DEFAULT_SPREAD = 0.1
+_LIVE_KEYS = ("now", "freeze", "move_price")
 _BY_RESOURCE = ("scale_times", "scale_cleaning", "max_campaign")
 
 Axis = list[tuple[str, ScenarioChanges]]  # each choice with its label
@@ -70,7 +73,9 @@ class _ScenarioFileReader:
         self.place = Place(ErrorCollector())
         self.files = [path]
         self.warnings = list[str]()
-        self.root = Entry(root, self.place, ("base", "orders", "scenario", "grid", "risk", "format"), ["base"])
+        keys = ("base", "orders", *_LIVE_KEYS, "scenario", "grid", "risk", "format")
+        self.root = Entry(root, self.place, keys, ["base"])
+        self.live: LivePlan | None = None
         self.base = self._base(path.parent, options)
         self.reader = ChangeReader(self.base, path.parent)
         self.folders = Folders(RUN_FILES)
@@ -83,10 +88,12 @@ class _ScenarioFileReader:
         named = {scenario.name: scenario.changes for scenario in self.scenarios}
         for entry in self._named("grid", ("scenarios", *KEYS)):
             self._grid(entry, named)
-        risk = self._risk()
+        risk = read_risk(
+            self.root.table.get("risk", []), self.base.problem if self.base else None, self.place.at("risk")
+        )
         self.place.mistakes.raise_if_any()
         assert self.base
-        scenario_set = ScenarioSet(self.base, tuple(self.scenarios), risk)
+        scenario_set = ScenarioSet(self.base, tuple(self.scenarios), risk, self.live)
         files = tuple(dict.fromkeys([*self.files, *self.reader.files]))
         return ScenarioFile(scenario_set, files, (*self.warnings, *self.reader.warnings))
 
@@ -96,16 +103,44 @@ class _ScenarioFileReader:
         if base is None:
             return None
         try:
-            source = load_source(path_in(folder, base), path_in(folder, orders) if orders else None)
-            problem = supplied(options.applied_to(source.problem))
-            require_schedulable(problem)
+            plant = self._read_base(path_in(folder, base), path_in(folder, orders) if orders else None)
+            problem = supplied(options.applied_to(plant.problem))
+            require_schedulable(remaining_work(problem), when_of(problem))
         except InputError as error:
             for mistake in error.mistakes:
                 self.place.at("base").mistake(mistake)
             return None
+        return StoredPlant(problem, plant.tables)
+
+    def _read_base(self, path: Path, orders: Path | None) -> StoredPlant:
+        if is_plan_folder(path):
+            price = self.root.get("move_price", values.minutes)
+            plant, self.live, files = read_live_plan(
+                path, orders, self._moment, DEFAULT_MOVE_PRICE if price is None else price, self._warn
+            )
+            self.files += files
+            return plant
+        source = load_source(path, orders)
+        for key in _LIVE_KEYS:
+            if key in self.root.table:
+                self.place.at(key).mistake("needs the folder of a plan as the base")
         self.files += source.files
         self.warnings += source.warnings
-        return StoredPlant(problem, source.tables)
+        return StoredPlant(source.problem, source.tables)
+
+    def _warn(self, warning: str) -> None:
+        self.warnings.append(warning.removeprefix("Warning: "))
+
+    def _moment(self, old: OldPlan) -> tuple[int, int]:
+        """When the scenarios begin, and the minutes of their freeze. By default both are the live plan's."""
+        clock = clock_of(old.problem)
+        times = values.TimeReader(clock, old.tables.settings.date_order if old.tables else None)
+        now = self.root.get("now", times.start)
+        if now is not None and now < old.told.now:
+            self.place.at("now").mistake(f"is before {time_text(clock, old.told.now)}, when the plan was made")
+        now = max(now or 0, old.told.now)
+        freeze = self.root.get("freeze", values.minutes)
+        return now, max(0, frozen_until(old) - now) if freeze is None else freeze
 
     def _named(self, kind: str, keys: tuple[str, ...]) -> Iterator[Entry]:
         for number, table in enumerate(listed(self.root.table.get(kind, [])), 1):
@@ -120,10 +155,13 @@ class _ScenarioFileReader:
         if name and len(self.scenarios) > MOST_SCENARIOS:
             self.place.mistake(f"there are more than {MOST_SCENARIOS:,} scenarios; split the file")
             return
+        scenario = Scenario(name or "", self.folders.claim(name, place.at("name")) if name else "", changes)
         if name:
-            self.scenarios.append(Scenario(name, self.folders.claim(name, place.at("name")), changes))
+            self.scenarios.append(scenario)
         if self.base:
-            self.warnings += [f"scenario {name!r}: {one}" for one in check_scenario(self.base, changes, place)]
+            self.warnings += [
+                f"scenario {name!r}: {one}" for one in check_scenario(self.base, scenario, self.live, place)
+            ]
 
     def _grid(self, entry: Entry, named: dict[str, ScenarioChanges]) -> None:
         name = entry.get("name", _title)
@@ -174,35 +212,6 @@ class _ScenarioFileReader:
             word = key.removeprefix("scale_")
             labelled = [(f"{word}={_label(value, number)}", value) for number, value in enumerate(listed(choices), 1)]
         return [(label, self.reader.changes({key: value}, place)) for label, value in labelled]
-
-    def _risk(self) -> Risk | None:
-        place = self.place.at("risk")
-        keys = ("samples", "time_spread", "breakdowns")
-        risk = None
-        for entry in entries(self.root.table.get("risk", []), place, keys):
-            if risk:
-                place.mistake("there can be only one; write [risk] once")
-            samples = entry.get("samples", values.whole(1, MOST_SAMPLES))
-            spread = entry.get("time_spread", values.share)
-            if spread and spread > 1:
-                place.at("time_spread").mistake(f"{spread:g} is more than 1; for a tenth of each time write 0.1")
-            breakdowns = tuple(self._breakdowns(entry.table.get("breakdowns", []), place.at("breakdowns")))
-            risk = Risk(samples or DEFAULT_SAMPLES, DEFAULT_SPREAD if spread is None else spread, breakdowns)
-        return risk
-
-    def _breakdowns(self, value: Any, place: Place) -> Iterator[Breakdown]:
-        keys = ("resource", "every", "lasts")
-        for entry in entries(value, place, keys, keys):
-            written = entry.get("resource", values.names)
-            every = entry.get("every", values.minutes)
-            lasts = entry.get("lasts", values.minutes)
-            machines = (
-                Draft(self.base.problem, None, entry.place).machines_named("resource", written) if self.base else []
-            )
-            if every is not None and every < 60:
-                entry.place.at("every").mistake(f'{every} minutes is less than an hour; write days like "10 d"')
-            elif every and lasts:
-                yield Breakdown(tuple(machine.id for machine in machines), every, lasts)
 
 
 def _title(value: Any) -> str:

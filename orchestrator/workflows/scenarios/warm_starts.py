@@ -11,11 +11,12 @@ from msgspec.structs import replace
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Milestone, Progress
 from orchestrator.runs.plan_records import Steps, sequence_from, steps_of
-from orchestrator.workflows.scenarios.model import ScenarioChanges
+from orchestrator.workflows.scenarios.model import ScenarioChanges, Variant
 from orchestrator.workflows.scenarios.records import THE_BASE, ScenarioRecords, ScenarioState
-from orchestrator.workflows.scenarios.variant import problem_of
+from solvers.analysis.open_work import now_of, open_kpis
 from solvers.checker import check, measure
-from solvers.construction.warm_start import follow, sequence_of
+from solvers.construction.steady_start import follow_steadily
+from solvers.construction.warm_start import sequence_of
 from solvers.errors import PharmschedError
 from solvers.evaluation.decode import decode
 from solvers.evaluation.evaluator import Evaluator
@@ -78,7 +79,8 @@ class WarmStarts:
         if round:
             seed = Random(f"{seed} {round}").getrandbits(62)
         options = dataclasses.replace(self._records.run.options, seed=seed)
-        planner = Planner(self._problem(plan), options, progress)
+        variant = self._records.variant(plan)
+        planner = Planner(variant.plant.problem, options, progress, variant.steadiness)
         history = before.history or tuple(progress.history)
         for steps in self._offers(plan, round, before):
             planner.offer(sequence_from(steps))
@@ -122,12 +124,14 @@ class WarmStarts:
         before = self._records.state(plan)
         if not before.steps:  # time ran out before its first turn
             before = replace(self.end(self.begin(plan, round)), earlier_steps=())
-        problem = self._problem(plan)
-        evaluator = Evaluator(remaining_work(problem))
-        found = (follow(evaluator, sequence_from(steps)) for steps in reversed(self._offers(plan, round, before)))
+        variant = self._records.variant(plan)
+        evaluator = _evaluator(variant)
+        found = (
+            follow_steadily(evaluator, sequence_from(steps)) for steps in reversed(self._offers(plan, round, before))
+        )
         best = min(found, key=lambda one: one.score, default=None)
         after = _adopted(before, evaluator, best) if best else before
-        borrowed = self._borrowed(plan, problem, evaluator, best) if best else None
+        borrowed = self._borrowed(plan, variant.plant.problem, evaluator, best) if best else None
         revision = after.revision if borrowed == before.borrowed else after.revision + 1
         earlier = before.steps_before(round)
         return replace(after, next_round=round + 1, revision=revision, earlier_steps=earlier, borrowed=borrowed)
@@ -139,20 +143,17 @@ class WarmStarts:
         """
         self._base_schedule = None
         base = self._records.state(THE_BASE)
-        evaluator = Evaluator(remaining_work(self._scenario_set.base.problem))
+        evaluator = _evaluator(self._records.variant(THE_BASE))
         if not base.steps:
             return base
         for plan in self._records.plans[1:]:
             steps = self._records.state(plan).steps
             if not steps or steps == base.steps:
                 continue
-            found = follow(evaluator, sequence_from(steps))
+            found = follow_steadily(evaluator, sequence_from(steps))
             if found.score < base.score:
                 base = replace(_adopted(base, evaluator, found), gained_in=round)
         return base
-
-    def _problem(self, plan: int) -> Problem:
-        return problem_of(self._scenario_set.base, self._scenario_set.scenarios[plan])
 
     def _offers(self, plan: int, round: int, own: ScenarioState) -> list[Steps]:
         """The sequences to start from. Later ones win ties, so a neighbour's must be better to be taken."""
@@ -182,17 +183,25 @@ class WarmStarts:
             return None
         schedule = replace(base, kpis=measure(problem, base.operations))
         score = own.score[INFEASIBLE + 1 :]
-        if problem.history:  # the search's score leaves out the past
-            score = ranked_score(problem, with_history(problem, decode(evaluator, own.solution)).kpis)
-        return schedule if ranked_score(problem, schedule.kpis) < score and not check(problem, schedule) else None
+        if problem.history:  # the search's score leaves out running work, and may have the price of moves
+            score = ranked_score(problem, open_kpis(problem, with_history(problem, decode(evaluator, own.solution))))
+        is_better = ranked_score(problem, open_kpis(problem, schedule)) < score
+        return schedule if is_better and not check(problem, schedule) else None
 
     def _schedule_of_base(self) -> Schedule | None:
         if self._base_schedule is None and (base := self._records.state(THE_BASE)).steps and not base.score[INFEASIBLE]:
-            problem = self._scenario_set.base.problem
-            evaluator = Evaluator(remaining_work(problem))
-            solution = follow(evaluator, sequence_from(base.steps)).solution
-            self._base_schedule = with_history(problem, decode(evaluator, solution))
+            variant = self._records.variant(THE_BASE)
+            evaluator = _evaluator(variant)
+            solution = follow_steadily(evaluator, sequence_from(base.steps)).solution
+            planned = decode(evaluator, solution, variant.steadiness.runs)
+            self._base_schedule = with_history(variant.plant.problem, planned)
         return self._base_schedule
+
+
+def _evaluator(variant: Variant) -> Evaluator:
+    """It scores as the plan's search does."""
+    problem = variant.plant.problem
+    return Evaluator(variant.steadiness.imposed(remaining_work(problem), now_of(problem)))
 
 
 def _traits(changes: ScenarioChanges) -> frozenset[object]:

@@ -13,8 +13,10 @@ from orchestrator.planning.progress import Progress
 from orchestrator.reports.folder import write_plan
 from orchestrator.reports.orders import order_results
 from orchestrator.runs.plan_records import sequence_from
+from orchestrator.workflows.replan.revision import Revision
 from orchestrator.workflows.scenarios.comparison import Comparison, compare
 from orchestrator.workflows.scenarios.comparison_files import write_comparison
+from orchestrator.workflows.scenarios.model import Variant
 from orchestrator.workflows.scenarios.records import (
     OUT_OF_DATE,
     THE_BASE,
@@ -22,7 +24,6 @@ from orchestrator.workflows.scenarios.records import (
     ScenarioRecords,
     ScenarioState,
 )
-from orchestrator.workflows.scenarios.variant import problem_of
 from orchestrator.workflows.scenarios.warm_starts import failure_text
 from solvers.analysis.kpis import summarize
 
@@ -82,9 +83,11 @@ class ResultWriter:
             return
         self.unwritable.discard(plan)
         try:
-            finished = searching.finish(interrupted=True) if searching else self._finished(plan, state)
-            self._put(plan, dataclasses.replace(finished, options=self._records.run.options))
-            outcome = _outcome(finished, revision, state.failure)
+            variant = self._records.variant(plan)
+            found = searching.finish(interrupted=True) if searching else self._found(variant, state)
+            finished = self._delivered(variant, found)
+            self._put(plan, finished)
+            outcome = _outcome(variant, finished, revision, state.failure)
         except DiskFailure as failure:
             self.unwritable.add(plan)
             outcome = ScenarioOutcome(OUT_OF_DATE, failure=str(failure))  # so that `resume` tries again
@@ -94,10 +97,17 @@ class ResultWriter:
         self._written[plan] = revision
         self.seconds = time.monotonic() - started
 
-    def _finished(self, plan: int, state: ScenarioState) -> Plan:
-        scenario_set = self._records.scenario_set
-        problem = problem_of(scenario_set.base, scenario_set.scenarios[plan])
-        planner = Planner(problem, self._records.run.options, Progress())
+    def finished(self, plan: int) -> Plan:
+        """The plan as it is written."""
+        variant = self._records.variant(plan)
+        return self._delivered(variant, self._found(variant, self._records.state(plan)))
+
+    def _delivered(self, variant: Variant, found: Plan) -> Plan:
+        plan = Revision(variant.baseline, None).revised(found) if variant.baseline else found
+        return dataclasses.replace(plan, options=self._records.run.options, tables=variant.plant.tables)
+
+    def _found(self, variant: Variant, state: ScenarioState) -> Plan:
+        planner = Planner(variant.plant.problem, self._records.run.options, Progress(), variant.steadiness)
         if steps := state.steps or self._records.state(THE_BASE).steps:
             planner.offer(sequence_from(steps))
         finished = planner.finish()
@@ -110,19 +120,18 @@ class ResultWriter:
     def _put(self, plan: int, finished: Plan) -> None:
         scenario_set = self._records.scenario_set
         folder = self._records.run.path / scenario_set.scenarios[plan].folder
-        tables = scenario_set.base.tables if plan == THE_BASE else None  # they describe only the base
         remove_drafts(folder)
-        write_plan(finished, folder, tables)
+        write_plan(finished, folder, finished.tables)
         if plan == THE_BASE:
             self.base_plan = finished
 
 
-def _outcome(plan: Plan, revision: int, failure: str) -> ScenarioOutcome:
+def _outcome(variant: Variant, plan: Plan, revision: int, failure: str) -> ScenarioOutcome:
     orders = order_results(plan.problem, plan.schedule)
     valued = [order for order in orders if order.job.value is not None]
     return ScenarioOutcome(
         revision=revision,
-        kpis=plan.schedule.kpis,
+        kpis=plan.open_kpis,
         summary=plan.summary,
         slack={order.job.id: order.slack for order in orders if order.slack is not None},
         late_value=round(sum(order.job.value or 0 for order in valued if order.missed), 2) if valued else None,
@@ -130,4 +139,5 @@ def _outcome(plan: Plan, revision: int, failure: str) -> ScenarioOutcome:
         failure=failure,
         postponed=tuple(entry.job.id for entry in plan.problem.postponed),
         loses_deadline=any(entry.misses_deadline for entry in plan.problem.postponed),
+        steps_moved=variant.steadiness.moved_in(plan.schedule, plan.problem) if variant.baseline else None,
     )

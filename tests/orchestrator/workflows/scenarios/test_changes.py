@@ -2,10 +2,12 @@
 
 import pytest
 
+from solvers.errors import InputError
 from solvers.model.intervals import gaps
 from solvers.model.limits import MAX_MINUTES
-from solvers.model.problem import Job, Machine, Operation, Problem, Worker
+from solvers.model.problem import Job, Machine, Operation, Problem, Tool, ToolDowntime, Worker
 from tests.builders import listed, lot, save
+from tests.plant_files import folder
 
 DAY = 1440
 SHOP = Problem(
@@ -157,3 +159,39 @@ def test_demand_is_scaled_in_whole_lots_with_the_orders_that_they_feed(changed):
     many = Problem((Machine("m"),), tuple(lot(f"L{n}", {"m": 1}, due=n) for n in range(10)))
     assert [job.due for job in changed("scale_demand = 0.8", many).jobs] == [0, 1, 3, 4, 5, 6, 8, 9]
     assert len(changed("scale_demand = 1.3", many).jobs) == 13
+
+
+def test_copies_of_a_tool_are_away(changed):
+    keys = 'downtime = { resource = "punch-round", from = 60, to = 120, copies = 1 }'
+    shop = Problem((Machine("m"),), (lot("a", {"m": 5}),), tools=(Tool("punch-round", 2),))
+    for problem in (changed(keys), changed(keys, shop)):
+        assert by_id(problem.tools)["punch-round"].downtime == (ToolDowntime(60, 120, 1),)
+    with pytest.raises(InputError, match="'copies' is only for tools"):
+        changed(keys.replace("punch-round", "press1"))
+    with pytest.raises(InputError, match="a tool has no hours"):
+        changed('add_shifts = { resource = "punch-round", from = 60, to = 120 }')
+
+
+def test_a_calendars_hours_change_on_a_rota_in_the_weeks_that_take_it(changed, tmp_path):
+    plant = folder(
+        tmp_path / "plant",
+        calendars="calendar,days,from,to\nearly,Mon-Fri,06:00,14:00\nlate,Mon-Fri,14:00,22:00\n",
+        rotas="rota,calendars,start\nturns,early|late,2027-01-11\n",
+        workers="worker,machines,calendar\nann,mixer,turns\n",
+    )
+    problem = changed(
+        """add_shifts = { resource = "early", days = "Sat", from = "06:00", to = "10:00" }
+        remove_shifts = { resource = "late", days = "Mon", from = "00:00", to = "24:00" }""",
+        plant,
+    )
+    moments = 420, 5 * DAY + 420, 7 * DAY + 900, 8 * DAY + 900, 12 * DAY + 420
+    assert [is_open(problem, "ann", minute) for minute in moments] == [True, True, False, True, False]
+
+
+def test_a_machine_that_only_a_product_with_no_orders_needs_is_closed_for_good(changed, tmp_path):
+    recipes = "product,step,machines,minutes\nA,mix,mixer|press1,30\nB,mix,mixer,30\nB,press,press1,60\n"
+    problem = changed('remove_machines = "press1"', folder(tmp_path / "plant", recipes=recipes))
+    assert (times(problem), by_id(problem.machines)["press1"].closed) == (
+        {"007.mix": {"mixer": 30}},
+        ((0, MAX_MINUTES),),
+    )

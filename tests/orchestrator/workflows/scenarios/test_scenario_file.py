@@ -72,7 +72,7 @@ def test_all_mistakes_come_at_once_with_scenario_and_key(scenario_file):
         ("scenario 'one', downtime: unknown machine, worker", "did you mean 'press1'?"),
         ("scenario 'two', drop_orders: '007201', '007202' cannot be made", ""),
         ("scenario 'two', remove_machines: no other machine can do '007201.pack'", ""),
-        *[("scenario 'three', remove_workers: operation", "no worker is qualified for the machine")] * 3,
+        *[("scenario 'three', remove_workers: ", "the workers table has 0 qualified for it")] * 2,
         ("grid 'g', scale_cleaning: 0 is not a factor", ""),
         ("grid 'g', max_campaign: unknown machine or department 'prss1'", "did you mean 'press1'?"),
         ("risk, time_spread: 15 is more than 1", ""),

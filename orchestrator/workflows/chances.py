@@ -1,0 +1,81 @@
+"""Each order's chance of being on time, in any plan."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from orchestrator.clock import clock_of, time_text
+from orchestrator.files import require_writable, write_files
+from orchestrator.planning.plan import Plan
+from orchestrator.reports.terminal import aligned
+from orchestrator.workflows.scenarios.chances import OrderChance, open_chances, risk_csv
+from orchestrator.workflows.scenarios.folders import RISK_CSV
+from orchestrator.workflows.scenarios.read_risk import read_risk
+from orchestrator.workflows.scenarios.terminal import risk_text
+from orchestrator.workflows.scenarios.values import Place
+from solvers.error_collector import ErrorCollector, listing, shortened
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.problem import Problem
+
+MOST_PRINTED = 20
+
+
+@dataclass(frozen=True)
+class ChancesResult:
+    """The chances that a plan's orders are on time.
+
+    Attributes:
+        orders: The planned orders that have a date and are not finished, the least likely first.
+        samples: How many samples were drawn.
+        all_on_time: The share of the samples in which all of these orders are on time.
+        text: The same in words, as `pharmsched chances` prints it.
+    """
+
+    orders: list[OrderChance]
+    samples: int
+    all_on_time: float
+    text: str
+
+
+def sample_plan(plan: Plan, settings: dict[str, Any], seed: int, out: Path | None) -> ChancesResult:
+    """Replay a plan with the settings of a `[risk]` table. With `out`, write risk.csv into that folder."""
+    from orchestrator.workflows.scenarios.risk import Sampling  # loads numba
+
+    problem = plan.problem
+    place = Place(ErrorCollector())
+    risk = read_risk(settings, problem, place)
+    place.mistakes.raise_if_any()
+    assert risk
+    if out:
+        require_writable(out)
+    sampling = Sampling(plan, risk, seed)
+    while sampling.done < risk.samples:
+        sampling.draw()
+    chances = sampling.chances()
+    if out:
+        write_files(out, {RISK_CSV: risk_csv(problem, chances)})
+    orders = open_chances(problem, chances)
+    all_on_time = chances.all_on_time / chances.samples
+    lines = ["No open order of the plan has a date."]
+    if orders:
+        lines = [_table(problem, orders), "", f"{risk_text(risk)}. All are on time in {_percent(all_on_time)}."]
+    if problem.postponed:
+        lines.append(f"Postponed, and not counted: {listing(entry.job.id for entry in problem.postponed)}.")
+    return ChancesResult(orders, chances.samples, all_on_time, "\n".join(lines))
+
+
+def _table(problem: Problem, orders: list[OrderChance]) -> str:
+    clock = clock_of(problem)
+    rows = [["order", "chance", "due", "planned finish", "nine times in ten by"]]
+    for one in orders[:MOST_PRINTED]:
+        minutes = one.job.promised or 0, one.planned, one.nine_in_ten
+        times = ("not within the shifts" if minute >= MAX_MINUTES else time_text(clock, minute) for minute in minutes)
+        rows.append([shortened(" ".join(one.job.id.split()), 50), _percent(one.share), *times])
+    if rest := orders[MOST_PRINTED:]:
+        return f"{aligned(rows)}\nand {len(rest):,} more, each with at least {_percent(rest[0].share)}"
+    return aligned(rows)
+
+
+def _percent(share: float) -> str:
+    """Rounded down, so that only a certainty shows as 100%."""
+    return f"{int(100 * share + 1e-9)}%"

@@ -1,0 +1,1 @@
+"""Applies a scenario's changes to the problem of a problem file."""

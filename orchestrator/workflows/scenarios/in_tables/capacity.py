@@ -1,0 +1,170 @@
+"""Changes to the tables of machines, workers, recipes and changeovers."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from orchestrator.inputs.tables.adopted import HoursChange
+from orchestrator.inputs.tables.cells import folded
+from orchestrator.inputs.tables.model import ChangeoverRow, MachineRow, RecipeRow, WorkerRow
+from orchestrator.inputs.tables.numbers import rounded_up
+from orchestrator.workflows.scenarios.in_tables.draft import TablesDraft
+from orchestrator.workflows.scenarios.model import MachineSetting, NewMachine, NewWorker
+from solvers.error_collector import listing
+from solvers.model.limits import MAX_CAMPAIGN, MAX_MINUTES
+
+WithMachines = TypeVar("WithMachines", RecipeRow, ChangeoverRow)
+
+
+def _calendar(draft: TablesDraft, key: str, written: str | None, otherwise: str | None) -> str | None:
+    return draft.find_one(key, "calendar", written, draft.tables.calendar_names()) if written else otherwise
+
+
+def _share_hours(draft: TablesDraft, like: str, new: str) -> None:
+    """What earlier scenarios did to the hours of one holds for its copy too."""
+    draft.hours = tuple(
+        replace(change, resources=(*change.resources, new)) if like in change.resources else change
+        for change in draft.hours
+    )
+
+
+def _step_of(row: RecipeRow) -> tuple[str, str]:
+    return row.product, folded(row.step)
+
+
+def _scaled(row: RecipeRow, factor: float) -> RecipeRow:
+    return replace(row, minutes=row.minutes * factor, minutes_per_unit=row.minutes_per_unit * factor)
+
+
+def add_machine(draft: TablesDraft, new: NewMachine) -> None:
+    """Adds a copy of a machine. It starts clean, can do the same steps, and is run by the same people."""
+    key = "add_machines"
+    machines = {row.machine: row for row in draft.tables.machines}
+    like = draft.find_one(key, "machine", new.like, machines)
+    calendar = _calendar(draft, key, new.calendar, machines[like].calendar if like else None)
+    if not draft.is_new(key, "machine", new.id, machines) or like is None:
+        return
+    clean = replace(machines[like], last_family=None, last_campaign=1, row=0)
+    draft.add("machines", replace(clean, machine=new.id, calendar=calendar))
+    if not new.calendar:
+        _share_hours(draft, like, new.id)
+    for table in ("workers", "changeovers"):
+        draft.edit(table, lambda row: replace(row, machines=(*row.machines, new.id)) if like in row.machines else row)
+    rows = draft.tables.recipes
+    models = {_step_of(row): row for row in rows if like in row.machines}
+    last = {_step_of(row): number for number, row in enumerate(rows)}
+    recipes = []
+    for number, row in enumerate(rows):
+        recipes.append(row)
+        if (model := models.get(_step_of(row))) and number == last[_step_of(row)]:
+            recipes.append(replace(_scaled(model, new.scale_times), machines=(new.id,)))
+    draft.put("recipes", recipes)
+
+
+def add_worker(draft: TablesDraft, new: NewWorker) -> None:
+    """Adds a worker, with another worker's skills and calendar or with those given."""
+    key = "add_workers"
+    workers = {row.worker: row for row in draft.tables.workers}
+    like = new.like and draft.find_one(key, "worker", new.like, workers)
+    model = workers[like] if like else WorkerRow(new.id, ())
+    calendar = _calendar(draft, key, new.calendar, model.calendar)
+    machines = model.machines if new.machines is None else tuple(draft.machines_named(key, new.machines))
+    if not draft.is_new(key, "worker", new.id, workers):
+        return
+    draft.add("workers", WorkerRow(new.id, machines, calendar))
+    if like and not new.calendar:
+        _share_hours(draft, like, new.id)
+    elif not calendar:  # which in the tables means always
+        draft.hours += (HoursChange((new.id,), False, 0, MAX_MINUTES),)
+
+
+def remove_machines(draft: TablesDraft, names: Iterable[str]) -> None:
+    """Removes machines, unless that leaves a step of an order with none."""
+    tables = draft.tables
+    gone = set(draft.find("remove_machines", "machine", names, draft.departments()))
+    possible = {_step_of(row) for row in tables.recipes if not gone.issuperset(row.machines)}
+    stuck = [row for row in tables.recipes if _step_of(row) not in possible]
+    ordered = (
+        f"{one.order}.{row.step}"
+        for one in tables.orders
+        for row in stuck
+        if folded(row.product) == folded(one.product)
+    )
+    if steps := dict.fromkeys(ordered):
+        draft.mistake("remove_machines", f"no other machine can do {listing(map(repr, steps), 3)}")
+        return
+    # Without its step, the recipe of a product with no orders would be wrong. So that machine stays, and is closed.
+    closed = {name for row in stuck for name in row.machines}
+    if closed:
+        draft.hours += (HoursChange(tuple(sorted(closed)), False, draft.now, MAX_MINUTES),)
+
+    def others(machines: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(name for name in machines if name not in gone)
+
+    draft.edit("recipes", lambda row: row if row in stuck else replace(row, machines=others(row.machines)))
+    gone -= closed | {row.machine for row in tables.work_in_progress}
+    for table in ("workers", "changeovers"):
+        draft.edit(table, lambda row: replace(row, machines=others(row.machines)))
+    for table in ("recipes", "changeovers"):
+        draft.put(table, (row for row in draft.tables.rows(table) if row.machines))
+    draft.put("machines", (row for row in tables.machines if row.machine not in gone))
+    departments = set(draft.departments().values())
+    draft.put("buffers", (row for row in tables.buffers if departments.issuperset((row.source, row.target))))
+    _forget_hours(draft)
+
+
+def remove_workers(draft: TablesDraft, names: Iterable[str]) -> None:
+    """Removes workers."""
+    gone = draft.find("remove_workers", "worker", names, (row.worker for row in draft.tables.workers))
+    draft.put("workers", (row for row in draft.tables.workers if row.worker not in gone))
+    _forget_hours(draft)
+
+
+def _forget_hours(draft: TablesDraft) -> None:
+    """Takes the names that are gone out of the downtime and the extra shifts."""
+    known = {*draft.with_hours(), *draft.tables.calendar_names(), *(row.tool for row in draft.tables.tools)}
+    for table in ("downtime", "extra_shifts"):
+        rows = (
+            replace(row, resources=tuple(filter(known.__contains__, row.resources))) for row in draft.tables.rows(table)
+        )
+        draft.put(table, (row for row in rows if row.resources))
+    draft.hours = tuple(replace(one, resources=tuple(filter(known.__contains__, one.resources))) for one in draft.hours)
+
+
+def _by_factor(rows: Iterable[WithMachines], factors: Mapping[str, float]) -> Iterator[tuple[WithMachines, float]]:
+    """Each row once for each factor that its machines have."""
+    for row in rows:
+        machines = defaultdict(list)
+        for name in row.machines:
+            machines[factors.get(name, 1)].append(name)
+        yield from ((replace(row, machines=tuple(names)), factor) for factor, names in machines.items())
+
+
+def scale_times(draft: TablesDraft, settings: Iterable[MachineSetting]) -> None:
+    """Multiplies process times by the settings' factors."""
+    if factors := draft.factors("scale_times", settings):
+        draft.put("recipes", (_scaled(row, factor) for row, factor in _by_factor(draft.tables.recipes, factors)))
+
+
+def scale_cleaning(draft: TablesDraft, settings: Iterable[MachineSetting]) -> None:
+    """Multiplies cleaning and changeover times by the settings' factors."""
+    if not (factors := draft.factors("scale_cleaning", settings)):
+        return
+
+    def scaled(row: MachineRow) -> MachineRow:
+        minor, major = (rounded_up(one * factors.get(row.machine, 1)) for one in (row.minor_clean, row.major_clean))
+        return replace(row, minor_clean=minor, major_clean=major)
+
+    draft.edit("machines", scaled)
+    changeovers = _by_factor(draft.tables.changeovers, factors)
+    draft.put("changeovers", (replace(row, minutes=rounded_up(row.minutes * factor)) for row, factor in changeovers))
+
+
+def limit_campaigns(draft: TablesDraft, settings: Iterable[MachineSetting]) -> None:
+    """Sets the most lots that machines may run between major cleans."""
+    limits = {
+        name: None if lots == MAX_CAMPAIGN else int(lots) for name, lots in draft.by_machine("max_campaign", settings)
+    }
+    draft.edit("machines", lambda row: replace(row, max_campaign=limits.get(row.machine, row.max_campaign)))
