@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple, TypeVar
-
-from msgspec import Struct
+from typing import TypeVar
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.archived_rows import ArchivedRows
 from orchestrator.inputs.floor_report import Actual as Actual
 from orchestrator.inputs.floor_report import CleanReport, FloorReport, OrderEvent
+from orchestrator.inputs.floor_report import Outage as Outage
+from orchestrator.inputs.floor_report import Pin as Pin
 from orchestrator.inputs.floor_rows import (
     Fault,
     clean_fault,
@@ -40,38 +40,6 @@ from solvers.model.problem import Problem
 from solvers.preprocessing.postponed import take_in
 
 Steps = TypeVar("Steps", bound=StepRow)
-
-
-class Pin(NamedTuple):
-    """An operation that the planner has fixed to a machine, a start, or both.
-
-    Attributes:
-        operation: The operation's id.
-        machine: The machine that it must run on. None: any.
-        start: The minute at which its run must begin. None: any.
-    """
-
-    operation: str
-    machine: str | None = None
-    start: int | None = None
-
-
-class Outage(Struct, frozen=True):
-    """A time in which a resource is down.
-
-    Attributes:
-        resource: A machine, worker, tool, department, calendar or rota.
-        start: The minute at which it goes down.
-        end: The minute at which it is back.
-        reason: The user's own note.
-        copies: For a tool, how many of its copies are away. None: all.
-    """
-
-    resource: str
-    start: int
-    end: int
-    reason: str = ""
-    copies: int | None = None
 
 
 class ShopFloorReader:

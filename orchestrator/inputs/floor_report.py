@@ -1,7 +1,9 @@
-"""What a file of actuals says about steps, orders and cleans. Times are minutes of the plan, and None if not given."""
+"""What the shop floor reports: steps, orders, cleans, pins and downtime. Times are minutes of the plan."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from orchestrator.inputs.tables.actuals import OrderStatus, Status
 
@@ -75,3 +77,35 @@ class FloorReport:
     parts: dict[str, list[Actual]] = field(default_factory=dict)
     orders: list[OrderEvent] = field(default_factory=list)
     cleans: list[CleanReport] = field(default_factory=list)
+
+
+class Pin(NamedTuple):
+    """An operation that the planner has fixed to a machine, a start, or both.
+
+    Attributes:
+        operation: The operation's id.
+        machine: The machine that it must run on. None: any.
+        start: The minute at which its run must begin. None: any.
+    """
+
+    operation: str
+    machine: str | None = None
+    start: int | None = None
+
+
+class Outage(Struct, frozen=True):
+    """A time in which a resource is down.
+
+    Attributes:
+        resource: A machine, worker, tool, department, calendar or rota.
+        start: The minute at which it goes down.
+        end: The minute at which it is back.
+        reason: The user's own note.
+        copies: For a tool, how many of its copies are away. None: all.
+    """
+
+    resource: str
+    start: int
+    end: int
+    reason: str = ""
+    copies: int | None = None
