@@ -9,7 +9,7 @@ from benchmarks.floor.upsets import Stop, Upsets, only_noise
 from benchmarks.floor.weeks import REPAIR_ONLY, Simulation
 from orchestrator.example import example_tables
 
-ROUGH = Upsets(seed=1, noise=0.15, breakdowns=0.1, absences=0.1, scrap=0, rush_orders=0.5)
+ROUGH = Upsets(seed=1, noise=0.15, breakdowns=0.1, absences=0.1, scrap=0.05, rush_orders=0.5)
 
 
 @pytest.fixture(scope="module")
@@ -47,4 +47,5 @@ def test_no_replan_of_a_rough_week_is_refused_and_each_passes_the_checker(first,
         assert not morning.plan.problem.postponed
     dated = {job.id for job in first.problem.jobs if job.due is not None}
     assert mornings[-1].lateness.keys() > dated  # with the rush orders
-    assert mornings[-1].plan.changes.told.outages
+    assert any(morning.plan.changes.told.outages for morning in mornings)
+    assert any(morning.plan.problem.dropped for morning in mornings)

@@ -32,7 +32,7 @@ def when(plan: Plan, minute: int | None) -> str:
 
 
 def write_actuals(path: Path, floor: Floor, plan: Plan, since: int) -> Path:
-    """Write what the floor has done since that minute, and which steps of the plan it should have started by now."""
+    """Write what the floor has done since that minute, and which runs and cleans it should have begun by now."""
 
     def rows() -> Iterator[Sequence[object]]:
         for run in floor.runs.values():
@@ -41,6 +41,12 @@ def write_actuals(path: Path, floor: Floor, plan: Plan, since: int) -> Path:
         for planned in plan.schedule.operations:
             if planned.start < floor.now and planned.id not in floor.runs:
                 yield "", planned.id, "", "", "", "", "not started"
+        for planned, clean in floor.cleans():
+            if clean and (clean.end is None or clean.end > since):
+                end = clean.end or floor.now + clean.left
+                yield "", "", clean.machine, when(plan, clean.start), when(plan, end), "", "cleaned"
+            elif not clean and any(segment.start < floor.now for segment in planned.setup.segments):
+                yield "", "", planned.machine, "", "", "", "not cleaned"
         for order, minute in floor.scrapped.items():
             if minute > since:
                 yield order, "", "", "", when(plan, minute), "", "scrapped"

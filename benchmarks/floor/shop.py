@@ -5,7 +5,7 @@ It knows the rules that the example plant uses: calendars, crews, cleans, campai
 
 from bisect import bisect_right
 from collections import Counter, defaultdict, deque
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from benchmarks.floor.crews import Crews
@@ -78,6 +78,13 @@ class Floor:
         for run in sorted(plan.schedule.operations, key=lambda run: run.start):
             if run.id not in self.runs:
                 self._queues[run.machine].append(run)
+
+    def cleans(self) -> Iterator[tuple[Placement, Work | None]]:
+        """For each machine that waits for a lot: the planned run, and its clean if that has begun."""
+        for machine, station in self._stations.items():
+            if self._queues[machine] and not station.run:
+                clean = station.clean
+                yield self._queues[machine][0], clean if clean and clean.start is not None else None
 
     def work_until(self, until: int, breakdowns: Iterable[Stop] = ()) -> None:
         """Let the time pass. The plan does not know of these breakdowns."""

@@ -56,7 +56,7 @@ class Upsets:
     noise: float = 0.08
     breakdowns: float = 0.015
     absences: float = 0.02
-    scrap: float = 0
+    scrap: float = 0.004
     rush_orders: float = 0.2
 
     def minutes(self, step: str, by_recipe: int) -> int:
