@@ -35,9 +35,7 @@ def test_a_breakdown_holds_up_its_run_and_the_next_step_of_the_lot(first):
 
 
 @pytest.mark.parametrize(
-    "policy",
-    [{"iterations": 2}, {"iterations": 2, "move_price": 0, "freeze": "24h"}, REPAIR_ONLY],
-    ids=["default price", "frozen at no price", "repair only"],
+    "policy", [{"iterations": 1}, {**REPAIR_ONLY, "freeze": "24h"}], ids=["default price", "frozen and only repaired"]
 )
 def test_no_replan_of_a_rough_week_is_refused_and_each_passes_the_checker(first, broker, tmp_path, policy):
     mornings = list(Simulation(first, ROUGH, days=7).mornings({**policy, "broker": broker}, tmp_path))

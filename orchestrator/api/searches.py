@@ -24,6 +24,7 @@ from orchestrator.planning.plan import Plan
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.plan_records import Steps, StoredPlant, steps_of
 from orchestrator.workflows.promise.run import PromiseRequest, PromiseResult, find_promise
+from orchestrator.workflows.replan.department.division import department_named
 from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.scenarios.results import ScenarioRanking
 from orchestrator.workflows.solve import SolveInput, resume_solve, solve_new
@@ -120,6 +121,7 @@ def replan(
     reporting: Reporting | None = None,
     move_price: str | int = DEFAULT_MOVE_PRICE,
     stock: AnyPath | None = None,
+    only: str | None = None,
 ) -> Plan:
     """Plan again from a later time. The new plan's `changes` list what moved.
 
@@ -137,7 +139,10 @@ def replan(
         move_price: The lateness that moving one imminent step must save, in minutes or as a duration. At 0 the
             search moves work freely.
         stock: A table of what is in the warehouse at `now`: material, quantity.
+        only: A department. It alone is planned again, against the others' plans. It does not go with `horizon`.
     """
+    if only is not None and horizon is not None:
+        raise InputError("--only does not go with --horizon: postponing an order changes the other departments' plans")
     options = options_from(time_limit, iterations, seed, strategy, params, objectives)
     request = ReplanRequest(
         folder=Path(folder),
@@ -154,7 +159,9 @@ def replan(
 
     def read() -> SolveInput:
         current, baseline, files = prepare(request, notify)
-        return SolveInput(current, _horizon(horizon, current), baseline=baseline, files=_with_params(files, params))
+        department = None if only is None else department_named(current.problem, str(only))
+        files = _with_params(files, params)
+        return SolveInput(current, _horizon(horizon, current), baseline=baseline, files=files, department=department)
 
     config = cluster_config(workers, broker, reporting)
     return solve_new(read, options, _writable(out), config, Caller(notify, progress))

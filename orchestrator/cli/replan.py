@@ -22,6 +22,7 @@ from orchestrator.cli.solve import announce_plan
 @click.option("--pins", type=PATH, metavar="FILE", help="Steps whose machine or start you have decided.")
 @click.option("--plant", type=PATH, metavar="INPUT", help="The plant as it is now, in place of the plan's own.")
 @click.option("--freeze", default="0", metavar="DURATION", help="Hold what starts within so long, such as 24h.")
+@click.option("--only", metavar="DEPARTMENT", help="Plan only this department again, against the others' plans.")
 @move_price_option
 @horizon_option
 @search_options
@@ -29,7 +30,8 @@ def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, 
     """Plan again from a later time, and list what moved. DIR is the folder of the plan that is being worked to."""
     from orchestrator import api
 
-    own = {name: given[name] for name in ("actuals", "orders", "stock", "downtime", "pins", "plant", "move_price")}
+    names = "actuals", "orders", "stock", "downtime", "pins", "plant", "move_price", "only"
+    own = {name: given[name] for name in names}
     with showing() as display:
         arguments = search_arguments(given, display, out)
         plan = api.replan(folder, now=now, freeze=freeze, horizon=horizon, out=out, **own, **arguments)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import msgspec
+
 from orchestrator.caller import Caller
 from orchestrator.inputs.text import mistakes_in
 from orchestrator.planning.budget import Budget
@@ -26,11 +28,15 @@ if TYPE_CHECKING:
     from orchestrator.planning.planner import Planner
 
 EXTRA_SECONDS = (0.1, 0.5, 2.5)  # for a search that has tried no plan yet
-PLANT, BASELINE, START = "plant", "baseline", "start"  # the names of the run folder's records
+PLANT, BASELINE, START, DEPARTMENT = "plant", "baseline", "start", "department"  # the run folder's records
 
 
 class _StoredStart(Stored, frozen=True, tag="pharmsched-start/1"):
     steps: Steps
+
+
+class _StoredDepartment(Stored, frozen=True, tag="pharmsched-department/1"):
+    name: str
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,7 @@ class SolveInput:
     start: Steps = ()  # the sequence of a plan to start from
     baseline: Baseline | None = None  # the old plan of a replan
     files: Sequence[Path] = ()  # that all this was read from
+    department: str | None = None  # the only one that a replan may change
 
 
 def solve_new(
@@ -53,8 +60,8 @@ def solve_new(
     """
     with ExitStack() as stack:
 
-        def begin() -> tuple[SolveInput, RunFolder | None]:
-            given = read()
+        def begin(session: Session) -> tuple[SolveInput, RunFolder | None]:
+            given = _with_freeze(read(), session)
             if out is None:
                 return given, None
             records: dict[str, Stored] = {PLANT: given.plant}
@@ -62,6 +69,8 @@ def solve_new(
                 records[BASELINE] = given.baseline
             if given.start:
                 records[START] = _StoredStart(given.start)
+            if given.department is not None:
+                records[DEPARTMENT] = _StoredDepartment(given.department)
             kind = "replan" if given.baseline else "solve"
             settings = None if given.horizon is None else {"horizon": given.horizon}
             creating = RunFolder.create(out, kind, options, inputs=given.files, settings=settings, records=records)
@@ -70,29 +79,45 @@ def solve_new(
         return caller.wait_for(_solve(begin, options, config, caller))
 
 
+def _with_freeze(given: SolveInput, session: Session) -> SolveInput:
+    """The input with its frozen steps timed. The run folder keeps the result, so a resumed run has the same."""
+    if given.baseline is None or given.baseline.frozen_until <= given.baseline.told.now:
+        return given
+    session.load_kernel()
+    from orchestrator.workflows.replan.freeze import with_freeze
+
+    problem, baseline = with_freeze(given.plant.problem, given.baseline)
+    return replace(given, plant=msgspec.structs.replace(given.plant, problem=problem), baseline=baseline)
+
+
 def resume_solve(run: RunFolder, config: ClusterConfig, caller: Caller) -> Plan:
     """Carry on the solve or the replan in a run folder."""
 
-    def begin() -> tuple[SolveInput, RunFolder]:
+    def begin(_: Session) -> tuple[SolveInput, RunFolder]:
         plant = run.require(PLANT, StoredPlant)
         with mistakes_in(run.path):
             validate(plant.problem)
         horizon = run.settings(dict[str, int]).get("horizon") if run.manifest.settings else None
         baseline = run.require(BASELINE, Baseline) if run.manifest.kind == "replan" else None
         start = run.load(START, _StoredStart)
-        return SolveInput(plant, horizon, start.steps if start else (), baseline), run
+        only = run.load(DEPARTMENT, _StoredDepartment)
+        steps = start.steps if start else ()
+        return SolveInput(plant, horizon, steps, baseline, department=only.name if only else None), run
 
     return caller.wait_for(_solve(begin, run.options, config, caller))
 
 
 async def _solve(
-    begin: Callable[[], tuple[SolveInput, RunFolder | None]], options: Options, config: ClusterConfig, caller: Caller
+    begin: Callable[[Session], tuple[SolveInput, RunFolder | None]],
+    options: Options,
+    config: ClusterConfig,
+    caller: Caller,
 ) -> Plan:
     progress = Progress()
     caller.status = lambda: status_of(progress)
     caller.score = lambda: progress.history[-1].score if progress.history else None
     async with open_session(config, caller) as session:
-        given, run = begin()
+        given, run = begin(session)
         session.load_kernel()
         search = _PlanSearch(session, given, run, progress)
         with session.catching_signals():
@@ -106,26 +131,36 @@ class _PlanSearch:
 
     def __init__(self, session: Session, given: SolveInput, run: RunFolder | None, progress: Progress) -> None:
         self._session = session
+        self._given = given
         self._plant = given.plant
         self._run = run
         self._progress = progress
         self._start = sequence_from(given.start)
         self._steadiness = given.baseline.steadiness if given.baseline else None
         self._revised: Callable[[Plan], Plan] = lambda plan: plan
-        if given.baseline:
+        if given.baseline and given.department is None:
             from orchestrator.workflows.replan.revision import Revision
 
             revision = Revision(given.baseline, given.horizon)
             self._start = revision.start
             self._revised = revision.revised
 
-    async def plan_all(self, options: Options) -> Plan:
+    def _planner(self, options: Options) -> "Planner":
         from orchestrator.planning.planner import Planner
 
-        session = self._session
+        given = self._given
+        if given.baseline and given.department is not None:
+            from orchestrator.workflows.replan.department.planner import DepartmentPlanner
+
+            return DepartmentPlanner(self._plant.problem, given.baseline, given.department, options, self._progress)
         planner = Planner(self._plant.problem, options, self._progress, self._steadiness)
         if self._start:
             planner.offer(self._start)
+        return planner
+
+    async def plan_all(self, options: Options) -> Plan:
+        session = self._session
+        planner = self._planner(options)
         session.monitor.follow(planner)
 
         async def write(cut_short: bool) -> Plan:

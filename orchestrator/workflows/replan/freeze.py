@@ -1,48 +1,175 @@
-"""Asks the checker whether frozen runs still keep every rule, before they join the history, which it excuses."""
+"""Puts a replan's frozen steps into its history. They keep their machine and their order, and slide if they must.
 
-from collections.abc import Collection, Mapping
+The checker excuses the history, so it first passes the frozen steps as part of a repair of the whole old plan.
+"""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from orchestrator.workflows.replan.carry_over import with_past_steps
-from solvers.checker import check, measure
-from solvers.model.limits import MAX_MINUTES
-from solvers.model.problem import History, Operation, Problem
-from solvers.model.schedule import Placement, Schedule, Segment
+from orchestrator.reports.wording import duration
+from orchestrator.runs.plan_records import sequence_from
+from orchestrator.workflows.replan.freeze_limits import FreezeLimits
+from orchestrator.workflows.replan.records import Baseline
+from orchestrator.workflows.replan.repair import Repair, Timing, entry_of, holding, in_order_of_time
+from orchestrator.workflows.replan.situation import MOST_NAMED
+from solvers.analysis.shortages import supplied
+from solvers.checker import check
+from solvers.construction.warm_start import Sequence
+from solvers.error_collector import listing
+from solvers.errors import InputError
+from solvers.model.problem import Clean, History, Prepared, Problem
+from solvers.model.schedule import Placement
 
 
-def broken_frozen(
-    problem: Problem, kept: Mapping[str, Placement], frozen: Collection[str], expected: Mapping[str, Placement]
-) -> dict[str, str]:
-    """For each frozen run that breaks a rule, the checker's first message about it.
+class _Outcome(NamedTuple):
+    """One way to keep the freeze. Those with a lesser `cost` are better."""
 
-    An operation that is not `kept` is taken to run as `expected`, or else never.
+    cost: tuple[int, ...]
+    held: list[Placement]
+    released: dict[str, str]  # and why
+    next_on: dict[str, Placement]  # the first run behind the frozen ones, by machine
+
+
+def with_freeze(problem: Problem, baseline: Baseline) -> tuple[Problem, Baseline]:
+    """The problem with its frozen steps in the history, and the baseline with what became of them.
+
+    The history that `prepare` gives has only the frozen steps that nothing seems to disturb.
     """
-    if not frozen:
-        return {}
-    machines = {machine.id for machine in problem.machines}
-
-    def placeholder(op: Operation) -> Placement:
-        run = expected.get(op.id)
-        if run is None or run.machine not in machines:
-            return Placement(id=op.id, machine=next(iter(op.times)), segments=(Segment(MAX_MINUTES, MAX_MINUTES),))
-        return Placement(id=op.id, machine=run.machine, segments=(Segment(run.start, run.end),))
-
-    runs = (*kept.values(), *(placeholder(op) for _, op in problem.operations() if op.id not in kept))
-    excused = History(0, tuple(run for run in runs if run.id not in frozen))
-    whole = with_past_steps(problem, replace(problem, jobs=()), excused)
-    subjects = {subject: name for name in frozen for subject in (name, f"{name} on {kept[name].machine}")}
-    broken: dict[str, str] = {}
-    for message in check(whole, Schedule(measure(whole, runs), runs)):
-        if name := _operation_named(message, subjects):
-            broken.setdefault(name, message)
-    return broken
+    if baseline.frozen_until <= baseline.told.now:
+        return problem, baseline
+    return _Freeze(problem, baseline).result()
 
 
-def _operation_named(message: str, subjects: Mapping[str, str]) -> str | None:
-    """A message begins with its subject, up to a colon or a comma. An id may hold those marks too."""
-    text = message.removeprefix("the setup for ")
-    for index, mark in enumerate(text):
-        if mark in ":," and text[:index] in subjects:
-            return subjects[text[:index]]
-    return None
+class _Freeze:
+    def __init__(self, problem: Problem, baseline: Baseline) -> None:
+        history = problem.history
+        assert history is not None
+        self._problem = problem
+        self._baseline = baseline
+        self._now = now = history.now
+        self._planned = baseline.schedule.by_id()
+        reported = set(baseline.told.reported)
+        self._undisturbed = [run for run in history.operations if run.start >= now and run.id not in reported]
+        past = {run.id: run for run in history.operations if run.start < now or run.id in reported}
+        self._ahead = in_order_of_time(run for run in baseline.schedule.operations if run.id not in past)
+        self._frozen = [run for run in self._ahead if run.start < baseline.frozen_until]
+        self._frozen_cleans = [
+            prepared
+            for prepared in history.setups
+            if prepared.setup.segments and prepared.setup.segments[0].start >= now and not prepared.ran
+        ]
+        self._past = self._without_frozen(history, tuple(past.values()))
+        # What is postponed is decided once, and with the frozen orders first.
+        self._supplied = supplied(problem)
+        self._steps = {op.id: op for _, op in self._supplied.operations()}
+        self._limits = FreezeLimits(self._supplied, baseline, past)
+
+    def _without_frozen(self, history: History, past: tuple[Placement, ...]) -> History:
+        """A begun clean stays, but it ties its machine to no frozen step: that one may yet be released."""
+        family = {op.id: job.family_of(op) for job, op in self._problem.operations()}
+        frozen = {run.id for run in self._frozen}
+        loose = [prepared for prepared in history.setups if prepared.id in frozen and not prepared.ran]
+        ahead: list[Placement | Prepared] = [*self._undisturbed, *loose]
+        cleans = {clean.machine: clean for clean in history.cleans} | {
+            work.machine: Clean(work.machine, work.setup, family[work.id])
+            for work in ahead
+            if work.setup.segments and work.setup.segments[0].start < self._now
+        }
+        setups = tuple(prepared for prepared in history.setups if prepared not in (*loose, *self._frozen_cleans))
+        return replace(history, operations=past, setups=setups, cleans=tuple(cleans.values()))
+
+    def result(self) -> tuple[Problem, Baseline]:
+        """Either the disturbed steps slide around the others, or all slide in their old order: whichever costs less."""
+        frozen = [run.id for run in self._frozen if run.id in self._steps]
+        around = self._attempt(frozen, self._undisturbed)
+        outcomes = [around]
+        if self._undisturbed and (around is None or len(frozen) > len(self._undisturbed)):
+            outcomes.append(self._attempt(frozen, []))
+        best = min(filter(None, outcomes), key=lambda outcome: outcome.cost, default=None)
+        if best is None:
+            reason = "the old plan cannot be repaired without a search"
+            best = _Outcome((), [], dict.fromkeys(frozen, reason), {})
+        history = holding(self._past, best.held)
+        cleans = (
+            prepared
+            for prepared in self._frozen_cleans
+            if (run := best.next_on.get(prepared.machine)) and (run.id, run.setup) == (prepared.id, prepared.setup)
+        )
+        history = replace(history, setups=(*history.setups, *cleans))
+        slid = [run for run in best.held if run.start != self._planned[run.id].start]
+        reasons = {run.id: "it slides with the frozen work" for run in slid} | self._baseline.reasons | best.released
+        notices = (*self._baseline.notices, *self._notices(slid, best.released))
+        return replace(self._problem, history=history), replace(self._baseline, reasons=reasons, notices=notices)
+
+    def _attempt(self, frozen: list[str], unmoved: list[Placement]) -> _Outcome | None:
+        """Repair the old plan around the unmoved runs. None if that breaks a rule, or one of them cannot stay."""
+        unmoved = [run for run in unmoved if run.id in self._steps]
+        with suppress(InputError):  # if no plan is possible, the search says why
+            problem = replace(self._supplied, history=holding(self._past, unmoved))
+            repair = Repair(problem, {name: self._planned[name] for name in frozen})
+            if found := self._settled(repair, frozen, unmoved):
+                timing, released = found
+                schedule = repair.schedule(timing)
+                if check(replace(self._supplied, history=self._past), schedule):
+                    return None
+                placed = schedule.by_id()
+                held = [placed[name] for name in frozen if name not in released]
+                free = [placed[name] for name in timing.runs if name in released or name not in frozen]
+                cost = timing.overrun, len(released), self._slide(held)
+                return _Outcome(cost, held, released, {run.machine: run for run in reversed(free)})
+        return None
+
+    def _settled(
+        self, repair: Repair, frozen: list[str], unmoved: list[Placement]
+    ) -> tuple[Timing, dict[str, str]] | None:
+        """Release one step after another, until a repair keeps all the rest. Returns it, and why each was released."""
+        limits = self._limits
+        fixed = {run.id: run for run in unmoved}
+        released = limits.impossible(frozen)
+        while released.keys().isdisjoint(fixed):
+            held = dict.fromkeys(name for name in frozen if name not in released)
+            if not (more := limits.without_lot(held)):
+                if (timing := self._best_timing(repair, held)) is None:
+                    return None
+                runs = fixed | timing.runs
+                more = limits.overtaken(held, runs) or limits.too_late(held, runs) or limits.reliant(held, runs)
+                if not more:
+                    return timing, released
+            released |= more
+        return None
+
+    def _best_timing(self, repair: Repair, held: Collection[str]) -> Timing | None:
+        def cost(timing: Timing) -> tuple[int, ...]:
+            slide = self._slide([run for run in timing.runs.values() if run.id in held])
+            return len(self._limits.overtaken(held, timing.runs)), timing.overrun, slide
+
+        timings = (repair.timed(sequence) for sequence in dict.fromkeys(self._sequences(held)))
+        return min((timing for timing in timings if timing.is_feasible), key=cost, default=None)
+
+    def _sequences(self, held: Collection[str]) -> Iterator[Sequence]:
+        """Orders in which to time the steps. Crews and bins go by the order, so no single one is always the best."""
+        searched = sequence_from(self._baseline.sequence)
+        pinned = {name: op.pinned_start for name, op in self._steps.items() if op.pinned_start is not None}
+        first = {*held, *(name for name, start in pinned.items() if start < self._baseline.frozen_until)}
+        by_start = [entry_of(run) for run in sorted(self._ahead, key=lambda run: pinned.get(run.id, run.start))]
+        for steps in (by_start, searched):
+            yield tuple(sorted(steps, key=lambda step: step.operation not in first))
+        yield searched
+        # A pin may be kept only if its lot goes in front of all that is not frozen.
+        rank = dict.fromkeys(pinned, 1) | dict.fromkeys(first, 0)
+        yield tuple(sorted(by_start, key=lambda step: rank.get(step.operation, 2)))
+
+    def _slide(self, runs: Collection[Placement]) -> int:
+        return sum(abs(run.start - self._planned[run.id].start) for run in runs)
+
+    def _notices(self, slid: list[Placement], released: Collection[str]) -> Iterator[str]:
+        if slid:
+            most = duration(max(self._slide([run]) for run in slid))
+            names = listing([run.id for run in slid], MOST_NAMED)
+            yield f"Frozen on their machines and in their order, but up to {most} later: {names}."
+        if released:
+            names = listing([run.id for run in self._frozen if run.id in released], MOST_NAMED)
+            yield f"Frozen, but planned again: {names}."

@@ -38,8 +38,6 @@ def _release_notices(kept: KeptRuns) -> Iterator[str]:
     now = kept.situation.now
     runs = kept.started.runs
     released = [name for name in kept.reasons if not kept.situation.steps[name][0].is_stopped]
-    if frozen := [name for name in released if runs[name].start >= now]:
-        yield f"Frozen, but planned again: {listing(frozen, MOST_NAMED)}."
     if ruled_out := [name for name in released if runs[name].start < now and name not in kept.restarts]:
         advice = "If they did start, add them to the actuals."
         yield f"These cannot have started as planned, and are planned again: {listing(ruled_out, MOST_NAMED)}. {advice}"

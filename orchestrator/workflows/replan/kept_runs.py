@@ -6,7 +6,6 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from orchestrator.workflows.replan.assumed_supply import AssumedSupply
-from orchestrator.workflows.replan.freeze import broken_frozen
 from orchestrator.workflows.replan.machine_sequence import MachineSequence
 from orchestrator.workflows.replan.pins import earliest_new_pins
 from orchestrator.workflows.replan.run_ends import cut_off
@@ -22,7 +21,8 @@ class KeptRuns:
     """The runs that stay in the new plan, each with its clean and its crew.
 
     It begins with all of `started.runs`, and releases for planning again each uncertain run that cannot take place.
-    That can make others impossible, so its three passes repeat until none releases anything.
+    That can make others impossible, so its two passes repeat until neither releases anything.
+    The frozen runs are checked against the other rules, and slid, by `freeze`.
 
     Attributes:
         runs: The runs that stay, by operation.
@@ -65,7 +65,7 @@ class KeptRuns:
         self.restarts: dict[str, Placement] = {}
         self.ran = {name: run for name, run in situation.old.told.broken_off.items() if name in started.operations}
         # Each pass returns whether it has released a run.
-        while self._sequence_runs() or self._assign_crews() or self._check_frozen():
+        while self._sequence_runs() or self._assign_crews():
             pass
         for name, run in self.ran.items():
             if name not in self.runs:
@@ -266,16 +266,6 @@ class KeptRuns:
             staffing.book(clean)
             self.runs[run.id] = replace(run, setup=replace(run.setup, segments=clean))
         return len(self.runs) < count
-
-    def _check_frozen(self) -> bool:
-        """Release the frozen runs in which the checker finds a fault."""
-        situation = self.situation
-        frozen = {name for name, run in self.runs.items() if self._is_frozen(run)}
-        expected = {name: run for name, run in self.started.planned.items() if run.start >= situation.frozen_until}
-        broken = broken_frozen(situation.problem, self.runs, frozen, expected)
-        for name, rule in broken.items():
-            self._release(name, f"it would break a rule ({rule})")
-        return bool(broken)
 
 
 def _span(run: Placement) -> tuple[int, int]:

@@ -50,7 +50,7 @@ def read_live_plan(
     findings = Findings()
     source, files = read_plant(old, None, orders, findings)
     request = ReplanRequest(folder, str(now), str(freeze), move_price=move_price, archives=False)
-    base, baseline = prepare_from(old, source, request, findings, warn)
+    base, baseline = _with_freeze(*prepare_from(old, source, request, findings, warn))
     return base, LivePlan(old, baseline), [*(folder / name for name in PLAN_FILES), *files]
 
 
@@ -69,7 +69,14 @@ def replanned(live: LivePlan, base: Problem, source: PlantTables | Problem) -> t
     problem = _with_past_of(base, plant.problem)
     reported = set(usual.told.reported) | _short_of_crew(problem)
     told = replace(baseline.told, reported=tuple(name for name in baseline.told.reported if name in reported))
-    return replace(plant, problem=problem), replace(baseline, told=told)
+    return _with_freeze(replace(plant, problem=problem), replace(baseline, told=told))
+
+
+def _with_freeze(plant: StoredPlant, baseline: Baseline) -> tuple[StoredPlant, Baseline]:
+    from orchestrator.workflows.replan.freeze import with_freeze  # loads numba
+
+    problem, baseline = with_freeze(plant.problem, baseline)
+    return replace(plant, problem=problem), baseline
 
 
 def _with_past_of(base: Problem, problem: Problem) -> Problem:

@@ -7,6 +7,8 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from orchestrator.reports.folder import write_plan
+from orchestrator.workflows.replan.department.planner import DepartmentPlanner
+from orchestrator.workflows.replan.freeze import with_freeze
 from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.replan.revision import Revision
 from solvers.checker import check
@@ -27,17 +29,21 @@ def written(folder, problem, *placements):
     write_plan(plan_of(problem, on_paper(problem, *placements)), folder)
 
 
-def replanned(folder, now, freeze="0", move_price=DEFAULT_MOVE_PRICE, **files):
+def replanned(folder, now, freeze="0", move_price=DEFAULT_MOVE_PRICE, only=None, **files):
     """In place. Each file is a path, or the text of a CSV file."""
     for name, content in files.items():
         if isinstance(content, str):
             files[name] = folder / f"given-{name}.csv"
             files[name].write_text(content)
     plant, baseline, _ = prepare(ReplanRequest(folder, str(now), str(freeze), move_price=move_price, **files), print)
-    planner = Planner(plant.problem, Options(strategy="edd"), Progress(), baseline.steadiness)
-    revision = Revision(baseline, None)
-    planner.offer(revision.start)
-    plan = revision.revised(planner.finish())
+    problem, baseline = with_freeze(plant.problem, baseline)
+    if only:
+        plan = DepartmentPlanner(problem, baseline, only, Options(strategy="edd"), Progress()).finish()
+    else:
+        planner = Planner(problem, Options(strategy="edd"), Progress(), baseline.steadiness)
+        revision = Revision(baseline, None)
+        planner.offer(revision.start)
+        plan = revision.revised(planner.finish())
     write_plan(plan, folder, plant.tables)
     return plan
 

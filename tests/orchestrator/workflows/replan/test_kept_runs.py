@@ -145,12 +145,11 @@ def test_a_freeze_holds_the_near_future_against_an_urgent_order(line, freeze, st
     assert times(replanned(line, 45, freeze, plant=plant))["u.0"][1] == start
 
 
-def test_frozen_work_that_would_break_a_rule_is_planned_again(line):
+def test_frozen_work_that_would_break_a_rule_slides(line):
     jobs = (*LINE.jobs[:2], replace(LINE.jobs[2], release=75))
     plan = replanned(line, 45, "1d", plant=save(replace(LINE, jobs=jobs), line / "later.json"))
     assert [(move.operation, move.shift) for move in plan.changes.moves] == [("c.0", 15)]
-    assert "before its release" in plan.changes.moves[0].why
-    assert "Frozen, but planned again: c.0, c.1." in notices(plan)
+    assert "in their order, but up to 15 min later: c.0." in notices(plan)
 
 
 def test_pins_outrank_the_freeze_and_last_until_they_are_lifted(tmp_path):

@@ -1,0 +1,1 @@
+"""Replans one department against the fixed plans of the others."""
