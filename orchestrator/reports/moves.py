@@ -89,7 +89,7 @@ def headline(changes: Changes) -> str:
     counts = changes.counts
     far = len(changes.far)
     slid = len(changes.slid)
-    crews = sum(move.has_other_crew + move.has_other_cleaners for move in changes.moves)
+    crews = sum(move.has_other_crew or move.has_other_cleaners for move in changes.moves)
     cleans = sum(move.has_other_clean for move in changes.moves)
     limit = duration(NOTICED_SHIFT)
     said = []
@@ -104,8 +104,9 @@ def headline(changes: Changes) -> str:
         said.append("None has moved further, or to another machine.")
     else:
         said.append("Every run keeps its machine and time." if crews or cleans else "Nothing has moved.")
-    if changed := [f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in (("crew", crews), ("clean", cleans)) if n]:
-        said.append(f"{' and '.join(changed)} {_have(crews + cleans)} changed.")
+    for count, what in ((crews, "crew"), (cleans, "clean")):
+        if count:
+            said.append(f"{count:,} {'operation has' if count == 1 else 'operations have'} another {what}.")
     if rest := [f"{count:,} {label}" for change, count in counts.items() if (label := _OTHERS.get(change))]:
         said.append(f"Other operations: {', '.join(rest)}.")
     return " ".join(said)

@@ -48,7 +48,7 @@ def test_a_clean_is_listed_if_it_changes_but_not_if_it_goes_along_with_its_run()
     old = after(500, "minor", (470, 500))
     other_kind = changes(old, after(500, "major", (380, 500)))
     assert [move.change for move in other_kind.moves] == ["other clean"]
-    assert headline(other_kind) == "Every run keeps its machine and time. 1 clean has changed."
+    assert headline(other_kind) == "Every run keeps its machine and time. 1 operation has another clean."
     assert "minor, 30 min from minute 470  major, 2 h from minute 380" in changes_text(other_kind, None)
     assert changes(old, after(500, "minor", (400, 430))).moves[0].has_other_clean
     assert changes(old, after(510, "minor", (100, 130))).moves[0].has_other_clean
@@ -69,7 +69,7 @@ def test_the_crews_that_stand_in_for_a_sick_worker_are_listed_everywhere(tmp_pat
     assert old.schedule.operations[0].setup.segments[0].workers == (sick,)
     other = "Bob" if sick == "Ann" else "Ann"
     new = replanned(tmp_path, 0, downtime=f"resource,from,to\n{sick},0,900\n")
-    assert "2 crews have changed." in (text := changes_text(new.changes, None))
+    assert "1 operation has another crew." in (text := changes_text(new.changes, None))
     assert f"crew of the run    {sick}  {other}" in text
     assert "crew of the clean" in (tmp_path / "report.html").read_text()
     with (tmp_path / "moves.csv").open(encoding="utf-8-sig") as file:
