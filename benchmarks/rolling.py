@@ -84,16 +84,16 @@ def main() -> None:
         for number in range(1, given.replans + 1):
             day = number * given.days
             write_files(Path(scratch), {"orders.csv": csv_files(known_on(day, book))["orders.csv"]})
-            started = time.perf_counter()
+            started = time.process_time()
             plan = replanned(with_fields(request, now=str(day * DAY + 300)))
-            seconds = time.perf_counter() - started
+            seconds = time.process_time() - started
             past = len(past_steps(plan.problem))
             live = sum((folder / name).stat().st_size for name in LIVE_FILES)
             archive = sum(path.stat().st_size for path in folder.glob("archive.*"))
             if number % 7 == 1 or number == given.replans:
                 steps = len(plan.schedule.operations) - past
                 rows.append([number, steps, past, f"{seconds:.2f}", live // 1000, archive // 1000])
-    header = ["replan", "open steps", "past steps", "seconds without the search", "plan, kB", "archive, kB"]
+    header = ["replan", "open steps", "past steps", "CPU seconds without the search", "plan, kB", "archive, kB"]
     print(f"On {hardware()}\n\n{table(header, rows)}")
 
 

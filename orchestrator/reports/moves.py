@@ -1,6 +1,7 @@
 """What a replan has moved, as a sheet, as moves.csv and for the terminal."""
 
 from collections.abc import Iterator
+from textwrap import shorten
 from typing import NamedTuple
 
 from orchestrator.clock import Clock, time_text
@@ -13,6 +14,7 @@ from solvers.model.schedule import Placement, Setup
 
 MOVES_CSV = "moves.csv"
 MOST_PRINTED = 10
+WIDEST = 44  # letters of a crew in the terminal
 
 _OTHERS = {
     "new": "new",
@@ -173,7 +175,8 @@ def changes_text(changes: Changes, clock: Clock | None) -> str:
         return [move.operation, place(move.old), place(move.new), shift_text(move.shift) or move.change, move.why]
 
     def difference_row(one: Difference) -> list[str]:
-        return [one.operation, f"{one.machine} {time_text(clock, one.start)}", one.what, one.was, one.now]
+        both = (shorten(text, WIDEST, placeholder=" ...", break_on_hyphens=False) for text in (one.was, one.now))
+        return [one.operation, f"{one.machine} {time_text(clock, one.start)}", one.what, *both]
 
     def slip_row(slip: Slip) -> list[str]:
         return [

@@ -142,6 +142,23 @@ def test_the_hold_time_of_an_archived_lot_counts_for_a_new_order(plan):
     assert replanned(plan, 21 * DAY).open_kpis == new.open_kpis
 
 
+def test_a_promise_and_explain_know_the_archive(plan, tmp_path, broker):
+    def promise(row):
+        (tmp_path / "rush.csv").write_text(HEADER + row)
+        return api.promise(
+            plan, tmp_path / "rush.csv", now=13 * DAY, out=tmp_path / "out", strategy="edd", broker=broker
+        )
+
+    with pytest.raises(InputError, match="the plan has 'P0' already"):
+        promise("P0,pack,,,\n")
+    with pytest.raises(InputError, match=r"'P0' has left the plan; archive\.csv"):
+        api.explain(plan, "P0")
+    promise("rush,pack,,,L0\n")
+    adopted = replanned(tmp_path / "out" / "answer-1", 13 * DAY)
+    assert adopted.problem.jobs[-1].operations[0].held_since == {"L0": 460}
+    assert adopted.told.archive.orders == 12
+
+
 def test_a_lot_that_was_scrapped_is_archived_and_still_feeds_nothing(plan):
     replanned(plan, 12 * DAY, actuals="order,status\nL6,scrapped\n", orders=orders(13))
     assert "L6" in {job.id for job in replanned(plan, 18 * DAY).problem.dropped}
