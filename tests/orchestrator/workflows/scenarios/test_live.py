@@ -207,3 +207,12 @@ def test_a_scenario_on_an_adopted_one_has_both_changes(tmp_path, broker):
     line, twin = problem_of(read.base, read.scenarios[1], read.live).machines
     assert line.closed == twin.closed
     assert (5 * DAY + 360, 5 * DAY + 840) in gaps(twin.closed, 9 * DAY)
+
+
+def test_the_live_plans_freeze_lasts_unless_the_file_lifts_it(tmp_path, broker):
+    solved(Problem((Machine("m"),), (lot("a", {"m": 100}, due=500),)), tmp_path / "live")
+    replanned(tmp_path / "live", 0, freeze=60)
+    rush = {"rush": 'add_orders = { order = "rush", like = "a", deadline = 100 }'}
+    for top, start in (("", 0), ("freeze = 0", 100)):
+        plan = api.load_plan(night(tmp_path, broker, "live", rush, top)["rush"].folder)
+        assert times(plan)["a.0"][1] == start
