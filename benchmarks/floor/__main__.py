@@ -1,6 +1,6 @@
 """Four weeks of a simulated floor on the synthetic example plant, with a replan each working morning.
 
-python -m benchmarks.floor [--seeds 3] [--days 28] [--lots 100] [--prices 60 0] [--results FILE]
+python -m benchmarks.floor [--seeds 3] [--days 28] [--lots 100] [--prices default 0] [--results FILE]
 
 The default price must move at most a fifth as many steps as a price of zero, at no more than 10% more lateness.
 """
@@ -17,10 +17,9 @@ import pharmsched
 from benchmarks.common import hardware, table
 from benchmarks.floor.files import write_plant
 from benchmarks.floor.upsets import Upsets
-from benchmarks.floor.weeks import REPAIR_ONLY, Simulation
+from benchmarks.floor.weeks import DEFAULT, REPAIR_ONLY, Simulation, price_argument
 from benchmarks.runs import ResultFile, Row, finished, warm_cluster
 from orchestrator.example import example_tables
-from solvers.model.reference import DEFAULT_MOVE_PRICE
 
 MOST_MOVES = 0.2
 MOST_LATENESS = 1.1
@@ -78,7 +77,7 @@ def report(results: Mapping[str, list[Row]]) -> str:
         if "price 0" in results and policy != "price 0":
             moves, lateness = (mean(policy, name) / max(1, mean("price 0", name)) for name in ("moved", "lateness"))
             parts.append(f"Against price 0, {policy} has {moves:.0%} of the moves and {lateness:.0%} of the lateness.")
-    parts.append(f"The target for price {DEFAULT_MOVE_PRICE} is at most {MOST_MOVES:.0%} and {MOST_LATENESS:.0%}.")
+    parts.append(f"The target for the default price is at most {MOST_MOVES:.0%} and {MOST_LATENESS:.0%}.")
     return "\n\n".join(parts)
 
 
@@ -89,7 +88,7 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--days", type=int, default=28)
     parser.add_argument("--lots", type=int, default=100, help="the plant makes about 25 a week")
-    parser.add_argument("--prices", type=int, nargs="*", default=[DEFAULT_MOVE_PRICE, 0], help="in minutes")
+    parser.add_argument("--prices", nargs="*", default=[DEFAULT, "0"], help="durations")
     parser.add_argument("--no-repair-only", action="store_true", help="leave out the policy that never searches")
     parser.add_argument("--freeze", default="0")
     parser.add_argument("--iterations", type=int, default=40, help="for each replan")
@@ -99,7 +98,8 @@ def main() -> None:
     parser.add_argument("--results", type=Path, help="a CSV file that keeps the runs, to carry on later")
     given = parser.parse_args()
     policies: dict[str, Mapping[str, Any]] = {
-        f"price {price}": {"move_price": price, "iterations": given.iterations} for price in given.prices
+        f"price {price}": {"move_price": price_argument(price), "iterations": given.iterations}
+        for price in given.prices
     }
     if not given.no_repair_only:
         policies["repair only"] = REPAIR_ONLY

@@ -1,6 +1,6 @@
 """What a freeze holds after a day of 8% noise in which four steps did not start, on the synthetic example plant.
 
-python -m benchmarks.floor.freeze [--seeds 3] [--lots 60] [--prices 60 0]
+python -m benchmarks.floor.freeze [--seeds 3] [--lots 60] [--prices default 0]
 
 Frozen steps must keep their machine and their order, and max tardiness should be near that with no freeze.
 """
@@ -16,11 +16,12 @@ from benchmarks.common import hardware, table
 from benchmarks.floor.files import when, write_actuals, write_plant
 from benchmarks.floor.shop import Floor
 from benchmarks.floor.upsets import morning_of, only_noise
+from benchmarks.floor.weeks import DEFAULT, price_argument
 from benchmarks.runs import finished, warm_cluster
 from orchestrator.example import example_tables
 from orchestrator.example.site import DAY
 from pharmsched import Plan
-from solvers.model.reference import DEFAULT_MOVE_PRICE, has_moved
+from solvers.model.reference import has_moved
 
 NOISE = 0.08
 NOT_STARTED = 4
@@ -57,7 +58,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--lots", type=int, default=60)
-    parser.add_argument("--prices", type=int, nargs="+", default=[DEFAULT_MOVE_PRICE, 0], help="in minutes")
+    parser.add_argument("--prices", nargs="+", default=[DEFAULT, "0"], help="durations")
     parser.add_argument("--iterations", type=int, default=40, help="for each replan")
     parser.add_argument("--first-iterations", type=int, default=200, help="for the first plan")
     parser.add_argument("--workers", type=int, default=2)
@@ -74,7 +75,12 @@ def main() -> None:
             actuals = write_actuals(Path(scratch, "actuals.csv"), floor, old, 0)
             frozen = {name for name, run in planned.items() if run.start < NOW + DAY and name not in floor.runs}
             for price, freeze in product(given.prices, ("24h", "0")):
-                search = {"freeze": freeze, "move_price": price, "iterations": given.iterations, "broker": broker}
+                search = {
+                    "freeze": freeze,
+                    "move_price": price_argument(price),
+                    "iterations": given.iterations,
+                    "broker": broker,
+                }
                 new = finished(pharmsched.replan(folder, now=when(old, NOW), actuals=actuals, **search))
                 moved = sum(has_moved(planned[run.id], run) for run in new.schedule.operations if run.id in frozen)
                 kpis = new.schedule.kpis

@@ -1,6 +1,6 @@
 """What one step that ends 10 minutes late does to a synthetic plan with no late order.
 
-python -m benchmarks.floor.slips [--lots 60] [--slips 6] [--prices 60 0]
+python -m benchmarks.floor.slips [--lots 60] [--slips 6] [--prices default 0]
 
 At the default price, at most 5% of the open steps may change machine or shift by over two hours.
 """
@@ -15,12 +15,13 @@ from msgspec.structs import replace
 import pharmsched
 from benchmarks.common import hardware, table
 from benchmarks.floor.files import when, write_csv, write_plant
+from benchmarks.floor.weeks import DEFAULT, price_argument
 from benchmarks.runs import finished, warm_cluster
 from orchestrator.example import example_tables
 from orchestrator.example.site import DAY, HOUR
 from orchestrator.inputs.tables.build import clock_for
 from pharmsched import Placement, Plan
-from solvers.model.reference import DEFAULT_MOVE_PRICE, has_moved
+from solvers.model.reference import has_moved
 
 SLIP = 10
 SLIPS_WITHIN = 3 * DAY
@@ -47,13 +48,13 @@ def punctual_plan(folder: Path, seed: int, lots: int, iterations: int, broker: s
 
 
 def after_slip(
-    folder: Path, old: Plan, late: Placement, price: int, iterations: int, broker: str
+    folder: Path, old: Plan, late: Placement, price: str, iterations: int, broker: str
 ) -> tuple[Plan, float]:
     """The plan at the moment at which the run ends late, and the share of the open steps that it moves."""
     now = late.end + SLIP
     row = late.id, when(old, late.start), when(old, now)
     actuals = write_csv(folder / "actuals.csv", ("step", "start", "end"), [row])
-    search = {"move_price": price, "iterations": iterations, "broker": broker}
+    search = {"move_price": price_argument(price), "iterations": iterations, "broker": broker}
     new = finished(pharmsched.replan(folder / "plan", now=when(old, now), actuals=actuals, **search))
     planned = old.schedule.by_id()
     still_open = [run for run in new.schedule.operations if run.start >= now]
@@ -66,7 +67,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--lots", type=int, default=60, help="about 11 steps each")
     parser.add_argument("--slips", type=int, default=6)
-    parser.add_argument("--prices", type=int, nargs="+", default=[DEFAULT_MOVE_PRICE, 0], help="in minutes")
+    parser.add_argument("--prices", nargs="+", default=[DEFAULT, "0"], help="durations")
     parser.add_argument("--iterations", type=int, default=40, help="for each replan")
     parser.add_argument("--first-iterations", type=int, default=200, help="for the first plan")
     parser.add_argument("--workers", type=int, default=2)
@@ -89,7 +90,7 @@ def main() -> None:
     print(f"{len(old.schedule.operations)} synthetic steps, on {hardware()}\n\n{table(header, [before, *rows])}\n")
     for price, share in most.items():
         print(f"At price {price}, a slip moves at most {share:.1%}.")
-    print(f"The target for price {DEFAULT_MOVE_PRICE} is at most {MOST_MOVED:.0%}.")
+    print(f"The target for the default price is at most {MOST_MOVED:.0%}.")
 
 
 if __name__ == "__main__":

@@ -82,8 +82,10 @@ def _checked_params(params: Params) -> Params:
         raise InputError(f"params: expected plain numbers and text: {error}") from error
 
 
-def move_price_from(given: str | int) -> int:
-    """The price of a move in minutes, from a number or a duration such as "2h"."""
+def move_price_from(given: str | int | None) -> int | None:
+    """The price of a move in minutes, from a number or a duration such as "2h". None stands for the default."""
+    if given is None:
+        return None
     try:
         return int(LEAST_MINUTES.parse(tidy(str(given)), Notation(point_is_likely=True)))
     except CellError as error:

@@ -34,7 +34,6 @@ from orchestrator.workflows.tune.run import TuningResult, run_tuning
 from solvers.errors import InputError
 from solvers.model.params import Params
 from solvers.model.problem import Problem
-from solvers.model.reference import DEFAULT_MOVE_PRICE
 from workers import wire
 
 
@@ -119,7 +118,7 @@ def replan(
     progress: OnProgress | None = None,
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
-    move_price: str | int = DEFAULT_MOVE_PRICE,
+    move_price: str | int | None = None,
     stock: AnyPath | None = None,
     only: str | None = None,
 ) -> Plan:
@@ -137,7 +136,7 @@ def replan(
         plant: The plant as it is now, in place of the plan's own.
         freeze: Hold what starts within so many minutes, or within a duration such as "24h".
         move_price: The lateness that moving one imminent step must save, in minutes or as a duration. At 0 the
-            search moves work freely.
+            search moves work freely. The default grows with the plan, from 1 to 16 hours.
         stock: A table of what is in the warehouse at `now`: material, quantity.
         only: A department. It alone is planned again, against the others' plans. It does not go with `horizon`.
     """
@@ -185,7 +184,7 @@ def promise(
     progress: OnProgress | None = None,
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
-    move_price: str | int = DEFAULT_MOVE_PRICE,
+    move_price: str | int | None = None,
 ) -> PromiseResult:
     """Say when new orders can be ready, and what an earlier date costs. The plan in `folder` stays as it is.
 

@@ -19,7 +19,9 @@ from orchestrator.workflows.exit_codes import DONE, INTERRUPTED
 @click.option("--out", type=PATH, metavar="DIR2", help="The folder for the answers.  [default: DIR/promise]")
 @move_price_option
 @search_options
-def promise(folder: Path, orders: Path, now: str | None, out: Path | None, move_price: str, **given: Any) -> None:
+def promise(
+    folder: Path, orders: Path, now: str | None, out: Path | None, move_price: str | None, **given: Any
+) -> None:
     """Say when new orders can be ready, and what an earlier date costs. The plan in DIR stays as it is.
 
     The time limit is for all answers together.

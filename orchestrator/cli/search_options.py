@@ -8,7 +8,6 @@ import click
 
 from orchestrator.cli.service_options import LOOPBACK, PORT, log_format_option
 from orchestrator.planning.strategies import STRATEGIES
-from solvers.model.reference import DEFAULT_MOVE_PRICE
 
 if TYPE_CHECKING:
     from orchestrator.cli.display import Display
@@ -19,10 +18,9 @@ PATH = click.Path(path_type=Path, readable=False)
 
 move_price_option = click.option(
     "--move-price",
-    default=str(DEFAULT_MOVE_PRICE),
-    show_default=True,
     metavar="DURATION",
-    help="The lateness that moving one imminent step must save, such as 90 or 4h. 0 moves work freely.",
+    help="The lateness that moving one imminent step must save, such as 90 or 4h. 0 moves work freely."
+    "  [default: 1 to 16 h, by the size of the plan]",
 )
 horizon_option = click.option(
     "--horizon",

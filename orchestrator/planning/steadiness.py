@@ -9,6 +9,17 @@ from solvers.model.problem import InitialState, Problem
 from solvers.model.reference import Reference, has_moved
 from solvers.model.schedule import Kpis, Placement, Schedule
 
+# In minutes of lateness
+DEFAULT_PRICE_A_STEP = 2
+LEAST_DEFAULT_PRICE, MOST_DEFAULT_PRICE = 60, 960
+
+
+def default_move_price(problem: Problem) -> int:
+    """The price of a move if the user sets none. It grows with the plan, in which more moves save some lateness."""
+    fixed = len(problem.history.operations) if problem.history else 0
+    steps = sum(len(job.operations) for job in problem.jobs) - fixed
+    return min(max(LEAST_DEFAULT_PRICE, DEFAULT_PRICE_A_STEP * steps), MOST_DEFAULT_PRICE)
+
 
 class Steadiness(NamedTuple):
     """The plan that people work to, and the price of a move in minutes of lateness. At 0, only crews are kept."""

@@ -6,7 +6,6 @@ from msgspec import Struct
 
 from solvers.model.schedule import Kpis, Placement
 
-DEFAULT_MOVE_PRICE = 60  # minutes of lateness
 NOTICED_SHIFT = 120  # minutes; a step that shifts by more has moved
 HALF_PRICE_AFTER = 3 * 24 * 60  # a move so many minutes ahead costs half as much as one now
 
@@ -14,7 +13,7 @@ HALF_PRICE_AFTER = 3 * 24 * 60  # a move so many minutes ahead costs half as muc
 _WORTH = {
     "max_tardiness": (0, 3),
     "makespan": (0, 3),
-    "late_jobs": (120, 2880),
+    "late_jobs": (480, 2880),
     "total_tardiness": (1, 1),
     "setup_time": (0, 1),
 }

@@ -10,6 +10,7 @@ from pathlib import Path
 from orchestrator.caller import Caller
 from orchestrator.files import writing
 from orchestrator.planning.options import Options
+from orchestrator.planning.steadiness import default_move_price
 from orchestrator.planning.strategies import LISTS
 from orchestrator.runs.lock import locked
 from orchestrator.runs.plan_records import read_sequence
@@ -50,7 +51,7 @@ class PromiseRequest:
     orders: Path
     now: str | None
     out: Path | None
-    move_price: int
+    move_price: int | None
 
 
 async def find_promise(
@@ -99,7 +100,8 @@ async def _search(
         words = Wording(question, [found])
         on_answer(f"{next(leads)}: {words.dates(found)}. {words.slips(found)}.")
 
-    search = PromiseSearch(question, read_sequence(request.folder), options, announce, request.move_price)
+    price = default_move_price(question.problem) if request.move_price is None else request.move_price
+    search = PromiseSearch(question, read_sequence(request.folder), options, announce, price)
     session.monitor.progress = lambda: (search.phase, search.budget.used())
     written: list[Answer] = []
     with session.catching_signals(), ExitStack() as stack:

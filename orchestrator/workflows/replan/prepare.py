@@ -11,6 +11,7 @@ from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.kinds import LEAST_MINUTES
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.plan_diff import ReplanInputs
+from orchestrator.planning.steadiness import default_move_price
 from orchestrator.runs.plan_records import Steps, StoredPlant
 from orchestrator.workflows.replan.carry_over import with_past_steps, without_retired
 from orchestrator.workflows.replan.floor_files import read_floor_files
@@ -84,7 +85,7 @@ def prepare_from(
         told=_told(past, problem),
         reasons=_reasons(past),
         notices=(*notices, *_new_part_notices(kept, whole), *history_notices, *pin_notices),
-        move_price=request.move_price,
+        move_price=default_move_price(problem) if request.move_price is None else request.move_price,
     )
     return rolling.finished(StoredPlant(withheld(problem), past.tables), baseline, request.archives)
 

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from solvers.model.reference import DEFAULT_MOVE_PRICE
-
 
 @dataclass(frozen=True)
 class ReplanRequest:
@@ -19,7 +17,7 @@ class ReplanRequest:
         downtime: The table of breakdowns and absences.
         orders: The new orders table, in place of the plan's own.
         plant: The plant as it is now, in place of the plan's own.
-        move_price: The minutes of lateness that one move is worth.
+        move_price: The minutes of lateness that one move is worth; None for the default.
         stock: The stock table as of `now`, in place of the plant's.
         archives: Whether orders that have long been over leave the plan.
     """
@@ -32,6 +30,6 @@ class ReplanRequest:
     downtime: Path | None = None
     orders: Path | None = None
     plant: Path | None = None
-    move_price: int = DEFAULT_MOVE_PRICE
+    move_price: int | None = None
     stock: Path | None = None
     archives: bool = True

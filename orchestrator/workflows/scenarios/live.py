@@ -41,7 +41,7 @@ def read_live_plan(
     folder: Path,
     orders: Path | None,
     moment: Callable[[OldPlan], tuple[int, int]],
-    move_price: int,
+    move_price: int | None,
     warn: Callable[[str], None],
 ) -> tuple[StoredPlant, LivePlan, list[Path]]:
     """The base, the live plan and the files that were read. `moment` gives the time of the replans and their freeze."""

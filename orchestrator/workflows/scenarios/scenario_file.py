@@ -31,7 +31,6 @@ from orchestrator.workflows.scenarios.variant import check_scenario
 from solvers.analysis.shortages import supplied
 from solvers.error_collector import ErrorCollector, shortened
 from solvers.errors import InputError
-from solvers.model.reference import DEFAULT_MOVE_PRICE
 from solvers.preprocessing.remaining_work import remaining_work
 from solvers.suggest import Suggester
 from solvers.validation.feasibility import require_schedulable
@@ -115,9 +114,7 @@ class _ScenarioFileReader:
     def _read_base(self, path: Path, orders: Path | None) -> StoredPlant:
         if is_plan_folder(path):
             price = self.root.get("move_price", values.minutes)
-            plant, self.live, files = read_live_plan(
-                path, orders, self._moment, DEFAULT_MOVE_PRICE if price is None else price, self._warn
-            )
+            plant, self.live, files = read_live_plan(path, orders, self._moment, price, self._warn)
             self.files += files
             return plant
         source = load_source(path, orders)

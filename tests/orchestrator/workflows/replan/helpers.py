@@ -13,7 +13,6 @@ from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.replan.revision import Revision
 from solvers.checker import check
 from solvers.model.problem import Problem
-from solvers.model.reference import DEFAULT_MOVE_PRICE
 from tests.plans import on_paper, plan_of
 
 
@@ -29,7 +28,7 @@ def written(folder, problem, *placements):
     write_plan(plan_of(problem, on_paper(problem, *placements)), folder)
 
 
-def replanned(folder, now, freeze="0", move_price=DEFAULT_MOVE_PRICE, only=None, **files):
+def replanned(folder, now, freeze="0", move_price=None, only=None, **files):
     """In place. Each file is a path, or the text of a CSV file."""
     for name, content in files.items():
         if isinstance(content, str):

@@ -5,7 +5,8 @@ from click.testing import CliRunner
 
 from orchestrator import api
 from orchestrator.cli.main import main
-from solvers.model.problem import Machine, Problem
+from orchestrator.planning.steadiness import default_move_price
+from solvers.model.problem import History, Machine, Problem
 from tests.builders import lot
 from tests.orchestrator.workflows.replan.helpers import times, written
 from tests.plans import at
@@ -39,3 +40,9 @@ def test_a_wrong_price_is_refused_by_name(folder, price):
     result = CliRunner().invoke(main, list(map(str, words)))
     assert result.exit_code == 2
     assert "--move-price" in result.output
+
+
+@pytest.mark.parametrize(("steps", "price"), [(2, 60), (100, 200), (1000, 960)])
+def test_the_default_price_grows_with_the_open_steps(steps, price):
+    jobs = tuple(lot(f"L{n}", {"m": 10}) for n in range(steps + 1))
+    assert default_move_price(Problem((Machine("m"),), jobs, history=History(20, (at("L0.0", "m", (0, 10)),)))) == price
