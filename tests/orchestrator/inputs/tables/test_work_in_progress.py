@@ -48,11 +48,11 @@ def test_rest_and_hold_time_count_from_the_end_of_a_finished_lot(tmp_path, order
     assert api.load_plan(tmp_path / "plan").problem == plan.problem
 
 
-def test_the_hold_time_of_a_finished_lot_comes_before_a_due_date(tmp_path):
+def test_the_hold_time_of_a_finished_lot_comes_before_a_due_date(tmp_path, broker):
     recipes = PLANT["recipes"] + "\nother,pack,line,60,,"
     orders = "order,product,needs,due\nX,other,,2027-01-11 01:00\nP1,pack,B1,2027-02-01"
     problem = load_source(plant(tmp_path, "B1,,,,2027-01-08 00:30", orders=orders, recipes=recipes)).problem
-    plan = api.solve(problem, iterations=2000, workers=1)
+    plan = api.solve(problem, iterations=1, broker=broker)
     assert times(plan) == {"P1.pack": ("line", 0, 60), "X.pack": ("line", 60, 120)}
 
 

@@ -119,7 +119,9 @@ def test_the_department_takes_a_lot_before_the_others_need_its_place(tmp_path, b
     assert (times(plan)["a.0"][1], times(plan)["b.0"][1], times(plan)["u.0"][1]) == (10, 40, 40)
 
 
-def test_an_interrupted_replan_resumes_with_the_same_plan(folder, searched, broker):
+def test_an_interrupted_replan_resumes_with_the_same_plan(folder, searched, broker, monkeypatch):
+    monkeypatch.setattr("orchestrator.caller.REPORT_SECONDS", 0)  # or the search may end before the first report
+
     def stop(_):
         raise StopIteration
 
