@@ -15,9 +15,10 @@ from typing import Any
 
 import pharmsched
 from benchmarks.common import hardware, table
+from benchmarks.floor.arguments import DEFAULT, add_search_arguments, price_argument
 from benchmarks.floor.files import write_plant
 from benchmarks.floor.upsets import Upsets
-from benchmarks.floor.weeks import DEFAULT, REPAIR_ONLY, Simulation, price_argument
+from benchmarks.floor.weeks import REPAIR_ONLY, Simulation
 from benchmarks.runs import ResultFile, Row, finished, warm_cluster
 from orchestrator.example import example_tables
 
@@ -91,10 +92,7 @@ def main() -> None:
     parser.add_argument("--prices", nargs="*", default=[DEFAULT, "0"], help="durations")
     parser.add_argument("--no-repair-only", action="store_true", help="leave out the policy that never searches")
     parser.add_argument("--freeze", default="0")
-    parser.add_argument("--iterations", type=int, default=40, help="for each replan")
-    parser.add_argument("--first-iterations", type=int, default=200, help="for the first plan")
-    parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--broker")
+    add_search_arguments(parser)
     parser.add_argument("--results", type=Path, help="a CSV file that keeps the runs, to carry on later")
     given = parser.parse_args()
     policies: dict[str, Mapping[str, Any]] = {

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import pharmsched
 from benchmarks.common import hardware, table
+from benchmarks.floor.arguments import DEFAULT, add_search_arguments, price_argument
 from benchmarks.floor.files import when, write_actuals, write_plant
 from benchmarks.floor.shop import Floor
 from benchmarks.floor.upsets import morning_of, only_noise
-from benchmarks.floor.weeks import DEFAULT, price_argument
 from benchmarks.runs import finished, warm_cluster
 from orchestrator.example import example_tables
 from orchestrator.example.site import DAY
@@ -59,10 +59,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--lots", type=int, default=60)
     parser.add_argument("--prices", nargs="+", default=[DEFAULT, "0"], help="durations")
-    parser.add_argument("--iterations", type=int, default=40, help="for each replan")
-    parser.add_argument("--first-iterations", type=int, default=200, help="for the first plan")
-    parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--broker")
+    add_search_arguments(parser)
     given = parser.parse_args()
     rows = []
     with warm_cluster(given.workers, given.broker) as broker, tempfile.TemporaryDirectory() as scratch:

@@ -14,8 +14,8 @@ from msgspec.structs import replace
 
 import pharmsched
 from benchmarks.common import hardware, table
+from benchmarks.floor.arguments import DEFAULT, add_search_arguments, price_argument
 from benchmarks.floor.files import when, write_csv, write_plant
-from benchmarks.floor.weeks import DEFAULT, price_argument
 from benchmarks.runs import finished, warm_cluster
 from orchestrator.example import example_tables
 from orchestrator.example.site import DAY, HOUR
@@ -68,10 +68,7 @@ def main() -> None:
     parser.add_argument("--lots", type=int, default=60, help="about 11 steps each")
     parser.add_argument("--slips", type=int, default=6)
     parser.add_argument("--prices", nargs="+", default=[DEFAULT, "0"], help="durations")
-    parser.add_argument("--iterations", type=int, default=40, help="for each replan")
-    parser.add_argument("--first-iterations", type=int, default=200, help="for the first plan")
-    parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--broker")
+    add_search_arguments(parser)
     given = parser.parse_args()
     rows = []
     most = dict.fromkeys(given.prices, 0.0)

@@ -15,12 +15,6 @@ from solvers.model.reference import has_moved
 
 # With no search, and at a price that no list schedule can make up for, a replan only repairs.
 REPAIR_ONLY = {"strategy": "edd", "move_price": "1000h"}
-DEFAULT = "default"
-
-
-def price_argument(price: str) -> str | None:
-    """A price from a benchmark's command line, as `replan` takes it."""
-    return None if price == DEFAULT else price
 
 
 class Morning(NamedTuple):

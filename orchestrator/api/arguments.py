@@ -10,8 +10,7 @@ import msgspec
 from orchestrator.caller import Notify
 from orchestrator.inputs.load import Source, checked_problem, load_source
 from orchestrator.inputs.params_file import params_from, read_params_file
-from orchestrator.inputs.tables.cells import CellError, Notation, tidy
-from orchestrator.inputs.tables.kinds import LEAST_MINUTES
+from orchestrator.inputs.times import duration_minutes
 from orchestrator.metrics.monitor import Reporting
 from orchestrator.planning.options import Options
 from orchestrator.session import ClusterConfig
@@ -84,12 +83,7 @@ def _checked_params(params: Params) -> Params:
 
 def move_price_from(given: str | int | None) -> int | None:
     """The price of a move in minutes, from a number or a duration such as "2h". None stands for the default."""
-    if given is None:
-        return None
-    try:
-        return int(LEAST_MINUTES.parse(tidy(str(given)), Notation(point_is_likely=True)))
-    except CellError as error:
-        raise InputError(f"--move-price: {error}") from None
+    return None if given is None else duration_minutes("--move-price", given)
 
 
 def cluster_config(workers: int | None, broker: str | None, reporting: Reporting | None) -> ClusterConfig:

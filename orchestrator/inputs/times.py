@@ -4,7 +4,7 @@ import re
 
 from orchestrator.clock import Clock, clock_of, time_text
 from orchestrator.inputs.tables import kinds
-from orchestrator.inputs.tables.cells import CellError, Notation, quoted
+from orchestrator.inputs.tables.cells import CellError, Notation, quoted, tidy
 from orchestrator.inputs.tables.dates import DATES_FROM, date_order
 from orchestrator.inputs.tables.model import PlantTables
 from solvers.errors import InputError
@@ -37,6 +37,14 @@ def horizon_minute(given: str | int, problem: Problem, tables: PlantTables | Non
         limit = time_text(clock, MAX_MINUTES) if clock else f"minute {MAX_MINUTES:,}"
         raise InputError(f"horizon: {quoted(text)} is too far away; the limit is {limit}")
     return minute
+
+
+def duration_minutes(option: str, given: str | int) -> int:
+    """The minutes of an option that is a number or a duration such as "2h". The error names the option."""
+    try:
+        return int(kinds.LEAST_MINUTES.parse(tidy(str(given)), Notation(point_is_likely=True)))
+    except CellError as error:
+        raise InputError(f"{option}: {error}") from None
 
 
 def notation_at(clock: Clock | None, order: str | None) -> Notation:

@@ -6,10 +6,9 @@ from pathlib import Path
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.actuals import ShopFloorReader
-from orchestrator.inputs.tables.cells import CellError, Notation, tidy
 from orchestrator.inputs.tables.findings import Findings
-from orchestrator.inputs.tables.kinds import LEAST_MINUTES
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.inputs.times import duration_minutes
 from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.planning.steadiness import default_move_price
 from orchestrator.runs.plan_records import Steps, StoredPlant
@@ -55,7 +54,7 @@ def prepare_from(
 ) -> tuple[StoredPlant, Baseline]:
     """The same for an old plan and a plant that have been read. A problem as `source` has every job whole."""
     now = _now(old, request.now)
-    frozen_until = now + _freeze(request.freeze)
+    frozen_until = now + duration_minutes("--freeze", request.freeze)
     rolling = Rolling(old, source, findings)
     old, source = rolling.old, rolling.source
     postponed = [entry.job.id for entry in old.problem.postponed]
@@ -127,13 +126,6 @@ def _now(old: OldPlan, text: str) -> int:
         last = time_text(clock_of(old.problem), old.told.now)
         raise InputError(f"--now: is before {last}, when this plan was made; to go back, replan the plan before it")
     return now
-
-
-def _freeze(text: str) -> int:
-    try:
-        return int(LEAST_MINUTES.parse(tidy(text), Notation(point_is_likely=True)))
-    except CellError as error:
-        raise InputError(f"--freeze: {error}") from None
 
 
 def _overdue(kept: KeptRuns) -> list[str]:

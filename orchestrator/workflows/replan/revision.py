@@ -100,9 +100,8 @@ class _Reviser(Planner):
     def _is_acceptable(self, schedule: Schedule) -> bool:
         """Whether it is no worse than what the search found, and the checker passes it."""
         problem = self._plan.problem
-        if self._score(schedule, 0) > self._score(
-            self._plan.schedule, self._plan.pricing.cost if self._plan.pricing else 0
-        ):
+        cost_of_moves = self._plan.pricing.cost if self._plan.pricing else 0
+        if self._score(schedule, 0) > self._score(self._plan.schedule, cost_of_moves):
             return False
         if any(run.end > self._latest_ends[run.id] for run in schedule.operations):
             return False
