@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from msgspec.structs import asdict
+
 from orchestrator.inputs.json_layout import encode_document
 from orchestrator.inputs.json_shape import fit, refuse_other_format
 from orchestrator.inputs.json_syntax import parse_json
@@ -30,6 +32,7 @@ def parse_schedule(text: str) -> Schedule:
 def encode_schedule(schedule: Schedule, extra: dict[str, object] | None = None) -> bytes:
     """The schedule file, one operation a line. `extra` adds keys above the operations."""
     head: dict[str, object] = {"format": SCHEDULE_FORMAT, "kpis": schedule.kpis}
-    if taken := sorted((extra or {}).keys() & {*head, "operations"}):
+    if taken := sorted((extra or {}).keys() & {*head, *Schedule.__struct_fields__}):
         raise ValueError(f"extra keys would replace the schedule's own: {taken}")
-    return encode_document({**head, **(extra or {}), "operations": schedule.operations})
+    optional = {name: value for name, value in asdict(schedule).items() if value and name not in ("kpis", "operations")}
+    return encode_document({**head, **(extra or {}), "operations": schedule.operations, **optional})

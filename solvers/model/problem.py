@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from solvers.model.reference import Reference
 from solvers.model.schedule import Placement, Segment, Setup
@@ -13,10 +13,41 @@ DEFAULT_DEPARTMENT = "plant"
 
 Interval = tuple[int, int]
 JobStatus = Literal["scrapped", "cancelled", "on hold"]
+RunEvent = Literal["start", "end"]
 
 
 class Record(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """Plain, immutable data that round-trips through JSON and msgpack."""
+
+
+class Maintenance(Record, frozen=True):
+    """A service or a calibration, which takes its machine once and leaves the machine's family as it is.
+
+    Attributes:
+        id: Its name, unique among the maintenance of all machines.
+        minutes: How long it takes.
+        latest: The minute by which it must end. A schedule may miss it, which counts in `Kpis.deadline_overrun`.
+        earliest: The minute before which it cannot start.
+        crew: The workers that each minute of it needs, from those who may set the machine up.
+    """
+
+    id: str
+    minutes: int
+    latest: int
+    earliest: int = 0
+    crew: int = 0
+
+
+class CampaignLimit(Record, frozen=True):
+    """The limits of one family's campaigns on a machine. The machine's own limits apply as well.
+
+    Attributes:
+        lots: The most runs between two major cleans; None for no limit.
+        minutes: The most minutes from the start of the first run to the end of any other; None for no limit.
+    """
+
+    lots: int | None = None
+    minutes: int | None = None
 
 
 class Machine(Record, frozen=True):
@@ -38,6 +69,20 @@ class Machine(Record, frozen=True):
         no_buffer: Whether a lot blocks it until the lot's next steps have started.
         setup_in_one_shift: Whether a setup must end without a pause, and before any qualified worker goes off
             shift.
+        max_dirty_hold: The most minutes from the end of a run to the start of the next clean; None for no limit.
+            With it, the last run gets a closing clean. Minutes past it count in `Kpis.wait_overrun`.
+        max_clean_hold: The most minutes from the end of a clean to the start of its run, likewise.
+        reclean: The minutes of a second clean between a setup and its run; None for those of `major_clean`.
+        last_used: The minute, 0 or earlier, at which `last_family` ended or the clean machine was cleaned.
+        max_campaign_minutes: The most minutes from the start of a campaign's first run to the end of any other.
+        campaign_began: The start of the campaign that is open at minute 0, which is 0 or earlier.
+        banned: For a family, the families that may never follow it directly.
+        room: The room that it stands in. Runs in one room overlap only if they have the same family.
+        capacity: The most that the sizes of the operations in one load add up to; None if it takes one at a time.
+        maintenance: The services and calibrations that the plan must find a time for.
+        campaign_limits: The campaign limits of single families.
+        stands_for: If it is no equipment, the name of the step with no machine that it times, such as a QC release.
+            Each such operation has a record of its own, so that any number of them go on at once.
     """
 
     id: str
@@ -54,6 +99,23 @@ class Machine(Record, frozen=True):
     last_campaign: int = 1
     no_buffer: bool = False
     setup_in_one_shift: bool = False
+    max_dirty_hold: int | None = None
+    max_clean_hold: int | None = None
+    reclean: int | None = None
+    last_used: int = 0
+    max_campaign_minutes: int | None = None
+    campaign_began: int = 0
+    banned: dict[str, tuple[str, ...]] = {}
+    room: str | None = None
+    capacity: float | None = None
+    maintenance: tuple[Maintenance, ...] = ()
+    campaign_limits: dict[str, CampaignLimit] = {}
+    stands_for: str | None = None
+
+    @property
+    def reclean_minutes(self) -> int:
+        """The minutes of a reclean."""
+        return self.major_clean if self.reclean is None else self.reclean
 
 
 class Worker(Record, frozen=True):
@@ -98,6 +160,24 @@ class Tool(Record, frozen=True):
     downtime: tuple[ToolDowntime, ...] = ()
 
 
+class Lag(Record, frozen=True):
+    """The time from the start or end of another operation to the start or end of the one that has the lag.
+
+    Attributes:
+        after: The id of the other operation. A lag does not make it one that must end first.
+        from_: The event of the other operation; `from` in a file.
+        to: The event of the operation that has the lag.
+        min: The least minutes between the two.
+        max: The most minutes; None for no limit. Minutes past it count in `Kpis.wait_overrun`.
+    """
+
+    after: str
+    from_: RunEvent = field(default="end", name="from")
+    to: RunEvent = "start"
+    min: int = 0
+    max: int | None = None
+
+
 class Operation(Record, frozen=True):
     """One step of a job, which runs on one of its machines.
 
@@ -118,6 +198,9 @@ class Operation(Record, frozen=True):
         share: The share of that step's work that it has done.
         held_since: The finished lots outside the plan that it takes, each with the minute at which it ended.
             `min_wait` and `max_wait` count from these too.
+        size: Its share of a load, on a machine with a capacity.
+        lags: The least and most times from events of other operations.
+        same_machine_as: The id of an operation whose machine it must run on, if any.
     """
 
     id: str
@@ -134,6 +217,9 @@ class Operation(Record, frozen=True):
     part_of: str | None = None
     share: float = 0
     held_since: dict[str, int] = {}
+    size: float = 1
+    lags: tuple[Lag, ...] = ()
+    same_machine_as: str | None = None
 
 
 class Job(Record, frozen=True):
@@ -220,10 +306,12 @@ class Receipt(Record, frozen=True):
     Attributes:
         at: The minute from which it can be used.
         quantity: How much arrives, in the material's unit.
+        expires: The minute from which no run may start with it, if any. The earliest expiry is used first.
     """
 
     at: int
     quantity: float
+    expires: int | None = None
 
 
 class Material(Record, frozen=True):
@@ -264,12 +352,14 @@ class Prepared(Record, frozen=True):
         machine: The id of the machine.
         setup: The setup, which stays as it is.
         ran: What the operation had run when it was broken off. It runs again in full, and the machine holds its lot.
+        reclean: The reclean that has begun after the setup, if any.
     """
 
     id: str
     machine: str
     setup: Setup
     ran: tuple[Segment, ...] = ()
+    reclean: tuple[Segment, ...] = ()
 
 
 class Clean(Record, frozen=True):
@@ -294,12 +384,14 @@ class History(Record, frozen=True):
         operations: The runs that have started or are frozen. They may lie before minute 0.
         setups: The setups that have begun for runs that have not.
         cleans: The other cleans that have begun since their machines' last runs.
+        maintenance: The maintenance that has begun or is frozen, by its id.
     """
 
     now: int
     operations: tuple[Placement, ...] = ()
     setups: tuple[Prepared, ...] = ()
     cleans: tuple[Clean, ...] = ()
+    maintenance: dict[str, tuple[Segment, ...]] = {}
 
 
 class InitialState(Record, frozen=True):
@@ -314,6 +406,10 @@ class InitialState(Record, frozen=True):
         reference: The plan from which moves are priced, if they are.
         ended_before: For a marker, the minutes by which its lot was done before minute 0.
         open_campaigns: For a last family that stands for a finished minor clean, the family whose campaign goes on.
+        cleaned_at: For a machine that has been cleaned since its last run, the end of the latest clean. Its dirty
+            hold is over, and its clean hold counts from then.
+        rooms_taken: For a room, the family that past or frozen runs keep there, and until when.
+        ran: For a marker that a lag counts from, the start and the end of its lot's run.
     """
 
     free_from: dict[str, int] = {}
@@ -324,6 +420,9 @@ class InitialState(Record, frozen=True):
     reference: Reference | None = None
     ended_before: dict[str, int] = {}
     open_campaigns: dict[str, str] = {}
+    cleaned_at: dict[str, int] = {}
+    rooms_taken: dict[str, tuple[str, int]] = {}
+    ran: dict[str, Interval] = {}
 
 
 class Problem(Record, frozen=True):

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 SCHEDULE_FORMAT = "pharmsched-schedule/1"
 
@@ -38,7 +38,7 @@ class Setup(Struct, frozen=True):
     segments: tuple[Segment, ...] = ()
 
 
-class Placement(Struct, frozen=True, kw_only=True):
+class Placement(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """Where and when one operation runs.
 
     Attributes:
@@ -46,12 +46,17 @@ class Placement(Struct, frozen=True, kw_only=True):
         machine: The id of the machine.
         setup: The setup before the run.
         segments: The stretches of the run, in the order of time.
+        reclean: A second clean between the setup and the run, if there is one.
+        leader: The id of the operation that leads its load, if that is another; `with` in a file. It then repeats
+            that one's machine and segments, and has no setup.
     """
 
     id: str
     machine: str
-    setup: Setup = Setup()
+    setup: Setup = field(default_factory=Setup)  # by a factory, so that files state it always
     segments: tuple[Segment, ...]
+    reclean: tuple[Segment, ...] = ()
+    leader: str | None = field(default=None, name="with")
 
     @property
     def start(self) -> int:
@@ -106,10 +111,14 @@ class Schedule(Struct, frozen=True):
     Attributes:
         kpis: Its key performance indicators.
         operations: One placement for each operation.
+        closing_cleans: For a machine with a dirty hold time, the clean after its last run.
+        maintenance: When each service or calibration is done, by its id.
     """
 
     kpis: Kpis
     operations: tuple[Placement, ...]
+    closing_cleans: dict[str, tuple[Segment, ...]] = {}
+    maintenance: dict[str, tuple[Segment, ...]] = {}
 
     def by_id(self) -> dict[str, Placement]:
         """Each operation's placement, by the operation's id."""
