@@ -1,8 +1,10 @@
-"""The `after` links between operations, which are numbered in `Problem.operations()` order."""
+"""The links between operations, which are numbered in `Problem.operations()` order."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Container, Iterator
 
-from solvers.model.problem import Problem
+from msgspec.structs import replace
+
+from solvers.model.problem import Operation, Problem
 
 
 def predecessors(problem: Problem) -> list[list[int]]:
@@ -51,3 +53,26 @@ def pulled_forward(before: list[list[int]] | dict[int, list[int]], wanted: list[
         if not missing:
             listed[stack.pop()] = None
     return list(listed)
+
+
+def linked_to(op: Operation) -> tuple[str, ...]:
+    """The ids of the operations that this one names: in `after`, in a lag, or as the one whose machine it shares."""
+    if not op.lags and op.same_machine_as is None:
+        return op.after
+    shared = () if op.same_machine_as is None else (op.same_machine_as,)
+    return tuple(dict.fromkeys((*op.after, *(lag.after for lag in op.lags), *shared)))
+
+
+def relinked(op: Operation, new_id: Callable[[str], str | None]) -> Operation:
+    """The operation with each id of `linked_to` replaced by its new one. A link whose new id is None is dropped."""
+    return replace(
+        op,
+        after=tuple(name for name in map(new_id, op.after) if name is not None),
+        lags=tuple(replace(lag, after=name) for lag in op.lags if (name := new_id(lag.after)) is not None),
+        same_machine_as=None if op.same_machine_as is None else new_id(op.same_machine_as),
+    )
+
+
+def linked_within(op: Operation, kept: Container[str]) -> Operation:
+    """The operation with only its links to these operations."""
+    return relinked(op, lambda name: name if name in kept else None)
