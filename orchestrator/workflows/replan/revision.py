@@ -59,11 +59,13 @@ class _Reviser(Planner):
         evaluator = self._evaluator
         if not evaluator.problem.jobs:
             return plan
-        self.best = old = follow_steadily(evaluator, self._start)
         schedule = self._old_schedule()
-        if schedule is None or not self._is_acceptable(schedule):
-            if plan.pricing:  # its search has weighed each move
-                return plan
+        if schedule is not None and self._is_acceptable(schedule):
+            self.best = follow_steadily(evaluator, self._start)
+        elif plan.pricing:  # its search has weighed each move
+            return plan
+        else:
+            old = follow_steadily(evaluator, self._start)
             found = follow(evaluator, plan.sequence)
             self.best = with_fewer_moves(evaluator, found, old, self._old_runs, self._whole_score, self._latest_ends)
             if self.best.score[INFEASIBLE]:
