@@ -1,11 +1,11 @@
 """What each machine does, in order."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from operator import attrgetter
 from typing import Literal, NamedTuple
 
-from orchestrator.reports.orders import OrderResult, finished_results, order_results
+from orchestrator.reports.orders import finished_results, order_results
 from orchestrator.reports.table import Cell, ReportColumn, Table
 from solvers.analysis.open_work import past_steps, started_steps
 from solvers.model.problem import Problem
@@ -67,24 +67,14 @@ _COLUMNS = (
 _URGENT = {status: status for status in ("missed deadline", "late", "at risk", "scrapped", "cancelled", "on hold")}
 
 
-def dispatch_lists(problem: Problem, schedule: Schedule) -> tuple[list[DispatchLine], list[DispatchLine]]:
-    """The lines of the open operations, and those of the past ones."""
+def dispatch_list(problem: Problem, schedule: Schedule) -> list[DispatchLine]:
+    """A line for each operation: by department and machine, as the problem lists them, and then by time."""
     orders = [*order_results(problem, schedule), *finished_results(problem, schedule)]
     states: dict[str, State] = dict.fromkeys(started_steps(problem), "running")
-    states.update(dict.fromkeys(past := past_steps(problem), "done"))
-    return (
-        _lines(problem, [run for run in schedule.operations if run.id not in past], orders, states),
-        _lines(problem, [run for run in schedule.operations if run.id in past], orders, states),
-    )
-
-
-def _lines(
-    problem: Problem, runs: Sequence[Placement], orders: Sequence[OrderResult], states: Mapping[str, State]
-) -> list[DispatchLine]:
-    """A line for each run: by department and machine, as the problem lists them, and then by time."""
+    states.update(dict.fromkeys(past_steps(problem), "done"))
     queues: dict[str, list[Placement]] = {machine.id: [] for machine in problem.machines}
     # The sort is stable, which keeps zero-minute runs at one minute in the order listed.
-    for run in sorted(runs, key=lambda run: (run.start, run.end)):
+    for run in sorted(schedule.operations, key=lambda run: (run.start, run.end)):
         queues[run.machine].append(run)
     owners = {operation.id: (order, operation) for order in orders for operation in order.job.operations}
     rank = {name: place for place, name in enumerate(problem.departments())}
@@ -124,14 +114,21 @@ def _lines(
 
 
 def department_tables(lines: Sequence[DispatchLine]) -> Iterator[Table]:
-    """The dispatch list as a sheet for each department."""
-    for department, group in groupby(lines, key=attrgetter("department")):
+    """The open work as a sheet for each department."""
+    open_work = _renumbered(line for line in lines if line.state != "done")
+    for department, group in groupby(open_work, key=attrgetter("department")):
         yield Table(department, _COLUMNS, list(map(_row, group)), grouped_by=1, page_each=True)
 
 
 def past_table(lines: Sequence[DispatchLine]) -> Table:
     """The sheet Past: the operations that are done, in all departments."""
-    return Table("Past", _COLUMNS, list(map(_row, lines)), grouped_by=1)
+    return Table("Past", _COLUMNS, [_row(line) for line in lines if line.state == "done"], grouped_by=1)
+
+
+def _renumbered(lines: Iterable[DispatchLine]) -> Iterator[DispatchLine]:
+    for _, queue in groupby(lines, key=attrgetter("machine")):
+        for position, line in enumerate(queue, start=1):
+            yield line if line.position == position else line._replace(position=position)
 
 
 def _row(line: DispatchLine) -> tuple[Cell, ...]:

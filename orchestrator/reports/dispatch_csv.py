@@ -1,4 +1,4 @@
-"""schedule.csv and past.csv: a row for each operation, for an ERP or a script to read."""
+"""schedule.csv: a row for each operation, for an ERP or a script to read."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
@@ -15,11 +15,6 @@ _LISTS = ("clean_crew", "crew", "tools")
 def schedule_csv(lines: Sequence[DispatchLine], clock: Clock | None) -> bytes:
     """The dispatch list as a CSV file. Times are local if there is a clock, and lists are joined by `|`."""
     return report_csv(_rows(lines, clock))
-
-
-def is_schedule_csv(data: bytes) -> bool:
-    """Whether a file begins with the header that `schedule_csv` writes."""
-    return data.startswith(schedule_csv((), None).rstrip())
 
 
 def _rows(lines: Sequence[DispatchLine], clock: Clock | None) -> Iterator[list[object]]:

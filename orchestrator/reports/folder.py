@@ -12,10 +12,8 @@ from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.plan_diff import TOLD, TOLD_FORMAT
 from orchestrator.reports.archive import archive_files, set_aside
-from orchestrator.reports.dispatch_csv import is_schedule_csv
 from orchestrator.reports.html.report import render_report
 from orchestrator.reports.moves import MOVES_CSV, moves_table
-from orchestrator.reports.past import PAST_CSV
 from orchestrator.reports.table import spreadsheet_clock
 from orchestrator.reports.table_csv import table_csv
 from orchestrator.reports.workbook import spreadsheets
@@ -64,5 +62,3 @@ def _earlier_files(folder: Path) -> Iterator[str]:
     """The files of an earlier plan that not every plan has. A user's own file of such a name is not among them."""
     if format_of(read_stored_bytes(folder / TOLD) or b"") == TOLD_FORMAT:
         yield from (MOVES_CSV, TOLD)
-    if is_schedule_csv(read_stored_bytes(folder / PAST_CSV) or b""):
-        yield PAST_CSV

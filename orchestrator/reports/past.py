@@ -9,7 +9,6 @@ from orchestrator.reports.orders import OrderResult, ended_orders
 from solvers.analysis.open_work import now_of, past_steps, with_past_limits
 from solvers.error_collector import listing
 
-PAST_CSV = "past.csv"
 MOST_NAMED = 8
 
 

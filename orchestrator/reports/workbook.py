@@ -1,4 +1,4 @@
-"""schedule.xlsx, schedule.csv and past.csv."""
+"""schedule.xlsx and schedule.csv."""
 
 import io
 from dataclasses import replace
@@ -9,11 +9,10 @@ from xlsxwriter import Workbook
 from orchestrator.clock import Clock
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.bins import bins_tables, buffer_usages
-from orchestrator.reports.dispatch import department_tables, dispatch_lists, past_table
+from orchestrator.reports.dispatch import department_tables, dispatch_list, past_table
 from orchestrator.reports.dispatch_csv import schedule_csv
 from orchestrator.reports.moves import moves_table
 from orchestrator.reports.orders import ended_orders, order_results
-from orchestrator.reports.past import PAST_CSV
 from orchestrator.reports.postponed import postponed_table
 from orchestrator.reports.roster import roster_table
 from orchestrator.reports.sheet_names import SheetNames
@@ -29,12 +28,12 @@ _NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
-    """The contents of schedule.xlsx, schedule.csv and, if steps are done, past.csv, by file name."""
+    """The contents of schedule.xlsx and schedule.csv, by file name."""
     problem = plan.problem
     schedule = plan.schedule
     clock = spreadsheet_clock(problem, schedule)
     orders = order_results(problem, schedule)
-    lines, past = dispatch_lists(problem, schedule)
+    lines = dispatch_list(problem, schedule)
     tables = [orders_table(orders)]
     if plan.changes and plan.changes.moves:
         tables.append(moves_table(plan.changes))
@@ -52,13 +51,11 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
         tables.append(roster)
     # The departments come after the other open work, so that one called Roster cannot take that name.
     tables += department_tables(lines)
-    files = {"schedule.csv": schedule_csv(lines, clock)}
     if finished := ended_orders(problem, schedule):
         tables.append(replace(orders_table(finished), name="Finished orders"))
-    if past:
-        tables.append(past_table(past))
-        files[PAST_CSV] = schedule_csv(past, clock)
-    return {"schedule.xlsx": workbook_of(tables, clock), **files}
+    if (past := past_table(lines)).rows:
+        tables.append(past)
+    return {"schedule.xlsx": workbook_of(tables, clock), "schedule.csv": schedule_csv(lines, clock)}
 
 
 def workbook_of(tables: list[Table], clock: Clock | None) -> bytes:

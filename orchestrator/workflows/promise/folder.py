@@ -17,7 +17,6 @@ from orchestrator.planning.plan_diff import TOLD
 from orchestrator.reports.archive import ARCHIVE_CSV
 from orchestrator.reports.folder import write_plan
 from orchestrator.reports.html.page import render_page
-from orchestrator.reports.past import PAST_CSV
 from orchestrator.reports.table_csv import table_csv
 from orchestrator.runs.manifest import MANIFEST
 from orchestrator.runs.plan_records import SEQUENCE, TABLES
@@ -31,7 +30,7 @@ PAGE = "promise.html"
 SHEET = "promise.csv"
 _ANSWER = re.compile(r"answer-([1-9][0-9]*)")
 _PLAN_FILES = ("problem.json", "schedule.json", "report.html", "schedule.xlsx", "schedule.csv", SEQUENCE, TABLES, TOLD)
-_FILES_OF_PAST = (PAST_CSV, ARCHIVE, ARCHIVE_CSV)
+_FILES_OF_PAST = (ARCHIVE, ARCHIVE_CSV)
 
 
 def require_apart(plan: Path, out: Path) -> None:

@@ -61,15 +61,15 @@ def test_the_figures_and_the_bound_leave_finished_orders_out(folder):
 
 def test_the_lists_have_open_work_and_the_past_has_its_own(folder):
     replanned(folder, 200)
-    assert column(folder / "schedule.csv", "operation") == ["b.0", "a.1", "b.1"]
-    assert column(folder / "schedule.csv", "state") == ["running", "running", "planned"]
-    assert column(folder / "schedule.csv", "position") == ["1", "1", "2"]
-    assert column(folder / "past.csv", "operation") == ["a.0"]
+    assert column(folder / "schedule.csv", "operation") == ["a.0", "b.0", "a.1", "b.1"]
+    assert column(folder / "schedule.csv", "state") == ["done", "running", "running", "planned"]
+    assert column(folder / "schedule.csv", "position") == ["1", "2", "1", "2"]
     replanned(folder, 300)
     book = CalamineWorkbook.from_path(folder / "schedule.xlsx")
     sheets = {name: book.get_sheet_by_name(name).to_python()[1:] for name in book.sheet_names}
     assert [[row[0] for row in sheets[name]] for name in ("Orders", "Finished orders")] == [["b"], ["a"]]
     assert ("make" in sheets, len(sheets["pack"]), len(sheets["Past"])) == (False, 1, 3)
+    assert sheets["pack"][0][:4] == ["n", 1, "b", "b.1"]
     assert [row[1:3] for row in sheets["Roster"]] == [[160, 2000]]
     assert "no work" in sheets["Roster"][0]
 
@@ -77,13 +77,3 @@ def test_the_lists_have_open_work_and_the_past_has_its_own(folder):
 def test_a_plan_with_no_open_work_says_so(folder):
     assert plan_exit_code(replanned(folder, 900)) == 0
     assert "Every order is finished" in (folder / "report.html").read_text()
-
-
-def test_a_new_plan_removes_the_old_past_but_not_a_users_file(folder):
-    replanned(folder, 200)
-    problem = Problem((Machine("m"),), (lot("a", {"m": 1}),))
-    solved(problem, folder)
-    assert not (folder / "past.csv").exists()
-    (folder / "past.csv").write_text("my,own\n")
-    solved(problem, folder)
-    assert (folder / "past.csv").exists()
