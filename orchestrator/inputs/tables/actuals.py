@@ -89,7 +89,7 @@ class StepRow(Row, frozen=True):
             "The step of the order, or the operation's id.",
             header="step",
             also=("operation", "operation id"),
-            blank_if="status",
+            blank_if=("status",),
             may_lack=True,
         ),
     ]

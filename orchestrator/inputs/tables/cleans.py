@@ -30,6 +30,7 @@ def machines_of(tables: PlantTables, recipes: dict[str, ProductRecipe], findings
     for row in rows:
         _check_major_clean(row, changeovers[row.machine], list(families[row.machine]), tables, findings)
         fields = {name: getattr(row, name) for name in Machine.__struct_fields__ if name in row.__struct_fields__}
+        del fields["last_used"], fields["campaign_began"]
         fields["major_clean"] = max(row.major_clean, row.minor_clean)
         machines.append(Machine(id=row.machine, changeovers=changeovers[row.machine], **fields))
     return machines

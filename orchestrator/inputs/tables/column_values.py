@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Any
@@ -99,7 +100,7 @@ def _parsed(
     cells = [row[index] for _, row in lines]
     if column.kind.form in ("start", "end"):
         cells = _dates_as_meant(cells, column, notation)
-    alternatives = [other for other, one in layout.columns.items() if one.field == column.blank_if]
+    alternatives = {other: one for other, one in layout.columns.items() if one.field in column.blank_if}
     known: dict[Cell, Any] = {}
     for cell in dict.fromkeys(cells):
         try:
@@ -107,20 +108,44 @@ def _parsed(
         except CellError as error:
             known[cell] = error
     values = [known[cell] for cell in cells]
+    if column.everyday and column.kind.form == "number" and _holds_no_number(known, column):
+        layout.carried[index] = text_of(sheet.rows[layout.header_row][index])
+        findings.warn(Spot(sheet.place, 0, column.header), "holds no plain number, so it is only carried along")
+        return [column.default] * len(cells)
     for at, value in enumerate(values):
         if isinstance(value, CellError):
             number, row = lines[at]
             values[at] = column.default
-            if cells[at] != "" or all(row[other] == "" for other in alternatives):
+            excused = (_says_something(row[other], one, notation) for other, one in alternatives.items())
+            if not (_is_blank(cells[at], column) and any(excused)):
                 findings.mistake(Spot(sheet.place, number, column.header), str(value), value.kind)
     for warning in notation.warnings.values():
         findings.warn(Spot(sheet.place, 0, column.header), warning)
     return values
 
 
+def _holds_no_number(parsed: dict[Cell, Any], column: Column) -> bool:
+    """Whether all filled cells are texts like `300 kg`, so that the column is the plant's own."""
+    filled = [cell for cell in parsed if not _is_blank(cell, column)]
+    is_text = (isinstance(cell, str) and not is_error(cell) and any(map(str.isalpha, cell)) for cell in filled)
+    return bool(filled) and all(is_text) and all(isinstance(parsed[cell], CellError) for cell in filled)
+
+
+def _is_blank(cell: Cell, column: Column) -> bool:
+    return cell == "" or (cell in NOTHING and column.kind.dash_is_blank)
+
+
+def _says_something(cell: Cell, column: Column, notation: Notation) -> bool:
+    """Whether a cell is filled, and with more than a `no`."""
+    with suppress(CellError):
+        if column.kind.form == "flag":
+            return bool(_parse_cell(cell, column, notation))
+    return not _is_blank(cell, column)
+
+
 def _parse_cell(cell: Cell, column: Column, notation: Notation) -> Any:
     """The value of a cell, or the column's default if the cell is empty."""
-    if cell == "" or (cell in NOTHING and column.kind.dash_is_blank):
+    if _is_blank(cell, column):
         if column.required:
             raise CellError("this cell must be filled in")
         return column.default

@@ -3,12 +3,18 @@
 from datetime import datetime
 from typing import Annotated
 
-from orchestrator.inputs.tables.kinds import LEAST_MINUTES, NAME, QUANTITY, START, TEXT, whole
+from orchestrator.inputs.tables.kinds import END, LEAST_MINUTES, NAME, QUANTITY, START, TEXT, whole
 from orchestrator.inputs.tables.schema import Column, Row
 from solvers.model.limits import MAX_COPIES
 
 _MATERIAL = Column(NAME, "The material's name, like lactose.", also=("material id", "material no"))
 _UNIT = Column(TEXT, "Like kg. Nothing is converted: all rows of a material must agree.", also=("uom",))
+_EXPIRES = Column(
+    END,
+    "No run starts with it from then on. A date alone: the end of that day.",
+    also=("expiry", "expiry date", "expiration date"),
+    everyday=True,
+)
 _DEPARTMENT = "machines.department"
 
 
@@ -20,6 +26,7 @@ class StockRow(Row, frozen=True):
     material: Annotated[str, _MATERIAL]
     quantity: Annotated[float, Column(QUANTITY, "How much is free to use.", also=("qty", "on hand", "stock"))]
     unit: Annotated[str, _UNIT] = ""
+    expires: Annotated[datetime | None, _EXPIRES] = None
 
 
 class ReceiptRow(Row, frozen=True):
@@ -33,6 +40,7 @@ class ReceiptRow(Row, frozen=True):
     ]
     quantity: Annotated[float, Column(QUANTITY, "How much comes.", also=("qty",))]
     unit: Annotated[str, _UNIT] = ""
+    expires: Annotated[datetime | None, _EXPIRES] = None
 
 
 class BillRow(Row, frozen=True):
@@ -42,7 +50,7 @@ class BillRow(Row, frozen=True):
 
     product: Annotated[str, Column(NAME, "A product of the recipes table.", refers="recipes.product")]
     material: Annotated[str, Column(NAME, "From the stock or the receipts table.", also=("component",))]
-    quantity: Annotated[float, Column(QUANTITY, "What each order takes.", also=("qty",), blank_if="per_unit")]
+    quantity: Annotated[float, Column(QUANTITY, "What each order takes.", also=("qty",), blank_if=("per_unit",))]
     per_unit: Annotated[
         float, Column(QUANTITY, "Added for each unit of the order's quantity.", also=("quantity per unit",))
     ] = 0

@@ -141,7 +141,8 @@ class Headers:
     def _check_other_headers(self, layout: Layout, spot: Spot, findings: Findings) -> None:
         """Report the headers that are misspelt, missing or not used."""
         absent = {column.header: column for column in self.columns if column not in layout.columns.values()}
-        spellings = {key: column.header for key, (_, column) in self.known.items() if column.header in absent}
+        unmistakable = {name for name, column in absent.items() if not column.everyday}
+        spellings = {key: column.header for key, (_, column) in self.known.items() if column.header in unmistakable}
         others = []
         for header in layout.carried.values():
             if bare(header) in self.notes:
@@ -154,7 +155,7 @@ class Headers:
             else:
                 others.append(header)
         present = {column.field for column in layout.columns.values()}
-        needless = {name for name, column in absent.items() if column.may_lack and column.blank_if in present}
+        needless = {name for name, column in absent.items() if column.may_lack and present & {*column.blank_if}}
         for name in [name for name, column in absent.items() if column.required and name not in needless]:
             near = Suggester(others).nearest(name)
             advice = f"if {quoted(near)} is it, rename it or" if near else "if it has another header,"

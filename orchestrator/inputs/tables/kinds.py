@@ -89,6 +89,33 @@ def _amount(cell: Cell, notation: Notation) -> float:
     return _within(numbers.amount(cell, notation), cell, 0, 10**15)
 
 
+def _above_zero(cell: Cell, notation: Notation) -> float:
+    if not (value := _within(numbers.number(cell, notation), cell, 0, MAX_QUANTITY)):
+        raise CellError(f"{quoted(cell)} must be more than 0")
+    return value
+
+
+def _share(cell: Cell, notation: Notation) -> float:
+    """97%, 97 and 0.97 are the same. A spreadsheet stores the first as the last."""
+    text = cell.removesuffix("%").strip() if isinstance(cell, str) else cell
+    value = _within(_above_zero(text, notation), cell, 0, 100)
+    if text == cell and 1 < value < 2:
+        raise CellError(f"{quoted(cell)} is more than 100%")
+    return value if text == cell and value <= 1 else value / 100
+
+
+def one_of(choices: dict[str, str], expected: str) -> Kind:
+    """The kind of a word from a list. `choices` has the value of each word, written with letters and digits alone."""
+
+    def parse(cell: Cell, notation: Notation) -> str:
+        word = bare(text_of(cell)) or text_of(cell)
+        if word not in choices:
+            raise CellError(f"{quoted(cell)} is not known; write {expected}")
+        return choices[word]
+
+    return Kind(parse, "text", next(iter(choices.values())))
+
+
 def _money(cell: Cell, notation: Notation) -> float:
     value = numbers.amount(_CURRENCY.sub("", cell) if isinstance(cell, str) else cell, notation)
     return _within(value, cell, -(10**18), 10**18)
@@ -162,6 +189,9 @@ FLAG = Kind(_flag, "flag", False)
 AMOUNT = Kind(_amount, "number", 0.0)
 QUANTITY = Kind(lambda cell, notation: _within(numbers.amount(cell, notation), cell, 0, MAX_QUANTITY), "number", 0.0)
 COPIES = whole(1, MAX_COPIES)
+ABOVE_ZERO = Kind(_above_zero, "number", 1.0)
+DAY_COUNT = Kind(lambda cell, notation: _within(numbers.number(cell, notation), cell, 0, 1_000), "number", 0.0)
+SHARE = Kind(_share, "number", 1.0)
 MONEY = Kind(_money, "number", 0.0)
 RATE = Kind(_rate, "duration", 0.0)
 MINUTES = Kind(_minutes, "duration", 0.0)

@@ -11,6 +11,8 @@ from msgspec import Struct
 
 from orchestrator.inputs.tables import kinds
 from orchestrator.inputs.tables.adopted import Adopted
+from orchestrator.inputs.tables.cleaning_model import CampaignLimitRow, ChangeoverRuleRow, ProductRow
+from orchestrator.inputs.tables.equipment_model import LagRow, MaintenanceRow
 from orchestrator.inputs.tables.findings import Spot
 from orchestrator.inputs.tables.flow_model import BillRow, BufferRow, PinRow, ReceiptRow, StockRow
 from orchestrator.inputs.tables.kinds import END, LEAST_MINUTES, NAME, NAMES, START, TIME_OF_DAY, whole
@@ -25,6 +27,8 @@ FREE_WEEK = "-"  # in a rota
 Names = tuple[str, ...]
 _CALENDAR = Column(NAME, "Its hours: a calendar or a rota. Empty: always.", refers="calendars.calendar")
 _CREW = whole(0, MAX_CREW)
+_COMBINE = kinds.one_of({"sum": "sum", "longest": "longest", "max": "longest"}, "sum or longest")
+_NO_MACHINE = ("elapsed", "working_days")
 
 
 class OrderRow(Row, frozen=True):
@@ -64,9 +68,17 @@ class RecipeRow(Row, frozen=True):
     step: Annotated[str, Column(NAME, "The step's name.")]
     machines: Annotated[
         Names,
-        Column(NAMES, "The machines that can do it: press1|press2.", also=("machine",), refers="machines.machine"),
+        Column(
+            NAMES,
+            "The machines that can do it: press1|press2. Empty for a step with elapsed or working_days.",
+            also=("machine",),
+            refers="machines.machine",
+            blank_if=_NO_MACHINE,
+        ),
     ]
-    minutes: Annotated[float, Column(kinds.MINUTES, "Its run time: 90, 1:30 or 1.5 h.", blank_if="minutes_per_unit")]
+    minutes: Annotated[
+        float, Column(kinds.MINUTES, "Its run time: 90, 1:30 or 1.5 h.", blank_if=("minutes_per_unit", *_NO_MACHINE))
+    ]
     minutes_per_unit: Annotated[float, Column(kinds.RATE, "Added for each unit of the order's quantity.")] = 0
     family: Annotated[str | None, Column(NAME, "Within a family a minor clean is enough. Empty: the product.")] = None
     after: Annotated[
@@ -78,6 +90,24 @@ class RecipeRow(Row, frozen=True):
     tools: Annotated[
         Names, Column(NAMES, "Tools that it holds while it runs.", also=("tool",), refers="tools.tool")
     ] = ()
+    size: Annotated[
+        float | None, Column(kinds.QUANTITY, "Its share of a machine's capacity. Empty: 1.", everyday=True)
+    ] = None
+    size_per_unit: Annotated[
+        float | None, Column(kinds.QUANTITY, "Added to its size for each unit of the order's quantity.", everyday=True)
+    ] = None
+    same_machine_as: Annotated[str | None, Column(NAME, "A step whose machine it stays in, such as a vessel.")] = None
+    elapsed: Annotated[
+        int | None,
+        Column(LEAST_MINUTES, "For a step with no machine: the time that it takes, like 2 d.", everyday=True),
+    ] = None
+    working_days: Annotated[
+        float | None, Column(kinds.DAY_COUNT, "For a step with no machine: the working days that it takes.")
+    ] = None
+    calendar: Annotated[
+        str | None,
+        Column(NAME, "Whose working days count. Empty: Monday to Friday.", refers="calendars.calendar", everyday=True),
+    ] = None
 
 
 class MachineRow(Row, frozen=True):
@@ -99,6 +129,43 @@ class MachineRow(Row, frozen=True):
     last_campaign: Annotated[int, Column(whole(0, MAX_CAMPAIGN), "Lots since its last major clean. Empty: 1.")] = 1
     no_buffer: Annotated[bool, Column(kinds.FLAG, "yes if a lot blocks it until the lot's next step starts.")] = False
     setup_in_one_shift: Annotated[bool, Column(kinds.FLAG, "yes if a clean must begin and end in one shift.")] = False
+    max_dirty_hold: Annotated[
+        int | None, Column(kinds.MOST_MINUTES, "The most time from a run's end to the next clean, like 3 d.")
+    ] = None
+    max_clean_hold: Annotated[
+        int | None, Column(kinds.MOST_MINUTES, "The most time from a clean's end to the next run, like 7 d.")
+    ] = None
+    reclean: Annotated[
+        int | None,
+        Column(
+            LEAST_MINUTES, "Minutes to clean it again when its clean hold is over. Empty: major_clean.", everyday=True
+        ),
+    ] = None
+    last_used: Annotated[
+        datetime | None,
+        Column(START, "When last_family ended, or it was cleaned. Empty: at the plan's start.", everyday=True),
+    ] = None
+    max_campaign_minutes: Annotated[
+        int | None,
+        Column(
+            kinds.MOST_MINUTES,
+            "The most time from a campaign's first start to its last end, like 5 d.",
+            also=("max campaign time",),
+        ),
+    ] = None
+    campaign_began: Annotated[
+        datetime | None, Column(START, "When the campaign of last_family began. Empty: at last_used.")
+    ] = None
+    room: Annotated[str | None, Column(NAME, "Machines in one room run one family at a time.", everyday=True)] = None
+    capacity: Annotated[
+        float | None,
+        Column(kinds.ABOVE_ZERO, "Lots of one family share a load, up to this sum of their sizes.", everyday=True),
+    ] = None
+    combine: Annotated[
+        Literal["sum", "longest"],
+        Column(_COMBINE, "sum or longest: of the changeover rules that apply. Empty: sum.", everyday=True),
+    ] = "sum"
+    rule_factor: float = 1  # by which scenarios have scaled the minutes of its changeover rules
 
 
 class CalendarRow(Row, frozen=True):
@@ -151,7 +218,7 @@ class WorkerRow(Row, frozen=True):
 
 
 class ChangeoverRow(Row, frozen=True):
-    """Major cleans that differ from the machine's major_clean."""
+    """Major cleans that differ from the machine's major_clean, or are banned. They count before changeover rules."""
 
     table = "changeovers"
 
@@ -161,11 +228,12 @@ class ChangeoverRow(Row, frozen=True):
     ]
     from_family: Annotated[str, Column(NAME, "The family before the clean.")]
     to_family: Annotated[str, Column(NAME, "The family after it.")]
-    minutes: Annotated[int, Column(LEAST_MINUTES, "How long the clean takes.")]
+    minutes: Annotated[int, Column(LEAST_MINUTES, "How long the clean takes.", blank_if=("banned",), may_lack=True)]
+    banned: Annotated[bool, Column(kinds.FLAG, "yes if the one may never follow the other directly.")] = False
 
 
 class DowntimeRow(Row, frozen=True):
-    """Holidays, maintenance and absences."""
+    """Holidays, absences, and maintenance whose time is fixed."""
 
     table = "downtime"
 
@@ -226,6 +294,11 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
     work_in_progress: tuple[WipRow, ...] = ()
     as_of: datetime | None = None  # in a replan, the start that the plant's own settings gave
     adopted: Adopted | None = None  # in the plan of a scenario, and its replans
+    products: tuple[ProductRow, ...] = ()
+    changeover_rules: tuple[ChangeoverRuleRow, ...] = ()
+    campaign_limits: tuple[CampaignLimitRow, ...] = ()
+    maintenance: tuple[MaintenanceRow, ...] = ()
+    lags: tuple[LagRow, ...] = ()
 
     def spot(self, row: Row, header: str = "") -> Spot:
         """The place of a row, or of one of its cells, for a message."""
@@ -240,8 +313,8 @@ class PlantTables(Struct, frozen=True, forbid_unknown_fields=True):
         return {row.order: row for row in self.work_in_progress if row.is_finished_lot}
 
     def calendars_in_use(self) -> set[str]:
-        """The names that machines, workers and rotas give as their calendars."""
-        named = [*(row.calendar for row in self.machines), *(row.calendar for row in self.workers)]
+        """The names that machines, workers, steps and rotas give as their calendars."""
+        named = [row.calendar for table in ("machines", "workers", "recipes") for row in self.rows(table)]
         return set(filter(None, named)).union(*(row.calendars for row in self.rotas))
 
     def calendar_names(self) -> list[str]:

@@ -19,8 +19,9 @@ class Column:
     also: tuple[str, ...] = ()  # other headers that can mean nothing else
     unique: bool = False
     refers: str = ""  # "table.field" where each name must be found
-    blank_if: str = ""  # a required cell may be empty if this field is filled
-    may_lack: bool = False  # and the whole column may be left out if that field's column is there
+    blank_if: tuple[str, ...] = ()  # a required cell may be empty if one of these fields is filled
+    may_lack: bool = False  # and the whole column may be left out if such a field's column is there
+    everyday: bool = False  # A plant may have a column of its own with this header, or with one like it.
     # Taken from the field.
     field: str = ""
     required: bool = False
@@ -32,6 +33,7 @@ class Row(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_
 
     table: ClassVar[str]
     required: ClassVar[bool] = False
+    everyday: ClassVar[bool] = False  # A plant may have a sheet of its own with this name.
 
     row: int = 0  # as a spreadsheet numbers it; 0 if it comes from no file
     notes: dict[str, str] = {}  # the columns that are only carried along

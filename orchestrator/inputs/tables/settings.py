@@ -34,16 +34,6 @@ class SettingRow(Row, frozen=True):
     value: Annotated[Any, Column(kinds.ANYTHING, "Its value.")] = ""
 
 
-def _one_of(choices: dict[str, str], expected: str) -> Callable[[Cell, Notation], str]:
-    def parse(cell: Cell, notation: Notation) -> str:
-        word = bare(text_of(cell)) or text_of(cell)
-        if word not in choices:
-            raise CellError(f"{quoted(cell)} is not known; write {expected}")
-        return choices[word]
-
-    return parse
-
-
 def _time_zone(cell: Cell, notation: Notation) -> str:
     names = sorted(zone_names())
     word = folded(text_of(cell)).replace(" ", "_")
@@ -107,7 +97,7 @@ _MARKS = {"point": ".", "dot": ".", ".": ".", "comma": ",", ",": ","}
 # In the order of reading: `start` depends on `date_order` and `time_zone`.
 SETTINGS = {
     "date_order": Setting(
-        _one_of(_ORDERS, "day-first, month-first or year-first"),
+        kinds.one_of(_ORDERS, "day-first, month-first or year-first").parse,
         "day-first, month-first or year-first, for dates like 03/04/27.",
     ),
     "time_zone": Setting(_time_zone, "The plant's time zone, like Europe/Rome.", required=True),
@@ -116,7 +106,7 @@ SETTINGS = {
     "objectives": Setting(
         _objectives, "The KPIs that count first, like: late_jobs | setup_time. Empty: max_tardiness."
     ),
-    "decimal": Setting(_one_of(_MARKS, "point or comma"), "point or comma, for numbers like 1,250."),
+    "decimal": Setting(kinds.one_of(_MARKS, "point or comma").parse, "point or comma, for numbers like 1,250."),
     "encoding": Setting(_encoding, "For CSV files that are neither Unicode nor Windows-1252, like windows-1250."),
     "columns": Setting(_mapping, "Your export's own headers, like: order = Order No. | due = Finish date"),
 }

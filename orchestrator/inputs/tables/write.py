@@ -41,7 +41,7 @@ def csv_files(tables: PlantTables) -> dict[str, bytes]:
 def cell_of(value: Any, column: Column) -> Cell:
     """A value as the cell that is read back as that value."""
     form = column.kind.form
-    if value is None or (value == 0 and form == "duration" and not column.required):
+    if value is None or (value == column.default and form in ("duration", "text") and not column.required):
         return ""
     if form == "list":
         return "|".join(value) or ("-" if column.default is None else "")
