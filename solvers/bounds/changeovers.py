@@ -16,7 +16,8 @@ class LeastSetups:
     """Setups that no sequence can undercut, and the lots that can share a campaign.
 
     A *series* is the operations of one family that are linked by machines that they have in common. Only the lots of
-    one series can be in one campaign.
+    one series can be in one campaign. A lot that can join another's load needs no setup of its own, unless it is the
+    first of its series.
 
     Attributes:
         any_kind: For each option, the least minutes of its setup.
@@ -52,6 +53,8 @@ def least_setups(problem: Problem, arrays: ProblemArrays) -> LeastSetups:
     last_family = arrays.family[arrays.n_ops + arrays.option_machine]
     needs_none = (last_family == NONE) | (arrays.set_up_for[arrays.option_machine] != NONE)
     first = np.select([needs_none, last_family == option_family], [0, any_kind], change)
+    takes_loads = np.array([machine.capacity is not None for machine in problem.machines])[arrays.option_machine]
+    any_kind, major = (np.where(takes_loads, 0, minutes) for minutes in (any_kind, major))
 
     series = _series(arrays, option_pair)
     campaign = np.zeros(len(pairs), np.int64)

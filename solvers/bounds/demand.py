@@ -5,6 +5,7 @@ import numpy as np
 from solvers.bounds.changeovers import LeastSetups
 from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
+from solvers.model.problem import Problem
 
 
 class Demand(Bundle):
@@ -23,12 +24,25 @@ class Demand(Bundle):
     opening_saving: Ints
 
 
+def shares_of_loads(problem: Problem, arrays: ProblemArrays) -> Ints:
+    """For each option, its minutes times its share of a full load. A load takes no less than the sum of these."""
+    capacity = {machine.id: machine.capacity for machine in problem.machines if machine.capacity}
+    if not capacity:
+        return arrays.option_minutes
+    shares = [
+        min(1, op.size / capacity[name]) if name in capacity else 1
+        for _, op in problem.operations()
+        for name in op.times
+    ]
+    minutes: Ints = (arrays.option_minutes * np.array(shares)).astype(np.int64)
+    return minutes
+
+
 def least_demand(
-    arrays: ProblemArrays, setups: LeastSetups, bank: Ints, run_weight: Ints, setup_weight: Ints
+    arrays: ProblemArrays, setups: LeastSetups, bank: Ints, run_minutes: Ints, setup_weight: Ints
 ) -> Demand:
-    """The demand if a minute of a run and a minute of a setup on each machine count with these weights."""
+    """The demand if each option's run takes so much, and a minute of a setup on each machine has this weight."""
     machine = arrays.option_machine
-    run_minutes = run_weight[machine] * arrays.option_minutes
 
     def least(setup_minutes: Ints | int) -> Ints:
         return np.minimum.reduceat(run_minutes + setup_weight[machine] * setup_minutes, arrays.option_from[:-1])

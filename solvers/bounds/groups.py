@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from solvers.bounds.changeovers import least_setups
-from solvers.bounds.demand import Demand, least_demand, least_setup_total
+from solvers.bounds.demand import Demand, least_demand, least_setup_total, shares_of_loads
 from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.model.groups import connected
@@ -46,6 +46,7 @@ class Resources:
         groups: The groups that have any operations.
         machine_bank: The bank of each machine. A bank is the machines that are linked as alternatives.
         setups: The least setup of each option.
+        one_at_a_time: For each machine, whether it takes no loads.
         counts_setups: For each machine, 1 if its setups take time from its calendar. Where only runs need a crew, a
             setup can use hours in which a run cannot.
         setup_time: The least minutes of all setups together.
@@ -60,23 +61,24 @@ class Resources:
         for number, bank in enumerate(self._banks):
             self.machine_bank[list(bank)] = number
         self.setups = least_setups(problem, arrays)
+        self._minutes = shares_of_loads(problem, arrays)
         any_hour = (arrays.run_crew > 0) & (arrays.setup_crew == 0)
         self.counts_setups = np.where(any_hour[: arrays.n_machines], 0, 1)
+        self.one_at_a_time = np.array([machine.capacity is None for machine in problem.machines])
         self.calendars = _working_windows(problem)
         groups = [*self._machine_groups(), *self._crew_groups(), *self._tool_groups()]
         self.groups = [group for group in groups if len(group.ops)]
-        self.setup_time = least_setup_total(self._demand(0, 1), self.machine_bank)
+        self.setup_time = least_setup_total(self._demand(np.zeros_like(self._minutes), 1), self.machine_bank)
 
-    def _demand(self, run_weight: Ints | int, setup_weight: Ints | int) -> Demand:
+    def _demand(self, run_minutes: Ints, setup_weight: Ints | int) -> Demand:
         arrays = self._arrays
         bank = self.machine_bank[arrays.option_machine[arrays.option_from[:-1]]]
-        none = zeros(arrays.n_machines)
-        return least_demand(arrays, self.setups, bank, none + run_weight, none + setup_weight)
+        return least_demand(arrays, self.setups, bank, run_minutes, zeros(arrays.n_machines) + setup_weight)
 
     def _machine_groups(self) -> list[Group]:
         """The banks, and the sets of alternative machines that operations have."""
         ops_of = self._ops_of
-        demand = self._demand(1, self.counts_setups)
+        demand = self._demand(self._minutes, self.counts_setups)
         sets_with: dict[int, list[frozenset[int]]] = {}
         for own in ops_of:
             sets_with.setdefault(min(own), []).append(own)
@@ -108,7 +110,8 @@ class Resources:
         crewed = sorted(machine for pool in pools for machine in pool)
         parts = [*pools, *(bank.intersection(crewed) for bank in self._banks), *([machine] for machine in crewed)]
         crews = dict.fromkeys(frozenset(worker for machine in part for worker in qualified[machine]) for part in parts)
-        demand = self._demand(arrays.run_crew[: arrays.n_machines], arrays.setup_crew[: arrays.n_machines])
+        crew_minutes = arrays.run_crew[arrays.option_machine] * self._minutes
+        demand = self._demand(crew_minutes, arrays.setup_crew[: arrays.n_machines])
         groups = []
         for crew in [crew for crew in crews if crew][: len(pools) + MOST_SKILL_GROUPS]:
             machines = [machine for machine in crewed if qualified[machine] <= crew]
@@ -120,7 +123,7 @@ class Resources:
         """The copies of each tool. A copy is of use only while one of its operations' machines can work."""
         arrays = self._arrays
         holder = np.repeat(np.arange(arrays.n_ops), np.diff(arrays.tool_from))
-        demand = self._demand(1, 0)
+        demand = self._demand(arrays.option_minutes, 0)  # each lot of a load holds its own copy
         calendar_of: dict[frozenset[int], int] = {}
         groups = []
         for number, tool in enumerate(self._problem.tools):

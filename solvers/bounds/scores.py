@@ -68,8 +68,9 @@ class _Windows:
             "longest_setup": zeros(arrays.n_machines),
         }
         sequences = MachineSequences(arrays, spans, resources.setups, resources.counts_setups)
+        single = [machine for machine in sequences.machines if resources.one_at_a_time[machine]]
         self._tests = [partial(self._holds, group, self._load(group)) for group in resources.groups]
-        self._tests += [partial(sequences.may_fit, machine) for machine in sequences.machines]
+        self._tests += [partial(sequences.may_fit, machine) for machine in single]
 
     def _load(self, group: Group) -> Load:
         return Load(

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from solvers.bounds import lower_bound, one_machine
 from solvers.executor import perform, prepare
-from solvers.model.problem import Machine, Problem, Tool, Worker
+from solvers.model.problem import Job, Machine, Operation, Problem, Tool, Worker
 from solvers.model.tasks import BuildList
 from solvers.preprocessing.remaining_work import remaining_work
 from tests.brute_force import all_scores, tiny_problem
@@ -157,3 +157,21 @@ def test_runs_share_the_copies_of_a_tool_while_their_machines_are_open():
 def test_a_queue_makes_several_jobs_late():
     jobs = tuple(lot(f"J{number}", {"m": 10}, due=10) for number in range(4))
     assert bound(Problem((Machine("m"),), jobs))[3:5] == (3, 10 + 20 + 30)
+
+
+def trays(count, size, **fields):
+    return tuple(Job(f"J{n}", (Operation(f"J{n}.0", {"oven": 60}, size=size, **fields),), "A") for n in range(count))
+
+
+def test_lots_that_share_a_load_share_its_run_its_crew_and_its_setup():
+    oven = Machine("oven", capacity=6, minor_clean=10, major_clean=30, max_campaign=1, last_family="Z")
+    oven = replace(oven, run_crew=1, setup_crew=1)
+    worker = Worker("w", ("oven",), ((0, 1000),))
+    one_load = bound(Problem((oven,), trays(3, 2), (worker,)))
+    assert (one_load[2], one_load[-1]) == (30 + 60, 30)
+    assert 2 * 60 <= bound(Problem((oven,), trays(6, 2), (worker,)))[2] <= 2 * (30 + 60)
+
+
+def test_each_lot_of_a_load_holds_its_own_tool():
+    problem = Problem((Machine("oven", capacity=4),), trays(4, 1, tools=("rack",)), tools=(Tool("rack", 2),))
+    assert bound(problem)[2] == 120
