@@ -16,9 +16,19 @@ LIMITING = 0.25  # of the greatest effort
 
 def effort(whole: Evaluator, unit: Unit) -> float:
     """How much search a unit needs, relative to others. Long operations on few machines limit the plant."""
-    minutes = float(whole.arrays.shortest[list(unit.ops)].sum())
-    crewed = any(m.run_crew or m.setup_crew for m in whole.problem.machines if m.id in unit.machines)
-    return 1 + minutes * len(unit.ops) / math.sqrt(len(unit.machines)) * (CREWED if crewed else 1)
+    ops = unit.ops - whole.derived(steps_with_no_machine)
+    machines = [m for m in whole.problem.machines if m.id in unit.machines and m.stands_for is None]
+    if not ops:
+        return 1
+    minutes = float(whole.arrays.shortest[list(ops)].sum())
+    crewed = any(m.run_crew or m.setup_crew for m in machines)
+    return 1 + minutes * len(ops) / math.sqrt(len(machines)) * (CREWED if crewed else 1)
+
+
+def steps_with_no_machine(whole: Evaluator) -> frozenset[int]:
+    """The operations that take time but never queue, such as a QC release."""
+    records = {machine.id for machine in whole.problem.machines if machine.stands_for is not None}
+    return frozenset(n for n, (_, op) in enumerate(whole.problem.operations()) if records.issuperset(op.times))
 
 
 def around_bottleneck(whole: Evaluator, stages: list[list[Unit]]) -> list[list[Unit]]:

@@ -21,8 +21,8 @@ class Unit:
 def stages(problem: Problem) -> list[list[Unit]]:
     """Each stage waits only for earlier ones. Its units have nothing to do with each other.
 
-    Departments form one unit if they share an operation, a worker, a tool or a material, if a hold time, a bin limit or
-    a blocked machine ties them, or if they feed each other.
+    Departments form one unit if they share an operation, a worker, a room, a tool or a material, if a hold time, a lag,
+    a bin limit or a blocked machine ties them, or if they feed each other. Two steps in one vessel share a machine.
     """
     department = {machine.id: machine.department for machine in problem.machines}
     ops = [op for _, op in problem.operations()]
@@ -31,6 +31,12 @@ def stages(problem: Problem) -> list[list[Unit]]:
     ties += [{department[name] for name in pool.machines} for pool in worker_pools(problem)]
     links = Links(problem)
     ties += [{home[name] for name in (op.id, *tied)} for op in ops if (tied := links.ties(op))]
+    ties += [{home[op.id], home[lag.after]} for op in ops for lag in op.lags]
+    rooms: dict[str, set[str]] = {}
+    for machine in problem.machines:
+        if machine.room is not None:
+            rooms.setdefault(machine.room, set()).add(machine.department)
+    ties += rooms.values()
     users: dict[str, set[str]] = {}
     for op in ops:
         for name in (*op.tools, *op.materials):

@@ -9,6 +9,7 @@ from statistics import fmean
 
 import numpy as np
 
+from solvers.decomposition.bottleneck import steps_with_no_machine
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.problem_arrays import NEVER
@@ -30,6 +31,7 @@ class HandOver:
         self._ops = [op for _, op in whole.problem.operations()]
         self._empty = EmptyPlant(whole.problem)
         self._best_case = BestCase(whole.problem, self._empty)
+        self._never_queue = whole.derived(steps_with_no_machine)
         self._backward = topological_order(whole.before)[::-1]
         self._takers: list[dict[int, int]] = [{} for _ in self._ops]  # and the wait before each
         waits = iter(whole.arrays.link_wait.tolist())
@@ -44,7 +46,8 @@ class HandOver:
         outside = [later for op in inside for later in self._takers[op] if later not in inside]
         if not outside:
             return arrays.end_promised, arrays.end_deadline
-        queue = QUEUE * fmean(arrays.shortest[outside].tolist())
+        queueing = [later for later in outside if later not in self._never_queue]
+        queue = QUEUE * fmean(arrays.shortest[queueing].tolist() or [0])
         due = self._carried(np.minimum(arrays.end_promised + late, NEVER).tolist(), inside, queue)
         deadline = self._carried(arrays.end_deadline.tolist(), inside, 0)
         return np.where(due == NEVER, NEVER, due - late), deadline
@@ -64,8 +67,9 @@ class HandOver:
         for later in takers:
             name, minutes = min(self._ops[later].times.items(), key=lambda option: option[1])
             machine = self._empty.machines[name]
-            work += (minutes + machine.minor_clean) / lines
-            hours = self._empty.working_time(machine, machine.run_crew)
-            start = hours.latest_start(dates[later], round(max(work, minutes) + queue))
+            if later not in self._never_queue:
+                work += (minutes + machine.minor_clean) / lines
+                minutes = round(max(work, minutes) + queue)
+            start = self._empty.working_time(machine, machine.run_crew).latest_start(dates[later], minutes)
             latest = min(latest, start - self._takers[op][later])
         return latest

@@ -71,6 +71,8 @@ def cut(
         ):
             return cut_job
         last = [op for op in steps if not set(after[op]) & set(steps)]
+        overlapped = {lag.after for op in steps for lag in everything[op].lags}
+        last = [op for op in last if after[op] or everything[op].id not in overlapped] or last
         return replace(cut_job, due=_earliest(due[last]), deadline=_earliest(deadline[last]))
 
     workers = (replace(w, machines=tuple(name for name in w.machines if name in machines)) for w in problem.workers)
@@ -92,7 +94,7 @@ def _earliest(times: Ints) -> int | None:
 def join(whole: Evaluator, solved: Sequence[tuple[Subproblem, Evaluator, Solution]]) -> Solution:
     """One list in about the order of time, in which each part keeps its own order and so its own times.
 
-    The parts share no machine, worker or tool, and come after the parts that they wait for.
+    The parts share no machine, worker, room or tool, and come after the parts that they wait for.
     """
     arrays = whole.arrays
     option, early_major, not_before = (zeros(arrays.n_ops) for _ in range(3))
