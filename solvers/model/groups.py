@@ -1,6 +1,6 @@
 """Connected groups of things."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import TypeVar
 
 Item = TypeVar("Item", bound=Hashable)
@@ -23,3 +23,14 @@ def connected(items: Iterable[Item], links: Iterable[Iterable[Item]]) -> list[li
     for item in leader:
         groups.setdefault(find(item), []).append(item)
     return list(groups.values())
+
+
+def reached(items: Iterable[Item], links: Mapping[Item, Iterable[Item]]) -> list[Item]:
+    """These items, then all that the links lead to from them, directly or not."""
+    found = dict.fromkeys(items)
+    queue = list(found)
+    for item in queue:
+        fresh = dict.fromkeys(other for other in links[item] if other not in found)
+        found |= fresh
+        queue += fresh
+    return queue

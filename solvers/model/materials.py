@@ -39,6 +39,25 @@ class Supply:
         return int(self._times[min(bisect_left(self._totals, amount), len(self._times) - 1)])
 
 
+def may_expire(material: Material) -> bool:
+    """Whether any of the material has an expiry date."""
+    return any(receipt.expires is not None for receipt in material.receipts)
+
+
+def usable_from(material: Material, amount: int, minute: int) -> int | None:
+    """The first minute from this one on at which so many millionths have come and not expired; None if never."""
+    changes = Counter({minute: units(material.stock)})
+    for receipt in material.receipts:
+        since = max(minute, receipt.at)
+        if receipt.expires is None or since < receipt.expires:
+            changes[since] += units(receipt.quantity)
+            if receipt.expires is not None:
+                changes[receipt.expires] -= units(receipt.quantity)
+    times = sorted(changes)
+    there = accumulate(changes[time] for time in times)
+    return next((time for time, total in zip(times, there, strict=True) if total >= amount), None)
+
+
 class Share(NamedTuple):
     """What one operation takes of one material."""
 

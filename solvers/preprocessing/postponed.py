@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 
 from msgspec.structs import replace
 
+from solvers.model.groups import reached
+from solvers.model.precedence import linked_to, relinked
 from solvers.model.problem import Job, Postponed, Problem
 
 
@@ -14,7 +16,7 @@ def importance(job: Job) -> tuple[float, ...]:
 
 
 class Needs:
-    """Which jobs need which, by the `after` links between them."""
+    """Which jobs need which, by the steps that their own steps name."""
 
     def __init__(self, problem: Problem, done: Collection[str] = ()) -> None:
         """A link from or to one of the steps that are `done` does not count."""
@@ -22,7 +24,7 @@ class Needs:
         self.inputs: dict[str, list[str]] = {}
         self.takers: dict[str, list[str]] = {job.id: [] for job in problem.jobs}
         for job in problem.jobs:
-            links = (name for operation in job.operations if operation.id not in done for name in operation.after)
+            links = (name for op in job.operations if op.id not in done for name in linked_to(op))
             earlier = dict.fromkeys(owner[name] for name in links if name not in done)
             self.inputs[job.id] = [name for name in earlier if name != job.id]
             for name in self.inputs[job.id]:
@@ -30,20 +32,11 @@ class Needs:
 
     def with_inputs(self, names: Iterable[str]) -> list[str]:
         """These jobs, then all that they need, directly or not."""
-        return _reached(names, self.inputs)
+        return reached(names, self.inputs)
 
     def with_takers(self, names: Iterable[str]) -> list[str]:
         """These jobs, then all that need them, directly or not."""
-        return _reached(names, self.takers)
-
-
-def _reached(names: Iterable[str], links: Mapping[str, list[str]]) -> list[str]:
-    found = list(dict.fromkeys(names))
-    seen = set(found)
-    for name in found:
-        found += (fresh := [other for other in links[name] if other not in seen])
-        seen.update(fresh)
-    return found
+        return reached(names, self.takers)
 
 
 def under_way(problem: Problem) -> set[str]:
@@ -82,10 +75,10 @@ def without_steps(problem: Problem, steps: Collection[str]) -> Problem:
     gone = set(steps)
     jobs = []
     for job in problem.jobs:
-        if all(op.id not in gone and gone.isdisjoint(op.after) for op in job.operations):
+        if all(op.id not in gone and gone.isdisjoint(linked_to(op)) for op in job.operations):
             jobs.append(job)
         elif kept := [op for op in job.operations if op.id not in gone]:
-            unlinked = tuple(replace(op, after=tuple(name for name in op.after if name not in gone)) for op in kept)
+            unlinked = tuple(relinked(op, lambda name: None if name in gone else name) for op in kept)
             dated = job if len(kept) == len(job.operations) else replace(job, due=None, deadline=None)
             jobs.append(replace(dated, operations=unlinked))
     return replace(problem, jobs=tuple(jobs))

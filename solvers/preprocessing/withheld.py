@@ -4,9 +4,10 @@ from collections.abc import Collection, Mapping
 
 from msgspec.structs import replace
 
+from solvers.model.precedence import linked_to
 from solvers.model.problem import Clean, History, Job, Problem
 from solvers.model.schedule import Placement
-from solvers.preprocessing.parts import next_part, with_part
+from solvers.preprocessing.parts import next_part, with_lags_from_parts, with_part
 from solvers.preprocessing.postponed import Needs, postpone_steps, without_steps
 
 
@@ -23,9 +24,9 @@ def withheld(problem: Problem) -> Problem:
     reasons = {}
     for job in problem.jobs:
         open_steps = [op for op in job.operations if op.id not in fixed]
-        lots = [stopped[name] for op in job.operations for name in op.after if name in stopped]
+        lots = [stopped[name] for op in job.operations for name in linked_to(op) if name in stopped]
         # What has been taken from a held lot goes on, but nothing is built on a dropped one.
-        awaited = {name for op in open_steps for name in op.after}
+        awaited = {name for op in open_steps for name in linked_to(op)}
         lots = [lot for lot in lots if lot.is_dropped or any(op.id in awaited for op in lot.operations)]
         if open_steps and job.is_stopped:
             reasons[job.id] = f"it is {job.status}"
@@ -64,7 +65,8 @@ def _waiting_for_held_lots(problem: Problem) -> Problem:
     ends = {op.id: job.held_until for job in held for op in job.operations if job.held_until and op.id in fixed}
 
     def waiting(job: Job) -> Job:
-        until = max([0, *(ends.get(name, 0) for op in job.operations if op.id not in fixed for name in op.after)])
+        awaited = (name for op in job.operations if op.id not in fixed for name in linked_to(op))
+        until = max((ends.get(name, 0) for name in awaited), default=0)
         return replace(job, held_until=until) if until > (job.held_until or 0) and not job.is_stopped else job
 
     jobs = tuple(map(waiting, problem.jobs))
@@ -100,11 +102,14 @@ def _without_setups_for(problem: Problem, names: Collection[str]) -> Problem:
     for begun in (begun for begun in history.setups if begun.id in owners):
         job, op = owners[begun.id]
         if begun.ran:
-            part = Placement(id=next_part(job, op.id), machine=begun.machine, setup=begun.setup, segments=begun.ran)
+            name = next_part(job, op.id)
+            part = Placement(
+                id=name, machine=begun.machine, setup=begun.setup, segments=begun.ran, reclean=begun.reclean
+            )
             jobs[job.id] = with_part(jobs[job.id], op.id, part, 0)
             runs.append(part)
         elif begun.setup.segments and begun.setup.segments[0].start < history.now:
             cleans.append(Clean(begun.machine, begun.setup, job.family_of(op)))
     setups = tuple(begun for begun in history.setups if begun.id not in owners)
     history = replace(history, operations=tuple(runs), setups=setups, cleans=tuple(cleans))
-    return replace(problem, jobs=tuple(jobs.values()), history=history)
+    return with_lags_from_parts(replace(problem, jobs=tuple(jobs.values()), history=history))

@@ -1,6 +1,6 @@
 """Makes new orders by copying jobs, for a plan from a problem file, which has no recipes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated
@@ -17,8 +17,9 @@ from orchestrator.inputs.tables.model import OrderRow
 from orchestrator.inputs.tables.names import Names
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
 from solvers.error_collector import listing
+from solvers.model.precedence import relinked
 from solvers.model.problem import Job, Operation, Problem
-from solvers.preprocessing.parts import as_new
+from solvers.preprocessing.parts import as_new, whole_steps
 from solvers.preprocessing.postponed import Needs, take_in
 
 _ORDER_COLUMNS = {column.field: column for column in columns_of(OrderRow)}
@@ -53,7 +54,8 @@ class JobCopier:
         self._findings = findings
         self._clock = clock_of(problem)
         self._needs = Needs(whole)
-        self._jobs = {job.id: as_new(job) for job in whole.jobs}
+        step_of = whole_steps(whole.jobs)
+        self._jobs = {job.id: as_new(job, step_of) for job in whole.jobs}
         # A product or a family stands for its first finished good. An id outranks a product, and that a family.
         by_rank = sorted(whole.jobs, key=lambda job: (bool(self._needs.takers[job.id]), job.is_dropped))
         ranked = [self._jobs[job.id] for job in reversed(by_rank)]
@@ -95,6 +97,9 @@ class JobCopier:
             for op in self._jobs[name].operations
         }
         inputs = [name for lot in row.needs for name in _last_steps(self._jobs[lot])]
+        if lost := _ties_to_others(original, step_ids):
+            cause = f"{quoted(original.id)} has a lag from, or shares a machine with, {listing(lost)}"
+            self._findings.mistake(Spot(self._place, row.row, "needs"), f"must be empty, as {cause}")
         jobs = [
             replace(
                 self._jobs[name],
@@ -132,13 +137,19 @@ def _last_steps(job: Job) -> list[str]:
     return [op.id for op in job.operations if op.id not in followed]
 
 
+def _ties_to_others(job: Job, copied: Collection[str]) -> list[str]:
+    """The steps outside the copy that the job's lags and shared machines name. No other lot can stand in for these."""
+    names = (name for op in job.operations for name in (*(lag.after for lag in op.lags), op.same_machine_as))
+    return [name for name in dict.fromkeys(names) if name is not None and name not in copied]
+
+
 def _copied_steps(job: Job, names: Mapping[str, str], inputs: Sequence[str]) -> tuple[Operation, ...]:
     """`inputs` hold back the steps that took other lots, or else the first steps."""
     takers = {op.id for op in job.operations if any(name not in names for name in op.after)}
     takers = takers or {op.id for op in job.operations if not op.after}
     return tuple(
         replace(
-            op,
+            relinked(op, names.get),
             id=names[op.id],
             after=(*(names[name] for name in op.after if name in names), *(inputs if op.id in takers else ())),
             release=0,

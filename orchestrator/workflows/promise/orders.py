@@ -1,7 +1,7 @@
 """Reads the new orders, and adds their jobs to a plan's problem."""
 
 from codecs import BOM_UTF8
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -24,9 +24,10 @@ from orchestrator.workflows.promise.copies import CopyRow, JobCopier
 from orchestrator.workflows.replan.archived_orders import ArchivedOrders
 from solvers.error_collector import ErrorCollector, listing
 from solvers.errors import InputError
-from solvers.model.problem import PROBLEM_FORMAT, Job, Problem
+from solvers.model.problem import PROBLEM_FORMAT, Job, Machine, Problem
 from solvers.model.schedule import Schedule
 from solvers.preprocessing.postponed import take_in
+from solvers.preprocessing.step_records import with_own_records
 
 
 def with_orders(
@@ -43,10 +44,10 @@ def with_orders(
         if _is_json(path, data):
             if tables:
                 raise InputError("this plan was made from plant tables, so the orders must be a table too")
-            given = _jobs_in(decode_text(data), problem)
-            if used := listing(job.id for job in given if job.id in archived):
+            given = _problem_in(decode_text(data), problem)
+            if used := listing(job.id for job in given.jobs if job.id in archived):
                 raise InputError(f"the plan's archive has {used} already; list only new orders, under new ids")
-            return replace(problem, jobs=(*problem.jobs, *given)), None
+            return _with_jobs(problem, given.jobs, given.machines), None
     findings = Findings()
     place = readable_name(path)
     gone = ArchivedOrders(archived, {job.id for job in take_in(problem).jobs})
@@ -65,7 +66,15 @@ def with_orders(
     _report(findings, notify)
     for notice in copier.notices:
         notify(notice)
-    return replace(problem, jobs=(*problem.jobs, *jobs)), None
+    return with_own_records(_with_jobs(problem, jobs), {job.id for job in jobs}), None
+
+
+def _with_jobs(problem: Problem, jobs: Sequence[Job], machines: Iterable[Machine] = ()) -> Problem:
+    """The problem with these jobs last, and with those of the machine records that their steps with no machine need."""
+    new = {name for job in jobs for op in job.operations for name in op.times}
+    new.difference_update(machine.id for machine in problem.machines)
+    records = (machine for machine in machines if machine.id in new and machine.stands_for is not None)
+    return replace(problem, machines=(*problem.machines, *records), jobs=(*problem.jobs, *jobs))
 
 
 def _is_json(path: Path, data: bytes) -> bool:
@@ -96,8 +105,8 @@ def _require_new(
             findings.mistake(spot, f"{quoted(row.order)} is in row {first_row[row.order]} already")
 
 
-def _jobs_in(text: str, problem: Problem) -> tuple[Job, ...]:
-    """Only the jobs count, so the file may leave the machines out."""
+def _problem_in(text: str, problem: Problem) -> Problem:
+    """The plant is that of the plan, so the file may leave the machines out."""
     root, _ = parse_json(text)
     refuse_other_format(root, PROBLEM_FORMAT)
     root.pop("format", None)
@@ -105,7 +114,7 @@ def _jobs_in(text: str, problem: Problem) -> tuple[Job, ...]:
     given = fit(root, Problem, ErrorCollector())
     if given.start is not None and given.start != problem.start:
         raise InputError(f"start: its minutes must count from the start of the plan, {problem.start or 'minute 0'}")
-    return given.jobs
+    return given
 
 
 def _by_recipes(
@@ -124,8 +133,8 @@ def _by_recipes(
         problem,
         machines=tuple(replace(machine, closed=closed.get(machine.id, machine.closed)) for machine in problem.machines),
         workers=tuple(replace(worker, shifts=shifts.get(worker.id, worker.shifts)) for worker in problem.workers),
-        jobs=(*problem.jobs, *(job for job in take_in(built).jobs if job.id in names)),
     )
+    whole = _with_jobs(whole, [job for job in take_in(built).jobs if job.id in names], built.machines)
     # The new rows are in none of the plant's own sheets.
     orders = tuple(replace(row, row=0) if row.order in names else row for row in both.orders)
     return whole, replace(both, orders=orders, places=tables.places)

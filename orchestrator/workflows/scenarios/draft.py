@@ -35,7 +35,7 @@ class Draft:
 
     def departments(self) -> dict[str, str]:
         """The department of each machine."""
-        return {machine.id: machine.department for machine in self.base.machines}
+        return {machine.id: machine.department for machine in self.base.machines if machine.stands_for is None}
 
     def mistake(self, key: str, cause: str) -> None:
         """Reports a mistake under a key of the scenario."""

@@ -26,13 +26,17 @@ def _refuse_calendar(draft: ProblemDraft, key: str, written: str | None) -> None
 
 
 def add_machine(draft: ProblemDraft, new: NewMachine) -> None:
-    """Adds a copy of a machine. It starts clean, can do the same operations, and is run by the same people."""
+    """Adds a copy of a machine. It stands in the same room, can do the same operations, and is run by the same people.
+
+    It starts clean, and needs no maintenance.
+    """
     key = "add_machines"
     like = draft.find_one(key, "machine", new.like, draft.machines)
     _refuse_calendar(draft, key, new.calendar)
-    if not draft.is_new(key, "machine", new.id, draft.machines) or like is None:
+    if not draft.is_new(key, "machine", new.id, draft.machines | draft.records) or like is None:
         return
-    draft.machines[new.id] = replace(draft.machines[like], id=new.id, last_family=None, last_campaign=1)
+    unused = replace(draft.machines[like], last_family=None, last_campaign=1, campaign_began=0, maintenance=())
+    draft.machines[new.id] = replace(unused, id=new.id, last_used=0)
 
     def with_new_machine(times: Times) -> Times:
         if like not in times:
@@ -93,6 +97,7 @@ def scale_cleaning(draft: ProblemDraft, settings: Iterable[MachineSetting]) -> N
             machine,
             minor_clean=rounded_up(machine.minor_clean * factor),
             major_clean=rounded_up(machine.major_clean * factor),
+            reclean=machine.reclean and rounded_up(machine.reclean * factor),
             changeovers={
                 before: {after: rounded_up(minutes * factor) for after, minutes in row.items()}
                 for before, row in machine.changeovers.items()

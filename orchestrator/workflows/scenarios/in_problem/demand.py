@@ -1,6 +1,6 @@
 """Changes to the orders."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
 
@@ -8,8 +8,9 @@ from orchestrator.workflows.scenarios.draft import Links
 from orchestrator.workflows.scenarios.in_problem.draft import ProblemDraft
 from orchestrator.workflows.scenarios.model import OrderList, Redating, ScenarioChanges
 from solvers.model.limits import MAX_MINUTES
+from solvers.model.precedence import linked_to, relinked
 from solvers.model.problem import Job
-from solvers.preprocessing.parts import as_new
+from solvers.preprocessing.parts import as_new, whole_steps
 
 _ADD = "add_orders"
 
@@ -26,7 +27,7 @@ def change_order_book(draft: ProblemDraft, changes: ScenarioChanges) -> None:
         elif not new.like or new.quantity is not None or new.needs is not None:
             draft.mistake(_ADD, "a problem file has no recipes for 'product', 'quantity' or 'needs'; use 'like' alone")
         elif (like := draft.find_one(_ADD, "order", new.like, draft.jobs)) and _is_new(draft, new.id):
-            draft.jobs |= _copies([draft.jobs[like]], [new.id])
+            _add_copies(draft, {like: new.id})
             draft.jobs[new.id] = _with_terms(draft.jobs[new.id], new.terms)
 
 
@@ -34,27 +35,22 @@ def _is_new(draft: ProblemDraft, order: str) -> bool:
     return order not in draft.jobs or draft.is_new(_ADD, "order", order, draft.jobs)
 
 
-def _copies(jobs: Sequence[Job], ids: Sequence[str]) -> dict[str, Job]:
-    """Copies of the jobs under new ids. Links among the jobs become links among their copies."""
-    pairs = list(zip(map(as_new, jobs), ids, strict=True))
-    new = {step.id: f"{name}.{step.id.removeprefix(f'{job.id}.')}" for job, name in pairs for step in job.operations}
-    return {
-        name: replace(
-            job,
-            id=name,
-            operations=tuple(
-                replace(step, id=new[step.id], after=tuple(new.get(one, one) for one in step.after), pinned_start=None)
-                for step in job.operations
-            ),
-        )
-        for job, name in pairs
-    }
+def _add_copies(draft: ProblemDraft, ids: Mapping[str, str]) -> None:
+    """Adds copies of these jobs under their new ids. Links among the jobs become links among their copies."""
+    step_of = whole_steps(draft.jobs[name] for name in ids)
+    models = {copy: as_new(draft.jobs[name], step_of) for name, copy in ids.items()}
+    new = {op.id: f"{copy}.{op.id.removeprefix(f'{job.id}.')}" for copy, job in models.items() for op in job.operations}
+    for copy, job in models.items():
+        steps = (relinked(op, lambda name: new.get(name, name)) for op in job.operations)
+        operations = tuple(replace(op, id=new[op.id], pinned_start=None) for op in steps)
+        draft.jobs[copy] = replace(job, id=copy, operations=operations)
+    draft.copies.update(models)
 
 
 def _suppliers(draft: ProblemDraft) -> Links:
     owner = {step.id: job.id for job in draft.jobs.values() for step in job.operations}
     steps = ((job.id, step) for job in draft.jobs.values() for step in job.operations)
-    return [(job, owner[one]) for job, step in steps for one in step.after if owner.get(one, job) != job]
+    return [(job, owner[one]) for job, step in steps for one in linked_to(step) if owner.get(one, job) != job]
 
 
 def drop_orders(draft: ProblemDraft, names: Iterable[str]) -> None:
@@ -85,4 +81,4 @@ def scale_demand(draft: ProblemDraft, factor: float) -> None:
     for name in dropped:
         del draft.jobs[name]
     for ids in copies:
-        draft.jobs |= _copies([draft.jobs[name] for name in ids], list(ids.values()))
+        _add_copies(draft, ids)

@@ -5,17 +5,23 @@ from msgspec.structs import replace
 from orchestrator.workflows.scenarios.draft import Draft
 from orchestrator.workflows.scenarios.values import Place
 from solvers.model.problem import Problem
+from solvers.preprocessing.step_records import with_own_records, without_unused_records
 
 
 class ProblemDraft(Draft):
-    """A problem's machines, workers, tools and jobs by id, open to change."""
+    """A problem's machines, workers, tools and jobs by id, open to change.
+
+    The `records` of the steps with no machine are kept apart, so that no change to machines reaches them.
+    """
 
     def __init__(self, base: Problem, place: Place) -> None:
         super().__init__(base, place)
-        self.machines = {machine.id: machine for machine in base.machines}
+        self.machines = {machine.id: machine for machine in base.machines if machine.stands_for is None}
         self.workers = {worker.id: worker for worker in base.workers}
         self.tools = {tool.id: tool for tool in base.tools}
         self.jobs = {job.id: job for job in base.jobs}
+        self.copies: set[str] = set()  # the jobs that were copied from others
+        self.records = {machine.id: machine for machine in base.machines if machine.stands_for is not None}
         self.horizon = 0  # weekly hours are laid out up to here
 
     def departments(self) -> dict[str, str]:
@@ -24,10 +30,13 @@ class ProblemDraft(Draft):
 
     def problem(self) -> Problem:
         """The problem as it now stands."""
-        return replace(
+        machines = self.records | self.machines
+        in_order = dict.fromkeys([*(machine.id for machine in self.base.machines), *machines])
+        changed = replace(
             self.base,
-            machines=tuple(self.machines.values()),
+            machines=tuple(machines[name] for name in in_order if name in machines),
             workers=tuple(self.workers.values()),
             tools=tuple(self.tools.values()),
             jobs=tuple(self.jobs.values()),
         )
+        return without_unused_records(with_own_records(changed, self.copies))

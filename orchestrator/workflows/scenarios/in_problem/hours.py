@@ -45,6 +45,8 @@ def _all_work(draft: ProblemDraft) -> int:
     clean = max((machine.major_clean for machine in draft.machines.values()), default=0)
     steps = [step for job in draft.jobs.values() for step in job.operations]
     work = sum(max(step.times.values()) + step.min_wait + clean for step in steps)
+    work += sum(max(0, lag.min) for step in steps for lag in step.lags)
+    work += sum(task.minutes for machine in draft.machines.values() for task in machine.maintenance)
     return max([0, *(job.release for job in draft.jobs.values())]) + 5 * work + SPARE  # a week of 40 hours
 
 
