@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import msgspec
-
 from orchestrator.caller import Caller
 from orchestrator.inputs.text import mistakes_in
 from orchestrator.planning.budget import Budget
@@ -20,6 +18,7 @@ from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.plan_records import Steps, StoredPlant, sequence_from
 from orchestrator.session import ClusterConfig, Session, open_session
 from orchestrator.stored import Stored
+from orchestrator.workflows.frozen_plant import plant_with_freeze
 from orchestrator.workflows.outcome import plan_exit_code
 from orchestrator.workflows.replan.records import Baseline
 from solvers.validation.fields import validate
@@ -84,10 +83,8 @@ def _with_freeze(given: SolveInput, session: Session) -> SolveInput:
     if given.baseline is None or given.baseline.frozen_until <= given.baseline.told.now:
         return given
     session.load_kernel()
-    from orchestrator.workflows.replan.freeze import with_freeze
-
-    problem, baseline = with_freeze(given.plant.problem, given.baseline)
-    return replace(given, plant=msgspec.structs.replace(given.plant, problem=problem), baseline=baseline)
+    plant, baseline = plant_with_freeze(given.plant, given.baseline)
+    return replace(given, plant=plant, baseline=baseline)
 
 
 def resume_solve(run: RunFolder, config: ClusterConfig, caller: Caller) -> Plan:

@@ -11,6 +11,7 @@ from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.read import holds_tables
 from orchestrator.runs.plan_records import StoredPlant
+from orchestrator.workflows.frozen_plant import plant_with_freeze
 from orchestrator.workflows.replan.plant import read_plant
 from orchestrator.workflows.replan.prepare import ReplanRequest, prepare_from
 from orchestrator.workflows.replan.records import Baseline, OldPlan, read_old_plan
@@ -50,7 +51,7 @@ def read_live_plan(
     findings = Findings()
     source, files = read_plant(old, None, orders, findings)
     request = ReplanRequest(folder, str(now), str(freeze), move_price=move_price, archives=False)
-    base, baseline = _with_freeze(*prepare_from(old, source, request, findings, warn))
+    base, baseline = plant_with_freeze(*prepare_from(old, source, request, findings, warn))
     return base, LivePlan(old, baseline), [*(folder / name for name in PLAN_FILES), *files]
 
 
@@ -69,14 +70,7 @@ def replanned(live: LivePlan, base: Problem, source: PlantTables | Problem) -> t
     problem = _with_past_of(base, plant.problem)
     reported = set(usual.told.reported) | _short_of_crew(problem)
     told = replace(baseline.told, reported=tuple(name for name in baseline.told.reported if name in reported))
-    return _with_freeze(replace(plant, problem=problem), replace(baseline, told=told))
-
-
-def _with_freeze(plant: StoredPlant, baseline: Baseline) -> tuple[StoredPlant, Baseline]:
-    from orchestrator.workflows.replan.freeze import with_freeze  # loads numba
-
-    problem, baseline = with_freeze(plant.problem, baseline)
-    return replace(plant, problem=problem), baseline
+    return plant_with_freeze(replace(plant, problem=problem), replace(baseline, told=told))
 
 
 def _with_past_of(base: Problem, problem: Problem) -> Problem:
