@@ -7,14 +7,37 @@ from solvers.checker import check, measure
 from solvers.model.schedule import Placement, Schedule, Segment, Setup
 
 
-def at(name, machine, *segments, setup="none", clean=()):
+def worked(*parts):
+    """Each part is (start, end, worker, ...)."""
+    return tuple(Segment(*part[:2], part[2:]) for part in parts)
+
+
+def at(name, machine, *segments, setup="none", clean=(), reclean=(), leader=None):
     """Each segment is (start, end, worker, ...)."""
-    cleaning, running = (tuple(Segment(*part[:2], part[2:]) for part in parts) for parts in (clean, segments))
-    return Placement(id=name, machine=machine, setup=Setup(setup, cleaning), segments=running)
+    return Placement(
+        id=name,
+        machine=machine,
+        setup=Setup(setup, worked(*clean)),
+        segments=worked(*segments),
+        reclean=worked(*reclean),
+        leader=leader,
+    )
 
 
-def on_paper(problem, *placements):
-    schedule = Schedule(measure(problem, placements), placements)
+def written(problem, *placements, closing_cleans=None, maintenance=None):
+    """A schedule with its right KPIs, valid or not. The other work is by name, as segments or as parts."""
+    others = [
+        {
+            name: tuple(one if isinstance(one, Segment) else worked(one)[0] for one in parts)
+            for name, parts in work.items()
+        }
+        for work in (closing_cleans or {}, maintenance or {})
+    ]
+    return Schedule(measure(problem, placements, *others), placements, *others)
+
+
+def on_paper(problem, *placements, **other_work):
+    schedule = written(problem, *placements, **other_work)
     assert check(problem, schedule) == []
     return schedule
 

@@ -86,17 +86,18 @@ class _Fitter:
     def record(self, value: Any, shape: inspect.StructType, place: str) -> dict[str, Any] | None:
         if (entries := self.entries(value, place)) is None:
             return None
-        names = [field.name for field in shape.fields]
+        names = [field.encode_name for field in shape.fields]
         if shape.forbid_unknown_fields:
             for key in entries:
                 if key not in names:
                     self.mistakes.add_unknown(place, "key", key, Suggester(names if place else [*names, "format"]))
         tidy = {}
         for field in shape.fields:
-            if (entry := entries.get(field.name)) is not None:
-                tidy[field.name] = self.value(entry, field.type, f"{place}.{field.name}" if place else field.name)
+            key = field.encode_name
+            if (entry := entries.get(key)) is not None:
+                tidy[key] = self.value(entry, field.type, f"{place}.{key}" if place else key)
             elif field.required:
-                self.mistakes.add(place, f"the key {field.name!r} is {'null' if field.name in entries else 'missing'}")
+                self.mistakes.add(place, f"the key {key!r} is {'null' if key in entries else 'missing'}")
         return tidy
 
     def entries(self, value: Any, place: str) -> dict[str, Any] | None:

@@ -1,9 +1,10 @@
 """Where lots wait in a schedule: in bins between departments, and in machines that have no buffer."""
 
 from collections import Counter, defaultdict
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from typing import NamedTuple
 
+from solvers.checker import machine_loads
 from solvers.model.problem import Buffer, Problem
 from solvers.model.schedule import Placement
 
@@ -66,28 +67,29 @@ def traffic(problem: Problem, placed: dict[str, Placement]) -> list[Traffic]:
 
 
 def blocked_times(problem: Problem, placed: dict[str, Placement]) -> dict[str, list[Stay]]:
-    """For each machine with no buffer, the lots that stay in it after their runs, by time."""
-    queues: dict[str, list[Placement]] = {machine.id: [] for machine in problem.machines if machine.no_buffer}
-    if not queues:
+    """For each machine with no buffer, the lots that stay in it after their runs, by time; the last of each load."""
+    blocked: dict[str, list[Stay]] = {machine.id: [] for machine in problem.machines if machine.no_buffer}
+    if not blocked:
         return {}
     job_of = {operation.id: job.id for job, operation in problem.operations()}
     takers = defaultdict(list)
     for _, operation in problem.operations():
         for name in operation.after:
             takers[name].append(placed[operation.id])
-    for run in sorted(placed.values(), key=lambda run: (run.start, run.end)):
-        if not run.is_before_start:
-            queues.get(run.machine, []).append(run)
-    blocked: dict[str, list[Stay]] = {name: [] for name in queues}
-    for name, queue in queues.items():
+    queues = machine_loads(problem, placed.values())
+    for name, stays in blocked.items():
         busy_until = 0
-        for place, run in enumerate(queue, 1):
-            following = queue[place] if place < len(queue) else None
-            busy_until = max(busy_until, run.end)
-            leaves = max((later.start for later in takers[run.id] if later is not following), default=0)
+        for load, following in zip_longest(queues[name], queues[name][1:]):
+            busy_until = max(busy_until, load.end)
+            next_load = following.members if following else ()
+            leavings = (
+                (later.start, lot.id) for lot in load.members for later in takers[lot.id] if later not in next_load
+            )
+            leaves, last = max(leavings, default=(0, ""))
             if following:  # A history may have gone on before the lot had left.
-                leaves = min(leaves, (following.setup.segments + following.segments)[0].start)
+                run = following.leader
+                leaves = min(leaves, (run.setup.segments + run.reclean + run.segments)[0].start)
             if leaves > busy_until:
-                blocked[name].append(Stay(busy_until, leaves, run.id, job_of[run.id]))
+                stays.append(Stay(busy_until, leaves, last, job_of[last]))
                 busy_until = leaves
     return blocked

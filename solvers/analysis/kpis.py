@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from solvers.analysis.open_work import finished_jobs, past_steps
+from solvers.analysis.open_work import finished_jobs, not_done, past_steps
+from solvers.checker.precedence import lag_times
+from solvers.checker.score import cleaning_minutes
 from solvers.model.due_dates import carried_back
 from solvers.model.problem import Job, Operation, Problem
-from solvers.model.schedule import Placement, Schedule
+from solvers.model.schedule import Placement, Schedule, Segment
 
 
 class Figures(Struct, frozen=True):
@@ -75,10 +77,14 @@ def summarize(problem: Problem, schedule: Schedule) -> Summary:
             open_in[department].add(job.id)
         steps[department][job.id].append(_stay(arrivals.ready(job, operation), run.end, due))
     in_plant = [_stay_in_plant(job, placed) for job in problem.jobs if job.id not in finished]
+    closing = not_done(problem, schedule.closing_cleans)
+    closing_in = defaultdict(list)
+    for machine, segments in closing.items():
+        closing_in[department_of[machine]].append(segments)
     return Summary(
-        plant=_figures(in_plant, [run for runs in work.values() for run in runs]),
+        plant=_figures(in_plant, [run for runs in work.values() for run in runs], list(closing.values())),
         departments={
-            name: _figures([_joined(steps[name][job]) for job in open_in[name]], work[name])
+            name: _figures([_joined(steps[name][job]) for job in open_in[name]], work[name], closing_in[name])
             for name in problem.departments()
         },
     )
@@ -103,6 +109,9 @@ class Arrivals:
     def ready(self, job: Job, operation: Operation) -> int:
         """When the lot is there, so that it waits only for the plant. A history may have started without it."""
         ready = max([job.release_of(operation), *(self.of(name, operation) for name in operation.after)])
+        for lag in operation.lags:
+            since, until = lag_times(lag, self._placed[lag.after], self._placed[operation.id])
+            ready = max(ready, self._placed[operation.id].start - (until - since - lag.min))
         return min(ready, self._placed[operation.id].start)
 
 
@@ -120,12 +129,12 @@ def _joined(steps: list[_Stay]) -> _Stay:
     return last._replace(ready=min(step.ready for step in steps))
 
 
-def _figures(jobs: list[_Stay], work: list[Placement]) -> Figures:
+def _figures(jobs: list[_Stay], work: list[Placement], closing_cleans: list[tuple[Segment, ...]]) -> Figures:
     return Figures(
         max_tardiness=max((job.tardiness for job in jobs), default=0),
         makespan=max((job.end for job in jobs), default=0),
         late_jobs=sum(job.tardiness > 0 for job in jobs),
-        setup_time=sum(segment.end - segment.start for run in work for segment in run.setup.segments),
+        setup_time=cleaning_minutes(work, closing_cleans),
         total_tardiness=sum(job.tardiness for job in jobs),
         lead_time=round(sum(job.end - job.ready for job in jobs) / len(jobs)) if jobs else 0,
         operations=len(work),

@@ -4,9 +4,10 @@ from collections.abc import Collection
 
 from msgspec.structs import replace
 
-from solvers.checker import measure
-from solvers.model.problem import Job, Problem
-from solvers.model.schedule import Kpis, Schedule
+from solvers.checker import holds, measure
+from solvers.checker.score import cleaning_minutes
+from solvers.model.problem import History, Job, Problem
+from solvers.model.schedule import Kpis, Schedule, Segment
 
 
 def now_of(problem: Problem) -> int:
@@ -35,7 +36,7 @@ def finished_jobs(problem: Problem) -> set[str]:
 
 
 def with_open_limits(problem: Problem) -> Problem:
-    """The problem with only the limits that are still to be met: no dates of finished jobs, no hold times gone by."""
+    """The problem with only the limits that are still to be met: no dates of finished jobs, no `max_wait` gone by."""
     if problem.history is None:
         return problem
     return _without_limits(problem, finished_jobs(problem), started_steps(problem))
@@ -59,23 +60,38 @@ def _without_limits(problem: Problem, jobs: Collection[str], steps: Collection[s
 
 
 def open_kpis(problem: Problem, schedule: Schedule) -> Kpis:
-    """The KPIs of the jobs and steps that are not done. With no history they are the schedule's own."""
+    """The KPIs of the jobs, steps and maintenance that are not done. With no history they are the schedule's own."""
     if problem.history is None:
         return schedule.kpis
     past = past_steps(problem)
     runs = [run for run in schedule.operations if run.id not in past]
+    waits = holds(problem, schedule.operations, schedule.closing_cleans)
     return replace(
-        measure(with_open_limits(problem), schedule.operations),
+        measure(with_open_limits(problem), schedule.operations, maintenance=not_done(problem, schedule.maintenance)),
+        wait_overrun=sum(hold.over for hold in waits if not hold.is_past),
         makespan=max((run.end for run in runs), default=0),
-        setup_time=sum(segment.end - segment.start for run in runs for segment in run.setup.segments),
+        setup_time=cleaning_minutes(runs, not_done(problem, schedule.closing_cleans).values()),
     )
+
+
+def not_done(problem: Problem, work: dict[str, tuple[Segment, ...]]) -> dict[str, tuple[Segment, ...]]:
+    """Those of a schedule's closing cleans, or of its maintenance, that are not in the past."""
+    if (history := problem.history) is None:
+        return work
+    return {name: segments for name, segments in work.items() if segments and segments[-1].end > history.now}
 
 
 def score_of_fixed_work(problem: Problem) -> tuple[int, ...]:
     """What running and frozen work adds to the `Kpis.score()` of open work, whatever the search does."""
-    runs = problem.history.operations if problem.history else ()
-    fixed = {run.id for run in runs}
-    jobs = tuple(job for job in problem.jobs if all(op.id in fixed for op in job.operations))
-    # A hold time may count from a step that is not fixed.
-    whole = _without_limits(replace(problem, jobs=jobs), (), fixed)
-    return open_kpis(whole, Schedule(measure(whole, runs), runs)).score()
+    history = problem.history or History(0)
+    fixed = {run.id for run in history.operations}
+    # Hold times are left out, since one may count from or until work that is not fixed.
+    jobs = (
+        replace(job, operations=tuple(replace(op, max_wait=None, lags=()) for op in job.operations))
+        for job in problem.jobs
+        if all(op.id in fixed for op in job.operations)
+    )
+    machines = (replace(machine, max_dirty_hold=None, max_clean_hold=None) for machine in problem.machines)
+    whole = replace(problem, machines=tuple(machines), jobs=tuple(jobs))
+    kpis = measure(whole, history.operations)
+    return open_kpis(whole, Schedule(kpis, history.operations, maintenance=history.maintenance)).score()

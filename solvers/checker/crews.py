@@ -38,6 +38,12 @@ class CrewBookings:
                 yield f"{task}: {person} is not on shift for all of {when(start)} to {when(end)}"
             self.bookings[person].append((start, end, task, is_history))
 
+    def reserve(self, task: str, segment: Segment) -> None:
+        """Note who works in a segment of the history."""
+        if segment.start < segment.end:
+            for person in segment.workers:
+                self.bookings[person].append((segment.start, segment.end, task, True))
+
     def someone_leaves(self, people: tuple[str, ...], minute: int) -> bool:
         """Whether the shift of one of these people ends at this minute."""
         return any(person in self.shifts and self.shifts[person].ends_at(minute) for person in people)

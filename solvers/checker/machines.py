@@ -1,124 +1,119 @@
-"""Each machine's queue: one thing at a time, for the right minutes, with its setups, calendar and crews."""
+"""Each machine's queue: its setups, recleans and runs, its closing clean, and its maintenance between them."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Iterator
 
-from solvers.checker.calendars import Calendar
+from solvers.checker import setups
 from solvers.checker.crews import CrewBookings
-from solvers.checker.history import fixed_ids
-from solvers.checker.setups import SetupRules, split_setup
-from solvers.model.problem import Clean, Machine, Problem
-from solvers.model.schedule import Placement, Segment
+from solvers.checker.history import Begun
+from solvers.checker.loads import Load
+from solvers.checker.maintenance import broken_maintenance
+from solvers.checker.work import MachineWork
+from solvers.model.problem import Clean, Operation, Problem
+from solvers.model.schedule import Schedule, Segment
 from solvers.model.when import When
 
 
-def broken_machine_rules(problem: Problem, placements: Sequence[Placement], when: When) -> Iterator[str]:
+def broken_machine_rules(
+    problem: Problem, schedule: Schedule, queues: dict[str, list[Load]], when: When
+) -> Iterator[str]:
     """A message for each fault in the machines' queues, and for each worker who is in two places."""
-    lots = {operation.id: (job.family_of(operation), operation.times) for job, operation in problem.operations()}
-    queues = defaultdict(list)
-    # The sort is stable, which keeps zero-minute runs at one minute in the order listed.
-    for placement in sorted(placements, key=lambda placement: (placement.start, placement.end)):
-        queues[placement.machine].append(placement)
+    operations = {operation.id: operation for _, operation in problem.operations()}
     crews = CrewBookings(problem.workers, when)
-    fixed = fixed_ids(problem)
-    prepared = {setup.id: setup.machine for setup in problem.history.setups} if problem.history else {}
-    cleans = {clean.machine: clean for clean in problem.history.cleans} if problem.history else {}
+    begun = Begun(problem)
     for machine in problem.machines:
-        replay = _MachineWalk(machine, crews, when)
-        new = [placement.id for placement in queues[machine.id] if placement.id not in fixed]
-        for placement in queues[machine.id]:
-            family, times = lots[placement.id]
-            is_fixed = placement.id in fixed
-            if is_fixed and placement.is_before_start:
-                continue
-            has_begun = is_fixed or placement.id in prepared
-            if new and placement.id == new[0] and (clean := cleans.get(machine.id)):
-                has_begun = placement.setup == clean.setup
-                yield from replay.follow(clean, placement, family)
-            yield from replay.take(placement, family, times[machine.id], has_begun, is_fixed)
-        for name in new[1:]:
-            if prepared.get(name) == machine.id:
-                yield f"{name} on {machine.id}: {new[0]} comes between it and its setup"
+        work = MachineWork(machine, crews, when)
+        walk = _MachineWalk(work, operations, begun)
+        for load in queues[machine.id]:
+            yield from walk.take(load)
+        yield from walk.close(schedule.closing_cleans.get(machine.id, ()))
+        yield from broken_maintenance(work, schedule.maintenance, problem.history)
     yield from crews.double_bookings()
 
 
 class _MachineWalk:
-    """Follows one machine through its queue."""
+    """Follows one machine through its queue. New work must stay clear of the history."""
 
-    def __init__(self, machine: Machine, crews: CrewBookings, when: When) -> None:
-        self.machine = machine
-        self.crews = crews
-        self.when = when
-        self.closed = Calendar(machine.closed)
-        self.closing_times = {start for start, _ in machine.closed}
-        self.setups = SetupRules(machine)
-        self.busy_until = 0
-        self.busy_with: str | None = None
-        self.new_work: str | None = None
+    def __init__(self, work: MachineWork, operations: dict[str, Operation], begun: Begun) -> None:
+        self.work = work
+        self.machine = work.machine
+        self.operations = operations
+        self.begun = begun
+        self.is_dirty = self.machine.last_family is not None
+        self.new_work: list[str] = []
 
-    def follow(self, clean: Clean, placement: Placement, family: str) -> Iterator[str]:
-        """The first new run has the history's clean as its setup, if that serves it. Or else it waits for its end."""
-        if placement.setup == clean.setup:
-            if not self.setups.is_served_by(clean, family):
-                yield f"{placement.id} on {self.machine.id}: the clean in the history does not serve family {family!r}"
-        elif clean.setup.segments and clean.setup.segments[-1].end > self.busy_until:
-            self.busy_until = clean.setup.segments[-1].end
-            self.busy_with = "the clean in the history"
+    def take(self, load: Load) -> Iterator[str]:
+        run = load.leader
+        name = f"{run.id} on {self.machine.id}"
+        is_history = run.id in self.begun.runs
+        prepared = self.begun.setups.get(run.id)
+        if is_history and self.new_work:
+            yield f"{name}: is history, so {self.new_work[-1]} cannot go in front of it"
+        if prepared and prepared.machine == self.machine.id and self.new_work:
+            yield f"{name}: {self.new_work[0]} comes between it and its setup"
+        yield from self._set_up(load, name, is_history or prepared is not None)
+        holds_its_lot = prepared is not None and bool(prepared.ran)
+        if not is_history and not holds_its_lot and (fault := setups.barred(self.machine, load, self.work.when)):
+            yield f"{name}: {fault}"
+        minutes = max(self.operations[member.id].times.get(self.machine.id, 0) for member in load.members)
+        yield from self.work.do(name, run.segments, minutes, self.machine.run_crew, is_history)
+        self.is_dirty = True
+        if not is_history:
+            self.new_work.append(run.id)
 
-    def take(
-        self, placement: Placement, family: str, minutes: int, setup_fixed: bool, run_fixed: bool
-    ) -> Iterator[str]:
-        """What is fixed takes the machine and its crew, but breaks no rule. New work must stay clear of it."""
+    def close(self, segments: tuple[Segment, ...]) -> Iterator[str]:
+        """Check the closing clean. With no new run, a major clean of the history is the closing clean."""
         machine = self.machine
-        setup = placement.setup
-        run_name = f"{placement.id} on {machine.id}"
-        setup_name = f"the setup for {run_name}"
-        if run_fixed and self.new_work:
-            yield f"{run_name}: is history, so {self.new_work} cannot go in front of it"
-        setup_faults = []
-        if fault := self.setups.wrong_kind(setup.kind, family):
-            setup_faults.append(f"{run_name}, starting at {self.when(placement.start)}: {fault}")
-        setup_minutes = self.setups.minutes(setup.kind, family)
-        setup_faults += self.work(setup_name, setup.segments, setup_minutes, machine.setup_crew, setup_fixed)
-        setup_faults += split_setup(machine, self.crews, setup_name, setup.segments, self.when)
-        run_faults = list(self.work(run_name, placement.segments, minutes, machine.run_crew, run_fixed))
-        if not setup_fixed:
-            yield from setup_faults
-        if not run_fixed:
-            yield from run_faults
-            self.new_work = placement.id
-        self.setups.take(setup.kind, family)
+        name = f"the closing clean of {machine.id}"
+        if standing := self._standing_clean():
+            is_major = standing.setup.kind == "major"
+            if is_major and segments == standing.setup.segments:
+                yield from self._clean(name, segments, machine.major_clean, is_history=True)
+                self.work.keep_clear("the reclean in the history", standing.reclean)
+                return
+            self._pass_over(standing)
+            if is_major and not segments:
+                return
+        is_owed = self.is_dirty and machine.max_dirty_hold is not None
+        if is_owed and machine.major_clean and not segments:
+            yield f"{machine.id}: has a dirty hold time, but no closing clean"
+        elif not is_owed and any(segment.start != segment.end for segment in segments):
+            cause = "it is clean" if machine.max_dirty_hold is not None else "it has no dirty hold time"
+            yield f"{machine.id}: has a closing clean, but {cause}"
+        else:
+            yield from self._clean(name, segments, machine.major_clean if is_owed else 0, is_history=False)
 
-    def work(self, name: str, segments: tuple[Segment, ...], minutes: int, crew: int, fixed: bool) -> Iterator[str]:
-        when = self.when
-        worked = 0
-        for segment in segments:
-            start = segment.start
-            end = segment.end
-            worked += end - start
-            if start < self.busy_until:
-                obstacle = "the plan starts" if self.busy_with is None else f"{self.busy_with} is done"
-                yield f"{name}: works at {when(start)}, before {obstacle} at {when(self.busy_until)}"
-            if end >= self.busy_until:
-                self.busy_until = end
-                self.busy_with = name
-            if start < end:
-                if (closed_at := self.closed.first_minute_within(start, end)) is not None:
-                    cause = f"the machine is closed at {when(closed_at)}"
-                    yield f"{name}: works from {when(start)} to {when(end)}, but {cause}"
-                yield from self.crews.book(name, self.machine.id, segment, crew, fixed)
-            elif end < start or minutes:
-                yield f"{name}: the segment from {when(start)} to {when(end)} must end after it starts"
-        if worked != minutes:
-            yield f"{name}: lasts {worked} minutes, but takes {minutes}"
-        for before, after in pairwise(segments):
-            if before.end < after.start and (fault := self.wrong_pause(before)):
-                yield f"{name}: pauses from {when(before.end)} to {when(after.start)}, but {fault}"
+    def _standing_clean(self) -> Clean | None:
+        """The clean of the history, as long as no new run has followed it."""
+        return None if self.new_work else self.begun.cleans.get(self.machine.id)
 
-    def wrong_pause(self, before: Segment) -> str | None:
-        if not self.machine.resumable:
-            return "the machine is not resumable"
-        if before.end in self.closing_times or self.crews.someone_leaves(before.workers, before.end):
-            return None
-        return "the machine does not close then and none of its crew goes off shift"
+    def _set_up(self, load: Load, name: str, has_begun: bool) -> Iterator[str]:
+        """Check the setup and the reclean. The first new run takes over the history's clean, or waits for its end."""
+        run = load.leader
+        is_history = run.id in self.begun.runs
+        recleaned = self.begun.setups[run.id].reclean if run.id in self.begun.setups else ()
+        if not is_history and (standing := self._standing_clean()):
+            has_begun = run.setup == standing.setup
+            recleaned = standing.reclean if has_begun else ()
+            if not has_begun:
+                self._pass_over(standing)
+            elif not setups.is_served_by(self.machine, load, standing):
+                yield f"{name}: the clean in the history does not serve family {load.family!r}"
+        if not has_begun and (fault := setups.wrong_kind(self.machine, load)):
+            yield f"{name}, starting at {self.work.when(run.start)}: {fault}"
+        yield from self._clean(f"the setup for {name}", run.setup.segments, setups.owed(self.machine, load), has_begun)
+        if run.reclean != recleaned:
+            self.work.keep_clear("the reclean in the history", recleaned)
+        if run.reclean:
+            has_begun = is_history or run.reclean == recleaned
+            yield from self._clean(f"the reclean for {name}", run.reclean, self.machine.reclean_minutes, has_begun)
+        elif recleaned:
+            yield f"{name}: lacks the reclean that has begun in the history"
+
+    def _pass_over(self, clean: Clean) -> None:
+        self.work.keep_clear("the clean in the history", clean.setup.segments)
+        self.work.keep_clear("the reclean in the history", clean.reclean)
+
+    def _clean(self, name: str, segments: tuple[Segment, ...], minutes: int, is_history: bool) -> Iterator[str]:
+        yield from self.work.do(name, segments, minutes, self.machine.setup_crew, is_history)
+        if not is_history:
+            yield from setups.split_setup(self.machine, self.work.crews, name, segments, self.work.when)

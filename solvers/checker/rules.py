@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from solvers.checker.blocking import blocked_machines
 from solvers.checker.buffers import broken_buffers
 from solvers.checker.history import rewritten_history
+from solvers.checker.loads import broken_loads, machine_loads
 from solvers.checker.machines import broken_machine_rules
 from solvers.checker.materials import missing_materials
 from solvers.checker.pins import broken_pins
-from solvers.checker.precedence import early_starts
+from solvers.checker.precedence import broken_lags, early_starts
+from solvers.checker.rooms import mixed_rooms
+from solvers.checker.same_machine import parted_steps
 from solvers.checker.score import wrong_claims
 from solvers.checker.tools import tool_shortages
 from solvers.checker.withheld import withheld_work
@@ -29,15 +32,20 @@ def check(problem: Problem, schedule: Schedule, when: When = str) -> list[str]:
         return misfits  # The other rules need one machine and one time for each operation.
     placed = schedule.by_id()
     when = when if problem.start else str
+    queues = machine_loads(problem, schedule.operations)
     return [
         *early_starts(problem, placed, when),
-        *broken_machine_rules(problem, schedule.operations, when),
+        *broken_lags(problem, placed, when),
+        *broken_loads(problem, placed, queues),
+        *broken_machine_rules(problem, schedule, queues, when),
+        *parted_steps(problem, placed),
+        *mixed_rooms(problem, placed, when),
         *tool_shortages(problem, placed, when),
         *missing_materials(problem, placed, when),
         *broken_buffers(problem, placed, when),
-        *blocked_machines(problem, placed, when),
+        *blocked_machines(problem, schedule, queues, when),
         *broken_pins(problem, placed, when),
-        *rewritten_history(problem, placed, when),
+        *rewritten_history(problem, schedule, when),
         *withheld_work(problem, placed),
         *wrong_claims(problem, schedule),
     ]
@@ -48,6 +56,7 @@ def _misfits(problem: Problem, schedule: Schedule) -> Iterator[str]:
     listed = Counter(placement.id for placement in schedule.operations)
     yield from (f"{name}: missing from the schedule" for name in options if name not in listed)
     yield from (f"{name}: listed {count} times" for name, count in listed.items() if count > 1)
+    leaders = {placement.id for placement in schedule.operations if placement.leader is None}
     for placement in schedule.operations:
         if placement.id not in options:
             yield f"{placement.id}: the problem has no such operation"
@@ -55,3 +64,13 @@ def _misfits(problem: Problem, schedule: Schedule) -> Iterator[str]:
             yield f"{placement.id}: cannot run on {placement.machine}, only on {listing(options[placement.id])}"
         if not placement.segments:
             yield f"{placement.id}: the run has no segments"
+        if placement.leader is not None and placement.leader not in leaders:
+            yield f"{placement.id}: is 'with' {placement.leader}, which leads no load"
+    machines = {machine.id for machine in problem.machines}
+    for name in schedule.closing_cleans:
+        if name not in machines:
+            yield f"the closing clean of {name}: the problem has no such machine"
+    tasks = {task.id for machine in problem.machines for task in machine.maintenance}
+    yield from (
+        f"maintenance {name}: the problem has none by that id" for name in schedule.maintenance if name not in tasks
+    )

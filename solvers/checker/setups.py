@@ -1,57 +1,71 @@
-"""Setups: the right kind of clean before each run, the campaign limit, and setups within one shift."""
+"""Setups: the right kind of clean before each run, campaign limits, bans, and setups within one shift."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
 from solvers.checker.crews import CrewBookings
-from solvers.model.problem import Clean, Machine
-from solvers.model.schedule import Segment, SetupKind
+from solvers.checker.loads import Load
+from solvers.model.problem import CampaignLimit, Clean, Machine
+from solvers.model.schedule import Segment
 from solvers.model.when import When
 
+_NO_LIMIT = CampaignLimit()
 
-class SetupRules:
-    """Follows the family and the campaign of one machine through its queue, and judges each setup by them."""
 
-    def __init__(self, machine: Machine) -> None:
-        self.machine = machine
-        self.family = machine.last_family
-        self.campaign = machine.last_campaign
-
-    def wrong_kind(self, kind: SetupKind, family: str) -> str | None:
-        """Why a setup of this kind will not do before a lot of this family; None if it will."""
-        limit = self.machine.max_campaign
-        if self.family is None:
-            return None if kind == "none" else f"the machine is clean, so the setup must be 'none', not {kind!r}"
-        if kind == "none":
-            return f"a minor or major setup is owed after family {self.family!r}"
-        if kind == "minor" and family != self.family:
-            return f"a minor clean cannot change from family {self.family!r} to {family!r}"
-        if kind == "minor" and limit is not None and self.campaign >= limit:
-            return f"a major clean is owed, as the campaign holds {self.campaign} and max_campaign is {limit}"
+def wrong_kind(machine: Machine, load: Load) -> str | None:
+    """Why the kind of the load's setup will not do; None if it will."""
+    kind = load.leader.setup.kind
+    if load.previous_family is None:
+        return None if kind == "none" else f"the machine is clean, so the setup must be 'none', not {kind!r}"
+    if kind == "none":
+        return f"a minor or major setup is owed after family {load.previous_family!r}"
+    if kind == "major":
         return None
+    if load.family != load.previous_family:
+        return f"a minor clean cannot change from family {load.previous_family!r} to {load.family!r}"
+    own = machine.campaign_limits.get(load.family, _NO_LIMIT).lots
+    for limit, name in ((machine.max_campaign, "max_campaign"), (own, "the family's limit")):
+        if limit is not None and load.lots_before >= limit:
+            return f"a major clean is owed, as the campaign holds {load.lots_before} and {name} is {limit}"
+    return None
 
-    def minutes(self, kind: SetupKind, family: str) -> int:
-        """How long a setup of this kind must take before a lot of this family."""
-        if self.family is None or kind == "none":
-            return 0
-        if kind == "minor":
-            return self.machine.minor_clean
-        return self.machine.changeovers.get(self.family, {}).get(family, self.machine.major_clean)
 
-    def is_served_by(self, clean: Clean, family: str) -> bool:
-        """Whether a clean of the history will do before a lot of this family."""
-        if self.wrong_kind(clean.setup.kind, family):
-            return False
-        if clean.setup.kind == "minor" or clean.family == family:
-            return True
-        both = (name for name in (family, clean.family) if name is not None)
-        return all(self.minutes("major", name) == self.machine.major_clean for name in both)
+def barred(machine: Machine, load: Load, when: When) -> str | None:
+    """Why the load may not run after its setup, even one that is history: a ban, or the length of the campaign."""
+    if load.previous_family is None:
+        return None
+    if not load.goes_on:
+        is_banned = load.family in machine.banned.get(load.previous_family, ())
+        return f"family {load.family!r} may not follow {load.previous_family!r}" if is_banned else None
+    own = machine.campaign_limits.get(load.family, _NO_LIMIT).minutes
+    length = load.end - load.began_before
+    for limit, name in ((machine.max_campaign_minutes, "max_campaign_minutes"), (own, "the family's limit")):
+        if limit is not None and length > limit:
+            campaign = f"{length} minutes after the campaign began at {when(load.began_before)}"
+            return f"a major clean is owed, as it ends {campaign} and {name} is {limit}"
+    return None
 
-    def take(self, kind: SetupKind, family: str) -> None:
-        """Move on past a lot of this family, and the setup that it had."""
-        goes_on = kind == "minor" and family == self.family
-        self.campaign = self.campaign + 1 if goes_on else 1
-        self.family = family
+
+def owed(machine: Machine, load: Load) -> int:
+    """How long the load's setup must take, given its kind."""
+    kind = load.leader.setup.kind
+    if load.previous_family is None or kind == "none":
+        return 0
+    return machine.minor_clean if kind == "minor" else _major(machine, load.previous_family, load.family)
+
+
+def is_served_by(machine: Machine, load: Load, clean: Clean) -> bool:
+    """Whether a clean of the history, which the load has as its setup, will do."""
+    if wrong_kind(machine, load):
+        return False
+    if load.previous_family is None or clean.setup.kind == "minor" or clean.family == load.family:
+        return True
+    both = (name for name in (load.family, clean.family) if name is not None)
+    return all(_major(machine, load.previous_family, name) == machine.major_clean for name in both)
+
+
+def _major(machine: Machine, previous: str, family: str) -> int:
+    return machine.changeovers.get(previous, {}).get(family, machine.major_clean)
 
 
 def split_setup(

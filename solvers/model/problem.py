@@ -369,11 +369,13 @@ class Clean(Record, frozen=True):
         machine: The id of the machine.
         setup: The clean, which stays as it is.
         family: The family that it was made for; None for a plain major clean.
+        reclean: The reclean that has begun after it, if any.
     """
 
     machine: str
     setup: Setup
     family: str | None = None
+    reclean: tuple[Segment, ...] = ()
 
 
 class History(Record, frozen=True):
@@ -385,6 +387,7 @@ class History(Record, frozen=True):
         setups: The setups that have begun for runs that have not.
         cleans: The other cleans that have begun since their machines' last runs.
         maintenance: The maintenance that has begun or is frozen, by its id.
+        earlier_cleans: Cleans that were done, but serve no run. Each only ends the dirty hold in which it lies.
     """
 
     now: int
@@ -392,6 +395,7 @@ class History(Record, frozen=True):
     setups: tuple[Prepared, ...] = ()
     cleans: tuple[Clean, ...] = ()
     maintenance: dict[str, tuple[Segment, ...]] = {}
+    earlier_cleans: tuple[Clean, ...] = ()
 
 
 class InitialState(Record, frozen=True):
