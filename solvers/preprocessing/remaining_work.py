@@ -1,35 +1,23 @@
 """What is left to plan once the history is taken out and the pins are applied, and the whole plan from that.
 
-A past lot that later steps still feel (by a hold time, a bin or a blocked machine) stays behind as a marker:
+A past lot that later steps still feel (by a hold time, a lag, a bin or a blocked machine) stays behind as a marker:
 a step of no minutes, pinned to the minute at which the lot was done, or to minute 0 if that was sooner.
-A machine that has been cleaned gets a last family of its own, whose changeovers are the setups still owed.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import Counter
 
 from msgspec.structs import replace
 
-from solvers.checker import measure
+from solvers.checker import measured
 from solvers.model.links import Links
-from solvers.model.materials import PER_UNIT, arrivals, units
-from solvers.model.problem import (
-    History,
-    InitialState,
-    Interval,
-    Job,
-    Machine,
-    Material,
-    Operation,
-    Prepared,
-    Problem,
-    Receipt,
-)
-from solvers.model.schedule import Placement, Schedule, Segment, Setup
-from solvers.model.setups import Campaign, major_minutes, opening_campaign, serves
+from solvers.model.problem import Clean, History, InitialState, Job, Machine, Operation, Prepared, Problem
+from solvers.model.same_machine import on_common_machines
+from solvers.model.schedule import Placement, Schedule
+from solvers.model.setups import major_minutes, serves
 from solvers.preprocessing.finished_lots import with_finished_lots
-
-_DONE = "\N{CHECK MARK} "
+from solvers.preprocessing.past_links import PastLinks
+from solvers.preprocessing.past_machines import DONE, PastMachines, campaigns_after
+from solvers.preprocessing.past_resources import materials_left, tools_taken, workers_taken
 
 
 def remaining_work(problem: Problem) -> Problem:
@@ -41,7 +29,7 @@ def remaining_work(problem: Problem) -> Problem:
             problem, jobs=tuple(replace(j, operations=tuple(map(_pinned, j.operations))) for j in problem.jobs)
         )
     problem = with_finished_lots(problem)
-    return problem if problem.history is None else _Remainder(problem, problem.history).problem()
+    return on_common_machines(problem if problem.history is None else _Remainder(problem, problem.history).problem())
 
 
 def _pinned(op: Operation) -> Operation:
@@ -56,104 +44,106 @@ def with_history(problem: Problem, planned: Schedule) -> Schedule:
         steps = {op.id for _, op in problem.operations()}
         runs = tuple(run for run in planned.operations if run.id in steps)  # not the markers of finished lots
         planned = replace(planned, operations=runs)
-    if problem.history is None:
+    if (history := problem.history) is None:
         return planned
-    fixed = {placement.id: placement for placement in problem.history.operations}
-    setups = {prepared.id: prepared.setup for prepared in problem.history.setups}
-    setups |= _cleans_used(problem, problem.history, (run for run in planned.operations if run.id not in fixed))
-    new = (replace(run, setup=setups.get(run.id, run.setup)) for run in planned.operations if run.id not in fixed)
-    operations = tuple(sorted([*fixed.values(), *new], key=lambda run: run.start))
-    return Schedule(measure(problem, operations), operations)
+    fixed = {run.id for run in history.operations}
+    new = [run for run in planned.operations if run.id not in fixed]
+    first = {run.machine: run for run in reversed(new) if run.leader is None}
+    begun = {prepared.id: prepared for prepared in history.setups} | _cleans_used(problem, history, first)
+    new = [_behind(begun[run.id], run) if run.id in begun else run for run in new]
+    used = {run.machine for run in history.operations}
+    dirty = (machine for machine in problem.machines if machine.last_family is not None or machine.id in used)
+    to_close = {machine.id for machine in dirty if machine.max_dirty_hold is not None and machine.id not in first}
+    closing_cleans = {
+        clean.machine: clean.setup.segments
+        for clean in history.cleans
+        if clean.setup.kind == "major" and clean.setup.segments and clean.machine in to_close
+    }
+    whole = replace(
+        planned,
+        operations=tuple(sorted([*history.operations, *new], key=lambda run: run.start)),
+        closing_cleans=planned.closing_cleans | closing_cleans,
+        maintenance=planned.maintenance | history.maintenance,
+    )
+    return measured(problem, whole)
 
 
-def _cleans_used(problem: Problem, history: History, new: Iterable[Placement]) -> dict[str, Setup]:
+def _behind(cleaning: Prepared | Clean, run: Placement) -> Placement:
+    """The run with the setup that has begun for it. A new reclean takes the place of one that has expired too."""
+    return replace(run, setup=cleaning.setup, reclean=run.reclean or cleaning.reclean)
+
+
+def _cleans_used(problem: Problem, history: History, first: dict[str, Placement]) -> dict[str, Clean]:
     """The cleans of the history that serve the first new runs of their machines, by those runs."""
     if not history.cleans:
         return {}
     family = {op.id: job.family_of(op) for job, op in problem.operations()}
     machines = {machine.id: machine for machine in problem.machines}
     campaigns = campaigns_after(problem, history)
-    first = {run.machine: run.id for run in reversed(list(new))}
-    return {
-        name: clean.setup
-        for clean in history.cleans
-        if (name := first.get(clean.machine)) is not None
-        and (previous := campaigns[clean.machine].family) is not None
-        and serves(machines[clean.machine], previous, clean, family[name])
-    }
 
+    def is_used(clean: Clean, run: Placement) -> bool:
+        machine = machines[clean.machine]
+        if (previous := campaigns[clean.machine].family) is None:
+            return False
+        # A lot that is too late for its campaign has a major clean after all.
+        has_major = run.setup.kind == "major" and (run.setup.segments or not major_minutes(machine, previous, previous))
+        return serves(machine, previous, clean, family[run.id]) and not (clean.setup.kind == "minor" and has_major)
 
-def campaigns_after(problem: Problem, history: History) -> dict[str, Campaign]:
-    """The campaign that the runs and the begun setups of a history leave open on each machine."""
-    family = {op.id: job.family_of(op) for job, op in problem.operations()}
-    campaigns = {machine.id: opening_campaign(machine) for machine in problem.machines}
-    runs = sorted((run for run in history.operations if not run.is_before_start), key=lambda run: (run.start, run.end))
-    done: list[Placement | Prepared] = [*runs, *history.setups]
-    for work in done:
-        campaigns[work.machine] = campaigns[work.machine].after(work.setup.kind, family[work.id])
-    return campaigns
+    return {run.id: clean for clean in history.cleans if (run := first.get(clean.machine)) and is_used(clean, run)}
 
 
 class _Remainder:
     def __init__(self, problem: Problem, history: History) -> None:
         self._whole = problem
         self._history = history
-        self._links = Links(problem)
+        self._links = links = Links(problem)
         self._family = {op.id: job.family_of(op) for job, op in problem.operations()}
-        self._fixed = {run.id: run for run in history.operations}
+        self._fixed = fixed = {run.id: run for run in history.operations}
         self._prepared = {prepared.id: prepared for prepared in history.setups}
-        self._queues: defaultdict[str, list[Placement]] = defaultdict(list)
-        for run in sorted(history.operations, key=lambda run: (run.start, run.end)):
-            if not run.is_before_start:
-                self._queues[run.machine].append(run)
-        self._campaigns = campaigns_after(problem, history)
-        self._cleans = {clean.machine: clean for clean in history.cleans}
-        self._setups = [(begun.machine, begun.setup) for begun in history.setups]
-        self._setups += [(clean.machine, clean.setup) for clean in history.cleans]
-        self._open = [op for op in self._links.operations.values() if op.id not in self._fixed]
-        self._first_on = {prepared.machine: prepared.id for prepared in history.setups}
-        self._free_from = {m.id: max(history.now, self._done_on(m.id)) for m in problem.machines}
-        self._markers = {name: None for op in self._open for name in self._links.ties(op) if name in self._fixed}
+        self._machines = machines = PastMachines(problem, history, self._family)
+        past_links = PastLinks(links.operations.values(), fixed, history.now)
+        self._open = {name: past_links.restated(op) for name, op in links.operations.items() if name not in fixed}
+        self._free_from = {machine.id: machines.free_from(machine) for machine in problem.machines}
+        self._lagged = {lag.after: None for op in self._open.values() for lag in op.lags if lag.after in fixed}
+        self._tied = {name: None for op in self._open.values() for name in links.ties(op) if name in fixed}
+        self._markers = self._tied | self._lagged
         self._not_before: Counter[str] = Counter()
-        self._blockers = {name: machine.id for machine in problem.machines if (name := self._blocker(machine))}
+        self._blockers = {name: machine for machine in problem.machines for name in machines.blockers(machine)}
         self._wait_for_fixed_takers()
 
     def problem(self) -> Problem:
         whole = self._whole
-        steps = ((job, [op for op in job.operations if op.id not in self._fixed]) for job in whole.jobs)
+        history = self._history
+        machines = self._machines
+        steps = ((job, [self._open[op.id] for op in job.operations if op.id in self._open]) for job in whole.jobs)
         jobs = [replace(job, operations=tuple(map(self._step, ops))) for job, ops in steps if ops]
         department = {machine.id: machine.department for machine in whole.machines}
         marker_machines = [
-            Machine(_DONE + name, department[self._fixed[name].machine])
+            Machine(DONE + name, department[self._fixed[name].machine])
             for name in self._markers
             if name not in self._blockers
         ]
-        first_on = self._first_on | {machine: name for name, machine in self._blockers.items() if name in self._markers}
+        first_on = {prepared.machine: prepared.id for prepared in history.setups}
+        first_on |= {self._blockers[name].id: name for name in reversed(self._markers) if name in self._blockers}
         return replace(
             whole,
-            machines=(*map(self._machine, whole.machines), *marker_machines),
+            machines=(*(machines.left(machine, self._open.values()) for machine in whole.machines), *marker_machines),
             jobs=(*map(self._marker, self._markers), *jobs),
-            materials=tuple(map(self._material, whole.materials)),
+            materials=materials_left(whole, self._fixed),
             history=None,
             opening=InitialState(
                 free_from=self._free_from,
                 first_on=first_on,
-                workers_taken=self._workers_taken(),
-                tools_taken=self._tools_taken(),
+                workers_taken=workers_taken(history),
+                tools_taken=tools_taken(history, self._links.operations),
                 markers=tuple(self._markers),
                 ended_before={name: -end for name in self._markers if (end := self._fixed[name].end) < 0},
-                open_campaigns=self._open_campaigns(),
+                open_campaigns=machines.open_campaigns(),
+                cleaned_at=machines.cleaned_at(),
+                rooms_taken=machines.rooms_taken(),
+                ran={name: (self._fixed[name].start, self._fixed[name].end) for name in self._lagged},
             ),
         )
-
-    def _done_on(self, machine: str) -> int:
-        setups = (setup.segments for name, setup in self._setups if name == machine)
-        return max([0, *(run.end for run in self._queues[machine]), *(s.end for segments in setups for s in segments)])
-
-    def _blocker(self, machine: Machine) -> str | None:
-        queue = self._queues[machine.id]
-        is_emptied = machine.id in self._first_on or machine.id in self._cleans
-        return queue[-1].id if machine.no_buffer and queue and not is_emptied else None
 
     def _wait_for_fixed_takers(self) -> None:
         """A frozen step that has yet to start keeps its lot's machine blocked, or its bin full, until it does."""
@@ -161,17 +151,17 @@ class _Remainder:
         for run in self._history.operations:
             for name in (later := self._links.operations[run.id]).after:
                 if machine := self._blockers.get(name):
-                    self._free_from[machine] = max(self._free_from[machine], run.start)
+                    self._free_from[machine.id] = max(self._free_from[machine.id], run.start)
                 for buffer in self._links.limited_buffers(name, later):
                     full_until[buffer] = max(full_until[buffer], run.start)
-        for op in self._open:
+        for op in self._open.values():
             for name in op.after:
                 for buffer in self._links.limited_buffers(name, op):
                     self._not_before[name] = max(self._not_before[name], full_until[buffer])
 
     def _step(self, op: Operation) -> Operation:
-        past = [name for name in op.after if name in self._fixed and name not in self._markers]
-        early = [name for name in op.after if name in self._markers and self._fixed[name].end < 0]
+        past = [name for name in op.after if name in self._fixed and name not in self._tied]
+        early = [name for name in op.after if name in self._tied and self._fixed[name].end < 0]
         ready = [self._fixed[name].end + self._links.wait(name, op) for name in (*past, *early)]
         if early and len(past) + len(early) == len(op.after):
             op = replace(op, min_wait=0)  # or it would count again from the markers, at minute 0
@@ -185,57 +175,10 @@ class _Remainder:
         )
 
     def _marker(self, name: str) -> Job:
-        machine = self._blockers.get(name, _DONE + name)
-        marker = Operation(name, {machine: 0}, pinned_start=max(0, self._fixed[name].end))
-        return Job(_DONE + name, (marker,), self._family[name])
-
-    def _machine(self, machine: Machine) -> Machine:
-        """With the campaign that the history leaves open, and with its clean."""
-        previous, lots = self._campaigns[machine.id]
-        clean = self._cleans.get(machine.id)
-        if clean is None or previous is None:
-            return replace(machine, last_family=previous, last_campaign=lots)
-        owed = {
-            family: 0 if serves(machine, previous, clean, family) else major_minutes(machine, previous, family)
-            for family in dict.fromkeys(self._family[op.id] for op in self._open if machine.id in op.times)
-        }
-        cleaned = _DONE + machine.id
-        changeovers = machine.changeovers | {cleaned: owed}
-        return replace(machine, last_family=cleaned, last_campaign=lots, changeovers=changeovers)
-
-    def _open_campaigns(self) -> dict[str, str]:
-        minor = (name for name, clean in self._cleans.items() if clean.setup.kind == "minor")
-        return {_DONE + name: family for name in minor if (family := self._campaigns[name].family) is not None}
-
-    def _material(self, material: Material) -> Material:
-        used = sum(units(self._links.operations[name].materials.get(material.id, 0)) for name in self._fixed)
-        left = []
-        for time, amount in arrivals(material):
-            left.append(Receipt(time, max(0, amount - used) / PER_UNIT))
-            used = max(0, used - amount)
-        return replace(material, stock=0, receipts=tuple(left))
-
-    def _workers_taken(self) -> dict[str, tuple[Interval, ...]]:
-        segments: list[Segment] = [s for _, setup in self._setups for s in setup.segments]
-        segments += [s for run in self._history.operations for s in (*run.setup.segments, *run.segments)]
-        taken = defaultdict(list)
-        for segment in segments:
-            if segment.end > max(self._history.now, segment.start):
-                for worker in segment.workers:
-                    taken[worker].append((segment.start, segment.end))
-        return {worker: tuple(times) for worker, times in taken.items()}
-
-    def _tools_taken(self) -> dict[str, tuple[int, ...]]:
-        """The n-th copy of a tool is taken until the last minute at which n runs hold one."""
-        holders = defaultdict(list)
-        for run in self._history.operations:
-            if run.end > self._history.now:
-                for tool in self._links.operations[run.id].tools:
-                    holders[tool].append(run)
-        taken = {}
-        for tool, runs in holders.items():
-            until: list[int] = []
-            for end in sorted({run.end for run in runs}, reverse=True):
-                until += [end] * (sum(run.start < end <= run.end for run in runs) - len(until))
-            taken[tool] = tuple(until)
-        return taken
+        end = max(0, self._fixed[name].end)
+        if machine := self._blockers.get(name):
+            # It fills its load, so that no new lot joins that.
+            marker = Operation(name, {machine.id: 0}, pinned_start=end, size=machine.capacity or 1)
+        else:
+            marker = Operation(name, {DONE + name: 0}, pinned_start=end)
+        return Job(DONE + name, (marker,), self._family[name])

@@ -109,7 +109,7 @@ def _without_setups_for(problem: Problem, names: Collection[str]) -> Problem:
             jobs[job.id] = with_part(jobs[job.id], op.id, part, 0)
             runs.append(part)
         elif begun.setup.segments and begun.setup.segments[0].start < history.now:
-            cleans.append(Clean(begun.machine, begun.setup, job.family_of(op)))
+            cleans.append(Clean(begun.machine, begun.setup, job.family_of(op), begun.reclean))
     setups = tuple(begun for begun in history.setups if begun.id not in owners)
     history = replace(history, operations=tuple(runs), setups=setups, cleans=tuple(cleans))
     return with_lags_from_parts(replace(problem, jobs=tuple(jobs.values()), history=history))

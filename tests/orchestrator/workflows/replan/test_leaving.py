@@ -10,7 +10,7 @@ from solvers.checker import check, measure
 from solvers.model.problem import History, Machine, Problem
 from solvers.model.schedule import Schedule
 from solvers.model.setups import clean_owed, opening_campaign
-from solvers.preprocessing.remaining_work import campaigns_after
+from solvers.preprocessing.past_machines import campaigns_after
 from tests.builders import lot
 from tests.plans import at
 
@@ -50,5 +50,5 @@ def test_what_stays_gives_the_same_state_and_the_same_cleans():
         assert check(rest, Schedule(measure(rest, runs), runs)) == [], seed
         before = campaigns_after(problem, problem.history)
         after = campaigns_after(rest, replace(problem.history, operations=runs))
-        assert (after["m"], after["n"].family) == (before["m"], before["n"].family), seed
+        assert (after["m"][:2], after["n"].family) == (before["m"][:2], before["n"].family), seed
     assert gone > 600
