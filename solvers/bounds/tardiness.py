@@ -47,7 +47,7 @@ def _find_tails(arrays: ProblemArrays, spans: Spans) -> None:
     """Fill in the least minutes from each operation's end to the end of its own job."""
     for position in range(arrays.n_ops - 1, -1, -1):
         op = spans.order[position]
-        for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        for link in range(arrays.before_from[op], arrays.inputs_end[op]):
             earlier = arrays.before[link]
             if arrays.job[earlier] == arrays.job[op]:
                 tail = arrays.link_wait[link] + arrays.shortest[op] + spans.tail[op]

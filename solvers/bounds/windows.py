@@ -52,14 +52,28 @@ def _after_first_setup(arrays: ProblemArrays, machine: int, minutes: int) -> int
     return end
 
 
+@kernel
+def _earliest_by_lags(arrays: ProblemArrays, spans: Spans, op: int, is_end: int) -> int:
+    """The earliest start, or end, that the lags which order the operation allow."""
+    time = 0
+    for slot in range(arrays.lag_from[op], arrays.lag_from[op + 1]):
+        lag = arrays.lag[slot]
+        if arrays.lag_orders[lag] and arrays.counts_to_end[lag] == is_end:
+            source = arrays.lag_source[lag]
+            since = spans.earliest_end[source] if arrays.counts_from_end[lag] else spans.earliest_start[source]
+            time = max(time, since + arrays.lag_min[lag])
+    return time
+
+
 @entry
 def find_earliest(arrays: ProblemArrays, spans: Spans) -> None:
     """Fill in each operation's earliest start and end, as if it were the first on its machine."""
     for position in range(arrays.n_ops):
         op = spans.order[position]
         ready = arrays.release[op]
-        for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        for link in range(arrays.before_from[op], arrays.inputs_end[op]):
             ready = max(ready, spans.earliest_end[arrays.before[link]] + arrays.link_wait[link])
+        ready = max(ready, _earliest_by_lags(arrays, spans, op, 0))
         spans.earliest_start[op] = NEVER
         spans.earliest_end[op] = NEVER
         for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
@@ -73,6 +87,7 @@ def find_earliest(arrays: ProblemArrays, spans: Spans) -> None:
                 start, end, _ = fit_windows(arrays, machine, window_before(arrays, machine, start), start, minutes)
             spans.earliest_start[op] = min(spans.earliest_start[op], start)
             spans.earliest_end[op] = min(spans.earliest_end[op], end)
+        spans.earliest_end[op] = max(spans.earliest_end[op], _earliest_by_lags(arrays, spans, op, 1))
 
 
 @kernel
@@ -102,9 +117,14 @@ def chains_fit(arrays: ProblemArrays, spans: Spans) -> bool:
             continue
         for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
             start = max(start, _last_start(arrays, arrays.option_machine[option], end, arrays.option_minutes[option]))
-        for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        for link in range(arrays.before_from[op], arrays.inputs_end[op]):
             earlier = arrays.before[link]
             spans.latest_end[earlier] = min(spans.latest_end[earlier], start - arrays.link_wait[link])
+        for slot in range(arrays.lag_from[op], arrays.lag_from[op + 1]):
+            lag = arrays.lag[slot]
+            if arrays.lag_orders[lag] and arrays.counts_from_end[lag]:  # a pause may follow a start
+                latest = (end if arrays.counts_to_end[lag] else start) - arrays.lag_min[lag]
+                spans.latest_end[arrays.lag_source[lag]] = min(spans.latest_end[arrays.lag_source[lag]], latest)
     return True
 
 

@@ -11,12 +11,13 @@ from msgspec.structs import replace
 
 from solvers.construction.warm_start import Sequence, SequenceEntry
 from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.constraints.lags import lag_overrun_until
 from solvers.kernel.encoding import positions
 from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import NEVER
 from solvers.kernel.state import rewind
 from solvers.model.due_dates import carried_back
-from solvers.model.precedence import pulled_forward
+from solvers.model.precedence import linked_within, pulled_forward
 from solvers.model.problem import Job, Problem
 from solvers.preprocessing.remaining_work import remaining_work
 from solvers.search.reinsertion import insert_next
@@ -117,14 +118,16 @@ class JobInserter:
         state = self._evaluator.state
         ops = state.order[: self._size]
         waited_too_long = state.start[self._taker] - state.end[arrays.before] > arrays.max_wait[self._taker]
+        waited_too_long &= np.arange(len(self._taker)) < arrays.inputs_end[self._taker]
         return not (
             state.infeasible[ops].any()
             or (state.end[ops] > arrays.deadline[arrays.job[ops]]).any()
             or waited_too_long[state.position[self._taker] < self._size].any()
+            or lag_overrun_until(arrays, state, self._size)
         )
 
 
 def _by_itself(job: Job) -> Job:
     own = {op.id for op in job.operations}
-    steps = (replace(op, after=tuple(name for name in op.after if name in own)) for op in job.operations)
+    steps = (linked_within(op, own) for op in job.operations)
     return replace(job, operations=tuple(steps))

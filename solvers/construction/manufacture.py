@@ -145,7 +145,8 @@ def backward_phase(arrays: ProblemArrays, rough: BackwardState, fixed: int) -> N
         start = _prepend(arrays, rough, op)
         for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
             earlier = arrays.before[link]
-            rough.latest_end[earlier] = min(rough.latest_end[earlier], start - arrays.min_wait[op])
+            wait = arrays.min_wait[op] if link < arrays.inputs_end[op] else arrays.link_wait[link]
+            rough.latest_end[earlier] = min(rough.latest_end[earlier], start - wait)
             rough.unplaced_after[earlier] -= 1
             if rough.unplaced_after[earlier] == 0:
                 _add_eligible(rough, earlier)

@@ -1,4 +1,4 @@
-"""Mend a list for pins, receipts, bin limits and blocked machines. Dispatching rules do not look that far ahead."""
+"""Mend a list for pins, receipts, lags, bin limits and blocked machines. Dispatching rules do not look so far."""
 
 from collections import Counter
 
@@ -13,10 +13,12 @@ from solvers.model.groups import connected
 from solvers.model.links import Links
 from solvers.model.materials import Supply, units
 from solvers.model.precedence import pulled_forward
+from solvers.model.problem import Operation
 from solvers.model.tasks import Scored
 from solvers.search.edits import shift
 
 MOST_SHIFTS = 400
+SWEEPS_PER_DOUBLING = 3  # of the list's length: an operation that has moved may make another late
 
 
 def repaired(evaluator: Evaluator, plan: Scored) -> Scored:
@@ -30,7 +32,7 @@ def repaired(evaluator: Evaluator, plan: Scored) -> Scored:
             if whole_lots is not None:
                 close_up(evaluator, whole_lots)
             plan = min(plan, _pins_kept(evaluator), key=lambda own: own.score)
-    return plan
+    return _brought_forward(evaluator, plan)
 
 
 def awaiting_receipts(evaluator: Evaluator) -> ProblemArrays | None:
@@ -62,8 +64,7 @@ def close_up(evaluator: Evaluator, whole_lots: bool = False) -> None:
     order = state.order.tolist()
     number = {name: n for n, name in enumerate(links.operations)}
     ties = (
-        [n, *map(number.__getitem__, op.after if whole_lots else links.ties(op))]
-        for n, op in enumerate(links.operations.values())
+        [n, *map(number.__getitem__, _tied_to(links, op, whole_lots))] for n, op in enumerate(links.operations.values())
     )
     ending_with = {group[-1]: group for group in connected(order, ties)}
     rewind(state, 0)
@@ -71,6 +72,12 @@ def close_up(evaluator: Evaluator, whole_lots: bool = False) -> None:
     wanted = [member for op in order for member in _depth_first(evaluator, ending_with.get(op, []))]
     state.order[:] = pulled_forward(evaluator.before, wanted)
     forward_phase(evaluator.arrays, state)
+
+
+def _tied_to(links: Links, op: Operation, whole_lots: bool) -> list[str]:
+    if whole_lots:
+        return [*op.after, *(lag.after for lag in op.lags)]
+    return [*links.ties(op), *(lag.after for lag in op.lags if lag.max is not None or lag.min < 0)]
 
 
 def _depth_first(evaluator: Evaluator, group: list[int]) -> list[int]:
@@ -101,3 +108,27 @@ def _pins_kept(evaluator: Evaluator) -> Scored:
         step[op] = 2 * step.get(op, 0) or 1
         shift(arrays, evaluator.candidate, op, state.position.item(op) - step[op])
     return best
+
+
+def _brought_forward(evaluator: Evaluator, plan: Scored) -> Scored:
+    """Move the infeasible operations that a batch or a lag may need sooner towards the front, ever further."""
+    arrays = evaluator.arrays
+    state = evaluator.state
+    takers = np.repeat(np.arange(arrays.n_ops), np.diff(arrays.material_from))
+    is_bound = np.zeros(arrays.n_ops, bool)
+    is_bound[takers[np.diff(arrays.batch_from)[arrays.material] > 0]] = True
+    is_bound[arrays.lag_source[arrays.lag_orders == 0]] = True
+    if not plan.score[INFEASIBLE] or not is_bound.any():
+        return plan
+    evaluator.load(plan.solution)
+    step = np.ones(arrays.n_ops, np.int64)
+    for _ in range(SWEEPS_PER_DOUBLING * arrays.n_ops.bit_length()):
+        is_late = is_bound & (state.infeasible[: arrays.n_ops] > 0) & (step <= 2 * arrays.n_ops)
+        if not is_late.any():
+            break
+        for op in state.order[is_late[state.order]].tolist():
+            shift(arrays, evaluator.candidate, op, state.position.item(op) - step.item(op))
+        step[is_late] *= 2
+        rewind(state, 0)
+        plan = min(plan, evaluator.settled(), key=lambda own: own.score)
+    return plan

@@ -1,4 +1,4 @@
-"""Timetabling: place the jobs one by one, each whole, into the first gaps that keep its hold times and blocking.
+"""Timetabling: place the jobs one by one, each whole, into the first gaps that keep its hold times, lags and blocking.
 
 This is the non-delay timetabling of the no-wait job shop (Schuster and Framinan 2003), for any hold time.
 No job is moved by a later one, so no order of the jobs ends in a deadlock.
@@ -9,6 +9,7 @@ import numpy as np
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
 from solvers.kernel.compiler.jit import inlined, kernel, shared
+from solvers.kernel.constraints.same_machine import machine_in, option_on
 from solvers.kernel.constraints.setups import setup_between
 from solvers.kernel.encoding import Choices, positions
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
@@ -100,13 +101,21 @@ def _set_up_at(arrays: ProblemArrays, table: Timetable, machine: int, earlier: i
 
 
 @kernel
-def _place(arrays: ProblemArrays, table: Timetable, op: int, ready: int) -> None:
+def _place(arrays: ProblemArrays, table: Timetable, op: int, first_start: int, first_end: int) -> None:
     """Put the operation into the gap in which it ends first, and among those into the one that it follows closest."""
     best_end = 2 * NEVER
     best_previous = NONE
+    shared = NONE if arrays.next_mate[op] == op else machine_in(arrays, table.machine, op)
+    if shared != NONE and option_on(arrays, op, shared) == NONE:
+        shared = NONE
     for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
         machine = arrays.option_machine[option]
+        if shared not in (NONE, machine):
+            continue
         minutes = arrays.option_minutes[option]
+        ready = first_start
+        if first_end > ready + minutes:
+            ready = max(ready, start_to_end_at(arrays, table.calendars, machine, first_end, minutes))
         previous = table.previous[arrays.n_ops + machine]
         while previous < arrays.n_ops and table.start[previous] >= ready + max(minutes, 1):
             previous = table.previous[previous]
@@ -145,7 +154,7 @@ def _step_to_delay(arrays: ProblemArrays, table: Timetable, op: int) -> int:
     """Raise `not_before` of the job's steps that `op` comes too late for. Return the first of them, or NEVER."""
     again = NEVER
     start = table.start[op]
-    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+    for link in range(arrays.before_from[op], arrays.inputs_end[op]):
         earlier = arrays.before[link]
         machine = table.machine[earlier]
         if arrays.job[earlier] != arrays.job[op]:
@@ -166,13 +175,65 @@ def _step_to_delay(arrays: ProblemArrays, table: Timetable, op: int) -> int:
     return again
 
 
+@inlined
+def _event(table: Timetable, op: int, is_end: int) -> int:
+    time: int = table.end[op] if is_end else table.start[op]
+    return time
+
+
+@inlined
+def _lags_allow(arrays: ProblemArrays, table: Timetable, op: int) -> tuple[int, int]:
+    """The earliest start and the earliest end that the lags from the operations in the timetable allow."""
+    start = end = 0
+    for slot in range(arrays.lag_from[op], arrays.lag_from[op + 1]):
+        lag = arrays.lag[slot]
+        if arrays.lag_target[lag] == op and table.machine[arrays.lag_source[lag]] != NONE:
+            time = _event(table, arrays.lag_source[lag], arrays.counts_from_end[lag]) + arrays.lag_min[lag]
+            if arrays.counts_to_end[lag]:
+                end = max(end, time)
+            else:
+                start = max(start, time)
+    return start, end
+
+
+@kernel
+def _put_off(arrays: ProblemArrays, table: Timetable, op: int, is_end: int, minutes: int) -> int:
+    """Raise `not_before` so that the operation starts, or ends, so much later. Return its step, or NEVER."""
+    if minutes <= 0:
+        return NEVER
+    time = table.start[op] + minutes
+    if is_end:
+        run = arrays.option_minutes[table.option[op]]
+        time = start_to_end_at(arrays, table.calendars, table.machine[op], table.end[op] + minutes, run)
+    table.not_before[op] = max(table.not_before[op], time, table.start[op] + 1)
+    step: int = table.step_of[op]
+    return step
+
+
+@kernel
+def _step_to_delay_for_lags(arrays: ProblemArrays, table: Timetable, op: int) -> int:
+    """Like `_step_to_delay`, for the lags within the job that `op` makes too long or too short."""
+    again = NEVER
+    for slot in range(arrays.lag_from[op], arrays.lag_from[op + 1]):
+        lag = arrays.lag[slot]
+        source = arrays.lag_source[lag]
+        target = arrays.lag_target[lag]
+        if arrays.job[source] == arrays.job[target] and table.machine[source + target - op] != NONE:
+            from_end = arrays.counts_from_end[lag]
+            to_end = arrays.counts_to_end[lag]
+            minutes = _event(table, target, to_end) - _event(table, source, from_end)
+            again = min(again, _put_off(arrays, table, source, from_end, minutes - arrays.lag_max[lag]))
+            again = min(again, _put_off(arrays, table, target, to_end, arrays.lag_min[lag] - minutes))
+    return again
+
+
 @kernel
 def _close_blocked_gaps(arrays: ProblemArrays, table: Timetable, first: int, stop: int) -> None:
     """A lot that waits on a machine for its next step on the same machine leaves no gap for another."""
     for op in range(first, stop):
         last = table.previous[op]
         if first <= last < stop and arrays.no_buffer[table.machine[op]]:
-            for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+            for link in range(arrays.before_from[op], arrays.inputs_end[op]):
                 if arrays.before[link] == last:
                     table.leaves[last] = max(table.leaves[last], table.start[op])
 
@@ -189,13 +250,16 @@ def place_job(arrays: ProblemArrays, table: Timetable, job: int) -> None:
     while step < stop:
         op = table.steps[step]
         ready = table.not_before[op]
-        for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        for link in range(arrays.before_from[op], arrays.inputs_end[op]):
             ready = max(ready, table.end[arrays.before[link]] + arrays.link_wait[link])
-        _place(arrays, table, op, ready)
+        first_start, first_end = _lags_allow(arrays, table, op)
+        _place(arrays, table, op, max(ready, first_start), first_end)
         table.work += 6
         step += 1
         tries -= 1
         again = _step_to_delay(arrays, table, op) if tries > 0 else NEVER
+        if arrays.lags_delay and tries > 0:
+            again = min(again, _step_to_delay_for_lags(arrays, table, op))
         while step > again:
             step -= 1
             _remove(table, table.steps[step])

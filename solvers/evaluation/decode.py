@@ -154,6 +154,11 @@ def _obstacle(evaluator: Evaluator, op: int, name: str, when: When) -> str:
         f"{name!r} stays blocked by the lot before it": arrays.no_buffer[machine],
         f"{name!r} is already set up for another lot": arrays.set_up_for[machine] not in (NONE, op),
         "no bin comes free for its lot": arrays.buffer_from[op] < arrays.buffer_from[op + 1],
-        "its materials run out": arrays.material_from[op] < arrays.material_from[op + 1],
+        f"its materials run out{' or expire' if arrays.n_batches else ''}": (
+            arrays.material_from[op] < arrays.material_from[op + 1]
+        ),
+        "it comes too late for a lag that counts from it": (arrays.lag_source[arrays.lag_orders == 0] == op).any(),
+        "it cannot use the machine that it must share": arrays.option_machine[state.option[arrays.next_mate[op]]]
+        != machine,
     }
     return ", or ".join(cause for cause, applies in possible.items() if applies)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,7 +17,7 @@ from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import NEVER
 from solvers.kernel.score import measure
 from solvers.kernel.state import new_state, rewind
-from solvers.model.precedence import predecessors, topological_order
+from solvers.model.precedence import topological_order
 from solvers.model.problem import Problem
 from solvers.model.tasks import Score, Scored, SearchState, Solution
 
@@ -61,8 +62,9 @@ class Evaluator:
 
     @cached_property
     def before(self) -> list[list[int]]:
-        """The direct predecessors of each operation."""
-        return predecessors(self.problem)
+        """For each operation, those that it is linked to and that come before it in every list."""
+        before = self.arrays.before.tolist()
+        return [before[first:stop] for first, stop in pairwise(self.arrays.before_from.tolist())]
 
     @cached_property
     def link_target(self) -> Ints:
@@ -72,7 +74,7 @@ class Evaluator:
     @cached_property
     def after_wait(self) -> Ints:
         """`arrays.link_wait` for each entry of `arrays.after`."""
-        return self.arrays.link_wait[np.argsort(self.arrays.before, kind="stable")]
+        return self.arrays.link_wait[self.arrays.after_link]
 
     @cached_property
     def depth(self) -> Ints:

@@ -7,11 +7,15 @@ from solvers.kernel.constraints.blocking import blocking_fields
 from solvers.kernel.constraints.buffers import buffer_fields
 from solvers.kernel.constraints.calendars import calendar_fields
 from solvers.kernel.constraints.crews import crew_fields
+from solvers.kernel.constraints.expiry import expiry_fields
 from solvers.kernel.constraints.history import history_fields
 from solvers.kernel.constraints.hold_times import hold_time_fields
+from solvers.kernel.constraints.lags import lag_fields
 from solvers.kernel.constraints.materials import material_fields
 from solvers.kernel.constraints.pins import pin_fields
 from solvers.kernel.constraints.precedence import precedence_fields
+from solvers.kernel.constraints.rooms import room_fields
+from solvers.kernel.constraints.same_machine import same_machine_fields
 from solvers.kernel.constraints.setups import setup_fields
 from solvers.kernel.constraints.tools import tool_fields
 from solvers.kernel.move_price import reference_fields
@@ -26,11 +30,15 @@ _CONSTRAINT_FIELDS = (
     buffer_fields,
     calendar_fields,
     crew_fields,
+    expiry_fields,
     history_fields,
     hold_time_fields,
+    lag_fields,
     material_fields,
     pin_fields,
     precedence_fields,
+    room_fields,
+    same_machine_fields,
     setup_fields,
     tool_fields,
 )
@@ -41,9 +49,13 @@ def build_arrays(problem: Problem) -> ProblemArrays:
     fields = _jobs(problem) | _operations(problem) | reference_fields(problem)
     for constraint_fields in _CONSTRAINT_FIELDS:
         fields |= constraint_fields(problem)
+    fields["has_holds"] |= fields["lags_delay"] or fields["batches_delay"]
     objectives = [MAX_TARDINESS + OBJECTIVES.index(name) for name in ranked_objectives(problem)]
     ranking = [INFEASIBLE, *((ANY_OVERRUN, PRICED) if fields["has_reference"] else ()), OVERRUN, *objectives]
     first_bin_cell = len(problem.machines) + fields["n_copies"]
+    first_material_cell = first_bin_cell + len(fields["bin"])
+    first_room_cell = first_material_cell + fields["n_materials"] + fields["n_pools"]
+    room_cells = fields["n_rooms"] + fields["n_ops"] if fields["n_rooms"] else 0
     return ProblemArrays(
         **fields,
         n_machines=len(problem.machines),
@@ -51,7 +63,9 @@ def build_arrays(problem: Problem) -> ProblemArrays:
         n_ranked=len(ranking),
         needs_all_rules=_needs_all_rules(problem, fields),
         first_bin_cell=first_bin_cell,
-        first_material_cell=first_bin_cell + len(fields["bin"]),
+        first_material_cell=first_material_cell,
+        first_room_cell=first_room_cell,
+        first_batch_cell=first_room_cell + room_cells,
     )
 
 
@@ -84,6 +98,7 @@ def _needs_all_rules(problem: Problem, fields: Fields) -> list[bool]:
     """For each operation, whether a constraint applies that the quick branches of `forward.advance` leave out."""
     first_on = (problem.opening or InitialState()).first_on
     machines = {m.id for m in problem.machines if m.no_buffer or m.setup_in_one_shift or m.id in first_on}
+    machines |= {m.id for m in problem.machines if m.room is not None}
     no_buffer = {m.id for m in problem.machines if m.no_buffer}
     blocking = {op.id for _, op in problem.operations() if not no_buffer.isdisjoint(op.times)}
     away = {tool.id for tool in problem.tools if tool.downtime}
@@ -92,6 +107,8 @@ def _needs_all_rules(problem: Problem, fields: Fields) -> list[bool]:
     return [
         buffer_from[n] < buffer_from[n + 1]
         or material_from[n] < material_from[n + 1]
+        or fields["lag_from"][n] < fields["lag_from"][n + 1]
+        or fields["next_mate"][n] != n
         or op.pinned_start is not None
         or not machines.isdisjoint(op.times)
         or not blocking.isdisjoint(op.after)

@@ -10,7 +10,8 @@ from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
 from solvers.kernel.compiler.jit import entry, kernel
 from solvers.kernel.constraints.blocking import drop_delay
 from solvers.kernel.constraints.calendars import next_open
-from solvers.kernel.constraints.precedence import material_ready
+from solvers.kernel.constraints.precedence import about_ready, material_ready
+from solvers.kernel.constraints.same_machine import machine_of_mates, minutes_of_mates
 from solvers.kernel.constraints.setups import setup_owed
 from solvers.kernel.forward import advance
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
@@ -62,14 +63,17 @@ def new_queues(arrays: ProblemArrays) -> Queues:
 
 @entry
 def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
-    """Place the operation next, on the machine that completes it first."""
+    """Place the operation next, on the machine that completes it first, and the steps that share it."""
     position = state.placed
     state.order[position] = op
     state.early_major[op] = 0
     drop_delay(arrays, state, op)
     best = arrays.option_from[op]
     best_end = 2 * NEVER
-    if best + 1 < arrays.option_from[op + 1]:
+    has_mates = arrays.next_mate[op] != op
+    if best + 1 < arrays.option_from[op + 1] and not (
+        has_mates and machine_of_mates(arrays, state, op, position) != NONE
+    ):
         ready, _ = material_ready(arrays, state, op)
         for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
             free = state.end[last_on(state, arrays.option_machine[option])]
@@ -78,6 +82,8 @@ def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int)
             state.option[op] = option
             advance(arrays, state, position + 1)
             end = state.end[op] + (NEVER if state.infeasible[op] else 0)
+            if has_mates:
+                end += minutes_of_mates(arrays, op, arrays.option_machine[option])
             if end < best_end:
                 best = option
                 best_end = end
@@ -125,7 +131,7 @@ def _choose_head(arrays: ProblemArrays, state: ScheduleState, queues: Queues, qu
 @kernel
 def _join(arrays: ProblemArrays, state: ScheduleState, queues: Queues, op: int) -> None:
     queue = queues.queue[op]
-    queues.ready[op], _ = material_ready(arrays, state, op)
+    queues.ready[op] = about_ready(arrays, state, op)
     queues.waiting[queues.waiting_end[queue]] = op
     queues.waiting_end[queue] += 1
 

@@ -1,4 +1,4 @@
-"""The earliest times that keep every hold time and every blocked machine, for given machine sequences.
+"""The earliest times that keep every hold time, every lag and every blocked machine, for given machine sequences.
 
 These times are the longest paths in the alternative graph (Mascis and Pacciarelli 2002). The forward pass follows the
 arcs that point forward in the list. Each arc that points backward raises a `not_before`, and the two steps alternate
@@ -9,6 +9,7 @@ A further rule that bounds a start from a later operation needs one more functio
 
 from solvers.kernel.compiler.jit import entry, kernel
 from solvers.kernel.constraints.calendars import latest_start
+from solvers.kernel.constraints.lags import lag_minutes
 from solvers.kernel.forward import advance
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState, rewind
@@ -24,7 +25,7 @@ def _delay(arrays: ProblemArrays, state: ScheduleState, op: int, time: int) -> i
         return NEVER
     state.not_before[op] = time
     position: int = state.position[op]
-    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+    for link in range(arrays.before_from[op], arrays.inputs_end[op]):
         earlier = arrays.before[link]
         if arrays.no_buffer[arrays.option_machine[state.option[earlier]]]:
             position = min(position, state.position[earlier] + 1)  # the next lot there may rely on the delay
@@ -49,10 +50,32 @@ def _keep_hold_times(arrays: ProblemArrays, state: ScheduleState, op: int) -> in
     """Delay the steps whose lots `op` lets wait too long."""
     again = NEVER
     end = max(state.start[op], state.not_before[op]) - arrays.max_wait[op]
-    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+    for link in range(arrays.before_from[op], arrays.inputs_end[op]):
         earlier = arrays.before[link]
         if state.end[earlier] < end:
             again = min(again, _delay(arrays, state, earlier, _start_to_end_at(arrays, state, earlier, end)))
+    return again
+
+
+@kernel
+def _put_off(arrays: ProblemArrays, state: ScheduleState, op: int, is_end: int, minutes: int) -> int:
+    """Delay the operation's start, or its end, by so many minutes."""
+    if minutes <= 0 or arrays.pinned_start[op] != NEVER:
+        return NEVER
+    time = _start_to_end_at(arrays, state, op, state.end[op] + minutes) if is_end else state.start[op] + minutes
+    return _delay(arrays, state, op, time)
+
+
+@kernel
+def _keep_lags(arrays: ProblemArrays, state: ScheduleState) -> int:
+    """Delay the source of each lag that is too long, and the target of each that is too short."""
+    again = NEVER
+    for lag in range(arrays.n_lags):
+        minutes = lag_minutes(arrays, state, lag)
+        long = minutes - arrays.lag_max[lag]
+        short = arrays.lag_min[lag] - minutes
+        again = min(again, _put_off(arrays, state, arrays.lag_source[lag], arrays.counts_from_end[lag], long))
+        again = min(again, _put_off(arrays, state, arrays.lag_target[lag], arrays.counts_to_end[lag], short))
     return again
 
 
@@ -62,7 +85,7 @@ def _keep_blocking(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
     again = NEVER
     last = state.previous[op]
     if last < arrays.n_ops and arrays.no_buffer[arrays.option_machine[state.option[op]]]:
-        for link in range(arrays.after_from[last], arrays.after_from[last + 1]):
+        for link in range(arrays.after_from[last], arrays.takers_end[last]):
             later = arrays.after[link]
             if state.position[later] > state.position[op]:
                 again = min(again, _delay(arrays, state, later, state.start[later]))
@@ -82,7 +105,7 @@ def time_exactly(arrays: ProblemArrays, state: ScheduleState) -> bool:
         settled = max(settled, again)
         rewind(state, again)
         advance(arrays, state, arrays.n_ops)
-        again = NEVER
+        again = _keep_lags(arrays, state)
         for position in range(arrays.n_ops - 1, -1, -1):
             op = state.order[position]
             again = min(again, _keep_hold_times(arrays, state, op))

@@ -4,43 +4,25 @@ Where the order of the list leaves no way to keep a constraint, the operation is
 infeasible.
 """
 
-from solvers.kernel.compiler.jit import entry, inlined, kernel, shared
+from solvers.kernel.compiler.jit import entry, inlined, shared
 from solvers.kernel.constraints.blocking import drop_delay, minutes_past_swap, unblocked
 from solvers.kernel.constraints.buffers import bins_free, book_bins
-from solvers.kernel.constraints.calendars import fit_windows, window_before
+from solvers.kernel.constraints.calendars import window_before
 from solvers.kernel.constraints.crew_supply import take_crew_minutes
-from solvers.kernel.constraints.crews import book_earliest_crew, standing
-from solvers.kernel.constraints.hold_times import delay_suppliers
+from solvers.kernel.constraints.crews import standing
+from solvers.kernel.constraints.expiry import minutes_past_expiry, take_batches
+from solvers.kernel.constraints.hold_times import delay_for_batches, delay_for_lags, delay_suppliers
+from solvers.kernel.constraints.lags import lags_allow, minutes_short_of_lags
 from solvers.kernel.constraints.materials import take_materials
 from solvers.kernel.constraints.pins import minutes_past_pin
 from solvers.kernel.constraints.precedence import material_ready
+from solvers.kernel.constraints.rooms import book_room
+from solvers.kernel.constraints.same_machine import join_mates
 from solvers.kernel.constraints.setups import setup_owed
-from solvers.kernel.constraints.tools import book_tools, tools_back, tools_free
-from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
-from solvers.kernel.state import ScheduleState, last_on, overwrite, rewind, undo
-
-BREACH = 1000  # the infeasible minutes that one broken constraint counts as
-
-
-@inlined
-def _work(
-    arrays: ProblemArrays,
-    state: ScheduleState,
-    words: int,
-    machine: int,
-    crew: int,
-    window: int,
-    stretch: int,
-    time: int,
-    minutes: int,
-) -> tuple[int, int, int, int, int]:
-    """Fit a setup or a run in at `time` or later. Return its start and end, the cursors and the infeasible minutes."""
-    if minutes == 0:
-        return time, time, window, stretch, 0
-    if words == 0 or crew == 0:
-        start, end, window = fit_windows(arrays, machine, window, time, minutes)
-        return start, end, window, stretch, 0
-    return book_earliest_crew(arrays, state, words, machine, crew, window, stretch, time, minutes)
+from solvers.kernel.constraints.tools import book_tools, tools_free
+from solvers.kernel.fitting import first_start_to_end_at, fit_run_by_trial, fit_work, needs_trials
+from solvers.kernel.problem_arrays import BREACH, NEVER, NONE, ProblemArrays
+from solvers.kernel.state import ScheduleState, last_on, overwrite, rewind
 
 
 @inlined
@@ -87,7 +69,7 @@ def _set_up(
         state.pieces_end = 0
         stretch = standing(state, state.stretch[last])
     crew = arrays.setup_crew[machine]
-    _, end, window, stretch, infeasible = _work(arrays, state, words, timed_on, crew, window, stretch, time, minutes)
+    _, end, window, stretch, infeasible = fit_work(arrays, state, words, timed_on, crew, window, stretch, time, minutes)
     if words:
         state.setup_pieces_end = state.pieces_end
     state.setup_end[op] = end
@@ -104,45 +86,39 @@ def _later_cursor(arrays: ProblemArrays, state: ScheduleState, machine: int, str
     return stretch
 
 
-@kernel
-def _run_with_tools(
-    arrays: ProblemArrays, state: ScheduleState, words: int, op: int, machine: int, window: int, stretch: int, time: int
-) -> tuple[int, int, int, int, int]:
-    """Like `_work`, for a run that must have its tools to its end. Only a booking of its crew shows when that is."""
-    minutes = arrays.option_minutes[state.option[op]]
-    trail_size = state.trail_size
-    stretches_end = state.stretches_end
-    pieces_end = state.pieces_end
-    while True:
-        start, end, last_window, last_stretch, infeasible = _work(
-            arrays, state, words, machine, arrays.run_crew[machine], window, stretch, time, minutes
-        )
-        time = start if infeasible else tools_back(arrays, state, op, start, end)
-        if time == NEVER:
-            time = start
-            infeasible = BREACH
-        if time == start:
-            return start, end, last_window, last_stretch, infeasible
-        undo(state, trail_size)
-        state.stretches_end = stretches_end
-        state.pieces_end = pieces_end
+@inlined
+def _book_run(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, start: int, end: int) -> int:
+    """Book a timed run's bins, room and batches. Return its infeasible minutes under the rules that do not wait."""
+    book_bins(arrays, state, op, end)
+    if arrays.room[machine] != NONE and start < end:
+        book_room(arrays, state, op, arrays.room[machine], end)
+    infeasible = minutes_past_pin(arrays, op, start) + minutes_past_swap(arrays, state, op, start)
+    if arrays.n_batches and not take_batches(arrays, state, op, start):
+        infeasible += BREACH + minutes_past_expiry(arrays, state, op, start)
+    if arrays.n_lags:
+        infeasible += minutes_short_of_lags(arrays, state, op)
+    return infeasible
 
 
 @inlined
 def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: int, op: int, machine: int) -> None:
     """Time one operation. `words` is 0 on a machine that needs no crew.
 
-    With `all_rules` at 0, blocking, bins, materials, pins, begun setups, setups within one shift and the downtime of
-    tools are left out.
+    With `all_rules` at 0, blocking, bins, materials, pins, lags, rooms, begun setups, setups within one shift and the
+    downtime of tools are left out.
     """
     minutes = arrays.option_minutes[state.option[op]]
     clean, window, stretch, infeasible_setup = _set_up(arrays, state, words, all_rules, op, machine)
     ready, supplier = material_ready(arrays, state, op)
-    state.ready[op] = ready
     if words:
         if ready - arrays.min_wait[op] > clean and supplier != NONE:
             stretch = _later_cursor(arrays, state, machine, stretch, supplier)
         stretch = standing(state, stretch)
+    earliest_end = 0
+    if all_rules and arrays.n_lags:
+        earliest_start, earliest_end = lags_allow(arrays, state, op)
+        ready = max(ready, earliest_start)
+    state.ready[op] = ready
     earliest = max(ready, clean, state.not_before[op])
     if words == 0 and arrays.crews_relaxed:
         earliest = max(earliest, take_crew_minutes(arrays, state, op, machine, minutes) - minutes)
@@ -152,19 +128,20 @@ def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: i
     holds_tools = arrays.n_copies > 0 and arrays.tool_from[op] < arrays.tool_from[op + 1] and minutes > 0
     if holds_tools:
         earliest = max(earliest, tools_free(arrays, state, op))
-    if all_rules and holds_tools and arrays.has_absences:
-        run = _run_with_tools(arrays, state, words, op, machine, window, stretch, earliest)
+    if all_rules and earliest_end > ready + minutes:
+        state.ready[op] = first_start_to_end_at(arrays, state, 0, op, machine, window, stretch, ready, earliest_end)
+        earliest = first_start_to_end_at(arrays, state, words, op, machine, window, stretch, earliest, earliest_end)
+    if all_rules and needs_trials(arrays, op, machine):
+        run = fit_run_by_trial(arrays, state, words, op, machine, window, stretch, earliest)
     else:
-        run = _work(arrays, state, words, machine, arrays.run_crew[machine], window, stretch, earliest, minutes)
+        run = fit_work(arrays, state, words, machine, arrays.run_crew[machine], window, stretch, earliest, minutes)
     start, end, window, stretch, infeasible = run
     if holds_tools:
         book_tools(arrays, state, op, start, end)
-    if all_rules:
-        book_bins(arrays, state, op, end)
-        infeasible += minutes_past_pin(arrays, op, start)
-        infeasible += minutes_past_swap(arrays, state, op, start)
     state.start[op] = start
     state.end[op] = end
+    if all_rules:
+        infeasible += _book_run(arrays, state, op, machine, start, end)
     state.window[op] = window
     if words:
         state.stretch[op] = stretch
@@ -172,8 +149,12 @@ def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: i
 
 
 @shared
-def _place_under_all_rules(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int) -> None:
+def _place_under_all_rules(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
+    is_with_mates = arrays.next_mate[op] == op or join_mates(arrays, state, op)
+    machine = arrays.option_machine[state.option[op]]
     _place(arrays, state, 0 if arrays.first_stretch[machine] == NONE else arrays.words, 1, op, machine)
+    if not is_with_mates:
+        state.infeasible[op] += BREACH
 
 
 @shared
@@ -191,7 +172,7 @@ def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
         elif arrays.words == 1 and not arrays.needs_all_rules[op]:
             _place(arrays, state, 1, 0, op, machine)
         else:
-            _place_under_all_rules(arrays, state, op, machine)
+            _place_under_all_rules(arrays, state, op)
     state.work += max(0, until - state.placed)
     state.placed = max(state.placed, until)
 
@@ -212,8 +193,14 @@ def retime(arrays: ProblemArrays, state: ScheduleState, first: int, until: int) 
     while state.placed < until:
         op = state.order[state.placed]
         advance(arrays, state, state.placed + 1)
+        again = NEVER
         if arrays.max_wait[op] != NEVER:
             again = delay_suppliers(arrays, state, op)
+        if arrays.lags_delay:
+            again = min(again, delay_for_lags(arrays, state, op))
+        if arrays.batches_delay and state.infeasible[op]:
+            again = min(again, delay_for_batches(arrays, state, op))
+        if again != NEVER:
             rewind(state, again)
             first = min(first, again)
     return first

@@ -12,6 +12,7 @@ from solvers.kernel.compiler.bundle import Bundle, Ints
 NEVER = 1 << 50
 NONE = -1
 WORKERS_PER_WORD = 63
+BREACH = 1000  # the infeasible minutes that one broken constraint counts as
 
 Fields = dict[str, Any]  # some fields of ProblemArrays, by name
 
@@ -23,7 +24,7 @@ class ProblemArrays(Bundle):
     n_jobs: int
     n_machines: int
     n_families: int
-    has_holds: int
+    has_holds: int  # or anything else for which `forward.retime` delays a step
     has_blocking: int
     has_absences: int  # of tools
     ranking: Ints  # the parts of the score, in the order in which they compare
@@ -47,10 +48,15 @@ class ProblemArrays(Bundle):
     end_promised: Ints  # the dates of all jobs downstream, carried back
     end_deadline: Ints
     before_from: Ints
-    before: Ints
-    link_wait: Ints  # for each entry of `before`: `min_wait`, or the transport if that is longer
+    before: Ints  # its *links*: first the steps whose lots it takes, then the sources of the lags that order it
+    inputs_end: Ints  # where the first kind ends
     after_from: Ints
     after: Ints
+    takers_end: Ints  # likewise
+    after_link: Ints  # for each entry of `after`, that of `before`
+    # For each link, from the earlier step's end to the later one's start. For a lag they are only estimates.
+    link_wait: Ints  # `min_wait`, or the transport if that is longer
+    link_hold: Ints  # NEVER if there is no limit
     tool_from: Ints
     tool: Ints
     option_from: Ints
@@ -139,6 +145,38 @@ class ProblemArrays(Bundle):
     free_from: Ints
     set_up_for: Ints  # the operation that must come first, or NONE
     setup_machine: Ints  # itself, or a twin after the machines with `resumable`, windows and `qualified` of its own
+
+    # Lags. For each operation, those that it may have to settle:
+    n_lags: int
+    lags_delay: int  # whether any has a maximum, or does not order its operations
+    lag_from: Ints
+    lag: Ints
+    # For each lag
+    lag_source: Ints
+    lag_target: Ints
+    counts_from_end: Ints
+    counts_to_end: Ints
+    lag_orders: Ints
+    lag_min: Ints
+    lag_max: Ints
+
+    next_mate: Ints  # for each operation, the next in the ring of those that share a machine; itself if it is alone
+
+    # Rooms
+    n_rooms: int
+    first_room_cell: int
+    room: Ints  # for each machine, or NONE
+    room_family: Ints  # for each room: the family that the past keeps there
+    room_taken_until: Ints
+
+    # The batches of the materials that expire
+    n_batches: int
+    batches_delay: int  # whether a run may have to wait for one batch, to spare another
+    first_batch_cell: int
+    batch_from: Ints  # for each material
+    batch_at: Ints
+    batch_expires: Ints
+    batch_quantity: Ints
 
     # The reference plan; see `move_price`
     has_reference: int

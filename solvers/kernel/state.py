@@ -43,7 +43,8 @@ class ScheduleState(Bundle):
 
     # Whatever placing overwrites lies in `cells`, and each old value goes on the trail, so rewinding is one loop.
     # From the front: each machine's last operation, when each tool copy is free, the use in each bin, what has been
-    # taken of each material and of each pool's supply, then the stretches.
+    # taken of each material and of each pool's supply, the rooms' runs, what has been taken of each batch, then the
+    # stretches.
     cells: Ints
     trail: Ints
     trail_size: int
@@ -71,7 +72,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
     n = arrays.n_ops
     machines = arrays.n_machines
     words = arrays.words
-    first = arrays.first_material_cell + arrays.n_materials + arrays.n_pools
+    first = arrays.first_batch_cell + arrays.n_batches
     width = 2 + 2 * words
     pieces = len(arrays.opens) + arrays.n_stretches
     # A setup or a run cuts stretches at both ends, a closing at two more places, and a worker who goes off at one.
@@ -92,6 +93,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
     placed = ("previous", "ready", "setup_end", "setup_minutes", "start")
     # Each booking takes at least one worker from a stretch. Pages that are never reached take no memory.
     bookings = n + len(arrays.tool) + len(arrays.buffer) + len(arrays.material) + stretches * (5 + arrays.most_on_shift)
+    bookings += 2 * n * (arrays.n_rooms > 0) + arrays.n_batches
     return ScheduleState(
         **{name: zeros(n) for name in per_op},
         **{name: zeros(n + machines) for name in (*placed, "infeasible")},

@@ -55,6 +55,22 @@ def pulled_forward(before: list[list[int]] | dict[int, list[int]], wanted: list[
     return list(listed)
 
 
+def held_back(before: list[list[int]], wanted: list[int]) -> list[int]:
+    """The operations in the order wanted, but that each waits until those that it must follow are listed."""
+    listed: dict[int, None] = {}
+    waiting_for: dict[int, list[int]] = {}
+    stack = wanted[::-1]
+    while stack:
+        op = stack.pop()
+        missing = next((earlier for earlier in before[op] if earlier not in listed), None)
+        if missing is None:
+            listed[op] = None
+            stack += waiting_for.pop(op, [])[::-1]
+        else:
+            waiting_for.setdefault(missing, []).append(op)
+    return list(listed)
+
+
 def linked_to(op: Operation) -> tuple[str, ...]:
     """The ids of the operations that this one names: in `after`, in a lag, or as the one whose machine it shares."""
     if not op.lags and op.same_machine_as is None:

@@ -89,6 +89,17 @@ def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) ->
 
 
 @kernel
+def _slack_by_lags(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) -> int:
+    slack = NEVER
+    for link in range(arrays.takers_end[op], arrays.after_from[op + 1]):
+        later = arrays.after[link]
+        could_start = max(state.ready[later], state.setup_end[later])
+        spare = could_start - state.end[op] - arrays.link_wait[arrays.after_link[link]]
+        slack = min(slack, goal.slack[later] + max(0, spare))
+    return slack
+
+
+@kernel
 def survey(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
     """Find each operation's slack in the kept solution, which must be timed in full. No slack means critical."""
     state = candidate.state
@@ -103,10 +114,12 @@ def survey(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
         if state.infeasible[op] or hold_overrun(arrays, state, op):
             slack = 0
         # A wait for a crew or a tool counts as part of the later operation, so that the chain runs through it.
-        for link in range(arrays.after_from[op], arrays.after_from[op + 1]):
+        for link in range(arrays.after_from[op], arrays.takers_end[op]):
             later = arrays.after[link]
             could_start = max(state.ready[later], state.setup_end[later])
             slack = min(slack, goal.slack[later] + could_start - end - arrays.min_wait[later])
+        if arrays.n_lags:
+            slack = min(slack, _slack_by_lags(arrays, state, goal, op))
         later = candidate.following[op]
         if later != NONE:
             slack = min(slack, goal.slack[later] + max(0, state.ready[later] - state.setup_end[later]))

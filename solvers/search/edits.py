@@ -3,6 +3,8 @@
 from solvers.kernel.candidate import Candidate, touch
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.compiler.jit import entry, inlined, kernel
+from solvers.kernel.constraints.precedence import has_lag_link
+from solvers.kernel.constraints.same_machine import option_on
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 
 EARLIER, LATER = -1, 1
@@ -66,12 +68,14 @@ def exchange(arrays: ProblemArrays, candidate: Candidate, op: int, other: int) -
 
 @kernel
 def sort_list(arrays: ProblemArrays, candidate: Candidate, key: Ints) -> None:
-    """Sort the list, stably. No operation's key may be less than that of one which it must follow."""
+    """Sort the list, stably. No operation's key may be less than that of one whose lot it takes."""
     state = candidate.state
     for position in range(1, arrays.n_ops):
         op = state.order[position]
         place = position
         while place > 0 and key[state.order[place - 1]] > key[op]:
+            if arrays.n_lags and has_lag_link(arrays, state.order[place - 1], op):
+                break
             state.order[place] = state.order[place - 1]
             state.position[state.order[place]] = place
             place -= 1
@@ -83,19 +87,17 @@ def sort_list(arrays: ProblemArrays, candidate: Candidate, key: Ints) -> None:
 
 
 @entry
-def assign(candidate: Candidate, op: int, option: int) -> None:
-    """Give an operation another of its machine options."""
-    candidate.state.option[op] = option
-    touch(candidate, candidate.state.position[op])
-
-
-@inlined
-def option_on(arrays: ProblemArrays, op: int, machine: int) -> int:
-    """The operation's option on a machine, or NONE."""
-    for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
-        if arrays.option_machine[option] == machine:
-            return option
-    return NONE
+def assign(arrays: ProblemArrays, candidate: Candidate, op: int, option: int) -> None:
+    """Give an operation another of its machine options. The steps that share its machine go along."""
+    state = candidate.state
+    state.option[op] = option
+    touch(candidate, state.position[op])
+    mate = arrays.next_mate[op]
+    while mate != op:
+        own = option_on(arrays, mate, arrays.option_machine[option])
+        state.option[mate] = state.option[mate] if own == NONE else own
+        touch(candidate, state.position[mate])
+        mate = arrays.next_mate[mate]
 
 
 @kernel
@@ -105,8 +107,8 @@ def trade_machines(arrays: ProblemArrays, candidate: Candidate, op: int, other: 
     theirs = option_on(arrays, other, candidate.machine[op])
     if mine == NONE or theirs == NONE:
         return False
-    assign(candidate, op, mine)
-    assign(candidate, other, theirs)
+    assign(arrays, candidate, op, mine)
+    assign(arrays, candidate, other, theirs)
     return True
 
 

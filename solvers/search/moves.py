@@ -6,6 +6,8 @@ from msgspec.structs import astuple
 from solvers.kernel.candidate import Candidate, below
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.constraints.same_machine import option_on
+from solvers.kernel.fitting import needs_trials
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.model.params import MoveMix
 from solvers.search.edits import (
@@ -16,7 +18,6 @@ from solvers.search.edits import (
     exchange,
     nearest_on,
     neighbour,
-    option_on,
     put_beside,
     shift,
     trade_machines,
@@ -100,7 +101,7 @@ def _reassign(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
     option = _other_option(arrays, candidate, op)
     if option == NONE:
         return False
-    assign(candidate, op, option)
+    assign(arrays, candidate, op, option)
     other = _near(arrays, candidate, op, option)
     if other != NONE and below(candidate, 2):
         put_beside(arrays, candidate, op, other, _side(candidate))
@@ -125,7 +126,7 @@ def _join(arrays: ProblemArrays, candidate: Candidate, op: int, other: int, side
     """Put an operation beside another one, on that one's machine if it can use it."""
     option = option_on(arrays, op, arrays.option_machine[candidate.state.option[other]])
     if option != NONE:
-        assign(candidate, op, option)
+        assign(arrays, candidate, op, option)
     put_beside(arrays, candidate, op, other, side)
 
 
@@ -212,8 +213,10 @@ def _pair_jobs(arrays: ProblemArrays, candidate: Candidate, op: int, other: int,
 
 @kernel
 def _change_priority(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
-    """Move within the list alone, which decides who gets a crew or a tool first."""
-    if arrays.first_stretch[candidate.machine[op]] == NONE and arrays.tool_from[op] == arrays.tool_from[op + 1]:
+    """Move within the list alone, which decides who gets a crew, a tool, a room or a batch first."""
+    machine = candidate.machine[op]
+    holds_tools = arrays.tool_from[op] < arrays.tool_from[op + 1]
+    if arrays.first_stretch[machine] == NONE and not holds_tools and not needs_trials(arrays, op, machine):
         return False
     side = _side(candidate)
     places = 1 + below(candidate, 8 * _distance(candidate))

@@ -41,7 +41,7 @@ def _between_machines(arrays: ProblemArrays, candidate: Candidate, kind: int, op
         candidate, nearest_on(arrays, candidate, arrays.option_machine[option], candidate.start[op]), place
     )
     if kind == M_MOVE:
-        assign(candidate, op, option)
+        assign(arrays, candidate, op, option)
         if other != NONE:
             put_beside(arrays, candidate, op, other, EARLIER)
         return True

@@ -8,9 +8,10 @@ from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.candidate import Candidate, below, evaluate, keep
 from solvers.kernel.compiler.jit import entry, kernel
 from solvers.kernel.constraints.hold_times import hold_overrun
+from solvers.kernel.constraints.same_machine import machine_of_mates
 from solvers.kernel.encoding import pack
 from solvers.kernel.forward import advance
-from solvers.kernel.problem_arrays import NEVER, ProblemArrays
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState, rewind
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.edits import shift
@@ -59,7 +60,10 @@ def insert_next(arrays: ProblemArrays, candidate: Candidate, placed: int) -> Non
     least = (NEVER << 10, 0, 0)
     best_option = state.option[op]
     best_place = placed
+    shared = machine_of_mates(arrays, state, op, placed)
     for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
+        if shared not in (NONE, arrays.option_machine[option]):
+            continue
         state.option[op] = option
         for place in range(placed, lowest - 1, -1):
             # Right behind its neighbour on the machine, which leaves its later steps the most room

@@ -14,6 +14,7 @@ from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.encoding import Choices, pack, positions
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.kernel.state import INFEASIBLE, OVERRUN
+from solvers.model.precedence import held_back
 from solvers.model.tasks import Scored, SearchSlice, SearchState, Solution
 from solvers.search.objective import Objective, new_objective
 from solvers.search.sampler import Sampler, new_sampler, working
@@ -73,10 +74,11 @@ def anneal(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion, mod
 
 
 def has_unrelaxed_rules(evaluator: Evaluator) -> bool:
-    """Whether the problem has rules that no relaxation knows in full: crews, tools, bins, materials or pins."""
+    """Whether the problem has rules that no relaxation knows in full: crews, tools, bins, materials, pins, rooms."""
     arrays = evaluator.arrays
     has_pins = (arrays.pinned_start != NEVER).any()
-    return bool(arrays.n_stretches or len(arrays.tool) or len(arrays.buffer) or len(arrays.material) or has_pins)
+    is_shared = arrays.n_stretches or len(arrays.tool) or len(arrays.buffer) or len(arrays.material) or arrays.n_rooms
+    return bool(is_shared or has_pins)
 
 
 def round_work(evaluator: Evaluator) -> int:
@@ -100,16 +102,29 @@ def timed(evaluator: Evaluator, solution: Solution) -> tuple[Ints, Ints, Ints]:
     return state.order.copy(), state.option.copy(), state.start[: evaluator.arrays.n_ops].copy()
 
 
+def behind_lag_sources(evaluator: Evaluator, order: Ints) -> Ints:
+    """A list in the order of time, made a solution's: a run may start before the source of its lag does."""
+    arrays = evaluator.arrays
+    if not arrays.n_lags:
+        return order
+    position = positions(order)
+    if (position[arrays.before] < position[evaluator.link_target]).all():
+        return order
+    return np.array(held_back(evaluator.before, order.tolist()))
+
+
 def listed_by_start(evaluator: Evaluator, option: Ints, start: Ints) -> Choices:
     """The solution from which the forward pass gets these starts, or earlier ones."""
     arrays = evaluator.arrays
     depth = evaluator.depth
     takes_time = arrays.option_minutes[option] > 0
     # At one minute, a step that frees a blocked machine should come before the step that takes it.
-    order = np.lexsort((np.where(takes_time, -depth, depth), takes_time, start))
+    order = behind_lag_sources(evaluator, np.lexsort((np.where(takes_time, -depth, depth), takes_time, start)))
     needed = np.zeros(arrays.n_ops, bool)
     if arrays.has_holds:
-        needed[arrays.before[arrays.max_wait[evaluator.link_target] != NEVER]] = True
+        needed[arrays.before[arrays.link_hold != NEVER]] = True
+        needed[arrays.lag_source[arrays.lag_max != NEVER]] = True
+        needed[arrays.lag_target[arrays.lag_orders == 0]] = True
     if arrays.has_blocking:
         needed[evaluator.link_target[_overtaken(arrays, order, option, evaluator.link_target)]] = True
     return Choices(order, option, zeros(arrays.n_ops), np.where(needed, start, 0))
@@ -125,4 +140,5 @@ def _overtaken(arrays: ProblemArrays, order: Ints, option: Ints, link_target: In
     taken_at = np.full(arrays.n_ops, NEVER)
     blocks = (machine[earlier] == machine[later]) & (arrays.no_buffer[machine[earlier]] > 0)
     taken_at[earlier[blocks]] = position[later[blocks]]
-    return np.flatnonzero(taken_at[arrays.before] < position[link_target])
+    takes_lot = np.arange(len(link_target)) < arrays.inputs_end[link_target]
+    return np.flatnonzero(takes_lot & (taken_at[arrays.before] < position[link_target]))

@@ -21,7 +21,11 @@ MARGIN = 0.3  # in mean operation times
 def last_of_job(arrays: ProblemArrays) -> NDArray[np.bool_]:
     """For each operation, whether it may be the last of its job to end."""
     is_last = np.ones(arrays.n_ops, bool)
-    is_last[arrays.before[arrays.job[arrays.before] == np.repeat(arrays.job, np.diff(arrays.before_from))]] = False
+    later = np.repeat(np.arange(arrays.n_ops), np.diff(arrays.before_from))
+    takes_lot = np.arange(len(later)) < arrays.inputs_end[later]
+    is_last[arrays.before[takes_lot & (arrays.job[arrays.before] == arrays.job[later])]] = False
+    from_end = (arrays.lag_min >= 0) & (arrays.counts_from_end > 0) & (arrays.lag_orders > 0)
+    is_last[arrays.lag_source[from_end & (arrays.job[arrays.lag_source] == arrays.job[arrays.lag_target])]] = False
     return is_last
 
 

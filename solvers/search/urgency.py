@@ -43,7 +43,8 @@ def _rate(arrays: ProblemArrays, candidate: Candidate, urgency: Urgency, op: int
     key = NEVER
     for link in range(arrays.after_from[op], arrays.after_from[op + 1]):
         later = arrays.after[link]
-        end = min(end, urgency.latest_start[later] - arrays.min_wait[later])
+        wait = arrays.min_wait[later] if link < arrays.takers_end[op] else arrays.link_wait[arrays.after_link[link]]
+        end = min(end, urgency.latest_start[later] - wait)
         key = min(key, urgency.key[later])
     later = candidate.following[op]
     if later != NONE:
@@ -58,7 +59,7 @@ def _rate(arrays: ProblemArrays, candidate: Candidate, urgency: Urgency, op: int
     key = min(key, urgency.latest_setup[op])
 
     # A lot needs the steps that empty its bin in front of it.
-    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+    for link in range(arrays.before_from[op], arrays.inputs_end[op]):
         key = _before_next_lots(arrays, urgency, arrays.before[link], key)
     key = _before_next_lots(arrays, urgency, op, key)
     for use in range(arrays.buffer_from[op], arrays.buffer_from[op + 1]):

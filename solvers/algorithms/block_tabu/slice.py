@@ -14,7 +14,7 @@ from solvers.model.precedence import pulled_forward
 from solvers.model.tasks import Scored, SearchSlice, SearchState
 from solvers.search.objective import new_objective
 from solvers.search.open_time import FAR, start_times
-from solvers.search.relaxation import confirmed, round_work
+from solvers.search.relaxation import behind_lag_sources, confirmed, round_work
 from solvers.search.sampler import new_sampler, working
 
 WHOLE_UP_TO = 3_000  # operations; a larger graph is searched a window at a time
@@ -155,7 +155,7 @@ class _Walk:
         earliest = start_times(self._evaluator, graph.machine[:n], (graph.end - graph.minutes)[:n])
         latest = start_times(self._evaluator, graph.machine[:n], -graph.tail[:n]) if lateness else earliest
         keys = ((1 - lateness) * earliest + lateness * latest)[graph.order]
-        order = graph.order[np.argsort(keys, kind="stable")]
+        order = behind_lag_sources(self._evaluator, graph.order[np.argsort(keys, kind="stable")])
         if graph.calendar[:n][graph.minutes[:n] == 0].any():
             # A step of no minutes may run while its machine is closed, and open time cannot tell when.
             order = np.array(pulled_forward(self._evaluator.before, order.tolist()))

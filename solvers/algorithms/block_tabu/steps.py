@@ -256,7 +256,7 @@ def _choose_move(arrays: ProblemArrays, sampler: Sampler, graph: Graph) -> None:
     for last in range(length):
         op = graph.path[last]
         for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
-            if option != graph.option[op] and op != graph.refused:
+            if option != graph.option[op] and op != graph.refused and arrays.next_mate[op] == op:
                 _move_to_machine(arrays, sampler, graph, op, option)
         sampler.work_left -= 2 * (arrays.option_from[op + 1] - arrays.option_from[op])
         if last + 1 == length or not _waits_for_machine(graph, op, graph.path[last + 1]):

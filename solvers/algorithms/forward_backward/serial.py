@@ -12,6 +12,7 @@ class Resources(Bundle):
     """What each operation needs, and what is free of each resource: steps from a time on, in the order of time."""
 
     n_ops: int
+    has_lags: int  # with them, a step may end before one that it is linked to
     n_resources: int
     minutes: Ints
     need_from: Ints
@@ -38,6 +39,15 @@ class Direction(Bundle):
     end: Ints
     excess: int
     late: int  # the minutes past `due`, over all operations
+
+
+@inlined
+def is_linked(direction: Direction, op: int, other: int) -> bool:
+    """Whether `other` must come before `op` in this direction."""
+    found = False
+    for link in range(direction.link_from[op], direction.link_from[op + 1]):
+        found |= direction.link[link] == other
+    return found
 
 
 @inlined
@@ -133,6 +143,8 @@ def turn_round(resources: Resources, source: Direction, target: Direction) -> No
     for position in range(n):
         op = source.order[n - 1 - position]
         while position > 0 and source.end[target.order[position - 1]] < source.end[op]:
+            if resources.has_lags and is_linked(target, op, target.order[position - 1]):
+                break
             target.order[position] = target.order[position - 1]
             position -= 1
         target.order[position] = op

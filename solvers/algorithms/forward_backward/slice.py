@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.algorithms.forward_backward.serial import Direction, Resources, schedule_serially, turn_round
+from solvers.algorithms.forward_backward.serial import Direction, Resources, is_linked, schedule_serially, turn_round
 from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.compiler.bundle import Bundle, Ints, end_to_end, offsets, zeros
@@ -11,7 +11,7 @@ from solvers.kernel.encoding import Choices
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.model.worker_pools import worker_pools
 from solvers.search.objective import Objective
-from solvers.search.relaxation import Cooling, anneal, listed_by_start, timed
+from solvers.search.relaxation import Cooling, anneal, behind_lag_sources, listed_by_start, timed
 from solvers.search.sampler import Sampler, allowed_rise, draw, draw_distance
 
 MOST_OPERATIONS = 5_000
@@ -41,10 +41,7 @@ def _shift(resources: Resources, own: Direction, opposite: Direction, sampler: S
         if not 0 <= place + step < resources.n_ops:
             break
         other = own.order[place + step]
-        is_linked = False
-        for link in range(links.link_from[op], links.link_from[op + 1]):
-            is_linked |= links.link[link] == other
-        if is_linked:
+        if is_linked(links, op, other):
             break
         own.order[place] = other
         place += step
@@ -124,6 +121,7 @@ def _resources(evaluator: Evaluator, option: Ints) -> Resources:
         **fields,
         **{name: zeros(first_step[-1]) for name in ("since", "free")},
         n_ops=arrays.n_ops,
+        has_lags=arrays.n_lags > 0,
         n_resources=len(capacity),
         minutes=minutes,
         amount=[amount for own in needs for amount in own.values()],
@@ -147,7 +145,7 @@ class _Model:
         self._kept = KeptList(
             most_shifts=MOST_SHIFTS,
             late_weight=LATE_WEIGHT,
-            order=order[np.argsort(start[order], kind="stable")],
+            order=behind_lag_sources(evaluator, order[np.argsort(start[order], kind="stable")]),
             best_start=start,
         )
 

@@ -62,6 +62,8 @@ def _line_of(evaluator: Evaluator) -> Line | None:
     clock = busiest_clock(evaluator)
     wait = zeros(arrays.n_ops)
     wait[later] = arrays.link_wait
+    max_wait = np.full(arrays.n_ops, FAR)
+    max_wait[later] = np.minimum(arrays.link_hold, FAR)
     rows = 2 * n + 3
     heads = zeros(rows * machines)
     heads[:machines] = clock.open_time(arrays.free_from[route])
@@ -71,7 +73,7 @@ def _line_of(evaluator: Evaluator) -> Line | None:
         minutes=arrays.option_minutes,
         release=clock.open_time(arrays.release),
         wait=wait,
-        max_wait=np.minimum(arrays.max_wait, FAR),
+        max_wait=max_wait,
         no_buffer=arrays.no_buffer[route],
         target=zeros(n),
         kind=[*kind.ravel(), kinds - 1],

@@ -1,6 +1,6 @@
 """The alternative graph of some of the jobs, with each operation's earliest and latest start.
 
-Its arcs are the `after` links, the hold times backward along them, and the machine sequences. Where a machine has no
+Its arcs are the links, the hold times backward along them, and the machine sequences. Where a machine has no
 buffer, the next lot also waits for the later steps of the lot before it. Node `n_ops + machine` joins the two ends of
 that machine's sequence. Times are passed on by label correcting, in about the order of time.
 """
@@ -166,11 +166,11 @@ def pass_on_delays(arrays: ProblemArrays, graph: AlternativeGraph) -> bool:
             machine = graph.machine[earlier]
             if machine == NONE:
                 continue
-            if start - arrays.max_wait[op] > graph.end[earlier]:
-                held = start - arrays.max_wait[op]
+            held = start - arrays.link_hold[link]
+            if held > graph.end[earlier]:
                 time = start_to_end_at(arrays, graph.calendars, machine, held, graph.minutes[earlier])
                 delay(arrays, graph, earlier, time)
-            if arrays.no_buffer[machine] and graph.following[earlier] != op:
+            if arrays.no_buffer[machine] and graph.following[earlier] != op and link < arrays.inputs_end[op]:
                 _delay_next_lot(arrays, graph, graph.following[earlier], start)
         for link in range(arrays.after_from[op], arrays.after_from[op + 1]):
             later = arrays.after[link]
@@ -245,10 +245,11 @@ def find_latest(arrays: ProblemArrays, graph: AlternativeGraph, excess: int) -> 
         graph.work += 1
         for link in range(arrays.after_from[op], arrays.after_from[op + 1]):
             later = arrays.after[link]
-            if graph.machine[later] != NONE and arrays.max_wait[later] != NEVER:
+            hold = arrays.link_hold[arrays.after_link[link]]
+            if hold != NEVER and graph.machine[later] != NONE:
                 _, end = earliest_run(arrays, graph.calendars, graph.machine[op], latest, graph.minutes[op])
-                if end + arrays.max_wait[later] < graph.latest[later]:
-                    _hasten(arrays, graph, later, end + arrays.max_wait[later])
+                if end + hold < graph.latest[later]:
+                    _hasten(arrays, graph, later, end + hold)
         for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
             if graph.machine[arrays.before[link]] != NONE:
                 _end_by(arrays, graph, arrays.before[link], latest - arrays.link_wait[link])
@@ -258,7 +259,7 @@ def find_latest(arrays: ProblemArrays, graph: AlternativeGraph, excess: int) -> 
         free = latest_run(arrays, graph.calendars, graph.machine[op], latest, graph.setup[op])
         _end_by(arrays, graph, last, free)
         if arrays.no_buffer[graph.machine[op]]:
-            for link in range(arrays.after_from[last], arrays.after_from[last + 1]):
+            for link in range(arrays.after_from[last], arrays.takers_end[last]):
                 later = arrays.after[link]
                 if later != op and graph.machine[later] != NONE and free < graph.latest[later]:
                     _hasten(arrays, graph, later, free)

@@ -10,6 +10,7 @@ from solvers.algorithms.job_reinsertion.graph import (
 )
 from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
 from solvers.kernel.compiler.jit import kernel
+from solvers.kernel.constraints.same_machine import machine_in
 from solvers.kernel.constraints.setups import setup_between
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.search.open_time import FAR, earliest_run, latest_run
@@ -65,10 +66,10 @@ def _window(arrays: ProblemArrays, graph: AlternativeGraph, op: int) -> tuple[in
         if machine == NONE:
             continue
         ready = max(ready, graph.end[earlier] + arrays.link_wait[link])
-        if arrays.max_wait[op] != NEVER:
+        if arrays.link_hold[link] != NEVER:
             _, end = earliest_run(arrays, graph.calendars, machine, graph.latest[earlier], graph.minutes[earlier])
-            latest = min(latest, end + arrays.max_wait[op])
-        if arrays.no_buffer[machine]:
+            latest = min(latest, end + arrays.link_hold[link])
+        if arrays.no_buffer[machine] and link < arrays.inputs_end[op]:
             waiting = graph.following[earlier]
             latest = min(latest, graph.latest[waiting] - graph.setup[waiting])
     return ready, latest
@@ -79,7 +80,7 @@ def _start_behind(arrays: ProblemArrays, graph: AlternativeGraph, op: int, machi
     """When the machine is set up for the operation after a node."""
     free = graph.end[previous]
     if previous < arrays.n_ops and arrays.no_buffer[machine]:
-        for link in range(arrays.after_from[previous], arrays.after_from[previous + 1]):
+        for link in range(arrays.after_from[previous], arrays.takers_end[previous]):
             later = arrays.after[link]
             if later != op and graph.machine[later] != NONE:
                 free = max(free, graph.start[later])
@@ -94,8 +95,11 @@ def _list_places(
     op = insertion.steps[step]
     ready, latest_by_job = _window(arrays, graph, op)
     count = 0
+    shared = NONE if arrays.next_mate[op] == op else machine_in(arrays, graph.machine, op)
     for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
         machine = arrays.option_machine[option]
+        if shared not in (NONE, machine):
+            continue
         minutes = arrays.option_minutes[option]
         own = min(latest_by_job, latest_run(arrays, graph.calendars, machine, insertion.latest_end[op], minutes))
         previous = arrays.n_ops + machine

@@ -12,7 +12,7 @@ from solvers.kernel.problem_arrays import NEVER, NONE
 from solvers.model.tasks import SearchSlice, SearchState
 from solvers.search.objective import Objective
 from solvers.search.open_time import FAR, calendars_of, in_open_times
-from solvers.search.relaxation import Cooling, anneal
+from solvers.search.relaxation import Cooling, anneal, behind_lag_sources
 from solvers.search.sampler import Sampler
 
 MOST_CELLS = 2_000_000  # operations times machines
@@ -128,7 +128,8 @@ class _Model:
         choices = Choices(np.concatenate([order, self._milestones]), option, zeros(n), zeros(n))
         evaluator.put(choices)
         evaluator.finish()
-        return choices._replace(order=choices.order[np.argsort(evaluator.state.start[choices.order], kind="stable")])
+        by_start = choices.order[np.argsort(evaluator.state.start[choices.order], kind="stable")]
+        return choices._replace(order=behind_lag_sources(evaluator, by_start))
 
     def best(self) -> Choices:
         return self._listed(self._own.best_machine, self._own.best_slot)

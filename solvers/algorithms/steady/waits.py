@@ -3,8 +3,9 @@
 from solvers.kernel.candidate import Candidate, below, touch
 from solvers.kernel.compiler.bundle import Bundle, Ints
 from solvers.kernel.compiler.jit import kernel
+from solvers.kernel.constraints.same_machine import option_on
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
-from solvers.search.edits import EARLIER, LATER, assign, nearest_on, option_on, put_beside
+from solvers.search.edits import EARLIER, LATER, assign, nearest_on, put_beside
 
 MOST_EDITS = 64  # of releases, in one move
 
@@ -84,7 +85,7 @@ def put_back(arrays: ProblemArrays, candidate: Candidate, waits: Waits, op: int)
     if option == NONE:
         return
     if option != candidate.state.option[op]:
-        assign(candidate, op, option)
+        assign(arrays, candidate, op, option)
     other = nearest_on(arrays, candidate, machine, arrays.planned_start[op])
     if other not in (NONE, op):
         is_planned_there = arrays.planned_machine[other] == machine

@@ -20,7 +20,7 @@ def blocking_fields(problem: Problem) -> Fields:
 def unblocked(arrays: ProblemArrays, state: ScheduleState, last: int, op: int) -> int:
     """When all next steps of the last lot on a machine have started, `op` aside. NEVER if that is not known."""
     time: int = state.end[last]
-    for link in range(arrays.after_from[last], arrays.after_from[last + 1]):
+    for link in range(arrays.after_from[last], arrays.takers_end[last]):
         later = arrays.after[link]
         if later == op:
             continue
@@ -38,7 +38,7 @@ def first_to_rely_on(arrays: ProblemArrays, state: ScheduleState, op: int) -> in
     If that lies in front of `op`, a change of its `not_before` takes effect from there on.
     """
     first = NEVER
-    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+    for link in range(arrays.before_from[op], arrays.inputs_end[op]):
         earlier = arrays.before[link]
         machine = arrays.option_machine[state.option[earlier]]
         if not arrays.no_buffer[machine] or state.position[earlier] >= state.placed:
@@ -62,7 +62,7 @@ def drop_delay(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
 def minutes_past_swap(arrays: ProblemArrays, state: ScheduleState, op: int, start: int) -> int:
     """How much later the operation starts than a lot that has already taken its last machine relies on."""
     if state.not_before[op]:
-        for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        for link in range(arrays.before_from[op], arrays.inputs_end[op]):
             earlier = arrays.before[link]
             machine = arrays.option_machine[state.option[earlier]]
             if arrays.no_buffer[machine] and last_on(state, machine) != earlier and state.previous[op] != earlier:

@@ -34,6 +34,8 @@ def take_materials(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
     time = 0
     for need in range(arrays.material_from[op], arrays.material_from[op + 1]):
         material = arrays.material[need]
+        if arrays.batch_from[material] < arrays.batch_from[material + 1]:
+            continue  # see `expiry`
         used = state.cells[arrays.first_material_cell + material] + arrays.quantity[need]
         overwrite(state, arrays.first_material_cell + material, used)
         receipt = arrays.receipt_from[material]

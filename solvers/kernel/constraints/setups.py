@@ -14,9 +14,8 @@ SMALL_TABLE = 1 << 18  # cells; larger tables of changeovers are hashed if most 
 def setup_fields(problem: Problem) -> Fields:
     """The arrays of the families, cleans, campaigns and changeovers."""
     machines = problem.machines
-    names: list[str | None] = [job.family_of(op) for job, op in problem.operations()]
-    names += [machine.last_family for machine in machines]
-    families = numbered(name for name in names if name is not None)
+    names = _family_names(problem)
+    families = family_numbers(problem)
     twin_of = {machine.id: len(machines) + n for n, machine in enumerate(setup_twins(problem))}
     campaigns = (problem.opening or InitialState()).open_campaigns
     return {
@@ -30,6 +29,16 @@ def setup_fields(problem: Problem) -> Fields:
         "setup_machine": [twin_of.get(machine.id, n) for n, machine in enumerate(machines)],
         **_changeovers(problem, families),
     }
+
+
+def _family_names(problem: Problem) -> list[str | None]:
+    """The family of each operation, then the last one of each machine."""
+    return [*(job.family_of(op) for job, op in problem.operations()), *(m.last_family for m in problem.machines)]
+
+
+def family_numbers(problem: Problem) -> dict[str, int]:
+    """The number of each family in the kernel."""
+    return numbered(name for name in _family_names(problem) if name is not None)
 
 
 def setup_twins(problem: Problem) -> list[Machine]:
