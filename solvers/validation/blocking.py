@@ -10,7 +10,10 @@ from solvers.validation.infeasibility import Infeasibility
 
 def infeasibilities(problem: Problem) -> Iterator[Infeasibility]:
     """The steps that need more lots than their machines can hold, and lots that block their own next steps."""
-    if not (no_buffer := {machine.id for machine in problem.machines if machine.no_buffer}):
+    # A machine that takes loads may hold any number of lots, and run their next steps together.
+    if not (
+        no_buffer := {machine.id for machine in problem.machines if machine.no_buffer and machine.capacity is None}
+    ):
         return
     confined = {op.id: frozenset(op.times) for _, op in problem.operations() if no_buffer.issuperset(op.times)}
     takers = defaultdict(list)

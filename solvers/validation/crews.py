@@ -36,3 +36,12 @@ def crew_shortage(plant: EmptyPlant, machine: Machine, crew: int, start: int, wh
     if machine.resumable:
         return f"the machine is open with a crew of {crew} for only {room} minutes in all{since}"
     return f"the machine is not resumable and its longest open stretch with a crew{since} is {room} minutes"
+
+
+def cleaning_shortage(plant: EmptyPlant, machine: Machine, minutes: int, when: When) -> str | None:
+    """Why a major clean of so many minutes fits no time on the machine, if it does not."""
+    if minutes <= (room := plant.cleaning_time(machine).room(0)):
+        return None
+    if room and machine.setup_in_one_shift:
+        return f"it must stay within one shift, and the longest has {room:,}"
+    return crew_shortage(plant, machine, machine.setup_crew, 0, when)

@@ -17,7 +17,19 @@ from solvers.model.tools import MissingTools
 from solvers.model.when import IN_MINUTES, When
 from solvers.preprocessing.earliest_times import BestCase
 from solvers.preprocessing.remaining_work import remaining_work
-from solvers.validation import blocking, buffers, pins, setups
+from solvers.validation import (
+    bans,
+    blocking,
+    buffers,
+    cleaning_limits,
+    lags,
+    loads,
+    maintenance,
+    pins,
+    rooms,
+    same_machine,
+    setups,
+)
 from solvers.validation.crews import crew_shortage
 from solvers.validation.infeasibility import Infeasibility
 
@@ -46,13 +58,21 @@ def require_schedulable(problem: Problem, when: When = IN_MINUTES) -> None:
 
 
 def infeasibilities(problem: Problem, when: When = IN_MINUTES) -> Iterator[Infeasibility]:
-    """The pins, bin limits, blocked machines and one-shift setups that no plan of a `remaining_work` could keep."""
+    """The constraints that no plan of a `remaining_work` could keep."""
     plant = EmptyPlant(problem)
     opening = problem.opening or InitialState()
-    yield from pins.infeasibilities(problem, plant, set(opening.markers), when)
-    yield from buffers.infeasibilities(problem, set(opening.markers))
+    past = set(opening.markers)
+    yield from pins.infeasibilities(problem, plant, past, when)
+    yield from buffers.infeasibilities(problem, past)
     yield from blocking.infeasibilities(problem)
     yield from setups.infeasibilities(problem, plant, set(opening.first_on.values()))
+    yield from cleaning_limits.infeasibilities(problem, plant, opening, when)
+    yield from bans.infeasibilities(problem, opening)
+    yield from maintenance.infeasibilities(problem, plant, when)
+    yield from loads.infeasibilities(problem, plant, past)
+    yield from rooms.infeasibilities(problem, plant, when)
+    yield from same_machine.infeasibilities(problem, plant)
+    yield from lags.infeasibilities(problem, plant, past)
 
 
 def require_known_time(problem: Problem, schedule: Schedule) -> None:
@@ -68,6 +88,12 @@ def require_known_time(problem: Problem, schedule: Schedule) -> None:
             f"machine {first.machine!r} is never open for long enough to be cleaned for {first.id!r} and run it; "
             f"lengthen its hours, or make it resumable. Left without a time: {listing(one.id for one in beyond)}"
         )
+    for machine in problem.machines:
+        work = {f"maintenance {task.id!r}": schedule.maintenance.get(task.id) for task in machine.maintenance}
+        for name, segments in (work | {"its closing clean": schedule.closing_cleans.get(machine.id)}).items():
+            if machine.id in closed and segments and segments[-1].end > MAX_MINUTES:
+                cause = f"machine {machine.id!r} is never open for long enough for {name}"
+                raise InputError(f"{cause}; lengthen its hours, or make it resumable")
 
 
 class _Obstacles:
@@ -76,6 +102,7 @@ class _Obstacles:
         self.when = when
         self.plant = EmptyPlant(problem)
         self._missing = MissingTools(problem)
+        self._past = set(problem.opening.markers if problem.opening else ())
         self._shut_out: dict[str, set[str]] = {}
 
     def find(self, job: Job, operation: Operation, machine_id: str) -> str | None:
@@ -83,6 +110,8 @@ class _Obstacles:
         machine = self.plant.machines[machine_id]
         minutes = operation.times[machine_id]
         release = job.release_of(operation)
+        if (cause := loads.too_large(operation, machine)) and operation.id not in self._past:
+            return cause
         # Closed times come to an end, so only a crew or a tool can be missing for good.
         if machine.run_crew and minutes > self.plant.working_time(machine, machine.run_crew).room(release):
             cause = crew_shortage(self.plant, machine, machine.run_crew, release, self.when)

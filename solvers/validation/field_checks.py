@@ -28,6 +28,7 @@ class FieldChecks:
             "job": [job.id for job in problem.jobs],
             "operation": [operation.id for _, operation in problem.operations()],
             "material": [material.id for material in problem.materials],
+            "maintenance": [task.id for machine in problem.machines for task in machine.maintenance],
             "department": problem.departments(),
         }
         self.known = {what: set(ids) for what, ids in self.ids.items()}

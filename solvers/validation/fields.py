@@ -11,12 +11,17 @@ from solvers.suggest import Suggester
 from solvers.validation import (
     buffers,
     calendars,
+    cleaning_limits,
     crews,
     history,
     hold_times,
+    lags,
+    loads,
+    maintenance,
     materials,
     pins,
     precedence,
+    same_machine,
     setups,
     tools,
 )
@@ -36,7 +41,7 @@ def is_plain_operation(checks: FieldChecks, operation: Operation) -> bool:
     minutes = operation.times.values()
     return (
         not (operation.tools or operation.release or operation.min_wait or operation.max_wait is not None)
-        and not operation.held_since
+        and not (operation.held_since or operation.lags or operation.same_machine_as is not None or operation.size != 1)
         and checks.known["machine"].issuperset(operation.times)
         and checks.known["operation"].issuperset(operation.after)
         and 0 <= min(minutes, default=-1) <= max(minutes, default=0) <= limits.MAX_MINUTES
@@ -51,13 +56,17 @@ def _refuse_oversized(problem: Problem) -> None:
     intervals += sum(len(tool.downtime) for tool in problem.tools)
     sizes = (
         ("operations", len(operations), limits.MAX_OPERATIONS),
-        ("machines", len(machines), limits.MAX_MACHINES),
+        ("machines", sum(m.stands_for is None for m in machines), limits.MAX_MACHINES),
+        ("steps with no machine", sum(m.stands_for is not None for m in machines), limits.MAX_OPERATIONS),
+        ("services and calibrations", sum(len(m.maintenance) for m in machines), limits.MAX_MAINTENANCE),
         ("workers", len(workers), limits.MAX_WORKERS),
         ("tools", len(problem.tools), limits.MAX_TOOLS),
         ("machine options", sum(len(o.times) for o in operations), limits.MAX_MACHINE_OPTIONS),
         ("'after' and 'tools' entries", sum(len(o.after) + len(o.tools) for o in operations), limits.MAX_LINKS),
+        ("lags", sum(len(o.lags) for o in operations), limits.MAX_LINKS),
         ("worker qualifications", sum(len(w.machines) for w in workers), limits.MAX_QUALIFICATIONS),
         ("changeovers", sum(len(row) for m in machines for row in m.changeovers.values()), limits.MAX_CHANGEOVERS),
+        ("banned changeovers", sum(len(row) for m in machines for row in m.banned.values()), limits.MAX_CHANGEOVERS),
         ("shifts and closed times", intervals, limits.MAX_INTERVALS),
     )
     mistakes = ErrorCollector()
@@ -97,14 +106,15 @@ def _check_fields(checks: FieldChecks) -> None:
 
 
 def _check_ids(checks: FieldChecks) -> None:
-    for what in ("machine", "worker", "tool", "job", "operation"):
+    for what in ("machine", "worker", "tool", "job", "operation", "maintenance"):
         ids = checks.ids[what]
+        plural = "services" if what == "maintenance" else f"{what}s"
         for number, name in enumerate(ids, 1):
             if not name.strip():
                 checks.mistakes.add(f"{what} number {number}", "the id is empty")
         for name, count in Counter(ids).items():
             if count > 1 and name.strip():
-                checks.mistakes.add(place_of(what, name), f"{count} {what}s have this id; each needs its own")
+                checks.mistakes.add(place_of(what, name), f"{count} {plural} have this id; each needs its own")
 
 
 def _check_objectives(checks: FieldChecks) -> None:
@@ -120,6 +130,12 @@ def _check_machine(checks: FieldChecks, machine: Machine) -> None:
     setups.check_cleans(checks, place, machine)
     crews.check_machine(checks, place, machine)
     setups.check_changeovers(checks, place, machine)
+    cleaning_limits.check_machine(checks, place, machine)
+    loads.check_machine(checks, place, machine)
+    maintenance.check_machine(checks, machine)
+    for key, name in (("room", machine.room), ("stands_for", machine.stands_for)):
+        if name is not None and not name.strip():
+            checks.mistakes.add(place, f"{key} is empty; give a name, or leave the key out")
 
 
 def _check_job(checks: FieldChecks, job: Job) -> int:
@@ -138,6 +154,7 @@ def _check_job(checks: FieldChecks, job: Job) -> int:
             _check_operation(checks, operation)
         if checks.mistakes.count == found:
             minutes += max(operation.times.values()) + operation.min_wait
+            minutes += sum(max(0, lag.min) for lag in operation.lags)
     return minutes
 
 
@@ -152,3 +169,6 @@ def _check_operation(checks: FieldChecks, operation: Operation) -> None:
     precedence.check_operation(checks, place, operation)
     hold_times.check_operation(checks, place, operation)
     tools.check_operation(checks, place, operation)
+    lags.check_operation(checks, place, operation)
+    same_machine.check_operation(checks, place, operation)
+    loads.check_operation(checks, place, operation)

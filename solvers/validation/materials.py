@@ -23,6 +23,7 @@ class MaterialChecks:
             for n, receipt in enumerate(material.receipts):
                 self._check_quantity(place, f"receipts[{n}]", receipt.quantity)
                 checks.minutes(place, f"receipts[{n}].at", receipt.at, -limits.MAX_MINUTES)
+                checks.in_range(place, f"receipts[{n}].expires", receipt.expires, -limits.MAX_MINUTES)
 
     def check_operation(self, operation: Operation) -> None:
         """Check what an operation takes."""

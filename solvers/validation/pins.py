@@ -39,9 +39,11 @@ def infeasibilities(problem: Problem, plant: EmptyPlant, past: set[str], when: W
             yield Infeasibility("pinned_start", op.id, f"{op.id!r} is pinned to {when(start)}, but {cause}")
         elif len(op.times) == 1:
             booked[next(iter(op.times))].append((start, plant.earliest_end(op.times, start), op.id))
+    family = {op.id: job.family_of(op) for _, job, op in pins}
     for machine, runs in booked.items():
-        for (_, end, first), (start, _, name) in pairwise(sorted(runs)):
-            if start < end:
+        takes_loads = plant.machines[machine].capacity is not None
+        for (since, end, first), (start, _, name) in pairwise(sorted(runs)):
+            if start < end and not (takes_loads and since == start and family[first] == family[name]):
                 cause = f"the pin of {first!r} takes {machine!r} until {when(end)}"
                 yield Infeasibility("pinned_start", name, f"{name!r} is pinned to {when(start)}, but {cause}")
 

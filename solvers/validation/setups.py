@@ -68,6 +68,8 @@ def infeasibilities(problem: Problem, plant: EmptyPlant, prepared: set[str]) -> 
 
     for names, counts in lots.items():
         machines = [plant.machines[name] for name in sorted(names)]
+        if any(machine.capacity is not None for machine in machines):
+            counts = Counter(counts.keys())  # Each family may be one load.
         clean = [1 + minors(machine, 1) for machine in machines if machine.last_family is None]
         left = {
             family: count - sum(minors(m, m.last_campaign) for m in machines if m.last_family == family)
