@@ -1,6 +1,8 @@
 """Sets of minutes, as sorted lists of [from, to) intervals."""
 
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from operator import itemgetter
 
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Interval
@@ -33,3 +35,13 @@ def gaps(intervals: Iterable[Interval], until: int) -> list[Interval]:
 def without(intervals: Iterable[Interval], lost: Iterable[Interval], until: int = MAX_MINUTES) -> list[Interval]:
     """The minutes of [0, until) that are in the intervals, and not lost."""
     return gaps([*gaps(intervals, until), *lost], until)
+
+
+def within(intervals: list[Interval], start: int, end: int) -> Iterator[Interval]:
+    """The parts of merged intervals that lie in [start, end)."""
+    for at in range(bisect_right(intervals, start, key=itemgetter(1)), len(intervals)):
+        since = max(start, intervals[at][0])
+        until = min(end, intervals[at][1])
+        if since >= until:
+            return
+        yield since, until

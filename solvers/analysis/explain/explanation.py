@@ -1,7 +1,7 @@
 """Where an order's time went, as plain data. docs/how-to/explain.md defines the causes."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
@@ -12,29 +12,41 @@ Cause = Literal[
     "release",
     "min_wait",
     "transport",
+    "lag",
     "past",
     "material",
+    "expiry",
     "pin",
     "machine",
     "blocked",
+    "ban",
+    "same_machine",
+    "maintenance",
+    "load",
     "cleaning",
+    "campaign",
+    "reclean",
     "crew",
     "tool",
+    "room",
     "bin",
     "calendar",
+    "clean_hold",
+    "dirty_hold",
     "idle",
 ]
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 
 # The order itself asks for these, or they are over; no plan could save them.
-GIVEN: tuple[Cause, ...] = ("processing", "release", "min_wait", "transport", "past")
+GIVEN: tuple[Cause, ...] = ("processing", "release", "min_wait", "transport", "lag", "past")
 
 
 class Holder(NamedTuple):
-    """A lot that had a machine, a worker, a tool or a bin while the order waited for it.
+    """A lot that had a machine, a room, a worker, a tool or a bin while the order waited for it.
 
     Attributes:
-        cause: One of `machine`, `blocked`, `crew`, `tool` and `bin`.
+        cause: One of `machine`, `blocked`, `ban`, `room`, `crew`, `tool` and `bin`; or `load`, for
+            the lot that its load waited for.
         resource: The name of what it had.
         job: The id of the lot's job.
         minutes: For how much of the wait it had it.
@@ -50,6 +62,8 @@ class Holder(NamedTuple):
 class Step:
     """One operation in an explanation, from the end of the step before it (or from minute 0) to its own end.
 
+    Where a lag lets two steps overlap, the earlier one counts only until the `since` of the later one.
+
     Attributes:
         operation: The id of the operation.
         job: The id of its job.
@@ -63,6 +77,10 @@ class Step:
         held_for: The next operation, if that one's hold time kept this one from going earlier.
         lacking: The material that came last, if it waited for one.
         away: The tools that it waited for while copies of them were away.
+        since: The minute from which its time counts.
+        names: For a cause, what it concerns besides lots: a maintenance, a material, the family in the room, the
+            banned changeover, or the operation of a lag or of the same machine.
+        stands_for: The name of the step, if it needs no machine. `machine` is then no equipment.
     """
 
     operation: str
@@ -77,6 +95,14 @@ class Step:
     held_for: str | None = None
     lacking: str | None = None
     away: tuple[str, ...] = ()
+    since: int = 0
+    names: dict[Cause, tuple[str, ...]] = field(default_factory=dict)
+    stands_for: str | None = None
+
+    @property
+    def place(self) -> str:
+        """Its machine, or the name of the step if it needs none."""
+        return self.machine if self.stands_for is None else self.stands_for
 
 
 @dataclass(frozen=True)

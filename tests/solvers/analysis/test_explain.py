@@ -3,7 +3,7 @@ from random import Random
 import pytest
 from msgspec.structs import replace
 
-from solvers.analysis.explain import CAUSES, Explainer, Holder
+from solvers.analysis.explain import Explainer, Holder
 from solvers.executor import prepare
 from solvers.model.problem import Job, Machine, Operation, Problem, Tool, Worker
 from tests.builders import checked, lot, random_solution
@@ -159,7 +159,19 @@ def test_the_parts_sum_exactly_on_random_schedules():
                 assert queue == step.minutes.get("machine", 0), seed
                 assert {holder.cause for holder in step.holders} == {"machine", "crew", "tool"} & {*step.minutes}, seed
             seen |= {*split(x)}
-    assert seen == set(CAUSES) - {"transport", "past", "material", "pin", "blocked", "bin"}  # see test_explain_flow
+    # test_explain_flow and test_explain_equipment have the other causes.
+    assert seen == {
+        "processing",
+        "release",
+        "min_wait",
+        "machine",
+        "cleaning",
+        "campaign",
+        "crew",
+        "tool",
+        "calendar",
+        "idle",
+    }
 
 
 def test_no_schedule_of_the_order_alone_beats_its_earliest_end():

@@ -4,7 +4,7 @@ from random import Random
 
 from msgspec.structs import replace
 
-from solvers.analysis.explain import CAUSES, Explainer, Holder
+from solvers.analysis.explain import Explainer, Holder
 from solvers.analysis.kpis import summarize
 from solvers.checker import check
 from solvers.construction.lists import best_list
@@ -115,4 +115,4 @@ def test_the_parts_sum_exactly_under_all_rules():
             assert x.earliest_end <= sum(x.minutes.values()) == max(ends[op.id] for op in x.job.operations), seed
             assert all(minutes > 0 for step in x.steps for minutes in step.minutes.values()), seed
             seen |= {*split(x)}
-    assert seen >= set(CAUSES) - {"bin"} and pasts > 20
+    assert seen >= {"transport", "past", "material", "pin", "blocked"} and pasts > 20
