@@ -34,6 +34,7 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     """Print the result of a solve or a replan, and return the exit code."""
     from orchestrator.clock import when_of
     from orchestrator.reports.bins import bins_text, buffer_usages
+    from orchestrator.reports.expiry import expiry_text, unused_lots
     from orchestrator.reports.moves import changes_text
     from orchestrator.reports.past import past_of, past_text
     from orchestrator.reports.postponed import postponed_text
@@ -41,7 +42,6 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     from orchestrator.reports.table import spreadsheet_clock
     from orchestrator.reports.terminal import bound_line, figures_table, objectives_line
     from orchestrator.workflows.outcome import plan_exit_code
-    from solvers.analysis.open_work import with_open_limits
     from solvers.analysis.overruns import describe_overruns
 
     say(f"{figures_table(plan)}\n")
@@ -59,10 +59,12 @@ def announce_plan(plan: "Plan", out: Path) -> int:
         say(f"\n{past_text(past, clock)}")
     if plan.shortages:
         say(f"\n{shortages_text(plan.shortages, clock)}")
+    if unused := unused_lots(plan):
+        say(f"\n{expiry_text(unused, clock)}")
     if plan.problem.postponed:
         say(f"\n{postponed_text(plan.problem, plan.schedule)}")
     if plan.open_kpis.overrun:
-        overruns = describe_overruns(with_open_limits(plan.problem), plan.schedule, when_of(plan.problem))
+        overruns = describe_overruns(plan.problem, plan.schedule, when_of(plan.problem))
         say("\n".join(["\nThe plan misses a deadline or a hold time:", *overruns]), err=True)
     say(f"\nOpen the report: {out / 'report.html'}")
     if plan.interrupted:

@@ -16,6 +16,7 @@ from orchestrator.reports.html.report import render_report
 from orchestrator.reports.moves import MOVES_CSV, moves_table
 from orchestrator.reports.table import spreadsheet_clock
 from orchestrator.reports.table_csv import table_csv
+from orchestrator.reports.upkeep import UPKEEP_CSV, is_upkeep_csv
 from orchestrator.reports.workbook import spreadsheets
 from orchestrator.runs.plan_records import plan_records, stale_records
 from orchestrator.runs.told_file import encode_told
@@ -62,3 +63,5 @@ def _earlier_files(folder: Path) -> Iterator[str]:
     """The files of an earlier plan that not every plan has. A user's own file of such a name is not among them."""
     if format_of(read_stored_bytes(folder / TOLD) or b"") == TOLD_FORMAT:
         yield from (MOVES_CSV, TOLD)
+    if is_upkeep_csv(read_stored_bytes(folder / UPKEEP_CSV) or b""):
+        yield UPKEEP_CSV

@@ -1,28 +1,31 @@
-"""The hold times that a plan exceeds."""
+"""The sheet of the hold times that a plan exceeds."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
-from solvers.analysis.overruns import waits_before
+from orchestrator.reports.table import Cell, ReportColumn, Table
+from solvers.analysis.explain import Explainer
+from solvers.analysis.missed_holds import MissedHold, main_cause
 from solvers.model.problem import Problem
-from solvers.model.schedule import Schedule
 
 
-class MissedHold(NamedTuple):
-    """A lot that waits too long between two steps."""
-
-    over: int  # minutes
-    order: str
-    earlier: str
-    later: str
-
-
-def missed_holds(problem: Problem, schedule: Schedule) -> list[MissedHold]:
-    """Each hold time that the schedule exceeds, the worst first."""
-    placed = schedule.by_id()
-    waits = (
-        MissedHold(wait - op.max_wait, job.id, earlier, op.id)
-        for job, op in problem.operations()
-        if op.max_wait is not None
-        for earlier, wait in waits_before(op, placed)
-    )
-    return sorted((wait for wait in waits if wait.over > 0), reverse=True)
+def missed_holds_table(missed: Sequence[MissedHold], problem: Problem, explainer: Explainer) -> Table:
+    """The sheet Missed holds."""
+    columns = [
+        ReportColumn("Kind"),
+        ReportColumn("Machine", optional=True),
+        ReportColumn("Order", optional=True),
+        ReportColumn("After", optional=True),
+        ReportColumn("Before"),
+        ReportColumn("From", "moment"),
+        ReportColumn("To", "moment"),
+        ReportColumn("Limit", "span"),
+        ReportColumn("Over by", "span"),
+        ReportColumn("Main cause", "prose"),
+    ]
+    rows: list[tuple[Cell, ...]] = []
+    for miss in missed:
+        hold = miss.hold
+        what = miss.kind, hold.machine if miss.is_of_machine else None, miss.order
+        between = hold.earlier, hold.operation or "the closing clean", hold.since, hold.until
+        rows.append((*what, *between, hold.limit, hold.over, main_cause(hold, problem, explainer)))
+    return Table("Missed holds", columns, rows)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from orchestrator.clock import Clock, time_text
 from orchestrator.planning.plan import Plan
-from orchestrator.reports.holds import MissedHold, missed_holds
 from orchestrator.reports.orders import OrderResult, ended_orders
-from solvers.analysis.open_work import now_of, past_steps, with_past_limits
+from solvers.analysis.missed_holds import MissedHold, missed_holds
+from solvers.analysis.open_work import now_of, past_steps
 from solvers.error_collector import listing
 
 MOST_NAMED = 8
@@ -20,7 +20,7 @@ class Past:
         until: The minute at which the past ends.
         steps: How many operations are done.
         orders: The orders that are finished, scrapped or cancelled, the worst first.
-        missed_holds: The hold times that were exceeded before steps that have started.
+        missed_holds: The hold times that were exceeded, and are over.
         archived: How many older orders are in the archive.
     """
 
@@ -58,7 +58,7 @@ def past_of(plan: Plan) -> Past:
         until=now_of(problem),
         steps=len(past_steps(problem)),
         orders=ended_orders(problem, plan.schedule),
-        missed_holds=missed_holds(with_past_limits(problem), plan.schedule),
+        missed_holds=missed_holds(problem, plan.schedule, in_past=True),
         archived=plan.told.archive.orders if plan.told and plan.told.archive else 0,
     )
 
@@ -68,8 +68,11 @@ def past_text(past: Past, clock: Clock | None) -> str:
     lines = [f"The past, until {time_text(clock, past.until)}, is not in the figures: {past.counts}."]
     if past.missed_deadlines:
         lines.append(f"Finished after the deadline: {listing(past.missed_deadlines, MOST_NAMED)}.")
-    if late_steps := dict.fromkeys(hold.later for hold in past.missed_holds):
+    if late_steps := dict.fromkeys(miss.hold.operation or "" for miss in past.missed_holds if not miss.is_of_machine):
         lines.append(f"Started after the hold time: {listing(late_steps, MOST_NAMED)}.")
+    for kind in ("dirty", "clean"):
+        if machines := dict.fromkeys(miss.subject for miss in past.missed_holds if miss.hold.kind == kind):
+            lines.append(f"Stood {kind} for longer than the hold time: {listing(machines, MOST_NAMED)}.")
     if past.archived:
         lines.append(f"{past.archived:,} older {'order is' if past.archived == 1 else 'orders are'} in archive.csv.")
     return "\n".join(lines)

@@ -41,6 +41,10 @@ def spreadsheet_clock(problem: Problem, schedule: Schedule) -> Clock | None:
     jobs = [*problem.jobs, *(entry.job for entry in problem.postponed)]
     minutes = [0, schedule.kpis.makespan, *(date or 0 for job in jobs for date in (job.due, job.deadline))]
     minutes += (end for worker in problem.workers for _, end in worker.shifts)
+    for machine in problem.machines:
+        minutes += (machine.last_used, *(date for task in machine.maintenance for date in (task.earliest, task.latest)))
+    minutes += (work[-1].end for work in (*schedule.closing_cleans.values(), *schedule.maintenance.values()) if work)
+    minutes += (min(0, lot.at, lot.expires or 0) for material in problem.materials for lot in material.receipts)
     try:
         years = [clock.local(minute).year for minute in (min(minutes), max(minutes))]
     except OverflowError:

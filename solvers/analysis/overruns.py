@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 from solvers.analysis.explain import Explainer, Holder
+from solvers.analysis.missed_holds import main_cause, missed_holds
+from solvers.analysis.open_work import finished_jobs, now_of
 from solvers.error_collector import listing
-from solvers.model.problem import Job, Operation, Problem
+from solvers.model.problem import Job, Problem
 from solvers.model.schedule import Placement, Schedule
 from solvers.model.when import IN_MINUTES, When
 
@@ -13,26 +15,22 @@ MOST_TRACED = 50
 
 
 def describe_overruns(problem: Problem, schedule: Schedule, when: When = IN_MINUTES) -> list[str]:
-    """A line for each missed deadline, then one for each missed hold time, the worst first. The schedule is valid."""
+    """A line for each deadline, maintenance window and hold time that open work misses. The schedule is valid."""
     explainer = Explainer(problem, schedule)
     placed = schedule.by_id()
-    return [*_missed_deadlines(problem, placed, explainer, when), *_missed_holds(problem, placed, explainer, when)]
-
-
-def waits_before(operation: Operation, placed: dict[str, Placement]) -> list[tuple[str, int]]:
-    """Each step or finished lot that the operation follows, and the minutes that it waits for the operation."""
-    ends = {name: placed[name].end for name in operation.after}
-    return [(name, placed[operation.id].start - end) for name, end in (*ends.items(), *operation.held_since.items())]
+    deadlines = _missed_deadlines(problem, placed, explainer, when)
+    return [*deadlines, *_late_maintenance(problem, schedule, when), *_missed_holds(problem, schedule, explainer)]
 
 
 def _missed_deadlines(
     problem: Problem, placed: dict[str, Placement], explainer: Explainer, when: When
 ) -> Iterator[str]:
     date = when if problem.start else str
+    finished = finished_jobs(problem)
     misses = []
     for job in problem.jobs:
         end = max(placed[operation.id].end for operation in job.operations)
-        if job.deadline is not None and end > job.deadline:
+        if job.deadline is not None and end > job.deadline and job.id not in finished:
             misses.append((job, end, job.deadline))
     for count, (job, end, deadline) in enumerate(sorted(misses, key=lambda miss: miss[2] - miss[1])):
         line = f"job {job.id} ends at {when(end)}, {end - deadline} min after its deadline ({date(deadline)})"
@@ -47,20 +45,19 @@ def _missed_deadlines(
         yield line
 
 
-def _missed_holds(problem: Problem, placed: dict[str, Placement], explainer: Explainer, when: When) -> Iterator[str]:
-    date = when if problem.start else str
-    misses = []
-    for job, operation in problem.operations():
-        if (hold := operation.max_wait) is not None:
-            for earlier, wait in waits_before(operation, placed):
-                if wait > hold:
-                    misses.append((job, operation.id, earlier, wait, hold))
-    for count, (job, name, earlier, wait, hold) in enumerate(sorted(misses, key=lambda miss: miss[4] - miss[3])):
-        line = f"operation {name} of job {job.id} starts {wait} min after {earlier} ends"
-        line += f", {wait - hold} min over its hold time ({hold})"
-        if count < MOST_TRACED:
-            line += _rivals(job, explainer.step(name).holders, explainer, date)
-        yield line
+def _late_maintenance(problem: Problem, schedule: Schedule, when: When) -> Iterator[str]:
+    for machine in problem.machines:
+        for task in machine.maintenance:
+            segments = schedule.maintenance.get(task.id)
+            if segments and (end := segments[-1].end) > max(task.latest, now_of(problem)):
+                late = f"{end - task.latest} min after its latest end ({when(task.latest)})"
+                yield f"maintenance {task.id} of {machine.id} ends at {when(end)}, {late}"
+
+
+def _missed_holds(problem: Problem, schedule: Schedule, explainer: Explainer) -> Iterator[str]:
+    for count, miss in enumerate(missed_holds(problem, schedule)):
+        line = f"{miss.kind}: {miss.subject} {miss.predicate}"
+        yield f"{line}; main cause: {main_cause(miss.hold, problem, explainer)}" if count < MOST_TRACED else line
 
 
 def _rivals(job: Job, holders: Iterable[Holder], explainer: Explainer, date: When) -> str:
@@ -70,6 +67,6 @@ def _rivals(job: Job, holders: Iterable[Holder], explainer: Explainer, date: Whe
         if holder.job != job.id and holder.job not in named:
             deadline = explainer.jobs[holder.job].deadline
             firm = "" if deadline is None else f"deadline {date(deadline)}, "
-            kind = {"crew": "worker ", "blocked": "machine ", "bin": ""}.get(holder.cause, f"{holder.cause} ")
+            kind = {"crew": "worker ", "tool": "tool ", "room": "room ", "bin": ""}.get(holder.cause, "machine ")
             named[holder.job] = f"{holder.job} ({firm}{kind}{holder.resource})"
     return "; it competes with " + listing(named.values()) if named else ""

@@ -5,8 +5,14 @@ from collections.abc import Iterable, Mapping
 from datetime import timedelta
 
 from orchestrator.clock import Clock
-from orchestrator.reports.html.loads import unstaffed_times
+from orchestrator.reports.html.chart_marks import step_marks
+from orchestrator.reports.html.utilisation import unstaffed_times
+from orchestrator.reports.places import places
+from orchestrator.reports.shortages import amount
+from orchestrator.reports.upkeep import upkeep_of
 from solvers.analysis.bins import blocked_times
+from solvers.analysis.expiry import expiring_lots
+from solvers.checker import holds
 from solvers.model.intervals import gaps, merged
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Interval, Problem
@@ -19,10 +25,13 @@ def chart_data(
     problem: Problem, schedule: Schedule, clock: Clock | None, statuses: Mapping[str, str]
 ) -> dict[str, object]:
     """All that the chart draws, ready to be written as JSON. `statuses` has each order's status, by id."""
-    makespan = schedule.kpis.makespan
-    since = _first_minute(problem, schedule)
-    until = makespan + max(0, makespan - since) // 50 + 1
-    machine_number = _numbered(machine.id for machine in problem.machines)
+    upkeep = upkeep_of(problem, schedule)
+    since = min([_first_minute(problem, schedule), *(work.start for work in upkeep)])
+    # Maintenance may lie long after the last run, so the chart does not open on it.
+    work_ends = _with_margin(since, max([schedule.kpis.makespan, *(work.end for work in upkeep if not work.task)]))
+    until = max([work_ends, *(_with_margin(since, work.end) for work in upkeep)])
+    rows = places(problem)
+    machine_number = {machine.id: number for number, row in enumerate(rows) for machine in row}
     worker_number = _numbered(worker.id for worker in problem.workers)
     job_number = _numbered(job.id for job in problem.jobs)
     step_number = _numbered(operation.id for _, operation in problem.operations())
@@ -42,7 +51,17 @@ def chart_data(
             for part in segments
         ]
 
-    machines = [(m.id, m.department, calendar(merged(m.closed)), calendar(unstaffed[m.id])) for m in problem.machines]
+    machines = [
+        (
+            m.stands_for or m.id,
+            m.department,
+            calendar(merged(m.closed)),
+            calendar(unstaffed[m.id]),
+            m.room,
+            bool(m.stands_for),
+        )
+        for m, *_ in rows
+    ]
     workers = [
         (worker.id, [machine_number[name] for name in worker.machines], calendar(gaps(worker.shifts, until)))
         for worker in problem.workers
@@ -58,12 +77,15 @@ def chart_data(
             spans(run.segments),
             [step_number[name] for name in operation.after],
             operation.tools,
+            *((spans(run.reclean), step_number.get(run.leader or "")) if run.reclean or run.leader else ()),
         )
         for job, operation in problem.operations()
     ]
     dates = [date for job in problem.jobs for date in (job.release, job.due, job.deadline) if date is not None]
+    dates += (date for work in upkeep if work.task for date in (work.task.earliest, work.task.latest))
     return {
         "since": since,
+        "workEnds": work_ends,
         "until": until,
         "now": problem.history.now if problem.history else None,
         "clock": clock and _local_minutes(clock, min([since, *dates]), max([until, *dates])),
@@ -77,14 +99,43 @@ def chart_data(
         "workers": workers,
         "orders": [(job.id, job.product, job.release, job.due, job.deadline, statuses[job.id]) for job in problem.jobs],
         "steps": steps,
+        "marks": step_marks(problem, schedule, clock, step_number),
+        "upkeep": [
+            (
+                machine_number[work.machine.id],
+                spans(work.segments),
+                work.task and (work.name, work.task.earliest, work.task.latest),
+            )
+            for work in upkeep
+        ],
+        "holds": [
+            (
+                machine_number[hold.machine],
+                step_number.get(hold.operation or ""),
+                hold.kind,
+                hold.since,
+                hold.until,
+                hold.limit,
+            )
+            for hold in holds(problem, schedule.operations, schedule.closing_cleans)
+        ],
+        "expiry": [
+            (lot.material, lot.expires, amount(lot.quantity), amount(lot.unused) if lot.unused else "")
+            for lot in expiring_lots(problem, schedule)
+            if lot.expires >= since
+        ],
     }
+
+
+def _with_margin(since: int, end: int) -> int:
+    return end + max(0, end - since) // 50 + 1
 
 
 def _first_minute(problem: Problem, schedule: Schedule) -> int:
     """Where the chart begins: a replan may have archived all before its first work."""
     if problem.history is None:
         return 0
-    starts = ((run.setup.segments or run.segments)[0].start for run in schedule.operations)
+    starts = ((run.setup.segments or run.reclean or run.segments)[0].start for run in schedule.operations)
     return min([problem.history.now, *starts])
 
 

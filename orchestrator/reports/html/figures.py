@@ -7,7 +7,7 @@ from orchestrator.planning.plan import Plan
 from orchestrator.reports.terminal import figure_order
 from orchestrator.reports.wording import duration
 from solvers.analysis.kpis import Figures
-from solvers.model.objectives import OBJECTIVES
+from solvers.model.objectives import OBJECTIVES, leading_objective
 
 LABELS = {
     "max_tardiness": "Max tardiness",
@@ -19,6 +19,7 @@ LABELS = {
 }
 PLACE_IN_SCORE = {key: place for place, key in enumerate(OBJECTIVES, 1)}  # of Kpis.score()
 BOUNDED = ("max_tardiness", "makespan")  # the bounds of the others are weak, and shown only if they count first
+ALWAYS_PRICED = ("late_jobs", "total_tardiness")  # a move pays by these, and by the objective that counts first
 
 
 class Figure(NamedTuple):
@@ -28,6 +29,7 @@ class Figure(NamedTuple):
     value: int
     reference: int | None
     bound: int | None = None
+    is_left_alone: bool = False  # by a steady replan, which moves nothing to improve it
 
     @property
     def label(self) -> str:
@@ -51,7 +53,12 @@ def plant_figures(plan: Plan) -> dict[str, Figure]:
         bounds = {key: plan.bound[PLACE_IN_SCORE[key]] for key in (*BOUNDED, *plan.problem.objectives[:1])}
     listed = plan.list_summary.plant if plan.list_summary else None
     figures = compared(plan.summary.plant, listed, figure_order(plan.problem, LABELS))
-    return {figure.key: figure._replace(bound=bounds.get(figure.key)) for figure in figures}
+    is_steady = bool(plan.pricing and plan.pricing.price)
+    left_alone = LABELS.keys() - {*ALWAYS_PRICED, leading_objective(plan.problem)} if is_steady else set()
+    return {
+        figure.key: figure._replace(bound=bounds.get(figure.key), is_left_alone=figure.key in left_alone)
+        for figure in figures
+    }
 
 
 def department_figures(plan: Plan) -> dict[str, list[Figure]]:

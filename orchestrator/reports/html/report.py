@@ -6,20 +6,24 @@ from orchestrator.clock import time_text
 from orchestrator.planning.plan import Plan
 from orchestrator.reports import moves, wording
 from orchestrator.reports.bins import MOST_CHARTED, buffer_usages
-from orchestrator.reports.holds import missed_holds
+from orchestrator.reports.cleaning_times import cleaning_times
+from orchestrator.reports.expiry import unused_lots
 from orchestrator.reports.html.chart import chart_data
 from orchestrator.reports.html.curves import progress_curves, search_seconds
 from orchestrator.reports.html.figures import department_figures, plant_figures
-from orchestrator.reports.html.loads import machine_loads
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.html.pricing import free_figures, gains_when_free
+from orchestrator.reports.html.utilisation import steps_with_no_machine, utilisations
 from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, finished_results, order_results
 from orchestrator.reports.past import past_of
+from orchestrator.reports.places import equipment
 from orchestrator.reports.shortages import amount
 from orchestrator.reports.table import spreadsheet_clock
 from orchestrator.reports.tool_downtime import tool_absences
+from orchestrator.reports.upkeep import upkeep_of
 from solvers.analysis.explain import Cause, Explainer, Explanation, Step
-from solvers.analysis.open_work import now_of, with_open_limits
+from solvers.analysis.missed_holds import main_cause, missed_holds
+from solvers.analysis.open_work import now_of
 from solvers.model.objectives import ranked_objectives
 
 # Beyond this the page would grow too large to open; `pharmsched explain` answers for the rest.
@@ -57,7 +61,13 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         explained={order.job.id: order for order in late[:MOST_EXPLAINED]},
         worst_step=_worst_step,
         numbers={job.id: number for number, job in enumerate(problem.jobs)},
-        missed_holds=missed_holds(with_open_limits(problem), schedule),
+        missed_holds=missed_holds(problem, schedule),
+        hold_cause=partial(main_cause, problem=problem, explainer=explainer),
+        most_explained=MOST_EXPLAINED,
+        unused_lots=unused_lots(plan),
+        upkeep=[work for work in upkeep_of(problem, schedule) if work.state != "done"],
+        cleaning_times=cleaning_times(problem, schedule),
+        machine_count=len(equipment(problem)),
         shortages=plan.shortages,
         amount=amount,
         usages=buffer_usages(plan),
@@ -67,7 +77,8 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         objectives=[figures[key].label.lower() for key in ranked_objectives(problem)],
         departments=department_figures(plan),
         chart=chart_data(problem, schedule, clock, statuses),
-        loads=machine_loads(problem, schedule),
+        utilisations=utilisations(problem, schedule),
+        steps_with_no_machine=steps_with_no_machine(problem, schedule),
         curves=progress_curves(plan, figures),
         seconds=search_seconds(plan),
     )

@@ -64,7 +64,17 @@ def files():
 
 def test_orders_in_local_dates_across_a_clock_change(files):
     sheets = sheets_of(files)
-    assert list(sheets) == ["Orders", "Why late", "KPIs", "Bins", "Bins by day", "Roster", "making", "packing"]
+    assert list(sheets) == [
+        "Orders",
+        "Why late",
+        "KPIs",
+        "Bins",
+        "Bins by day",
+        "Roster",
+        "making",
+        "packing",
+        "Cleaning times",
+    ]
     b, a = sheets["Orders"]
     assert (b["Order"], b["Status"], b["Finish"], b["Due"]) == ("b", "late", local(4), local(1, 30))
     assert (b["Late by (h)"], a["Late by (h)"], a["Customer"]) == (1.5, "", "Acme")

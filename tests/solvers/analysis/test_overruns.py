@@ -59,6 +59,6 @@ def test_a_deadline_that_the_calendar_rules_out():
 def test_a_missed_hold_time():
     jobs = lot("wet", "M", 10), lot("stock", "N", 90), lot("dry", "N", 10, after=("wet.1",), max_wait=30)
     assert overruns(Problem(MACHINES, jobs), 0, 0, 90) == [
-        "operation dry.1 of job dry starts 80 min after wet.1 ends, 50 min over its hold time (30); "
-        "it competes with stock (machine N)"
+        "hold time: dry waits 50 min too long between wet.1 and dry.1 (the limit is 30 min); "
+        "main cause: 1 h 20 min in the queue for N, behind stock"
     ]

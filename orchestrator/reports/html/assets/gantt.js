@@ -2,7 +2,6 @@
 "use strict";
 
 const ZOOM_STEP = 1.6;
-const WORK_NAMES = { run: "Run", minor: "Minor clean", major: "Major clean" };
 
 class Gantt {
   constructor(view, onPick) {
@@ -102,14 +101,22 @@ class Gantt {
   release(event) {
     if (!this.pointers.delete(event.pointerId) || this.travelled > 5) return;
     const bar = this.barAt(event.offsetX, event.offsetY);
-    if (bar) this.onPick(bar.step.order);
+    this.pickFrom(bar);
     this.point(bar, event.offsetX);
+  }
+
+  /** Follows a bar's order. In a load, each time takes the next one. */
+  pickFrom(bar) {
+    const orders = [...new Set(bar?.steps.map((step) => step.order))];
+    if (orders.length) this.onPick(orders[(orders.indexOf(this.view.order) + 1) % orders.length]);
   }
 
   barAt(x, y) {
     if (x < this.painter.left || y < AXIS) return null;
-    const row = this.view.lines[Math.floor((y - AXIS + this.frame.scrollTop) / LINE)];
-    return this.view.barNear(row, this.painter.minuteAt(x), 3 / this.painter.scale);
+    const line = (y - AXIS + this.frame.scrollTop) / LINE;
+    const row = this.view.lines[Math.floor(line)];
+    const reach = row === this.view.plant.expiry ? 7 : 3;
+    return this.view.barNear(row, this.painter.minuteAt(x), reach / this.painter.scale, ((line % 1) * LINE - INSET) / BAR_HEIGHT);
   }
 
   key(event) {
@@ -124,7 +131,7 @@ class Gantt {
       "=": () => this.zoom(ZOOM_STEP),
       "-": () => this.zoom(1 / ZOOM_STEP),
       0: () => this.show(0, Infinity),
-      Enter: () => view.cursor && this.onPick(view.cursor.step.order),
+      Enter: () => this.pickFrom(view.cursor),
       Escape: () => this.onPick(null),
     }[event.key];
     if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -150,30 +157,11 @@ class Gantt {
 
   point(bar, x) {
     if (!bar && !this.view.cursor) return;
-    if (bar && bar !== this.view.cursor) this.tip.replaceChildren(...this.describe(bar));
+    if (bar && bar !== this.view.cursor) this.tip.replaceChildren(...describeBar(bar, this.view.plant.clock));
     this.view.cursor = bar;
     this.tipX = x;
     this.canvas.classList.toggle("on-bar", Boolean(bar));
     this.redraw();
-  }
-
-  describe(bar) {
-    const { step } = bar;
-    const { clock } = this.view.plant;
-    const paused = bar.end - bar.start - bar.minutes;
-    const facts = [
-      ["Order", `${step.order.name}, ${verdict(step.order)}`],
-      ["Product", step.order.product],
-      ["Family", step.family.name],
-      ["Machine", step.machine.name],
-      ["From", clock.text(bar.start)],
-      ["To", clock.text(bar.end)],
-      [WORK_NAMES[bar.kind], durationText(bar.minutes) + (paused ? `, and ${durationText(paused)} paused` : "")],
-      ["Crew", crewText(bar.kind === "run" ? step.run : step.clean)],
-      ["Tools", bar.kind === "run" ? step.tools.join(", ") : ""],
-    ];
-    const title = bar.kind === "run" ? step.name : `${WORK_NAMES[bar.kind]} before ${step.name}`;
-    return [element("strong", {}, title), factList(facts)];
   }
 
   placeTip() {

@@ -40,11 +40,11 @@ function orderPanel({ order, route, plant: { clock } }) {
   const steps = [...route].map((step) => row("td", [
     step.name,
     step.order === order ? order.name : orderLink(step.order),
-    step.machine.name,
+    rowLabel(step.machine),
     date(step.run.start),
     date(step.run.end),
     durationText(step.run.minutes),
-    step.clean ? `${step.clean.kind}, ${durationText(step.clean.minutes)}` : "",
+    [step.clean, step.reclean].filter(Boolean).map((clean) => `${clean.kind}, ${durationText(clean.minutes)}`).join("; "),
     crewText(step.run),
   ]));
   const head = row("th", ["Step", "Order", "Machine", "Start", "End", "Run", "Clean before", "Crew"]);

@@ -4,14 +4,17 @@
 const AXIS = 30;
 const LINE = 24;
 const INSET = 4;
+const BAR_HEIGHT = LINE - 2 * INSET - 1;
 const TICK_GAP = 72;
+
+const rowLabel = (row) => (row.isStep ? `${row.name} (no machine)` : row.name);
 
 class Painter {
   constructor(canvas, view) {
     this.canvas = canvas;
     this.view = view;
     this.pen = canvas.getContext("2d");
-    this.cleanFill = { minor: hatch(this.pen, "#aeb7c2"), major: hatch(this.pen, "#5b6775") };
+    this.cleanFill = Object.fromEntries(Object.entries(CLEAN_COLOURS).map(([kind, colour]) => [kind, hatch(this.pen, colour)]));
     this.textWidths = new Map();
   }
 
@@ -21,7 +24,7 @@ class Painter {
     this.canvas.height = Math.round(height * sharpness);
     this.pen.font = `12px ${FONT}`;
     const { machines, workers } = this.view.plant;
-    const widest = (this.view.byWorker ? workers : machines).reduce((most, row) => Math.max(most, this.pen.measureText(row.name).width), 72);
+    const widest = (this.view.byWorker ? workers : machines).reduce((most, row) => Math.max(most, this.pen.measureText(rowLabel(row)).width), 72);
     this.left = Math.round(Math.min(widest + 22, 0.3 * width, 220));
   }
 
@@ -57,7 +60,9 @@ class Painter {
     for (const { minute, major } of ticks) this.fill(major ? INK.grid : INK.rule, Math.round(this.x(minute)), AXIS, 1, this.height);
     pen.font = `11px ${FONT}`;
     for (const [row, y] of rows) {
-      for (let n = firstEndingFrom(row.bars, view.from); row.bars[n]?.start <= view.to; n++) this.bar(row.bars[n], y + INSET);
+      if (row.room) drawRoom(this, row, y);
+      drawHolds(this, row, y);
+      this.bars(row, y + INSET);
     }
     for (const [line, y] of shown) if (!line.bars) this.fill(INK.band, 0, y, this.width, LINE);
     this.past();
@@ -66,6 +71,10 @@ class Painter {
     this.axis(ticks);
     this.mark("now", view.plant.now, INK.now, [], AXIS - 16);
     if (view.order) this.dates(view.order);
+    if (view.cursor?.kind === "maintenance") {
+      this.mark("earliest start", view.cursor.earliest, MAINTENANCE_COLOUR, [5, 3], AXIS);
+      this.mark("latest end", view.cursor.latest, MAINTENANCE_COLOUR, [5, 3], AXIS + 17);
+    }
   }
 
   /** What lies before a replan's "now" is veiled. */
@@ -94,35 +103,61 @@ class Painter {
     }
   }
 
-  bar(bar, y) {
+  /** In a row with lanes, a bar that is picked out gets the full height, on top of the others. */
+  bars(row, y) {
+    const { view } = this;
+    const lane = BAR_HEIGHT / row.lanes;
+    const onTop = [];
+    for (let n = firstEndingFrom(row.bars, view.from); row.bars[n]?.start <= view.to; n++) {
+      const bar = row.bars[n];
+      if (bar.end < view.from) continue;
+      if (bar.kind === "expiry") this.expiry(bar, y);
+      else if (row.lanes === 1) this.bar(bar, y);
+      else if (bar === view.cursor || (view.route && view.isOnRoute(bar))) onTop.push(bar);
+      else this.bar(bar, y + bar.lane * lane, lane > 2 ? lane - 0.5 : lane);
+    }
+    for (const bar of onTop) this.bar(bar, y);
+  }
+
+  bar(bar, y, height = BAR_HEIGHT) {
     const { pen, view } = this;
-    const { step } = bar;
-    const height = LINE - 2 * INSET - 1;
-    const isRun = bar.kind === "run";
-    const faded = view.isFaded(step);
+    const { step, kind } = bar;
+    const isRun = kind === "run";
+    const faded = view.isFaded(bar);
     const outlined = bar === view.cursor || (isRun && !faded && (view.route || view.family));
     pen.globalAlpha = faded && bar !== view.cursor ? 0.3 : 1;
     let widest = [0, 0];
     bar.pieces.forEach(([start, end], n) => {
-      if (n) this.pause(bar.pieces[n - 1][1], start, y + height / 2);
+      if (n && height === BAR_HEIGHT) this.pause(bar.pieces[n - 1][1], start, y + height / 2);
       const [x, full] = this.extent(start, end);
       const width = full > 3 ? full - 0.75 : full;
       if (isRun) this.run(view.plant.hasFamilies ? step.family : step.order, x, y, width, height);
-      else this.fill(this.cleanFill[bar.kind], x, y + 3, width, height - 6);
+      else if (kind === "maintenance") this.fill(MAINTENANCE_COLOUR, x, y, width, height);
+      else this.fill(this.cleanFill[kind], x, y + 3, width, height - 6);
       if (outlined) {
         Object.assign(pen, { strokeStyle: INK.text, lineWidth: bar === view.cursor ? 2 : 1 });
         pen.strokeRect(x, y, width, height);
       }
       if (width > widest[1]) widest = [x, width];
     });
-    if (isRun && ["late", "missed deadline"].includes(step.order.status)) this.lateMark(this.x(bar.end), y, widest[1]);
-    if (isRun && widest[1] > 24) this.label(step, ...widest, y + height / 2 + 0.5);
+    const late = isRun ? bar.steps.some((own) => isLate(own.order)) : (bar.whole ?? bar).end > bar.latest;
+    if (late && height === BAR_HEIGHT) this.lateMark(this.x(bar.end), y, widest[1]);
+    if (height === BAR_HEIGHT) {
+      const [left, right] = drawSigns(pen, bar, Math.max(widest[0], this.left), widest[0] + widest[1], y + height / 2);
+      if (right - left > 24) this.label(bar, left, right, y + height / 2 + 0.5);
+    }
     pen.globalAlpha = 1;
+  }
+
+  expiry(bar, y) {
+    const [shape, colour] = expiryShape(Boolean(bar.unused));
+    drawShape(this.pen, shape, this.x(bar.start), y + BAR_HEIGHT / 2, bar === this.view.cursor ? INK.text : colour);
   }
 
   /** A plan with no families, such as a job shop, passes the order in place of one. */
   run(family, x, y, width, height) {
     this.fill(familyColour(family), x, y, width, height);
+    if (height < BAR_HEIGHT) return;
     if (familyBands(family) & 1) this.fill("#fff", x, y + height - 3, width, 1.5);
     if (familyBands(family) & 2) this.fill("#fff", x, y + 1.5, width, 1.5);
   }
@@ -147,15 +182,19 @@ class Painter {
   }
 
   /** The longest text that fits. Half an id would be another id, so none is cut. */
-  label(step, x, width, y) {
-    const start = Math.max(x, this.left) + 3;
-    const more = this.view.byWorker ? step.machine.name : step.family.name;
-    const text = [more ? `${step.order.name} · ${more}` : step.order.name, step.order.name].find((choice) => {
+  label({ kind, step, steps, name }, left, right, y) {
+    let choices = kind === "maintenance" ? [name] : [];
+    if (kind === "run") {
+      const more = this.view.byWorker ? step.machine.name : step.family.name;
+      const orders = steps.map((own) => own.order.name).join(" + ");
+      choices = [more ? `${orders} · ${more}` : orders, orders, ...(steps.length > 1 ? [`${steps.length} lots`] : [])];
+    }
+    const text = choices.find((choice) => {
       if (!this.textWidths.has(choice)) this.textWidths.set(choice, this.pen.measureText(choice).width);
-      return start + this.textWidths.get(choice) < x + width - 1;
+      return left + 3 + this.textWidths.get(choice) < right - 1;
     });
-    this.pen.fillStyle = INK.text;
-    if (text) this.pen.fillText(text, start, y);
+    this.pen.fillStyle = kind === "run" ? INK.text : "#fff";
+    if (text) this.pen.fillText(text, left + 3, y);
   }
 
   stroke(strokeStyle, lineWidth, dashes, trace) {
@@ -167,18 +206,21 @@ class Painter {
     pen.setLineDash([]);
   }
 
+  /** The followed order's links are solid lines, and its lags dashed ones. */
   links(middleOf) {
+    const curve = (earlier, from, step, to) => {
+      if (!middleOf.has(earlier.machine) || !middleOf.has(step.machine)) return;
+      const [x0, y0] = [this.x(earlier.run[from]), middleOf.get(earlier.machine)];
+      const [x1, y1] = [this.x(step.run[to]), middleOf.get(step.machine)];
+      const bend = (x1 - x0) / 2;
+      this.pen.moveTo(x0, y0);
+      this.pen.bezierCurveTo(x0 + bend, y0, x1 - bend, y1, x1, y1);
+    };
     this.stroke(INK.text, 1, [], () => {
-      for (const step of this.view.route) {
-        for (const earlier of step.after) {
-          if (!middleOf.has(earlier.machine) || !middleOf.has(step.machine)) continue;
-          const [x0, y0] = [this.x(earlier.run.end), middleOf.get(earlier.machine)];
-          const [x1, y1] = [this.x(step.run.start), middleOf.get(step.machine)];
-          const bend = (x1 - x0) / 2;
-          this.pen.moveTo(x0, y0);
-          this.pen.bezierCurveTo(x0 + bend, y0, x1 - bend, y1, x1, y1);
-        }
-      }
+      for (const step of this.view.route) for (const earlier of step.after) curve(earlier, "end", step, "start");
+    });
+    this.stroke(INK.text, 1, [4, 3], () => {
+      for (const step of this.view.route) for (const { other, from, to } of step.lags) curve(other, from, step, to);
     });
   }
 
@@ -186,7 +228,7 @@ class Painter {
     const { pen } = this;
     this.fill(line.bars ? "#fff" : INK.band, 0, y, this.left, LINE);
     pen.font = `${line.bars ? 400 : 600} 12px ${FONT}`;
-    let text = line.heading ?? line.name;
+    let text = line.heading ?? rowLabel(line);
     if (line.bars) {
       this.fill(INK.grid, this.left - 1, y, 1, LINE);
       text = text.slice(0, 60);

@@ -45,12 +45,12 @@ function followAddress(hash) {
 }
 
 function listFamilies() {
-  const present = new Set(view.lines.flatMap((line) => line.bars?.map((bar) => bar.step.family) ?? []));
+  const present = new Set(view.lines.flatMap((line) => line.bars?.map((bar) => bar.step?.family) ?? []));
   const families = plant.families.filter((family) => plant.hasFamilies && present.has(family));
   if (!present.has(view.family)) view.family = null;
   byId("families").replaceChildren(...families.map((family) => {
-    const swatch = element("i", { class: `swatch bands-${familyBands(family)}`, style: `background-color: ${familyColour(family)}` });
-    const button = element("button", { "aria-pressed": family === view.family }, swatch, family.name || "no family");
+    const sample = swatch(`bands-${familyBands(family)}`, familyColour(family));
+    const button = element("button", { "aria-pressed": family === view.family }, sample, family.name || "no family");
     button.addEventListener("click", () => {
       view.family = family === view.family ? null : family;
       for (const other of button.parentElement.children) other.setAttribute("aria-pressed", other === button && Boolean(view.family));
@@ -105,6 +105,7 @@ byId("unfollow").addEventListener("click", () => {
 connectSearch(plant, follow);
 byId("find").addEventListener("input", ({ target }) => target.value || pick(null));
 listFamilies();
+byId("legend").replaceChildren(...legendOf(plant));
 
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[href^='#']");

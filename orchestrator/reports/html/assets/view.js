@@ -27,19 +27,21 @@ class View {
     for (const row of this.byWorker ? this.plant.workers : this.plant.machines) {
       const departments = row.departments ?? new Set([row.department]);
       if (this.department !== null && !departments.has(this.department)) continue;
-      if (this.route && this.routeOnly && !row.bars.some((bar) => this.route.has(bar.step))) continue;
+      if (this.route && this.routeOnly && !row.bars.some((bar) => this.isOnRoute(bar))) continue;
       const heading = [...departments].join(", ") || "no machine";
       if (!groups.has(heading)) groups.set(heading, []);
       groups.get(heading).push(row);
     }
     let sections = [...groups];
     if (this.route && this.routeOnly) {
-      const arrival = (row) => row.bars.find((bar) => bar.kind === "run" && this.route.has(bar.step))?.start ?? 0;
+      const arrival = (row) => row.bars.find((bar) => bar.kind === "run" && this.isOnRoute(bar))?.start ?? 0;
       for (const [, rows] of sections) rows.sort((a, b) => arrival(a) - arrival(b));
       sections = sections.sort(([, a], [, b]) => arrival(a[0]) - arrival(b[0]));
     }
     const headed = this.plant.departments.length > 1;
     this.lines = sections.flatMap(([heading, rows]) => (headed ? [{ heading }, ...rows] : rows));
+    const { expiry } = this.plant;
+    if (expiry.bars.length && !this.byWorker && !this.routeOnly) this.lines.push(...(headed ? [{ heading: "materials" }] : []), expiry);
     this.cursor = null;
   }
 
@@ -50,9 +52,9 @@ class View {
 
   /** From just before a replan's "now" to the end. A plan with no past, or no open work, is shown whole. */
   showOpenWork() {
-    const { now, until } = this.plant;
-    const span = now === null || now >= until ? Infinity : 1.05 * (until - now);
-    this.show(until - span, span);
+    const { since, now, workEnds } = this.plant;
+    const span = now === null || now >= workEnds ? workEnds - since : 1.05 * (workEnds - now);
+    this.show(workEnds - span, span);
   }
 
   /** The minute at `anchor`, a fraction of the width, stays where it is. */
@@ -76,18 +78,25 @@ class View {
     this.show(from - 0.04 * span, 1.1 * span);
   }
 
-  isFaded(step) {
-    if (this.family) return step.family !== this.family;
-    return this.route !== null && !this.route.has(step);
+  isFaded(bar) {
+    if (this.family) return bar.step?.family !== this.family;
+    return this.route !== null && !this.isOnRoute(bar);
   }
 
-  /** The bar of a row that is nearest to the minute, if it is within reach. */
-  barNear(row, minute, reach = Infinity) {
+  isOnRoute(bar) {
+    return bar.steps.some((step) => this.route.has(step));
+  }
+
+  /** The bar of a row that is nearest to the minute, if it is within reach. `depth`, from 0 to 1, chooses among lanes. */
+  barNear(row, minute, reach = Infinity, depth = 0) {
     if (!row?.bars) return null;
-    const next = firstEndingFrom(row.bars, minute);
-    const distance = (bar) => (bar ? Math.max(bar.start - minute, minute - bar.end) : Infinity);
-    const [before, after] = [row.bars[next - 1], row.bars[next]];
-    const bar = distance(before) < distance(after) ? before : after;
+    const distance = (bar) => Math.max(bar.start - minute, minute - bar.end);
+    const first = firstEndingFrom(row.bars, minute);
+    const near = [row.bars[first], row.bars[first - 1]].filter(Boolean);
+    for (let n = first + 1; row.lanes > 1 && row.bars[n]?.start <= minute; n++) near.push(row.bars[n]);
+    const laneGap = (bar) => (this.route && this.isOnRoute(bar) ? -1 : Math.abs(bar.lane + 0.5 - depth * row.lanes));
+    const byLane = (a, b) => Math.max(0, distance(a)) - Math.max(0, distance(b)) || laneGap(a) - laneGap(b);
+    const [bar] = near.sort(row.lanes > 1 ? byLane : (a, b) => distance(a) - distance(b));
     return bar && distance(bar) <= reach ? bar : null;
   }
 }

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from orchestrator.planning.progress import Milestone
 from solvers.model.problem import History, Machine, Problem, Tool, Worker
 from tests.builders import lot
+from tests.orchestrator.reports.gmp_plan import gmp_plan
 from tests.orchestrator.reports.html.plans import planned, small_plant
 from tests.plans import at
 
@@ -190,7 +191,7 @@ def test_a_large_plan_draws_only_what_is_in_sight_and_prints_every_row(open_repo
         """() => {
             window.drawn = new Set();
             const draw = Painter.prototype.bar;
-            Painter.prototype.bar = function (bar, y) { drawn.add(bar); draw.call(this, bar, y); };
+            Painter.prototype.bar = function (bar, ...place) { drawn.add(bar); draw.call(this, bar, ...place); };
             gantt.draw();
         }"""
     )
@@ -228,3 +229,44 @@ def test_the_past_of_a_replan_is_veiled_up_to_now(open_report):
     plain = page.evaluate("FAMILY_COLOURS[0]")
     assert [colour(page, "m", minute) == plain for minute in (380, 420)] == [False, True]
     expect(page.locator("#gantt")).to_contain_text("the past, until minute 400")
+
+
+def test_the_legend_has_only_what_the_plan_has(open_report):
+    page = open_report(planned(small_plant()))
+    usual = ["major clean", "paused", "closed or off shift", "no crew on shift", "late order"]
+    expect(page.locator("#legend > span")).to_have_text(usual)
+
+
+def test_each_rule_of_cleaning_and_equipment_has_its_mark(open_report):
+    page = open_report(gmp_plan())
+    legend = page.locator("#legend").inner_text()
+    words = (
+        "reclean,closing clean,maintenance,one load,lag,same machine,not follow,campaign,room,dirty hold,past a,unused"
+    )
+    assert [word for word in words.split(",") if word not in legend] == []
+    assert rows(page) == ["press", "mill", "oven", "QC release", "Expiry"]
+    assert colour(page, "press", 462) == page.evaluate("MAINTENANCE_COLOUR")
+    for row, minute, said in [
+        ("press", 190, "Reclean before a.0"),
+        ("press", 250, "Takes2 of api, which expires at minute 250"),
+        ("press", 330, "Campaignthe one before was at its limit"),
+        ("press", 475, "Windowminute 0 to minute 400Late by1 h 30 min"),
+        ("press", 630, "Dirty for2 h 20 min, 40 min over the limit of 1 h 40 min"),
+        ("mill", 545, "Lagstarts 20 min to 1 h after c.0 endsSame machineas c.0"),
+        ("oven", 500, "Load2 of 4"),
+        ("Expiry", 250, "Quantity5Unused3"),
+    ]:
+        page.hover("#chart canvas", position=spot(page, row, minute))
+        expect(page.locator("#tip")).to_contain_text(said)
+    for depth, name in [(-5, "a.2"), (4, "b.2")]:
+        middle = spot(page, "QC release", 900)
+        page.hover("#chart canvas", position={**middle, "y": middle["y"] + depth})
+        expect(page.locator("#tip strong")).to_have_text(name)
+    for order in "ba":
+        page.click("#chart canvas", position=spot(page, "oven", 500))
+        expect(page.locator("#find")).to_have_value(order)
+    page.get_by_label("Workers").check()
+    assert page.evaluate("plant.workers.map((row) => row.bars.map((bar) => bar.kind))") == [
+        ["major", "reclean", "major", "maintenance", "closing"],
+        ["run"],
+    ]

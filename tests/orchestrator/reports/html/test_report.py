@@ -8,14 +8,16 @@ from msgspec.structs import replace
 
 from orchestrator.clock import clock_of
 from orchestrator.planning.progress import Milestone
+from orchestrator.planning.steadiness import MovePricing
 from orchestrator.reports.folder import write_plan
 from orchestrator.reports.html import report
 from orchestrator.reports.html.chart import chart_data
 from orchestrator.reports.html.curves import progress_curves
 from orchestrator.reports.html.figures import plant_figures
-from orchestrator.reports.html.loads import machine_loads
+from orchestrator.reports.html.utilisation import utilisations
 from solvers.model.problem import Machine, Problem
 from tests.builders import lot
+from tests.orchestrator.reports.gmp_plan import gmp_plan
 from tests.orchestrator.reports.html.plans import planned, small_plant
 
 
@@ -82,6 +84,29 @@ def test_figures_say_better_or_worse_in_words(text_of):
     assert "Cleaning time 1 h ▲ 1 h worse list schedule: 0 min" in answer
 
 
+@pytest.mark.parametrize(("price", "change"), [(60, "1 h more, to stay steady"), (0, "▲ 1 h worse")])
+def test_a_steady_plan_is_not_called_worse_in_what_it_leaves_alone(text_of, price, change):
+    plan = planned(small_plant())
+    listed = replace(plan.summary, plant=replace(plan.summary.plant, max_tardiness=90, setup_time=0))
+    answer = text_of(planned(small_plant(), list_summary=listed, pricing=MovePricing(price, 0, 0)), "answer")
+    assert f"Cleaning time 1 h {change}" in answer
+    assert "Max tardiness 3 h ▲ 100% worse" in answer
+
+
+def test_the_rules_of_cleaning_and_equipment_have_their_sections(text_of, tmp_path):
+    plan = gmp_plan()
+    answer = text_of(plan, "answer")
+    assert "3 orders on 3 machines" in answer
+    assert "The worst is calibration on press, by 1 h 30 min." in answer
+    assert "Dirty hold: press stands dirty 40 min too long after b.0 (the limit is 1 h 40 min). Main cause:" in answer
+    assert "1 lot of material expires unused." in answer
+    assert "press making 2 h 20 min over the limit of 1 h 40 min" in text_of(plan, "cleaning")
+    assert "press closing clean minute 600 minute 660 1 h ann" in text_of(plan, "upkeep")
+    assert "QC release quality 2 10 h 2" in text_of(plan, "machines")
+    assert "a.2 (QC release, no machine): ready" in text_of(plan, "why")
+    assert "record-" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_missed_deadlines_and_hold_times_stand_at_the_top(text_of):
     held = lot("held", {"a": 10}, {"a": 50}, {"a": 10}, max_wait=5)
     *before, last = held.operations
@@ -93,9 +118,9 @@ def test_missed_deadlines_and_hold_times_stand_at_the_top(text_of):
     assert "held waits 45 min too long between held.0 and held.2" in answer
 
 
-def test_load_counts_only_the_time_that_a_machine_is_open_and_staffed():
+def test_utilisation_counts_only_the_time_that_a_machine_is_open_and_staffed():
     plan = planned(small_plant())
-    press, pack = machine_loads(plan.problem, plan.schedule)
+    press, pack = utilisations(plan.problem, plan.schedule)
     assert (press.running, press.cleaning, press.available, press.major_cleans) == (900, 60, 600 + 380, 1)
     assert (press.share, press.cleaning_share) == (960 / 980, 60 / 960)
     assert (pack.running, pack.cleaning, pack.available, pack.major_cleans) == (200, 0, 1180, 0)
