@@ -5,17 +5,20 @@ from orchestrator.planning.context import PRICED_RANK, SearchContext
 from orchestrator.planning.improve import improve
 from orchestrator.planning.restarts import Restarts
 from orchestrator.planning.steadiness import without_reference
-from solvers.algorithms.registry import STEADY
+from solvers.algorithms.registry import KNOCK_ON, STEADY
 from solvers.bounds import lower_bound
 from solvers.construction.expedite import expedited
 from solvers.construction.lists import best_list
+from solvers.construction.steady_start import moves_any
 from solvers.construction.warm_start import follow, sequence_of
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.problem_arrays import NONE
 from solvers.model.tasks import Scored
 
 # Shares of what is left of the budget
-FIRST_SHARE = 0.3
+KNOCK_ON_SHARE = 0.2
+MORE_KNOCK_ON_SHARE = 0.4  # if the first share has halved the cost
+FIRST_SHARE = 0.25
 FREE_SHARE = 0.25
 EXPEDITED_SHARE = 0.55
 REHEAT = 0.4  # how far the last run has cooled when it starts
@@ -23,6 +26,7 @@ REHEAT = 0.4  # how far the last run has cooled when it starts
 
 async def search_steadily(context: SearchContext, budget: Budget) -> Scored:
     """Improve the context's plan. Return the best plan of the search with no price."""
+    await _stop_knock_on(context, budget)
     with budget.lent(FIRST_SHARE) as own:
         await _anneal(context, own, 0)
     free = await _search_freely(context, budget)
@@ -31,6 +35,19 @@ async def search_steadily(context: SearchContext, budget: Budget) -> Scored:
             await _anneal(context, own, 0, start)
     await _anneal(context, budget, REHEAT)
     return free
+
+
+async def _stop_knock_on(context: SearchContext, budget: Budget) -> None:
+    """Search for ways to keep the repair's delays from spreading, for longer where that pays."""
+    repair = context.best
+    for share in (KNOCK_ON_SHARE, MORE_KNOCK_ON_SHARE):
+        if not moves_any(context.evaluator, context.best):
+            return
+        context.announce("stopping knock-on delays")
+        with budget.lent(share) as own:
+            await Restarts(context, own, [KNOCK_ON], PRICED_RANK, start=repair).run()
+        if 2 * context.best.score[PRICED_RANK] > repair.score[PRICED_RANK]:
+            return
 
 
 async def _search_freely(context: SearchContext, budget: Budget) -> Scored:

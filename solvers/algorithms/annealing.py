@@ -4,8 +4,6 @@ With crews, it begins on a relaxation, in which the campaigns and the order of t
 After van Laarhoven, Aarts and Lenstra, Job shop scheduling by simulated annealing (1992).
 """
 
-from copy import copy
-
 import numpy as np
 from msgspec.structs import replace
 
@@ -84,11 +82,9 @@ def _search_relaxation(evaluator: Evaluator, task: SearchSlice, stop: StoppingCr
 
 
 def _relaxed(evaluator: Evaluator) -> Evaluator:
-    """An evaluator of the relaxation. It shares the scratch space, and so the count of work."""
-    relaxed = copy(evaluator)
-    relaxed.candidate = evaluator.candidate
-    relaxed.arrays = with_crew_supply(evaluator.arrays).changed(buffer_from=np.zeros_like(evaluator.arrays.buffer_from))
-    return relaxed
+    """An evaluator of the relaxation."""
+    arrays = evaluator.arrays
+    return evaluator.on(with_crew_supply(arrays).changed(buffer_from=np.zeros_like(arrays.buffer_from)))
 
 
 def _urgent_first(evaluator: Evaluator, task: SearchSlice, solution: Solution) -> Solution:

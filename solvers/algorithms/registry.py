@@ -145,13 +145,20 @@ METHODS = {
     )
 }
 GENERAL = METHODS["annealing"]  # the raced method that knows every rule
-# No strategy: a search runs it whenever moves have a price.
-STEADY = _improving("steady", "Annealing on lateness plus the price of moves.", "heat", raced_for=RacedFor.ALL)
+# No strategies: a search runs them whenever moves have a price.
+STEADY = _improving(
+    "steady",
+    "Annealing on lateness plus the price of moves.",
+    "heat",
+    module="steady.annealing",
+    raced_for=RacedFor.ALL,
+)
+KNOCK_ON = _improving("knock-on", "Stops a delay from spreading.", module="steady.knock_on", raced_for=RacedFor.ALL)
 
 
 def worker_methods() -> dict[str, Method]:
     """The methods that a worker can be asked to run, by name."""
-    return improving_methods() | {STEADY.name: STEADY}
+    return improving_methods() | {method.name: method for method in (STEADY, KNOCK_ON)}
 
 
 def improving_methods(evaluator: "Evaluator | None" = None) -> dict[str, Method]:

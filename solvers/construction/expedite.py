@@ -22,7 +22,6 @@ def expedited(evaluator: Evaluator, plan: Scored) -> Scored | None:
     """The plan with its latest steps, and all that they need, early on their machines. None if none is late."""
     arrays = evaluator.arrays
     solution, releases = delays_as_waits(evaluator, plan.solution)
-    evaluator.load(plan.solution)
     gain = _wanted_gains(evaluator)
     if not gain.any():
         return None

@@ -1,7 +1,5 @@
 """Repair a reference plan: work keeps its machine and its order, waits for its planned start, and slides if it must."""
 
-from copy import copy
-
 import numpy as np
 
 from solvers.construction.warm_start import Sequence, follow
@@ -9,6 +7,7 @@ from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.encoding import Choices, pack, unpack
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
+from solvers.model.reference import NOTICED_SHIFT
 from solvers.model.tasks import Scored, Solution
 
 
@@ -18,14 +17,21 @@ def planned_releases(arrays: ProblemArrays) -> Ints:
 
 
 def with_releases(evaluator: Evaluator, releases: Ints) -> Evaluator:
-    """An evaluator with these releases. It shares the scratch space, and so the count of work.
+    """An evaluator with these releases.
 
     The timing of hold times clears a solution's delays, so waits are kept as releases while a plan is edited.
     """
-    waiting = copy(evaluator)
-    waiting.candidate = evaluator.candidate
-    waiting.arrays = evaluator.arrays.changed(release=releases)
-    return waiting
+    return evaluator.on(evaluator.arrays.changed(release=releases))
+
+
+def moves_any(evaluator: Evaluator, plan: Scored) -> bool:
+    """Whether the plan gives an operation of the reference another machine, or a noticeably other start."""
+    arrays = evaluator.arrays
+    state = evaluator.state
+    evaluator.load(plan.solution)
+    shifts = abs(state.start[: arrays.n_ops] - arrays.planned_start) > NOTICED_SHIFT
+    moves = shifts | (arrays.option_machine[state.option] != arrays.planned_machine)
+    return bool(moves[arrays.planned_start != NONE].any())
 
 
 def waits_as_delays(evaluator: Evaluator, waiting: Evaluator, solution: Solution) -> Scored:
@@ -41,12 +47,17 @@ def waits_as_delays(evaluator: Evaluator, waiting: Evaluator, solution: Solution
 
 
 def delays_as_waits(evaluator: Evaluator, solution: Solution) -> tuple[Solution, Ints]:
-    """The reverse of `waits_as_delays`: a solution, and the releases with which it gives the same plan."""
+    """The reverse of `waits_as_delays`: a solution, and the releases with which it gives the same plan.
+
+    It leaves that plan timed in the evaluator.
+    """
     arrays = evaluator.arrays
     choices = unpack(arrays, solution)
     evaluator.load(solution)
     planned = planned_releases(arrays)
-    releases = np.where(evaluator.state.start[: arrays.n_ops] >= planned, planned, arrays.release)
+    start = evaluator.state.start[: arrays.n_ops]
+    is_nudged = (start >= planned - NOTICED_SHIFT) & (choices.not_before > arrays.release)
+    releases = np.where(start >= planned, planned, np.where(is_nudged, choices.not_before, arrays.release))
     is_needed = choices.not_before > releases
     # A lot that swaps machines reads the delay of the step that frees the other one.
     blocks = arrays.no_buffer[arrays.option_machine[choices.option]] > 0

@@ -1,6 +1,7 @@
 """A problem made ready for work: its arrays, and the scratch space that the algorithms use."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ from solvers.kernel.dispatch import Queues, new_queues
 from solvers.kernel.encoding import HasDecisions, pack, unpack
 from solvers.kernel.exact_timing import time_exactly
 from solvers.kernel.forward import advance, retime
-from solvers.kernel.problem_arrays import NEVER
+from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.kernel.score import measure
 from solvers.kernel.state import new_state, rewind
 from solvers.model.precedence import topological_order
@@ -37,6 +38,13 @@ class Evaluator:
         self.state = new_state(self.arrays)
         self.evaluations = 0
         self._derived: dict[Callable[[Evaluator], Any], Any] = {}
+
+    def on(self, arrays: ProblemArrays) -> "Evaluator":
+        """An evaluator of a variant of the arrays. It shares the scratch space, and so the count of work."""
+        variant = copy(self)
+        variant.candidate = self.candidate
+        variant.arrays = arrays
+        return variant
 
     def derived(self, build: Callable[["Evaluator"], Derived]) -> Derived:
         """What a function makes of this problem. It is built once."""

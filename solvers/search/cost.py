@@ -35,6 +35,10 @@ class Goal(Bundle):
     setup_weight: float
     planned_setup_weight: float  # in place of the two above, for an operation of the reference plan
 
+    # With a reference plan, the operations that cost nothing for now, and the last position of any other
+    is_ahead: Ints
+    last_counted: int
+
     margin: float  # the delay of a critical operation, in minutes, at which a move is given up
     critical_slack: int
     lasting_share: float  # of the cost behind a move: what no move is expected to remove
@@ -51,7 +55,7 @@ def new_goal(arrays: ProblemArrays) -> Goal:
     """A goal with its arrays allocated, for `Steering` to fill in."""
     n = arrays.n_ops
     return Goal(
-        **{name: zeros(n) for name in ("target", "limit", "promised", "slack", "worked")},
+        **{name: zeros(n) for name in ("target", "limit", "promised", "is_ahead", "slack", "worked")},
         **{name: np.ones(n) for name in ("target_weight", "limit_weight")},
         **{name: np.zeros(n + 1) for name in ("cost_at", "trial_cost_at")},
     )
@@ -75,6 +79,8 @@ def _excess(arrays: ProblemArrays, state: ScheduleState, op: int, bound: int) ->
 def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) -> float:
     """What one timed operation adds to the smooth cost."""
     end = state.end[op]
+    if arrays.has_reference and goal.is_ahead[op]:
+        return 0.0
     if arrays.has_reference and arrays.planned_start[op] != NONE:
         cost = price_of_move(arrays, state, op) / PER_MINUTE + goal.planned_setup_weight * state.setup_minutes[op]
     else:
@@ -103,6 +109,9 @@ def _slack_by_lags(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: 
 def survey(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
     """Find each operation's slack in the kept solution, which must be timed in full. No slack means critical."""
     state = candidate.state
+    goal.last_counted = arrays.n_ops - 1
+    while goal.last_counted and goal.is_ahead[state.order[goal.last_counted]]:
+        goal.last_counted -= 1
     for position in range(arrays.n_ops - 1, -1, -1):
         op = state.order[position]
         end = state.end[op]

@@ -17,6 +17,7 @@ def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed:
     state = candidate.state
     n = arrays.n_ops
     candidate.evaluations += 1
+    stop = max(candidate.high, goal.last_counted) + 1
     advance(arrays, state, candidate.low)
     if arrays.has_holds:
         candidate.low = retime(arrays, state, candidate.low, n)
@@ -27,9 +28,9 @@ def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed:
     lasting = 0.0
     changed = False
     margin = goal.margin + max(0.0, allowed)
-    for position in range(candidate.low, n):
+    for position in range(candidate.low, stop):
         if position >= state.placed:
-            advance(arrays, state, min(n, position + BLOCK))
+            advance(arrays, state, min(stop, position + BLOCK))
         op = state.order[position]
         cost += op_cost(arrays, state, goal, op)
         goal.trial_cost_at[position + 1] = cost
@@ -42,6 +43,10 @@ def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed:
             lasting = goal.lasting_share * (goal.cost_at[n] - goal.cost_at[position + 1])
         if cost + lasting > ceiling:
             return False
+    if changed:
+        advance(arrays, state, n)
+        for position in range(stop, n):
+            goal.trial_cost_at[position + 1] = cost
     return changed
 
 

@@ -5,13 +5,14 @@ from solvers.kernel.compiler.bundle import Bundle, Ints
 from solvers.kernel.compiler.jit import kernel
 from solvers.kernel.constraints.same_machine import option_on
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
+from solvers.model.reference import NOTICED_SHIFT
 from solvers.search.edits import EARLIER, LATER, assign, nearest_on, put_beside
 
 MOST_EDITS = 64  # of releases, in one move
 
 
 class Waits(Bundle):
-    """The two releases that each operation can have, and a log of those that the move has changed."""
+    """The earliest and the usual release of each operation, and a log of those that the move has changed."""
 
     own_release: Ints
     planned_release: Ints
@@ -63,17 +64,35 @@ def free_job(arrays: ProblemArrays, candidate: Candidate, waits: Waits, op: int)
 
 
 @kernel
+def _holding_up(arrays: ProblemArrays, candidate: Candidate, op: int) -> int:
+    """Of the operation's earlier steps and the one before it on its machine, the last to start. NONE if none."""
+    last: int = candidate.previous[op]
+    for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
+        if last == NONE or candidate.start[arrays.before[link]] > candidate.start[last]:
+            last = arrays.before[link]
+    return last
+
+
+@kernel
 def free_chain(arrays: ProblemArrays, candidate: Candidate, waits: Waits, op: int) -> None:
     """Let the operation start as soon as it can, and likewise some of the chain that holds it up."""
     for _ in range(1 + below(candidate, 1 + below(candidate, MOST_EDITS // 4))):
         set_release(arrays, candidate, waits, op, waits.own_release[op])
-        last = candidate.previous[op]
-        for link in range(arrays.before_from[op], arrays.before_from[op + 1]):
-            if last == NONE or candidate.start[arrays.before[link]] > candidate.start[last]:
-                last = arrays.before[link]
-        if last == NONE:
+        op = _holding_up(arrays, candidate, op)
+        if op == NONE:
             return
-        op = last
+
+
+@kernel
+def nudge(arrays: ProblemArrays, candidate: Candidate, waits: Waits, op: int) -> None:
+    """Let the operation, and some of the chain that holds it up, start too little earlier to count as moved."""
+    minutes = 1 + below(candidate, 1 + below(candidate, NOTICED_SHIFT))
+    for _ in range(1 + below(candidate, 1 + below(candidate, MOST_EDITS // 4))):
+        early = max(waits.own_release[op], waits.planned_release[op] - minutes)
+        set_release(arrays, candidate, waits, op, min(arrays.release[op], early))
+        op = _holding_up(arrays, candidate, op)
+        if op == NONE:
+            return
 
 
 @kernel

@@ -6,6 +6,7 @@ from solvers.algorithms.steady.waits import (
     Waits,
     free_chain,
     free_job,
+    nudge,
     put_back,
     put_job_back,
     set_release,
@@ -21,7 +22,7 @@ from solvers.search.move_cost import affordable, settle
 from solvers.search.moves import WHEEL, propose
 
 UNSCREENED_ODDS = 20  # one in so many moves is timed in full at once
-UNTOUCHED_ODDS = 20  # one in so many of the other operations is tried too, as it may hold a crew or a tool
+NUDGE_ODDS = 8
 
 
 class Walk(Bundle):
@@ -31,6 +32,8 @@ class Walk(Bundle):
     only_better: int  # 1 to keep a move only if its score is better
     wheel: Ints
     cursor: int
+    is_tried: Ints  # for each operation, whether moves are made around it
+    untouched_odds: int  # one in so many of those in place and not critical is tried, as it may hold a crew or a tool
     waits: Waits
     without_holds: ProblemArrays
 
@@ -45,7 +48,9 @@ def _propose(arrays: ProblemArrays, candidate: Candidate, goal: Goal, walk: Walk
     waits = walk.waits
     is_critical = goal.slack[op] == 0
     kind = below(candidate, 16)
-    if kind < 4 and arrays.planned_start[op] != NONE and _is_out_of_place(arrays, candidate, op):
+    if arrays.planned_start[op] != NONE and below(candidate, NUDGE_ODDS) == 0:
+        nudge(arrays, candidate, waits, op)
+    elif kind < 4 and arrays.planned_start[op] != NONE and _is_out_of_place(arrays, candidate, op):
         if kind == 0:
             set_release(arrays, candidate, waits, op, waits.planned_release[op])
         elif kind == 1:
@@ -87,8 +92,10 @@ def sweep(arrays: ProblemArrays, candidate: Candidate, goal: Goal, walk: Walk, u
         state.work += 1
         walk.cursor = (walk.cursor + 1) % arrays.n_ops
         op = candidate.kept.order[walk.cursor]
+        if not walk.is_tried[op]:
+            continue
         is_critical = goal.slack[op] == 0
-        if not (is_critical or _is_out_of_place(arrays, candidate, op)) and below(candidate, UNTOUCHED_ODDS):
+        if not (is_critical or _is_out_of_place(arrays, candidate, op)) and below(candidate, walk.untouched_odds):
             continue
         waits.edits = 0
         _propose(arrays, candidate, goal, walk, op)

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from orchestrator.planning.steadiness import Steadiness
 from solvers.bounds import lower_bound
 from solvers.construction.expedite import expedited
-from solvers.construction.steady_start import follow_steadily
+from solvers.construction.steady_start import follow_steadily, moves_any
 from solvers.construction.warm_start import sequence_in, sequence_of
 from solvers.evaluation.decode import decode
 from solvers.executor import perform, prepare
@@ -138,3 +138,18 @@ def test_the_latest_order_is_brought_forward_with_the_lot_that_it_needs():
     found = starts(evaluator, expedited(evaluator, plan))
     assert (found["bulk.0"], found["pack.0"], found["L0.0"]) == (("m", 0), ("m", 300), ("m", 600))
     assert expedited(evaluator, expedited(evaluator, plan)) is None
+
+
+def test_a_start_some_minutes_early_keeps_a_longer_step_from_taking_the_next_ones_crew():
+    machines = (Machine("m", run_crew=1), Machine("n", run_crew=1))
+    workers = (Worker("w", ("m", "n"), ((0, 1000), (DAY, 2 * DAY))),)
+    problem = Problem(machines, (lot("a", {"m": 200}, due=2 * DAY), lot("b", {"n": 300}, due=2 * DAY)), workers)
+    runs = at("a.0", "m", (500, 700, "w")), at("b.0", "n", (700, 1000, "w"))
+    longer = replace(problem, jobs=(lot("a", {"m": 210}, due=2 * DAY), problem.jobs[1]))
+    evaluator, plan = repaired(longer, on_paper(problem, *runs), 600)
+    assert starts(evaluator, plan)["b.0"] == ("n", DAY)
+    task = SearchSlice(method="knock-on", state=SearchState(plan.solution, plan.solution), seed=1, work=100_000)
+    found = perform(evaluator, task).best
+    assert starts(evaluator, found) == {"a.0": ("m", 490), "b.0": ("n", 700)}
+    assert moves_any(evaluator, plan)
+    assert not moves_any(evaluator, found)
