@@ -22,6 +22,7 @@ from orchestrator.inputs.text import decode_text, mistakes_in, read_bytes, reada
 from solvers.errors import InputError
 from solvers.gc_pause import collector_paused
 from solvers.model.problem import PROBLEM_FORMAT, Problem
+from solvers.validation.cleaning_limits import require_past_use
 from solvers.validation.fields import validate
 
 
@@ -76,6 +77,7 @@ def _problem_in(path: Path, text: str, orders: Path | None) -> Problem:
         raise InputError("--orders needs plant tables, with recipes for the orders; this file has its own jobs")
     problem = parse_problem(text) if is_json else parse_shop_text(text, name=readable_name(path.stem))
     validate(problem)
+    require_past_use(problem)
     return problem
 
 

@@ -12,23 +12,24 @@ from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.cleans import machines_of
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.finished_lots import FinishedLots, check_rows, without_finished_orders
-from orchestrator.inputs.tables.kinds import NEVER, far_ahead
+from orchestrator.inputs.tables.jobs import JobBuilder
+from orchestrator.inputs.tables.kinds import far_ahead
 from orchestrator.inputs.tables.links import linked
-from orchestrator.inputs.tables.materials import BillsOfMaterials
-from orchestrator.inputs.tables.model import OrderRow, PlantTables, Settings
+from orchestrator.inputs.tables.model import PlantTables, Settings
+from orchestrator.inputs.tables.no_machine import with_few_closed_times
 from orchestrator.inputs.tables.opening_history import with_work_in_progress
-from orchestrator.inputs.tables.pins_buffers import Pins, buffers_of, check_constraints, pins_of, without_stale_pins
+from orchestrator.inputs.tables.pins_buffers import buffers_of, warn_of_unused_buffers, without_stale_pins
 from orchestrator.inputs.tables.recipes import ProductRecipe, recipes_of
+from orchestrator.inputs.tables.refusals import check_constraints
 from orchestrator.inputs.tables.settings import UNKNOWN
 from orchestrator.inputs.tables.tools import tools_of
+from orchestrator.inputs.tables.yields import check_yields
 from solvers.errors import InputError
 from solvers.model.limits import MAX_INTERVALS, MAX_OPERATIONS
 from solvers.model.precedence import cycles
-from solvers.model.problem import Job, Operation, Problem, Worker
+from solvers.model.problem import Problem, Worker
 from solvers.validation.feasibility import require_schedulable
 from solvers.validation.fields import validate
-
-Times = dict[tuple[str, float | None], list[dict[str, int]]]  # of each step, by product and quantity
 
 
 def clock_for(settings: Settings) -> Clock:
@@ -53,37 +54,32 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     clock = clock_for(tables.settings)
     recipes = recipes_of(tables, findings)
     calendars = Calendars(tables, clock, findings)
-    machines = machines_of(tables, recipes, findings)
+    machines = machines_of(tables, recipes, clock, findings)
     check_rows(tables, clock, findings)
     finished = FinishedLots(tables, clock, since or 0, findings)
     _check_orders(tables, recipes, finished, clock, findings)
-    bills = BillsOfMaterials(tables, recipes, findings)
+    check_yields(tables, findings)
+    jobs = JobBuilder(tables, recipes, finished, clock, findings)
+    materials = jobs.bills.materials(clock)
     buffers = buffers_of(tables, findings)
     tools = tools_of(tables, clock, findings)
-    pins = pins_of(tables, recipes, clock, findings)
     findings.raise_if_any()
-    times: Times = {}
-    for order in tables.orders:
-        if (key := (order.product, order.quantity)) not in times:
-            times[key] = [step.times(order.quantity) for step in recipes[order.product].steps]
-    ends = {row.order: [f"{row.order}.{step}" for step in recipes[row.product].last_steps] for row in tables.orders}
+    machines += jobs.records()
     problem = Problem(
         machines=tuple(machines),
-        jobs=tuple(
-            _job(order, recipes[order.product], times, ends, finished, bills, pins, clock) for order in tables.orders
-        ),
+        jobs=jobs.jobs(),
         workers=tuple(Worker(row.worker, row.machines) for row in tables.workers),
         tools=tools,
         name=tables.settings.name,
         start=clock.local(0).isoformat(timespec="minutes"),
         time_zone=clock.time_zone,
         objectives=tables.settings.objectives,
-        materials=bills.materials(clock),
+        materials=materials,
         buffers=buffers,
     )
     validate(problem)
     sizer = CalendarSizer(problem, calendars)
-    _check_fit(tables, recipes, times, sizer, findings)
+    _check_fit(tables, recipes, jobs, sizer, findings)
     findings.raise_if_any()
     horizon = sizer.calendar_length(min_horizon, since or 0)
     laid_out, workers = calendars.lay_out(machines, horizon)
@@ -96,13 +92,15 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
                 cause += " within one shift"
             findings.warn(tables.spot(row), f"{cause}; a plan that needs that clean will be refused")
     problem = structs.replace(problem, machines=laid_out, workers=workers)
-    if sum(len(one.closed) for one in laid_out) + sum(len(one.shifts) for one in workers) > MAX_INTERVALS:
+    problem = with_few_closed_times(problem, tables, since or 0, findings)
+    if sum(len(one.closed) for one in problem.machines) + sum(len(one.shifts) for one in workers) > MAX_INTERVALS:
         raise InputError(f"the calendars and the downtime make more than {MAX_INTERVALS:,} shifts and closed times")
     warn_of_odd_hours(calendars, problem, since or 0, horizon, findings)
     if since is not None:
         return problem
     problem = with_work_in_progress(tables, problem, clock, findings)
-    check_constraints(tables, problem, pins, findings)
+    warn_of_unused_buffers(tables, problem, findings)
+    check_constraints(tables, problem, recipes, jobs, findings)
     findings.raise_if_any()
     if sizer.cleans_too_long or not sizer.all_placed or any(tool.downtime for tool in tools):
         require_schedulable(problem, when_of(problem))
@@ -119,7 +117,7 @@ def _check_orders(
             finished.check_needs(order, recipe)
             operations += len(recipe.steps)
             if recipe.needs_quantity and order.quantity is None:
-                cause = f"is needed, as the recipe of {quoted(order.product)} has minutes_per_unit"
+                cause = f"is needed, as the recipe of {quoted(order.product)} has {recipe.needs_quantity}"
                 findings.mistake(tables.spot(order, "quantity"), cause)
             if operations - len(recipe.steps) <= MAX_OPERATIONS < operations:
                 findings.mistake(tables.spot(order), f"the orders pass the limit of {MAX_OPERATIONS:,} steps here")
@@ -137,64 +135,20 @@ def _check_orders(
         findings.mistake(tables.spot(orders[cycle[0]], "needs"), f"the orders run in a circle: {path}")
 
 
-def _job(
-    order: OrderRow,
-    recipe: ProductRecipe,
-    times: Times,
-    ends: dict[str, list[str]],
-    finished: FinishedLots,
-    bills: BillsOfMaterials,
-    pins: Pins,
-    clock: Clock,
-) -> Job:
-    prefix = f"{order.order}."
-    family = recipe.steps[0].family
-    taken = bills.taken_by(order)
-    inputs = [name for needed in order.needs for name in ends.get(needed, ())]
-    operations = [
-        Operation(
-            id=prefix + step.name,
-            times=step_times.copy(),
-            after=tuple([prefix + name for name in step.after] + (inputs if step.takes_input else [])),
-            min_wait=step.min_wait,
-            max_wait=step.max_wait,
-            tools=step.tools,
-            family=None if step.family == family else step.family,
-            materials=taken.get(step.name) or {},
-            pinned_machine=pin.machine if (pin := pins.get((order.order, step.name))) else None,
-            pinned_start=clock.minute(pin.start) if pin and pin.start else None,
-        )
-        for step, step_times in zip(recipe.steps, times[order.product, order.quantity], strict=True)
-    ]
-    for at, step in enumerate(recipe.steps):
-        if step.takes_input and order.needs:
-            operations[at] = finished.taken_by(operations[at], order)
-    due, deadline = (clock.minute(end) if end and end != NEVER else None for end in (order.due, order.deadline))
-    return Job(
-        id=order.order,
-        operations=tuple(operations),
-        family=family,
-        release=clock.minute(order.release) if order.release else 0,
-        due=due,
-        deadline=deadline,
-        priority=order.priority,
-        product=order.product,
-        quantity=order.quantity,
-        value=order.value,
-        notes=order.notes,
-    )
-
-
 def _check_fit(
-    tables: PlantTables, recipes: dict[str, ProductRecipe], times: Times, sizer: CalendarSizer, findings: Findings
+    tables: PlantTables, recipes: dict[str, ProductRecipe], jobs: JobBuilder, sizer: CalendarSizer, findings: Findings
 ) -> None:
     """Report each step that fits into the working hours of none of its machines."""
     for order in {(order.product, order.quantity): order for order in reversed(tables.orders)}.values():
-        for step, step_times in zip(recipes[order.product].steps, times[order.product, order.quantity], strict=True):
-            if not sizer.can_run(step_times):
-                causes = "; ".join(_obstacle(name, minutes, sizer) for name, minutes in list(step_times.items())[:3])
-                operation = quoted(f"{order.order}.{step.name}")
-                findings.mistake(tables.spot(step.row, "machines"), f"{operation} can never run: {causes}")
+        for step, step_times in zip(recipes[order.product].steps, jobs.times(order), strict=True):
+            if sizer.can_run(step_times):
+                continue
+            if not step.machines:
+                findings.mistake(tables.spot(step.row, "calendar"), "has fewer working days than the step takes")
+                continue
+            causes = "; ".join(_obstacle(name, minutes, sizer) for name, minutes in list(step_times.items())[:3])
+            operation = quoted(f"{order.order}.{step.name}")
+            findings.mistake(tables.spot(step.row, "machines"), f"{operation} can never run: {causes}")
 
 
 def _obstacle(name: str, minutes: int, sizer: CalendarSizer) -> str:

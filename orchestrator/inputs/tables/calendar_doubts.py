@@ -35,9 +35,9 @@ def warn_of_odd_hours(calendars: Calendars, problem: Problem, since: int, horizo
             findings.warn(spot, f"{time_text(clock, start)} is long before the plan starts; check the year", "year")
         elif since <= start < horizon:
             machines = _machines_concerned(calendars, names)
-            if not machines:
+            if not machines and not any(step.calendar in names for step in tables.recipes):
                 findings.warn(spot, f"no machine or worker has {listing(map(quoted, names))}, so the row has no effect")
-            elif not any(within(hours.running(name), start, end) for name in machines):
+            elif machines and not any(within(hours.running(name), start, end) for name in machines):
                 cause = "its machines are closed or down then, or have no crew on shift"
                 findings.warn(spot, f"nothing can run in the shift of {time_text(clock, start)}: {cause}", "unused")
 

@@ -2,7 +2,9 @@
 
 That schedule fills no gaps, and books a crew from every shift at once, so real plans mostly end sooner. The horizon is
 twice as far, and the calendars say that nothing is open after it. Steps that a bin limit or a blocked machine ties are
-taken one at a time, and all work may have to wait for the last receipt or pin.
+taken one at a time, as are the runs in one room, and all work may have to wait for the last receipt, pin or
+maintenance. It shares no load and overlaps no steps. It makes every reclean, and a major clean wherever a campaign may
+be over.
 """
 
 import heapq
@@ -16,8 +18,7 @@ from orchestrator.inputs.tables.calendars import WEEK, Calendars
 from solvers.model.calendars import FOREVER, EmptyPlant, WorkingTime
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.links import Links
-from solvers.model.precedence import predecessors
-from solvers.model.problem import Job, Operation, Problem, Tool
+from solvers.model.problem import Job, Machine, Operation, Problem, Tool
 from solvers.model.setups import Campaign, clean_owed, opening_campaign
 from solvers.model.tools import MissingTools, absences
 
@@ -42,8 +43,13 @@ class CalendarSizer:
         self.calendars = calendars
         self.reach = 0
         self.furthest = calendars.furthest
+        first_with: dict[str | None, str] = {}
+        # Records with one calendar have the same hours.
+        self.alike = {name: first_with.setdefault(own, name) for name, own in calendars.of_records.items()}
         self._grow()
         self.free = dict.fromkeys(self.plant.machines, 0)
+        self.rooms: dict[str | None, int] = {}
+        self.ran_on: dict[str, str] = {}
         self.campaigns = {machine.id: opening_campaign(machine) for machine in problem.machines}
         self.copies = {tool.id: [0] * _fewest_copies(tool) for tool in problem.tools}
         self.missing = MissingTools(problem)
@@ -78,6 +84,7 @@ class CalendarSizer:
 
     def _working_time(self, name: str, cleaning: bool = False) -> WorkingTime:
         """The hours in which the machine can run, or be cleaned, with its crew."""
+        name = self.alike.get(name, name)
         if (key := (name, cleaning)) not in self._times:
             machine = self.plant.machines[name]
             time = self.plant.cleaning_time(machine) if cleaning else self.plant.working_time(machine, machine.run_crew)
@@ -99,6 +106,7 @@ class CalendarSizer:
     def calendar_length(self, least: int, since: int = 0) -> int:
         """The minute to lay the calendars out to: `least` or later, for work that begins at `since`."""
         jobs = self.problem.jobs
+        machines = self.problem.machines
         self.free = dict.fromkeys(self.free, since)
         share = MOST_TIMED / sum(len(job.operations) for job in jobs)
         if share >= 1:
@@ -109,17 +117,32 @@ class CalendarSizer:
             end = max(since, *(job.release for job in jobs)) - since + work * len(jobs) // len(sample)
         dates = [receipt.at for material in self.problem.materials for receipt in material.receipts]
         dates += (max(op.pinned_start or 0, op.release) for job in jobs for op in job.operations)
+        dates += (self._after_maintenance(machine, since) for machine in machines if machine.maintenance)
         reach = max(since, *dates) - since + MARGIN * end + SPARE
-        if any(operation.max_wait is not None for job in jobs for operation in job.operations):
+        if _has_holds(self.problem):
             reach += min(HOLD_MARGIN * end, MOST_FOR_HOLDS) + HOLD_SPARE
         weeks = (max(least, since + reach) + WEEK - 1) // WEEK
         return min(self.furthest, weeks * WEEK)
 
+    def _after_maintenance(self, machine: Machine, since: int) -> int:
+        """When the machine's maintenance is over, if it is all done from when the last may begin."""
+        time = max(since, *(task.earliest for task in machine.maintenance))
+        for task in machine.maintenance:
+            while True:
+                hours = self.plant.working_time(self.plant.machines[machine.id], task.crew)
+                end = hours.earliest_end(time, task.minutes)
+                # A task that has not fitted by then never will, and is refused.
+                if end < MAX_MINUTES or self.reach > 2 * time + SPARE or not self._grow():
+                    break
+            time = end if end < MAX_MINUTES else time
+        return time
+
     def _list_schedule(self, jobs: Sequence[Job]) -> int:
         """Place the jobs' operations, each as it becomes ready, and return the last end."""
-        part = Problem((), tuple(jobs))
-        operations = list(part.operations())
-        before = predecessors(part)
+        operations = [(job, operation) for job in jobs for operation in job.operations]
+        numbers = {operation.id: number for number, (_, operation) in enumerate(operations)}
+        earlier_ids = ((*operation.after, *(lag.after for lag in operation.lags)) for _, operation in operations)
+        before = [[numbers[name] for name in names if name in numbers] for names in earlier_ids]
         followers = defaultdict(list)
         for number, earlier in enumerate(before):
             for other in earlier:
@@ -141,7 +164,8 @@ class CalendarSizer:
                 waiting[later] -= 1
                 if not waiting[later]:
                     job, operation = operations[later]
-                    wait = max(self.links.wait(name, operation) for name in operation.after)
+                    rests = [self.links.wait(name, operation) for name in operation.after]
+                    wait = max(rests + [lag.min for lag in operation.lags])
                     ready = max(ends[other] for other in before[later]) + wait
                     heapq.heappush(queue, (max(ready, job.release), later))
         return max(ends)
@@ -150,8 +174,13 @@ class CalendarSizer:
         """Book the machine on which the operation ends first, and return that end."""
         family = job.family_of(operation)
         ready = max([ready, *(self.copies[tool][0] for tool in operation.tools)])
+        times = operation.times
+        if (shared := self.ran_on.get(operation.same_machine_as or "")) in times and self.can_run(
+            {shared: times[shared]}
+        ):
+            times = {shared: times[shared]}
         while True:
-            end, name, crew, campaign = min(self._try(*option, family, ready) for option in operation.times.items())
+            end, name, crew, campaign = min(self._try(*option, family, ready) for option in times.items())
             if end < FOREVER:
                 missing = self.missing.first_during(operation.tools, ready, end)
                 if not missing or missing[0][1] == FOREVER:  # Another sequence may end before the tool goes.
@@ -161,6 +190,9 @@ class CalendarSizer:
                 self.all_placed = False
                 return self.furthest
         self.free[name] = end
+        self.ran_on[operation.id] = name
+        if room := self.plant.machines[name].room:
+            self.rooms[room] = end
         self.campaigns[name] = campaign
         self.busy.update(dict.fromkeys(crew, end))
         for tool in operation.tools:
@@ -170,7 +202,8 @@ class CalendarSizer:
     def _try(self, name: str, minutes: int, family: str, ready: int) -> tuple[int, str, list[str], Campaign]:
         """The end on this machine, its name, the crew, and its campaign afterwards."""
         machine = self.plant.machines[name]
-        kind, clean = clean_owed(machine, self.campaigns[name], family)
+        may_be_over = machine.max_campaign_minutes is not None or family in machine.campaign_limits
+        kind, clean = clean_owed(machine, self.campaigns[name], family, early_major=may_be_over)
         campaign = self.campaigns[name].after(kind, family)
         size = max(machine.run_crew, machine.setup_crew)
         crew = [one for shift in self.shifts[name].values() for one in sorted(shift, key=self.busy.__getitem__)[:size]]
@@ -181,9 +214,19 @@ class CalendarSizer:
             self.cleans_too_long[name] = clean  # Another sequence may do without it.
         elif clean:
             start = cleaning.earliest_end(start, clean) if clean <= cleaning.room(start) else FOREVER
-        start = max(start, ready)
+        start = max(start, ready, self.rooms.get(machine.room, 0))
+        if machine.max_clean_hold is not None and start < FOREVER and machine.reclean_minutes <= cleaning.room(start):
+            start = cleaning.earliest_end(start, machine.reclean_minutes)
         fits = start < FOREVER and minutes <= running.room(start)
         return running.earliest_end(start, minutes) if fits else FOREVER, name, crew, campaign
+
+
+def _has_holds(problem: Problem) -> bool:
+    """Whether the search may delay a step in order to keep a limit."""
+    for machine in problem.machines:
+        if machine.max_dirty_hold is not None or machine.max_clean_hold is not None or machine.banned:
+            return True
+    return any(op.max_wait is not None or any(lag.max is not None for lag in op.lags) for _, op in problem.operations())
 
 
 def _fewest_copies(tool: Tool) -> int:

@@ -11,6 +11,8 @@ from orchestrator.clock import Clock
 from orchestrator.inputs.tables.adopted import HoursChange
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import CalendarRow, DowntimeRow, ExtraShiftRow, PlantTables, RotaRow
+from orchestrator.inputs.tables.no_machine import record_calendars
+from orchestrator.inputs.tables.working_days import MONDAY_TO_FRIDAY, working_days
 from solvers.model.intervals import gaps, merged, without
 from solvers.model.limits import MAX_INTERVALS, MAX_MINUTES
 from solvers.model.problem import Interval, Machine, Worker
@@ -37,6 +39,7 @@ class Calendars:
         self.downtime = self._by_resource(tables.downtime, findings)
         self._reported = self._by_resource((row for row in tables.downtime if not row.row), Findings())
         self._changes = tables.adopted.hours if tables.adopted else ()
+        self.of_records = record_calendars(tables)
 
     def _by_resource(self, rows: Iterable[ExtraShiftRow | DowntimeRow], findings: Findings) -> ByName:
         found: ByName = defaultdict(list)
@@ -79,16 +82,29 @@ class Calendars:
                 laid_out[key] = tuple(gaps(hours, MAX_MINUTES) if closed else hours)
             return laid_out[key]
 
+        rows = {row.machine: row for row in self.tables.machines}
+        days_off = {calendar: self._days_off(calendar, horizon) for calendar in set(self.of_records.values())}
+
+        def closed_times(machine: Machine) -> tuple[Interval, ...]:
+            if row := rows.get(machine.id):
+                return times(row.calendar, row.machine, row.department, closed=True)
+            return days_off[self.of_records[machine.id]] if machine.resumable else ()
+
         return (
-            tuple(
-                structs.replace(machine, closed=times(row.calendar, row.machine, row.department, closed=True))
-                for machine, row in zip(machines, self.tables.machines, strict=True)
-            ),
+            tuple(structs.replace(machine, closed=closed_times(machine)) for machine in machines),
             tuple(
                 Worker(row.worker, row.machines, times(row.calendar, row.worker, closed=False))
                 for row in self.tables.workers
             ),
         )
+
+    def _days_off(self, calendar: str | None, horizon: int) -> tuple[Interval, ...]:
+        """All but the working days of a calendar, or of Monday to Friday."""
+        rows = (
+            [row for taken in self.taken_by(calendar) for row in self.rows[taken]] if calendar else [MONDAY_TO_FRIDAY]
+        )
+        hours = self.open_hours(calendar, (), horizon)
+        return tuple(gaps(working_days(rows, hours, self.shift_on, self.clock, horizon), MAX_MINUTES))
 
     def open_hours(self, calendar: str | None, names: Sequence[str], horizon: int) -> list[Interval]:
         """The hours of whatever has this calendar or rota and these names, with the changes of scenarios."""

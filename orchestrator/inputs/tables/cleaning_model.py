@@ -9,7 +9,9 @@ from solvers.model.limits import MAX_CAMPAIGN
 
 ANY = "*"  # in place of machines, or of an attribute's values
 
-_MACHINES = Column(NAMES, "Machines or departments, or * for all.", header="machine", also=("machines",))
+_MACHINES = Column(
+    NAMES, "Machines or departments, or * for all.", header="machine", also=("machines",), takes_star=True
+)
 
 
 class ProductRow(Row, frozen=True):
@@ -17,14 +19,19 @@ class ProductRow(Row, frozen=True):
 
     table = "products"
     everyday = True
+    uses_notes = True
 
-    product: Annotated[str, Column(NAME, "A product of the recipes table.", unique=True)]
+    product: Annotated[str, Column(NAME, "A product of the recipes table.")]
     active_ingredient: Annotated[
         tuple[str, ...], Column(NAMES, "One, or several like a|b.", also=("active", "api", "active ingredients"))
     ] = ()
-    colour: Annotated[tuple[str, ...], Column(NAMES, "The colour of the product or its coat.", also=("color",))] = ()
-    format: Annotated[tuple[str, ...], Column(NAMES, "The shape or pack that a machine is fitted for.")] = ()
-    language: Annotated[tuple[str, ...], Column(NAMES, "The language of its cartons and leaflets.")] = ()
+    colour: Annotated[
+        tuple[str, ...], Column(NAMES, "The colour of the product or its coat.", also=("color",), everyday=True)
+    ] = ()
+    format: Annotated[
+        tuple[str, ...], Column(NAMES, "The shape or pack that a machine is fitted for.", everyday=True)
+    ] = ()
+    language: Annotated[tuple[str, ...], Column(NAMES, "The language of its cartons and leaflets.", everyday=True)] = ()
     good_share: Annotated[
         float,
         Column(kinds.SHARE, "How much of a lot's quantity is good, like 97%. Empty: all.", header="yield"),
@@ -38,6 +45,7 @@ class ChangeoverRuleRow(Row, frozen=True):
     """What a change of one attribute takes. For each attribute, the most specific rule counts."""
 
     table = "changeover_rules"
+    everyday = True
 
     machines: Annotated[tuple[str, ...], _MACHINES]
     attribute: Annotated[str, Column(NAME, "A column of the products table, or family, or product.")]

@@ -68,15 +68,26 @@ class FinishedLots:
     def check_needs(self, order: OrderRow, recipe: ProductRecipe) -> None:
         """Report each lot that the order needs, if a wait counts from its end and its row has none."""
         if any(step.takes_input and (step.min_wait or step.max_wait is not None) for step in recipe.steps):
-            for name in order.needs:
-                if name in self._rows and name not in self._ends:
-                    cause = f"is needed, as a rest or a hold time of {quoted(order.order)} counts from it"
-                    self._findings.mistake(self._tables.spot(self._rows[name], "end"), cause, "wait")
+            self.require_ends(order)
+
+    def require_ends(self, order: OrderRow) -> None:
+        """Report each finished lot that the order needs, if its row has no end."""
+        for name in order.needs:
+            if name in self._rows and name not in self._ends:
+                cause = f"is needed, as a rest or a hold time of {quoted(order.order)} counts from it"
+                self._findings.mistake(self._tables.spot(self._rows[name], "end"), cause, "wait")
+
+    def has(self, lot: str) -> bool:
+        """Whether the lot is one of them."""
+        return lot in self._rows
+
+    def ends_for(self, order: OrderRow) -> dict[str, int]:
+        """The known ends of the finished lots that the order needs."""
+        return {name: self._ends[name] for name in order.needs if name in self._ends}
 
     def taken_by(self, operation: Operation, order: OrderRow) -> Operation:
         """A step that takes the lots which its order needs, with the rest and the hold time of the finished ones."""
-        ends = {name: self._ends[name] for name in order.needs if name in self._ends}
-        if not ends:
+        if not (ends := self.ends_for(order)):
             return operation
         release = max(0, max(ends.values()) + operation.min_wait)
         return replace(operation, release=release, held_since={} if operation.max_wait is None else ends)

@@ -51,6 +51,7 @@ class Headers:
     def __init__(self, row_type: type[Row], mapping: Iterable[tuple[str, str]] = ()) -> None:
         self.table = row_type.table
         self.columns = columns_of(row_type)
+        self._uses_notes = row_type.uses_notes
         self.known: dict[str, tuple[int, Column]] = {}  # the rank and the column, by bare header
         for column in self.columns:
             self.known |= {bare(other): (_SYNONYM, column) for other in column.also}
@@ -84,6 +85,15 @@ class Headers:
     def is_in(self, sheet: Sheet) -> bool:
         """Whether the sheet seems to hold this table."""
         return max(map(self.likeness, sheet.rows[:HEADER_WITHIN]), default=0) >= 2
+
+    def lacking(self, sheet: Sheet) -> list[str]:
+        """The required columns that the sheet has under no header, not even a misspelt one."""
+        header = max(sheet.rows[:HEADER_WITHIN], key=self.likeness, default=[])
+        named = {field for field, _ in self.fields(header).values()}
+        words = [cell for cell in header if isinstance(cell, str) and not self._meaning(cell)]
+        required = (column for column in self.columns if column.required and not column.may_lack)
+        absent = (column.header for column in required if column.field not in named)
+        return [name for name in absent if not any(mistyped(word, [name]) for word in words)]
 
     def _meaning(self, cell: Cell) -> tuple[int, Column] | None:
         """The header's rank and its column."""
@@ -161,7 +171,7 @@ class Headers:
             advice = f"if {quoted(near)} is it, rename it or" if near else "if it has another header,"
             mapping = f"add the setting 'columns' with the value '{name} = {near or 'HEADER'}'"
             findings.mistake(spot, f"the column {name!r} is missing; {advice} {mapping}")
-        if others:
+        if others and not self._uses_notes:
             named = [quoted(header) + _suggestion(header, absent) for header in others]
             findings.warn(Spot(spot.sheet), f"carried along, but not used for planning: {listing(named, 30)}")
 

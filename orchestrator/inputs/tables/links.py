@@ -5,13 +5,16 @@ from typing import Any
 
 from msgspec import structs
 
+from orchestrator.inputs.tables.attributes import product_rows
 from orchestrator.inputs.tables.cells import bare, quoted
+from orchestrator.inputs.tables.cleaning_model import ANY
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import FREE_WEEK, ROW_TYPES, PlantTables, ToolRow
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.placeholders import could_be_a_code, is_placeholder
 from orchestrator.inputs.tables.schema import Column, columns_of
+from orchestrator.inputs.tables.variants import family_in
 from orchestrator.inputs.tables.wip_model import WipRow
 from solvers.error_collector import listing
 
@@ -36,6 +39,7 @@ def linked(tables: PlantTables, findings: Findings) -> PlantTables:
             findings.mistake(Spot(tables.places.get(table, table)), f"there are no {table} in this table")
             findings.unread.add(table)
     linker.unify("machines", "department", set())
+    linker.unify("machines", "room", set())
     linker.unify("calendars", "calendar", tables.calendars_in_use())
     for table, row_type in ROW_TYPES.items():
         for column in columns_of(row_type):
@@ -44,6 +48,8 @@ def linked(tables: PlantTables, findings: Findings) -> PlantTables:
             if column.refers:
                 linker.resolve(table, column)
     linker.resolve_families()
+    linker.resolve_machine_groups("changeover_rules")
+    linker.resolve_machine_groups("campaign_limits")
     linker.resolve_rotas()
     linker.resolve_resources("extra_shifts", _WITH_HOURS, "machine, worker, department or calendar", "gets the shift")
     linker.resolve_resources("downtime", _WITH_HOURS | {"tool": "tools"}, CAN_BE_DOWN, "is down")
@@ -73,7 +79,15 @@ class _Linker:
         self.tables = structs.replace(self.tables, **{table: tuple(rows)})
 
     def drop_placeholders(self) -> None:
-        """Take `n/a` and its like out of the recipes' families and tools, which need be defined nowhere else."""
+        """Take `n/a` and its like out of the families, tools and rooms, which need be defined nowhere else."""
+
+        def room(name: str, spot: Spot) -> Any:
+            if (could_be_a_code(name) and name.strip("0")) or not is_placeholder(name):
+                return name
+            self.findings.warn(spot, f"{quoted(name)} is read as no room")
+            return None
+
+        self.respell("machines", "room", room)
         tools = Names("tool", self.values("tools", "tool"))
         listed = self.values("changeovers", "from_family") + self.values("changeovers", "to_family")
         meant = Names("family", filter(could_be_a_code, listed))
@@ -153,7 +167,11 @@ class _Linker:
         families = Names("family", (row.family or row.product for row in self.tables.recipes))
         family_of = {row.product: row.family for row in self.tables.recipes if row.family}
 
+        products = Names("product", product_rows(self.tables))
+
         def last_family(name: str, spot: Spot) -> str:
+            if not families.find(name) and (products.find(name) or family_in(name, families)):
+                return products.find(name) or name
             if not families.find(name) and is_placeholder(name):
                 cause = f"{quoted(name)} names no family, so the first lot gets a major clean"
                 self.findings.warn(spot, f"{cause}; leave the cell empty if the machine is clean")
@@ -171,7 +189,9 @@ class _Linker:
             if name not in meant:
                 meant[name] = family_of.get(name) or mistyped(name, known.known)
             # A typing error here would shorten a clean, but a table may well keep the rows of a retired product.
-            if meant[name]:
+            if name == ANY:
+                self.findings.mistake(spot, "* is no family; name each one, or use the table changeover_rules")
+            elif meant[name]:
                 self.findings.mistake(spot, f"unknown family {quoted(name)}; did you mean {meant[name]!r}?")
             else:
                 self.findings.warn(spot, f"no recipe has the family {quoted(name)}, so the row has no effect")
@@ -179,6 +199,13 @@ class _Linker:
 
         self.respell("changeovers", "from_family", changeover)
         self.respell("changeovers", "to_family", changeover)
+        self.respell("campaign_limits", "families", changeover)
+
+    def resolve_machine_groups(self, table: str) -> None:
+        if "machines" not in self.findings.unread:
+            known = [*self.values("machines", "machine"), *self.values("machines", "department"), ANY]
+            names = Names("machine or department", known)
+            self.respell(table, "machines", lambda name, spot: names.require(name, spot, self.findings))
 
     def resolve_rotas(self) -> None:
         if "calendars" in self.findings.unread:

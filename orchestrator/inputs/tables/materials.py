@@ -14,11 +14,12 @@ from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.recipes import ProductRecipe
 from orchestrator.inputs.tables.units import symbol_of
-from solvers.model.limits import MAX_QUANTITY
+from solvers.model.limits import MAX_MINUTES, MAX_QUANTITY
 from solvers.model.materials import PER_UNIT
 from solvers.model.problem import Material, Receipt
 
 MOST_HINTS = 50  # each takes a search through all names
+_EXPIRED = "is not after the start of the plan, so the quantity is left out"
 
 
 def _need(quantity: float) -> float:
@@ -35,6 +36,11 @@ def _supply(quantity: float) -> float:
 def _millionths(quantity: float) -> float:
     """The quantity in millionths, without the error of floating point in its last digits."""
     return float(f"{quantity * PER_UNIT:.14g}") if quantity < 10**7 else round(quantity * PER_UNIT)
+
+
+def _expiry(row: StockRow | ReceiptRow, clock: Clock) -> int | None:
+    minute = clock.minute(row.expires) if row.expires else MAX_MINUTES
+    return minute if minute < MAX_MINUTES else None
 
 
 def same_unit(one: str, other: str) -> bool:
@@ -79,16 +85,28 @@ class BillsOfMaterials:
         return {step: {name: _need(total) for name, total in totals.items()} for step, totals in taken.items()}
 
     def materials(self, clock: Clock) -> tuple[Material, ...]:
-        """The problem's materials, each with its stock and its receipts."""
+        """The problem's materials, with their stock and receipts. Stock that expires is a receipt at minute 0."""
         stock = defaultdict(list)
         receipts = defaultdict(list)
         for held in self._tables.stock:
-            stock[self._usual[held.material]].append(held.quantity)
+            name = self._usual[held.material]
+            expires = _expiry(held, clock)
+            stock[name].append(held.quantity if expires is None else 0)
+            if expires is not None and expires > 0:
+                receipts[name].append(Receipt(0, _supply(held.quantity), expires))
+            elif expires is not None and name in self._used:
+                self._findings.warn(self._tables.spot(held, "expires"), _EXPIRED)
         used = Names("material", self._used)
         for row in self._tables.receipts:
             name = self._usual[row.material]
             at = clock.minute(row.date)
-            receipts[name].append(Receipt(at, _supply(row.quantity)))
+            expires = _expiry(row, clock)
+            if expires is None or expires > max(at, 0):
+                receipts[name].append(Receipt(at, _supply(row.quantity), expires))
+            elif name in self._used and expires <= at:
+                self._findings.mistake(self._tables.spot(row, "expires"), "must be later than 'date'")
+            elif name in self._used:
+                self._findings.warn(self._tables.spot(row, "expires"), _EXPIRED)
             if name in self._used and (doubt := far_ahead(row.date, self._tables.settings.start)):
                 self._findings.warn(self._tables.spot(row, "date"), doubt, "year")
             if name in self._used and row.date.date() < clock.local(0).date():

@@ -10,11 +10,12 @@ from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.model import PlantTables
-from orchestrator.inputs.tables.work_in_progress import BegunStep, WorkInProgress
+from orchestrator.inputs.tables.work_in_progress import BegunStep, WorkInProgress, ending_first
 from solvers.error_collector import listing
 from solvers.model.intervals import merged
 from solvers.model.links import Links
-from solvers.model.problem import History, Interval, Operation, Problem
+from solvers.model.problem import History, Interval, Operation, Problem, RunEvent
+from solvers.model.same_machine import same_machine_groups
 from solvers.model.schedule import Placement, Segment, Setup
 from solvers.model.setups import clean_owed, opening_campaign
 from solvers.model.tools import MissingTools
@@ -50,7 +51,18 @@ def _as_begun(op: Operation, begun: Mapping[str, BegunStep]) -> Operation:
     has_start = step.stated is not None and step.stated.start is not None
     is_known = has_start and all(name in begun and _has_end(begun[name]) for name in op.after)
     times = op.times if step.machine in op.times else op.times | {step.machine: max(op.times.values())}
-    return replace(op, times=times, materials={}, max_wait=op.max_wait if is_known else None)
+    lags = tuple(
+        lag if _is_stated(step, lag.to) and _is_stated(begun.get(lag.after), lag.from_) else replace(lag, max=None)
+        for lag in op.lags
+    )
+    return replace(op, times=times, materials={}, max_wait=op.max_wait if is_known else None, lags=lags)
+
+
+def _is_stated(step: BegunStep | None, event: RunEvent) -> bool:
+    """Whether the step's start or end is no guess. One that is still to come will be planned."""
+    if step is None or (event == "end" and step.end is None):
+        return True
+    return step.stated is not None and getattr(step.stated, event) is not None
 
 
 def _has_end(step: BegunStep) -> bool:
@@ -63,6 +75,9 @@ def _check_known(tables: PlantTables, problem: Problem, begun: Mapping[str, Begu
     owner = {op.id: job.id for job, op in problem.operations()}
     first_row = {step.job.id: step.stated.row for step in begun.values() if step.stated}
 
+    groups = (group for group in same_machine_groups(problem) if not all(name in begun for name in group))
+    sharing = {name for group in groups for name in group}
+
     def spot(step: BegunStep, header: str) -> Spot:
         return tables.spot(step.stated.row, header) if step.stated else tables.spot(first_row[step.job.id], "order")
 
@@ -73,14 +88,18 @@ def _check_known(tables: PlantTables, problem: Problem, begun: Mapping[str, Begu
 
     for step in begun.values():
         op = step.operation
-        if step.end is None:
+        if step.end is None or op.id in sharing:
             require_machine(step)
         if step.machine not in op.times:
             findings.warn(spot(step, "machine"), f"the recipe does not list {quoted(step.machine)} for {quoted(op.id)}")
-        if lots := dict.fromkeys(owner[name] for name in op.after if name not in begun):
+        if lots := dict.fromkeys(owner[name] for name in ending_first(op) if name not in begun):
             cause = f"{quoted(op.id)} has begun before {listing(lots)}, which it needs and which stays planned"
             findings.warn(spot(step, "step"), f"{cause}; give that a row if it is finished")
     for _, op in problem.operations():
+        for lag in (lag for lag in op.lags if lag.max is not None and op.id not in begun):
+            if not _is_stated(begun.get(lag.after), lag.from_):
+                cause = f"{quoted(lag.after)} needs a row with its {lag.from_}, as the hold time of {quoted(op.id)}"
+                findings.mistake(spot(begun[lag.after], lag.from_), f"{cause} counts from it")
         for step in (begun[name] for name in op.after if name in begun and op.id not in begun):
             if op.max_wait is not None and step.end is not None and not _has_end(step):
                 cause = f"{quoted(step.operation.id)} needs a row with its end, as the hold time of {quoted(op.id)}"
@@ -113,11 +132,23 @@ class _Running:
         for step in self._steps:
             on_machine[step.machine].append(step)
         for machine, (first, *others) in on_machine.items():
+            families = {step.job.family_of(step.operation) for step in (first, *others)}
+            if len(families) == 1 and self._hours.machines[machine].capacity is not None:
+                continue
             for step in others:
                 cause = f"{quoted(first.operation.id)} is running on {quoted(machine)} too; give one of them its end"
                 self._findings.mistake(self._spot(step, "machine"), cause)
         self._findings.raise_if_any()
-        return [self._run(step) for step in reversed(self._steps)]  # `begun` has an order's later steps first.
+        runs = []
+        for step in reversed(self._steps):  # `begun` has an order's later steps first.
+            load = on_machine[step.machine]
+            if step is load[0]:
+                leader = max(load, key=lambda one: self._rest(one)[-1][1]) if len(load) > 1 else step
+                runs.append(run := self._run(leader))
+                for other in (one.operation.id for one in load if one is not leader):
+                    self._ends[other] = run.end
+                    runs.append(Placement(id=other, machine=run.machine, segments=run.segments, leader=run.id))
+        return runs
 
     def _run(self, step: BegunStep) -> Placement:
         machine = self._hours.machines[step.machine]
@@ -125,7 +156,7 @@ class _Running:
         pieces = self._rest(step)
         since, until = pieces[-1]
         # It cannot end before a step that it follows.
-        self._ends[name] = max([until, *(self._ends.get(earlier, 0) for earlier in step.operation.after)])
+        self._ends[name] = max([until, *(self._ends.get(earlier, 0) for earlier in ending_first(step.operation))])
         pieces[-1] = since, self._ends[name]
         segments, has_crew = self._staffing.staffed(machine.id, machine.run_crew, segments_of(pieces))
         self._staffing.book(segments)

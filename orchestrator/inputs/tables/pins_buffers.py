@@ -1,20 +1,18 @@
-"""The pins and buffers tables, and the rows to report when a constraint can never be kept."""
+"""The pins and buffers tables."""
 
 from collections.abc import Iterable
 
 from msgspec import structs
 
-from orchestrator.clock import Clock, time_text, when_of
+from orchestrator.clock import Clock, time_text
 from orchestrator.inputs.tables.cells import quoted
-from orchestrator.inputs.tables.findings import Findings, Spot
+from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.flow_model import BufferRow, PinRow
 from orchestrator.inputs.tables.model import OrderRow, PlantTables
 from orchestrator.inputs.tables.names import Names
 from orchestrator.inputs.tables.recipes import ProductRecipe
 from solvers.error_collector import listing
 from solvers.model.problem import Buffer, Problem
-from solvers.preprocessing.remaining_work import remaining_work
-from solvers.validation.feasibility import infeasibilities
 
 Pins = dict[tuple[str, str], PinRow]  # by order and step
 
@@ -46,7 +44,8 @@ def pins_of(tables: PlantTables, recipes: dict[str, ProductRecipe], clock: Clock
         if row.start and clock.minute(row.start) < 0:
             findings.mistake(tables.spot(row, "start"), f"is before the start of the plan, {time_text(clock, 0)}")
         if row.machine and name in steps and row.machine not in steps[name].machines:
-            cause = f"{quoted(row.machine)} cannot do {quoted(name)}; the recipe has {listing(steps[name].machines)}"
+            machines = listing(steps[name].machines) or "no machine"
+            cause = f"{quoted(row.machine)} cannot do {quoted(name)}; the recipe has {machines}"
             findings.mistake(tables.spot(row, "machine"), cause)
     return pins
 
@@ -60,24 +59,11 @@ def buffers_of(tables: PlantTables, findings: Findings) -> tuple[Buffer, ...]:
     return tuple(Buffer(row.source, row.target, row.limit, row.transport) for row in rows.values())
 
 
-def check_constraints(tables: PlantTables, problem: Problem, pins: Pins, findings: Findings) -> None:
-    """Report the row of each pin, bin limit or machine rule that no plan can keep, and buffers that no lot uses.
-
-    The problem's calendars must be laid out.
-    """
+def warn_of_unused_buffers(tables: PlantTables, problem: Problem, findings: Findings) -> None:
+    """Warn of the buffers that no lot uses."""
     for row in _unused(tables.buffers, problem):
         cause = f"no lot goes from {quoted(row.source)} straight to {quoted(row.target)}, so the row has no effect"
         findings.warn(tables.spot(row), cause)
-    pinned = {f"{order}.{step}": row for (order, step), row in pins.items()}
-    machines = {row.machine: row for row in tables.machines}
-
-    def spot(rule: str, subject: str) -> Spot:
-        if rule == "pinned_start":
-            return tables.spot(pinned[subject], "start")
-        return tables.spot(tables.buffers[int(subject)] if rule == "limit" else machines[subject], rule)
-
-    for end in infeasibilities(remaining_work(problem), when_of(problem)):
-        findings.mistake(spot(end.rule, end.subject), end.cause)
 
 
 def _unused(rows: tuple[BufferRow, ...], problem: Problem) -> Iterable[BufferRow]:

@@ -8,9 +8,11 @@ from typing import Any
 from msgspec import structs
 
 from orchestrator.inputs.tables.cells import Sheet, bare, tidy
+from orchestrator.inputs.tables.cleaning_model import ChangeoverRuleRow, ProductRow
 from orchestrator.inputs.tables.csv_file import parse_csv, require_small_csv
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.headers import Headers, mistyped
+from orchestrator.inputs.tables.machine_limits import check_last_use
 from orchestrator.inputs.tables.model import ROW_TYPES, OrderRow, PlantTables, Settings
 from orchestrator.inputs.tables.rows import R, read_rows
 from orchestrator.inputs.tables.schema import Row
@@ -29,6 +31,8 @@ _SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 _MARKUP_SUFFIXES = (".htm", ".html", ".mht", ".mhtml", ".xml")
 _SHORT = {"bom": "bill_of_materials", "wip": "work_in_progress"}
 _TABLES: dict[str, type[Row]] = {SettingRow.table: SettingRow, **ROW_TYPES}
+
+Fetch = Callable[[str, type[Row]], Sheet | None]  # gives the sheet or file of a name
 
 
 class Reader:
@@ -106,10 +110,10 @@ class Reader:
         path: Path,
         what: str,
         stems: dict[str, str],
-        fetch: Callable[[str, type[Row]], Sheet | None],
+        fetch: Fetch,
         orders: Path | None,
     ) -> PlantTables:
-        found = self._assigned(path, what, stems, [OrderRow.table] if orders else [])
+        found = self._assigned(path, what, stems, [OrderRow.table] if orders else [], fetch)
         if SettingRow.table in found and (sheet := fetch(found[SettingRow.table], SettingRow)):
             self.settings = read_settings(sheet, self.findings)
         tables: dict[str, Any] = {}
@@ -117,14 +121,40 @@ class Reader:
             if orders and row_type is OrderRow:
                 tables[table] = self.table(orders, row_type)
             elif table in found:
-                tables[table] = self._rows(fetch(found[table], row_type), row_type)
+                sheet = fetch(found[table], row_type)
+                is_needed = row_type in (ProductRow, ChangeoverRuleRow) and ChangeoverRuleRow.table in found
+                if sheet and row_type.everyday and not is_needed and (cause := self._why_another(sheet, row_type)):
+                    self.findings.warn(Spot(sheet.place), f"not read as the {table} table, as {cause}")
+                else:
+                    tables[table] = self._rows(sheet, row_type)
         name = self.settings.name or readable_name(path.stem if what == "sheet" else path.resolve().name)
         settings = structs.replace(self.settings, name=name)
         plant = PlantTables(settings, **tables, places=self.places)
         check_step_order(plant, self.findings)
+        check_last_use(plant, self.findings)
         return plant
 
-    def _assigned(self, path: Path, what: str, stems: dict[str, str], elsewhere: list[str]) -> dict[str, str]:
+    def _why_another(self, sheet: Sheet, row_type: type[Row]) -> str | None:
+        """Why a sheet with a table's name is the plant's own, if it is."""
+        headers = Headers(row_type, self.settings.columns)
+        if sheet.is_empty:
+            return None
+        if lacking := headers.lacking(sheet):
+            return f"it has no column {listing(map(repr, lacking))}"
+        return None if headers.is_in(sheet) else "it has just one of that table's columns"
+
+    def _holds(self, name: str, row_type: type[Row], fetch: Fetch) -> bool:
+        """Whether a sheet or a file has a table's columns. Nothing is noted of it."""
+        findings, self.findings = self.findings, Findings()
+        files, self.files = self.files, []
+        sheet = fetch(name, row_type)
+        self.findings = findings
+        self.files = files
+        return sheet is not None and not sheet.is_empty and not self._why_another(sheet, row_type)
+
+    def _assigned(
+        self, path: Path, what: str, stems: dict[str, str], elsewhere: list[str], fetch: Fetch
+    ) -> dict[str, str]:
         """The file or sheet of each table."""
         spot = Spot(readable_name(path))
         found: dict[str, str] = {}
@@ -143,7 +173,8 @@ class Reader:
             there = f"; it has {listing(map(repr, others))}" if others else ""
             raise InputError(f"{spot.sheet}: expected {what}s named {', '.join(required)}{there}")
         for name in list(others):
-            if close := mistyped(stems[name], absent):
+            close = mistyped(stems[name], absent)
+            if close and (not _TABLES[close].everyday or self._holds(name, _TABLES[close], fetch)):
                 self.findings.mistake(spot, f"unknown {what} {name!r}; did you mean {close!r}? If not, rename it")
                 self.findings.unread.add(close)
                 others.remove(name)

@@ -10,7 +10,10 @@ from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.headers import mistyped
 from orchestrator.inputs.tables.model import INPUT, PlantTables, RecipeRow
 from orchestrator.inputs.tables.names import Names, usual_spellings
+from orchestrator.inputs.tables.no_machine import check_step
 from orchestrator.inputs.tables.numbers import rounded_up
+from solvers.error_collector import listing
+from solvers.model.groups import connected
 from solvers.model.precedence import cycles
 
 
@@ -20,13 +23,23 @@ class RecipeStep:
 
     name: str
     row: RecipeRow  # its first
-    machines: dict[str, RecipeRow]
+    machines: dict[str, RecipeRow]  # empty for a step with no machine
     family: str
     after: tuple[str, ...]
     takes_input: bool  # it follows the orders that its order needs
     min_wait: int
     max_wait: int | None
     tools: tuple[str, ...]
+    size: float | None
+    size_per_unit: float | None
+    same_machine_as: str | None
+    variant: str  # its family in the problem; see `variants`
+
+    def size_for(self, quantity: float | None) -> float:
+        """The step's share of a load, for an order of this quantity."""
+        if self.size is None and self.size_per_unit is None:
+            return 1
+        return round((self.size or 0) + (self.size_per_unit or 0) * (quantity or 0), 6)
 
     def times(self, quantity: float | None) -> dict[str, int]:
         """The step's minutes on each machine, for an order of this quantity."""
@@ -40,7 +53,7 @@ class ProductRecipe:
 
     steps: list[RecipeStep]
     last_steps: list[str]  # those that no other follows
-    needs_quantity: bool
+    needs_quantity: str | None  # the column that counts for each unit, if any
 
 
 def recipes_of(tables: PlantTables, findings: Findings) -> dict[str, ProductRecipe]:
@@ -94,12 +107,25 @@ def _recipe(rows: list[RecipeRow], tables: PlantTables, findings: Findings) -> P
         findings.mistake(tables.spot(steps[cycle[0]].row, "after"), f"the steps run in a circle: {path}")
     named = next((row.family for row in rows if row.family), None)
     for step in steps:
-        if named and named != step.row.product and not any(row.family for row in by_step[step.name]):
+        if step.machines and named and named != step.row.product and not any(row.family for row in by_step[step.name]):
             cause = f"is empty, so the family is {quoted(step.family)}; another step of it has {quoted(named)}"
             findings.warn(tables.spot(step.row, "family"), cause)
     followed = {name for step in steps for name in step.after}
     last_steps = [step.name for step in steps if step.name not in followed]
-    return ProductRecipe(steps, last_steps, any(row.minutes_per_unit for row in rows))
+    _check_shared_machines(steps, tables, findings)
+    rates = (name for name in ("minutes_per_unit", "size_per_unit") if any(getattr(row, name) for row in rows))
+    return ProductRecipe(steps, last_steps, next(rates, None))
+
+
+def _check_shared_machines(steps: list[RecipeStep], tables: PlantTables, findings: Findings) -> None:
+    """Report steps that must stay in one machine, and have none in common."""
+    by_name = {step.name: step for step in steps}
+    pairs = [(step.name, step.same_machine_as) for step in steps if step.same_machine_as in by_name]
+    for group in connected(by_name, pairs) if pairs else ():
+        bound = [by_name[name] for name in group if by_name[name].same_machine_as in by_name]
+        if len(group) > 1 and not set.intersection(*(set(by_name[name].machines) for name in group)):
+            cause = f"no machine can do all of {listing(map(quoted, group))}"
+            findings.mistake(tables.spot(bound[-1].row, "same_machine_as"), cause)
 
 
 def _step(
@@ -131,7 +157,26 @@ def _step(
         findings.mistake(tables.spot(row, "max_wait"), f"{most} minutes is less than the min_wait of {least}")
     earlier = tuple(dict.fromkeys(one for one in after if one != INPUT and one in names.known))
     family = shared("family")[0] or rows[0].product
-    return RecipeStep(name, rows[0], machines, family, earlier, INPUT in after, least or 0, most, shared("tools")[0])
+    partner, row = shared("same_machine_as")
+    spot = tables.spot(row, "same_machine_as")
+    if partner and (partner := names.require(partner, spot, findings)) in (name, INPUT):
+        findings.mistake(spot, "must be another step of the same product")
+    check_step(rows, tables, findings)
+    return RecipeStep(
+        name=name,
+        row=rows[0],
+        machines=machines,
+        family=family,
+        after=earlier,
+        takes_input=INPUT in after,
+        min_wait=least or 0,
+        max_wait=most,
+        tools=shared("tools")[0],
+        size=shared("size")[0],
+        size_per_unit=shared("size_per_unit")[0],
+        same_machine_as=partner,
+        variant=family,
+    )
 
 
 def _comparable(value: object) -> object:

@@ -22,6 +22,7 @@ class Column:
     blank_if: tuple[str, ...] = ()  # a required cell may be empty if one of these fields is filled
     may_lack: bool = False  # and the whole column may be left out if such a field's column is there
     everyday: bool = False  # A plant may have a column of its own with this header, or with one like it.
+    takes_star: bool = False  # `*` means any, so it marks no row of totals.
     # Taken from the field.
     field: str = ""
     required: bool = False
@@ -34,6 +35,7 @@ class Row(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_
     table: ClassVar[str]
     required: ClassVar[bool] = False
     everyday: ClassVar[bool] = False  # A plant may have a sheet of its own with this name.
+    uses_notes: ClassVar[bool] = False  # The plant's own columns count for planning.
 
     row: int = 0  # as a spreadsheet numbers it; 0 if it comes from no file
     notes: dict[str, str] = {}  # the columns that are only carried along

@@ -46,6 +46,11 @@ class BegunStep(NamedTuple):
     end: int | None
 
 
+def ending_first(op: Operation) -> list[str]:
+    """The steps that cannot end after this one: those that it follows or overlaps."""
+    return [*op.after, *(lag.after for lag in op.lags if lag.from_ == "end")]
+
+
 class WorkInProgress:
     """The rows of work in progress as of one minute, by operation. Mistakes go to `findings`."""
 
@@ -82,7 +87,7 @@ class WorkInProgress:
 
     def _meant(self, row: WipRow, job: Job) -> list[Operation]:
         if not row.step:
-            followed = {name for op in job.operations for name in op.after}
+            followed = {name for op in job.operations for name in ending_first(op)}
             return [op for op in job.operations if op.id not in followed]
         steps = {op.id.removeprefix(f"{job.id}."): op for op in job.operations}
         name = Names("step", steps).require(row.step, self._tables.spot(row, "step"), self._findings)
@@ -108,7 +113,7 @@ class WorkInProgress:
 
     def _begun_of(self, job: Job, planned: Mapping[str, Placement]) -> Iterator[BegunStep]:
         steps = {op.id: op for op in job.operations}
-        earlier = {op.id: [name for name in op.after if name in steps] for op in job.operations}
+        earlier = {op.id: [name for name in ending_first(op) if name in steps] for op in job.operations}
         followers: defaultdict[str, list[BegunStep]] = defaultdict(list)
         witness: dict[str, StatedStep] = {}  # the row by which a step must have begun
         for name in reversed(list(TopologicalSorter(earlier).static_order())):
