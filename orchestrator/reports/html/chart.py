@@ -1,37 +1,47 @@
 """The plan as the data of the Gantt chart. assets/plant.js reads it; things refer to each other by number."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import timedelta
 
 from orchestrator.clock import Clock
 from orchestrator.reports.html.chart_marks import step_marks
 from orchestrator.reports.html.utilisation import unstaffed_times
+from orchestrator.reports.orders import finished_results, order_results
 from orchestrator.reports.places import places
 from orchestrator.reports.shortages import amount
+from orchestrator.reports.table import spreadsheet_clock
 from orchestrator.reports.upkeep import upkeep_of
 from solvers.analysis.bins import blocked_times
 from solvers.analysis.expiry import expiring_lots
 from solvers.checker import holds
 from solvers.model.intervals import gaps, merged
 from solvers.model.limits import MAX_MINUTES
-from solvers.model.problem import Interval, Problem
+from solvers.model.problem import Interval, Machine, Problem
 from solvers.model.schedule import Schedule, Segment
 
 DAY = 24 * 60
 
 
-def chart_data(
-    problem: Problem, schedule: Schedule, clock: Clock | None, statuses: Mapping[str, str]
-) -> dict[str, object]:
-    """All that the chart draws, ready to be written as JSON. `statuses` has each order's status, by id."""
+def board_chart(problem: Problem, schedule: Schedule) -> dict[str, object]:
+    """The chart's data with `choices`: for each step, the rows that it may be moved to. History has none."""
+    row = _row_numbers(places(problem))
+    fixed = {run.id for run in problem.history.operations} if problem.history else set()
+    choices = [[] if op.id in fixed else [row[name] for name in op.times] for _, op in problem.operations()]
+    return {**chart_data(problem, schedule, spreadsheet_clock(problem, schedule)), "choices": choices}
+
+
+def chart_data(problem: Problem, schedule: Schedule, clock: Clock | None) -> dict[str, object]:
+    """All that the chart draws, ready to be written as JSON."""
+    statuses = {order.job.id: order.standing or "finished" for order in finished_results(problem, schedule)}
+    statuses |= {order.job.id: order.label for order in order_results(problem, schedule)}
     upkeep = upkeep_of(problem, schedule)
     since = min([_first_minute(problem, schedule), *(work.start for work in upkeep)])
     # Maintenance may lie long after the last run, so the chart does not open on it.
     work_ends = _with_margin(since, max([schedule.kpis.makespan, *(work.end for work in upkeep if not work.task)]))
     until = max([work_ends, *(_with_margin(since, work.end) for work in upkeep)])
     rows = places(problem)
-    machine_number = {machine.id: number for number, row in enumerate(rows) for machine in row}
+    machine_number = _row_numbers(rows)
     worker_number = _numbered(worker.id for worker in problem.workers)
     job_number = _numbered(job.id for job in problem.jobs)
     step_number = _numbered(operation.id for _, operation in problem.operations())
@@ -125,6 +135,10 @@ def chart_data(
             if lot.expires >= since
         ],
     }
+
+
+def _row_numbers(rows: list[list[Machine]]) -> dict[str, int]:
+    return {machine.id: number for number, row in enumerate(rows) for machine in row}
 
 
 def _with_margin(since: int, end: int) -> int:

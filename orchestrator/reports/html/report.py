@@ -14,7 +14,7 @@ from orchestrator.reports.html.figures import department_figures, plant_figures
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.html.pricing import free_figures, gains_when_free
 from orchestrator.reports.html.utilisation import steps_with_no_machine, utilisations
-from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, finished_results, order_results
+from orchestrator.reports.orders import RISK_MINUTES, RISK_SHARE, order_results
 from orchestrator.reports.past import past_of
 from orchestrator.reports.places import equipment
 from orchestrator.reports.shortages import amount
@@ -39,8 +39,6 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
     orders = order_results(problem, schedule)
     late = [order for order in orders if order.missed]
     past = past_of(plan)
-    statuses = {order.job.id: order.standing or "finished" for order in finished_results(problem, schedule)}
-    statuses |= {order.job.id: order.label for order in orders}
     return render_page(
         "report.html",
         plan=plan,
@@ -76,7 +74,7 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         figures=figures,
         objectives=[figures[key].label.lower() for key in ranked_objectives(problem)],
         departments=department_figures(plan),
-        chart=chart_data(problem, schedule, clock, statuses),
+        chart=chart_data(problem, schedule, clock),
         utilisations=utilisations(problem, schedule),
         steps_with_no_machine=steps_with_no_machine(problem, schedule),
         curves=progress_curves(plan, figures),

@@ -128,7 +128,7 @@ def test_utilisation_counts_only_the_time_that_a_machine_is_open_and_staffed():
 
 def test_the_chart_gets_the_minute_of_a_clock_change():
     plan = planned(small_plant())
-    chart = chart_data(plan.problem, plan.schedule, clock_of(plan.problem), {"rush": "", "slow": ""})
+    chart = chart_data(plan.problem, plan.schedule, clock_of(plan.problem))
     (_, winter), (change, summer) = chart["clock"]
     assert (change, summer - winter, winter % 1440) == (840, 60, 720)
 
