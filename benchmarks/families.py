@@ -2,12 +2,15 @@
 
 FOLDER holds best_known.csv, with the columns problem, group, kpi, best_known and panel, and a file PROBLEM.json for
 each row. A plan counts only if it keeps all hold times. In the means, a plan that beats the best known counts as 0.
+
+Each problem of the enzyme plant is also run in its form with real lags, under the name enzyme-plant-lags.
 """
 
 import argparse
 import json
 import shlex
 import subprocess
+import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatch
@@ -16,11 +19,15 @@ from pathlib import Path
 from statistics import fmean, median
 
 from benchmarks.common import hardware, table
+from benchmarks.real_lags import with_real_lags
 from benchmarks.runs import ResultFile, Row, above_bound, finished, read_rows, verify, warm_cluster
-from orchestrator.api import solve
+from orchestrator.api import load_problem, solve
+from orchestrator.inputs.problem_file import encode_problem
 from solvers.model.objectives import OBJECTIVES
 
 SETS = {"panel": ("yes",), "others": ("no",), "all": ("yes", "no")}
+ENZYME = "enzyme-plant/"
+ENZYME_WITH_LAGS = "enzyme-plant-lags/"
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,7 @@ class FamilyResult:
 def chosen(options: argparse.Namespace) -> list[Row]:
     """The rows of best_known.csv that the options select."""
     usual = "all" if options.only else "panel"
-    rows = read_rows(options.folder / "best_known.csv")
+    rows = [form for row in read_rows(options.folder / "best_known.csv") for form in _forms(row)]
     rows = [row for row in rows if row["panel"] in SETS[options.set or usual]]
     if options.groups:
         rows = [row for row in rows if row["group"] in options.groups]
@@ -76,6 +83,22 @@ def chosen(options: argparse.Namespace) -> list[Row]:
     if not rows:
         raise SystemExit("No problem matches.")
     return rows
+
+
+def _forms(row: Row) -> list[Row]:
+    if not row["problem"].startswith(ENZYME):
+        return [row]
+    return [row, row | {"problem": row["problem"].replace(ENZYME, ENZYME_WITH_LAGS), "group": "real plant, with lags"}]
+
+
+def problem_file(folder: Path, name: str, scratch: Path) -> Path:
+    """The file of a problem. One with real lags is made in `scratch`."""
+    if not name.startswith(ENZYME_WITH_LAGS):
+        return folder / f"{name}.json"
+    path = scratch / f"{Path(name).name}.json"
+    problem = load_problem(folder / f"{name.replace(ENZYME_WITH_LAGS, ENZYME)}.json")
+    path.write_bytes(encode_problem(with_real_lags(problem)))
+    return path
 
 
 def search(options: argparse.Namespace, broker: str, path: Path, kpi: str, seed: int) -> dict[str, object]:
@@ -111,21 +134,21 @@ def _columns(
     }
 
 
-def run_all(options: argparse.Namespace, problems: list[Row], broker: str) -> Iterator[FamilyResult]:
+def run_all(options: argparse.Namespace, problems: list[Row], broker: str, scratch: Path) -> Iterator[FamilyResult]:
     """The results of each problem. Those that the result file has are not run again."""
     results = ResultFile(options.results)
     peer_rows = read_rows(options.peer_results) if options.peer_results else []
     peer_values = {row["problem"]: row["value"] for row in peer_rows}
     for known in problems:
         name = known["problem"]
-        path = options.folder / f"{name}.json"
+        path = problem_file(options.folder, name, scratch)
         key = {"solver": "pharmsched", "problem": name, "seconds": options.seconds}
         runs = [
             results.result(key | {"seed": seed}, partial(search, options, broker, path, known["kpi"], seed))
             for seed in options.seeds
         ]
         peer = peer_values.get(name)
-        if options.peer:
+        if options.peer and not name.startswith(ENZYME_WITH_LAGS):
             peer = results.result(key | {"solver": "peer", "seed": 0}, partial(peer_search, options, path))["value"]
         yield FamilyResult(known, runs, int(peer) if peer else None)
 
@@ -192,8 +215,8 @@ def main() -> None:
     peer.add_argument("--peer-results", type=Path, metavar="CSV", help="the peer's figures: columns problem, value")
     options = parser.parse_args()
     problems = chosen(options)
-    with warm_cluster(options.workers, options.broker) as broker:
-        results = list(run_all(options, problems, broker))
+    with warm_cluster(options.workers, options.broker) as broker, tempfile.TemporaryDirectory() as scratch:
+        results = list(run_all(options, problems, broker, Path(scratch)))
     print(f"{hardware()}; {options.seconds:g} s; seeds {', '.join(map(str, options.seeds))}")
     print(by_problem(results, bool(options.peer or options.peer_results)), by_group(results), sep="\n\n")
     if any(len(result.values) < len(result.runs) for result in results):
