@@ -27,6 +27,7 @@ class Timetable(Bundle):
     steps: Ints  # the operations job by job, each job's in a topological order
     step_of: Ints
     has_setups: int
+    has_ties: int  # lags, or steps that share a machine
     work: int
 
     option: Ints
@@ -66,6 +67,7 @@ def new_timetable(evaluator: Evaluator) -> Timetable:
         steps=steps,
         step_of=positions(steps),
         has_setups=evaluator.has_setups,
+        has_ties=arrays.n_lags > 0 or (arrays.next_mate != np.arange(n)).any(),
         machine=np.full(n, NONE),
         previous=np.arange(nodes),
         following=np.arange(nodes),
@@ -100,12 +102,12 @@ def _set_up_at(arrays: ProblemArrays, table: Timetable, machine: int, earlier: i
     return clean
 
 
-@kernel
-def _place(arrays: ProblemArrays, table: Timetable, op: int, first_start: int, first_end: int) -> None:
+@inlined
+def _place(arrays: ProblemArrays, table: Timetable, has_ties: int, op: int, first_start: int, first_end: int) -> None:
     """Put the operation into the gap in which it ends first, and among those into the one that it follows closest."""
     best_end = 2 * NEVER
     best_previous = NONE
-    shared = NONE if arrays.next_mate[op] == op else machine_in(arrays, table.machine, op)
+    shared = machine_in(arrays, table.machine, op) if has_ties and arrays.next_mate[op] != op else NONE
     if shared != NONE and option_on(arrays, op, shared) == NONE:
         shared = NONE
     for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
@@ -114,7 +116,7 @@ def _place(arrays: ProblemArrays, table: Timetable, op: int, first_start: int, f
             continue
         minutes = arrays.option_minutes[option]
         ready = first_start
-        if first_end > ready + minutes:
+        if has_ties and first_end > ready + minutes:
             ready = max(ready, start_to_end_at(arrays, table.calendars, machine, first_end, minutes))
         previous = table.previous[arrays.n_ops + machine]
         while previous < arrays.n_ops and table.start[previous] >= ready + max(minutes, 1):
@@ -238,9 +240,8 @@ def _close_blocked_gaps(arrays: ProblemArrays, table: Timetable, first: int, sto
                     table.leaves[last] = max(table.leaves[last], table.start[op])
 
 
-@shared
-def place_job(arrays: ProblemArrays, table: Timetable, job: int) -> None:
-    """Add a job. The jobs whose lots it takes must be in the timetable."""
+@inlined
+def _place_job(arrays: ProblemArrays, table: Timetable, has_ties: int, job: int) -> None:
     first = arrays.job_from[job]
     stop = arrays.job_from[job + 1]
     for op in range(first, stop):
@@ -252,19 +253,29 @@ def place_job(arrays: ProblemArrays, table: Timetable, job: int) -> None:
         ready = table.not_before[op]
         for link in range(arrays.before_from[op], arrays.inputs_end[op]):
             ready = max(ready, table.end[arrays.before[link]] + arrays.link_wait[link])
-        first_start, first_end = _lags_allow(arrays, table, op)
-        _place(arrays, table, op, max(ready, first_start), first_end)
+        first_start, first_end = _lags_allow(arrays, table, op) if has_ties else (0, 0)
+        _place(arrays, table, has_ties, op, max(ready, first_start), first_end)
         table.work += 6
         step += 1
         tries -= 1
         again = _step_to_delay(arrays, table, op) if tries > 0 else NEVER
-        if arrays.lags_delay and tries > 0:
+        if has_ties and arrays.lags_delay and tries > 0:
             again = min(again, _step_to_delay_for_lags(arrays, table, op))
         while step > again:
             step -= 1
             _remove(table, table.steps[step])
     if arrays.has_blocking:
         _close_blocked_gaps(arrays, table, first, stop)
+
+
+@shared
+def place_job(arrays: ProblemArrays, table: Timetable, job: int) -> None:
+    """Add a job. The jobs whose lots it takes must be in the timetable."""
+    # Constant arguments, so that a problem with no ties compiles without their work
+    if table.has_ties:
+        _place_job(arrays, table, 1, job)
+    else:
+        _place_job(arrays, table, 0, job)
 
 
 @kernel

@@ -29,6 +29,8 @@ def hold_time_fields(problem: Problem) -> Fields:
 @inlined
 def hold_overrun(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
     """The minutes by which the operation lets its lots wait longer than `max_wait`, or passes the maxima of lags."""
+    if not arrays.has_holds:
+        return 0
     overrun = lag_overrun(arrays, state, op) if arrays.lags_delay else 0
     if arrays.max_wait[op] != NEVER:
         for link in range(arrays.before_from[op], arrays.inputs_end[op]):

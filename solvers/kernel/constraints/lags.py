@@ -97,7 +97,7 @@ def minutes_short_of_lags(arrays: ProblemArrays, state: ScheduleState, op: int) 
     return short
 
 
-@kernel
+@inlined
 def lag_overrun(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
     """The minutes by which the lags that a timed operation settles are longer than they may be."""
     overrun = 0
