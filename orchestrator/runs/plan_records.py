@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 TABLES = "tables.json"
 SEQUENCE = "sequence.json"
 
-Steps = tuple[tuple[str, str, bool, int], ...]  # a warm_start.Sequence, which cannot be named without loading numba
+# A warm_start.Sequence, which cannot be named without loading numba: each operation, its machine, flags and delay.
+# The flags are a bool where that of an early major clean is the only one.
+Steps = tuple[tuple[str, str, bool | int, int], ...]
 
 
 class StoredPlant(Stored, frozen=True, tag="pharmsched-plant/1"):
@@ -35,14 +37,17 @@ class _StoredSequence(Stored, frozen=True, tag="pharmsched-sequence/1"):
 
 def steps_of(sequence: "Iterable[SequenceEntry]") -> Steps:
     """A sequence as plain tuples, for storing."""
-    return tuple((step.operation, step.machine, step.early_major, step.not_before) for step in sequence)
+    return tuple(
+        (step.operation, step.machine, step.all_flags if step.flags else step.early_major, step.not_before)
+        for step in sequence
+    )
 
 
 def sequence_from(steps: Steps) -> "Sequence":
     """The sequence that `steps_of` was given."""
     from solvers.construction.warm_start import SequenceEntry  # loads numba
 
-    return tuple(SequenceEntry(*step) for step in steps)
+    return tuple(SequenceEntry.with_flags(*step) for step in steps)
 
 
 def plan_records(sequence: "Sequence", tables: PlantTables | None) -> dict[str, bytes]:

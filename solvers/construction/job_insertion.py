@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from solvers.construction.warm_start import Sequence, SequenceEntry
 from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.closing import close_plant
 from solvers.kernel.constraints.lags import lag_overrun_until
 from solvers.kernel.encoding import positions
 from solvers.kernel.forward import advance, retime
@@ -56,7 +57,7 @@ class JobInserter:
         for op, step in steps.items():
             if step.machine in self._ops[op].times:
                 state.option[op] += list(self._ops[op].times).index(step.machine)
-                state.early_major[op] = step.early_major
+                state.early_major[op] = step.all_flags
                 state.not_before[op] = step.not_before if self._evaluator.needs_delays else 0
         return self._fits()
 
@@ -89,10 +90,12 @@ class JobInserter:
         state = self._evaluator.state
         machines = self._evaluator.problem.machines
         on = arrays.option_machine[state.option].tolist()
-        early = state.early_major.tolist()
+        flags = state.early_major.tolist()
         delays = state.not_before.tolist()
         listed = state.order[: self._size].tolist()
-        return tuple(SequenceEntry(self._ops[op].id, machines[on[op]].id, bool(early[op]), delays[op]) for op in listed)
+        return tuple(
+            SequenceEntry.with_flags(self._ops[op].id, machines[on[op]].id, flags[op], delays[op]) for op in listed
+        )
 
     def _relist(self, front: list[int], size: int) -> None:
         state = self._evaluator.state
@@ -117,10 +120,14 @@ class JobInserter:
         arrays = self._evaluator.arrays
         state = self._evaluator.state
         ops = state.order[: self._size]
+        if arrays.n_closing and not state.is_closed:
+            close_plant(arrays, state)
         waited_too_long = state.start[self._taker] - state.end[arrays.before] > arrays.max_wait[self._taker]
         waited_too_long &= np.arange(len(self._taker)) < arrays.inputs_end[self._taker]
         return not (
             state.infeasible[ops].any()
+            or state.overrun[ops].any()
+            or (state.infeasible + state.overrun)[arrays.n_ops :].any()
             or (state.end[ops] > arrays.deadline[arrays.job[ops]]).any()
             or waited_too_long[state.position[self._taker] < self._size].any()
             or lag_overrun_until(arrays, state, self._size)

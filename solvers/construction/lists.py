@@ -50,7 +50,8 @@ def _mended(evaluator: Evaluator) -> Scored:
     """The best of the list as it is, with tied steps side by side, and as a timetable of whole jobs."""
     evaluator.finish()
     job_ends = _job_ends(evaluator)
-    plan = evaluator.settled()
+    plans = [evaluator.scored()] if evaluator.arrays.limits_delay else []  # a delay may cost more than it mends
+    plan = min([evaluator.settled(), *plans], key=lambda own: own.score)
     if evaluator.arrays.has_holds:
         close_up(evaluator)
         plan = min(plan, evaluator.settled(), key=lambda own: own.score)

@@ -1,4 +1,4 @@
-"""Mend a list for pins, receipts, lags, bin limits and blocked machines. Dispatching rules do not look so far."""
+"""Mend a list for bans, pins, receipts, lags, bin limits and blocked machines. Dispatching rules do not look so far."""
 
 from collections import Counter
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.construction.manufacture import forward_phase
 from solvers.evaluation.evaluator import Evaluator
-from solvers.kernel.encoding import unpack
-from solvers.kernel.problem_arrays import ProblemArrays
+from solvers.kernel.encoding import pack, unpack
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import INFEASIBLE, rewind
 from solvers.model.groups import connected
 from solvers.model.links import Links
@@ -16,13 +16,17 @@ from solvers.model.precedence import pulled_forward
 from solvers.model.problem import Operation
 from solvers.model.tasks import Scored
 from solvers.search.edits import shift
+from solvers.search.neighbourhoods import EXCHANGE, INSERT, M_MOVE, improve
 
 MOST_SHIFTS = 400
 SWEEPS_PER_DOUBLING = 3  # of the list's length: an operation that has moved may make another late
+MOST_BAN_WORK = 3_000_000  # operations timed
 
 
 def repaired(evaluator: Evaluator, plan: Scored) -> Scored:
     """The plan, or a less infeasible one. The search goes on with whatever is left to mend."""
+    if evaluator.arrays.n_bans and plan.score[INFEASIBLE]:
+        plan = _without_bans(evaluator, plan)
     if not evaluator.arrays.needs_all_rules.any():
         return plan
     given = plan
@@ -33,6 +37,24 @@ def repaired(evaluator: Evaluator, plan: Scored) -> Scored:
                 close_up(evaluator, whole_lots)
             plan = min(plan, _pins_kept(evaluator), key=lambda own: own.score)
     return _brought_forward(evaluator, plan)
+
+
+def _without_bans(evaluator: Evaluator, plan: Scored) -> Scored:
+    """Move each infeasible operation, or the one in front of it, for as long as that helps."""
+    state = evaluator.state
+    candidate = evaluator.candidate
+    until = state.work + MOST_BAN_WORK
+    evaluator.adopt(plan.solution)
+    least = NEVER
+    while 0 < candidate.kept.score[INFEASIBLE] < least:
+        least = candidate.kept.score[INFEASIBLE]
+        evaluator.finish()
+        infeasible = state.order[state.infeasible[state.order] > 0]
+        for op in np.stack([infeasible, candidate.previous[infeasible]], axis=1).ravel().tolist():
+            for kind in (INSERT, M_MOVE, EXCHANGE):
+                if op != NONE and candidate.kept.score[INFEASIBLE] and state.work < until:
+                    improve(evaluator.arrays, candidate, kind, state.position.item(op))
+    return Scored(pack(candidate.kept), evaluator.ranked(candidate.kept.score))
 
 
 def awaiting_receipts(evaluator: Evaluator) -> ProblemArrays | None:

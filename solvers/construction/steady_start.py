@@ -40,7 +40,9 @@ def waits_as_delays(evaluator: Evaluator, waiting: Evaluator, solution: Solution
     n = evaluator.arrays.n_ops
     state = evaluator.state
     releases = waiting.arrays.release
-    waits = (releases > evaluator.arrays.release) & (state.ready[:n] == releases) & (state.setup_end[:n] < releases)
+    # Without its delay, a lot might also join the load in front of it.
+    could_be_sooner = (state.setup_end[:n] < releases) | bool(evaluator.arrays.has_loads)
+    waits = (releases > evaluator.arrays.release) & (state.ready[:n] == releases) & could_be_sooner
     delays = np.maximum(state.not_before, releases * waits)
     delayed = pack(Choices(state.order, state.option, state.early_major, delays))
     return Scored(delayed, evaluator.load(delayed))

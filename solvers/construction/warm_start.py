@@ -4,15 +4,18 @@ from bisect import bisect_right
 from itertools import accumulate
 
 import numpy as np
+from msgspec.structs import replace
 
 from solvers.construction.repair import repaired
 from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.constraints.loads import NO_LOADS
 from solvers.kernel.dispatch import append_on_best_machine
+from solvers.kernel.flags import ALL_FLAGS, AWAITED, EARLY_MAJOR
 from solvers.kernel.forward import advance
 from solvers.kernel.state import rewind
 from solvers.model.precedence import pulled_forward
 from solvers.model.problem import Record
-from solvers.model.schedule import Schedule
+from solvers.model.schedule import Placement, Schedule
 from solvers.model.tasks import Scored, Solution
 
 
@@ -24,16 +27,28 @@ class SequenceEntry(Record, frozen=True, array_like=True):
         machine: The id of the machine that runs it.
         early_major: Whether it gets a major clean where a minor one would do.
         not_before: The minute before which it is held back, to keep a hold time or its planned start.
+        flags: Its further decisions, as bits of solvers.kernel.flags.
     """
 
     operation: str
     machine: str
     early_major: bool = False
     not_before: int = 0
+    flags: int = 0
+
+    @classmethod
+    def with_flags(cls, operation: str, machine: str, flags: int, not_before: int) -> "SequenceEntry":
+        """The entry with these flags, among which is that of an early major clean."""
+        return cls(operation, machine, bool(flags & EARLY_MAJOR), not_before, flags & ALL_FLAGS & ~EARLY_MAJOR)
+
+    @property
+    def all_flags(self) -> int:
+        """Its word of flags in a solution."""
+        return self.flags & ALL_FLAGS | self.early_major * EARLY_MAJOR
 
     def without_delay(self) -> "SequenceEntry":
         """The entry of an operation that starts as soon as it can."""
-        return SequenceEntry(self.operation, self.machine, self.early_major)
+        return SequenceEntry(self.operation, self.machine, self.early_major, 0, self.flags)
 
 
 # A solution by name, so that it means something in another problem too.
@@ -49,15 +64,29 @@ def sequence_of(evaluator: Evaluator, solution: Solution) -> Sequence:
     state = evaluator.state
     names = [op.id for _, op in evaluator.problem.operations()]
     machines = [evaluator.problem.machines[n].id for n in evaluator.arrays.option_machine[state.option].tolist()]
-    early = state.early_major.tolist()
+    flags = state.early_major.copy()
+    if evaluator.arrays.has_loads:
+        in_load = evaluator.arrays.capacity[evaluator.arrays.option_machine[state.option]] != NO_LOADS
+        flags[in_load] &= ~AWAITED
+        flags[state.leader[: len(names)] != np.arange(len(names))] |= AWAITED
+    words = flags.tolist()
     delays = state.not_before.tolist()
-    return tuple(SequenceEntry(names[op], machines[op], bool(early[op]), delays[op]) for op in state.order.tolist())
+    return tuple(
+        SequenceEntry.with_flags(names[op], machines[op], words[op], delays[op]) for op in state.order.tolist()
+    )
 
 
 def sequence_in(schedule: Schedule) -> Sequence:
     """The operations of a schedule by their starts, for a schedule that came without its sequence."""
-    placements = sorted(schedule.operations, key=lambda placement: placement.start)
-    return tuple(SequenceEntry(placement.id, placement.machine) for placement in placements)
+    placements = sorted(schedule.operations, key=lambda run: (run.start, run.leader is not None))
+    return tuple(SequenceEntry(run.id, run.machine, flags=entry_of(run).flags) for run in placements)
+
+
+def entry_of(run: Placement) -> SequenceEntry:
+    """A run as the entry of a sequence: its machine, its kind of clean, and whether it joins a load."""
+    if run.leader is not None:
+        return SequenceEntry(run.id, run.machine, flags=AWAITED)
+    return SequenceEntry(run.id, run.machine, early_major=run.setup.kind == "major")
 
 
 def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> Scored:
@@ -70,6 +99,8 @@ def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> 
     ops = [op for _, op in evaluator.problem.operations()]
     number = {op.id: n for n, op in enumerate(ops)}
     steps = {number[step.operation]: step for step in sequence if step.operation in number}
+    if arrays.has_loads:
+        steps = _longest_first(evaluator, steps)
     rewind(state, 0)
     # All delays come first: a lot that swaps machines reads that of a step behind it.
     state.not_before[:] = 0
@@ -86,8 +117,28 @@ def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> 
             append_on_best_machine(arrays, state, op)
         else:
             state.option[op] = arrays.option_from[op] + list(ops[op].times).index(step.machine)
-            state.early_major[op] = step.early_major
+            state.early_major[op] = step.all_flags
     return repaired(evaluator, min(evaluator.scored(), evaluator.exactly_timed(), key=lambda plan: plan.score))
+
+
+def _longest_first(evaluator: Evaluator, steps: dict[int, SequenceEntry]) -> dict[int, SequenceEntry]:
+    """The steps, with the longest lot of each load in the place of its leader. Times may have changed."""
+    ops = [op for _, op in evaluator.problem.operations()]
+    family = evaluator.arrays.family
+    takes_loads = {machine.id for machine in evaluator.problem.machines if machine.capacity is not None}
+    listed = list(steps.items())
+    leader_at: dict[str, int] = {}
+    for place, (op, step) in enumerate(listed):
+        machine = step.machine
+        if machine not in takes_loads or machine not in ops[op].times:
+            continue
+        leader, led = listed[leader_at.setdefault(machine, place)]
+        if not step.flags & AWAITED or family[op] != family[leader]:
+            leader_at[machine] = place
+        elif ops[op].times[machine] > ops[leader].times[machine]:
+            listed[leader_at[machine]] = op, replace(led, operation=step.operation)
+            listed[place] = leader, replace(step, operation=led.operation)
+    return dict(listed)
 
 
 def _with_new_ones(evaluator: Evaluator, known: list[int]) -> list[int]:

@@ -6,11 +6,15 @@ from solvers.kernel.compiler.bundle import offsets
 from solvers.kernel.constraints.blocking import blocking_fields
 from solvers.kernel.constraints.buffers import buffer_fields
 from solvers.kernel.constraints.calendars import calendar_fields
+from solvers.kernel.constraints.campaigns import campaign_fields
+from solvers.kernel.constraints.clean_holds import clean_hold_fields
 from solvers.kernel.constraints.crews import crew_fields
 from solvers.kernel.constraints.expiry import expiry_fields
 from solvers.kernel.constraints.history import history_fields
 from solvers.kernel.constraints.hold_times import hold_time_fields
 from solvers.kernel.constraints.lags import lag_fields
+from solvers.kernel.constraints.loads import load_fields
+from solvers.kernel.constraints.maintenance import maintenance_fields
 from solvers.kernel.constraints.materials import material_fields
 from solvers.kernel.constraints.pins import pin_fields
 from solvers.kernel.constraints.precedence import precedence_fields
@@ -20,6 +24,7 @@ from solvers.kernel.constraints.setups import setup_fields
 from solvers.kernel.constraints.tools import tool_fields
 from solvers.kernel.move_price import reference_fields
 from solvers.kernel.problem_arrays import Fields, ProblemArrays, numbered, or_never
+from solvers.kernel.review import limit_fields
 from solvers.kernel.state import ANY_OVERRUN, INFEASIBLE, MAX_TARDINESS, OVERRUN, PRICED
 from solvers.model.due_dates import carried_back
 from solvers.model.objectives import OBJECTIVES, ranked_objectives
@@ -29,11 +34,16 @@ _CONSTRAINT_FIELDS = (
     blocking_fields,
     buffer_fields,
     calendar_fields,
+    campaign_fields,
+    clean_hold_fields,
     crew_fields,
     expiry_fields,
     history_fields,
     hold_time_fields,
     lag_fields,
+    limit_fields,
+    load_fields,
+    maintenance_fields,
     material_fields,
     pin_fields,
     precedence_fields,
@@ -49,7 +59,7 @@ def build_arrays(problem: Problem) -> ProblemArrays:
     fields = _jobs(problem) | _operations(problem) | reference_fields(problem)
     for constraint_fields in _CONSTRAINT_FIELDS:
         fields |= constraint_fields(problem)
-    fields["has_holds"] |= fields["lags_delay"] or fields["batches_delay"]
+    fields["has_holds"] |= fields["lags_delay"] or fields["batches_delay"] or fields["limits_delay"]
     objectives = [MAX_TARDINESS + OBJECTIVES.index(name) for name in ranked_objectives(problem)]
     ranking = [INFEASIBLE, *((ANY_OVERRUN, PRICED) if fields["has_reference"] else ()), OVERRUN, *objectives]
     first_bin_cell = len(problem.machines) + fields["n_copies"]
@@ -66,6 +76,7 @@ def build_arrays(problem: Problem) -> ProblemArrays:
         first_material_cell=first_material_cell,
         first_room_cell=first_room_cell,
         first_batch_cell=first_room_cell + room_cells,
+        first_task_cell=first_room_cell + room_cells + fields["n_batches"],
     )
 
 

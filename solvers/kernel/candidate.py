@@ -36,6 +36,8 @@ class Candidate(Bundle):
     start: Ints
     previous: Ints
     following: Ints
+    leader: Ints  # this and the next only where machines have limits
+    open_flags: Ints
 
     # Scratch for `shift`
     stamp: int
@@ -50,7 +52,7 @@ def new_candidate(arrays: ProblemArrays, state: ScheduleState) -> Candidate:
         names = ("order", "option", "early_major", "not_before")
         return Decisions(**{name: zeros(arrays.n_ops) for name in names}, score=zeros(MOST_PARTS))
 
-    names = ("machine", "start", "previous", "following", "stamped", "dragged")
+    names = ("machine", "start", "previous", "following", "leader", "open_flags", "stamped", "dragged")
     scratch = {name: zeros(arrays.n_ops + arrays.n_machines) for name in names}
     return Candidate(state=state, kept=decisions(), best=decisions(), **scratch)
 
@@ -92,6 +94,10 @@ def keep(arrays: ProblemArrays, candidate: Candidate) -> None:
         candidate.start[op] = state.start[op]
         candidate.previous[op] = state.previous[op] if state.previous[op] < arrays.n_ops else NONE
         candidate.following[state.previous[op]] = op
+    if arrays.has_limits:
+        for op in range(arrays.n_ops):
+            candidate.leader[op] = state.leader[op]
+            candidate.open_flags[op] = state.open_flags[op]
     if beats(arrays, state.score, candidate.best.score):
         _copy_decisions(arrays, state, candidate.best)
     candidate.low = arrays.n_ops

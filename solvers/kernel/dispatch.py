@@ -7,15 +7,20 @@ so that a step looks at a few queues and not at every operation.
 import numpy as np
 
 from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
-from solvers.kernel.compiler.jit import entry, kernel
+from solvers.kernel.compiler.jit import entry, inlined, kernel
+from solvers.kernel.constraints.bans import is_banned
 from solvers.kernel.constraints.blocking import drop_delay
 from solvers.kernel.constraints.calendars import next_open
+from solvers.kernel.constraints.loads import fits_load, takes_loads
 from solvers.kernel.constraints.precedence import about_ready, material_ready
-from solvers.kernel.constraints.same_machine import machine_of_mates, minutes_of_mates
+from solvers.kernel.constraints.same_machine import machine_of_mates, minutes_of_mates, option_on
 from solvers.kernel.constraints.setups import setup_owed
 from solvers.kernel.forward import advance
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState, last_on, rewind
+
+OVERRUN_WEIGHT = 100  # in minutes of a later end
+LAST_RESORT = NEVER // 2  # added to the start of an operation that no machine may run next
 
 
 class Queues(Bundle):
@@ -77,11 +82,13 @@ def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int)
         ready, _ = material_ready(arrays, state, op)
         for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
             free = state.end[last_on(state, arrays.option_machine[option])]
+            if arrays.has_loads and takes_loads(arrays, arrays.option_machine[option]):
+                free = 0
             if max(ready, free) + arrays.option_minutes[option] >= best_end:
                 continue
             state.option[op] = option
             advance(arrays, state, position + 1)
-            end = state.end[op] + (NEVER if state.infeasible[op] else 0)
+            end = state.end[op] + (NEVER if state.infeasible[op] else 0) + OVERRUN_WEIGHT * state.overrun[op]
             if has_mates:
                 end += minutes_of_mates(arrays, op, arrays.option_machine[option])
             if end < best_end:
@@ -92,6 +99,50 @@ def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int)
     advance(arrays, state, position + 1)
 
 
+@inlined
+def _ready(arrays: ProblemArrays, state: ScheduleState, queues: Queues, op: int) -> int:
+    """When a waiting operation could start. One that is banned on all its machines lets others go first."""
+    ready: int = queues.ready[op]
+    if not arrays.n_bans:
+        return ready
+    for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
+        machine = arrays.option_machine[option]
+        last = arrays.family[last_on(state, machine)]
+        if last == arrays.family[op] or not is_banned(arrays, machine, last, arrays.family[op]):
+            return ready
+    return ready + LAST_RESORT
+
+
+@kernel
+def _choose_joiner(arrays: ProblemArrays, state: ScheduleState, queues: Queues, queue: int) -> bool:
+    """Make the most urgent lot that can still join a load the head. False if there is none."""
+    head = NONE
+    for slot in range(queues.waiting_from[queue], queues.waiting_end[queue]):
+        op = queues.waiting[slot]
+        for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
+            last = last_on(state, arrays.option_machine[option])
+            is_first = head == NONE or (queues.urgency[op], op) < (queues.urgency[head], head)
+            if is_first and fits_load(arrays, state, last, op, option) and queues.ready[op] <= state.start[last]:
+                queues.head[queue] = head = op
+                queues.head_start[queue] = state.start[last]
+    return head != NONE
+
+
+@kernel
+def _leader_for(arrays: ProblemArrays, queues: Queues, head: int, machine: int, now: int) -> int:
+    """The longest waiting lot that can share a load with the head. It goes first, so that the others can join."""
+    leader = head
+    longest = arrays.option_minutes[option_on(arrays, head, machine)]
+    for slot in range(queues.waiting_from[queues.queue[head]], queues.waiting_end[queues.queue[head]]):
+        op = queues.waiting[slot]
+        minutes = arrays.option_minutes[option_on(arrays, op, machine)]
+        has_room = arrays.size[op] + arrays.size[head] <= arrays.capacity[machine]
+        if minutes > longest and has_room and arrays.family[op] == arrays.family[head] and queues.ready[op] <= now:
+            leader = op
+            longest = minutes
+    return leader
+
+
 @kernel
 def _choose_head(arrays: ProblemArrays, state: ScheduleState, queues: Queues, queue: int) -> None:
     first = queues.waiting_from[queue]
@@ -99,9 +150,11 @@ def _choose_head(arrays: ProblemArrays, state: ScheduleState, queues: Queues, qu
     queues.head_start[queue] = 2 * NEVER
     if first == stop:
         return
+    if arrays.has_loads and _choose_joiner(arrays, state, queues, queue):
+        return
     soonest = NEVER
     for slot in range(first, stop):
-        soonest = min(soonest, queues.ready[queues.waiting[slot]])
+        soonest = min(soonest, _ready(arrays, state, queues, queues.waiting[slot]))
     member = queues.waiting[first]
     now = 2 * NEVER
     machine = NONE
@@ -117,13 +170,15 @@ def _choose_head(arrays: ProblemArrays, state: ScheduleState, queues: Queues, qu
     for slot in range(first, stop):
         op = queues.waiting[slot]
         setup = 0
-        if queues.ready[op] > now or (head != NONE and queues.urgency[op] > least[0]):
+        if _ready(arrays, state, queues, op) > now or (head != NONE and queues.urgency[op] > least[0]):
             continue
         if queues.ties_by_setup:
             setup, _ = setup_owed(arrays, machine, arrays.family[last], state.campaign[last], arrays.family[op], 0)
         if head == NONE or (queues.urgency[op], setup, op) < least:
             head = op
             least = (queues.urgency[op], setup, op)
+    if arrays.has_loads and takes_loads(arrays, machine):
+        head = _leader_for(arrays, queues, head, machine, now)
     queues.head[queue] = head
     queues.head_start[queue] = now
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.errors import InputError
 from solvers.kernel.compiler.bundle import Ints, zeros
+from solvers.kernel.flags import ALL_FLAGS
 from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.model.tasks import Solution
 
@@ -67,7 +68,7 @@ def unpack(arrays: ProblemArrays, solution: Solution) -> Choices:
         raise InputError("the solution lists an operation before one that it must follow")
     if ((choices.option < arrays.option_from[:-1]) | (choices.option >= arrays.option_from[1:])).any():
         raise InputError("the solution puts an operation on a machine that it cannot use")
-    if (choices.early_major >> 1).any() or (choices.not_before < 0).any():
+    if (choices.early_major & ~ALL_FLAGS).any() or (choices.not_before < 0).any():
         raise InputError("the solution has a clean or a delay out of range")
     return choices
 

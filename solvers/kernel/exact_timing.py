@@ -8,7 +8,7 @@ A further rule that bounds a start from a later operation needs one more functio
 """
 
 from solvers.kernel.compiler.jit import entry, kernel
-from solvers.kernel.constraints.calendars import latest_start
+from solvers.kernel.constraints.calendars import first_open_start
 from solvers.kernel.constraints.lags import lag_minutes
 from solvers.kernel.forward import advance
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
@@ -37,12 +37,10 @@ def _start_to_end_at(arrays: ProblemArrays, state: ScheduleState, op: int, end: 
     """The first start from which the operation ends at `end` or later."""
     machine = arrays.option_machine[state.option[op]]
     minutes: int = arrays.option_minutes[state.option[op]]
-    if not arrays.resumable[machine] or minutes == 0:
-        return end - minutes
-    if arrays.first_stretch[machine] != NONE:
+    if arrays.resumable[machine] and minutes and arrays.first_stretch[machine] != NONE:
         shifted: int = state.start[op] + end - state.end[op]  # its pauses depend on the crew
         return shifted
-    return latest_start(arrays, machine, end - 1, minutes) + 1
+    return first_open_start(arrays, machine, end, minutes)
 
 
 @kernel
@@ -84,11 +82,24 @@ def _keep_blocking(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
     """Tell `op` when its machine is freed by steps that stand behind it in the list."""
     again = NEVER
     last = state.previous[op]
-    if last < arrays.n_ops and arrays.no_buffer[arrays.option_machine[state.option[op]]]:
+    is_blocking = state.leader[op] == op and arrays.no_buffer[arrays.option_machine[state.option[op]]] > 0
+    while is_blocking and last < arrays.n_ops:
         for link in range(arrays.after_from[last], arrays.takers_end[last]):
             later = arrays.after[link]
             if state.position[later] > state.position[op]:
                 again = min(again, _delay(arrays, state, later, state.start[later]))
+        is_blocking = state.leader[last] != last
+        last = state.previous[last]
+    return again
+
+
+@kernel
+def _keep_limits(arrays: ProblemArrays, state: ScheduleState) -> int:
+    """Grant the delays that the turnarounds ask for."""
+    again = NEVER
+    for asker in range(arrays.n_ops + arrays.n_machines):
+        if state.asks_for[asker] != NONE:
+            again = min(again, _delay(arrays, state, state.asks_for[asker], state.asks_until[asker]))
     return again
 
 
@@ -110,5 +121,7 @@ def time_exactly(arrays: ProblemArrays, state: ScheduleState) -> bool:
             op = state.order[position]
             again = min(again, _keep_hold_times(arrays, state, op))
             again = min(again, _keep_blocking(arrays, state, op))
+        if arrays.limits_delay:
+            again = min(again, _keep_limits(arrays, state))
     rewind(state, 0)
     return again == NEVER

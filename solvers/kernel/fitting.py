@@ -5,7 +5,7 @@ booked, and if the rule objects, the booking is undone and the run tries again l
 """
 
 from solvers.kernel.compiler.jit import inlined, kernel
-from solvers.kernel.constraints.calendars import fit_windows, latest_start
+from solvers.kernel.constraints.calendars import first_open_start, fit_windows
 from solvers.kernel.constraints.crews import book_earliest_crew
 from solvers.kernel.constraints.expiry import batches_ready
 from solvers.kernel.constraints.rooms import room_free
@@ -56,7 +56,7 @@ def _unbook(state: ScheduleState, trail_size: int, stretches_end: int, pieces_en
 
 
 @kernel
-def _next_try(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, start: int, end: int) -> int:
+def next_try(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, start: int, end: int) -> int:
     """`start` if the run has its tools, its room and its batches. Otherwise when to try again, or NEVER."""
     time = start
     if start < end and arrays.has_absences:
@@ -89,7 +89,7 @@ def fit_run_by_trial(
         start, end, last_window, last_stretch, infeasible = _fit_run(
             arrays, state, words, op, machine, window, stretch, time
         )
-        time = start if infeasible else _next_try(arrays, state, op, machine, start, end)
+        time = start if infeasible else next_try(arrays, state, op, machine, start, end)
         if time == NEVER:
             time = start
             infeasible = BREACH
@@ -112,10 +112,8 @@ def first_start_to_end_at(
 ) -> int:
     """The first minute from `time` on from which the run ends at `end` or later. Nothing stays booked."""
     minutes = arrays.option_minutes[state.option[op]]
-    if not arrays.resumable[machine] or minutes == 0:
-        return max(time, end - minutes)
-    late_enough = max(time, latest_start(arrays, machine, end - 1, minutes) + 1)
-    if words == 0 or arrays.run_crew[machine] == 0:
+    late_enough = max(time, first_open_start(arrays, machine, end, minutes))
+    if not arrays.resumable[machine] or minutes == 0 or words == 0 or arrays.run_crew[machine] == 0:
         return late_enough
     # Pauses for the crew let it start sooner. Most runs have none, which the first trial shows.
     trail_size, stretches_end, pieces_end = _booked(state)

@@ -4,162 +4,22 @@ Where the order of the list leaves no way to keep a constraint, the operation is
 infeasible.
 """
 
-from solvers.kernel.compiler.jit import entry, inlined, shared
-from solvers.kernel.constraints.blocking import drop_delay, minutes_past_swap, unblocked
-from solvers.kernel.constraints.buffers import bins_free, book_bins
-from solvers.kernel.constraints.calendars import window_before
-from solvers.kernel.constraints.crew_supply import take_crew_minutes
-from solvers.kernel.constraints.crews import standing
-from solvers.kernel.constraints.expiry import minutes_past_expiry, take_batches
+from solvers.kernel.closing import close_plant
+from solvers.kernel.compiler.jit import entry, kernel, shared
+from solvers.kernel.constraints.blocking import drop_delay
 from solvers.kernel.constraints.hold_times import delay_for_batches, delay_for_lags, delay_suppliers
-from solvers.kernel.constraints.lags import lags_allow, minutes_short_of_lags
-from solvers.kernel.constraints.materials import take_materials
-from solvers.kernel.constraints.pins import minutes_past_pin
-from solvers.kernel.constraints.precedence import material_ready
-from solvers.kernel.constraints.rooms import book_room
-from solvers.kernel.constraints.same_machine import join_mates
-from solvers.kernel.constraints.setups import setup_owed
-from solvers.kernel.constraints.tools import book_tools, tools_free
-from solvers.kernel.fitting import first_start_to_end_at, fit_run_by_trial, fit_work, needs_trials
-from solvers.kernel.problem_arrays import BREACH, NEVER, NONE, ProblemArrays
-from solvers.kernel.state import ScheduleState, last_on, overwrite, rewind
-
-
-@inlined
-def _wait_until(time: int, breach: int, allowed: int) -> tuple[int, int]:
-    """Move `time` on to `allowed`, or count a breach if that never comes."""
-    if allowed > NEVER // 2:
-        return time, breach + BREACH
-    return max(time, allowed), breach
-
-
-@inlined
-def _set_up(
-    arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: int, op: int, machine: int
-) -> tuple[int, int, int, int]:
-    """Clean the machine as soon as it is free. Return when that is done, the cursors and the infeasible minutes."""
-    last = last_on(state, machine)
-    minutes, campaign = setup_owed(
-        arrays, machine, arrays.family[last], state.campaign[last], arrays.family[op], state.early_major[op]
-    )
-    time = state.end[last]
-    window = state.window[last]
-    timed_on = machine
-    breach = 0
-    if all_rules:
-        time = max(time, arrays.free_from[machine])
-        timed_on = arrays.setup_machine[machine]
-        if last >= arrays.n_ops and arrays.set_up_for[machine] == op:
-            time = 0
-            minutes = 0
-            campaign = state.campaign[last]
-        elif last >= arrays.n_ops and arrays.set_up_for[machine] != NONE:
-            breach = BREACH
-        elif last < arrays.n_ops and arrays.no_buffer[machine]:
-            time, breach = _wait_until(time, breach, unblocked(arrays, state, last, op))
-        state.setup_from = time
-        if timed_on != machine:
-            window = window_before(arrays, timed_on, time)
-    overwrite(state, machine, op)
-    state.previous[op] = last
-    state.setup_minutes[op] = minutes
-    state.campaign[op] = campaign
-    stretch = NONE
-    if words:
-        state.pieces_end = 0
-        stretch = standing(state, state.stretch[last])
-    crew = arrays.setup_crew[machine]
-    _, end, window, stretch, infeasible = fit_work(arrays, state, words, timed_on, crew, window, stretch, time, minutes)
-    if words:
-        state.setup_pieces_end = state.pieces_end
-    state.setup_end[op] = end
-    if timed_on != machine:
-        window = window_before(arrays, machine, end)
-    return end, window, stretch, infeasible + breach
-
-
-@inlined
-def _later_cursor(arrays: ProblemArrays, state: ScheduleState, machine: int, stretch: int, supplier: int) -> int:
-    """A supplier in the same pool has a cursor that saves walking through the machine's idle time."""
-    if arrays.first_stretch[arrays.option_machine[state.option[supplier]]] == arrays.first_stretch[machine]:
-        stretch = state.stretch[supplier]
-    return stretch
-
-
-@inlined
-def _book_run(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, start: int, end: int) -> int:
-    """Book a timed run's bins, room and batches. Return its infeasible minutes under the rules that do not wait."""
-    book_bins(arrays, state, op, end)
-    if arrays.room[machine] != NONE and start < end:
-        book_room(arrays, state, op, arrays.room[machine], end)
-    infeasible = minutes_past_pin(arrays, op, start) + minutes_past_swap(arrays, state, op, start)
-    if arrays.n_batches and not take_batches(arrays, state, op, start):
-        infeasible += BREACH + minutes_past_expiry(arrays, state, op, start)
-    if arrays.n_lags:
-        infeasible += minutes_short_of_lags(arrays, state, op)
-    return infeasible
-
-
-@inlined
-def _place(arrays: ProblemArrays, state: ScheduleState, words: int, all_rules: int, op: int, machine: int) -> None:
-    """Time one operation. `words` is 0 on a machine that needs no crew.
-
-    With `all_rules` at 0, blocking, bins, materials, pins, lags, rooms, begun setups, setups within one shift and the
-    downtime of tools are left out.
-    """
-    minutes = arrays.option_minutes[state.option[op]]
-    clean, window, stretch, infeasible_setup = _set_up(arrays, state, words, all_rules, op, machine)
-    ready, supplier = material_ready(arrays, state, op)
-    if words:
-        if ready - arrays.min_wait[op] > clean and supplier != NONE:
-            stretch = _later_cursor(arrays, state, machine, stretch, supplier)
-        stretch = standing(state, stretch)
-    earliest_end = 0
-    if all_rules and arrays.n_lags:
-        earliest_start, earliest_end = lags_allow(arrays, state, op)
-        ready = max(ready, earliest_start)
-    state.ready[op] = ready
-    earliest = max(ready, clean, state.not_before[op])
-    if words == 0 and arrays.crews_relaxed:
-        earliest = max(earliest, take_crew_minutes(arrays, state, op, machine, minutes) - minutes)
-    if all_rules:
-        earliest, infeasible_setup = _wait_until(earliest, infeasible_setup, take_materials(arrays, state, op))
-        earliest, infeasible_setup = _wait_until(earliest, infeasible_setup, bins_free(arrays, state, op) - minutes)
-    holds_tools = arrays.n_copies > 0 and arrays.tool_from[op] < arrays.tool_from[op + 1] and minutes > 0
-    if holds_tools:
-        earliest = max(earliest, tools_free(arrays, state, op))
-    if all_rules and earliest_end > ready + minutes:
-        state.ready[op] = first_start_to_end_at(arrays, state, 0, op, machine, window, stretch, ready, earliest_end)
-        earliest = first_start_to_end_at(arrays, state, words, op, machine, window, stretch, earliest, earliest_end)
-    if all_rules and needs_trials(arrays, op, machine):
-        run = fit_run_by_trial(arrays, state, words, op, machine, window, stretch, earliest)
-    else:
-        run = fit_work(arrays, state, words, machine, arrays.run_crew[machine], window, stretch, earliest, minutes)
-    start, end, window, stretch, infeasible = run
-    if holds_tools:
-        book_tools(arrays, state, op, start, end)
-    state.start[op] = start
-    state.end[op] = end
-    if all_rules:
-        infeasible += _book_run(arrays, state, op, machine, start, end)
-    state.window[op] = window
-    if words:
-        state.stretch[op] = stretch
-    state.infeasible[op] = infeasible_setup + infeasible
-
-
-@shared
-def _place_under_all_rules(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
-    is_with_mates = arrays.next_mate[op] == op or join_mates(arrays, state, op)
-    machine = arrays.option_machine[state.option[op]]
-    _place(arrays, state, 0 if arrays.first_stretch[machine] == NONE else arrays.words, 1, op, machine)
-    if not is_with_mates:
-        state.infeasible[op] += BREACH
+from solvers.kernel.delays import grant
+from solvers.kernel.placing import place, place_under_all_rules
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
+from solvers.kernel.review import review
+from solvers.kernel.state import ScheduleState, reopen, rewind
 
 
 @shared
 def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
-    """Place the operations of the list up to position `until`."""
+    """Place the operations of the list up to position `until`. After the last of all, the machines are closed."""
+    if state.is_closed and state.placed < until:
+        reopen(state)
     for position in range(state.placed, until):
         op = state.order[position]
         machine = arrays.option_machine[state.option[op]]
@@ -168,13 +28,29 @@ def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
         state.stretches_at[position] = state.stretches_end
         # Constant arguments, so that each case compiles without the work of the others
         if arrays.first_stretch[machine] == NONE and not arrays.needs_all_rules[op]:
-            _place(arrays, state, 0, 0, op, machine)
+            place(arrays, state, 0, 0, op, machine)
         elif arrays.words == 1 and not arrays.needs_all_rules[op]:
-            _place(arrays, state, 1, 0, op, machine)
+            place(arrays, state, 1, 0, op, machine)
         else:
-            _place_under_all_rules(arrays, state, op)
+            place_under_all_rules(arrays, state, op)
+        if arrays.has_limits and arrays.is_limited[op]:
+            review(arrays, state, op)
     state.work += max(0, until - state.placed)
     state.placed = max(state.placed, until)
+    if arrays.n_closing and state.placed == arrays.n_ops and not state.is_closed:
+        close_plant(arrays, state)
+
+
+@kernel
+def _delay_for_limits(arrays: ProblemArrays, state: ScheduleState, op: int, until: int) -> int:
+    """Grant what the operation asks for, or after the last one, what the closing of the machines does."""
+    again = grant(arrays, state, op)
+    if again == NEVER and state.placed == until:
+        if not state.is_closed:
+            close_plant(arrays, state)
+        for slot in range(arrays.n_closing):
+            again = min(again, grant(arrays, state, arrays.n_ops + arrays.closing[slot]))
+    return again
 
 
 @entry
@@ -190,6 +66,9 @@ def retime(arrays: ProblemArrays, state: ScheduleState, first: int, until: int) 
         state.least_overrun[op] = NEVER
         if position >= first:
             drop_delay(arrays, state, op)
+    if arrays.has_limits:
+        for asker in range(arrays.n_ops + arrays.n_machines):
+            state.times_asked[asker] = 0
     while state.placed < until:
         op = state.order[state.placed]
         advance(arrays, state, state.placed + 1)
@@ -200,6 +79,8 @@ def retime(arrays: ProblemArrays, state: ScheduleState, first: int, until: int) 
             again = min(again, delay_for_lags(arrays, state, op))
         if arrays.batches_delay and state.infeasible[op]:
             again = min(again, delay_for_batches(arrays, state, op))
+        if arrays.has_limits and again == NEVER:
+            again = _delay_for_limits(arrays, state, op, until)
         if again != NEVER:
             rewind(state, again)
             first = min(first, again)

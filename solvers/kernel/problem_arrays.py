@@ -7,7 +7,7 @@ Lists of varying length are stored end to end: operation `op` comes after
 from collections.abc import Iterable
 from typing import Any
 
-from solvers.kernel.compiler.bundle import Bundle, Ints
+from solvers.kernel.compiler.bundle import Bundle, Floats, Ints
 
 NEVER = 1 << 50
 NONE = -1
@@ -177,6 +177,45 @@ class ProblemArrays(Bundle):
     batch_at: Ints
     batch_expires: Ints
     batch_quantity: Ints
+
+    # The limits of machines, which `review` and `closing` keep
+    has_limits: int
+    limits_delay: int  # whether any may ask for a delay
+    is_limited: Ints  # for each operation: whether one of its machines has any
+    is_marker: Ints
+    n_closing: int
+    closing: Ints  # the machines that may owe a closing clean or a task
+    # Hold times of cleans, for each machine
+    max_dirty_hold: Ints
+    max_clean_hold: Ints
+    reclean: Ints
+    last_used: Ints
+    cleaned_at: Ints  # NEVER unless it opens with a clean done
+    opens_dirty: Ints  # whether it owes a closing clean if it runs nothing
+    # Campaigns
+    has_campaign_limits: int
+    campaign_lots: Ints  # for each option
+    campaign_minutes: Ints
+    campaign_began: Ints  # for each machine
+    # Banned changeovers
+    n_bans: int
+    ban_keys: Ints
+    ban_minutes: int
+    # Loads
+    has_loads: int
+    capacity: Floats  # for each machine
+    size: Floats  # for each operation
+    # Maintenance
+    n_tasks: int
+    first_task_cell: int
+    task_from: Ints  # for each machine
+    task_listed_as: Ints  # for each task: its place in its machine's record
+    task_minutes: Ints
+    task_crew: Ints
+    task_earliest: Ints
+    task_latest: Ints
+    task_start_by: Ints  # it is late, or makes another late, if the machine comes free after this
+    tasks_open_from: Ints  # the least `task_earliest` of it and of those behind it
 
     # The reference plan; see `move_price`
     has_reference: int

@@ -48,6 +48,12 @@ def measure(arrays: ProblemArrays, state: ScheduleState) -> None:
         makespan = max(makespan, end)
         late_jobs += min(tardiness, 1)
         total_tardiness += tardiness
+    if arrays.has_limits:
+        for op in range(arrays.n_ops + arrays.n_machines):
+            overrun += state.overrun[op]
+        for closing in range(arrays.n_ops, arrays.n_ops + arrays.n_machines):
+            infeasible += state.infeasible[closing]
+            setup_time += state.setup_minutes[closing]
     score = state.score
     score[INFEASIBLE] = infeasible
     score[OVERRUN] = overrun

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
+from solvers.kernel.compiler.bundle import Bundle, Floats, Ints, zeros
 from solvers.kernel.compiler.jit import entry, inlined
-from solvers.kernel.problem_arrays import ProblemArrays
+from solvers.kernel.problem_arrays import NONE, ProblemArrays
 
 # The parts of a score, in their usual order. Infeasible minutes lie beyond the last shift, or break a constraint.
 INFEASIBLE, OVERRUN, MAX_TARDINESS, MAKESPAN, LATE_JOBS, TOTAL_TARDINESS, SETUP_TIME = range(7)
@@ -15,13 +15,60 @@ MOST_PARTS = 9
 MAXIMA = (MAX_TARDINESS, MAKESPAN)  # the KPIs that one job decides
 
 
+ACTIVITY_SIZE = 5  # what it is, its crew, its start and end, and the end of its pieces
+
+
+class Turnaround(Bundle):
+    """Scratch space for trying the ways from one run of a machine to the next; see `activities` and `turnaround`."""
+
+    # Where each try begins
+    machine: int
+    last: int
+    free: int
+    breach: int
+    clean_due: int
+    trail_size: int
+    stretches_end: int
+
+    # The setups to choose from
+    minor_minutes: int  # NONE if it must be major
+    major_minutes: int
+    major_is_banned: int
+    is_begun: int  # the history has the setup
+    must_be_minor: int  # unless that breaks a campaign limit: the history has a minor clean
+    soonest_setup_end: Ints  # of a minor and of a major one
+
+    # The last try: its tasks with their places, and its cleans
+    n_chosen: int
+    chosen: Ints
+    place: Ints
+    is_major: int
+    setup_from: int
+    reclean_from: int
+
+    # What it has come to
+    time: int
+    window: int
+    stretch: int
+    infeasible: int
+    cleaning: int  # minutes
+    setup_end: int
+    dirty_until: int
+    clean_from: int
+    tasks_late: int  # minutes
+    late_task: int  # the first, or NONE
+    late_task_from: int
+    activities: Ints
+    activities_end: int  # 0 if the last operation that was reviewed has stayed as it was placed
+
+
 class ScheduleState(Bundle):
     """A solution, the times of its placed operations, and what they have booked."""
 
     # The solution
     order: Ints  # operations, each after those that it follows
     option: Ints  # for each operation
-    early_major: Ints  # 1 for a major clean where a minor one would do
+    early_major: Ints  # the bits of `flags`
     not_before: Ints  # a delay that keeps a hold time
 
     placed: int
@@ -41,10 +88,24 @@ class ScheduleState(Bundle):
     window: Ints  # cursors at its end
     stretch: Ints
 
+    # For each operation that has been reviewed. In `overrun`, `infeasible`, `setup_minutes` and what is asked for,
+    # entry `n_ops + machine` is for the closing of that machine.
+    leader: Ints  # of its load
+    loaded: Floats  # the sizes in its load, up to and with its own
+    began: Ints  # its campaign
+    overrun: Ints  # of its machine's hold times, and of the tasks in front of it
+    open_flags: Ints  # those that could change how it is placed
+    asks_for: Ints  # the operation to delay, or NONE; see `delays`
+    asks_until: Ints
+    asks_to_mend: Ints
+    times_asked: Ints
+    is_closed: int
+    turnaround: Turnaround
+
     # Whatever placing overwrites lies in `cells`, and each old value goes on the trail, so rewinding is one loop.
     # From the front: each machine's last operation, when each tool copy is free, the use in each bin, what has been
-    # taken of each material and of each pool's supply, the rooms' runs, what has been taken of each batch, then the
-    # stretches.
+    # taken of each material and of each pool's supply, the rooms' runs, what has been taken of each batch, the tasks
+    # that are done, then the stretches.
     cells: Ints
     trail: Ints
     trail_size: int
@@ -57,7 +118,7 @@ class ScheduleState(Bundle):
 
     # The unbroken pieces of the last crewed setup and run, as (from, to).
     pieces: Ints
-    setup_from: int  # when the machine came free for the last operation that needs all rules
+    setup_start: int
     setup_pieces_end: int
     pieces_end: int
 
@@ -72,14 +133,16 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
     n = arrays.n_ops
     machines = arrays.n_machines
     words = arrays.words
-    first = arrays.first_batch_cell + arrays.n_batches
+    first = arrays.first_task_cell + arrays.n_tasks
     width = 2 + 2 * words
-    pieces = len(arrays.opens) + arrays.n_stretches
-    # A setup or a run cuts stretches at both ends, a closing at two more places, and a worker who goes off at one.
+    most_activities = 3 + arrays.n_tasks  # in one turnaround
+    pieces = len(arrays.opens) + arrays.n_stretches + most_activities
+    activities = 2 * n + arrays.has_limits * (n + machines + arrays.n_tasks)
+    # An activity cuts stretches at both ends, a closing at two more places, and a worker who goes off at one.
     departures = int(np.bitwise_count(arrays.gone_off).sum())
     stretches = 0
     if arrays.n_stretches:
-        stretches = arrays.n_stretches + 4 * n + 2 * len(arrays.opens) + departures
+        stretches = arrays.n_stretches + 2 * activities + 2 * len(arrays.opens) + departures
     cells = zeros(first + width * stretches)
     cells[:machines] = n + np.arange(machines)
     cells[machines : arrays.first_material_cell] = np.concatenate([arrays.copy_free_from, arrays.bin])
@@ -91,12 +154,13 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
 
     per_op = ("option", "early_major", "not_before", "delays_tried", "least_overrun", "best_delay", "position")
     placed = ("previous", "ready", "setup_end", "setup_minutes", "start")
+    asked = ("asks_until", "asks_to_mend", "times_asked")
     # Each booking takes at least one worker from a stretch. Pages that are never reached take no memory.
     bookings = n + len(arrays.tool) + len(arrays.buffer) + len(arrays.material) + stretches * (5 + arrays.most_on_shift)
-    bookings += 2 * n * (arrays.n_rooms > 0) + arrays.n_batches
+    bookings += 2 * n * (arrays.n_rooms > 0) + arrays.n_batches + arrays.n_tasks
     return ScheduleState(
         **{name: zeros(n) for name in per_op},
-        **{name: zeros(n + machines) for name in (*placed, "infeasible")},
+        **{name: zeros(n + machines) for name in (*placed, "infeasible", "overrun", *asked)},
         order=np.arange(n),
         score=zeros(MOST_PARTS),
         campaign=np.concatenate([zeros(n), arrays.last_campaign]),
@@ -108,7 +172,17 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
         trail_at=zeros(n + 1),
         stretches_at=zeros(n + 1),
         stretches_end=first + width * arrays.n_stretches,
-        pieces=zeros(2 * (pieces + 2)),
+        pieces=zeros(2 * pieces),
+        leader=np.arange(n + machines),
+        loaded=np.zeros(n),
+        open_flags=zeros(n),
+        began=np.concatenate([zeros(n), arrays.campaign_began]),
+        asks_for=np.full(n + machines, NONE),
+        turnaround=Turnaround(
+            **{name: zeros(arrays.n_tasks) for name in ("chosen", "place")},
+            soonest_setup_end=zeros(2),
+            activities=zeros(ACTIVITY_SIZE * most_activities),
+        ),
     )
 
 
@@ -147,6 +221,16 @@ def rewind(state: ScheduleState, position: int) -> None:
     undo(state, state.trail_at[position])
     state.stretches_end = state.stretches_at[position]
     state.placed = position
+    state.is_closed = 0
+
+
+@entry
+def reopen(state: ScheduleState) -> None:
+    """Take back the closing of the machines."""
+    if state.is_closed:
+        undo(state, state.trail_at[state.placed])
+        state.stretches_end = state.stretches_at[state.placed]
+        state.is_closed = 0
 
 
 @inlined

@@ -16,7 +16,7 @@ class WorkerPool:
 
 def worker_pools(problem: Problem) -> list[WorkerPool]:
     """The smallest pools into which the crewed machines can be split."""
-    crewed = {machine.id: machine for machine in problem.machines if machine.run_crew or machine.setup_crew}
+    crewed = {machine.id: machine for machine in problem.machines if _needs_workers(machine)}
     skills = {
         worker.id: [name for name in dict.fromkeys(worker.machines) if name in crewed] for worker in problem.workers
     }
@@ -26,3 +26,7 @@ def worker_pools(problem: Problem) -> list[WorkerPool]:
         if skills[worker.id]:
             pool_of[skills[worker.id][0]].workers.append(worker)
     return pools
+
+
+def _needs_workers(machine: Machine) -> bool:
+    return bool(machine.run_crew or machine.setup_crew or any(task.crew for task in machine.maintenance))

@@ -75,6 +75,17 @@ def _excess(arrays: ProblemArrays, state: ScheduleState, op: int, bound: int) ->
     return float(state.end[op] - bound - closed * (1.0 - CLOSED_SHARE))
 
 
+@kernel
+def _closing_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal) -> float:
+    """What the closing of the machines adds. It counts with the last operation of the list."""
+    setup_weight = goal.planned_setup_weight if arrays.has_reference else goal.setup_weight
+    cost = 0.0
+    for closing in range(arrays.n_ops, arrays.n_ops + arrays.n_machines):
+        cost += goal.hold_weight * (state.overrun[closing] + 100 * state.infeasible[closing])
+        cost += setup_weight * state.setup_minutes[closing]
+    return cost
+
+
 @inlined
 def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) -> float:
     """What one timed operation adds to the smooth cost."""
@@ -91,6 +102,10 @@ def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) ->
         cost += goal.limit_weight[op] * _excess(arrays, state, op, goal.limit[op])
     if end > goal.promised[op]:
         cost += goal.late_weight + goal.tardiness_weight * (end - goal.promised[op])
+    if arrays.has_limits:
+        cost += goal.hold_weight * state.overrun[op]
+        if state.position[op] == arrays.n_ops - 1:
+            cost += _closing_cost(arrays, state, goal)
     return float(cost + goal.hold_weight * (hold_overrun(arrays, state, op) + 100 * state.infeasible[op]))
 
 
@@ -103,6 +118,16 @@ def _slack_by_lags(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: 
         spare = could_start - state.end[op] - arrays.link_wait[arrays.after_link[link]]
         slack = min(slack, goal.slack[later] + max(0, spare))
     return slack
+
+
+@inlined
+def breaks_limit(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
+    """Whether the turnaround before the operation, or the one after it, has an overrun or is infeasible."""
+    state = candidate.state
+    later = candidate.following[op]
+    if later == NONE:
+        later = arrays.n_ops + candidate.machine[op]
+    return bool(state.overrun[op] or state.overrun[later] or state.infeasible[later])
 
 
 @kernel
@@ -121,6 +146,8 @@ def survey(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
         elif goal.tardiness_weight >= 1:
             slack = min(slack, max(0, goal.promised[op] - end))
         if state.infeasible[op] or hold_overrun(arrays, state, op):
+            slack = 0
+        if arrays.has_limits and breaks_limit(arrays, candidate, op):
             slack = 0
         # A wait for a crew or a tool counts as part of the later operation, so that the chain runs through it.
         for link in range(arrays.after_from[op], arrays.takers_end[op]):

@@ -1,11 +1,13 @@
 """Price a move by the smooth cost, and give it up as soon as it is sure or likely to cost too much."""
 
+import math
+
 from solvers.kernel.candidate import Candidate, keep
 from solvers.kernel.compiler.jit import entry
 from solvers.kernel.forward import advance, retime
 from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.kernel.score import measure
-from solvers.kernel.state import rewind
+from solvers.kernel.state import INFEASIBLE, OVERRUN, rewind
 from solvers.search.cost import Goal, op_cost, survey, worked
 
 BLOCK = 8  # operations timed between two looks at the cost
@@ -26,8 +28,9 @@ def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed:
     cost = goal.cost_at[candidate.low]
     ceiling = goal.cost_at[n] + allowed
     lasting = 0.0
-    changed = False
-    margin = goal.margin + max(0.0, allowed)
+    # Keeping a machine's limit may be worth any delay, and may need no run to start at another time.
+    changed = arrays.has_limits > 0 and candidate.kept.score[INFEASIBLE] + candidate.kept.score[OVERRUN] > 0
+    margin = math.inf if changed else goal.margin + max(0.0, allowed)
     for position in range(candidate.low, stop):
         if position >= state.placed:
             advance(arrays, state, min(stop, position + BLOCK))

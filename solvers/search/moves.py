@@ -22,11 +22,13 @@ from solvers.search.edits import (
     shift,
     trade_machines,
 )
+from solvers.search.limit_moves import change_any_flag, share_load
 from solvers.search.neighbourhoods import toggle_early_major
 
 # In the order of solvers.model.params.MoveMix
 REORDER, REASSIGN, TRADE, JOIN_FAMILY, CAMPAIGN, SHIFT_JOB, FOLLOW_JOB, TRADE_JOBS, PRIORITY, CLEAN_EARLY = range(10)
 WHEEL = 256
+LIMIT_MOVE_ODDS = 8
 
 
 def wheel(mix: MoveMix) -> Ints:
@@ -224,9 +226,20 @@ def _change_priority(arrays: ProblemArrays, candidate: Candidate, op: int) -> bo
     return candidate.high != NONE
 
 
+@kernel
+def _move_for_limits(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
+    """Now and then, such a move takes the place of the one that was drawn."""
+    draw = below(candidate, LIMIT_MOVE_ODDS)
+    if draw == 1 and arrays.has_loads:
+        return share_load(arrays, candidate, op, _relative(arrays, candidate, op))
+    return draw == 0 and change_any_flag(candidate, op)
+
+
 @entry
 def propose(arrays: ProblemArrays, candidate: Candidate, kind: int, op: int) -> bool:
     """Make a random move of this kind around an operation, without timing it. False if there is none."""
+    if arrays.has_limits and arrays.is_limited[op] and _move_for_limits(arrays, candidate, op):
+        return True
     if kind == REORDER:
         return _reorder(arrays, candidate, op)
     if kind == REASSIGN:

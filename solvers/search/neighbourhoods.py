@@ -1,5 +1,6 @@
 """The paper's neighbourhoods, searched for the first move that improves the score."""
 
+from solvers.kernel import flags
 from solvers.kernel.candidate import Candidate, below, drop, evaluate, keep, keep_if_better, touch
 from solvers.kernel.compiler.jit import entry, kernel
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
@@ -14,6 +15,7 @@ from solvers.search.edits import (
     shift,
     trade_machines,
 )
+from solvers.search.limit_moves import FLAG_MOVES, change_flag, share_load
 
 SWAP, INSERT, EXCHANGE, M_MOVE, M_SWAP, LIST_SWAP, EARLY_MAJOR = range(7)
 
@@ -28,6 +30,8 @@ def _size(arrays: ProblemArrays, kind: int, op: int) -> int:
         return int(SPREAD * (arrays.option_from[op + 1] - arrays.option_from[op]))
     if kind == INSERT:
         return 2 * REACH
+    if kind == EARLY_MAJOR and arrays.has_limits:
+        return 2 + FLAG_MOVES
     return REACH if kind == EXCHANGE else 1
 
 
@@ -57,7 +61,7 @@ def toggle_early_major(arrays: ProblemArrays, candidate: Candidate, op: int) -> 
     last = candidate.previous[op] if candidate.previous[op] != NONE else arrays.n_ops + candidate.machine[op]
     if arrays.family[last] != arrays.family[op]:
         return False
-    candidate.state.early_major[op] ^= 1
+    candidate.state.early_major[op] ^= flags.EARLY_MAJOR
     touch(candidate, candidate.state.position[op])
     return True
 
@@ -66,6 +70,10 @@ def toggle_early_major(arrays: ProblemArrays, candidate: Candidate, op: int) -> 
 def _apply(arrays: ProblemArrays, candidate: Candidate, kind: int, op: int, move: int) -> bool:
     if kind in (M_MOVE, M_SWAP):
         return _between_machines(arrays, candidate, kind, op, move)
+    if kind == EARLY_MAJOR and move == 1:
+        return share_load(arrays, candidate, op, candidate.previous[op])
+    if kind == EARLY_MAJOR and move > 1:
+        return change_flag(candidate, op, move - 2)
     if kind == EARLY_MAJOR:
         return toggle_early_major(arrays, candidate, op)
     if kind == LIST_SWAP:

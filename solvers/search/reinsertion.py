@@ -31,6 +31,7 @@ def _partial_score(arrays: ProblemArrays, state: ScheduleState, until: int) -> t
         op = state.order[position]
         end = state.end[op]
         overrun += 100 * state.infeasible[op] + hold_overrun(arrays, state, op) + max(0, end - arrays.end_deadline[op])
+        overrun += state.overrun[op]
         due = (
             arrays.shortest[op] - arrays.work_ahead[op] if arrays.end_promised[op] == NEVER else arrays.end_promised[op]
         )

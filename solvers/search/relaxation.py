@@ -78,7 +78,7 @@ def has_unrelaxed_rules(evaluator: Evaluator) -> bool:
     arrays = evaluator.arrays
     has_pins = (arrays.pinned_start != NEVER).any()
     is_shared = arrays.n_stretches or len(arrays.tool) or len(arrays.buffer) or len(arrays.material) or arrays.n_rooms
-    return bool(is_shared or has_pins)
+    return bool(is_shared or has_pins or arrays.has_limits)
 
 
 def round_work(evaluator: Evaluator) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Bundle, Ints, zeros
 from solvers.kernel.compiler.jit import entry, inlined, kernel, shared
-from solvers.kernel.constraints.setups import setup_owed
+from solvers.kernel.constraints.setups import setup_or_penalty
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.search.open_time import (
     ALWAYS_OPEN,
@@ -250,8 +250,8 @@ def update_setups(arrays: ProblemArrays, graph: Graph, op: int) -> int:
     changed: int = NONE
     while op < arrays.n_ops:
         last = graph.previous[op]
-        setup, campaign = setup_owed(
-            arrays, graph.machine[op], arrays.family[last], graph.campaign[last], arrays.family[op], 0
+        setup, campaign = setup_or_penalty(
+            arrays, graph.machine[op], arrays.family[last], graph.campaign[last], arrays.family[op]
         )
         graph.setup[op] = setup
         changed = graph.position[op]

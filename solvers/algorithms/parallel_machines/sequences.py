@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.kernel.compiler.bundle import Bundle, Floats, Ints
 from solvers.kernel.compiler.jit import inlined, kernel
-from solvers.kernel.constraints.setups import setup_between, setup_owed
+from solvers.kernel.constraints.setups import setup_between, setup_or_penalty
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.search.objective import Objective, job_cost
 from solvers.search.open_time import ALWAYS_OPEN, FAR, Calendars, end_time, unbroken_from
@@ -80,7 +80,7 @@ def _append(
 ) -> tuple[int, int, float]:
     """The end, the campaign and the cost of an operation behind a node."""
     option = own.option_on[op * arrays.n_machines + machine]
-    setup, campaign = setup_owed(arrays, machine, arrays.family[last], campaign, arrays.family[op], 0)
+    setup, campaign = setup_or_penalty(arrays, machine, arrays.family[last], campaign, arrays.family[op])
     calendar = own.calendars.of_machine[machine]
     start = max(free + setup, own.release[option])
     if calendar != ALWAYS_OPEN and not arrays.resumable[machine]:

@@ -5,8 +5,8 @@ that frees its machine. That step is taken to start at its `not_before`, and is 
 """
 
 from solvers.kernel.compiler.jit import inlined, kernel
-from solvers.kernel.problem_arrays import NEVER, Fields, ProblemArrays
-from solvers.kernel.state import ScheduleState, is_placed, last_on
+from solvers.kernel.problem_arrays import NEVER, NONE, Fields, ProblemArrays
+from solvers.kernel.state import ScheduleState, last_on
 from solvers.model.problem import Problem
 
 
@@ -18,17 +18,22 @@ def blocking_fields(problem: Problem) -> Fields:
 
 @kernel
 def unblocked(arrays: ProblemArrays, state: ScheduleState, last: int, op: int) -> int:
-    """When all next steps of the last lot on a machine have started, `op` aside. NEVER if that is not known."""
+    """When all next steps of the last load on a machine have started, `op` aside. NEVER if that is not known.
+
+    `op` is NONE after the machine's last operation.
+    """
     time: int = state.end[last]
-    for link in range(arrays.after_from[last], arrays.takers_end[last]):
-        later = arrays.after[link]
-        if later == op:
-            continue
-        if is_placed(state, later, op):
-            time = max(time, state.start[later])
-        else:
-            time = max(time, state.not_before[later] if state.not_before[later] else NEVER)
-    return time
+    placed = state.placed if op == NONE else state.position[op]
+    while True:
+        for link in range(arrays.after_from[last], arrays.takers_end[last]):
+            later = arrays.after[link]
+            if state.position[later] < placed and state.order[state.position[later]] == later:
+                time = max(time, state.start[later])
+            elif later != op:
+                time = max(time, state.not_before[later] if state.not_before[later] else NEVER)
+        if state.leader[last] == last:
+            return time
+        last = state.previous[last]
 
 
 @kernel
@@ -44,9 +49,10 @@ def first_to_rely_on(arrays: ProblemArrays, state: ScheduleState, op: int) -> in
         if not arrays.no_buffer[machine] or state.position[earlier] >= state.placed:
             continue
         taker = last_on(state, machine)
-        while taker < arrays.n_ops and taker != earlier and state.previous[taker] != earlier:
+        load = state.leader[earlier]
+        while taker < arrays.n_ops and state.leader[taker] != load and state.leader[state.previous[taker]] != load:
             taker = state.previous[taker]
-        if taker < arrays.n_ops and taker != earlier:
+        if taker < arrays.n_ops and state.leader[taker] != load:
             first = min(first, state.position[taker])
     return first
 
@@ -65,7 +71,9 @@ def minutes_past_swap(arrays: ProblemArrays, state: ScheduleState, op: int, star
         for link in range(arrays.before_from[op], arrays.inputs_end[op]):
             earlier = arrays.before[link]
             machine = arrays.option_machine[state.option[earlier]]
-            if arrays.no_buffer[machine] and last_on(state, machine) != earlier and state.previous[op] != earlier:
+            load = state.leader[earlier]
+            is_taken = state.leader[last_on(state, machine)] != load and state.leader[state.previous[op]] != load
+            if arrays.no_buffer[machine] and is_taken:
                 late: int = start - state.not_before[op]
                 return late
     return 0

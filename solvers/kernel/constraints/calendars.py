@@ -87,6 +87,14 @@ def latest_start(arrays: ProblemArrays, machine: int, end: int, minutes: int) ->
 
 
 @inlined
+def first_open_start(arrays: ProblemArrays, machine: int, end: int, minutes: int) -> int:
+    """The first start from which work that needs no crew ends at `end` or later."""
+    if not arrays.resumable[machine] or minutes == 0:
+        return end - minutes
+    return latest_start(arrays, machine, end - 1, minutes) + 1
+
+
+@inlined
 def closed_between(arrays: ProblemArrays, machine: int, window: int, since: int) -> int:
     """The closed minutes from `since` to the start of `window`."""
     closed = 0

@@ -20,4 +20,5 @@ def history_fields(problem: Problem) -> Fields:
         "free_from": [opening.free_from.get(machine.id, 0) for machine in problem.machines],
         "set_up_for": [number.get(opening.first_on.get(machine.id, ""), NONE) for machine in problem.machines],
         "copy_free_from": copy_free_from,
+        "is_marker": list(map(set(opening.markers).__contains__, number)),
     }

@@ -41,8 +41,11 @@ def hold_overrun(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
 
 
 @inlined
-def _delay(arrays: ProblemArrays, state: ScheduleState, op: int, minutes: int) -> int:
-    """Start a placed operation so much later, unless that has been tried too often. Return where to time again."""
+def delay_until(arrays: ProblemArrays, state: ScheduleState, op: int, time: int, minutes: int) -> int:
+    """Start a placed operation at `time`, to mend so many minutes, unless that has been tried too often.
+
+    Return where to time again.
+    """
     tried = state.delays_tried[op]
     if state.infeasible[op] and 0 < tried <= MOST_DELAYS:
         tried = MOST_DELAYS  # the delay has pushed it past the last shift
@@ -52,11 +55,16 @@ def _delay(arrays: ProblemArrays, state: ScheduleState, op: int, minutes: int) -
         state.least_overrun[op] = minutes
         state.best_delay[op] = state.not_before[op]
     state.delays_tried[op] = tried + 1
-    state.not_before[op] = state.start[op] + minutes if tried < MOST_DELAYS else state.best_delay[op]
+    state.not_before[op] = time if tried < MOST_DELAYS else state.best_delay[op]
     again: int = state.position[op]
     if arrays.has_blocking:
         again = min(again, first_to_rely_on(arrays, state, op))
     return again
+
+
+@inlined
+def _delay(arrays: ProblemArrays, state: ScheduleState, op: int, minutes: int) -> int:
+    return delay_until(arrays, state, op, state.start[op] + minutes, minutes)
 
 
 @kernel

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from solvers.kernel.compiler.jit import inlined
+from solvers.kernel.constraints.bans import ban_fields, is_banned
+from solvers.kernel.flags import EARLY_MAJOR
 from solvers.kernel.problem_arrays import NONE, Fields, ProblemArrays, numbered, or_never
 from solvers.model.problem import InitialState, Machine, Problem
 
@@ -28,6 +30,7 @@ def setup_fields(problem: Problem) -> Fields:
         "max_campaign": or_never(machine.max_campaign for machine in machines),
         "setup_machine": [twin_of.get(machine.id, n) for n, machine in enumerate(machines)],
         **_changeovers(problem, families),
+        **ban_fields(problem, families),
     }
 
 
@@ -121,12 +124,12 @@ def major_minutes(arrays: ProblemArrays, machine: int, last: int, following: int
 
 @inlined
 def setup_owed(
-    arrays: ProblemArrays, machine: int, last: int, campaign: int, family: int, early_major: int
+    arrays: ProblemArrays, machine: int, last: int, campaign: int, family: int, flags: int
 ) -> tuple[int, int]:
     """The minutes of the setup, and the lots in the campaign with this one."""
     if last == NONE:
         return 0, 1
-    if last == family and campaign < arrays.max_campaign[machine] and not early_major:
+    if last == family and campaign < arrays.max_campaign[machine] and not flags & EARLY_MAJOR:
         return arrays.minor_clean[machine], campaign + 1
     if arrays.goes_on_with[last] == family:
         return 0, campaign + 1
@@ -134,7 +137,16 @@ def setup_owed(
 
 
 @inlined
+def setup_or_penalty(arrays: ProblemArrays, machine: int, last: int, campaign: int, family: int) -> tuple[int, int]:
+    """For a relaxation: `setup_owed`, with a banned changeover made so long that a search avoids it."""
+    minutes, campaign = setup_owed(arrays, machine, last, campaign, family, 0)
+    if arrays.n_bans and last != family and is_banned(arrays, machine, last, family):
+        minutes += arrays.ban_minutes
+    return minutes, campaign
+
+
+@inlined
 def setup_between(arrays: ProblemArrays, machine: int, earlier: int, later: int) -> int:
-    """The minutes of the setup between two operations, if the campaign limit is not reached."""
-    minutes, _ = setup_owed(arrays, machine, arrays.family[earlier], 0, arrays.family[later], 0)
+    """For a relaxation: the setup between two operations, if the campaign limit is not reached."""
+    minutes, _ = setup_or_penalty(arrays, machine, arrays.family[earlier], 0, arrays.family[later])
     return minutes

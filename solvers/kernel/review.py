@@ -1,0 +1,173 @@
+"""Review an operation by the limits of its machine: loads, bans, campaigns, hold times of cleans, and tasks.
+
+It has been placed as if there were none, with its setup at once. Mostly that keeps them all, and stands.
+Otherwise it is taken back, and joins a load or gets a turnaround that keeps them.
+"""
+
+from solvers.kernel.activities import clean_overrun, dirty_overrun, open_turnaround
+from solvers.kernel.compiler.jit import inlined, kernel, shared
+from solvers.kernel.constraints.bans import is_banned
+from solvers.kernel.constraints.campaigns import carries_campaign_on, has_too_many_lots, minutes_past_campaign
+from solvers.kernel.constraints.clean_holds import clean_due, clean_since
+from solvers.kernel.constraints.loads import fits_load, is_too_large
+from solvers.kernel.constraints.maintenance import next_task
+from solvers.kernel.constraints.setups import major_minutes
+from solvers.kernel.delays import ask, ask_for_campaign, ask_for_turnaround
+from solvers.kernel.flags import AWAITED, EARLY_MAJOR, FEWEST_CLEANS, TASK_BITS, UNDELAYED
+from solvers.kernel.joining import join_load, joins_from
+from solvers.kernel.problem_arrays import BREACH, NEVER, NONE, Fields, ProblemArrays
+from solvers.kernel.state import ScheduleState, overwrite, undo
+from solvers.kernel.turnaround import arrange, is_worth_a_try
+from solvers.model.problem import Machine, Problem
+
+
+def limit_fields(problem: Problem) -> Fields:
+    """The arrays of the operations that are to be reviewed, and of the machines that are to be closed."""
+    machines = problem.machines
+    limited = {machine.id for machine in machines if _has_limits(machine)}
+    closing = [n for n, machine in enumerate(machines) if machine.max_dirty_hold is not None or machine.maintenance]
+    return {
+        "has_limits": bool(limited),
+        "limits_delay": any(map(_may_ask_for_delays, machines)),
+        "is_limited": [not limited.isdisjoint(op.times) for _, op in problem.operations()] if limited else [],
+        "n_closing": len(closing),
+        "closing": closing,
+    }
+
+
+def _has_limits(machine: Machine) -> bool:
+    return _may_ask_for_delays(machine) or bool(machine.banned or machine.maintenance or machine.campaign_limits)
+
+
+def _may_ask_for_delays(machine: Machine) -> bool:
+    limits = (machine.max_dirty_hold, machine.max_clean_hold, machine.max_campaign_minutes, machine.capacity)
+    by_family = (limit.minutes for limit in machine.campaign_limits.values())
+    return any(limit is not None for limit in (*limits, *by_family)) or any(task.crew for task in machine.maintenance)
+
+
+@inlined
+def _take_back(state: ScheduleState, op: int, machine: int) -> None:
+    """Undo all the operation's bookings but its place on the machine."""
+    undo(state, state.trail_at[state.position[op]])
+    state.stretches_end = state.stretches_at[state.position[op]]
+    overwrite(state, machine, op)
+
+
+@kernel
+def _joins(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, last: int) -> bool:
+    """Take the operation back, and let it join the load in front of it if it is there in time."""
+    _take_back(state, op, machine)
+    start = state.start[last]
+    time = joins_from(arrays, state, op, machine, start, state.end[last])
+    if time == start:
+        join_load(arrays, state, op, machine, last)
+    elif time < NEVER // 2:
+        state.open_flags[op] |= AWAITED
+        if state.early_major[op] & AWAITED:
+            ask(arrays, state, op, state.leader[last], time, time - start)
+    return bool(time == start)
+
+
+@inlined
+def _ends_campaign(arrays: ProblemArrays, state: ScheduleState, op: int) -> bool:
+    """Whether a limit forbids the minor clean that the operation has been given."""
+    if has_too_many_lots(arrays, state, op):
+        return True
+    minutes = minutes_past_campaign(arrays, state, op)
+    if minutes:
+        state.open_flags[op] |= AWAITED
+        if state.early_major[op] & AWAITED and state.asks_for[op] == NONE:
+            ask_for_campaign(arrays, state, op, minutes)
+    return minutes > 0
+
+
+@inlined
+def _keeps_holds(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, last: int) -> bool:
+    """Whether the setup at once keeps both hold times."""
+    has_setup = state.setup_minutes[op] > 0
+    dirty_until = state.setup_start if has_setup else state.start[op]
+    clean_from = state.setup_end[op] if has_setup else clean_since(arrays, machine, last)
+    is_fresh = state.start[op] - clean_from <= arrays.max_clean_hold[machine]
+    return bool(is_fresh and dirty_until <= clean_due(arrays, state, machine, last))
+
+
+@inlined
+def _has_task_to_try(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, last: int) -> bool:
+    end = state.end[op]
+    task = next_task(arrays, state, machine, arrays.task_from[machine], end)
+    while task < arrays.task_from[machine + 1]:
+        state.open_flags[op] |= TASK_BITS
+        if is_worth_a_try(arrays, state, op, task, state.end[last], end):
+            return True
+        task = next_task(arrays, state, machine, task + 1, end)
+    return False
+
+
+@kernel
+def _turn_around(
+    arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, is_begun: int, is_minor: int
+) -> None:
+    """Place the operation afresh. `is_begun` if the history has its setup, and `is_minor` if that could be minor."""
+    turn = state.turnaround
+    last = state.previous[op]
+    family = arrays.family[op]
+    _take_back(state, op, machine)
+    open_turnaround(arrays, state, machine, last, op)
+    turn.is_begun = is_begun
+    turn.must_be_minor = is_begun or (is_minor and arrays.family[last] != family)
+    turn.minor_minutes = NONE
+    turn.major_minutes = state.setup_minutes[op]
+    turn.major_is_banned = is_banned(arrays, machine, arrays.family[last], family)
+    if is_minor or is_begun:
+        turn.major_minutes = major_minutes(arrays, machine, family, family)
+        if is_begun or not has_too_many_lots(arrays, state, op):
+            turn.minor_minutes = state.setup_minutes[op]
+    arrange(arrays, state, op)
+    # The slack counts from when the machine could be ready, not from a clean that has been put off.
+    state.setup_end[op] = min(turn.setup_end, turn.soonest_setup_end[turn.is_major])
+    if turn.reclean_from != NEVER or (turn.is_major and turn.minor_minutes != NONE):
+        state.open_flags[op] |= FEWEST_CLEANS
+    if (turn.reclean_from != NEVER or turn.setup_from) and state.start[op] > max(state.ready[op], state.setup_end[op]):
+        state.open_flags[op] |= UNDELAYED
+    if turn.is_major:
+        state.campaign[op] = 1
+    if state.overrun[op] and state.asks_for[op] == NONE:
+        could_be_later = turn.reclean_from == NEVER
+        ask_for_turnaround(arrays, state, op, dirty_overrun(state) + could_be_later * clean_overrun(arrays, state, op))
+
+
+@shared
+def review(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
+    """See that an operation which has just been placed keeps the limits of its machine."""
+    turn = state.turnaround
+    machine = arrays.option_machine[state.option[op]]
+    last = state.previous[op]
+    turn.activities_end = 0
+    state.leader[op] = op
+    state.loaded[op] = arrays.size[op]
+    state.overrun[op] = 0
+    state.open_flags[op] = UNDELAYED if state.not_before[op] else 0
+    state.asks_for[op] = NONE
+    state.began[op] = state.began[last]
+    if arrays.is_marker[op]:
+        if last < arrays.n_ops and arrays.is_marker[last]:
+            _take_back(state, op, machine)
+            join_load(arrays, state, op, machine, last)
+        return
+    is_taken_back = fits_load(arrays, state, last, op, state.option[op]) and not state.early_major[op] & EARLY_MAJOR
+    if is_taken_back and _joins(arrays, state, op, machine, last):
+        return
+    is_begun = last >= arrays.n_ops and arrays.set_up_for[machine] == op
+    is_minor = carries_campaign_on(arrays, state, op)
+    has_task = _has_task_to_try(arrays, state, op, machine, last)
+    ends_campaign = is_minor and not is_begun and _ends_campaign(arrays, state, op)
+    if is_taken_back or has_task or ends_campaign or not _keeps_holds(arrays, state, op, machine, last):
+        _turn_around(arrays, state, op, machine, is_begun, is_minor)
+        if turn.is_major:
+            is_minor = False
+    elif not (is_minor or is_begun) and is_banned(arrays, machine, arrays.family[last], arrays.family[op]):
+        state.infeasible[op] += BREACH
+    if not is_minor:
+        state.began[op] = state.start[op]
+    if is_too_large(arrays, op, machine):
+        state.infeasible[op] += BREACH
