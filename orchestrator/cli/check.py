@@ -28,4 +28,4 @@ def check(problem: Path, schedule: Path) -> None:
         say(f"The schedule is not valid: {len(broken):,} broken {'rule' if len(broken) == 1 else 'rules'}.")
         sys.exit(FAILED)
     say("The schedule is valid.")
-    say("\n".join(f"{name}: {value}" for name, value in asdict(claimed.kpis).items()))
+    say("\n".join(f"{name}: {value}" for name, value in asdict(claimed.kpis).items() if value is not None))

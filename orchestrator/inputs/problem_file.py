@@ -10,7 +10,7 @@ from orchestrator.inputs.json_syntax import parse_json
 from solvers.error_collector import ErrorCollector
 from solvers.model.problem import PROBLEM_FORMAT, Problem
 
-OPTIONAL_KEYS = ("objectives", "materials", "buffers", "history", "postponed", "dropped")
+OPTIONAL_KEYS = ("objectives", "materials", "buffers", "history", "postponed", "dropped", "choices", "margin")
 
 
 def parse_problem(text: str) -> Problem:
@@ -37,7 +37,10 @@ def encode_problem(problem: Problem) -> bytes:
             "name": problem.name,
             **({"start": problem.start, "time_zone": problem.time_zone} if problem.start else {}),
             "machines": [{"id": m.id, "department": m.department, **msgspec.to_builtins(m)} for m in problem.machines],
-            "workers": [msgspec.structs.asdict(worker) for worker in problem.workers],
+            "workers": [
+                {"id": w.id, "machines": w.machines, "shifts": w.shifts, **msgspec.to_builtins(w)}
+                for w in problem.workers
+            ],
             "tools": problem.tools,
             **{key: value for key in OPTIONAL_KEYS if (value := getattr(problem, key))},
             "jobs": problem.jobs,

@@ -9,7 +9,7 @@ from orchestrator.inputs.json_shape import fit, refuse_other_format
 from orchestrator.inputs.json_syntax import parse_json
 from orchestrator.inputs.text import mistakes_in, read_text
 from solvers.error_collector import ErrorCollector
-from solvers.model.schedule import NOT_STATED, SCHEDULE_FORMAT, Kpis, Schedule
+from solvers.model.schedule import NOT_STATED, SCHEDULE_FORMAT, STATED_KPIS, Schedule
 
 
 def read_schedule_file(path: Path) -> Schedule:
@@ -25,7 +25,7 @@ def parse_schedule(text: str) -> Schedule:
     if root.get("kpis") is None:
         root["kpis"] = {}
     if isinstance(kpis := root["kpis"], dict):
-        kpis.update({name: NOT_STATED for name in Kpis.__struct_fields__ if kpis.get(name) is None})
+        kpis.update({name: NOT_STATED for name in STATED_KPIS if kpis.get(name) is None})
     return fit(root, Schedule, ErrorCollector())
 
 

@@ -1,7 +1,5 @@
 """Open work and the past. A step is past once the history has it as ended, and a job once all of its steps are."""
 
-from collections.abc import Collection
-
 from msgspec.structs import replace
 
 from solvers.checker import holds, measure
@@ -39,17 +37,9 @@ def with_open_limits(problem: Problem) -> Problem:
     """The problem with only the limits that are still to be met: no dates of finished jobs, no `max_wait` gone by."""
     if problem.history is None:
         return problem
-    return _without_limits(problem, finished_jobs(problem), started_steps(problem))
+    jobs = finished_jobs(problem)
+    steps = started_steps(problem)
 
-
-def with_past_limits(problem: Problem) -> Problem:
-    """The problem with just the limits that `with_open_limits` leaves out."""
-    jobs = {job.id for job in problem.jobs} - finished_jobs(problem)
-    steps = {op.id for _, op in problem.operations()} - started_steps(problem)
-    return _without_limits(problem, jobs, steps)
-
-
-def _without_limits(problem: Problem, jobs: Collection[str], steps: Collection[str]) -> Problem:
     def freed(job: Job) -> Job:
         if any(op.id in steps and op.max_wait is not None for op in job.operations):
             operations = (replace(op, max_wait=None) if op.id in steps else op for op in job.operations)
@@ -68,6 +58,7 @@ def open_kpis(problem: Problem, schedule: Schedule) -> Kpis:
     waits = holds(problem, schedule.operations, schedule.closing_cleans)
     return replace(
         measure(with_open_limits(problem), schedule.operations, maintenance=not_done(problem, schedule.maintenance)),
+        shift_cost=schedule.kpis.shift_cost,
         wait_overrun=sum(hold.over for hold in waits if not hold.is_past),
         makespan=max((run.end for run in runs), default=0),
         setup_time=cleaning_minutes(runs, not_done(problem, schedule.closing_cleans).values()),

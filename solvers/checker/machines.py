@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from solvers.checker import setups
-from solvers.checker.crews import CrewBookings
+from solvers.checker.crews import CrewBookings, Need
 from solvers.checker.history import Begun
 from solvers.checker.loads import Load
 from solvers.checker.maintenance import broken_maintenance
@@ -55,7 +55,8 @@ class _MachineWalk:
         if not is_history and not holds_its_lot and (fault := setups.barred(self.machine, load, self.work.when)):
             yield f"{name}: {fault}"
         minutes = max(self.operations[member.id].times.get(self.machine.id, 0) for member in load.members)
-        yield from self.work.do(name, run.segments, minutes, self.machine.run_crew, is_history)
+        need = Need(minutes, self.operations[run.id].crew_on(self.machine), is_cleaning=False)
+        yield from self.work.do(name, run.segments, need, is_history)
         self.is_dirty = True
         if not is_history:
             self.new_work.append(run.id)
@@ -114,6 +115,6 @@ class _MachineWalk:
         self.work.keep_clear("the reclean in the history", clean.reclean)
 
     def _clean(self, name: str, segments: tuple[Segment, ...], minutes: int, is_history: bool) -> Iterator[str]:
-        yield from self.work.do(name, segments, minutes, self.machine.setup_crew, is_history)
+        yield from self.work.do(name, segments, setups.need_of(self.machine, segments, minutes), is_history)
         if not is_history:
             yield from setups.split_setup(self.machine, self.work.crews, name, segments, self.work.when)

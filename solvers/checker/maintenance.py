@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from solvers.checker.crews import Need
 from solvers.checker.work import MachineWork
 from solvers.model.problem import History, Problem
 from solvers.model.schedule import Segment
@@ -27,7 +28,7 @@ def broken_maintenance(work: MachineWork, planned: Times, history: History | Non
                 cause = f"{other} takes the machine from {when(since)} to {when(until)}"
                 yield f"{name}: lasts from {when(start)} to {when(end)}, but {cause}"
         work.rewind()
-        yield from work.do(name, segments, task.minutes, task.crew, is_history)
+        yield from work.do(name, segments, Need(task.minutes, task.crew, is_cleaning=True), is_history)
 
 
 def maintenance_overrun(problem: Problem, planned: Times) -> int:

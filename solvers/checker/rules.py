@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from solvers.checker.blocking import blocked_machines
 from solvers.checker.buffers import broken_buffers
+from solvers.checker.choices import broken_choices, options_of, unknown_options
 from solvers.checker.history import rewritten_history
 from solvers.checker.loads import broken_loads, machine_loads
 from solvers.checker.machines import broken_machine_rules
@@ -17,6 +18,7 @@ from solvers.checker.score import wrong_claims
 from solvers.checker.tools import tool_shortages
 from solvers.checker.withheld import withheld_work
 from solvers.error_collector import listing
+from solvers.model.choices import with_chosen
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 from solvers.model.when import When
@@ -28,12 +30,15 @@ def check(problem: Problem, schedule: Schedule, when: When = str) -> list[str]:
     A missed deadline or hold time breaks no rule: it counts in the KPIs. `when` writes the times of a problem
     with dates. Those of any other stay bare minutes, as in its files.
     """
-    if misfits := list(_misfits(problem, schedule)):
+    if misfits := [*_misfits(problem, schedule), *unknown_options(problem, schedule)]:
         return misfits  # The other rules need one machine and one time for each operation.
     placed = schedule.by_id()
     when = when if problem.start else str
+    wrong_choices = list(broken_choices(problem, schedule))
+    problem = with_chosen(problem, {name: option.id for name, option in options_of(problem, schedule.chosen).items()})
     queues = machine_loads(problem, schedule.operations)
     return [
+        *wrong_choices,
         *early_starts(problem, placed, when),
         *broken_lags(problem, placed, when),
         *broken_loads(problem, placed, queues),

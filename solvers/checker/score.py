@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from msgspec.structs import asdict, replace
 
+from solvers.checker.choices import shift_cost
 from solvers.checker.hold_times import NONE_PLANNED, holds
 from solvers.checker.maintenance import maintenance_overrun
 from solvers.model.problem import Problem
-from solvers.model.schedule import NOT_STATED, Kpis, Placement, Schedule, Segment
+from solvers.model.schedule import NOT_STATED, STATED_KPIS, Kpis, Placement, Schedule, Segment
 
 
 def measure(
@@ -15,6 +16,7 @@ def measure(
     operations: Sequence[Placement],
     closing_cleans: Mapping[str, tuple[Segment, ...]] = NONE_PLANNED,
     maintenance: Mapping[str, tuple[Segment, ...]] = NONE_PLANNED,
+    chosen: Mapping[str, str] | None = None,
 ) -> Kpis:
     """The KPIs of placements that cover every operation of the problem, with the other work of their schedule."""
     placed = {placement.id: placement for placement in operations}
@@ -29,12 +31,14 @@ def measure(
         late_jobs=len(delays),
         total_tardiness=sum(delays),
         setup_time=cleaning_minutes(operations, closing_cleans.values()),
+        shift_cost=shift_cost(problem, chosen or {}) if problem.choices else None,
     )
 
 
 def measured(problem: Problem, schedule: Schedule) -> Schedule:
     """The schedule with the KPIs that its times give."""
-    return replace(schedule, kpis=measure(problem, schedule.operations, schedule.closing_cleans, schedule.maintenance))
+    kpis = measure(problem, schedule.operations, schedule.closing_cleans, schedule.maintenance, schedule.chosen)
+    return replace(schedule, kpis=kpis)
 
 
 def cleaning_minutes(operations: Iterable[Placement], closing_cleans: Iterable[tuple[Segment, ...]] = ()) -> int:
@@ -43,11 +47,27 @@ def cleaning_minutes(operations: Iterable[Placement], closing_cleans: Iterable[t
     return sum(segment.end - segment.start for segments in cleans for segment in segments)
 
 
+def further_kpis(problem: Problem, placed: Mapping[str, Placement]) -> dict[str, int]:
+    """The KPIs of the jobs' times that a schedule may leave out, whether or not they apply."""
+    totals = dict.fromkeys(("margin_shortfall", "weighted_tardiness", "flow_time", "earliness"), 0)
+    for job in problem.jobs:
+        runs = [placed[operation.id] for operation in job.operations]
+        end = max(run.end for run in runs)
+        totals["flow_time"] += end - min(run.start for run in runs)
+        if job.promised is not None:
+            spare = job.promised - end
+            totals["margin_shortfall"] += max(0, problem.margin - max(0, spare))
+            totals["weighted_tardiness"] += job.priority * max(0, -spare)
+            totals["earliness"] += max(0, spare)
+    return totals
+
+
 def wrong_claims(problem: Problem, schedule: Schedule) -> Iterator[str]:
-    """A message for each KPI that the schedule leaves out or states wrongly."""
-    claims = asdict(schedule.kpis)
-    for name, actual in asdict(measured(problem, schedule).kpis).items():
-        if claims[name] == NOT_STATED:
-            yield f"kpis: {name} is not stated; the schedule gives {actual}"
-        elif claims[name] != actual:
-            yield f"kpis: {name} is stated as {claims[name]}, but the schedule gives {actual}"
+    """A message for each KPI that the schedule states wrongly, or must state and does not."""
+    actual = asdict(measured(problem, schedule).kpis) | further_kpis(problem, schedule.by_id())
+    actual["shift_cost"] = shift_cost(problem, schedule.chosen)
+    for name, claim in asdict(schedule.kpis).items():
+        if claim == NOT_STATED and name in STATED_KPIS:
+            yield f"kpis: {name} is not stated; the schedule gives {actual[name]}"
+        elif claim is not None and claim != actual[name]:
+            yield f"kpis: {name} is stated as {claim}, but the schedule gives {actual[name]}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from solvers.checker.crews import CrewBookings
+from solvers.checker.crews import CrewBookings, Need
 from solvers.checker.loads import Load
 from solvers.model.problem import CampaignLimit, Clean, Machine
 from solvers.model.schedule import Segment
@@ -52,6 +52,14 @@ def owed(machine: Machine, load: Load) -> int:
     if load.previous_family is None or kind == "none":
         return 0
     return machine.minor_clean if kind == "minor" else _major(machine, load.previous_family, load.family)
+
+
+def need_of(machine: Machine, segments: tuple[Segment, ...], minutes: int) -> Need:
+    """What a clean of so many minutes takes, given the crew that begins it. A larger crew may be faster."""
+    crew = len(segments[0].workers) if segments else 0
+    if (percent := machine.setup_percent_by_crew.get(str(crew))) is None:
+        return Need(minutes, machine.setup_crew, is_cleaning=True)
+    return Need((minutes * percent + 99) // 100, crew, is_cleaning=True)
 
 
 def is_served_by(machine: Machine, load: Load, clean: Clean) -> bool:

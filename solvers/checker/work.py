@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from solvers.checker.calendars import Calendar
-from solvers.checker.crews import CrewBookings
+from solvers.checker.crews import CrewBookings, Need
 from solvers.model.problem import Machine
 from solvers.model.schedule import Segment
 from solvers.model.when import When
@@ -38,14 +38,14 @@ class MachineWork:
                 self.busy_until = segments[-1].end
                 self.busy_with = name
 
-    def do(self, name: str, segments: tuple[Segment, ...], minutes: int, crew: int, is_history: bool) -> list[str]:
+    def do(self, name: str, segments: tuple[Segment, ...], need: Need, is_history: bool) -> list[str]:
         """What is wrong with the work. History takes the machine and its crew, but breaks no rule."""
-        faults = list(self._faults(name, segments, minutes, crew, is_history))
+        faults = list(self._faults(name, segments, need, is_history))
         if segments:
             self.taken.append((segments[0].start, segments[-1].end, name, is_history))
         return [] if is_history else faults
 
-    def _faults(self, name: str, segments: tuple[Segment, ...], minutes: int, crew: int, fixed: bool) -> Iterator[str]:
+    def _faults(self, name: str, segments: tuple[Segment, ...], need: Need, fixed: bool) -> Iterator[str]:
         when = self.when
         worked = 0
         for segment in segments:
@@ -62,11 +62,11 @@ class MachineWork:
                 if (closed_at := self.closed.first_minute_within(start, end)) is not None:
                     cause = f"the machine is closed at {when(closed_at)}"
                     yield f"{name}: works from {when(start)} to {when(end)}, but {cause}"
-                yield from self.crews.book(name, self.machine.id, segment, crew, fixed)
-            elif end < start or minutes:
+                yield from self.crews.book(name, self.machine.id, segment, need, fixed)
+            elif end < start or need.minutes:
                 yield f"{name}: the segment from {when(start)} to {when(end)} must end after it starts"
-        if worked != minutes:
-            yield f"{name}: lasts {worked} minutes, but takes {minutes}"
+        if worked != need.minutes:
+            yield f"{name}: lasts {worked} minutes, but takes {need.minutes}"
         for before, after in pairwise(segments):
             if before.end < after.start and (fault := self._wrong_pause(before)):
                 yield f"{name}: pauses from {when(before.end)} to {when(after.start)}, but {fault}"

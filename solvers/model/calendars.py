@@ -2,9 +2,10 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from itertools import accumulate, pairwise
 
-from solvers.model.intervals import gaps, merged
+from solvers.model.intervals import gaps, merged, without
 from solvers.model.problem import Interval, Machine, Problem, Worker
 
 FOREVER = 1 << 62
@@ -56,46 +57,72 @@ class WorkingTime:
 
 
 class EmptyPlant:
-    """The plant with no work in it: when each machine is open with a crew."""
+    """The plant with no work in it: when each machine is open with a crew.
+
+    Attributes:
+        machines: Each machine, by its id.
+        qualified: For each machine, the workers who may run it at some time.
+        cleaners: For each machine, those who may set it up.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.machines = {machine.id: machine for machine in problem.machines}
         self.qualified: dict[str, list[Worker]] = {machine.id: [] for machine in problem.machines}
+        self.cleaners: dict[str, list[Worker]] = {machine.id: [] for machine in problem.machines}
         for worker in problem.workers:
             for machine in set(worker.machines):
                 self.qualified[machine].append(worker)
-        self._working_times: dict[tuple[str, int], WorkingTime] = {}
+            for machine in set(worker.skills(cleaning=True)):
+                self.cleaners[machine].append(worker)
+        self._working_times: dict[tuple[str, int, bool], WorkingTime] = {}
 
-    def working_time(self, machine: Machine, crew: int) -> WorkingTime:
-        """When the machine is open, and at least `crew` qualified workers are on shift."""
-        key = machine.id, crew
+    def working_time(self, machine: Machine, crew: int, cleaning: bool = False) -> WorkingTime:
+        """When the machine is open with `crew` workers on shift who may run it, or if `cleaning` set it up."""
+        key = machine.id, crew, cleaning
         if key not in self._working_times:
-            lost = [*machine.closed, *gaps(_staffed(self.qualified[machine.id], crew), FOREVER)]
+            workers = (self.cleaners if cleaning else self.qualified)[machine.id]
+            rosters = (qualified_shifts(worker, machine.id, cleaning) for worker in workers)
+            lost = [*machine.closed, *gaps(_staffed(rosters, crew), FOREVER)]
             self._working_times[key] = WorkingTime(gaps(lost, FOREVER), machine.resumable)
         return self._working_times[key]
 
-    def cleaning_time(self, machine: Machine) -> WorkingTime:
-        """When the machine can be set up. A setup that must stay within a shift is neither paused nor handed over."""
-        time = self.working_time(machine, machine.setup_crew)
+    def cleaning_time(self, machine: Machine, crew: int | None = None) -> WorkingTime:
+        """When its setup crew, or one of this size, can set the machine up. That may have to be within one shift."""
+        time = self.working_time(machine, machine.setup_crew if crew is None else crew, cleaning=True)
         if not machine.setup_in_one_shift:
             return time
-        rosters = {worker.shifts for worker in self.qualified[machine.id]}
+        rosters = {worker.shifts for worker in self.cleaners[machine.id]}
         ends = sorted({end for shifts in rosters for _, end in merged(shifts)})
         cuts = ([a, *ends[bisect_right(ends, a) : bisect_left(ends, b)], b] for a, b in time.stretches)
         return WorkingTime([piece for times in cuts for piece in pairwise(times)], resumable=False)
 
-    def earliest_end(self, times: dict[str, int], start: int) -> int:
-        """When a run with these machine options ends at best, setups aside."""
+    def longest_clean(self, machine: Machine) -> int:
+        """The most minutes that a clean of the machine can be listed with, and still be done by one of its crews."""
+        percents = machine.ways_to_clean(100)
+        return max(self.cleaning_time(machine, crew).room(0) * 100 // percent for crew, percent in percents.items())
+
+    def earliest_end(self, times: dict[str, int], start: int, crew: int | None = None) -> int:
+        """When a run with these machine options, and with a crew of its own if given, ends at best, setups aside."""
         options = ((self.machines[name], minutes) for name, minutes in times.items())
-        return min(self.working_time(m, m.run_crew).earliest_end(start, minutes) for m, minutes in options)
+        return min(
+            self.working_time(machine, machine.run_crew if crew is None else crew).earliest_end(start, minutes)
+            for machine, minutes in options
+        )
 
 
-def _staffed(workers: list[Worker], crew: int) -> list[Interval]:
+def qualified_shifts(worker: Worker, machine: str, cleaning: bool) -> tuple[Interval, ...]:
+    """The parts of a worker's shifts in which the qualification for one of the worker's machines holds."""
+    if (dates := worker.qualified_during(machine, cleaning)) is None:
+        return worker.shifts
+    return tuple(without(worker.shifts, gaps(dates, FOREVER), FOREVER))
+
+
+def _staffed(rosters: Iterable[tuple[Interval, ...]], crew: int) -> list[Interval]:
     if crew == 0:
         return [(0, FOREVER)]
     changes: defaultdict[int, int] = defaultdict(int)
     # A plant has many workers but few rosters.
-    for shifts, people in Counter(worker.shifts for worker in workers).items():
+    for shifts, people in Counter(rosters).items():
         for start, end in merged(shifts):
             changes[start] += people
             changes[end] -= people

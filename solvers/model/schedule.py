@@ -74,8 +74,10 @@ class Placement(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return self.start < 0 and self.end <= 0
 
 
-class Kpis(Struct, frozen=True):
-    """The key performance indicators of a schedule. All but `late_jobs` are minutes, and less is better.
+class Kpis(Struct, frozen=True, omit_defaults=True):
+    """The key performance indicators of a schedule. Less is better.
+
+    All but `late_jobs` and `shift_cost` are minutes. Those from `shift_cost` on are None where they do not apply.
 
     Attributes:
         deadline_overrun: The time by which jobs end after their deadlines, in total.
@@ -85,6 +87,11 @@ class Kpis(Struct, frozen=True):
         late_jobs: The number of jobs that are late.
         total_tardiness: The time by which jobs are late, in total.
         setup_time: The time spent on cleans and changeovers.
+        shift_cost: The cost of the options taken.
+        margin_shortfall: The time by which jobs end inside the margin before their dates, in total.
+        weighted_tardiness: The time by which each job is late times its priority, in total.
+        flow_time: The time from each job's first start to its end, in total.
+        earliness: The time by which jobs end before their dates, in total.
     """
 
     deadline_overrun: int
@@ -94,6 +101,11 @@ class Kpis(Struct, frozen=True):
     late_jobs: int
     total_tardiness: int
     setup_time: int
+    shift_cost: int | None = None
+    margin_shortfall: int | None = None
+    weighted_tardiness: int | None = None
+    flow_time: int | None = None
+    earliness: int | None = None
 
     @property
     def overrun(self) -> int:
@@ -105,6 +117,10 @@ class Kpis(Struct, frozen=True):
         return self.overrun, self.max_tardiness, self.makespan, self.late_jobs, self.total_tardiness, self.setup_time
 
 
+# Every schedule file states these. It may leave out the others.
+STATED_KPIS = Kpis.__struct_fields__[:7]
+
+
 class Schedule(Struct, frozen=True):
     """A solution of a problem: where and when each operation runs, and who attends it.
 
@@ -113,12 +129,14 @@ class Schedule(Struct, frozen=True):
         operations: One placement for each operation.
         closing_cleans: For a machine with a dirty hold time, the clean after its last run.
         maintenance: When each service or calibration is done, by its id.
+        chosen: The id of the option taken, for each choice. One that is left out takes its first.
     """
 
     kpis: Kpis
     operations: tuple[Placement, ...]
     closing_cleans: dict[str, tuple[Segment, ...]] = {}
     maintenance: dict[str, tuple[Segment, ...]] = {}
+    chosen: dict[str, str] = {}
 
     def by_id(self) -> dict[str, Placement]:
         """Each operation's placement, by the operation's id."""

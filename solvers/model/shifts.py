@@ -8,8 +8,8 @@ from solvers.model.problem import Interval, Machine, Problem
 
 
 def single_shifts(problem: Problem, machine: Machine, until: int) -> list[Interval]:
-    """The machine's open times, cut wherever a worker who is qualified for it goes off shift."""
-    rosters = {worker.shifts for worker in problem.workers if machine.id in worker.machines}
+    """The machine's open times, cut wherever a worker who may set it up goes off shift."""
+    rosters = {worker.shifts for worker in problem.workers if machine.id in worker.skills(cleaning=True)}
     ends = sorted({end for shifts in rosters for _, end in merged(shifts)})
     return [
         piece

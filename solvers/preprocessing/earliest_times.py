@@ -72,12 +72,13 @@ class BestCase:
         starts = {name: max(ready, self._free_from.get(name, 0)) for name in operation.times if pinned in (None, name)}
         end = min(self.end_on(operation, name, start) for name, start in starts.items())
         start = min(
-            self._first_minute(name, start) if operation.times[name] else start for name, start in starts.items()
+            self._first_minute(operation, name, start) if operation.times[name] else start
+            for name, start in starts.items()
         )
         return start, max([end, *self._after_lags(operation, "end")])
 
-    def _first_minute(self, machine: str, start: int) -> int:
-        return self._plant.earliest_end({machine: 1}, start) - 1
+    def _first_minute(self, operation: Operation, machine: str, start: int) -> int:
+        return self._plant.earliest_end({machine: 1}, start, operation.crew) - 1
 
     def _after_lags(self, operation: Operation, event: RunEvent) -> Iterator[int]:
         """The earliest minute that each lag to this event of the operation allows."""
@@ -90,7 +91,7 @@ class BestCase:
         """The earliest end of a run on this machine that begins at `start` or later."""
         minutes = operation.times[machine]
         while start < FOREVER:
-            end = self._plant.earliest_end({machine: minutes}, start)
+            end = self._plant.earliest_end({machine: minutes}, start, operation.crew)
             if not minutes or not (missing := self._missing.first_during(operation.tools, start, end)):
                 return end
             (_, start), _ = missing

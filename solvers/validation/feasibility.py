@@ -10,6 +10,7 @@ from functools import cached_property
 from solvers.error_collector import ErrorCollector, listing, shortened
 from solvers.errors import InputError
 from solvers.model.calendars import FOREVER, EmptyPlant
+from solvers.model.choices import with_every_option
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import InitialState, Job, Operation, Problem
 from solvers.model.schedule import Schedule
@@ -37,9 +38,9 @@ from solvers.validation.infeasibility import Infeasibility
 def require_schedulable(problem: Problem, when: When = IN_MINUTES) -> None:
     """Raise InputError naming each operation that fits none of its machines, or each constraint that no plan keeps.
 
-    The problem must be valid.
+    The problem must be valid. Where it has choices, it is refused only for what none of their options could mend.
     """
-    problem = remaining_work(problem)
+    problem = remaining_work(with_every_option(problem))
     obstacles = _Obstacles(problem, when)
     mistakes = ErrorCollector()
     for job, operation in problem.operations():
@@ -113,8 +114,8 @@ class _Obstacles:
         if (cause := loads.too_large(operation, machine)) and operation.id not in self._past:
             return cause
         # Closed times come to an end, so only a crew or a tool can be missing for good.
-        if machine.run_crew and minutes > self.plant.working_time(machine, machine.run_crew).room(release):
-            cause = crew_shortage(self.plant, machine, machine.run_crew, release, self.when)
+        if (crew := operation.crew_on(machine)) and minutes > self.plant.working_time(machine, crew).room(release):
+            cause = crew_shortage(self.plant, machine, crew, release, self.when)
             return f"it takes {minutes} minutes on machine {machine_id!r}, but {cause}"
         gone = self._missing.for_good(operation.tools)
         if gone and self._alone.end_on(operation, machine_id, release) == FOREVER:
@@ -126,7 +127,7 @@ class _Obstacles:
             families = self.families_by_machine[machine_id]
             self._shut_out[machine_id] = setups.families_shut_out(self.plant, machine, families)
         if (family := job.family_of(operation)) in self._shut_out[machine_id]:
-            cause = crew_shortage(self.plant, machine, machine.setup_crew, 0, self.when)
+            cause = crew_shortage(self.plant, machine, machine.setup_crew, 0, self.when, cleaning=True)
             change = f"from family {machine.last_family!r} to {family!r}"
             return f"machine {machine_id!r} must first be set up {change}, but {cause}"
         return None

@@ -29,6 +29,7 @@ class FieldChecks:
             "operation": [operation.id for _, operation in problem.operations()],
             "material": [material.id for material in problem.materials],
             "maintenance": [task.id for machine in problem.machines for task in machine.maintenance],
+            "choice": [choice.id for choice in problem.choices],
             "department": problem.departments(),
         }
         self.known = {what: set(ids) for what, ids in self.ids.items()}

@@ -11,6 +11,7 @@ from solvers.suggest import Suggester
 from solvers.validation import (
     buffers,
     calendars,
+    choices,
     cleaning_limits,
     crews,
     history,
@@ -42,6 +43,7 @@ def is_plain_operation(checks: FieldChecks, operation: Operation) -> bool:
     return (
         not (operation.tools or operation.release or operation.min_wait or operation.max_wait is not None)
         and not (operation.held_since or operation.lags or operation.same_machine_as is not None or operation.size != 1)
+        and operation.crew is None
         and checks.known["machine"].issuperset(operation.times)
         and checks.known["operation"].issuperset(operation.after)
         and 0 <= min(minutes, default=-1) <= max(minutes, default=0) <= limits.MAX_MINUTES
@@ -54,6 +56,10 @@ def _refuse_oversized(problem: Problem) -> None:
     workers = problem.workers
     intervals = sum(len(machine.closed) for machine in machines) + sum(len(worker.shifts) for worker in workers)
     intervals += sum(len(tool.downtime) for tool in problem.tools)
+    options = [option for choice in problem.choices for option in choice.options]
+    dated = [*(w.runs_during for w in workers), *(w.cleans_during for w in workers)]
+    dated += (hours for option in options for hours in (option.shifts, option.opens))
+    intervals += sum(len(times) for by_name in dated for times in by_name.values())
     sizes = (
         ("operations", len(operations), limits.MAX_OPERATIONS),
         ("machines", sum(m.stands_for is None for m in machines), limits.MAX_MACHINES),
@@ -64,9 +70,14 @@ def _refuse_oversized(problem: Problem) -> None:
         ("machine options", sum(len(o.times) for o in operations), limits.MAX_MACHINE_OPTIONS),
         ("'after' and 'tools' entries", sum(len(o.after) + len(o.tools) for o in operations), limits.MAX_LINKS),
         ("lags", sum(len(o.lags) for o in operations), limits.MAX_LINKS),
-        ("worker qualifications", sum(len(w.machines) for w in workers), limits.MAX_QUALIFICATIONS),
+        (
+            "worker qualifications",
+            sum(len(w.machines) + len(w.cleans or ()) for w in workers),
+            limits.MAX_QUALIFICATIONS,
+        ),
         ("changeovers", sum(len(row) for m in machines for row in m.changeovers.values()), limits.MAX_CHANGEOVERS),
         ("banned changeovers", sum(len(row) for m in machines for row in m.banned.values()), limits.MAX_CHANGEOVERS),
+        ("options of choices", len(options), limits.MAX_OPTIONS),
         ("shifts and closed times", intervals, limits.MAX_INTERVALS),
     )
     mistakes = ErrorCollector()
@@ -81,10 +92,12 @@ def _check_fields(checks: FieldChecks) -> None:
     problem = checks.problem
     _check_ids(checks)
     _check_objectives(checks)
+    checks.in_range("", "margin", problem.margin)
     for machine in problem.machines:
         _check_machine(checks, machine)
     for worker in problem.workers:
         crews.check_worker(checks, worker)
+    choices.check_choices(checks)
     for tool in problem.tools:
         tools.check_tool(checks, tool)
     total_minutes = sum(_check_job(checks, job) for job in problem.jobs)
@@ -106,7 +119,7 @@ def _check_fields(checks: FieldChecks) -> None:
 
 
 def _check_ids(checks: FieldChecks) -> None:
-    for what in ("machine", "worker", "tool", "job", "operation", "maintenance"):
+    for what in ("machine", "worker", "tool", "job", "operation", "maintenance", "choice"):
         ids = checks.ids[what]
         plural = "services" if what == "maintenance" else f"{what}s"
         for number, name in enumerate(ids, 1):
@@ -172,3 +185,4 @@ def _check_operation(checks: FieldChecks, operation: Operation) -> None:
     lags.check_operation(checks, place, operation)
     same_machine.check_operation(checks, place, operation)
     loads.check_operation(checks, place, operation)
+    checks.in_range(place, "crew", operation.crew, 0, limits.MAX_CREW)

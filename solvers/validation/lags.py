@@ -86,11 +86,7 @@ def _steps_near_lags(problem: Problem, past: set[str]) -> list[Operation]:
 def _rules(steps: list[Operation], plant: EmptyPlant) -> Iterator[_Rule]:
     starts = {op.id: 2 * number for number, op in enumerate(steps)}
     # A pause or a longer lot in the load can draw a run out.
-    elastic = {
-        machine.id
-        for machine in plant.machines.values()
-        if machine.capacity is not None or (machine.resumable and (machine.closed or plant.qualified[machine.id]))
-    }
+    elastic = {machine.id for machine in plant.machines.values() if machine.capacity is not None or machine.resumable}
     for op in steps:
         start = starts[op.id]
         yield _Rule(start, start + 1, min(op.times.values()))

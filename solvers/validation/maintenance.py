@@ -34,9 +34,9 @@ def _obstacle(problem: Problem, plant: EmptyPlant, machine: Machine, task: Maint
     """What is overdue, or has lost its window to what happened on the floor, is planned late and not refused."""
     free_from = problem.opening.free_from.get(machine.id, 0) if problem.opening else 0
     start = max(free_from, task.earliest)
-    end = plant.working_time(machine, task.crew).earliest_end(start, task.minutes)
+    end = plant.working_time(machine, task.crew, cleaning=True).earliest_end(start, task.minutes)
     if end == FOREVER:
-        return crew_shortage(plant, machine, task.crew, start, when)
+        return crew_shortage(plant, machine, task.crew, start, when, cleaning=True)
     if end <= task.latest or task.earliest < free_from or task.latest <= free_from == start:
         return None
     window = f"its window from {when(start)} to {when(task.latest)}"

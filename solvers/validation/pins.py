@@ -38,7 +38,7 @@ def infeasibilities(problem: Problem, plant: EmptyPlant, past: set[str], when: W
         if cause := cause or _no_tool(plant, missing, op, start, when):
             yield Infeasibility("pinned_start", op.id, f"{op.id!r} is pinned to {when(start)}, but {cause}")
         elif len(op.times) == 1:
-            booked[next(iter(op.times))].append((start, plant.earliest_end(op.times, start), op.id))
+            booked[next(iter(op.times))].append((start, plant.earliest_end(op.times, start, op.crew), op.id))
     family = {op.id: job.family_of(op) for _, job, op in pins}
     for machine, runs in booked.items():
         takes_loads = plant.machines[machine].capacity is not None
@@ -61,7 +61,7 @@ def _too_early(problem: Problem, alone: BestCase, job: Job, op: Operation, start
 
 
 def _no_tool(plant: EmptyPlant, missing: MissingTools, op: Operation, start: int, when: When) -> str | None:
-    if found := missing.first_during(op.tools, start, plant.earliest_end(op.times, start)):
+    if found := missing.first_during(op.tools, start, plant.earliest_end(op.times, start, op.crew)):
         (since, _), tool = found
         return f"its tool {tool!r} is away at {when(max(start, since))}"
     return None
@@ -71,10 +71,10 @@ def _no_room(plant: EmptyPlant, op: Operation, start: int) -> str | None:
     causes = []
     for name, minutes in op.times.items():
         machine = plant.machines[name]
-        time = plant.working_time(machine, machine.run_crew)
+        time = plant.working_time(machine, op.crew_on(machine))
         end = time.earliest_end(start, minutes)
         if minutes and time.earliest_end(start, 1) > start + 1:
-            obstacle = "is closed or has no crew" if machine.run_crew else "is closed"
+            obstacle = "is closed or has no crew" if op.crew_on(machine) else "is closed"
             causes.append(f"{name!r} {obstacle} then")
         elif end == FOREVER or (end > start + minutes and not machine.resumable):
             causes.append(f"{name!r} stops before its {minutes:,} minutes are over")

@@ -15,7 +15,7 @@ def infeasibilities(problem: Problem, plant: EmptyPlant, when: When) -> Iterator
     for job, op in problem.operations():
         if (start := op.pinned_start) is not None and all(op.times.values()):
             room, *others = {plant.machines[name].room for name in op.times}
-            if room is not None and not others and (end := plant.earliest_end(op.times, start)) < FOREVER:
+            if room is not None and not others and (end := plant.earliest_end(op.times, start, op.crew)) < FOREVER:
                 visits[room].append((start, end, job.family_of(op), op.id))
     for room, runs in visits.items():
         (_, until, inside, holder), *later = sorted(runs)

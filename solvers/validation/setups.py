@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
+from msgspec.structs import replace
+
 from solvers.error_collector import listing
 from solvers.model import limits
 from solvers.model.calendars import FOREVER, EmptyPlant
@@ -30,7 +32,7 @@ def families_shut_out(plant: EmptyPlant, machine: Machine, families: Iterable[st
     """Those of the families that no chain of setups leads to. A detour by another family may be shorter."""
     if machine.last_family is None:
         return set()
-    room = plant.working_time(machine, machine.setup_crew).room(0)
+    room = plant.longest_clean(replace(machine, setup_in_one_shift=False))
     if max([machine.major_clean, *machine.changeovers.get(machine.last_family, {}).values()]) <= room:
         return set()
     shut_out = set(families)
@@ -52,7 +54,7 @@ def infeasibilities(problem: Problem, plant: EmptyPlant, prepared: set[str]) -> 
 
     A family that no major clean leads to must fit into the open campaigns and the clean machines.
     """
-    room = {m.id: plant.cleaning_time(m).room(0) for m in problem.machines if m.setup_in_one_shift}
+    room = {m.id: plant.longest_clean(m) for m in problem.machines if m.setup_in_one_shift}
     if not room:
         return
     lots: defaultdict[frozenset[str], Counter[str]] = defaultdict(Counter)

@@ -11,9 +11,7 @@ from orchestrator.workflows.scenarios.chances import HEADER, risk_csv
 from orchestrator.workflows.scenarios.comparison import Comparison, ComparisonRow
 from orchestrator.workflows.scenarios.folders import COMPARISON_CSV, COMPARISON_PAGE, ORDERS_CSV, RISK_CSV
 from orchestrator.workflows.scenarios.report import render_comparison
-from solvers.model.schedule import Kpis
-
-_KPIS = Kpis.__struct_fields__
+from solvers.model.schedule import STATED_KPIS
 
 
 def write_comparison(comparison: Comparison, folder: Path) -> None:
@@ -33,7 +31,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> None:
 def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
     by_department = [(name, key) for name in comparison.departments for key in LABELS]
     yield [
-        *("rank", "scenario", "verdict", *_KPIS, *(f"{key}_change" for key in _KPIS)),
+        *("rank", "scenario", "verdict", *STATED_KPIS, *(f"{key}_change" for key in STATED_KPIS)),
         *("orders_turned_late", "orders_turned_on_time", "late_value", "folder", "changes", "failure", "final"),
         *(f"{name}.{key}" for name, key in by_department),
         "postponed",
@@ -42,8 +40,8 @@ def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
     for row in comparison.rows:
         departments = row.summary.departments if row.summary else {}
         yield [
-            *(row.rank, row.scenario.name, row.verdict, *(getattr(row.kpis, key, None) for key in _KPIS)),
-            *(_change(row, comparison.base, key) for key in _KPIS),
+            *(row.rank, row.scenario.name, row.verdict, *(getattr(row.kpis, key, None) for key in STATED_KPIS)),
+            *(_change(row, comparison.base, key) for key in STATED_KPIS),
             *(len(turned) if row.rank else None for turned in (row.turn_late, row.turn_on_time)),
             *(row.late_value, row.scenario.folder, row.changes, row.failure, "yes" if comparison.final else "no"),
             *(getattr(departments.get(name), key, None) for name, key in by_department),

@@ -3,7 +3,7 @@ from msgspec.structs import replace
 
 from solvers.checker import check, measure
 from solvers.model.problem import Job, Machine, Operation, Problem, Tool, Worker
-from solvers.model.schedule import NOT_STATED, Kpis, Placement, Schedule, Segment, Setup
+from solvers.model.schedule import NOT_STATED, STATED_KPIS, Kpis, Placement, Schedule, Segment, Setup
 
 PRESS = Machine(
     "press",
@@ -133,7 +133,7 @@ def test_a_second_copy_of_a_tool_allows_a_second_user():
     assert verdict(moved("c.1", work(210, 250, "cat")), replace(PROBLEM, tools=(Tool("tray", 2),))) == []
 
 
-@pytest.mark.parametrize("name", Kpis.__struct_fields__)
+@pytest.mark.parametrize("name", STATED_KPIS)
 def test_each_kpi_must_be_stated_and_right(name):
     (wrong,) = check(PROBLEM, Schedule(replace(KPIS, **{name: 999}), PLAN))
     (absent,) = check(PROBLEM, Schedule(replace(KPIS, **{name: NOT_STATED}), PLAN))
