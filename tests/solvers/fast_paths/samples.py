@@ -11,11 +11,16 @@ from msgspec.structs import fields, replace
 from solvers.model import problem as model
 from solvers.model.problem import (
     Buffer,
+    CampaignLimit,
+    Choice,
     Clean,
     History,
     InitialState,
+    Lag,
     Machine,
+    Maintenance,
     Material,
+    Option,
     Postponed,
     Prepared,
     Problem,
@@ -101,6 +106,19 @@ BEGUN_SETUP = (
 BROKEN_OFF = Prepared("L0-0.1", "press0", Setup("major", (Segment(0, 40),)), ran=(Segment(40, 45),))
 CLEANED = plant(history=History(10, cleans=(Clean("press0", Setup("major", (Segment(0, 40),)), ""),)))
 POSTPONED = plant(postponed=(Postponed(lot("later", {"press0": 5}), "there is no room", until=900),))
+SERVICE = press(maintenance=(Maintenance("oil", 30, latest=90, earliest=20, crew=1),))
+MAJOR = Setup("major", (Segment(0, 40),))
+RECLEAN = (Segment(40, 50),)
+SUITE = press(room="suite"), rooms(room="suite"), pressing(family="other")
+EXTRA_SHIFT = Option("yes", 5, {"ann": ((45, 100),)}, {"press0": ((40, 70),)}, {"sunday": ("yes",)})
+OVERTIME = plant(
+    choices=(Choice("saturday", (EXTRA_SHIFT, Option("no"))), Choice("sunday", (Option("no"), Option("yes"))))
+)
+
+
+def ann(**values):
+    return lambda problem: replace(problem, workers=(replace(problem.workers[0], **values),))
+
 
 # Fields that share a line are set by the same sample.
 _SAMPLES = {
@@ -114,6 +132,7 @@ _SAMPLES = {
     "Problem.dropped": sample(plant(dropped=(lot("gone", {"press0": 5}, status="cancelled"),))),
     "Job.status Job.held_until": sample(job(status="on hold", held_until=400)),
     "Operation.part_of Operation.share": sample(pressing(part_of="L0-0.2", share=0.5)),
+    "Problem.margin": sample(job(due=200), plant(margin=180)),
     "Job.due": sample(job(due=20)),
     "Job.deadline": sample(job(deadline=20)),
     # BASE has machine options and chains of steps. These two go beyond it: no minutes, and two earlier steps.
@@ -138,7 +157,43 @@ _SAMPLES = {
     "Machine.setup_in_one_shift": sample(CLEANS, CLOSED, press(setup_in_one_shift=True)),
     "Job.family": sample(CLEANS, job(family="other")),
     "Operation.family": sample(CLEANS, pressing(family="other")),
+    "Machine.max_campaign_minutes Machine.campaign_began": sample(
+        CLEANS, press(max_campaign_minutes=90, campaign_began=-30, last_family="")
+    ),
+    "Machine.campaign_limits CampaignLimit.lots CampaignLimit.minutes": sample(
+        CLEANS, press(campaign_limits={"": CampaignLimit(2, 90)})
+    ),
+    "Machine.banned": sample(job(family="other"), press(banned={"other": ("",)})),
+    # cleaning limits
+    "Machine.max_dirty_hold Machine.last_used": sample(press(max_dirty_hold=0, last_family="", last_used=-10)),
+    "Machine.max_clean_hold Machine.reclean": sample(press(max_clean_hold=0, reclean=5)),
+    # maintenance
+    "Machine.maintenance Maintenance.id Maintenance.minutes Maintenance.latest": sample(
+        press(maintenance=(Maintenance("oil", 30, latest=60),))
+    ),
+    "Maintenance.earliest Maintenance.crew": sample(
+        plant(workers=(Worker("ann", ("press0",), ((0, 9000),)),)), SERVICE
+    ),
+    # loads, rooms, lags and shared machines
+    "Machine.capacity Operation.size": sample(press(capacity=3), pressing(size=2)),
+    "Machine.room": sample(*SUITE),
+    "Machine.stands_for": sample(press(stands_for="release")),
+    "Operation.lags Lag.after Lag.from_ Lag.to Lag.min Lag.max": sample(
+        pressing(lags=(Lag("L0-5.0", "start", "end", 400, 450),))
+    ),
+    "Operation.same_machine_as": sample(pressing(times={"press0": 20, "room3": 90}, same_machine_as="L0-0.0")),
+    # choices
+    "Problem.choices Choice.id Choice.options Option.id Option.cost Option.shifts Option.opens Option.excludes": sample(
+        *CREW, CLOSED, OVERTIME
+    ),
+    "History.chosen": sample(*CREW, CLOSED, OVERTIME, plant(history=History(0, chosen={"saturday": "no"}))),
     # crews
+    "Worker.cleans": sample(WORKER, ann(machines=(), cleans=("press0",)), CLEANS, press(setup_crew=1)),
+    "Worker.runs_during": sample(*CREW, ann(runs_during={"press0": ((300, 9000),)})),
+    "Worker.cleans_during": sample(WORKER, CLEANS, press(setup_crew=1), ann(cleans_during={"press0": ((300, 9000),)})),
+    "Worker.stands_for": sample(*CREW, ann(stands_for="operators")),
+    "Operation.crew": sample(WORKER, pressing(crew=1)),
+    "Machine.setup_percent_by_crew": sample(WORKER, CLEANS, press(setup_percent_by_crew={"1": 50})),
     "Machine.run_crew Problem.workers Worker.id Worker.machines Worker.shifts": sample(*CREW),
     "Machine.setup_crew": sample(WORKER, CLEANS, press(setup_crew=1)),
     # tools
@@ -149,6 +204,7 @@ _SAMPLES = {
     # materials
     "Operation.materials Problem.materials Material.id Material.stock": sample(*MATERIAL),
     "Material.receipts Receipt.at Receipt.quantity": sample(*MATERIAL),
+    "Receipt.expires": sample(*MATERIAL, plant(materials=(Material("api", 0, (Receipt(0, 2, 9), Receipt(300, 2))),))),
     # buffers
     "Problem.buffers Buffer.source Buffer.target Buffer.transport": sample(TRANSPORT),
     "Buffer.limit": sample(plant(buffers=(Buffer("dispensing", "line 0", limit=1),))),
@@ -163,6 +219,24 @@ _SAMPLES = {
     "History.setups Prepared.id Prepared.machine Prepared.setup": sample(*BEGUN_SETUP),
     "Prepared.ran": sample(BEGUN_SETUP[0], plant(history=History(50, setups=(BROKEN_OFF,)))),
     "History.cleans Clean.machine Clean.setup Clean.family": sample(BEGUN_SETUP[0], CLEANED),
+    "Prepared.reclean": sample(
+        BEGUN_SETUP[0], plant(history=History(45, setups=(Prepared("L0-0.1", "press0", MAJOR, reclean=RECLEAN),)))
+    ),
+    "Clean.reclean": sample(BEGUN_SETUP[0], plant(history=History(45, cleans=(Clean("press0", MAJOR, "", RECLEAN),)))),
+    "History.earlier_cleans": sample(
+        BEGUN_SETUP[0], plant(history=History(45, earlier_cleans=(Clean("press0", MAJOR),)))
+    ),
+    "History.maintenance": sample(SERVICE, plant(history=History(30, maintenance={"oil": (Segment(20, 50),)}))),
+    "InitialState.cleaned_at": sample(
+        press(max_clean_hold=0, last_used=5), plant(opening=InitialState(cleaned_at={"press0": 5}))
+    ),
+    "InitialState.rooms_taken": sample(
+        press(room="suite"), plant(opening=InitialState(rooms_taken={"suite": ("A", 90)}))
+    ),
+    "InitialState.ran": sample(
+        pressing(times={"press0": 0}, pinned_start=400),
+        plant(opening=InitialState(markers=("L0-0.1",), ran={"L0-0.1": (380, 400)})),
+    ),
     "InitialState.open_campaigns": sample(
         CLEANS,
         press(last_family="cleaned", last_campaign=0, changeovers={"cleaned": {"": 0}}),

@@ -50,23 +50,41 @@ DESCRIPTIVE = """
     Machine.id Machine.department Operation.id
     Job.id Job.operations Job.priority Job.value Job.product Job.quantity Job.notes
     Postponed.job Postponed.reason Postponed.until
-    Problem.dropped Job.status Job.held_until Operation.part_of Operation.share
+    Problem.dropped Job.status Job.held_until Operation.part_of Operation.share Machine.stands_for
 """
 
 # Groups of fields that every path so far treats alike.
-CREWS = " Machine.run_crew Machine.setup_crew Problem.workers Worker.id Worker.machines Worker.shifts "
+CREWS = """
+    Machine.run_crew Machine.setup_crew Problem.workers Worker.id Worker.machines Worker.shifts Worker.stands_for
+    Worker.cleans Worker.runs_during Worker.cleans_during Machine.setup_percent_by_crew
+    Problem.choices Choice.id Choice.options Option.id Option.cost Option.shifts Option.opens Option.excludes
+    History.chosen
+"""
 TOOLS = " Operation.tools Problem.tools Tool.id Tool.copies InitialState.tools_taken "
 TOOL_DOWNTIME = " Tool.downtime ToolDowntime.start ToolDowntime.end ToolDowntime.copies "
 MATERIALS = """
     Operation.materials Problem.materials Material.id Material.stock Material.receipts Receipt.at Receipt.quantity
+    Receipt.expires
 """
 CLEANS = """
     Machine.minor_clean Machine.major_clean Machine.changeovers Machine.max_campaign Machine.last_family
     Machine.last_campaign Job.family Operation.family
     History.cleans Clean.machine Clean.setup Clean.family InitialState.open_campaigns
+    Machine.max_campaign_minutes Machine.campaign_began Machine.campaign_limits CampaignLimit.lots CampaignLimit.minutes
+    Machine.banned Machine.max_dirty_hold Machine.max_clean_hold Machine.last_used Machine.reclean
+    Clean.reclean History.earlier_cleans InitialState.cleaned_at
 """
+MAINTENANCE = """
+    Machine.maintenance Maintenance.id Maintenance.minutes Maintenance.latest Maintenance.earliest Maintenance.crew
+    History.maintenance
+"""
+LOADS = " Machine.capacity Operation.size "
+ROOMS = " Machine.room InitialState.rooms_taken "
+LAGS = " Operation.lags Lag.after Lag.from_ Lag.to Lag.min Lag.max Operation.same_machine_as "
 TRANSPORT = " Problem.buffers Buffer.source Buffer.target Buffer.transport "
-BEGUN_SETUPS = " History.setups Prepared.id Prepared.machine Prepared.setup Prepared.ran InitialState.first_on "
+BEGUN_SETUPS = """
+    History.setups Prepared.id Prepared.machine Prepared.setup Prepared.ran Prepared.reclean InitialState.first_on
+"""
 PAST_WORK = """
     Problem.history History.now History.operations Problem.opening InitialState.free_from InitialState.workers_taken
 """
@@ -143,6 +161,7 @@ FAST_PATHS = {
             Job.due Job.deadline Operation.times Operation.after Operation.min_wait Operation.max_wait
             Operation.pinned_start Machine.closed Machine.resumable Machine.no_buffer Machine.setup_in_one_shift
             Buffer.limit InitialState.markers InitialState.ended_before Operation.held_since
+            {MAINTENANCE} {LOADS} {ROOMS} {LAGS} InitialState.ran Operation.crew Problem.margin
         """,
         on=f"{DESCRIPTIVE} Problem.objectives Job.release Operation.release Operation.pinned_machine",
     ),
@@ -152,13 +171,13 @@ FAST_PATHS = {
         off=f"""
             {MATERIALS} {TOOL_DOWNTIME} {BEGUN_SETUPS}
             Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
-            InitialState.ended_before Operation.held_since
+            InitialState.ended_before Operation.held_since {ROOMS} {LAGS} InitialState.ran
         """,
         on=f"""
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}
             Problem.objectives Job.release Job.due Job.deadline Machine.closed Machine.resumable
             Operation.times Operation.after Operation.release Operation.min_wait Operation.max_wait
-            Operation.pinned_machine
+            Operation.pinned_machine {MAINTENANCE} {LOADS} Operation.crew Problem.margin
         """,
     ),
     "cells": FastPath(
@@ -167,25 +186,29 @@ FAST_PATHS = {
         off=f"""
             {MATERIALS} {TOOL_DOWNTIME} {BEGUN_SETUPS}
             Operation.pinned_start Machine.no_buffer Machine.setup_in_one_shift Buffer.limit InitialState.markers
-            InitialState.ended_before Operation.held_since
+            InitialState.ended_before Operation.held_since {ROOMS} {LAGS} InitialState.ran
         """,
         on=f"""
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}
             Problem.objectives Job.release Job.due Job.deadline Machine.closed Machine.resumable
             Operation.times Operation.after Operation.release Operation.min_wait Operation.max_wait
-            Operation.pinned_machine
+            Operation.pinned_machine {MAINTENANCE} {LOADS} Operation.crew Problem.margin
         """,
     ),
     "one-look check of operations": FastPath(
         applies=_all_operations_plain,
         verify=_verify_one_look,
-        off=f"{TOOLS} {TOOL_DOWNTIME} Operation.release Operation.min_wait Operation.max_wait Operation.held_since",
+        off=f"""
+            {TOOLS} {TOOL_DOWNTIME} {LOADS} {LAGS}
+            Operation.release Operation.min_wait Operation.max_wait Operation.held_since Operation.crew
+        """,
         on=f"""
             {DESCRIPTIVE} {CREWS} {MATERIALS} {CLEANS} {TRANSPORT} {BEGUN_SETUPS} {PAST_WORK}
             Problem.objectives Job.release Job.due Job.deadline
             Machine.closed Machine.resumable Machine.no_buffer Machine.setup_in_one_shift
             Operation.times Operation.after Operation.pinned_machine Operation.pinned_start
-            Buffer.limit InitialState.markers InitialState.ended_before
+            Buffer.limit InitialState.markers InitialState.ended_before {MAINTENANCE} {ROOMS} InitialState.ran
+            Problem.margin
         """,
     ),
 }

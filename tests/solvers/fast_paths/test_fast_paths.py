@@ -7,7 +7,7 @@ from msgspec import NODEFAULT
 from msgspec.structs import fields
 
 from solvers.errors import InputError
-from solvers.model.problem import Operation, Record
+from solvers.model.problem import Lag, Operation, Record
 from solvers.validation.fields import validate
 from tests.solvers.fast_paths.samples import MODEL_FIELDS, SAMPLES, pressing, sample
 from tests.solvers.fast_paths.table import FAST_PATHS
@@ -20,6 +20,8 @@ def fields_set(value):
     if isinstance(value, tuple):
         for item in value:
             yield from fields_set(item)
+    elif isinstance(value, dict):
+        yield from fields_set(tuple(value.values()))
     elif isinstance(value, Record):
         for field in fields(value):
             default = field.default if field.default_factory is NODEFAULT else field.default_factory()
@@ -70,6 +72,10 @@ WRONG_VALUES = {
     "pinned_machine": "unknown",
     "pinned_start": -1,
     "share": 2,
+    "size": -1,
+    "lags": (Lag("unknown"),),
+    "same_machine_as": "unknown",
+    "crew": -1,
 }
 ALWAYS_RIGHT = {"family", "part_of"}
 
