@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import sys
 import tempfile
 from functools import cache
@@ -9,16 +10,31 @@ from importlib.metadata import version
 from pathlib import Path
 
 SOLVERS = Path(__file__).parents[2]
+_COMPILES = re.compile(rb"compiler\.jit import|Bundle\b")
+_IMPORT = re.compile(rb"^from solvers\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_CONSTANT = re.compile(rb"\b[A-Z][A-Z_0-9]+\b")
+
+
+def compiled_sources(package: Path) -> dict[str, bytes]:
+    """By module, the sources that compiled code is made from: those that compile, and those that lend it constants."""
+    sources = {
+        ".".join(path.relative_to(package).with_suffix("").parts): path.read_bytes() for path in package.rglob("*.py")
+    }
+    found = [name for name, text in sources.items() if name.startswith("kernel.compiler.") or _COMPILES.search(text)]
+    for name in found:
+        for module, names in _IMPORT.findall(sources[name]):
+            lender = module.decode() if module.decode() in sources else f"{module.decode()}.__init__"
+            if lender not in found and _CONSTANT.search(names):
+                found.append(lender)
+    return {name: sources[name] for name in sorted(found)}
 
 
 @cache
 def source_hash() -> str:
-    """A hash that changes with any compiled source. numba's own check misses a callee in another file."""
-    digest = hashlib.sha256(f"{sys.version_info[:2]} {version('numba')} {SOLVERS}".encode())
-    for path in sorted(SOLVERS.rglob("*.py")):
-        source = path.read_bytes()
-        if b"solvers.kernel" in source or "kernel" in path.relative_to(SOLVERS).parts:
-            digest.update(source)
+    """A hash that changes with any compiled source, and not with its place. numba's own check misses a callee."""
+    digest = hashlib.sha256(f"{sys.version_info[:2]} {version('numba')}".encode())
+    for name, source in compiled_sources(SOLVERS).items():
+        digest.update(name.encode() + source)
     return digest.hexdigest()[:16]
 
 

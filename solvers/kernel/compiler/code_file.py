@@ -21,10 +21,9 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 class CodeCache(FunctionCache):  # type: ignore[misc]
     """numba's cache of one function, in which a damaged file counts as a missing one."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
         super().__init__(function)
-        stem = Path(self.cache_path, self._impl.filename_base)
-        self._cache_file = _CodeFiles(stem, self._impl.locator.get_source_stamp())
+        self._cache_file = _CodeFiles(folder / f"{function.__module__}.{function.__qualname__}")
 
     def holds(self, signature: Any, context: Any) -> bool:
         """Whether the function can be loaded for this signature and processor."""
@@ -39,9 +38,8 @@ class CodeCache(FunctionCache):  # type: ignore[misc]
 class _CodeFiles:
     """The files of one function. numba's key holds the signature, the processor and the bytecode."""
 
-    def __init__(self, stem: Path, source_stamp: object) -> None:
+    def __init__(self, stem: Path) -> None:
         self._stem = stem
-        self._source_stamp = source_stamp
 
     def read(self, key: object) -> bytes | None:
         path = self._path(key)
@@ -67,7 +65,7 @@ class _CodeFiles:
             draft.unlink(missing_ok=True)
 
     def _path(self, key: object) -> Path:
-        variant = hashlib.sha256(repr((key, self._source_stamp)).encode()).hexdigest()[:16]
+        variant = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
         return Path(f"{self._stem}.{variant}.code")
 
 

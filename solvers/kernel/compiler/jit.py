@@ -120,7 +120,7 @@ def _cached(dispatcher: Any) -> Any:
     usual = config.CACHE_DIR
     config.CACHE_DIR = str(cache_folder())
     try:
-        dispatcher._cache = CodeCache(dispatcher.py_func)
+        dispatcher._cache = CodeCache(dispatcher.py_func, cache_folder())
     finally:
         config.CACHE_DIR = usual
     _ENTRIES.append(dispatcher)

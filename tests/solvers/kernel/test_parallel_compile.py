@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from solvers.kernel.compiler.cache import compiled_sources
+
 HEAD = (
     "from solvers.kernel.compiler.bundle import Bundle\nfrom solvers.kernel.compiler.jit import entry, kernel, shared\n"
 )
@@ -66,7 +68,7 @@ def test_a_cached_function_finds_the_shared_one_that_it_calls_through_another(st
 
 def test_damaged_and_missing_files_are_compiled_again(start, tmp_path):
     words(start(FILL.format("")))
-    add_one, add_two, seven = (next(tmp_path.rglob(f"*.{name}-*")) for name in ("add_one", "add_two", "seven"))
+    add_one, add_two, seven = (next(tmp_path.rglob(f"*.{name}.*.code")) for name in ("add_one", "add_two", "seven"))
     sound = add_one.read_bytes()
     middle = len(sound) // 2
 
@@ -91,3 +93,16 @@ def test_another_processor_compiles_under_the_lock_and_keeps_the_code_of_the_fir
 def test_a_cache_that_takes_no_files_does_not_stop_the_work(start):
     full = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
     assert words(start(FILL.format(full) + CALL)) == ["2"]
+
+
+def test_the_cache_depends_on_compiled_modules_and_on_those_whose_constants_they_use(tmp_path):
+    sources = {
+        "hot": f"{HEAD}from solvers.near import (\n    Plain,\n    LIMIT,\n)\nfrom solvers.types import Plain\n",
+        "near": "from solvers.far import BASE\nLIMIT = BASE + 1\n",
+        "far": "BASE = 1\n",
+        "types": "class Plain: ...\n",
+        "caller": "from solvers.hot import seven\n",
+    }
+    for name, source in sources.items():
+        (tmp_path / f"{name}.py").write_text(source)
+    assert list(compiled_sources(tmp_path)) == ["far", "hot", "near"]
