@@ -7,8 +7,8 @@ import msgspec
 from msgspec.structs import replace
 
 from orchestrator.planning.archive import ARCHIVE
-from orchestrator.planning.plan_diff import TOLD, ReplanInputs
-from orchestrator.stored import read_stored, read_stored_bytes
+from orchestrator.planning.plan_diff import TOLD, TOLD_FORMAT, ReplanInputs
+from orchestrator.stored import format_of, read_stored, read_stored_bytes
 from solvers.errors import InputError
 from solvers.model.problem import Problem
 
@@ -19,9 +19,13 @@ def encode_told(told: ReplanInputs) -> bytes:
 
 
 def read_told(folder: Path, problem: Problem) -> ReplanInputs | None:
-    """What the plan in this folder was told, with its archive. None if the folder has no record of this problem."""
-    told = read_stored(folder / TOLD, ReplanInputs) if problem.history else None
-    if told is None or problem.history is None:
+    """What the plan in this folder was told, with its archive. None if the folder has no record of this problem.
+
+    A plan with no history can only have been told pins, on the board.
+    """
+    if problem.history is None:
+        return _pins_alone(folder)
+    if (told := read_stored(folder / TOLD, ReplanInputs)) is None:
         return None
     data = read_stored_bytes(folder / ARCHIVE)
     if told.now != problem.history.now:
@@ -41,3 +45,10 @@ def read_told(folder: Path, problem: Problem) -> ReplanInputs | None:
             "breakdowns of earlier replans; no export may then name an archived order.",
         )
     return replace(told, archive=replace(archive, data=own))
+
+
+def _pins_alone(folder: Path) -> ReplanInputs | None:
+    if format_of(read_stored_bytes(folder / TOLD) or b"") != TOLD_FORMAT:
+        return None
+    told = read_stored(folder / TOLD, ReplanInputs)
+    return told if told and told == ReplanInputs(pins=told.pins) else None
