@@ -54,7 +54,7 @@ def small_plant() -> Problem:
     def soon(intervals: tuple[Interval, ...]) -> tuple[Interval, ...]:
         return tuple(interval for interval in intervals if interval[0] < HORIZON)
 
-    plant = example_plant(lots=LOTS)
+    plant = example_plant(lots=LOTS, basic=True)
     machines = tuple(replace(machine, closed=soon(machine.closed)) for machine in plant.machines)
     workers = tuple(replace(worker, shifts=soon(worker.shifts)) for worker in plant.workers)
     return replace(plant, machines=machines, workers=workers)

@@ -45,13 +45,13 @@ def order_book(weeks: int, lots_a_week: int) -> PlantTables:
     orders = []
     for week in range(weeks):
         later = timedelta(weeks=week)
-        for row in example_tables(seed=week + 1, lots=lots_a_week).orders:
+        for row in example_tables(seed=week + 1, lots=lots_a_week, basic=True).orders:
             needs = tuple(f"{week}-{name}" for name in row.needs)
             due = row.due and row.due + later + NOTICE
             orders.append(
                 replace(row, order=f"{week}-{row.order}", needs=needs, release=START + later, due=due, deadline=None)
             )
-    return replace(example_tables(), orders=tuple(orders))
+    return replace(example_tables(basic=True), orders=tuple(orders))
 
 
 def replanned(request: ReplanRequest) -> Plan:

@@ -34,7 +34,7 @@ def warm_cluster(workers: int, broker: str | None) -> Iterator[str]:
 
 
 def _warm_up(broker: str) -> None:
-    finished(solve(example_plant(lots=4), iterations=4, broker=broker))
+    finished(solve(example_plant(lots=4, basic=True), iterations=4, broker=broker))
 
 
 def finished(plan: Plan) -> Plan:

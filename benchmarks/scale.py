@@ -223,7 +223,11 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=12, help="of each paced run; a flood takes a quarter")
     seconds = parser.parse_args().seconds
     warm_up(print)
-    named = {"example plant": example_plant(), "large plant": example_plant(lots=400), "job shop": job_shop(30, 20)}
+    named = {
+        "example plant": example_plant(basic=True),
+        "large plant": example_plant(lots=400, basic=True),
+        "job shop": job_shop(30, 20),
+    }
     problems = {f"{name}, {len(list(problem.operations())):,} operations": problem for name, problem in named.items()}
     lost = asyncio.run(gaps(list(problems.values())))
     loads = []

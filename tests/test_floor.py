@@ -14,7 +14,7 @@ ROUGH = Upsets(seed=1, noise=0.15, breakdowns=0.1, absences=0.1, scrap=0.05, rus
 
 @pytest.fixture(scope="module")
 def first(tmp_path_factory, broker):
-    plant = write_plant(example_tables(1, 14), tmp_path_factory.mktemp("plant"))
+    plant = write_plant(example_tables(1, 14, basic=True), tmp_path_factory.mktemp("plant"))
     return pharmsched.solve(plant, iterations=4, broker=broker)
 
 

@@ -26,7 +26,7 @@ PRICE_OF_A_PACK = 2.5
 
 
 def plant_tables(name: str, orders: list[Order]) -> PlantTables:
-    """The example plant with these orders."""
+    """The basic example plant with these orders."""
     return PlantTables(
         settings=Settings(START, "Europe/Rome", name),
         orders=tuple(map(_order, orders)),
@@ -47,7 +47,8 @@ def _at(minute: int) -> datetime:
     return START + timedelta(minutes=minute)
 
 
-def _item(product: Product, line: str | None) -> str:
+def item_name(product: Product, line: str | None) -> str:
+    """The name of a product's bulk, or of its pack on this kind of line."""
     form = line.replace("bottler", "bottle") if line else "bulk"
     return f"{product.name} {form}"
 
@@ -60,7 +61,7 @@ def _order(order: Order) -> OrderRow:
     packs = _packs(order.product) if order.line else None
     return OrderRow(
         order=order.id,
-        product=_item(order.product, order.line),
+        product=item_name(order.product, order.line),
         quantity=packs,
         release=_at(order.release),
         due=None if order.due is None else _at(order.due),
@@ -77,7 +78,7 @@ def _recipe(product: Product, line: str | None) -> Iterator[RecipeRow]:
         rate = MINUTES_A_PACK if step.name == "pack" else 0
         for machine, minutes in step.minutes.items():
             yield RecipeRow(
-                product=_item(product, line),
+                product=item_name(product, line),
                 step=step.name,
                 machines=(machine,),
                 minutes=minutes - round(rate * _packs(product)),

@@ -1,8 +1,10 @@
 """Writes plant tables as a workbook to start from, with a guide to each column."""
 
 import io
+from collections.abc import Sequence
 from datetime import date, datetime, timedelta
 from functools import cache
+from textwrap import wrap
 from typing import Any
 
 import xlsxwriter
@@ -17,6 +19,7 @@ from orchestrator.inputs.tables.write import sheets_of
 DARK = "#1F3A5F"
 PALE = "#DCE6F2"
 GREY = "#595959"
+GUIDE_WIDTHS = (28, 24, 100)
 _NUMBER_FORMATS: dict[type, str] = {datetime: "yyyy-mm-dd hh:mm", date: "yyyy-mm-dd", timedelta: "hh:mm"}
 _INTRODUCTION = (
     "This is a synthetic plant. Replace its rows with your own, and empty the optional sheets that you do not need.",
@@ -26,13 +29,13 @@ _INTRODUCTION = (
 )
 
 
-def workbook_bytes(tables: PlantTables) -> bytes:
-    """The tables as an xlsx file: the guide, and then a sheet for each table."""
+def workbook_bytes(tables: PlantTables, rules: Sequence[tuple[str, str, str]] = ()) -> bytes:
+    """The tables as an xlsx file: the guide, which begins with these `rules`, and then a sheet for each table."""
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
         writer = _TemplateWriter(book)
         sheets = list(sheets_of(tables))
-        writer.guide([row_type for row_type, _ in sheets])
+        writer.guide([row_type for row_type, _ in sheets], rules)
         for row_type, rows in sheets:
             writer.table(row_type, rows)
     return output.getvalue()
@@ -52,15 +55,17 @@ class _TemplateWriter:
         sheet.fit_to_pages(1, 0)
         return sheet
 
-    def guide(self, row_types: list[type[Row]]) -> None:
+    def guide(self, row_types: list[type[Row]], rules: Sequence[tuple[str, str, str]]) -> None:
         sheet = self.add_sheet(GUIDE)
         sheet.hide_gridlines(2)
-        for index, width in enumerate((22, 20, 88)):
+        for index, width in enumerate(GUIDE_WIDTHS):
             sheet.set_column(index, index, width)
         sheet.set_row(0, 32)
         sheet.write_string(0, 0, "Plant tables for pharmsched", self.style(bold=True, font_size=18, font_color=DARK))
         sheet.write_column(1, 0, _INTRODUCTION, self.style(font_color=GREY))
         at = len(_INTRODUCTION) + 2
+        if rules:
+            at = self.rules(sheet, at, rules)
         for row_type in row_types:
             title = self.style(bold=True, font_size=13, font_color=DARK, bottom=1, underline=1)
             sheet.set_row(at, 22)
@@ -76,6 +81,19 @@ class _TemplateWriter:
                 sheet.write_string(at, 1, name, self.header_style(required))
                 sheet.write_string(at, 2, meaning, self.style(indent=1))
             at += 2
+
+    def rules(self, sheet: Any, at: int, rules: Sequence[tuple[str, str, str]]) -> int:
+        """Write what the plant's rules are, from this row on. Returns the row at which the guide goes on."""
+        sheet.set_row(at, 22)
+        title = self.style(bold=True, font_size=13, font_color=DARK, bottom=1)
+        sheet.write_row(at, 0, ["The rules of this plant", "", ""], title)
+        for table, topic, text in rules:
+            at += 1
+            sheet.set_row(at, 4 + 15 * len(wrap(text, GUIDE_WIDTHS[2])))
+            sheet.write_url(at, 0, f"internal:{table}!A1", self.style(font_color=DARK, underline=1), table)
+            sheet.write_string(at, 1, topic, self.style(bold=True, font_color=DARK))
+            sheet.write_string(at, 2, text, self.style(indent=1, text_wrap=True))
+        return at + 2
 
     def table(self, row_type: type[Row], rows: list[list[Cell]]) -> None:
         sheet = self.add_sheet(row_type.table)

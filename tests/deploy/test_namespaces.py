@@ -53,7 +53,7 @@ def test_a_worker_is_cut_off_and_comes_back(tmp_path):
 
     with ExitStack() as stack:
         folder = stack.enter_context(private_folder())
-        plant, out = save(example_plant(lots=8), folder / "p.json"), folder / "plan"
+        plant, out = save(example_plant(lots=8, basic=True), folder / "p.json"), folder / "plan"
         hub = stack.enter_context(Machine(unshare, tmp_path / "hub.log"))
         hub.do(ip, "link", "set", "lo", "up")
         stack.enter_context(redis_server(folder, "--unixsocket", folder / "socket", prefix=hub.enter))

@@ -33,12 +33,12 @@ def test_a_try_waits_for_the_cluster_and_resumes_only_the_unfinished_run_of_this
     (tmp_path / "password").write_text(PASSWORD)
     url = f"redis://pharmsched@127.0.0.1:{port}?password_file={tmp_path}/password"
     env = {**os.environ, "PHARMSCHED_BROKER": url}
-    workbook = save(example_plant(lots=3), tmp_path / "the plant.json")
+    workbook = save(example_plant(lots=3, basic=True), tmp_path / "the plant.json")
     words = [workbook, out, "--iterations", 1]
 
     assert nightly(*words, env={**env, "PHARMSCHED_NIGHTLY_WAIT": "0"}).returncode == 1
     assert command_chosen(workbook, out) == "resume"
-    assert command_chosen(save(example_plant(lots=4), tmp_path / "changed.json"), out) == "solve"
+    assert command_chosen(save(example_plant(lots=4, basic=True), tmp_path / "changed.json"), out) == "solve"
     os.utime(out / "run.json", (0, time.time() - 23 * 3600))
     assert command_chosen(workbook, out) == "solve"
     os.utime(out / "run.json")

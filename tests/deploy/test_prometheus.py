@@ -38,7 +38,7 @@ def test_prometheus_agrees_with_the_report_and_raises_the_alarm(tmp_path):
         f"--storage.tsdb.path={tmp_path}/tsdb",
         f"--web.listen-address=127.0.0.1:{port}",
     ]
-    plant = example_plant(lots=10)
+    plant = example_plant(lots=10, basic=True)
     rivals = tuple(lot(name, {"spare": 50}, deadline=70) for name in ("tender", "recall"))  # only one can be on time
     plant = replace(plant, machines=(*plant.machines, Machine("spare", "packaging")), jobs=plant.jobs + rivals)
 

@@ -12,7 +12,7 @@ def test_the_descent_improves_a_list_schedule():
     _, source = code_blocks(DOCS / "develop" / "adding-a-search-method.md")[0]
     module = {}
     exec(source, module)
-    evaluator = prepare(example_plant(lots=3))
+    evaluator = prepare(example_plant(lots=3, basic=True))
     start = perform(evaluator, BuildList(rule="spt")).best
     task = SearchSlice(method="descent", state=SearchState(start.solution, start.solution), seed=1, work=20_000)
 

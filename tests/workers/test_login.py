@@ -52,7 +52,7 @@ def worker_of(broker, folder):
 
 
 def solves(broker, folder):
-    plant = save(example_plant(lots=3), folder / "plant.json")
+    plant = save(example_plant(lots=3, basic=True), folder / "plant.json")
     url = f"unix://run:run@{broker.socket}?db=1"
     solved = run("solve", plant, "--out", folder / "plan", "--iterations", 1, "--broker", url)
     assert solved.returncode == 0, solved.stderr

@@ -25,7 +25,7 @@ def spawned_in(group):
 
 
 def solve(folder, name, *options, **how):
-    plant = save(example_plant(lots=3), folder / "plant.json")
+    plant = save(example_plant(lots=3, basic=True), folder / "plant.json")
     solved = run("solve", plant, "--out", folder / name, "--iterations", 2, *options, **how)
     assert solved.returncode == 0, solved.stderr
     return kpis_in(folder / name)

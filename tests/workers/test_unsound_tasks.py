@@ -18,7 +18,7 @@ from workers.address import parse_address
 from workers.connection import ServerConnection
 from workers.envelope import celery_message
 
-PLANT = example_plant(lots=3)
+PLANT = example_plant(lots=3, basic=True)
 HUGE = 1 << 60
 
 

@@ -82,9 +82,9 @@ class Headers:
         named = {field for field, _ in self.fields(row).values()}
         return len(named) >= 2 and named.issuperset(column.field for column in self.columns if column.required)
 
-    def is_in(self, sheet: Sheet) -> bool:
-        """Whether the sheet seems to hold this table."""
-        return max(map(self.likeness, sheet.rows[:HEADER_WITHIN]), default=0) >= 2
+    def is_in(self, sheet: Sheet, least: int = 2) -> bool:
+        """Whether the sheet seems to hold this table, as it has so many of its columns."""
+        return max(map(self.likeness, sheet.rows[:HEADER_WITHIN]), default=0) >= least
 
     def lacking(self, sheet: Sheet) -> list[str]:
         """The required columns that the sheet has under no header, not even a misspelt one."""

@@ -106,8 +106,6 @@ def _without_stray_cells(sheet: Sheet, lines: list[Line], header: list[Cell], fi
 
 
 def _without_totals(sheet: Sheet, lines: list[Line], layout: Layout, findings: Findings) -> list[Line]:
-    if any(column.takes_star for column in layout.columns.values()):
-        return lines
     totals = Totals(lines, layout)
     found = [line for at, line in enumerate(lines) if totals.is_total(at)]
     if found:

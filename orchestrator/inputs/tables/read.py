@@ -29,6 +29,7 @@ GUIDE = "guide"  # the example workbook's own sheet
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _SUFFIXES = (".csv", ".tsv", ".txt", *WORKBOOK_SUFFIXES)
 _MARKUP_SUFFIXES = (".htm", ".html", ".mht", ".mhtml", ".xml")
+SURELY_THE_TABLE = 4  # columns. A sheet with so many of them lacks a further one by mistake.
 _SHORT = {"bom": "bill_of_materials", "wip": "work_in_progress"}
 _TABLES: dict[str, type[Row]] = {SettingRow.table: SettingRow, **ROW_TYPES}
 
@@ -137,7 +138,7 @@ class Reader:
     def _why_another(self, sheet: Sheet, row_type: type[Row]) -> str | None:
         """Why a sheet with a table's name is the plant's own, if it is."""
         headers = Headers(row_type, self.settings.columns)
-        if sheet.is_empty:
+        if sheet.is_empty or headers.is_in(sheet, SURELY_THE_TABLE):
             return None
         if lacking := headers.lacking(sheet):
             return f"it has no column {listing(map(repr, lacking))}"

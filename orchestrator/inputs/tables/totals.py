@@ -27,12 +27,15 @@ class Totals:
         self.required = [index for index, column in layout.columns.items() if column.required]
         # A name that no other table lists would be taken for a new order or material.
         self.keys = [i for i in self.names if i in self.required and not layout.columns[i].refers][:1]
+        self.with_star = [index for index, column in layout.columns.items() if column.takes_star]
         self.last_total = -1
         self.is_found = [False] * len(lines)
 
     def is_total(self, at: int) -> bool:
         """Whether the line with this index is one. The lines are asked for in order."""
         cells = self.lines[at][1]
+        if any(cells[index] == "*" for index in self.with_star):
+            return False
         if "" in map(cells.__getitem__, self.required):
             found = self._is_starred(cells) or self._is_labelled(cells) or self._is_bare_sum(at)
         else:

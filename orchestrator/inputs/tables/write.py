@@ -5,6 +5,7 @@ from datetime import time, timedelta
 from typing import Any
 
 from orchestrator.csv_text import input_csv
+from orchestrator.inputs.tables.calendars import DAY
 from orchestrator.inputs.tables.cells import Cell, text_of
 from orchestrator.inputs.tables.model import ROW_TYPES, PlantTables
 from orchestrator.inputs.tables.schema import Column, Row, columns_of
@@ -26,7 +27,17 @@ def sheets_of(tables: PlantTables) -> Iterator[tuple[type[Row], list[list[Cell]]
     )
     for table, row_type in ROW_TYPES.items():
         columns = columns_of(row_type)
-        yield row_type, [[cell_of(getattr(row, one.field), one) for one in columns] for row in tables.rows(table)]
+        yield row_type, [[_as_typed(row, one) for one in columns] for row in tables.rows(table)]
+
+
+def _as_typed(row: Row, column: Column) -> Cell:
+    """The row's cell. A planner writes whole days as such, and leaves out a 0 that another cell makes needless."""
+    value = getattr(row, column.field)
+    if not value and any(getattr(row, other) for other in column.blank_if):
+        return ""
+    if column.kind.form == "duration" and value and value % DAY == 0:
+        return f"{int(value) // DAY} d"
+    return cell_of(value, column)
 
 
 def csv_files(tables: PlantTables) -> dict[str, bytes]:

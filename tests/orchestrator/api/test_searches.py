@@ -10,7 +10,7 @@ from orchestrator import api
 from tests.builders import lot
 
 PROBLEM = api.Problem((api.Machine("m"),), (lot("a", {"m": 5}), lot("b", {"m": 7})))
-PLANT = api.example_plant(lots=12)
+PLANT = api.example_plant(lots=12, basic=True)
 EXAMPLE = Path(__file__).parents[3] / "examples" / "plant"
 
 

@@ -88,7 +88,7 @@ def test_example_does_not_replace_a_file(small):
 
 
 def test_ctrl_c_writes_the_best_plan_so_far(tmp_path, broker):
-    path = save(example_plant(lots=30), tmp_path / "p.json")
+    path = save(example_plant(lots=30, basic=True), tmp_path / "p.json")
     words = [COMMAND, "solve", path, "--out", tmp_path, "--time-limit", "600", "--broker", broker]
     with subprocess.Popen(words, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as process:
         next(line for line in process.stderr if "makespan" in line)

@@ -51,7 +51,7 @@ def test_a_run_over_tls_as_an_acl_user_shows_its_password_nowhere(tls, tmp_path)
         Background([COMMAND, "worker", "--workers", 1], tmp_path / "worker.log", env=environment) as worker,
         Background([COMMAND, "metrics", "--port", 0], tmp_path / "metrics.log", env=environment) as exporter,
     ):
-        plant = save(example_plant(lots=4), tmp_path / "p.json")
+        plant = save(example_plant(lots=4, basic=True), tmp_path / "p.json")
         worker.says("is ready")
         solved = run("solve", plant, "--out", out, "--iterations", 1, "--broker", tls.url())
         assert solved.returncode == 0, solved.stderr

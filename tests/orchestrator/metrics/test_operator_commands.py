@@ -13,7 +13,7 @@ from workers.address import parse_address
 
 
 def test_a_run_is_watched_and_cancelled(tmp_path, broker):
-    plant, out = save(example_plant(lots=8), tmp_path / "p.json"), tmp_path / "plan"
+    plant, out = save(example_plant(lots=8, basic=True), tmp_path / "p.json"), tmp_path / "plan"
     words = [COMMAND, "solve", plant, "--out", out, "--time-limit", 600, "--broker", broker, "--metrics-port", 0]
     with (
         (tmp_path / "stdout").open("w") as stdout,
@@ -67,7 +67,7 @@ def test_a_port_that_is_taken_and_an_error_as_json(rig):
 @pytest.mark.slow
 @pytest.mark.parametrize("command", ["solve", "scenarios", "tune"])
 def test_every_searching_command_reports_is_cancelled_and_resumes(tmp_path, broker, command):
-    source, out = save(example_plant(lots=5), tmp_path / "p.json"), tmp_path / "out"
+    source, out = save(example_plant(lots=5, basic=True), tmp_path / "p.json"), tmp_path / "out"
     budget = ["--time-limit", 0.5, "--trials", 6, "--runs", 2] if command == "tune" else ["--time-limit", 4]
     if command == "scenarios":
         (source := tmp_path / "s.toml").write_text('base = "p.json"\n[[scenario]]\nname = "slow"\nscale_times = 1.1\n')

@@ -70,7 +70,7 @@ def test_methods_limits_what_auto_runs_unless_none_of_them_applies(named, expect
     assert set(cluster.methods) == set(expected)
 
 
-@pytest.mark.parametrize("problem", [SHOP, example_plant(lots=8)], ids=["shop", "plant"])
+@pytest.mark.parametrize("problem", [SHOP, example_plant(lots=8, basic=True)], ids=["shop", "plant"])
 def test_iterations_give_the_same_plan_on_one_slot_and_on_three(problem):
     one = NotingCluster(slots=1)
     three = NotingCluster(slots=3)

@@ -11,7 +11,7 @@ from tests.random_problems import random_problem
 from tests.suited_problems import SUITED
 
 SEARCHES = [name for name in STRATEGIES if name not in LISTS]
-PLANT = example_plant(lots=12)
+PLANT = example_plant(lots=12, basic=True)
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)

@@ -59,7 +59,7 @@ def test_sorting_by_urgency_keeps_precedence_and_the_sequence_of_each_machine():
 
 
 def test_slices_carry_the_relaxation_on_and_then_leave_it():
-    evaluator = prepare(example_plant(lots=10))
+    evaluator = prepare(example_plant(lots=10, basic=True))
     early = searched(evaluator, "annealing", 100_000, progress=(0, RELAXED_UNTIL / 2))
     assert early.state.anchor is not None
     checked(evaluator, early.best.solution)
@@ -75,5 +75,5 @@ def test_slices_carry_the_relaxation_on_and_then_leave_it():
 
 
 def test_a_reheat_stays_with_the_real_crews():
-    evaluator = prepare(example_plant(lots=10))
+    evaluator = prepare(example_plant(lots=10, basic=True))
     assert searched(evaluator, "annealing", 1_000, progress=(RELAXED_UNTIL, RELAXED_UNTIL)).state.anchor is None

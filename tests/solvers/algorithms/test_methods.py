@@ -13,7 +13,7 @@ from tests.solvers.slices import ON_RELAXATIONS
 
 @pytest.fixture(scope="module")
 def plant():
-    return prepare(example_plant(lots=10))
+    return prepare(example_plant(lots=10, basic=True))
 
 
 @pytest.mark.parametrize("method", improving_methods())

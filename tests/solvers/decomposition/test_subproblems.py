@@ -60,7 +60,7 @@ def assert_joining_keeps_the_times(whole, flow, dates=lambda ops: None):
 
 def test_joining_keeps_the_times_of_every_part():
     several = 0
-    examples = [example_plant(seed, lots=5) for seed in range(15)]
+    examples = [example_plant(seed, lots=5, basic=True) for seed in range(15)]
     for problem in examples + [random_problem(seed, machines=(3, 5)) for seed in range(300)]:
         whole = prepare(problem)
         flow = stages(whole.problem)
@@ -71,7 +71,7 @@ def test_joining_keeps_the_times_of_every_part():
 
 def test_regrouped_parts_cover_the_plant_and_keep_their_times_when_joined():
     changed = 0
-    problems = [example_plant(seed, lots=5) for seed in range(10)]
+    problems = [example_plant(seed, lots=5, basic=True) for seed in range(10)]
     for problem in (random_problem(seed, machines=(3, 6)) for seed in range(300)):
         problems.append(replace(problem, machines=tuple(replace(m, department=m.id) for m in problem.machines)))
     for whole in map(prepare, problems):

@@ -94,7 +94,7 @@ def test_one_worker_for_many_machines(tmp_path):
 
 @pytest.mark.parametrize("rule", ["edd", "spt", "mjs", "delta", "manufacture"])
 def test_every_list_rule_has_room_on_the_example(rule):
-    problem = example_plant(lots=60)
+    problem = example_plant(lots=60, basic=True)
     assert listed(problem, rule).kpis.makespan < problem.machines[0].closed[-1][0] / 1.5
 
 

@@ -81,8 +81,9 @@ def test_the_most_specific_rule_wins_in_any_order(tmp_path, rules, minutes):
 
 
 def test_a_star_marks_no_row_of_totals(tmp_path):
-    source = plant(tmp_path, ["*,colour,*,*,40", "*,language,*,*,40"])
-    assert (setup(source, "A", "B"), source.warnings) == (("major", 80), ())
+    source = plant(tmp_path, ["*,colour,*,*,40", "*,language,*,*,40", "Total,,,,80"])
+    assert setup(source, "A", "B") == ("major", 80)
+    assert ["row 4" in warning for warning in source.warnings] == [True]
 
 
 def test_a_tie_is_reported_and_the_longer_time_counts(tmp_path):

@@ -98,6 +98,7 @@ def test_lots_that_are_running_in_one_oven_are_a_load(tmp_path):
             {"maintenance": "id,machine,minutes,earliest,latest\nx,mixer,2 d,2027-01-12,2027-01-12"},
             "row 2, column latest: must be at least the task's 2,880 minutes after 'earliest'",
         ),
+        ({"maintenance": "machine,minutes,latest,crew\nmixer,5,2027-01-12,0"}, "the column 'id' is missing"),
         ({"maintenence": "id,machine,minutes,latest\nx,mixer,5,2027-01-12"}, "did you mean 'maintenance'?"),
         ({"maintenance": "id,machine,minutes,latst\nx,mixer,5,2027-01-12"}, "did you mean 'latest'?"),
         (

@@ -93,7 +93,7 @@ def test_a_later_order_that_was_planned_whole_and_has_begun_stays_behind_one_tha
 
 def test_the_example_finishes_the_orders_due_and_keeps_dispensing_busy(until, broker):
     week = 7 * 24 * 60
-    problem = api.example_plant(lots=24)
+    problem = api.example_plant(lots=24, basic=True)
 
     def finished(plan):
         ends = {run.id: run.end for run in plan.schedule.operations}

@@ -40,7 +40,7 @@ def placed_in(folder):
 
 
 def test_the_example_plant_rolls_through_four_weeks(tmp_path, command):
-    tables = example_tables(lots=8)
+    tables = example_tables(lots=8, basic=True)
     write_files(tmp_path / "plant", csv_files(tables))
     command("solve", tmp_path / "plant", "--out", tmp_path / "0")
     problem, old, _ = placed_in(tmp_path / "0")

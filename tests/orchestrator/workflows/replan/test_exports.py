@@ -52,7 +52,7 @@ def open_steps(plan):
 @pytest.mark.parametrize("seed", [1])
 def test_a_first_plan_and_a_replan_leave_the_same_work_to_do(tmp_path, seed):
     random = Random(seed)
-    tables = example_tables(seed, lots=6)
+    tables = example_tables(seed, lots=6, basic=True)
     start = tables.settings.start
     away = (DowntimeRow((row.tool,), start.replace(day=13), start.replace(day=15), copies=1) for row in tables.tools)
     tables = replace(tables, downtime=(*tables.downtime, *away))

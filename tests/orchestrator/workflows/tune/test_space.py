@@ -66,7 +66,7 @@ class Watched:
     "method", ["annealing", "tabu", "ils", "vns", "iterated-greedy", "lds", "block-tabu", "timetabling"]
 )
 def test_the_space_follows_what_the_methods_read(method):
-    plant, params = example_plant(lots=2), Watched()
+    plant, params = example_plant(lots=2, basic=True), Watched()
     searched(Evaluator(plant), method, 300_000, params=params)
     assert {name.partition(".")[0] for name in space(method, plant)} == params.read | {"delta_interval"}
 
