@@ -65,8 +65,10 @@ class CleaningLimits:
             return True
         if not clean:
             return False
-        end = self._plant.working_time(machine, machine.run_crew).earliest_end(start, _minutes(run.segments))
-        cleaning = self._plant.cleaning_time(machine)
+        end = self._plant.working_time(machine, len(run.segments[0].workers)).earliest_end(
+            start, _minutes(run.segments)
+        )
+        cleaning = self._plant.cleaning_time(machine, len(clean[0].workers))
         unbroken = 1 if cleaning.resumable else _minutes(clean)
         return end < run.end and cleaning.earliest_end(end, unbroken) - unbroken - end > machine.max_dirty_hold
 

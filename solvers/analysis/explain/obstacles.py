@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from solvers.analysis.explain.tally import Stretch, Tally
 from solvers.analysis.explain.usage import Timeline, Usage, Use
-from solvers.model.calendars import FOREVER, EmptyPlant
+from solvers.model.calendars import FOREVER, EmptyPlant, qualified_shifts
 from solvers.model.intervals import merged, within
-from solvers.model.problem import Machine, Problem
+from solvers.model.problem import Interval, Machine, Problem
 from solvers.model.shifts import single_shifts
 from solvers.model.tools import absences, absences_during
 
@@ -36,9 +36,8 @@ class Obstacles:
         self._usage = usage
         self._copies = {tool.id: tool.copies for tool in problem.tools}
         self._absences = {tool.id: absences(tool) for tool in problem.tools}
-        # A plant has many workers but few rosters.
-        roster = cache(merged)
-        self._shifts = {worker.id: roster(worker.shifts) for worker in problem.workers}
+        self._merged = cache(merged)  # A plant has many workers but few rosters.
+        self._rosters: dict[tuple[str, bool], dict[str, list[Interval]]] = {}
         self._shift_ends = {
             machine.id: [end for _, end in single_shifts(problem, machine, FOREVER)]
             for machine in problem.machines
@@ -70,7 +69,7 @@ class Obstacles:
 
     def _stretches(self, machine: Machine, needs: Needs, now: int, until: int) -> Iterator[Stretch]:
         """What stood in the way, in the order of time; `idle` for nothing."""
-        for start, end in within(self._plant.working_time(machine, needs.crew).stretches, now, until):
+        for start, end in within(self._plant.working_time(machine, needs.crew, needs.is_clean).stretches, now, until):
             if now < start:
                 yield from self._closed(machine, needs, now, start)
             yield from self._shortages(machine, needs, start, end)
@@ -94,8 +93,8 @@ class Obstacles:
 
     def _shortages(self, machine: Machine, needs: Needs, start: int, end: int) -> Iterator[Stretch]:
         minutes = needs.minutes
-        people = [worker.id for worker in self._plant.qualified[machine.id]] if needs.crew else []
-        shifts = [(name, shift) for name in people for shift in within(self._shifts[name], start, end)]
+        people = self._people(machine, needs.is_clean) if needs.crew else {}
+        shifts = [(name, shift) for name, roster in people.items() for shift in within(roster, start, end)]
         present = dict.fromkeys(name for name, _ in shifts)
         duties = [use for name in present for use in self._usage.workers.during(name, start, end)]
         loans = {tool: self._loans(tool, start, end) for tool in needs.tools}
@@ -109,7 +108,8 @@ class Obstacles:
         changes.update(time for uses in (duties, tasks, others, *loans.values()) for use in uses for time in use[:2])
         for since, until in pairwise(sorted(time for time in changes if start <= time <= end)):
             lent = {tool: _at(uses, since) for tool, uses in loans.items()}
-            busy = _at(duties, since)
+            on_shift = {name for name, (comes, goes) in shifts if comes <= since < goes}
+            busy = [use for use in _at(duties, since) if use.resource in on_shift]
             waiting = ((limit, _at(uses, since + minutes)) for limit, uses in stays)
             if serviced := _at(tasks, since):
                 yield Stretch(since, until, "maintenance", serviced)
@@ -119,12 +119,20 @@ class Obstacles:
                 yield Stretch(since, until, "room", in_room)
             elif taken := [use for tool, uses in lent.items() if len(uses) >= self._copies[tool] for use in uses]:
                 yield Stretch(since, until, "tool", taken)
-            elif sum(comes <= since < goes for _, (comes, goes) in shifts) - len(busy) < needs.crew:
+            elif len(on_shift) - len(busy) < needs.crew:
                 yield Stretch(since, until, "crew", busy)
             else:
                 yield Stretch(since, until, "idle")
             if until in handovers:
                 yield Stretch(until, until, "calendar")
+
+    def _people(self, machine: Machine, cleaning: bool) -> dict[str, list[Interval]]:
+        """Who may run or set up the machine, and when."""
+        if (machine.id, cleaning) not in self._rosters:
+            workers = (self._plant.cleaners if cleaning else self._plant.qualified)[machine.id]
+            shifts = {worker.id: self._merged(qualified_shifts(worker, machine.id, cleaning)) for worker in workers}
+            self._rosters[machine.id, cleaning] = shifts
+        return self._rosters[machine.id, cleaning]
 
     def _other_families(self, machine: Machine, needs: Needs, start: int, end: int) -> list[Use]:
         if machine.room is None or needs.family is None:

@@ -19,7 +19,7 @@ class Queues:
     def count(self, tally: Tally, operation: Operation, turn: Turn, ready: int) -> None:
         """Count the minutes from `ready` until the turn."""
         machine = self._plant.machines[turn.load.leader.machine]
-        self._count_lots_ahead(tally, machine, operation.times[machine.id], ready, turn.since)
+        self._count_lots_ahead(tally, machine, operation, ready, turn.since)
         for use in self._usage.blocks.during(machine.id, ready, turn.since):
             tally.recount(use.start, use.end, "blocked", [use], only=["machine"])
         for use in self._usage.maintenance.during(machine.id, ready, turn.since):
@@ -29,9 +29,10 @@ class Queues:
         if operation.id in self._tied and operation.pinned_machine is None:
             self._count_free_machines(tally, operation, machine, ready, turn.since)
 
-    def _count_lots_ahead(self, tally: Tally, machine: Machine, minutes: int, ready: int, turn: int) -> None:
+    def _count_lots_ahead(self, tally: Tally, machine: Machine, operation: Operation, ready: int, turn: int) -> None:
         """A night in the queue is the queue's doing, unless the lot would have met that night on a free machine too."""
-        working = self._plant.working_time(machine, machine.run_crew)
+        minutes = operation.times[machine.id]
+        working = self._plant.working_time(machine, operation.crew_on(machine))
         alone = working.earliest_end(ready, minutes)
         # A run that cannot pause has no use for the stretches before the one that it fits.
         usable_from = ready if machine.resumable else alone - minutes
@@ -65,7 +66,7 @@ class Queues:
         """The minutes in which another of its machines could work, and had nothing to do."""
         tied = [Use(ready, turn, machine.id, name=name) for name in self._tied[operation.id] if name != operation.id]
         for other in (self._plant.machines[name] for name in operation.times if name != machine.id):
-            working = within(self._plant.working_time(other, other.run_crew).stretches, ready, turn)
+            working = within(self._plant.working_time(other, operation.crew_on(other)).stretches, ready, turn)
             busy = (
                 use[:2] for uses in (self._usage.work, self._usage.blocks) for use in uses.during(other.id, ready, turn)
             )

@@ -3,8 +3,12 @@
 import pytest
 from msgspec.structs import replace
 
-from solvers.analysis.explain import Explainer, Holder
+from solvers.analysis.explain import CAUSES, Explainer, Holder
 from solvers.analysis.explain.phrases import wait_text
+from solvers.analysis.missed_holds import main_cause, missed_holds
+from solvers.checker import check
+from solvers.evaluation.decode import decode
+from solvers.executor import perform, prepare
 from solvers.model.problem import (
     CampaignLimit,
     Job,
@@ -18,8 +22,11 @@ from solvers.model.problem import (
     Worker,
 )
 from solvers.model.schedule import Segment
+from solvers.model.tasks import BuildList
 from tests.builders import lot
 from tests.plans import at, on_paper
+from tests.random_people import with_people
+from tests.random_rules import random_mixture
 
 M, N = Machine("M"), Machine("N")
 
@@ -197,3 +204,36 @@ def test_stock_that_expires_while_the_lot_queues():
     assert wait_text(x.steps[0], "expiry") == "7 h for a receipt of api, as the stock had expired"
     too_little = replace(api, receipts=(Receipt(0, 0.5, expires=80), Receipt(500, 1)))
     assert split(why(replace(problem, materials=(too_little,)), *runs)) == {"material": 500, "processing": 10}
+
+
+def test_a_clean_waits_for_those_who_may_clean():
+    machines = Machine("M", last_family="A", major_clean=10, setup_crew=1), Machine("N", run_crew=1)
+    workers = Worker("ann", ("N",), ((20, 999),), cleans=("M",)), Worker("bob", ("M",), ((0, 999),), cleans=())
+    runs = at("a.0", "N", (20, 50, "ann")), at("x.0", "M", (60, 70), setup="major", clean=[(50, 60, "ann")])
+    x = why(Problem(machines, (lot("a", {"N": 30}), lot("x", {"M": 10})), workers), *runs)
+    assert split(x) == {"calendar": 20, "crew": 30, "cleaning": 10, "processing": 10}
+
+
+def test_the_parts_sum_exactly_on_random_mixtures_of_all_rules():
+    seen, kinds = set(), set()
+    for seed in range(150):
+        problem = random_mixture(seed)
+        if seed % 3 == 0:
+            problem = with_people(problem, seed, ("cleans", "crew", "dated_skills"))
+        evaluator = prepare(problem)
+        best = perform(evaluator, BuildList(rule="edd")).best
+        if best.score[0] or check(problem, schedule := decode(evaluator, best.solution)):
+            continue
+        explainer, placed = Explainer(problem, schedule), schedule.by_id()
+        for x in map(explainer.explain, explainer.jobs):
+            assert x.earliest_end <= sum(x.minutes.values()) == max(placed[op.id].end for op in x.job.operations), seed
+            assert all(wait_text(own, cause) for own in x.steps for cause in own.minutes), seed
+            seen |= {*split(x)}
+        missed = missed_holds(problem, schedule)
+        assert sum(miss.hold.over for miss in missed) == schedule.kpis.wait_overrun, seed
+        for miss in missed:
+            assert sum(explainer.hold(miss.hold).minutes.values()) <= miss.hold.minutes, seed
+            assert "None" not in main_cause(miss.hold, problem, explainer), seed
+            kinds.add(miss.hold.kind)
+    assert set(CAUSES) - seen <= {"transport", "past", "pin", "blocked", "bin"}
+    assert kinds == {"wait", "lag", "dirty", "clean"}
