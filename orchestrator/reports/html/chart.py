@@ -15,6 +15,7 @@ from orchestrator.reports.upkeep import upkeep_of
 from solvers.analysis.bins import blocked_times
 from solvers.analysis.expiry import expiring_lots
 from solvers.checker import holds
+from solvers.model.choices import with_chosen
 from solvers.model.intervals import gaps, merged
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Interval, Machine, Problem
@@ -28,6 +29,7 @@ def board_chart(problem: Problem, schedule: Schedule) -> dict[str, object]:
     row = _row_numbers(places(problem))
     fixed = {run.id for run in problem.history.operations} if problem.history else set()
     choices = [[] if op.id in fixed else [row[name] for name in op.times] for _, op in problem.operations()]
+    problem = with_chosen(problem, schedule.chosen)
     return {**chart_data(problem, schedule, spreadsheet_clock(problem, schedule)), "choices": choices}
 
 
@@ -73,7 +75,11 @@ def chart_data(problem: Problem, schedule: Schedule, clock: Clock | None) -> dic
         for m, *_ in rows
     ]
     workers = [
-        (worker.id, [machine_number[name] for name in worker.machines], calendar(gaps(worker.shifts, until)))
+        (
+            worker.id,
+            [machine_number[name] for name in (*worker.machines, *(worker.cleans or ()))],
+            calendar(gaps(worker.shifts, until)),
+        )
         for worker in problem.workers
     ]
     steps = [

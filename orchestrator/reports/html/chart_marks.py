@@ -49,6 +49,10 @@ def step_marks(
             if banned := machine.banned.get(load.family):
                 note(name, "ban", "Banned next", listing(banned))
     for _, operation in problem.operations():
+        if operation.pinned_start is not None:
+            note(operation.id, "pin", "Pinned", "to its start" if operation.pinned_machine is None else "here")
+        elif operation.pinned_machine is not None:
+            note(operation.id, "pin", "Pinned", "to its machine")
         for lag in operation.lags:
             note(operation.id, "lag", "Lag", _lag_text(lag))
             found[operation.id]["lags"].append((number[lag.after], lag.from_, lag.to))

@@ -47,6 +47,7 @@ class Gantt {
     const { view } = this;
     const { clock, since, span } = view.plant;
     this.pending = 0;
+    if (!this.frame.isConnected) return;
     this.painter.paint(view.lines, this.frame.scrollTop);
     this.slider.disabled = view.span >= span;
     this.slider.value = (view.from - since) / (span - view.span || 1);
@@ -149,10 +150,16 @@ class Gantt {
     else if (along) bar = cursor.row.bars[cursor.row.bars.indexOf(cursor) + along];
     else bar = view.barNear(rows[rows.indexOf(cursor.row) + down], (cursor.start + cursor.end) / 2);
     if (!bar) return;
-    if (bar.start < view.from || bar.start > view.to - view.span / 20) view.show(bar.start - view.span / 3, view.span);
-    const top = view.lines.indexOf(bar.row) * LINE;
-    frame.scrollTop = Math.max(top + AXIS + LINE - frame.clientHeight, Math.min(frame.scrollTop, top));
+    this.reveal(bar.row, bar.start);
     this.point(bar);
+  }
+
+  /** Brings a minute of a row into sight. */
+  reveal(row, minute) {
+    const { view, frame } = this;
+    if (minute < view.from || minute > view.to - view.span / 20) this.show(minute - view.span / 3, view.span);
+    const top = view.lines.indexOf(row) * LINE;
+    frame.scrollTop = Math.max(top + AXIS + LINE - frame.clientHeight, Math.min(frame.scrollTop, top));
   }
 
   point(bar, x) {
@@ -165,11 +172,15 @@ class Gantt {
   }
 
   placeTip() {
+    const { cursor } = this.view;
+    this.placeTipAt(cursor?.row, this.tipX ?? this.painter.x(cursor?.start));
+  }
+
+  placeTipAt(row, x) {
     const { tip, painter, view } = this;
-    const y = view.cursor ? AXIS + view.lines.indexOf(view.cursor.row) * LINE - this.frame.scrollTop : -1;
+    const y = row ? AXIS + view.lines.indexOf(row) * LINE - this.frame.scrollTop : -1;
     tip.hidden = y < AXIS - LINE || y > painter.height;
     if (tip.hidden) return;
-    const x = this.tipX ?? painter.x(view.cursor.start);
     const fitsBelow = this.frame.getBoundingClientRect().top + y + LINE + tip.offsetHeight + 8 < innerHeight;
     tip.style.left = `${Math.max(0, Math.min(x + 12, painter.width - tip.offsetWidth))}px`;
     tip.style.top = `${fitsBelow ? y + LINE + 4 : y - tip.offsetHeight - 4}px`;

@@ -33,7 +33,7 @@ function legendOf(plant) {
     [closed || offShift, swatch("closed"), [closed && "closed", offShift && "off shift"].filter(Boolean).join(" or ")],
     [machines.some((row) => row.unstaffed.length), swatch("unstaffed"), "no crew on shift"],
     [plant.orders.some(isLate), swatch("late-mark"), "late order"],
-    ...Object.values(SIGNS).map((sign) => [signs.has(sign), shapeSwatch(sign, INK.text, sign.on === "run" ? 6 : 12), sign.label]),
+    ...Object.values(SIGNS).map((sign) => [signs.has(sign), shapeSwatch(sign, INK.text, sign.at === "top" ? 12 : 6), sign.label]),
     [machines.some((row) => row.room?.machines.length > 1), swatch("in-room"), "a family runs elsewhere in the room"],
     [stands("dirty"), swatch("thin", SHADE.dirty), "dirty hold"],
     [stands("clean"), swatch("thin", SHADE.clean), "clean hold"],

@@ -1,13 +1,14 @@
 // The small signs on bars, and the thin lines beside them, that show the plant's rules.
 "use strict";
 
-/** Each sign is a path around its middle, about 8 pixels wide. `on` is the bar, and `at` the end of it that has the sign. */
+/** Each sign is a path around its middle, about 8 pixels wide. `on` is the bar, and `at` the place on it. */
 const SIGNS = {
   load: { label: "several lots in one load", on: "run", at: "start", stroke: "M-3.5 -3H3.5M-3.5 0H3.5M-3.5 3H3.5" },
   lag: { label: "lag from another step", on: "run", at: "start", fill: "M-3 -4L3.5 0L-3 4Z" },
   tied: { label: "same machine as another step", on: "run", at: "start", stroke: "M-3.5 -4V0A3.5 3.5 0 0 0 3.5 0V-4" },
   ban: { label: "some families may not follow", on: "run", at: "end", stroke: "M-3.5 0A3.5 3.5 0 1 0 3.5 0A3.5 3.5 0 1 0 -3.5 0M-2.5 2.5L2.5 -2.5" },
-  campaign: { label: "major clean at a campaign limit", on: "major", at: "start", fill: "M-4 -9H4L0 -3Z" },
+  campaign: { label: "major clean at a campaign limit", on: "clean", at: "top", fill: "M-4 -9H4L0 -3Z" },
+  pin: { label: "pinned", on: "run", at: "top", fill: "M-3.2 -8A3.2 3.2 0 1 1 3.2 -8L0 -1.5Z" },
 };
 const SIGN_WIDTH = 11;
 const DIAMOND = "M0 -6L5.5 0L0 6L-5.5 0Z";
@@ -31,8 +32,8 @@ const expiryShape = (isUnused) => [isUnused ? { fill: DIAMOND } : { stroke: DIAM
 /** Draws as many of a bar's signs as fit between `left` and `right`, and returns the room that they leave. */
 function drawSigns(pen, bar, left, right, y) {
   for (const sign of bar.signs) {
-    if (sign.on !== "run") {
-      drawShape(pen, sign, (left + right) / 2, y);
+    if (sign.at === "top") {
+      if (left < right) drawShape(pen, sign, sign.on === "run" ? left : (left + right) / 2, y);
     } else if (right - left > SIGN_WIDTH) {
       drawShape(pen, sign, sign.at === "start" ? left + 6.5 : right - 6.5, y);
       if (sign.at === "start") left += SIGN_WIDTH;

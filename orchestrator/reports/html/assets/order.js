@@ -54,7 +54,7 @@ function orderPanel({ order, route, plant: { clock } }) {
 }
 
 /** A combobox: type, choose with the arrows, and press Enter. */
-function connectSearch(plant, onChoose) {
+function connectSearch(view, onChoose) {
   const [input, list] = [byId("find"), byId("matches")];
   let [matches, active] = [[], 0];
   const open = (isOpen) => {
@@ -66,7 +66,7 @@ function connectSearch(plant, onChoose) {
     onChoose(order);
   };
   const show = () => {
-    const all = plant.find(input.value);
+    const all = view.plant.find(input.value);
     matches = all.slice(0, MOST_MATCHES);
     active = modulo(active, matches.length || 1);
     list.replaceChildren(...matches.map((order, n) => {

@@ -40,7 +40,7 @@ class Painter {
     return this.view.from + (x - this.left) / this.scale;
   }
 
-  /** Draws `lines`, scrolled down by so many pixels. */
+  /** Draws `lines`, scrolled down by so many pixels. An `overlay` gets each row in sight with its top, and draws over the bars. */
   paint(lines, scrolled = 0) {
     const { pen, view } = this;
     pen.setTransform(this.sharpness, 0, 0, this.sharpness, 0, 0);
@@ -66,6 +66,7 @@ class Painter {
     }
     for (const [line, y] of shown) if (!line.bars) this.fill(INK.band, 0, y, this.width, LINE);
     this.past();
+    this.overlay?.(rows);
     if (view.route && !view.byWorker) this.links(new Map(lines.map((line, n) => [line, top(n) + LINE / 2])));
     for (const [line, y] of shown) this.name(line, y);
     this.axis(ticks);

@@ -3,7 +3,7 @@
 
 const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 const INK = { text: "#17222e", muted: "#566372", rule: "#e6eaef", grid: "#cfd6de", band: "#f1f4f8", late: "#b3261e", now: "#1f3a5f" };
-const SHADE = { closed: "#e0e4ea", unstaffed: "#f2f3f6", past: "#f3ecdc99", blocked: "#a85a10", dirty: "#9a6a2f", clean: "#1fa3ab" };
+const SHADE = { closed: "#e0e4ea", unstaffed: "#f2f3f6", past: "#f3ecdc99", blocked: "#a85a10", dirty: "#d8bb92", clean: "#96d8dc" };
 const CLEAN_COLOURS = { minor: "#aeb7c2", major: "#5b6775", reclean: "#127a80", closing: "#17222e" };
 const MAINTENANCE_COLOUR = "#4a3a7a";
 const FAMILY_COLOURS = [
