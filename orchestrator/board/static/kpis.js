@@ -1,0 +1,43 @@
+// KPIs in words. Less is better in all of them.
+
+import { h } from "./ui.js";
+
+const LABELS = {
+  deadline_overrun: "Past deadlines",
+  wait_overrun: "Past hold times",
+  max_tardiness: "Max tardiness",
+  makespan: "Makespan",
+  late_jobs: "Late orders",
+  total_tardiness: "Total tardiness",
+  setup_time: "Cleaning time",
+  shift_cost: "Shift cost",
+  margin_shortfall: "Margin shortfall",
+  weighted_tardiness: "Weighted tardiness",
+  flow_time: "Flow time",
+  earliness: "Earliness",
+};
+const COUNTS = ["late_jobs", "shift_cost"];
+export const OVERRUNS = ["deadline_overrun", "wait_overrun"];
+export const MAIN_KPIS = ["late_jobs", "max_tardiness", "total_tardiness", "makespan", "setup_time"];
+
+export const kpiLabel = (key) => LABELS[key] ?? key.replaceAll("_", " ");
+export const kpiText = (key, value) => (COUNTS.includes(key) ? value.toLocaleString("en") : durationText(value));
+
+/** How a KPI has changed, in words as well as colour. Nothing if it has not. */
+export function kpiChange(key, value, before) {
+  const gap = value - (before ?? value);
+  return gap !== 0 && h("span", { class: `change ${gap < 0 ? "good" : "bad"}` }, `${gap < 0 ? "▼" : "▲"} ${kpiText(key, Math.abs(gap))}`);
+}
+
+/** The keys to show for these sets of KPIs: overruns only if there are any, and then the objectives. */
+export function shownKeys(objectives, ...sets) {
+  const overruns = OVERRUNS.filter((key) => sets.some((kpis) => kpis?.[key] > 0));
+  return [...overruns, ...objectives.filter((key) => sets.some((kpis) => kpis?.[key] >= 0))];
+}
+
+export function kpiCards(keys, kpis, before) {
+  return keys.map((key) => h("div", { class: OVERRUNS.includes(key) && kpis[key] ? "kpi missed" : "kpi", "data-kpi": key },
+    h("span", { class: "label" }, kpiLabel(key)),
+    h("b", {}, kpiText(key, kpis[key] ?? 0)),
+    kpiChange(key, kpis[key] ?? 0, before?.[key])));
+}
