@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
-from solvers.model.problem import Machine, Problem
+from solvers.model.problem import InitialState, Machine, Problem
 from solvers.model.setups import major_minutes
 
 
@@ -49,7 +49,8 @@ def least_setups(problem: Problem, arrays: ProblemArrays) -> LeastSetups:
     for machine, family, count in zip(pair_machine.tolist(), pair_family.tolist(), lots.tolist(), strict=True):
         lots_on[machine][family_name[family]] = count
     rows = [row for own in zip(problem.machines, lots_on, strict=True) for row in _setups_into(*own)]
-    any_kind, major, change = np.array(rows, np.int64)[option_pair].T
+    percent = np.array([least_percent(machine) for machine in problem.machines])[arrays.option_machine]
+    any_kind, major, change = -(-np.array(rows, np.int64)[option_pair].T * percent // 100)
     last_family = arrays.family[arrays.n_ops + arrays.option_machine]
     needs_none = (last_family == NONE) | (arrays.set_up_for[arrays.option_machine] != NONE)
     first = np.select([needs_none, last_family == option_family], [0, any_kind], change)
@@ -61,6 +62,21 @@ def least_setups(problem: Problem, arrays: ProblemArrays) -> LeastSetups:
     np.maximum.at(campaign, series, arrays.max_campaign[pair_machine])
     op_series = series[option_pair[arrays.option_from[:-1]]]
     return LeastSetups(any_kind, major, change, first, op_series, campaign[op_series])
+
+
+def closing_minutes(problem: Problem) -> int:
+    """The closing cleans that every plan has: of the machines that are dirty already, or that a step must run on."""
+    opening = problem.opening or InitialState()
+    steps = (op for _, op in problem.operations() if len(op.times) == 1 and op.id not in opening.markers)
+    dirty = {name for op in steps for name in op.times}
+    dirty.update(m.id for m in problem.machines if m.last_family is not None and m.id not in opening.cleaned_at)
+    owing = (machine for machine in problem.machines if machine.max_dirty_hold is not None and machine.id in dirty)
+    return sum(min(machine.ways_to_clean(machine.major_clean).values()) for machine in owing)
+
+
+def least_percent(machine: Machine) -> int:
+    """The share of a clean's minutes that the fastest crew needs."""
+    return min(machine.ways_to_clean(100).values())
 
 
 def _series(arrays: ProblemArrays, option_pair: Ints) -> Ints:

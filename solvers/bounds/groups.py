@@ -7,7 +7,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from solvers.bounds.changeovers import least_setups
+from solvers.bounds.changeovers import closing_minutes, least_percent, least_setups
 from solvers.bounds.demand import Demand, least_demand, least_setup_total, shares_of_loads
 from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
@@ -46,10 +46,10 @@ class Resources:
         groups: The groups that have any operations.
         machine_bank: The bank of each machine. A bank is the machines that are linked as alternatives.
         setups: The least setup of each option.
-        one_at_a_time: For each machine, whether it takes no loads.
-        counts_setups: For each machine, 1 if its setups take time from its calendar. Where only runs need a crew, a
-            setup can use hours in which a run cannot.
-        setup_time: The least minutes of all setups together.
+        one_at_a_time: For each machine, whether it takes no loads, and each setup takes its listed minutes.
+        counts_setups: For each machine, 1 if its setups take time from its calendar. Where setups need no crew or have
+            their own, they can use hours in which a run cannot.
+        setup_time: The least minutes of all setups and closing cleans together.
     """
 
     def __init__(self, problem: Problem, arrays: ProblemArrays) -> None:
@@ -62,13 +62,16 @@ class Resources:
             self.machine_bank[list(bank)] = number
         self.setups = least_setups(problem, arrays)
         self._minutes = shares_of_loads(problem, arrays)
-        any_hour = (arrays.run_crew > 0) & (arrays.setup_crew == 0)
-        self.counts_setups = np.where(any_hour[: arrays.n_machines], 0, 1)
-        self.one_at_a_time = np.array([machine.capacity is None for machine in problem.machines])
-        self.calendars = _working_windows(problem)
+        self._crew, least_crew = _run_crews(problem, arrays)
+        only_cleaned = {name for w in problem.workers for name in w.skills(cleaning=True) if name not in w.machines}
+        own_hours = np.array([not machine.setup_crew or machine.id in only_cleaned for machine in problem.machines])
+        self.counts_setups = np.where((least_crew > 0) & own_hours, 0, 1)
+        self.one_at_a_time = np.array([m.capacity is None and least_percent(m) == 100 for m in problem.machines])
+        self.calendars = _working_windows(problem, least_crew)
         groups = [*self._machine_groups(), *self._crew_groups(), *self._tool_groups()]
         self.groups = [group for group in groups if len(group.ops)]
         self.setup_time = least_setup_total(self._demand(np.zeros_like(self._minutes), 1), self.machine_bank)
+        self.setup_time += closing_minutes(problem)
 
     def _demand(self, run_minutes: Ints, setup_weight: Ints | int) -> Demand:
         arrays = self._arrays
@@ -104,14 +107,13 @@ class Resources:
         machine_number = {machine.id: number for number, machine in enumerate(problem.machines)}
         qualified: list[set[int]] = [set() for _ in problem.machines]
         for number, worker in enumerate(problem.workers):
-            for name in worker.machines:
+            for name in (*worker.machines, *worker.skills(cleaning=True)):
                 qualified[machine_number[name]].add(arrays.n_machines + number)
         pools = [[machine_number[name] for name in pool.machines] for pool in worker_pools(problem)]
         crewed = sorted(machine for pool in pools for machine in pool)
         parts = [*pools, *(bank.intersection(crewed) for bank in self._banks), *([machine] for machine in crewed)]
         crews = dict.fromkeys(frozenset(worker for machine in part for worker in qualified[machine]) for part in parts)
-        crew_minutes = arrays.run_crew[arrays.option_machine] * self._minutes
-        demand = self._demand(crew_minutes, arrays.setup_crew[: arrays.n_machines])
+        demand = self._demand(self._crew * self._minutes, arrays.setup_crew[: arrays.n_machines])
         groups = []
         for crew in [crew for crew in crews if crew][: len(pools) + MOST_SKILL_GROUPS]:
             machines = [machine for machine in crewed if qualified[machine] <= crew]
@@ -149,7 +151,17 @@ def _ops_by_machines(arrays: ProblemArrays) -> dict[frozenset[int], list[int]]:
     return ops_of
 
 
-def _working_windows(problem: Problem) -> list[list[Interval]]:
+def _run_crews(problem: Problem, arrays: ProblemArrays) -> tuple[Ints, Ints]:
+    """The least crew of each option, and of any run on each machine. A load has the crew of any one of its lots."""
+    machines = {machine.id: machine for machine in problem.machines}
+    crew = np.array([op.crew_on(machines[name]) for _, op in problem.operations() for name in op.times], np.int64)
+    least = np.full(arrays.n_machines, NEVER)
+    np.minimum.at(least, arrays.option_machine, crew)
+    takes_loads = np.array([machine.capacity is not None for machine in problem.machines])[arrays.option_machine]
+    return np.where(takes_loads, least[arrays.option_machine], crew), least
+
+
+def _working_windows(problem: Problem, least_crew: Ints) -> list[list[Interval]]:
     """When each machine is open and someone who can run it is in; then when each worker is in.
 
     After the last shift everything counts as staffed, so that every calendar is endless.
@@ -168,9 +180,9 @@ def _working_windows(problem: Problem) -> list[list[Interval]]:
         return gaps((shift for roster in crew for shift in shifts[roster]), last)
 
     windows = []
-    for machine in problem.machines:
+    for machine, crew in zip(problem.machines, least_crew.tolist(), strict=True):
         closed = list(machine.closed)
-        if machine.run_crew:
+        if 0 < crew < NEVER:
             closed += unstaffed(frozenset(rosters_for[machine.id]))
         windows.append(gaps(closed, NEVER))
     present = [merged([*own, (last, NEVER)]) for own in shifts]

@@ -70,6 +70,8 @@ class HandOver:
             if later not in self._never_queue:
                 work += (minutes + machine.minor_clean) / lines
                 minutes = round(max(work, minutes) + queue)
-            start = self._empty.working_time(machine, machine.run_crew).latest_start(dates[later], minutes)
+            start = self._empty.working_time(machine, self._ops[later].crew_on(machine)).latest_start(
+                dates[later], minutes
+            )
             latest = min(latest, start - self._takers[op][later])
         return latest

@@ -11,7 +11,7 @@ from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.encoding import Choices, pack
 from solvers.kernel.problem_arrays import NEVER
 from solvers.model.limits import MAX_MINUTES
-from solvers.model.problem import Job, Operation, Problem
+from solvers.model.problem import Job, Operation, Problem, Worker
 from solvers.model.tasks import Solution
 
 
@@ -75,16 +75,26 @@ def cut(
         last = [op for op in last if after[op] or everything[op].id not in overlapped] or last
         return replace(cut_job, due=_earliest(due[last]), deadline=_earliest(deadline[last]))
 
-    workers = (replace(w, machines=tuple(name for name in w.machines if name in machines)) for w in problem.workers)
+    workers = (_only_for(worker, machines) for worker in problem.workers)
     departments = {machine.department for machine in problem.machines if machine.id in machines}
     part = replace(
         problem,
         machines=tuple(machine for machine in problem.machines if machine.id in machines),
         jobs=tuple(job(number, steps) for number, steps in by_job.items()),
-        workers=tuple(worker for worker in workers if worker.machines),
+        workers=tuple(worker for worker in workers if worker.machines or worker.cleans),
         buffers=tuple(buffer for buffer in problem.buffers if {buffer.source, buffer.target} <= departments),
     )
     return Subproblem(part, np.array(sorted(ops), np.int64), np.array(options, np.int64))
+
+
+def _only_for(worker: Worker, machines: Collection[str]) -> Worker:
+    return replace(
+        worker,
+        machines=tuple(name for name in worker.machines if name in machines),
+        cleans=worker.cleans and tuple(name for name in worker.cleans if name in machines),
+        runs_during={name: times for name, times in worker.runs_during.items() if name in machines},
+        cleans_during={name: times for name, times in worker.cleans_during.items() if name in machines},
+    )
 
 
 def _earliest(times: Ints) -> int | None:

@@ -11,6 +11,7 @@ from solvers.preprocessing.remaining_work import remaining_work
 from tests.brute_force import all_scores, tiny_problem
 from tests.builders import lot, searched
 from tests.random_problems import random_problem, with_all_constraints
+from tests.random_rules import random_mixture
 
 
 def bound(problem):
@@ -79,6 +80,39 @@ def test_no_search_beats_it_with_pins_bins_materials_and_blocking():
             assert all(low <= best for low, best in zip(bound(evaluator.problem), plan.score[1:], strict=True)), seed
             feasible += 1
     assert feasible > 100
+
+
+def test_no_search_beats_it_with_loads_lags_rooms_and_cleaning_limits():
+    feasible = tight = 0
+    for seed in range(120):
+        evaluator = prepare(remaining_work(random_mixture(seed, jobs=(1, 4), steps=(1, 3))))
+        infeasible, *score = searched(evaluator, "annealing", 10_000).best.score
+        if not infeasible:
+            lows = bound(evaluator.problem)
+            assert all(low <= best for low, best in zip(lows, score, strict=True)), seed
+            feasible += 1
+            tight += 0 < lows[-1] == score[-1]
+    assert feasible > 80
+    assert tight > 5
+
+
+def test_own_cleaners_faster_setups_and_smaller_crews_lower_it():
+    press = Machine("m", major_clean=100, last_family="Z", run_crew=1, setup_crew=1)
+    operator = Worker("operator", ("m",), ((100, 1000),))
+    problem = Problem((press,), (lot("a", {"m": 50}),), (operator,))
+    assert bound(problem)[2] == 250
+    cleaners = tuple(Worker(name, (), ((0, 1000),), cleans=("m",)) for name in "vw")
+    problem = replace(problem, workers=(operator, *cleaners))
+    assert bound(problem)[2] == 150
+    assert bound(replace(problem, machines=(replace(press, setup_percent_by_crew={"2": 60}),)))[-1] == 60
+    unmanned = Job("a", (Operation("a.0", {"m": 50}, crew=0),))
+    assert bound(Problem((Machine("m", run_crew=1),), (unmanned,), (operator,)))[2] == 50
+
+
+def test_a_machine_that_is_dirty_or_must_be_used_owes_its_closing_clean():
+    fields = {"major_clean": 30, "max_dirty_hold": 100}
+    machines = Machine("used", **fields), Machine("dirty", last_family="Z", **fields), Machine("idle", **fields)
+    assert bound(Problem(machines, (lot("a", {"used": 5}),)))[-1] == 60
 
 
 def test_no_search_beats_it_under_all_the_rules():

@@ -10,8 +10,10 @@ from solvers.executor import prepare
 from solvers.kernel.compiler.bundle import zeros
 from solvers.model.params import Params
 from solvers.model.problem import Machine, Problem, Worker
+from solvers.preprocessing.remaining_work import remaining_work
 from tests.builders import checked, lot
 from tests.random_problems import random_problem
+from tests.random_rules import random_mixture
 
 MACHINES = tuple(Machine(name, name) for name in ("weigh", "count", "press", "pack"))
 
@@ -67,6 +69,19 @@ def test_joining_keeps_the_times_of_every_part():
         assert_joining_keeps_the_times(whole, flow)
         several += sum(map(len, flow)) > 1
     assert several > 10
+
+
+def test_joining_keeps_the_times_and_the_upkeep_under_the_rules_of_equipment():
+    several = 0
+    for seed in range(250):
+        problem = random_mixture(seed, machines=(3, 6), jobs=(2, 4), features=("setups", "closed", "dues"))
+        machines = tuple(replace(m, department=m.id) for m in problem.machines)
+        whole = prepare(remaining_work(replace(problem, machines=machines)))
+        flow = stages(whole.problem)
+        if sum(map(len, flow)) > 1 and not best_list(whole, Params()).score[0]:
+            assert_joining_keeps_the_times(whole, flow)
+            several += 1
+    assert several > 20
 
 
 def test_regrouped_parts_cover_the_plant_and_keep_their_times_when_joined():
