@@ -108,7 +108,7 @@ def main() -> None:
 
         @cache
         def simulation(seed: int) -> Simulation:
-            plant = write_plant(example_tables(seed, given.lots), Path(scratch))
+            plant = write_plant(example_tables(seed, given.lots, basic=True), Path(scratch))
             first = pharmsched.solve(plant, iterations=given.first_iterations, seed=seed, broker=broker)
             return Simulation(finished(first), Upsets(seed), given.days)
 

@@ -65,7 +65,7 @@ def main() -> None:
     with warm_cluster(given.workers, given.broker) as broker, tempfile.TemporaryDirectory() as scratch:
         for seed in range(1, given.seeds + 1):
             folder = Path(scratch, f"plan-{seed}")
-            plant = write_plant(example_tables(seed, given.lots), Path(scratch, "plant"))
+            plant = write_plant(example_tables(seed, given.lots, basic=True), Path(scratch, "plant"))
             old = finished(pharmsched.solve(plant, iterations=given.first_iterations, broker=broker, out=folder))
             planned = old.schedule.by_id()
             floor = after_a_day(old, seed)

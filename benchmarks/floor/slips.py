@@ -30,7 +30,7 @@ MOST_MOVED = 0.05
 
 def punctual_plan(folder: Path, seed: int, lots: int, iterations: int, broker: str) -> Plan:
     """Write a plan of the example in which an order that would be late is due at the close of its last day."""
-    tables = example_tables(seed, lots)
+    tables = example_tables(seed, lots, basic=True)
     plan = finished(pharmsched.solve(write_plant(tables, folder / "plant"), iterations=iterations, broker=broker))
     runs = plan.schedule.by_id()
     clock = clock_for(tables.settings)
