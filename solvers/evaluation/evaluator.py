@@ -32,9 +32,10 @@ class Evaluator:
     result of the next.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, arrays: ProblemArrays | None = None) -> None:
+        """`arrays` saves building them, where the caller has them already."""
         self.problem = problem
-        self.arrays = build_arrays(problem)
+        self.arrays = arrays or build_arrays(problem)
         self.state = new_state(self.arrays)
         self.evaluations = 0
         self._derived: dict[Callable[[Evaluator], Any], Any] = {}

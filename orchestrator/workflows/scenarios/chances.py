@@ -1,11 +1,13 @@
 """The result of the risk samples for each order, as a list and as risk.csv."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from orchestrator.clock import clock_of, minute_or_date
 from orchestrator.csv_text import report_csv
 from orchestrator.workflows.scenarios.records import Chances
+from solvers.error_collector import listing
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Job, Problem
 
@@ -42,6 +44,21 @@ class OrderChance(NamedTuple):
 def open_chances(problem: Problem, chances: Chances) -> list[OrderChance]:
     """The chances of the orders that have a date and are not finished, the least likely first."""
     return [chance for chance in _dated(problem, chances) if not _is_finished(problem, chance)]
+
+
+def limit_sentences(chances: Chances) -> list[str]:
+    """How often the samples miss hold times and the limits of machines. Empty if they never do."""
+
+    def share(count: int) -> str:
+        return f"{math.ceil(100 * count / chances.samples)}%"
+
+    sentences = []
+    if chances.any_missed_hold:
+        lots = listing(f"{name} ({share(count)})" for name, count in chances.missed_holds.items())
+        sentences.append(f"A lot misses a hold time in {share(chances.any_missed_hold)} of the samples: {lots}.")
+    if count := chances.missed_machine_limit:
+        sentences.append(f"A machine misses a hold time or a maintenance window in {share(count)} of the samples.")
+    return sentences
 
 
 def risk_csv(problem: Problem, chances: Chances) -> bytes:

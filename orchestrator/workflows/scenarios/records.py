@@ -75,6 +75,10 @@ class Chances(Stored, frozen=True, tag="pharmsched-night-chances/1"):
         planned: The minute at which it ends in the plan.
         median: The minute by which it has ended in half of the samples.
         nine_in_ten: The minute by which it has ended in nine samples of ten.
+        missed_holds: For a job, in how many of them its hold times and lags are missed by more than in the plan. The
+            most often comes first.
+        any_missed_hold: In how many of them that is so for any job.
+        missed_machine_limit: In how many of them that is so for the machines' hold times and maintenance windows.
     """
 
     samples: int
@@ -83,6 +87,9 @@ class Chances(Stored, frozen=True, tag="pharmsched-night-chances/1"):
     planned: tuple[int, ...]
     median: tuple[int, ...]
     nine_in_ten: tuple[int, ...]
+    missed_holds: dict[str, int] = field(default_factory=dict)
+    any_missed_hold: int = 0
+    missed_machine_limit: int = 0
 
 
 # These names are in the run folders of earlier releases, so they must not follow the classes.

@@ -7,6 +7,7 @@ from orchestrator.clock import time_text
 from orchestrator.reports.html.figures import LABELS, Figure, compared
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.wording import duration
+from orchestrator.workflows.scenarios.chances import limit_sentences
 from orchestrator.workflows.scenarios.comparison import Comparison, ComparisonRow
 from solvers.analysis.kpis import Figures, Summary
 from solvers.model.limits import MAX_MINUTES
@@ -78,6 +79,7 @@ def render_comparison(comparison: Comparison) -> bytes:
         report=lambda row: f"{quote(row.scenario.folder)}/report.html",
         when=lambda minute: "not within the shifts" if minute >= MAX_MINUTES else time_text(comparison.clock, minute),
         chances=comparison.order_chances(),
+        limit_sentences=limit_sentences(chances) if chances else [],
         chance_margin=chances and min(1, 1 / math.sqrt(chances.samples)),  # two standard errors, at their widest
         safe=SAFE,
         unlikely=UNLIKELY,

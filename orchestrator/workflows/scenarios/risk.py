@@ -1,5 +1,6 @@
 """Each order's chance of being on time, from samples of a plan."""
 
+from collections import Counter
 from random import Random
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from orchestrator.planning.plan import Plan
 from orchestrator.workflows.scenarios.model import Risk
 from orchestrator.workflows.scenarios.records import Chances
-from solvers.simulation import NEVER_DONE, Replay
+from solvers.simulation.floor import NEVER_DONE
+from solvers.simulation.replay import Replay
 
 
 class Sampling:
@@ -23,11 +25,18 @@ class Sampling:
         self._dates = np.array([min([*own, NEVER_DONE - 1]) for own in dates])
         now = problem.history.now if problem.history else -1
         self._is_open = np.array(self._replay.planned) > now
+        self._missed_holds: Counter[str] = Counter()
+        self._any_missed_hold = 0
+        self._missed_machine_limit = 0
         self.done = 0
 
     def draw(self) -> None:
         """Draws one more sample. It depends only on the seed and its number, so more samples keep the first."""
-        self._ends[self.done] = self._replay.sample(Random(f"{self._seed} sample {self.done}"))
+        sample = self._replay.sample(Random(f"{self._seed} sample {self.done}"))
+        self._ends[self.done] = sample.ends
+        self._missed_holds.update(sample.missed_holds)
+        self._any_missed_hold += bool(sample.missed_holds)
+        self._missed_machine_limit += sample.misses_machine_limit
         self.done += 1
 
     def chances(self) -> Chances:
@@ -42,4 +51,7 @@ class Sampling:
             planned=tuple(self._replay.planned),
             median=tuple(median),
             nine_in_ten=tuple(nine_in_ten),
+            missed_holds=dict(sorted(self._missed_holds.items(), key=lambda one: (-one[1], one[0]))),
+            any_missed_hold=self._any_missed_hold,
+            missed_machine_limit=self._missed_machine_limit,
         )

@@ -1,0 +1,1 @@
+"""What becomes of a plan when process times vary and machines break down."""
