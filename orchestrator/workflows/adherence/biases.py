@@ -44,7 +44,8 @@ class Bias(NamedTuple):
         product, step, machine = self.key
         if self.scope != "recipe":
             return product or machine
-        return f"{product}, {step} on {machine}" if product else f"{step} on {machine}"
+        where = step if step == machine else f"{step} on {machine}"
+        return f"{product}, {where}" if product else where
 
 
 class Correction(NamedTuple):

@@ -47,6 +47,9 @@ def _new_row(correction: Correction) -> RecipeRow:
 
 def _corrected(row: RecipeRow, factors: dict[RecipeKey, float]) -> Iterator[RecipeRow]:
     """A row for several machines is split if they no longer take the same time."""
+    if not row.machines:
+        factor = factors.get(RecipeKey(row.product, folded(row.step), row.step))
+        yield row if factor is None else _with_days(row, factor)
     machines: defaultdict[float | None, list[str]] = defaultdict(list)
     for machine in row.machines:
         machines[factors.get(RecipeKey(row.product, folded(row.step), machine))].append(machine)
@@ -56,6 +59,15 @@ def _corrected(row: RecipeRow, factors: dict[RecipeKey, float]) -> Iterator[Reci
             rate = float(f"{row.minutes_per_unit * factor:.3g}")
             new = replace(new, minutes=round(row.minutes * factor), minutes_per_unit=rate)
         yield new
+
+
+def _with_days(row: RecipeRow, factor: float) -> RecipeRow:
+    """A step with no machine, with its time scaled."""
+    return replace(
+        row,
+        elapsed=row.elapsed and round(row.elapsed * factor),
+        working_days=row.working_days and round(row.working_days * factor, 1),
+    )
 
 
 def _plain(cell: object) -> Cell:

@@ -52,7 +52,7 @@ def _steps_table(review: Review) -> Table:
 
     rows = [
         (
-            *(run.planned.id, run.order, *run.recipe, run.planned.machine),
+            *(run.planned.id, run.order, *run.recipe, run.planned.machine if run.is_elsewhere else run.recipe.machine),
             *edges(run.planned.start, run.actual.start, run.start_shift),
             *edges(run.planned.end, run.actual.end, run.end_shift),
             *(run.recipe_minutes, run.worked_minutes, run.note),

@@ -33,7 +33,7 @@ class Punctuality(NamedTuple):
     """How well one machine, or the whole plant, kept to the plan.
 
     Attributes:
-        name: The machine's id, or `whole plant`.
+        name: The machine's id, the name of a step with no machine, or `whole plant`.
         starts: The spread of its starts, or None if none was reported.
         ends: Likewise of its ends.
     """
@@ -73,14 +73,16 @@ class Review:
     @property
     def elsewhere(self) -> list[ReportedRun]:
         """The runs on another machine than the planned one."""
-        return [run for run in self.runs if run.recipe.machine != run.planned.machine]
+        return [run for run in self.runs if run.is_elsewhere]
 
 
 def review(plan: OldPlan, actuals: Sequence[Actual]) -> Review:
     """Compare a plan with its actuals."""
     runs = list(reported_runs(plan, actuals))
     runs.sort(key=lambda run: -max(abs(run.start_shift or 0), abs(run.end_shift or 0)))
-    by_machine: dict[str, list[ReportedRun]] = {machine.id: [] for machine in plan.problem.machines}
+    by_machine: dict[str, list[ReportedRun]] = {
+        machine.stands_for or machine.id: [] for machine in plan.problem.machines
+    }
     for run in runs:
         by_machine[run.recipe.machine].append(run)
     times = [actual.start for actual in actuals if actual.start is not None]

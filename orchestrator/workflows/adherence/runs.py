@@ -7,8 +7,9 @@ from orchestrator.inputs.actuals import Actual
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.recipes import recipes_of
 from orchestrator.workflows.replan.records import OldPlan
+from solvers.model.choices import with_chosen
 from solvers.model.intervals import without
-from solvers.model.problem import Job, Operation
+from solvers.model.problem import Job, Operation, Problem
 from solvers.model.schedule import Placement
 from solvers.preprocessing.working_hours import WorkingHours, length, within
 
@@ -21,7 +22,7 @@ class RecipeKey(NamedTuple):
     Attributes:
         product: The product, or the family of a job that has none.
         step: The step's name.
-        machine: The machine's id.
+        machine: The machine's id. A step with no machine has its own name here.
     """
 
     product: str
@@ -55,6 +56,11 @@ class ReportedRun(NamedTuple):
     note: str = ""
 
     @property
+    def is_elsewhere(self) -> bool:
+        """Whether it ran on another machine than the planned one."""
+        return (self.actual.machine or self.planned.machine) != self.planned.machine
+
+    @property
     def ratio(self) -> float | None:
         """Worked minutes over recipe minutes, if both are known and not zero."""
         return self.worked_minutes / self.recipe_minutes if self.worked_minutes and self.recipe_minutes else None
@@ -62,9 +68,41 @@ class ReportedRun(NamedTuple):
 
 def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[ReportedRun]:
     """Measure each row of the actuals against the plan."""
+    runs = list(_each_alone(plan, actuals))
+    shared = _sharing_a_load(plan.problem, runs)
+    for run in runs:
+        if longest := shared.get(run.planned.id):
+            run = run._replace(worked_minutes=None, note=f"it shared the load of {longest}")
+        yield run
+
+
+def _sharing_a_load(problem: Problem, runs: Sequence[ReportedRun]) -> dict[str, str]:
+    """For each lot that ran beside a longer one, that lot. A load is one run, and says nothing of its shorter lots."""
+    takes_loads = {machine.id for machine in problem.machines if machine.capacity is not None}
+    timed = (run for run in runs if run.recipe.machine in takes_loads and run.worked_minutes is not None)
+    loads: list[list[ReportedRun]] = []
+    for run in sorted(timed, key=lambda run: (run.recipe.machine, run.actual.start)):
+        first = loads[-1][0] if loads else None
+        # The lots of one load are seldom booked at the same minute.
+        if first and first.recipe.machine == run.recipe.machine and _middle(run) < (first.actual.end or 0):
+            loads[-1].append(run)
+        else:
+            loads.append([run])
+    found: dict[str, str] = {}
+    for load in loads:
+        longest = max(load, key=lambda run: run.recipe_minutes or 0)
+        found |= {run.planned.id: longest.planned.id for run in load if run is not longest}
+    return found
+
+
+def _middle(run: ReportedRun) -> float:
+    return ((run.actual.start or 0) + (run.actual.end or 0)) / 2
+
+
+def _each_alone(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[ReportedRun]:
     steps = {op.id: (job, op) for job, op in plan.problem.operations()}
     placements = plan.schedule.by_id()
-    hours = WorkingHours(plan.problem)
+    hours = WorkingHours(with_chosen(plan.problem, plan.schedule.chosen))
     recipe_times = _recipe_times(plan)
     reported_before = set(plan.told.reported)
     in_parts = {name for _, op in steps.values() if op.part_of for name in (op.id, op.part_of)}
@@ -73,8 +111,10 @@ def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[Reported
         planned = placements[actual.operation]
         machine = actual.machine or planned.machine
         step = op.id.removeprefix(f"{job.id}.")
-        recipe = RecipeKey(job.product or job.family_of(op), step, machine)
-        run = ReportedRun(job.id, recipe, planned, actual, recipe_minutes=recipe_times(job, op, step).get(machine))
+        stands_for = hours.machines[machine].stands_for
+        recipe = RecipeKey(job.product or job.family_of(op), step, stands_for or machine)
+        times = op.times if stands_for else recipe_times(job, op, step)
+        run = ReportedRun(job.id, recipe, planned, actual, recipe_minutes=times.get(machine))
         if op.id in reported_before:
             run = run._replace(note="this plan has taken its times from earlier actuals")
         else:
@@ -89,7 +129,7 @@ def reported_runs(plan: OldPlan, actuals: Sequence[Actual]) -> Iterator[Reported
 def _with_worked_minutes(run: ReportedRun, hours: WorkingHours) -> ReportedRun:
     """The run with its worked minutes, or with a note on why they are not known."""
     actual = run.actual
-    machine = run.recipe.machine
+    machine = actual.machine or run.planned.machine
     if actual.status != "done":
         return run._replace(note=actual.status)
     if actual.start is None or actual.end is None:

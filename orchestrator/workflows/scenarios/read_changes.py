@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from orchestrator.clock import Clock, clock_of, time_text
+from orchestrator.confinement import named_path
 from orchestrator.inputs.load import load_source
 from orchestrator.inputs.tables import kinds
 from orchestrator.inputs.tables.cells import CellError
@@ -170,7 +171,7 @@ def path_in(folder: Path, written: str) -> Path:
     """A path that a scenario file names, relative to that file's folder."""
     if "\0" in written:
         raise InputError(f"{written!r} is not a path")
-    return folder / written
+    return named_path(folder, written)
 
 
 def _new_machines(value: Any, place: Place) -> Iterator[NewMachine]:

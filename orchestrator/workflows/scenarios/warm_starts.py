@@ -14,7 +14,7 @@ from orchestrator.runs.plan_records import Steps, sequence_from, steps_of
 from orchestrator.workflows.scenarios.model import ScenarioChanges, Variant
 from orchestrator.workflows.scenarios.records import THE_BASE, ScenarioRecords, ScenarioState
 from solvers.analysis.open_work import now_of, open_kpis
-from solvers.checker import check, measure
+from solvers.checker import check, measured
 from solvers.construction.steady_start import follow_steadily
 from solvers.construction.warm_start import sequence_of
 from solvers.errors import PharmschedError
@@ -181,7 +181,7 @@ class WarmStarts:
             return None
         if own.score[INFEASIBLE] or (base := self._schedule_of_base()) is None:
             return None
-        schedule = replace(base, kpis=measure(problem, base.operations))
+        schedule = measured(problem, base)
         score = own.score[INFEASIBLE + 1 :]
         if problem.history:  # the search's score leaves out running work, and may have the price of moves
             score = ranked_score(problem, open_kpis(problem, with_history(problem, decode(evaluator, own.solution))))

@@ -1,13 +1,14 @@
 """Changes to the tables of machines, workers, recipes and changeovers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from msgspec.structs import replace
 
 from orchestrator.inputs.tables.adopted import HoursChange
 from orchestrator.inputs.tables.cells import folded
+from orchestrator.inputs.tables.cleaning_model import ANY, ChangeoverRuleRow
 from orchestrator.inputs.tables.model import ChangeoverRow, MachineRow, RecipeRow, WorkerRow
 from orchestrator.inputs.tables.numbers import rounded_up
 from orchestrator.workflows.scenarios.in_tables.draft import TablesDraft
@@ -16,6 +17,7 @@ from solvers.error_collector import listing
 from solvers.model.limits import MAX_CAMPAIGN, MAX_MINUTES
 
 WithMachines = TypeVar("WithMachines", RecipeRow, ChangeoverRow)
+_RULE_TABLES = ("changeover_rules", "campaign_limits")  # their machines may be departments too, or all
 
 
 def _calendar(draft: TablesDraft, key: str, written: str | None, otherwise: str | None) -> str | None:
@@ -39,18 +41,21 @@ def _scaled(row: RecipeRow, factor: float) -> RecipeRow:
 
 
 def add_machine(draft: TablesDraft, new: NewMachine) -> None:
-    """Adds a copy of a machine. It starts clean, can do the same steps, and is run by the same people."""
+    """Adds a copy of a machine. It stands in the same room, can do the same steps, and is run by the same people.
+
+    It starts clean, and needs no maintenance.
+    """
     key = "add_machines"
     machines = {row.machine: row for row in draft.tables.machines}
     like = draft.find_one(key, "machine", new.like, machines)
     calendar = _calendar(draft, key, new.calendar, machines[like].calendar if like else None)
     if not draft.is_new(key, "machine", new.id, machines) or like is None:
         return
-    clean = replace(machines[like], last_family=None, last_campaign=1, row=0)
+    clean = replace(machines[like], last_family=None, last_campaign=1, last_used=None, campaign_began=None, row=0)
     draft.add("machines", replace(clean, machine=new.id, calendar=calendar))
     if not new.calendar:
         _share_hours(draft, like, new.id)
-    for table in ("workers", "changeovers"):
+    for table in ("workers", "changeovers", *_RULE_TABLES):
         draft.edit(table, lambda row: replace(row, machines=(*row.machines, new.id)) if like in row.machines else row)
     rows = draft.tables.recipes
     models = {_step_of(row): row for row in rows if like in row.machines}
@@ -84,7 +89,7 @@ def remove_machines(draft: TablesDraft, names: Iterable[str]) -> None:
     """Removes machines, unless that leaves a step of an order with none."""
     tables = draft.tables
     gone = set(draft.find("remove_machines", "machine", names, draft.departments()))
-    possible = {_step_of(row) for row in tables.recipes if not gone.issuperset(row.machines)}
+    possible = {_step_of(row) for row in tables.recipes if not row.machines or not gone.issuperset(row.machines)}
     stuck = [row for row in tables.recipes if _step_of(row) not in possible]
     ordered = (
         f"{one.order}.{row.step}"
@@ -103,16 +108,33 @@ def remove_machines(draft: TablesDraft, names: Iterable[str]) -> None:
     def others(machines: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(name for name in machines if name not in gone)
 
-    draft.edit("recipes", lambda row: row if row in stuck else replace(row, machines=others(row.machines)))
+    recipes = (row for row in tables.recipes if row in stuck or not row.machines or others(row.machines))
+    draft.put("recipes", (row if row in stuck else replace(row, machines=others(row.machines)) for row in recipes))
+    draft.put("maintenance", (row for row in tables.maintenance if row.machine not in gone))
     gone -= closed | {row.machine for row in tables.work_in_progress}
     for table in ("workers", "changeovers"):
         draft.edit(table, lambda row: replace(row, machines=others(row.machines)))
-    for table in ("recipes", "changeovers"):
-        draft.put(table, (row for row in draft.tables.rows(table) if row.machines))
+    draft.put("changeovers", (row for row in draft.tables.changeovers if row.machines))
     draft.put("machines", (row for row in tables.machines if row.machine not in gone))
     departments = set(draft.departments().values())
     draft.put("buffers", (row for row in tables.buffers if departments.issuperset((row.source, row.target))))
+    known = {ANY, *departments, *draft.departments()}
+    draft.put("changeover_rules", _still_in_force(tables.changeover_rules, gone))
+    for table in _RULE_TABLES:
+        rules = (
+            replace(row, machines=tuple(filter(known.__contains__, row.machines))) for row in draft.tables.rows(table)
+        )
+        draft.put(table, (row for row in rules if row.machines))
     _forget_hours(draft)
+
+
+def _still_in_force(rules: Sequence[ChangeoverRuleRow], gone: set[str]) -> Iterator[ChangeoverRuleRow]:
+    """Without these machines, a rule may name just those for which a narrower one overrules it. They must not tie."""
+    named = {(rule.attribute, rule.before, rule.after, frozenset(rule.machines)) for rule in rules}
+    for rule in rules:
+        left = frozenset(rule.machines) - gone
+        if gone.isdisjoint(rule.machines) or (rule.attribute, rule.before, rule.after, left) not in named:
+            yield rule
 
 
 def remove_workers(draft: TablesDraft, names: Iterable[str]) -> None:
@@ -134,8 +156,10 @@ def _forget_hours(draft: TablesDraft) -> None:
 
 
 def _by_factor(rows: Iterable[WithMachines], factors: Mapping[str, float]) -> Iterator[tuple[WithMachines, float]]:
-    """Each row once for each factor that its machines have."""
+    """Each row once for each factor that its machines have. A step with no machine stays as it is."""
     for row in rows:
+        if not row.machines:
+            yield row, 1
         machines = defaultdict(list)
         for name in row.machines:
             machines[factors.get(name, 1)].append(name)
@@ -154,8 +178,14 @@ def scale_cleaning(draft: TablesDraft, settings: Iterable[MachineSetting]) -> No
         return
 
     def scaled(row: MachineRow) -> MachineRow:
-        minor, major = (rounded_up(one * factors.get(row.machine, 1)) for one in (row.minor_clean, row.major_clean))
-        return replace(row, minor_clean=minor, major_clean=major)
+        factor = factors.get(row.machine, 1)
+        return replace(
+            row,
+            minor_clean=rounded_up(row.minor_clean * factor),
+            major_clean=rounded_up(row.major_clean * factor),
+            reclean=row.reclean and rounded_up(row.reclean * factor),
+            rule_factor=row.rule_factor * factor,
+        )
 
     draft.edit("machines", scaled)
     changeovers = _by_factor(draft.tables.changeovers, factors)

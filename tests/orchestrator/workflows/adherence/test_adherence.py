@@ -119,3 +119,29 @@ def test_working_minutes_lead_to_recipes_that_can_be_planned_with(plant, tmp_pat
     replanned(plan, "2027-01-15", plant=plant)
     assert "No time is shown to be systematically off" in adherence(plan, actuals)[0]
     assert not (plan / "proposed-recipes.xlsx").exists()
+
+
+def test_only_the_longest_lot_of_a_load_is_timed(tmp_path):
+    plant = folder(
+        tmp_path / "plant",
+        machines="machine,department,capacity\noven,make,2\n",
+        recipes="product,step,machines,minutes,family\nA,dry,oven,200,F\nB,dry,oven,100,F\n",
+        orders="order,product\na,A\nb,B\nc,B\n",
+    )
+    solved(plant, tmp_path / "plan")
+    _, rows = adherence(tmp_path / "plan", "a,dry,oven,0,200,\nb,dry,oven,2,201,\nc,dry,oven,199,299,\n")
+    assert {name: row["worked_minutes"] for name, row in rows.items()} == {"a.dry": "200", "b.dry": "", "c.dry": "100"}
+    assert rows["b.dry"]["note"] == "it shared the load of a.dry"
+
+
+def test_a_step_with_no_machine_goes_by_its_name_and_gets_a_proposal(tmp_path):
+    recipes = "product,step,machines,minutes,elapsed\nA,release,,,1000\nA,hold,,,10\n"
+    plant = folder(tmp_path / "plant", recipes=recipes, orders="order,product\n1,A\n2,A\n3,A\n4,A\n")
+    solved(plant, tmp_path / "plan")
+    text, rows = adherence(tmp_path / "plan", "".join(f"{n},release,,0,{1500 + n % 2},\n" for n in range(1, 5)))
+    assert {(row["machine"], row["planned_machine"]) for row in rows.values()} == {("release", "release")}
+    assert "(1.release)" not in text and "On another machine" not in text
+    (plant / "recipes.csv").unlink()
+    (tmp_path / "plan" / "proposed-recipes.xlsx").rename(plant / "recipes.xlsx")
+    corrected = steps(load_source(plant).problem)
+    assert [[*corrected[f"1.{step}"].times.values()] for step in ("release", "hold")] == [[1500], [10]]
