@@ -63,6 +63,10 @@ class Planner:
         else:
             self._keep(best_list(self._evaluator, options.params))
 
+    def of_other(self, problem: Problem) -> "Planner":
+        """A planner of another problem, with the same options, progress and old plan."""
+        return Planner(problem, self.options, self.progress, self._steadiness)
+
     def _keep(self, plan: Scored) -> None:
         self.best = plan
         self.progress.improved(self._with_past(plan.score))

@@ -26,6 +26,8 @@ def shortages_text(shortages: Sequence[Shortage], clock: Clock | None) -> str:
 
 def _line(shortage: Shortage, clock: Clock | None) -> str:
     short = f"{shortage.material}: {amount(shortage.quantity)} short from {time_text(clock, shortage.since)}"
+    if shortage.expired:
+        short += f", when {amount(shortage.expired)} expires unused"
     if shortage.until is None:
         return f"{short}, and no receipt covers it. Postponed: {listing(shortage.orders, 8)}"
     return f"{short} until the receipt of {time_text(clock, shortage.until)}. Held back: {listing(shortage.orders, 8)}"
@@ -45,7 +47,7 @@ def shortages_table(shortages: Sequence[Shortage], orders: Sequence[OrderResult]
         ReportColumn("Late by", "span", optional=True),
     ]
     rows: list[tuple[Cell, ...]] = []
-    for material, since, until, quantity, hit in shortages:
+    for material, since, until, quantity, hit, _ in shortages:
         for name in hit:
             order = results.get(name)
             effect = ("held back", order.status, order.lateness or None) if order else ("postponed", None, None)

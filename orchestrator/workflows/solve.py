@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from orchestrator.planning.planner import Planner
 
 EXTRA_SECONDS = (0.1, 0.5, 2.5)  # for a search that has tried no plan yet
+FOR_ALL_ORDERS = 0.5  # of the budget, before any order is postponed because the queue outlasts its stock
 PLANT, BASELINE, START, DEPARTMENT = "plant", "baseline", "start", "department"  # the run folder's records
 
 
@@ -156,28 +157,42 @@ class _PlanSearch:
         return planner
 
     async def plan_all(self, options: Options) -> Plan:
+        from orchestrator.planning.expired_stock import may_lack_stock, within_stock
+
         session = self._session
         planner = self._planner(options)
         session.monitor.follow(planner)
+        may_postpone = self._given.department is None
+
+        async def search() -> None:
+            nonlocal planner
+            share = 1.0
+            if may_postpone and may_lack_stock(planner):
+                await self._search(planner, "all orders", FOR_ALL_ORDERS)
+                planner = within_stock(planner)
+                session.monitor.follow(planner)
+                share -= FOR_ALL_ORDERS
+            if planner.needs_workers:
+                await self._search(planner, "solve", share)
 
         async def write(cut_short: bool) -> Plan:
-            return self._deliver(planner.finish(cut_short))
+            return self._deliver((within_stock(planner) if may_postpone else planner).finish(cut_short))
 
         if not planner.needs_workers:
             return await write(session.interrupted)
         _ = planner.list_summary, planner.bound  # while the workers start
         await session.until_stopped(session.cluster.ready())
-        return await session.search_and_write(self._search(planner), write, self._run)
+        return await session.search_and_write(search(), write, self._run)
 
-    async def _search(self, planner: "Planner") -> None:
-        """Search on the options' budget. If setting the search up took all of the time, add a little."""
+    async def _search(self, planner: "Planner", name: str, share: float) -> None:
+        """Search on this share of the options' budget. If setting the search up took all of the time, add a little."""
         from orchestrator.runs.resumable_search import search_durably
 
         cluster = self._session.cluster
         options = planner.options
-        budget = Budget.of(options)
+        budget = Budget.of(options).take(share)
         if self._run:
-            await search_durably(self._run, "solve", planner, cluster, budget)
+            await search_durably(self._run, name, planner, cluster, budget)
         else:
             await planner.search(cluster, budget)
         if options.seconds and options.iterations != 0 and not budget.seconds_left:

@@ -1,4 +1,4 @@
-"""Materials that come too late or never suffice, and the orders that must be postponed for want of them."""
+"""Materials that come too late, expire or never suffice, and the orders that must be postponed for want of them."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -6,11 +6,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from solvers.analysis.kpis import Arrivals
-from solvers.error_collector import listing
+from solvers.analysis.material_shares import shares
+from solvers.analysis.stock_left import StockLeft, left_by_expiry, take
+from solvers.checker import stock_use
+from solvers.model.calendars import FOREVER, EmptyPlant
 from solvers.model.due_dates import carried_back
-from solvers.model.materials import PER_UNIT, Supply, shares, units
+from solvers.model.limits import MAX_MINUTES
+from solvers.model.materials import PER_UNIT, Supply, may_expire, units
 from solvers.model.problem import Job, Operation, Problem
 from solvers.model.schedule import Placement, Schedule
+from solvers.preprocessing.earliest_times import BestCase
 from solvers.preprocessing.postponed import Needs, importance, take_in, under_way
 from solvers.preprocessing.withheld import postpone_rest, withheld, without_dropped_steps
 
@@ -24,6 +29,7 @@ class Shortage(NamedTuple):
         until: The minute of the receipt that ends it; None if stock and receipts never suffice.
         quantity: How much is missing.
         orders: The ids of the jobs that take it, then of those that need them.
+        expired: Of a shortage that never ends: how much of the material expires unused.
     """
 
     material: str
@@ -31,6 +37,7 @@ class Shortage(NamedTuple):
     until: int | None
     quantity: float
     orders: tuple[str, ...]
+    expired: float = 0
 
 
 def supplied(problem: Problem) -> Problem:
@@ -39,30 +46,31 @@ def supplied(problem: Problem) -> Problem:
     Orders that have begun are served first, then the most important. It is the problem itself if nothing is left out.
     """
     problem = withheld(problem)
-    if not (scarce := _scarce(problem)):
+    if not _scarce(problem) and not any(map(may_expire, problem.materials)):
         return problem
     fixed = {run.id for run in problem.history.operations} if problem.history else set()
-    used = _taken(op for _, op in problem.operations() if op.id in fixed)
-    left = {m.id: Supply(m).total - used[m.id] for m in problem.materials if m.id in scarce}
-    takes = {job.id: _taken(op for op in job.operations if op.id not in fixed) for job in problem.jobs}
+    stock = StockLeft(problem)
+    takers = {job.id: [(job, op) for op in job.operations if op.id not in fixed] for job in problem.jobs}
     needs = Needs(problem, fixed)
-    begun = under_way(problem)
     served = set[str]()
     reasons = dict[str, str]()
-    for job in sorted(problem.jobs, key=lambda job: (job.id not in begun, *_importance(job, needs))):
+    for job in by_claim(problem, needs):
         names = [name for name in needs.with_inputs([job.id]) if name not in served]
-        wanted = sum((takes[name] for name in names), Counter[str]())
-        if not (lacking := [name for name, amount in wanted.items() if amount > left.get(name, amount)]):
-            served.update(names)
-            left = {name: amount - wanted[name] for name, amount in left.items()}
+        if reason := stock.serve(step for name in names for step in takers[name]):
+            reasons[job.id] = reason
         else:
-            reasons[job.id] = f"there is not enough {listing(lacking)}"
+            served.update(names)
     return postpone_rest(problem, {name: reason for name, reason in reasons.items() if name not in served})
 
 
-def _importance(job: Job, needs: Needs) -> tuple[float, ...]:
-    """A bulk lot with no date of its own comes in with its packs, or else last."""
-    return job.promised is None and bool(needs.takers[job.id]), *importance(job)
+def by_claim(problem: Problem, needs: Needs) -> list[Job]:
+    """The jobs as they get materials. A bulk lot with no date comes in with its packs, or else last."""
+    begun = under_way(problem)
+
+    def claim(job: Job) -> tuple[float, ...]:
+        return job.id not in begun, job.promised is None and bool(needs.takers[job.id]), *importance(job)
+
+    return sorted(problem.jobs, key=claim)
 
 
 def _taken(operations: Iterable[Operation]) -> Counter[str]:
@@ -98,7 +106,11 @@ def _lasting(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortag
     whole = without_dropped_steps(take_in(problem))
     now = problem.history.now if problem.history else 0
     needs = Needs(whole)
+    expiring = {material.id for material in problem.materials if may_expire(material)}
+    yield from _after_expiry(whole, placed, expiring, now)
     for name, missing in _scarce(whole).items():
+        if name in expiring:
+            continue
         uses = sorted(
             (placed[op.id].start if op.id in placed else max(now, job.release_of(op)), op.id in placed, job.id, amount)
             for job, op in whole.operations()
@@ -110,6 +122,27 @@ def _lasting(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortag
                 break
         orders = needs.with_takers(job for _, planned, job, _ in uses if not planned)
         yield Shortage(name, max(now, since), None, missing / PER_UNIT, tuple(orders))
+
+
+def _after_expiry(whole: Problem, placed: dict[str, Placement], materials: set[str], now: int) -> Iterator[Shortage]:
+    """The postponed steps can count only on what the plan leaves, and what outlasts both the plan and their release."""
+    if not materials:
+        return
+    plan_ends = max([now, *(run.end for run in placed.values())])
+    needs = Needs(whole)
+    best_case = BestCase(whole, EmptyPlant(whole))
+    for name, use in stock_use(whole, placed).items():
+        waiting = [(job, op) for job, op in whole.operations() if op.id not in placed and op.materials.get(name)]
+        if name not in materials or not waiting:
+            continue
+        left = left_by_expiry(use)
+        starts = [max(plan_ends, min(best_case.start(op.id), MAX_MINUTES)) for _, op in waiting]
+        missing = sum(take(left, units(op.materials[name]), at) for (_, op), at in zip(waiting, starts, strict=True))
+        if missing:
+            spoilt = {expiry: rest for expiry, rest in left.items() if rest and expiry < FOREVER}
+            since = min(spoilt) if spoilt else max([now, *(taking.start for taking in use.takings)])
+            orders = tuple(needs.with_takers(job.id for job, _ in waiting))
+            yield Shortage(name, max(now, since), None, missing / PER_UNIT, orders, sum(spoilt.values()) / PER_UNIT)
 
 
 def _passing(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortage]:

@@ -11,7 +11,9 @@ from msgspec.structs import replace
 
 from solvers.construction.warm_start import Sequence, SequenceEntry
 from solvers.evaluation.evaluator import Evaluator
+from solvers.evaluation.overruns import wait_overruns
 from solvers.kernel.closing import close_plant
+from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.constraints.lags import lag_overrun_until
 from solvers.kernel.encoding import positions
 from solvers.kernel.forward import advance, retime
@@ -27,12 +29,13 @@ from solvers.search.reinsertion import insert_next
 class JobInserter:
     """A partial plan, which takes further jobs for as long as they fit."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, excused: int = 0) -> None:
+        """A plan fits although it passes lags and the limits of machines by so many minutes in all."""
+        self._excused = excused
         self._evaluator = evaluator = Evaluator(remaining_work(problem))
         self._ops = [op for _, op in evaluator.problem.operations()]
         self._number = {op.id: n for n, op in enumerate(self._ops)}
         self._steps_of = {job.id: [self._number[op.id] for op in job.operations] for job in evaluator.problem.jobs}
-        self._taker = np.repeat(np.arange(len(self._ops)), np.diff(evaluator.arrays.before_from))  # of each link
         self._size = 0
 
     def forget_takers(self) -> None:
@@ -122,16 +125,20 @@ class JobInserter:
         ops = state.order[: self._size]
         if arrays.n_closing and not state.is_closed:
             close_plant(arrays, state)
-        waited_too_long = state.start[self._taker] - state.end[arrays.before] > arrays.max_wait[self._taker]
-        waited_too_long &= np.arange(len(self._taker)) < arrays.inputs_end[self._taker]
-        return not (
-            state.infeasible[ops].any()
-            or state.overrun[ops].any()
-            or (state.infeasible + state.overrun)[arrays.n_ops :].any()
-            or (state.end[ops] > arrays.deadline[arrays.job[ops]]).any()
-            or waited_too_long[state.position[self._taker] < self._size].any()
-            or lag_overrun_until(arrays, state, self._size)
-        )
+        with_closings = np.concatenate([ops, arrays.n_ops + np.arange(arrays.n_machines)])
+        other_overrun = state.overrun[with_closings].sum() + lag_overrun_until(arrays, state, self._size)
+        is_feasible = not state.infeasible[with_closings].any()
+        return is_feasible and other_overrun <= self._excused and not overrun_of_lots(self._evaluator, ops)
+
+
+def overrun_of_lots(evaluator: Evaluator, ops: Ints) -> int:
+    """The minutes by which these timed operations pass their jobs' deadlines, and their `max_wait`."""
+    arrays = evaluator.arrays
+    state = evaluator.state
+    job_ends = zeros(arrays.n_jobs)
+    np.maximum.at(job_ends, arrays.job[ops], state.end[ops])
+    late = (job_ends - arrays.deadline)[np.unique(arrays.job[ops])]
+    return int(late.clip(0).sum() + wait_overruns(arrays, state)[ops].sum())
 
 
 def _by_itself(job: Job) -> Job:

@@ -5,6 +5,8 @@ from collections import Counter, defaultdict
 from itertools import accumulate
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from solvers.model.problem import Material, Problem
 from solvers.model.schedule import Placement
 
@@ -42,6 +44,15 @@ class Supply:
 def may_expire(material: Material) -> bool:
     """Whether any of the material has an expiry date."""
     return any(receipt.expires is not None for receipt in material.receipts)
+
+
+def never_expiring(problem: Problem) -> Problem:
+    """The problem in which no receipt has an expiry date."""
+    materials = (
+        replace(material, receipts=tuple(replace(receipt, expires=None) for receipt in material.receipts))
+        for material in problem.materials
+    )
+    return replace(problem, materials=tuple(materials))
 
 
 def usable_from(material: Material, amount: int, minute: int) -> int | None:

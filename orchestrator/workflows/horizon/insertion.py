@@ -7,13 +7,15 @@ from solvers.construction.warm_start import Sequence
 from solvers.model.problem import Problem
 
 
-def trimmed(ranking: Ranking, problem: Problem, sequence: Sequence, fitting: int, count: int) -> tuple[int, Sequence]:
+def trimmed(
+    ranking: Ranking, state: SelectionState, problem: Problem, sequence: Sequence, count: int
+) -> tuple[int, Sequence]:
     """The most groups that fit if the others are just taken out of a plan of `count` groups, and their sequence.
 
-    So many as `fitting` are known to fit.
+    Those that `state` has decided on are known to fit.
     """
-    inserter = JobInserter(problem)
-    low = fitting
+    inserter = JobInserter(problem, state.allowance.other_overrun)
+    low = state.decided
     high = count
     found: Sequence = ()
     while high - low > 1:
@@ -32,7 +34,7 @@ def inserter_for(ranking: Ranking, state: SelectionState, held: Selection) -> Jo
     present = ranking.begun.union(held.jobs)
     absent = [name for group in ranking.groups for name in group if name not in present]
     names = [*held.jobs, *absent]
-    inserter = JobInserter(state.limits(names).imposed(ranking.only(names)))
+    inserter = JobInserter(state.limits(names).imposed(ranking.only(names)), state.allowance.other_overrun)
     inserter.forget_takers()
     inserter.load(held.sequence, absent)
     return inserter

@@ -98,7 +98,7 @@ class OrderSelector:
     ) -> SurrogatePlanner:
         """A planner that has searched until its plan fits, within this share of the budget."""
         options = with_fields(self._options, seed=(self._options.seed + self.state.searches) % 2**63, objectives=())
-        planner = SurrogatePlanner(problem, options, Progress(), self._steadiness)
+        planner = SurrogatePlanner(problem, options, Progress(), self._steadiness, self.state.allowance.other_overrun)
         for start in filter(None, starts):
             planner.offer(start)
         has_budget = share > 0 and self.budget.used < 1
@@ -110,12 +110,13 @@ class OrderSelector:
 
     async def _improved(self, problem: Problem, share: float, start: Sequence) -> SurrogatePlanner:
         """A planner that has searched for the best KPIs, for this share of the budget."""
-        planner = SurrogatePlanner(problem, self._options, Progress())
+        planner = SurrogatePlanner(problem, self._options, Progress(), excused=self.state.allowance.other_overrun)
         if start:
             planner.offer(start)
         if self._cluster and planner.needs_workers and self.budget.used < 1:
             self.state = replace(self.state, searches=self.state.searches + 1)
             await planner.search(self._cluster, self.budget.take(share))
+            planner.keep_fitting()
             self._count(planner)
         return planner
 
@@ -136,12 +137,12 @@ class OrderSelector:
         whole = ranking.only(everything)
         begun = ranking.only(firm)
         free = await self._attempt(whole, FIRST_SEARCH, self._start, even_if_impossible=True)
-        own = DateLimits.of(whole).excusing(whole, free.times)
+        own = free.excusing(DateLimits.of(whole), whole)
         capped = own.capped(dict.fromkeys(everything, self._horizon))
         deadlines = {name: end for name, end in own.ends.items() if name in ranking.begun}
         self.state = replace(self.state, allowance=capped, deadlines=deadlines)
         base = await self._attempt(self._limited(firm), SHORT_SEARCH, free.sequence, even_if_impossible=True)
-        self._keep(Selection(firm, base.sequence), self.state.limits(firm).excusing(begun, base.times))
+        self._keep(Selection(firm, base.sequence), base.excusing(self.state.limits(firm), begun))
         self.state = replace(self.state, decided=0, too_many=ranking.leading + 1)
         start = free.sequence
         if ranking.leading < len(ranking.groups) and not self._is_priced:
@@ -153,7 +154,7 @@ class OrderSelector:
     def _keep(self, kept: Selection, limits: DateLimits) -> None:
         """Take on a plan with the limits that it keeps."""
         state = self.state
-        allowance = DateLimits(state.allowance.ends | {name: limits.ends[name] for name in kept.jobs}, limits.waits)
+        allowance = replace(limits, ends=state.allowance.ends | {name: limits.ends[name] for name in kept.jobs})
         deadlines = {name: limits.ends[name] for name in state.deadlines}
         self.state = replace(state, kept=kept, allowance=allowance, deadlines=deadlines)
 
@@ -172,7 +173,7 @@ class OrderSelector:
         fields: dict[str, Any] = {}
         if not planner.fits:
             fields["too_many"] = count
-            count, sequence = trimmed(self._ranking, planner.problem, planner.sequence, self.state.decided, count)
+            count, sequence = trimmed(self._ranking, self.state, planner.problem, planner.sequence, count)
             if count > self.state.decided:
                 planner = await self._try(self._ranking.first(count), 0, sequence)
         if planner.fits and count >= self.state.decided:
@@ -256,7 +257,7 @@ class OrderSelector:
             planner = await self._attempt(
                 strict.imposed(problem), BISECTION_SEARCH, kept.sequence, even_if_impossible=True
             )
-            better = strict.excusing(problem, planner.times)
+            better = planner.excusing(strict, problem)
             if all(end <= max(self._horizon, limits.ends[name]) for name, end in better.ends.items()):
                 self._keep(Selection(kept.jobs, planner.sequence), better)
         self._checkpoint(stage="chosen")

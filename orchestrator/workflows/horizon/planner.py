@@ -4,10 +4,13 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
+import msgspec
+
 from orchestrator.caller import run_blocking
 from orchestrator.clock import clock_of, time_text, when_of
 from orchestrator.cluster.client import Cluster
 from orchestrator.planning.budget import share_searched
+from orchestrator.planning.expired_stock import within_stock
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.planner import Planner
@@ -24,10 +27,13 @@ from solvers.analysis.kpis import summarize
 from solvers.analysis.shortages import supplied
 from solvers.checker import check
 from solvers.construction.warm_start import Sequence
+from solvers.error_collector import listing
 from solvers.errors import SystemFailure
+from solvers.model.materials import may_expire
 from solvers.model.problem import Job, Problem
 from solvers.preprocessing.date_limits import finish_of, times_in
-from solvers.preprocessing.postponed import postpone_steps
+from solvers.preprocessing.postponed import postpone_steps, under_way
+from solvers.preprocessing.withheld import postpone_rest
 
 STATE_RECORD = "overload"  # the name of the selector's checkpoint in a run folder
 
@@ -47,7 +53,7 @@ class HorizonPlanner:
         start: Sequence = (),
         steadiness: Steadiness | None = None,
     ) -> None:
-        problem = supplied(options.applied_to(problem))
+        problem = _begun_within_stock(supplied(options.applied_to(problem)), start, steadiness)
         self._problem = problem
         self._horizon = horizon
         self._options = options
@@ -91,7 +97,9 @@ class HorizonPlanner:
                 kept.sequence,
             )
             self._search_name = "later work" if filled else "solve"  # a checkpoint fits only its own problem
-            self._planner = planner = SurrogatePlanner(problem, self._options, self._progress, self._steadiness)
+            excused = state.allowance.other_overrun
+            planner = SurrogatePlanner(problem, self._options, self._progress, self._steadiness, excused)
+            self._planner = planner
             # If a list fits, the search may as well begin as it would with no horizon.
             if not planner.fits or state.searches:
                 planner.offer(sequence)
@@ -106,6 +114,7 @@ class HorizonPlanner:
             selector.budget = BudgetShares(replace(self._options, time_limit=0) if interrupted else self._options)
             run_blocking(selector.choose(None))
         planner = self._chosen()
+        planner.keep_fitting()
         self._progress.stop()
         ranking = self._ranking
         searched = ranking.only([job.id for job in planner.problem.jobs])
@@ -146,6 +155,16 @@ class HorizonPlanner:
         by = time_text(clock_of(self._problem), self._horizon)
         numbers = {name: number for number, group in enumerate(ranking.groups) for name in group}
 
+        expiring = {
+            material.id
+            for material in self._problem.materials
+            if any(receipt.expires is not None and receipt.expires < self._horizon for receipt in material.receipts)
+        }
+        short_lived = {
+            job.id: sorted(expiring.intersection(name for op in job.operations for name in op.materials))
+            for job in self._problem.jobs
+        }
+
         def reason(name: str) -> str:
             number = numbers.get(name)
             if name in ranking.too_long:
@@ -154,7 +173,8 @@ class HorizonPlanner:
                 if lot in postponed and (number is None or lot not in ranking.groups[number]):
                     return f"needs {lot}, which is postponed"
             if number is None or number < self._selector.state.decided:
-                return f"no room was found by {by}"
+                perishable = listing(short_lived[name])
+                return f"no room was found by {by}" + (f", or before the {perishable} expires" if perishable else "")
             return "the search stopped before its turn" if number < ranking.leading else f"is not needed by {by}"
 
         def with_steps(job: Job) -> str:
@@ -162,6 +182,19 @@ class HorizonPlanner:
             return reason(job.id) + (f"; the plan has {planned} of its {len(job.operations)} steps" if planned else "")
 
         return {job.id: with_steps(job) for job in self._problem.jobs if job.id in postponed}
+
+
+def _begun_within_stock(problem: Problem, start: Sequence, steadiness: Steadiness | None) -> Problem:
+    """The problem without the rest of those begun orders that find no time before their stock expires.
+
+    Every plan that is tried has the begun orders, so none would fit with them.
+    """
+    if not any(map(may_expire, problem.materials)) or not (begun := under_way(problem)):
+        return problem
+    alone = msgspec.structs.replace(problem, jobs=tuple(job for job in problem.jobs if job.id in begun), postponed=())
+    planner = Planner(alone, Options(strategy="edd"), Progress(), steadiness)
+    planner.offer(start)
+    return postpone_rest(problem, {entry.job.id: entry.reason for entry in within_stock(planner).problem.postponed})
 
 
 def jobs_beyond(plan: Plan, horizon: int) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Literal
 
 from msgspec import field
+from msgspec.structs import replace
 
 from orchestrator.cluster.search_clock import search_clock
 from orchestrator.planning.budget import WORK_PER_ITERATION, Budget, share_used
@@ -54,7 +55,7 @@ class SelectionState(Stored, frozen=True, tag="pharmsched-overload/1"):
     def limits(self, placed: Iterable[str]) -> DateLimits:
         """The limits of a plan in which these orders have a place."""
         ends = self.allowance.ends
-        return DateLimits(self.deadlines | {name: ends[name] for name in placed}, self.allowance.waits)
+        return replace(self.allowance, ends=self.deadlines | {name: ends[name] for name in placed})
 
 
 class BudgetShares:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from orchestrator.planning.plan import Plan
 from orchestrator.workflows.promise.question import Question
 from solvers.model.problem import Job, Problem
-from solvers.preprocessing.date_limits import DateLimits, finish_of, times_in
+from solvers.preprocessing.date_limits import DateLimits, finish_of, other_overruns, times_in
 
 
 class OrderDelay(NamedTuple):
@@ -74,17 +74,19 @@ class Commitments:
         self._question = question
         self._old_times = times_in(question.schedule)
         others = question.others
-        deadlines = DateLimits.of(others)
+        deadlines = replace(DateLimits.of(others), other_overrun=question.missed.total())
         dues = {job.id: job.due for job in others.jobs if job.due is not None}
         self.firm = deadlines.excusing(others, self._old_times)
         self.promised = deadlines.capped(dues).excusing(others, self._old_times)
         self.wanted = question.alone | question.requested
 
     def answer(self, plan: Plan) -> Answer | None:
-        """The plan as an answer, or None if its schedule newly misses a deadline or a hold time."""
+        """The plan as an answer, or None if it newly misses a deadline, a hold time or a maintenance window."""
         question = self._question
         times = times_in(plan.schedule)
         if self.firm.excusing(question.problem, times) != self.firm:
+            return None
+        if other_overruns(plan.problem, plan.schedule) - question.missed:
             return None
         finishes = {job.id: finish_of(job, times) for job in question.asked}
         limits = self.promised.ends
@@ -118,22 +120,19 @@ def with_promises(question: Question, finishes: Mapping[str, int]) -> Problem:
     return replace(question.problem, jobs=tuple(map(promised, question.problem.jobs)))
 
 
-def worthwhile(answers: Iterable[Answer], requested: Mapping[str, int] | None = None) -> list[Answer]:
+def worthwhile(answers: Iterable[Answer]) -> list[Answer]:
     """The answers that no other beats in both date and cost: the one to prefer first, then ever earlier ones.
 
-    That one has the least slips, then meets the most requested dates, then is the earliest for the price of its moves.
+    That one has the least slips, then is the earliest, and only then has the cheapest moves.
     """
 
     def preference(answer: Answer) -> tuple[float, ...]:
-        missed = sum(answer.finishes[name] > date for name, date in (requested or {}).items()) if is_priced else 0
-        worst, total = answer.lateness
-        return answer.slip_minutes, missed, worst + answer.move_cost, total, answer.moved, answer.cleaning
+        return answer.slip_minutes, *answer.lateness, answer.move_cost, answer.moved, answer.cleaning
 
     def cost(answer: Answer) -> tuple[float, ...]:
         return answer.slip_minutes + answer.move_cost, *answer.lateness, answer.moved, answer.cleaning
 
     answers = list(answers)
-    is_priced = any(answer.move_cost for answer in answers)
     found = sorted(answers, key=preference)[:1]
     for answer in sorted(answers, key=cost):
         if answer.lateness < found[-1].lateness:

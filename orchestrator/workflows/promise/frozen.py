@@ -8,7 +8,7 @@ from orchestrator.planning.plan import Plan
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
 from solvers.analysis.kpis import summarize
-from solvers.checker import check, measure
+from solvers.checker import check, measured
 from solvers.construction.warm_start import Sequence
 from solvers.model.problem import History, Problem
 from solvers.model.schedule import Schedule
@@ -25,13 +25,15 @@ def frozen(problem: Problem, schedule: Schedule, until: int) -> Problem:
     past = {run.id for run in history.operations}
     used = {run.machine for run in runs if run.id not in past}
     cleans = tuple(clean for clean in history.cleans if clean.machine not in used)
-    return replace(problem, history=replace(history, operations=runs, setups=setups, cleans=cleans))
+    serviced = {name: segments for name, segments in schedule.maintenance.items() if segments[0].start < until}
+    maintenance = serviced | history.maintenance
+    history = replace(history, operations=runs, setups=setups, cleans=cleans, maintenance=maintenance)
+    return replace(problem, history=history)
 
 
 def unfrozen(plan: Plan, problem: Problem, old: Sequence) -> Plan | None:
     """The plan of a frozen problem as one of the true problem. None if its frozen part breaks a rule there."""
-    runs = plan.schedule.operations
-    schedule = Schedule(measure(problem, runs), runs)
+    schedule = measured(problem, plan.schedule)
     if check(problem, schedule):
         return None
     fixed = {run.id for run in plan.problem.history.operations} if plan.problem.history else set()

@@ -1,5 +1,6 @@
 """A plan, and the new orders that sales asks about."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,8 +20,10 @@ from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.calendars import FOREVER
 from solvers.model.limits import MAX_MINUTES
+from solvers.model.precedence import linked_to
 from solvers.model.problem import Job, Problem
 from solvers.model.schedule import Schedule
+from solvers.preprocessing.date_limits import Limit, other_overruns
 from solvers.preprocessing.earliest_times import earliest_finishes
 from solvers.preprocessing.postponed import Needs, postpone_steps, take_in
 from solvers.preprocessing.remaining_work import remaining_work
@@ -39,6 +42,7 @@ class Question:
         new: The jobs of the new orders.
         schedule: The plan as it stands.
         told: What the planner has told the replans so far.
+        missed: Its `other_overruns`.
     """
 
     problem: Problem
@@ -46,6 +50,7 @@ class Question:
     new: tuple[Job, ...]
     schedule: Schedule
     told: ReplanInputs
+    missed: Counter[Limit]
 
     @property
     def now(self) -> int:
@@ -100,7 +105,8 @@ def read_question(folder: Path, orders: Path, now: str | None, notify: Callable[
         _require_lots(problem, whole.jobs[len(problem.jobs) :])
         validate(whole)
         whole = withheld(whole)
-        question = Question(whole, tables, whole.jobs[len(problem.jobs) :], old.schedule, told)
+        missed = other_overruns(old.problem, old.schedule)
+        question = Question(whole, tables, whole.jobs[len(problem.jobs) :], old.schedule, told, missed)
         _require_possible(question)
     return question
 
@@ -122,7 +128,7 @@ def _require_lots(problem: Problem, new: tuple[Job, ...]) -> None:
     for job in new:
         if job.status:
             raise InputError(f"{job.id!r} is {job.status}, so no date can be promised")
-        for name in (name for op in job.operations for name in op.after if name in lots):
+        for name in (name for op in job.operations for name in linked_to(op) if name in lots):
             lot = lots[name]
             if lot.is_stopped:
                 raise InputError(f"{job.id!r} needs {lot.id!r}, which is {lot.status}")

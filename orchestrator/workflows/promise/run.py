@@ -27,7 +27,7 @@ class PromiseResult:
     """When new orders can be ready, and what an earlier date costs. Times are minutes of the plan.
 
     Attributes:
-        answers: At least one, the cheapest first. Each further one is earlier and costs more, in slips or in moves.
+        answers: At least one, the cheapest first. Each further one is earlier and lets other orders slip.
         now: Work from this time on may move.
         requested: The date that was asked for, by order, for those that have one.
         earliest: When each order would end in an empty plant. No plan is earlier.

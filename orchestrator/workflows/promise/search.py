@@ -1,4 +1,7 @@
-"""Finds the answers: the earliest date at no cost, the earliest at any, and the least cost of dates between them."""
+"""Finds the answers: the earliest date at no cost, the earliest at any, and the least cost of dates between them.
+
+The dates are sought with no price on moves. Each answer is then brought as close to the old plan as its dates allow.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -29,6 +32,8 @@ from solvers.preprocessing.date_limits import DateLimits, finish_of
 AT_ANY_COST = 0.05
 FOR_THE_WORST = 0.2
 FOR_THE_SUM = 0.07
+FOR_THE_DATES = 0.75  # of the whole budget, if moves have a price
+FIRST_ANSWERS_MOVES = 0.6
 BISECTIONS = 3
 ROOM = 2  # before a date, the plan is open for so many times what the order takes at its fastest
 # Insertion is tried this often, but no more than fits into so many new operations times all operations.
@@ -60,7 +65,8 @@ class PromiseSearch:
         self._question = question
         self._commitments = Commitments(question)
         self._on_free = on_free
-        self._steadiness = Steadiness(question.schedule.by_id(), move_price)
+        self._priced = Steadiness(question.schedule.by_id(), move_price)
+        self._unpriced = self._priced._replace(price=0)
         self._options = with_fields(options, objectives=())
         self._starts = [start for start in (sequence, sequence_in(question.schedule)) if start] or [()]
         # Due dates so early that no plan beats them: less tardiness is then always an earlier end.
@@ -69,7 +75,7 @@ class PromiseSearch:
         self._early_dues = {name: max(date - lead, -MAX_MINUTES) for name, date in wanted.items()}
         self.answers: list[Answer] = []
         self.phase = "first answer"
-        self.budget = Budget(None, None)
+        self.budget = self._for_dates = Budget(None, None)
 
     def first(self) -> None:
         """Find a first answer with no workers, by inserting the new orders into the plan as it stands."""
@@ -78,26 +84,46 @@ class PromiseSearch:
         if not self.answers:  # No list gives this plan back, as when it was edited. The new orders then come last.
             with suppress(InputError):
                 self._take(self._inserted(frozen(problem, self._question.schedule, MAX_MINUTES)))
+        if self.answers and self._priced.price:
+            self._take(self._with_dates_of(self.answers[0]))
 
     async def improve(self, cluster: Cluster) -> None:
-        """Search for earlier dates and for what they cost.
-
-        Fixing an early date and then removing the slips finds far earlier dates at no cost than small steps do.
-        """
+        """Search for earlier dates and for what they cost, and then for the fewest moves that keep them."""
         self.budget = Budget.of(self._options)
-        if self._is_settled:
-            return
+        self._for_dates = self.budget.take(FOR_THE_DATES if self._priced.price else 1)
+        if not self._is_settled:
+            await self._find_dates(cluster)
+        if self._priced.price:
+            self.phase = "the fewest moves"
+            answers = list(self.answers)
+            for number, answer in enumerate(answers):
+                share = max(1 / (len(answers) - number), 0 if number else FIRST_ANSWERS_MOVES)
+                await self._search(self._with_dates_of(answer), cluster, self.budget, share)
+
+    def _with_dates_of(self, answer: Answer) -> SurrogatePlanner:
+        """A planner for the cheapest moves with which no order ends later than this answer says."""
+        slipped = {slip.job.id: slip.finish for slip in answer.slips}
+        promised = self._commitments.promised
+        limits = replace(promised, ends=promised.ends | slipped | answer.finishes)
+        problem = replace(limits.imposed(self._question.problem, limits.ends), objectives=WORST_FIRST)
+        return self._inserted(problem, answer.plan.sequence, steadiness=self._priced)
+
+    async def _find_dates(self, cluster: Cluster) -> None:
+        """Fixing an early date and then removing the slips finds far earlier dates at no cost than small steps do."""
+        budget = self._for_dates
         if self.answers and (requested := self._requested_target()):
             self.phase = "the date that was asked for"
             await self._cheapest_by(requested, cluster)
         self.phase = "the earliest date at any cost"
-        await self._search(self._inserted(self._soonest(self._commitments.firm), *self._found), cluster, AT_ANY_COST)
+        planner = self._inserted(self._soonest(self._commitments.firm), *self._found)
+        await self._search(planner, cluster, budget, AT_ANY_COST)
         self.phase = "the cost of earlier dates"
         for target in self._targets():
             await self._cheapest_by(target, cluster)
         if not self._is_out_of_time and not self._is_settled:
             self.phase = "the earliest date at no cost"
-            await self._search(self._inserted(self._soonest(self._commitments.promised), *self._found), cluster, 1)
+            planner = self._inserted(self._soonest(self._commitments.promised), *self._found)
+            await self._search(planner, cluster, budget, 1)
 
     async def _cheapest_by(self, target: dict[str, int], cluster: Cluster) -> None:
         """Search for the least slips of other orders at which the new ones end by the target dates."""
@@ -111,7 +137,7 @@ class PromiseSearch:
         for objectives, share in ((WORST_FIRST, FOR_THE_WORST), (SUM_FIRST, FOR_THE_SUM)):
             if not self._is_out_of_time and not self._meets(target):
                 planner = self._inserted(replace(problem, objectives=objectives), *found)
-                await self._search(planner, cluster, share)
+                await self._search(planner, cluster, self._for_dates, share)
                 found = [planner.sequence]
 
     @property
@@ -120,7 +146,7 @@ class PromiseSearch:
 
     @property
     def _is_out_of_time(self) -> bool:
-        return bool(self._options.seconds) and self.budget.seconds_left == 0
+        return bool(self._options.seconds) and self._for_dates.seconds_left == 0
 
     @property
     def _is_settled(self) -> bool:
@@ -153,11 +179,12 @@ class PromiseSearch:
         possible = {name: date for name, date in self._question.requested.items() if date >= alone[name]}
         return self.answers[0].finishes | possible if possible else None
 
-    def _inserted(self, problem: Problem, *found: Sequence) -> SurrogatePlanner:
+    def _inserted(self, problem: Problem, *found: Sequence, steadiness: Steadiness | None = None) -> SurrogatePlanner:
         """A planner with the best of some insertions. Where it is as good, that beats a plan that moves more."""
         # Insertion would take a job with no date to be the most pressing.
         dated = (replace(job, due=MAX_MINUTES) if job.promised is None else job for job in problem.jobs)
-        inserter = JobInserter(replace(problem, jobs=tuple(dated)))
+        excused = self._commitments.firm.other_overrun
+        inserter = JobInserter(replace(problem, jobs=tuple(dated)), excused)
         random = Random(self._options.seed)
         new = self._question.new
         wanted = self._commitments.wanted
@@ -169,16 +196,16 @@ class PromiseSearch:
             order = random.sample(names, len(names)) if number > 1 else names
             inserter.insert(order, random.getrandbits(48), force=True)
             tried.append(inserter.sequence)
-        planner = SurrogatePlanner(problem, self._options, Progress(), self._steadiness)
+        planner = SurrogatePlanner(problem, self._options, Progress(), steadiness or self._unpriced, excused)
         planner.prefer([*tried, *found], DECIDING)
         return planner
 
-    async def _search(self, planner: SurrogatePlanner, cluster: Cluster, share: float) -> None:
+    async def _search(self, planner: SurrogatePlanner, cluster: Cluster, budget: Budget, share: float) -> None:
         start = planner.best
-        can_search = self._options.strategy not in LISTS and not self.budget.spent
+        can_search = self._options.strategy not in LISTS and not budget.spent
         try:
             if can_search and start.score[:DECIDING] > (goal := planner.bound[:DECIDING]):
-                await planner.search_until(cluster, self.budget.take(share), goal)
+                await planner.search_until(cluster, budget.take(share), goal)
         finally:
             if planner.best.score[:DECIDING] == start.score[:DECIDING]:
                 planner.best = start  # it moves less
@@ -192,7 +219,7 @@ class PromiseSearch:
         problem = with_promises(self._question, {job.id: finish_of(job, times) for job in self._question.asked})
         with suppress(InputError):  # it runs past the calendars
             if planner.problem.history == problem.history:
-                self._admit(planner.finish_as(problem))
+                self._admit(planner.finish_as(problem, steadiness=self._priced))
             elif plan := unfrozen(planner.finish(), problem, self._starts[0]):
                 self._admit(plan)
 
@@ -201,6 +228,6 @@ class PromiseSearch:
         plan = with_fields(plan, history=(Milestone(0, "promise", plan.open_kpis.score()),))
         if answer := self._commitments.answer(plan):
             is_earliest = all(answer.lateness < other.lateness for other in self.answers if not other.slips)
-            self.answers = worthwhile([*self.answers, answer], self._question.requested)
+            self.answers = worthwhile([*self.answers, answer])
             if is_earliest and not answer.slips:
                 self._on_free(answer)

@@ -7,6 +7,7 @@ import time
 from concurrent.futures import Executor
 
 from orchestrator.files import DiskFailure, remove_drafts
+from orchestrator.planning.expired_stock import within_stock
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
@@ -84,7 +85,7 @@ class ResultWriter:
         self.unwritable.discard(plan)
         try:
             variant = self._records.variant(plan)
-            found = searching.finish(interrupted=True) if searching else self._found(variant, state)
+            found = within_stock(searching).finish(interrupted=True) if searching else self._found(variant, state)
             finished = self._delivered(variant, found)
             self._put(plan, finished)
             outcome = _outcome(variant, finished, revision, state.failure)
@@ -110,7 +111,7 @@ class ResultWriter:
         planner = Planner(variant.plant.problem, self._records.run.options, Progress(), variant.steadiness)
         if steps := state.steps or self._records.state(THE_BASE).steps:
             planner.offer(sequence_from(steps))
-        finished = planner.finish()
+        finished = within_stock(planner).finish()
         if schedule := state.borrowed:
             summary = summarize(finished.problem, schedule)
             finished = dataclasses.replace(finished, schedule=schedule, summary=summary, sequence=())

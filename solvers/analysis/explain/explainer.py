@@ -9,9 +9,10 @@ from solvers.analysis.explain.tally import Tally
 from solvers.analysis.explain.usage import Use
 from solvers.analysis.explain.waits import Waits
 from solvers.analysis.kpis import Arrivals
+from solvers.analysis.material_shares import Share, shares
 from solvers.checker import Hold
 from solvers.model.calendars import FOREVER, EmptyPlant
-from solvers.model.materials import Share, shares
+from solvers.model.materials import never_expiring
 from solvers.model.problem import Lag, Problem
 from solvers.model.schedule import Placement, Schedule
 from solvers.preprocessing.earliest_times import BestCase
@@ -38,7 +39,7 @@ class Explainer:
         self._alone = BestCase(problem, self._plant)
         self._waits = Waits(problem, schedule, self._plant)
         self._arrivals = Arrivals(problem, self._placed)
-        self._shares = shares(problem, self._placed)
+        self._shares = shares(never_expiring(problem), self._placed)  # expiry is a cause of its own
         self._expired = expired_times(problem, self._placed)
         self._now = problem.history.now if problem.history else 0
         self._fixed = {run.id for run in problem.history.operations} if problem.history else set()
