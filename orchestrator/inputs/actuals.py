@@ -1,11 +1,11 @@
 """Reads actuals, pins and downtime against the plan that they are about. Every time comes out as a minute."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.archived_rows import ArchivedRows
@@ -20,9 +20,19 @@ from orchestrator.inputs.floor_rows import (
     part_fault,
     status_of,
     step_fault,
+    task_fault,
     time_fault,
 )
-from orchestrator.inputs.tables.actuals import OPTION, ActualRow, Moment, NewPinRow, OrderStatus, OutageRow, StepRow
+from orchestrator.inputs.tables.actuals import (
+    OPTION,
+    ActualRow,
+    Moment,
+    NewPinRow,
+    OrderStatus,
+    OutageRow,
+    Status,
+    StepRow,
+)
 from orchestrator.inputs.tables.cells import CellError, quoted, tidy
 from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.kinds import read_option
@@ -82,17 +92,26 @@ class ShopFloorReader:
         whole = {operation.id for _, operation in self._planned.operations()}.difference(report.parts)
         return [actual for actual in report.steps if actual.operation in whole]
 
-    def report(self, path: Path, now: int | None) -> FloorReport:
+    def report(self, path: Path, now: int | None, former_tasks: Collection[str] = ()) -> FloorReport:
         """Read a file of actuals, as of the minute `now`.
 
-        With no `now` the file may cover other orders too, which are left out with a warning.
+        With no `now` the file may cover other orders too, which are left out with a warning. Rows about
+        `former_tasks`, maintenance that is done and has left the plant, are left out too.
         """
         rows = self._rows(path, ActualRow, "start", "end", "status", "remaining")
         report = FloorReport()
         of_steps = []
+        of_tasks: list[tuple[ActualRow, str]] = []
+        tasks = Names("maintenance", [*self._task_machines, *former_tasks])
         for row in rows:
             if row.status in ("cleaned", "not cleaned"):
                 report.cleans.extend(self._clean(row, now))
+            elif row.status in ("recleaned", "not recleaned"):
+                report.recleans.extend(self._clean(row, now))
+            elif (
+                not row.order and (task := tasks.find(row.operation or "")) and not self._operations.find(row.operation)
+            ):
+                of_tasks.append((row, task))
             elif row.status in ("scrapped", "cancelled", "on hold", "released"):
                 report.orders.extend(self._order_event(row, row.status, now))
                 if row.status == "scrapped" and row.operation and row.start is not None:
@@ -103,6 +122,7 @@ class ShopFloorReader:
                 advice = "only 'scrapped', 'cancelled', 'on hold' and 'released' speak for a whole order"
                 self._findings.mistake(self._spot(row, "step"), f"the status {row.status!r} needs a step; {advice}")
         self._add_steps(report, of_steps, now)
+        report.maintenance.extend(self._maintenance(of_tasks, now))
         self._findings.raise_if_any()
         return report
 
@@ -124,6 +144,19 @@ class ShopFloorReader:
             report.steps.append(last)
             if parts:
                 report.parts[name] = parts
+
+    def _maintenance(self, rows: Sequence[tuple[ActualRow, str]], now: int | None) -> Iterator[Actual]:
+        first: dict[str, int] = {}
+        for row, name in rows:
+            if (machine := self._task_machines.get(name)) is None:
+                continue
+            start = self._cell(row, "start")
+            end = self._cell(row, "end")
+            actual = Actual(name, status_of(row, start, end, now), machine, start, end, row.remaining, row.stopped)
+            named = row.machine and self._machines.require(row.machine, self._spot(row, "machine"), self._findings)
+            if not self._refuse(row, task_fault(row, actual, named, first.setdefault(name, row.row))):
+                self._refuse(row, time_fault(start, end, now, self._text) or step_fault(actual, now, self._text))
+            yield actual
 
     def _order_event(self, row: ActualRow, status: OrderStatus, now: int | None) -> Iterator[OrderEvent]:
         if row.operation and status == "scrapped":
@@ -201,6 +234,10 @@ class ShopFloorReader:
         return Names("operation", self._owners)
 
     @cached_property
+    def _task_machines(self) -> dict[str, str]:
+        return {task.id: machine.id for machine in self._problem.machines for task in machine.maintenance}
+
+    @cached_property
     def _orders(self) -> Names:
         return Names("order", (job.id for job in self._problem.jobs))
 
@@ -242,12 +279,19 @@ class ShopFloorReader:
                 orders.require(row.order, self._spot(row, "order"), findings)
             elif name is None:
                 whole = f"{order}.{written}" if order and not written.startswith(f"{order}.") else written
-                operations.require(whole, spot, findings)
+                self._names_for(row).require(whole, spot, findings)
             elif order and self._owners[name] != order:
                 findings.mistake(spot, f"{quoted(name)} is a step of {quoted(self._owners[name])}, not of this order")
             else:
                 machine = row.machine and self._machines.require(row.machine, self._spot(row, "machine"), findings)
                 yield row, name, machine
+
+    def _names_for(self, row: StepRow) -> Names:
+        """What a row may have meant, if it names no operation."""
+        may_be_task = isinstance(row, ActualRow) and not row.order and row.status in (None, *get_args(Status))
+        if may_be_task and self._task_machines:
+            return Names("operation or maintenance", [*self._owners, *self._task_machines])
+        return self._operations
 
     def _cell(self, row: StepRow, field: str) -> int | None:
         if (moment := getattr(row, field)) is None:

@@ -1,4 +1,4 @@
-"""What the shop floor reports: steps, orders, cleans, pins and downtime. Times are minutes of the plan."""
+"""What the shop floor reports: steps, orders, cleans, maintenance, pins and downtime. Times are minutes of the plan."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -71,12 +71,16 @@ class FloorReport:
         parts: For each step that has changed its machine, its earlier rows in order of time.
         orders: The rows about whole orders, in the order of the file.
         cleans: The rows about cleans.
+        recleans: The rows about second cleans.
+        maintenance: The rows about maintenance, each with the task's id in place of an operation's.
     """
 
     steps: list[Actual] = field(default_factory=list)
     parts: dict[str, list[Actual]] = field(default_factory=dict)
     orders: list[OrderEvent] = field(default_factory=list)
     cleans: list[CleanReport] = field(default_factory=list)
+    recleans: list[CleanReport] = field(default_factory=list)
+    maintenance: list[Actual] = field(default_factory=list)
 
 
 class Pin(NamedTuple):

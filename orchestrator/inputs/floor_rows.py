@@ -1,4 +1,4 @@
-"""The rules that a row of actuals must keep, by its kind: a step, a part of one, an order or a clean."""
+"""The rules that a row of actuals must keep, by its kind: a step, a part of one, an order, a clean or maintenance."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -77,8 +77,19 @@ def clean_fault(row: ActualRow) -> Fault | None:
     """The fault of a row about a clean."""
     if not row.operation and not row.machine:
         return Fault("machine", f"the status {row.status!r} needs a machine, or the step that the clean is for")
-    if row.status == "cleaned" and row.end is None:
+    if row.status in ("cleaned", "recleaned") and row.end is None:
         return Fault("end", "a clean needs its end, which tells what has run on the machine since")
-    if row.status == "not cleaned" and (row.start, row.end) != (None, None):
-        return Fault("status", "says that it is not cleaned, but the row has a time; clear one of them")
+    if row.status in ("not cleaned", "not recleaned") and (row.start, row.end) != (None, None):
+        return Fault("status", f"says that it is {row.status}, but the row has a time; clear one of them")
+    return None
+
+
+def task_fault(row: ActualRow, task: Actual, machine: str | None, first_row: int) -> Fault | None:
+    """The fault of a row about maintenance. `machine` is the one that it names, and `first_row` the task's first."""
+    if row.status not in (None, "done", "running", "not started"):
+        return Fault("status", "maintenance is 'done', 'running' or 'not started'; to cancel it, take it off the plant")
+    if machine and machine != task.machine:
+        return Fault("machine", f"{quoted(task.operation)} is maintenance of {quoted(task.machine or '')}")
+    if first_row != row.row:
+        return Fault("step", f"{quoted(task.operation)} is in row {first_row} already; give it one row")
     return None

@@ -1,5 +1,6 @@
 """The records that say how a replanned plan differs from the old one, and what the replan was told."""
 
+import dataclasses
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from solvers.model.reference import has_moved
 from solvers.model.schedule import Kpis, Placement, Segment
 
 TOLD, TOLD_FORMAT = "replan.json", "pharmsched-replan/1"
+CLOSING_CLEAN = "closing clean"  # in the place of an operation's id
 
 Change = Literal[
     "other machine",
@@ -31,6 +33,15 @@ Change = Literal[
 MOVED: tuple[Change, ...] = ("other machine", "later", "earlier", "other end")
 
 
+class DatedLot(NamedTuple):
+    """So much of a material, which can be used from one minute until it expires."""
+
+    material: str
+    at: int
+    quantity: float
+    expires: int
+
+
 class StockCount(Struct, frozen=True):
     """How a plan's stock follows from the latest that the planner has stated.
 
@@ -38,11 +49,13 @@ class StockCount(Struct, frozen=True):
         at: The minute that the planner's stock is of.
         added: For each material, what the plan's stock has been raised by, as its own runs took that before `at`.
         received: For each material, the receipts since `at` that have become part of the plan's stock.
+        lots: The dated lots that were counted, or that came before the archive's end, less what archived runs took.
     """
 
     at: int
     added: dict[str, float] = field(default_factory=dict)
     received: dict[str, float] = field(default_factory=dict)
+    lots: tuple[DatedLot, ...] = ()
 
 
 class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
@@ -60,6 +73,7 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
         archive: The orders that have left the plan, if any have.
         dropped_at: For each scrapped or cancelled order, the minute of the first replan that had it so.
         frozen_until: The minute at which the last replan's freeze ends. None in the plans of earlier releases.
+        maintenance: The maintenance that was reported as done or running, also if the plant lists it no more.
     """
 
     now: int = 0
@@ -72,6 +86,7 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
     archive: Archive | None = None
     dropped_at: dict[str, int] = field(default_factory=dict)
     frozen_until: int | None = None
+    maintenance: tuple[str, ...] = ()
 
 
 class Move(NamedTuple):
@@ -85,7 +100,7 @@ class Move(NamedTuple):
         new: Its placement in the new plan, or None if it was postponed or removed.
         why: The reason, if one is known.
         has_other_crew: Whether other people attend its run.
-        has_other_clean: Whether the clean before it is of another kind or length, or has moved apart from the run.
+        has_other_clean: Whether the cleans before it are others, or have moved apart from the run.
         has_other_cleaners: Whether other people do that clean.
     """
 
@@ -166,6 +181,8 @@ class Changes:
         ahead: How many operations of the old plan are not done.
         notices: What the replan has to tell the planner.
         before: How the old plan ended the orders that are still open. None if it had none of them.
+        upkeep: The maintenance and the closing cleans that changed, each in the form of a run with no order.
+        places: For each record of a step with no machine, the name that users see.
     """
 
     told: ReplanInputs
@@ -176,6 +193,12 @@ class Changes:
     ahead: int
     notices: tuple[str, ...]
     before: Outlook | None = None
+    upkeep: tuple[Move, ...] = ()
+    places: dict[str, str] = dataclasses.field(default_factory=dict)
+
+    def place_of(self, run: Placement) -> str:
+        """The run's machine, as users see it."""
+        return self.places.get(run.machine, run.machine)
 
     @property
     def moved(self) -> list[Move]:

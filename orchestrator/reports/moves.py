@@ -5,12 +5,12 @@ from textwrap import shorten
 from typing import NamedTuple
 
 from orchestrator.clock import Clock, time_text
-from orchestrator.planning.plan_diff import MOVED, Changes, Move, Slip, crew_of
+from orchestrator.planning.plan_diff import CLOSING_CLEAN, MOVED, Changes, Move, Slip, crew_of
 from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.reports.terminal import aligned
 from orchestrator.reports.wording import duration
 from solvers.model.reference import NOTICED_SHIFT
-from solvers.model.schedule import Placement, Setup
+from solvers.model.schedule import Placement
 
 MOVES_CSV = "moves.csv"
 MOST_PRINTED = 10
@@ -37,10 +37,10 @@ class Difference(NamedTuple):
 
 
 def moves_table(changes: Changes, separator: str = ", ") -> Table:
-    """A row for each operation that differs from the old plan. `separator` joins the names of a crew."""
+    """A row for each operation and all upkeep that differs from the old plan. `separator` joins the names of a crew."""
 
     def where(run: Placement | None) -> tuple[Cell, ...]:
-        return (run.machine, run.start, run.end) if run else (None, None, None)
+        return (changes.place_of(run), run.start, run.end) if run else (None, None, None)
 
     def crews_and_clean(move: Move, run: Placement | None) -> Iterator[Cell]:
         clean = run.setup.segments if run else ()
@@ -49,7 +49,11 @@ def moves_table(changes: Changes, separator: str = ", ") -> Table:
             yield from (run.setup.kind, clean[0].start, clean[-1].end) if clean else ("none", None, None)
         else:
             yield from (None, None, None)
-        yield separator.join(crew_of(clean)) if move.has_other_cleaners else None
+        yield separator.join(_cleaners(run)) if run and move.has_other_cleaners else None
+
+    def reclean_starts(move: Move) -> Iterator[Cell]:
+        for run in (move.old, move.new):
+            yield run.reclean[0].start if run and run.reclean and move.has_other_clean else None
 
     columns = [ReportColumn("Operation"), ReportColumn("Order"), ReportColumn("Change")]
     for age in ("Old", "New"):
@@ -68,16 +72,24 @@ def moves_table(changes: Changes, separator: str = ", ") -> Table:
             ReportColumn(f"{age} clean end", "moment", optional=True),
             ReportColumn(f"{age} clean crew", "names", optional=True),
         )
+    has_recleans = any(start is not None for move in changes.moves for start in reclean_starts(move))
+    if has_recleans:
+        columns += ReportColumn("Old reclean start", "moment"), ReportColumn("New reclean start", "moment")
     rows = [
         (
             *(move.operation, move.order, move.change, *where(move.old), *where(move.new), move.shift, move.why),
             _extent(move),
             *crews_and_clean(move, move.old),
             *crews_and_clean(move, move.new),
+            *(reclean_starts(move) if has_recleans else ()),
         )
-        for move in changes.moves
+        for move in (*changes.moves, *changes.upkeep)
     ]
     return Table("Moves", columns, rows)
+
+
+def _cleaners(run: Placement) -> tuple[str, ...]:
+    return crew_of(run.setup.segments + run.reclean)
 
 
 def _extent(move: Move) -> str:
@@ -105,10 +117,16 @@ def headline(changes: Changes) -> str:
         said.append(f"{slid:,} of {changes.ahead:,} open operations {_have(slid)} slid by {limit} or less.")
         said.append("None has moved further, or to another machine.")
     else:
-        said.append("Every run keeps its machine and time." if crews or cleans else "Nothing has moved.")
+        said.append(
+            "Every run keeps its machine and time." if crews or cleans or changes.upkeep else "Nothing has moved."
+        )
     for count, what in ((crews, "crew"), (cleans, "clean")):
         if count:
             said.append(f"{count:,} {'operation has' if count == 1 else 'operations have'} another {what}.")
+    closing = sum(move.operation == CLOSING_CLEAN for move in changes.upkeep)
+    for count, what in ((len(changes.upkeep) - closing, "maintenance task"), (closing, CLOSING_CLEAN)):
+        if count:
+            said.append(f"{count:,} {what}{'' if count == 1 else 's'} {_have(count)} changed.")
     if rest := [f"{count:,} {label}" for change, count in counts.items() if (label := _OTHERS.get(change))]:
         said.append(f"Other operations: {', '.join(rest)}.")
     return " ".join(said)
@@ -126,23 +144,27 @@ def _have(count: int) -> str:
 def differences(changes: Changes, clock: Clock | None) -> list[Difference]:
     """Each change of a crew or a clean, the soonest first."""
 
-    def clean(setup: Setup) -> str:
+    def clean(run: Placement) -> str:
+        setup = run.setup
+        again = [f"reclean from {time_text(clock, run.reclean[0].start)}"] if run.reclean else []
         if not setup.segments:
-            return "none"
+            return "".join(again) or "none"
         minutes = sum(segment.end - segment.start for segment in setup.segments)
-        return f"{setup.kind}, {duration(minutes)} from {time_text(clock, setup.segments[0].start)}"
+        return ", after ".join(
+            [*again, f"{setup.kind}, {duration(minutes)} from {time_text(clock, setup.segments[0].start)}"]
+        )
 
     found = []
     for move in changes.moves:
         if move.old is None or move.new is None:
             continue
         both = move.old, move.new
-        place = move.operation, move.order, move.new.machine
-        begins = (move.new.setup.segments or move.new.segments)[0].start
+        place = move.operation, move.order, changes.place_of(move.new)
+        begins = (move.new.setup.segments or move.new.reclean or move.new.segments)[0].start
         if move.has_other_clean:
-            found.append(Difference(*place, begins, "clean", *(clean(run.setup) for run in both)))
+            found.append(Difference(*place, begins, "clean", *map(clean, both)))
         if move.has_other_cleaners:
-            names = (", ".join(crew_of(run.setup.segments)) or "nobody" for run in both)
+            names = (", ".join(_cleaners(run)) or "nobody" for run in both)
             found.append(Difference(*place, begins, "crew of the clean", *names))
         if move.has_other_crew:
             names = (", ".join(crew_of(run.segments)) or "nobody" for run in both)
@@ -169,7 +191,7 @@ def changes_text(changes: Changes, clock: Clock | None) -> str:
     """The changes for the terminal: the first moves, crews and cleans, and the orders that end at another time."""
 
     def place(run: Placement | None) -> str:
-        return f"{run.machine} {time_text(clock, run.start)}" if run else ""
+        return f"{changes.place_of(run)} {time_text(clock, run.start)}" if run else ""
 
     def move_row(move: Move) -> list[str]:
         return [move.operation, place(move.old), place(move.new), shift_text(move.shift) or move.change, move.why]
@@ -194,6 +216,7 @@ def changes_text(changes: Changes, clock: Clock | None) -> str:
         parts.append("\n".join(changes.notices))
     for heading, rows, rest in (
         (["operation", "was", "is", "", ""], list(map(move_row, [*changes.far, *changes.slid])), MOVES_CSV),
+        (["other work", "was", "is", "", ""], list(map(move_row, changes.upkeep)), MOVES_CSV),
         (["operation", "at", "change", "was", "is"], list(map(difference_row, differences(changes, clock))), MOVES_CSV),
         (["order", "ends", "", ""], list(map(slip_row, changes.slips)), "report.html"),
     ):

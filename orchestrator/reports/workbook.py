@@ -44,7 +44,7 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     tables = [orders_table(orders)]
     if missed := missed_holds(problem, schedule):
         tables.append(missed_holds_table(missed, problem, explainer))
-    if plan.changes and plan.changes.moves:
+    if plan.changes and (plan.changes.moves or plan.changes.upkeep):
         tables.append(moves_table(plan.changes))
     if problem.postponed:
         tables.append(postponed_table(problem))

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from solvers.checker import stock_use
 from solvers.model.materials import PER_UNIT
-from solvers.model.problem import History, Interval, Material, Operation, Problem, Receipt
+from solvers.model.problem import Clean, History, Interval, Material, Operation, Prepared, Problem, Receipt
 from solvers.model.schedule import Placement, Segment
 
 
@@ -24,14 +24,17 @@ def materials_left(problem: Problem, fixed: dict[str, Placement]) -> tuple[Mater
     return tuple(map(left, problem.materials))
 
 
+def last_cleans(history: History) -> list[Prepared | Clean]:
+    """The cleans that have begun since their machines' last runs, tied to an operation or not."""
+    return [*history.setups, *history.cleans]
+
+
 def work_in(history: History) -> Iterator[Segment]:
     """Every segment of the history's runs, cleans and maintenance."""
     for run in history.operations:
         if run.leader is None:
             yield from run.setup.segments + run.reclean + run.segments
-    for begun in history.setups:
-        yield from begun.setup.segments + begun.reclean
-    for clean in history.cleans:
+    for clean in last_cleans(history):
         yield from clean.setup.segments + clean.reclean
     for segments in history.maintenance.values():
         yield from segments

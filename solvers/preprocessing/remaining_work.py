@@ -9,6 +9,7 @@ from collections import Counter
 from msgspec.structs import replace
 
 from solvers.checker import measured
+from solvers.model.choices import options_taken, with_chosen
 from solvers.model.links import Links
 from solvers.model.problem import Clean, History, InitialState, Job, Machine, Operation, Prepared, Problem
 from solvers.model.same_machine import on_common_machines
@@ -22,6 +23,7 @@ from solvers.preprocessing.past_resources import materials_left, tools_taken, wo
 
 def remaining_work(problem: Problem) -> Problem:
     """A problem with no history, postponed jobs or pinned machines. It is the problem itself if that has none."""
+    problem = with_chosen(problem, {})
     if problem.postponed or problem.dropped:
         problem = replace(problem, postponed=(), dropped=())
     if any(op.pinned_machine is not None for _, op in problem.operations()):
@@ -44,8 +46,10 @@ def with_history(problem: Problem, planned: Schedule) -> Schedule:
         steps = {op.id for _, op in problem.operations()}
         runs = tuple(run for run in planned.operations if run.id in steps)  # not the markers of finished lots
         planned = replace(planned, operations=runs)
+    if problem.choices:
+        planned = replace(planned, chosen={name: option.id for name, option in options_taken(problem, {}).items()})
     if (history := problem.history) is None:
-        return planned
+        return measured(problem, planned) if problem.choices else planned
     fixed = {run.id for run in history.operations}
     new = [run for run in planned.operations if run.id not in fixed]
     first = {run.machine: run for run in reversed(new) if run.leader is None}

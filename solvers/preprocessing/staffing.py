@@ -7,7 +7,7 @@ from functools import cache
 from itertools import pairwise
 
 from solvers.model.intervals import merged
-from solvers.model.problem import Interval, Problem
+from solvers.model.problem import Interval, Machine, Maintenance, Problem
 from solvers.model.schedule import Segment
 from solvers.preprocessing.working_hours import within
 
@@ -55,6 +55,16 @@ class Staffing:
                 else:
                     found.append(Segment(start, end, chosen))
         return tuple(found), complete
+
+    def for_clean(self, machine: Machine, segments: Iterable[Segment]) -> tuple[tuple[Segment, ...], bool]:
+        """`staffed` for a clean."""
+        return self.staffed(machine.id, machine.setup_crew, segments)
+
+    def for_maintenance(
+        self, machine: Machine, task: Maintenance, segments: Iterable[Segment]
+    ) -> tuple[tuple[Segment, ...], bool]:
+        """`staffed` for a service or a calibration."""
+        return self.staffed(machine.id, task.crew, segments)
 
     def book(self, segments: Iterable[Segment]) -> None:
         """Book each segment's workers for its time."""

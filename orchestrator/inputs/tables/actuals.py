@@ -12,7 +12,7 @@ from orchestrator.inputs.tables.schema import Column, Row
 Moment = int | datetime  # a minute of the plan, or a date and time
 Status = Literal["done", "running", "not started"]
 OrderStatus = Literal["scrapped", "cancelled", "on hold", "released"]
-CleanStatus = Literal["cleaned", "not cleaned"]
+CleanStatus = Literal["cleaned", "not cleaned", "recleaned", "not recleaned"]
 AnyStatus = Status | OrderStatus | CleanStatus
 
 _DAY_ZERO = date(1899, 12, 30)
@@ -27,6 +27,8 @@ _WORDS: dict[AnyStatus, str] = {
     "released": "released",
     "cleaned": "cleaned",
     "not cleaned": "notcleaned",
+    "recleaned": "recleaned",
+    "not recleaned": "notrecleaned",
 }
 _STATUSES = {word: status for status, words in _WORDS.items() for word in words.split()}
 
@@ -59,7 +61,8 @@ def _moments(kind: Kind, in_a_file: bool = True) -> Kind:
 def _status(cell: Cell, notation: Notation) -> AnyStatus:
     if (status := _STATUSES.get(bare(text_of(cell)))) is None:
         others = (
-            "for an order, 'scrapped', 'cancelled', 'on hold' or 'released'; for a clean, 'cleaned' or 'not cleaned'"
+            "for an order, 'scrapped', 'cancelled', 'on hold' or 'released'; "
+            "for a clean, 'cleaned', 'not cleaned', 'recleaned' or 'not recleaned'"
         )
         raise CellError(f"{quoted(cell)} is not 'done', 'running' or 'not started'; nor, {others}")
     return status
@@ -86,7 +89,7 @@ class StepRow(Row, frozen=True):
         str,
         Column(
             NAME,
-            "The step of the order, or the operation's id.",
+            "The step of the order, or the id of an operation or of maintenance.",
             header="step",
             also=("operation", "operation id"),
             blank_if=("status",),

@@ -1,28 +1,28 @@
 """The last step in preparing a replan: what has long been over leaves the plan for its archive."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from msgspec.structs import replace
 
 from orchestrator.clock import clock_of
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.archive import ArchivedOrder, Batch, extended
-from orchestrator.planning.plan_diff import StockCount
 from orchestrator.reports.archive import ARCHIVE_CSV, archive_lines
 from orchestrator.runs.plan_records import StoredPlant
 from orchestrator.workflows.replan.carry_over import with_each_step
-from orchestrator.workflows.replan.leaving import Leaving, settled_orders
+from orchestrator.workflows.replan.earlier_cleans import ending_dirty_holds
+from orchestrator.workflows.replan.leaving import Leaving, settled_orders, under_lags
+from orchestrator.workflows.replan.loads import without_runs
 from orchestrator.workflows.replan.openings import with_openings
 from orchestrator.workflows.replan.past_hours import problem_since, tables_since, with_hours
-from orchestrator.workflows.replan.records import Baseline
-from orchestrator.workflows.replan.stock import MOST_NAMED, taken_by, with_needed_stock
-from orchestrator.workflows.replan.supply import PlantSupply
+from orchestrator.workflows.replan.records import LIVE_PAST, Baseline
+from orchestrator.workflows.replan.stock import MOST_NAMED, without_archived_use
 from solvers.error_collector import listing
-from solvers.model.problem import Job, Operation, Problem, Receipt
+from solvers.model.precedence import linked_to, relinked
+from solvers.model.problem import Clean, Job, Operation, Problem, Receipt
 from solvers.preprocessing.postponed import take_in
-
-LIVE_PAST = 7 * 24 * 60  # minutes; so long a finished order can still be corrected
+from solvers.preprocessing.step_records import without_unused_records
 
 
 def archived(
@@ -38,6 +38,7 @@ def archived(
     baseline = replace(baseline, told=replace(told, dropped_at=dropped_at))
     until = min(old_now, told.now - LIVE_PAST)
     settled = settled_orders(whole, baseline.schedule.by_id(), dropped_at, until)
+    settled -= under_lags(whole, plant.tables, told.now)
     leaving = Leaving(whole, settled, until)
     if leaving.orders and until > 0:
         plant, baseline = _without_orders(plant, baseline, leaving, until, earlier)
@@ -57,6 +58,7 @@ def _without_orders(
     steps = {op.id for order in orders for op in order.job.operations}
     campaigns = leaving.openings()
     problem = with_openings(_problem_without(plant.problem, leaving.orders, steps), campaigns)
+    problem = _with_cleans_of(problem, leaving.cleans())
     tables = plant.tables and with_openings(_tables_without(plant.tables, leaving.orders, earlier), campaigns)
     before = told.archive.since if told.archive else 0
     since = max(before, _first_minute(problem, until))
@@ -73,8 +75,7 @@ def _without_orders(
         receipts=_receipts(problem, told.archive.until if told.archive else None, until),
         outages=tuple(outage for outage in told.outages if before < outage.end <= since),
     )
-    count = told.stock or StockCount(0)
-    stocked, count = with_needed_stock(StoredPlant(problem, tables), count, list(taken_by(orders, count.at)), until)
+    stocked, count = without_archived_use(StoredPlant(problem, tables), told.stock, orders, until)
     told = replace(
         told,
         reported=tuple(name for name in told.reported if name not in steps),
@@ -88,7 +89,7 @@ def _without_orders(
     named = listing((order.job.id for order in new), MOST_NAMED)
     return stocked, replace(
         baseline,
-        schedule=replace(schedule, operations=tuple(run for run in schedule.operations if run.id not in steps)),
+        schedule=replace(schedule, operations=without_runs(schedule.operations, steps)),
         orders={name: order for name, order in baseline.orders.items() if name not in steps},
         sequence=tuple(step for step in baseline.sequence if step[0] not in steps),
         told=told,
@@ -113,17 +114,23 @@ def _problem_without(problem: Problem, names: Collection[str], steps: set[str]) 
     assert problem.history is not None
 
     def unlinked(_: Job, op: Operation) -> Operation:
-        if steps.isdisjoint(op.after):
-            return op
-        return replace(op, after=tuple(name for name in op.after if name not in steps))
+        return op if steps.isdisjoint(linked_to(op)) else relinked(op, lambda name: None if name in steps else name)
 
     def kept(jobs: tuple[Job, ...]) -> tuple[Job, ...]:
         staying = tuple(job for job in jobs if job.id not in names)
         return with_each_step(replace(problem, jobs=staying), unlinked).jobs
 
-    runs = tuple(run for run in problem.history.operations if run.id not in steps)
-    history = replace(problem.history, operations=runs)
-    return replace(problem, jobs=kept(problem.jobs), dropped=kept(problem.dropped), history=history)
+    history = replace(problem.history, operations=without_runs(problem.history.operations, steps))
+    left = replace(problem, jobs=kept(problem.jobs), dropped=kept(problem.dropped), history=history)
+    return without_unused_records(left)
+
+
+def _with_cleans_of(problem: Problem, cleans: Iterable[Clean]) -> Problem:
+    """The problem that has on record those cleans of archived runs which ended the dirty holds of runs that stay."""
+    history = problem.history
+    assert history is not None
+    earlier = ending_dirty_holds(problem, history, (*history.earlier_cleans, *cleans))
+    return replace(problem, history=replace(history, earlier_cleans=earlier))
 
 
 def _tables_without(tables: PlantTables, names: Collection[str], earlier: Collection[str]) -> PlantTables:
@@ -146,13 +153,15 @@ def _first_minute(problem: Problem, until: int) -> int:
     history = problem.history
     work = [run.setup.segments or run.segments for run in history.operations]
     work += [begun.setup.segments for begun in history.setups]
-    work += [clean.setup.segments for clean in history.cleans]
+    # An idle machine keeps its last clean for good.
+    work += [clean.setup.segments for clean in history.cleans if any(one.end > until for one in clean.setup.segments)]
     return min([until, *(segments[0].start for segments in work if segments)])
 
 
 def _receipts(problem: Problem, since: int | None, until: int) -> dict[str, list[Receipt]]:
     found = defaultdict(list)
-    for material, at, quantity in PlantSupply(problem).receipts:
-        if at < until and (since is None or at >= since):
-            found[material].append(Receipt(at, quantity))
+    for material in problem.materials:
+        for receipt in material.receipts:
+            if receipt.at < until and (since is None or receipt.at >= since):
+                found[material.id].append(receipt)
     return dict(found)

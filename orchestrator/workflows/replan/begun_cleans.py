@@ -7,7 +7,13 @@ from msgspec.structs import replace
 from orchestrator.workflows.replan.kept_runs import KeptRuns
 from orchestrator.workflows.replan.machine_sequence import MachineSequence
 from orchestrator.workflows.replan.situation import MOST_NAMED
-from orchestrator.workflows.replan.standing_cleans import assumed_clean, is_denied, reported_clean
+from orchestrator.workflows.replan.standing_cleans import (
+    assumed_clean,
+    is_denied,
+    reclean_after,
+    recleaned,
+    reported_clean,
+)
 from orchestrator.workflows.replan.told_obstacles import order_conflict
 from solvers.error_collector import listing
 from solvers.model.calendars import FOREVER
@@ -68,7 +74,7 @@ class BegunCleans:
             self._restart_notices.append(f"{run.id} is broken off and leaves {run.machine}. {advice}")
             return
         prepared, _ = self._prepared(run)
-        self._tie(replace(prepared, ran=kept.ran[run.id].segments))
+        self._tie(replace(prepared, ran=kept.ran[run.id].segments, reclean=run.reclean))
         if not kept.situation.steps[run.id][0].is_stopped:
             advice = "If it can go on instead, report it with 'remaining'."
             self._restart_notices.append(f"{run.id} is broken off, and runs again in full on {run.machine}. {advice}")
@@ -78,22 +84,36 @@ class BegunCleans:
         machine = sequence.machine.id
         waiting = [run for run in kept.planned_on[machine] if run.id not in kept.runs]
         run = self._planned_next(sequence)
-        if clean := reported_clean(kept, sequence, run or next(iter(waiting), None)):
-            self.cleans.append(clean)
-            return
-        if waiting and self._stays_next(waiting[0], sequence):
+        clean = reported_clean(kept, sequence, run or next(iter(waiting), None))
+        is_reported = clean is not None
+        if not is_reported and waiting and self._stays_next(waiting[0], sequence):
             prepared, has_crew = self._prepared(waiting[0])
             if has_crew:
-                self._tie(prepared)
+                known = next((old.reclean for old in self._old_history.setups if old.id == prepared.id), ())
+                reclean = reclean_after(kept, sequence, prepared.setup, waiting[0], known)
+                self._tie(replace(prepared, reclean=reclean))
                 return
-        if clean := assumed_clean(kept, sequence, run):
+        if clean := recleaned(kept, sequence, clean or assumed_clean(kept, sequence, run), run):
             self.cleans.append(clean)
-            if all(old.machine != machine for old in self._old_history.cleans):
+            if self._is_assumed(clean, is_reported):
                 self._assumed.append(machine)
         elif waiting and waiting[0].id not in kept.reasons:
             segments = waiting[0].setup.segments
             if segments and segments[0].start < kept.situation.now:
                 self._uncounted.append(f"{machine} for {waiting[0].id}")
+        elif not waiting:
+            closing = kept.situation.old.schedule.closing_cleans.get(machine)
+            if closing and closing[0].start < kept.situation.now:
+                self._uncounted.append(f"{machine} after its last lot")
+
+    def _is_assumed(self, clean: Clean, is_reported: bool) -> bool:
+        """Whether this replan is the first to take the clean, or its second clean, as done without a report."""
+        situation = self._kept.situation
+        old = next((old for old in self._old_history.cleans if old.machine == clean.machine), None)
+        if not self._kept.sequences[clean.machine].is_dirty:
+            return old is None and clean.machine not in situation.cleans and clean.machine not in situation.recleans
+        is_new_reclean = clean.reclean and (old is None or old.reclean != clean.reclean)
+        return (old is None and not is_reported) or bool(is_new_reclean and clean.machine not in situation.recleans)
 
     def _planned_next(self, sequence: MachineSequence) -> Placement | None:
         """The run that was to follow the machine's last one, if it is planned again."""
@@ -106,7 +126,7 @@ class BegunCleans:
     def _prepared(self, run: Placement) -> tuple[Prepared, bool]:
         """The run's clean, and whether it has its crew."""
         machine = self._kept.sequences[run.machine].machine
-        clean, has_crew = self._kept.staffing.staffed(machine.id, machine.setup_crew, run.setup.segments)
+        clean, has_crew = self._kept.staffing.for_clean(machine, run.setup.segments)
         return Prepared(run.id, machine.id, replace(run.setup, segments=clean)), has_crew
 
     def _tie(self, prepared: Prepared) -> None:
@@ -122,6 +142,8 @@ class BegunCleans:
         if not (clean[0].start < situation.frozen_until if clean else was_tied):
             return False
         if run.id in kept.started.not_started or sequence.old_clean() or not kept.can_come_next(run):
+            return False
+        if sequence.bars(run, kept.family[run.id]) or kept.linked.vessel_conflict(run):
             return False
         # A machine is cleaned as soon as it is free, which may be days before its next lot comes.
         idle_from = max(situation.now, sequence.free_from)

@@ -8,9 +8,12 @@ from orchestrator.inputs.actuals import Actual
 from orchestrator.inputs.tables.names import Names
 from orchestrator.workflows.replan.new_steps import differs_in_past_only, step_ids, with_old_steps, with_started_steps
 from solvers.model.intervals import merged
+from solvers.model.precedence import linked_to, linked_within
 from solvers.model.problem import History, Job, Operation, Problem
 from solvers.model.schedule import Schedule
 from solvers.preprocessing.parts import with_parts_of
+from solvers.preprocessing.past_resources import work_in
+from solvers.preprocessing.step_records import without_unused_records
 from solvers.preprocessing.working_hours import length, spans, within
 
 
@@ -100,10 +103,10 @@ def without_retired(problem: Problem, current: Problem) -> Problem:
     Those that the past does not use are dropped.
     """
     history = problem.history or History(0)
-    machines = {machine.id for machine in current.machines}
+    machines = machines_in_use(problem, current)
     workers = {worker.id for worker in current.workers}
     if len(machines) == len(problem.machines) and len(workers) == len(problem.workers):
-        return problem
+        return without_unused_records(problem)
     fixed = {run.id for run in history.operations}
 
     def on_current_machines(_: Job, op: Operation) -> Operation:
@@ -113,18 +116,36 @@ def without_retired(problem: Problem, current: Problem) -> Problem:
 
     problem = with_each_step(problem, on_current_machines)
     used = machines | {name for _, op in problem.operations() for name in op.times}
-    segments = [segment for run in history.operations for segment in run.setup.segments + run.segments]
-    segments += [segment for prepared in history.setups for segment in prepared.setup.segments]
-    workers.update(name for segment in segments for name in segment.workers)
-    return replace(
+    tasks = {task.id for machine in problem.machines if machine.id in used for task in machine.maintenance}
+    history = replace(
+        history,
+        cleans=tuple(clean for clean in history.cleans if clean.machine in used),
+        maintenance={name: segments for name, segments in history.maintenance.items() if name in tasks},
+        earlier_cleans=tuple(clean for clean in history.earlier_cleans if clean.machine in used),
+    )
+    workers.update(name for segment in work_in(history) for name in segment.workers)
+    problem = replace(
         problem,
-        machines=tuple(machine for machine in problem.machines if machine.id in used),
+        history=problem.history and history,
+        # A machine that is gone is owed no closing clean.
+        machines=tuple(
+            machine if machine.id in machines else replace(machine, max_dirty_hold=None)
+            for machine in problem.machines
+            if machine.id in used
+        ),
         workers=tuple(
             replace(worker, machines=tuple(name for name in worker.machines if name in used))
             for worker in problem.workers
             if worker.id in workers
         ),
     )
+    return without_unused_records(problem)
+
+
+def machines_in_use(problem: Problem, current: Problem) -> frozenset[str]:
+    """The ids of the machines that `current` lists, and of the records of steps with no machine, which never retire."""
+    records = (machine for machine in problem.machines if machine.stands_for is not None)
+    return frozenset(machine.id for machine in (*current.machines, *records))
 
 
 def with_each_step(problem: Problem, change: Callable[[Job, Operation], Operation]) -> Problem:
@@ -151,7 +172,12 @@ def _with_retired(new: Problem, old: Problem, now: int) -> Problem:
     """Retired machines and workers get no new work: no new step lists the machine, and the worker's shifts end now."""
     machines = {machine.id for machine in new.machines}
     workers = {worker.id for worker in new.workers}
-    retired_machines = [machine for machine in old.machines if machine.id not in machines]
+    listed = {task.id for machine in new.machines for task in machine.maintenance}
+    retired_machines = [
+        replace(machine, maintenance=tuple(task for task in machine.maintenance if task.id not in listed))
+        for machine in old.machines
+        if machine.id not in machines
+    ]
     retired_workers = [
         replace(worker, shifts=tuple(within(merged(worker.shifts), 0, now)))
         for worker in old.workers
@@ -168,11 +194,10 @@ def _without_unknown_names(problem: Problem) -> Problem:
     spelt = Names("material", materials).find  # New tables may write one in other letter case.
 
     def with_known_names(_: Job, op: Operation) -> Operation:
-        if steps.issuperset(op.after) and tools.issuperset(op.tools) and materials.issuperset(op.materials):
+        if steps.issuperset(linked_to(op)) and tools.issuperset(op.tools) and materials.issuperset(op.materials):
             return op
         return replace(
-            op,
-            after=tuple(name for name in op.after if name in steps),
+            linked_within(op, steps),
             tools=tuple(name for name in op.tools if name in tools),
             materials={known: amount for name, amount in op.materials.items() if (known := spelt(name))},
         )

@@ -1,19 +1,24 @@
 """Compares the new plan with the old one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+
+from msgspec.structs import replace
 
 from orchestrator.planning.plan_diff import Change, Changes, Move, Outlook, Slip, crew_of
+from orchestrator.reports.places import place_name
+from orchestrator.workflows.replan.loads import with_load_cleans
 from orchestrator.workflows.replan.records import Baseline
+from orchestrator.workflows.replan.upkeep_changes import closing_pairs, task_pairs
 from solvers.analysis.open_work import finished_jobs
 from solvers.model.problem import Job, Problem
 from solvers.model.reference import NOTICED_SHIFT, has_moved
-from solvers.model.schedule import Placement, Schedule, Segment
+from solvers.model.schedule import Placement, Schedule, Segment, Setup
 
 
 def changes_from(baseline: Baseline, problem: Problem, schedule: Schedule) -> Changes:
     """What this schedule of the new problem changes against the old plan."""
-    old = baseline.schedule.by_id()
-    new = schedule.by_id()
+    old = with_load_cleans(baseline.schedule)
+    new = with_load_cleans(schedule)
     now = baseline.told.now
     old_ends: dict[str, int] = {}
     for name, run in old.items():
@@ -35,7 +40,14 @@ def changes_from(baseline: Baseline, problem: Problem, schedule: Schedule) -> Ch
         ahead=sum(name in new and (new[name].end > now or run.start >= now) for name, run in old.items()),
         notices=baseline.notices,
         before=_outlook(known, old_ends),
+        upkeep=tuple(sorted(_upkeep_moves(baseline, problem, schedule), key=_soonest_first_and_past_last)),
+        places=baseline.places | step_places(problem),
     )
+
+
+def step_places(problem: Problem) -> dict[str, str]:
+    """For each record of a step with no machine, the name that users see."""
+    return {machine.id: place_name(machine) for machine in problem.machines if machine.stands_for is not None}
 
 
 def _outlook(jobs: list[Job], ends: dict[str, int]) -> Outlook | None:
@@ -65,11 +77,23 @@ def _moves(baseline: Baseline, problem: Problem, old: dict[str, Placement], new:
             order = baseline.orders[name]
             gone: Change = "postponed" if order in postponed else "removed"
             moves.append(Move(gone, order, name, run, None, postponed.get(order) or baseline.reasons.get(name, "")))
+    return sorted(moves, key=_soonest_first_and_past_last)
 
-    def soonest_first_and_past_last(move: Move) -> tuple[bool, int]:
-        return move.change == "as reported", min(run.start for run in (move.old, move.new) if run)
 
-    return sorted(moves, key=soonest_first_and_past_last)
+def _soonest_first_and_past_last(move: Move) -> tuple[bool, int]:
+    return move.change == "as reported", min(run.start for run in (move.old, move.new) if run)
+
+
+def _upkeep_moves(baseline: Baseline, problem: Problem, schedule: Schedule) -> Iterator[Move]:
+    for before, after in (*task_pairs(baseline, problem, schedule), *closing_pairs(baseline, schedule)):
+        why = baseline.task_reasons.get(after.id, "")
+        if before is None:
+            yield Move("new", "", after.id, None, after, why)
+            continue
+        crew = _has_other_crew(before.segments, after.segments, baseline.told.now)
+        rest: Change | None = "other crew" if crew else None
+        if change := _other_run(before, after, after.id in baseline.told.maintenance) or rest:
+            yield Move(change, "", after.id, before, after, why, crew)
 
 
 def _other_run(old: Placement, new: Placement, is_reported: bool) -> Change | None:
@@ -87,10 +111,12 @@ def _other_run(old: Placement, new: Placement, is_reported: bool) -> Change | No
 def _other_work(old: Placement, new: Placement, now: int) -> tuple[bool, bool, bool]:
     """Whether the run's crew, the clean and the clean's crew differ. Nobody need be told of work that is over."""
     crew = _has_other_crew(old.segments, new.segments, now)
-    if new.start < now or all(segment.end <= now for segment in old.setup.segments + new.setup.segments):
-        return crew, False, False
-    cleaners = bool(old.setup.segments) and _has_other_crew(old.setup.segments, new.setup.segments, now)
-    return crew, _has_other_clean(old, new), cleaners
+    clean = cleaners = False
+    for before, after in ((old.setup, new.setup), (Setup(segments=old.reclean), Setup(segments=new.reclean))):
+        if new.start >= now and any(segment.end > now for segment in before.segments + after.segments):
+            clean |= _has_other_clean(replace(old, setup=before), replace(new, setup=after))
+            cleaners |= bool(before.segments) and _has_other_crew(before.segments, after.segments, now)
+    return crew, clean, cleaners
 
 
 def _has_other_crew(old: tuple[Segment, ...], new: tuple[Segment, ...], now: int) -> bool:

@@ -70,10 +70,10 @@ def problem_with(problem: Problem, earlier: Sequence[Outage], outages: Sequence[
         return [(outage.start, outage.end) for outage in source if outage.resource in names]
 
     def with_downtime(machine: Machine) -> Machine:
-        if not (down := times(outages, machine.id, machine.department)):
+        if not (down := times(outages, *names_of(machine))):
             return machine
         closed = list(machine.closed)
-        for interval in times(earlier, machine.id, machine.department):
+        for interval in times(earlier, *names_of(machine)):
             if interval in closed:
                 closed.remove(interval)
         by_end = sorted(closed + down, key=lambda interval: (interval[1], interval[0]))
@@ -103,6 +103,11 @@ def problem_with(problem: Problem, earlier: Sequence[Outage], outages: Sequence[
     )
 
 
+def names_of(machine: Machine) -> tuple[str, ...]:
+    """The names by which it can be down. A step with no machine goes on while its department stands still."""
+    return (machine.id, machine.department) if machine.stands_for is None else (machine.id,)
+
+
 def stoppages(
     old: Problem, new: Problem, tables: PlantTables | None, outages: Sequence[Outage], now: int
 ) -> dict[str, list[Interval]]:
@@ -120,7 +125,7 @@ def stoppages(
     unchangeable = _unchangeable(outages, now)
     found = {}
     for machine in new.machines:
-        lost = down[machine.id] + down[machine.department]
+        lost = [interval for name in names_of(machine) for interval in down[name]]
         if machine.id in before.machines:
             lost += without(before.running(machine.id), [*unchangeable, *after.running(machine.id)])
             if not tables:

@@ -13,6 +13,7 @@ from orchestrator.inputs.tables.wip_model import WipRow
 from orchestrator.workflows.replan.downtime import carried_over, updated
 from orchestrator.workflows.replan.plant import current_problem
 from orchestrator.workflows.replan.records import OldPlan
+from orchestrator.workflows.replan.reported_maintenance import with_old_tasks
 from orchestrator.workflows.replan.request import ReplanRequest
 from orchestrator.workflows.replan.started_orders import listed_in, with_either_steps
 from orchestrator.workflows.replan.stated_progress import StatedProgress
@@ -48,8 +49,9 @@ def read_floor_files(
     unpinned = replace(source, pins=()) if isinstance(source, PlantTables) else source
     draft, tables = current_problem(old, unpinned, old_orders, outages, frozen_until, Findings())
     either = with_either_steps(draft, old.problem, listed_in(source), now)
+    either = with_old_tasks(either, old.problem, old.schedule.maintenance)
     floor = ShopFloorReader(either, tables, findings, old.archived_rows(either))
-    actuals = floor.report(request.actuals, now) if request.actuals else FloorReport()
+    actuals = floor.report(request.actuals, now, old.told.maintenance) if request.actuals else FloorReport()
     place = str(request.actuals)
     if isinstance(source, PlantTables) and source.work_in_progress:
         steps = StatedProgress(old, source, either, now, findings).actuals(actuals.steps)

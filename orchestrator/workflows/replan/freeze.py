@@ -11,17 +11,20 @@ from msgspec.structs import replace
 
 from orchestrator.reports.wording import duration
 from orchestrator.runs.plan_records import sequence_from
+from orchestrator.workflows.replan.earlier_cleans import ending_dirty_holds
 from orchestrator.workflows.replan.freeze_limits import FreezeLimits
+from orchestrator.workflows.replan.frozen_upkeep import FrozenUpkeep, HeldUpkeep, Tasks
 from orchestrator.workflows.replan.records import Baseline
-from orchestrator.workflows.replan.repair import Repair, Timing, entry_of, holding, in_order_of_time
+from orchestrator.workflows.replan.repair import Repair, Timing, holding, in_order_of_time
 from orchestrator.workflows.replan.situation import MOST_NAMED
+from solvers.analysis.open_work import open_kpis
 from solvers.analysis.shortages import supplied
 from solvers.checker import check
-from solvers.construction.warm_start import Sequence
+from solvers.construction.warm_start import Sequence, entry_of
 from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.problem import Clean, History, Prepared, Problem
-from solvers.model.schedule import Placement
+from solvers.model.schedule import Placement, Setup
 
 
 class _Outcome(NamedTuple):
@@ -31,6 +34,7 @@ class _Outcome(NamedTuple):
     held: list[Placement]
     released: dict[str, str]  # and why
     next_on: dict[str, Placement]  # the first run behind the frozen ones, by machine
+    upkeep: HeldUpkeep
 
 
 def with_freeze(problem: Problem, baseline: Baseline) -> tuple[Problem, Baseline]:
@@ -61,11 +65,17 @@ class _Freeze:
             for prepared in history.setups
             if prepared.setup.segments and prepared.setup.segments[0].start >= now and not prepared.ran
         ]
+        self._undisturbed_tasks = {
+            name: segments
+            for name, segments in history.maintenance.items()
+            if segments[0].start >= now and name not in baseline.told.maintenance
+        }
         self._past = self._without_frozen(history, tuple(past.values()))
         # What is postponed is decided once, and with the frozen orders first.
         self._supplied = supplied(problem)
         self._steps = {op.id: op for _, op in self._supplied.operations()}
-        self._limits = FreezeLimits(self._supplied, baseline, past)
+        self._limits = FreezeLimits(self._supplied, baseline, self._past)
+        self._upkeep = FrozenUpkeep(self._supplied, baseline, self._past, self._limits)
 
     def _without_frozen(self, history: History, past: tuple[Placement, ...]) -> History:
         """A begun clean stays, but it ties its machine to no frozen step: that one may yet be released."""
@@ -74,42 +84,68 @@ class _Freeze:
         loose = [prepared for prepared in history.setups if prepared.id in frozen and not prepared.ran]
         ahead: list[Placement | Prepared] = [*self._undisturbed, *loose]
         cleans = {clean.machine: clean for clean in history.cleans} | {
-            work.machine: Clean(work.machine, work.setup, family[work.id])
-            for work in ahead
-            if work.setup.segments and work.setup.segments[0].start < self._now
+            work.machine: clean for work in ahead if (clean := self._begun_clean(work, family[work.id]))
         }
         setups = tuple(prepared for prepared in history.setups if prepared not in (*loose, *self._frozen_cleans))
-        return replace(history, operations=past, setups=setups, cleans=tuple(cleans.values()))
+        tasks = {name: work for name, work in history.maintenance.items() if name not in self._undisturbed_tasks}
+        return replace(history, operations=past, setups=setups, cleans=tuple(cleans.values()), maintenance=tasks)
+
+    def _begun_clean(self, work: Placement | Prepared, family: str) -> Clean | None:
+        setup = work.setup
+        reclean = work.reclean if work.reclean and work.reclean[0].start < self._now else ()
+        if setup.kind == "none":
+            return Clean(work.machine, Setup("major", reclean)) if reclean else None
+        has_begun = setup.segments[0].start < self._now if setup.segments else reclean and setup.kind == "minor"
+        return Clean(work.machine, setup, family, reclean) if has_begun else None
 
     def result(self) -> tuple[Problem, Baseline]:
         """Either the disturbed steps slide around the others, or all slide in their old order: whichever costs less."""
         frozen = [run.id for run in self._frozen if run.id in self._steps]
-        around = self._attempt(frozen, self._undisturbed)
+        around = self._attempt(frozen, self._undisturbed, self._undisturbed_tasks)
         outcomes = [around]
-        if self._undisturbed and (around is None or len(frozen) > len(self._undisturbed)):
-            outcomes.append(self._attempt(frozen, []))
+        is_disturbed = around is None or len(frozen) > len(self._undisturbed) or any(around.cost[1:])
+        if self._undisturbed and is_disturbed:
+            outcomes.append(self._attempt(frozen, [], {}))
         best = min(filter(None, outcomes), key=lambda outcome: outcome.cost, default=None)
         if best is None:
             reason = "the old plan cannot be repaired without a search"
-            best = _Outcome((), [], dict.fromkeys(frozen, reason), {})
-        history = holding(self._past, best.held)
-        cleans = (
-            prepared
-            for prepared in self._frozen_cleans
-            if (run := best.next_on.get(prepared.machine)) and (run.id, run.setup) == (prepared.id, prepared.setup)
-        )
-        history = replace(history, setups=(*history.setups, *cleans))
+            best = _Outcome((), [], dict.fromkeys(frozen, reason), {}, HeldUpkeep({}, [], {}))
+        history = self._history_with(best)
         slid = [run for run in best.held if run.start != self._planned[run.id].start]
         reasons = {run.id: "it slides with the frozen work" for run in slid} | self._baseline.reasons | best.released
-        notices = (*self._baseline.notices, *self._notices(slid, best.released))
-        return replace(self._problem, history=history), replace(self._baseline, reasons=reasons, notices=notices)
+        slid_tasks = dict.fromkeys(self._task_slides(best.upkeep.tasks), "it slides with the frozen work")
+        baseline = replace(
+            self._baseline,
+            reasons=reasons,
+            task_reasons=slid_tasks | self._baseline.task_reasons | best.upkeep.released,
+            notices=(*self._baseline.notices, *self._notices(slid, best)),
+        )
+        return replace(self._problem, history=history), baseline
 
-    def _attempt(self, frozen: list[str], unmoved: list[Placement]) -> _Outcome | None:
-        """Repair the old plan around the unmoved runs. None if that breaks a rule, or one of them cannot stay."""
+    def _history_with(self, outcome: _Outcome) -> History:
+        past = self._past
+        history = holding(past, outcome.held)
+        tied = {
+            prepared.machine: prepared
+            for prepared in self._frozen_cleans
+            if (run := outcome.next_on.get(prepared.machine)) and (run.id, run.setup) == (prepared.id, prepared.setup)
+        }
+        history = replace(
+            history,
+            setups=(*history.setups, *tied.values()),
+            cleans=(*history.cleans, *(clean for clean in outcome.upkeep.cleans if clean.machine not in tied)),
+            maintenance=history.maintenance | outcome.upkeep.tasks,
+        )
+        passed_over = (*past.earlier_cleans, *past.cleans)
+        return replace(history, earlier_cleans=ending_dirty_holds(self._problem, history, passed_over))
+
+    def _attempt(self, frozen: list[str], unmoved: list[Placement], tasks: Tasks) -> _Outcome | None:
+        """Repair the old plan around the unmoved work. None if that breaks a rule, or one of its runs cannot stay."""
         unmoved = [run for run in unmoved if run.id in self._steps]
         with suppress(InputError):  # if no plan is possible, the search says why
-            problem = replace(self._supplied, history=holding(self._past, unmoved))
-            repair = Repair(problem, {name: self._planned[name] for name in frozen})
+            history = replace(holding(self._past, unmoved), maintenance=self._past.maintenance | tasks)
+            wanted = {name: self._planned[name] for name in frozen}
+            repair = Repair(replace(self._supplied, history=history), wanted, self._baseline.schedule)
             if found := self._settled(repair, frozen, unmoved):
                 timing, released = found
                 schedule = repair.schedule(timing)
@@ -118,8 +154,11 @@ class _Freeze:
                 placed = schedule.by_id()
                 held = [placed[name] for name in frozen if name not in released]
                 free = [placed[name] for name in timing.runs if name in released or name not in frozen]
-                cost = timing.overrun, len(released), self._slide(held)
-                return _Outcome(cost, held, released, {run.machine: run for run in reversed(free)})
+                next_on = {run.machine: run for run in reversed(free) if run.leader is None}
+                upkeep = self._upkeep.held(schedule, held, next_on)
+                slide = self._slide(held) + sum(self._task_slides(upkeep.tasks).values())
+                cost = open_kpis(self._supplied, schedule).overrun, len(released) + len(upkeep.released), slide
+                return _Outcome(cost, held, released, next_on, upkeep)
         return None
 
     def _settled(
@@ -165,11 +204,18 @@ class _Freeze:
     def _slide(self, runs: Collection[Placement]) -> int:
         return sum(abs(run.start - self._planned[run.id].start) for run in runs)
 
-    def _notices(self, slid: list[Placement], released: Collection[str]) -> Iterator[str]:
-        if slid:
-            most = duration(max(self._slide([run]) for run in slid))
-            names = listing([run.id for run in slid], MOST_NAMED)
+    def _task_slides(self, tasks: Tasks) -> dict[str, int]:
+        """By how much each frozen task of these starts later, if it does."""
+        planned = self._baseline.schedule.maintenance
+        starts = {name: planned[name][0].start for name in tasks if planned.get(name)}
+        frozen = (name for name, start in starts.items() if start < self._baseline.frozen_until)
+        return {name: slide for name in frozen if (slide := tasks[name][0].start - starts[name]) > 0}
+
+    def _notices(self, slid: list[Placement], outcome: _Outcome) -> Iterator[str]:
+        slides = [(run.id, self._slide([run])) for run in slid] + list(self._task_slides(outcome.upkeep.tasks).items())
+        if slides:
+            most = duration(max(slide for _, slide in slides))
+            names = listing([name for name, _ in slides], MOST_NAMED)
             yield f"Frozen on their machines and in their order, but up to {most} later: {names}."
-        if released:
-            names = listing([run.id for run in self._frozen if run.id in released], MOST_NAMED)
-            yield f"Frozen, but planned again: {names}."
+        if released := [*(run.id for run in self._frozen if run.id in outcome.released), *outcome.upkeep.released]:
+            yield f"Frozen, but planned again: {listing(released, MOST_NAMED)}."

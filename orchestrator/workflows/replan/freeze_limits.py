@@ -3,16 +3,22 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
+from msgspec.structs import replace
+
 from orchestrator.clock import when_of
+from orchestrator.workflows.replan.downtime import names_of
+from orchestrator.workflows.replan.loads import load_of
 from orchestrator.workflows.replan.records import Baseline
 from orchestrator.workflows.replan.repair import in_order_of_time
 from solvers.model.calendars import FOREVER
 from solvers.model.intervals import gaps
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.links import Links
-from solvers.model.problem import Problem
+from solvers.model.problem import History, Problem
 from solvers.model.reference import NOTICED_SHIFT
+from solvers.model.same_machine import same_machine_groups
 from solvers.model.schedule import Placement
+from solvers.preprocessing.remaining_work import remaining_work
 from solvers.preprocessing.working_hours import WorkingHours, length, within
 
 Runs = Mapping[str, Placement]
@@ -25,13 +31,17 @@ class FreezeLimits:
     time, as a repair of the old plan gives them.
     """
 
-    def __init__(self, problem: Problem, baseline: Baseline, past: Runs) -> None:
+    def __init__(self, problem: Problem, baseline: Baseline, past: History) -> None:
         self._now = baseline.told.now
         self._longest = max(baseline.frozen_until - self._now, NOTICED_SHIFT)
         self._outages = baseline.told.outages
         self._planned = baseline.schedule.by_id()
-        self._place = {run.id: n for n, run in enumerate(in_order_of_time(baseline.schedule.operations))}
-        self._past = past
+        place = {run.id: n for n, run in enumerate(in_order_of_time(baseline.schedule.operations))}
+        self._place = {name: place.get(load_of(run), place[name]) for name, run in self._planned.items()}
+        self._past = {run.id: run for run in past.operations}
+        self._vessels: dict[str, Collection[str]] = {}
+        if same_machine_groups(problem):
+            self._vessels = {op.id: op.times for _, op in remaining_work(replace(problem, history=past)).operations()}
         self._buffers = problem.buffers
         self._hours = WorkingHours(problem)
         self._links = Links(problem)
@@ -53,16 +63,18 @@ class FreezeLimits:
                 reasons[name] = f"it cannot run on {run.machine} any more"
             elif op.pinned_machine not in (None, run.machine) or op.pinned_start not in (None, run.start):
                 reasons[name] = "it is pinned elsewhere"
+            elif run.machine not in self._vessels.get(name, op.times):
+                reasons[name] = f"it shares its machine with a step that is not on {run.machine}"
             elif until := self._stopped_until(run):
                 reasons[name] = self._down(run.machine, until)
         return reasons
 
     def without_lot(self, held: Collection[str]) -> dict[str, str]:
-        """The steps whose lot is to come from a step that is neither past nor frozen."""
+        """The steps whose lot is to come from, or whose lag counts from, a step that is neither past nor frozen."""
         return {
             name: f"it follows {earlier}, which is not frozen"
             for name in held
-            for earlier in self._steps[name].after
+            for earlier in (*self._steps[name].after, *(lag.after for lag in self._steps[name].lags))
             if earlier not in held and earlier not in self._past
         }
 
@@ -73,7 +85,10 @@ class FreezeLimits:
         first_free: dict[str, str] = {}
         for run in runs.values():
             previous = last_frozen.get(run.machine)
-            if run.id not in held:
+            if run.leader is not None:
+                if run.id in held and run.leader not in held:
+                    reasons[run.id] = f"it is in the load of {run.leader}, which is not frozen"
+            elif run.id not in held:
                 first_free.setdefault(run.machine, run.id)
             elif run.machine in first_free:
                 reasons[run.id] = self._needed(run.machine, first_free[run.machine])
@@ -100,11 +115,19 @@ class FreezeLimits:
         fixed = {**self._past, **{name: run for name, run in runs.items() if name in held}}
         return dict(self._blocked(fixed)) | dict(self._without_bin(fixed))
 
+    def late_start(self, machine: str, planned: int, start: int) -> str | None:
+        """The reason, if work on this machine would start too long after it was planned to."""
+        waited = length(within(self._hours.running(machine), max(self._now, planned), start))
+        return f"it could not start on {machine} before {self._when(start)}" if waited > self._longest else None
+
     def _blocked(self, fixed: Runs) -> Iterator[tuple[str, str]]:
+        takers: defaultdict[str, list[str]] = defaultdict(list)
+        for run in fixed.values():
+            takers[load_of(run)] += self._takers[run.id]
         last_on: dict[str, str] = {}
-        for run in in_order_of_time(fixed.values()):
+        for run in in_order_of_time(run for run in fixed.values() if run.leader is None):
             if run.id not in self._past and self._hours.machines[run.machine].no_buffer and run.machine in last_on:
-                for name in self._takers[last_on[run.machine]]:
+                for name in takers[last_on[run.machine]]:
                     if name not in fixed:
                         yield run.id, f"{run.machine} is blocked until {name} starts, which is not frozen"
             if not run.is_before_start:
@@ -131,18 +154,17 @@ class FreezeLimits:
         since = max(self._now, self._planned[run.id].start)
         machine = self._hours.machines[run.machine]
         for outage in self._outages:
-            is_in_the_way = outage.resource in (machine.id, machine.department) and since < outage.end
+            is_in_the_way = outage.resource in names_of(machine) and since < outage.end
             if is_in_the_way and outage.start < run.end and self._is_long(outage.start, outage.end):
                 return self._down(machine.id, outage.end)
-        working = self._hours.running(run.machine)
-        if length(within(working, since, run.start)) <= self._longest:
+        if (reason := self.late_start(run.machine, since, run.start)) is None:
             return None
         op = self._steps[run.id]
         ends = ((runs.get(name) or self._past[name]).end + self._links.wait(name, op) for name in op.after)
         ready = max([self._releases[run.id], *ends])
-        if length(within(working, since, ready)) > self._longest:
+        if length(within(self._hours.running(run.machine), since, ready)) > self._longest:
             return f"its lot cannot come before {self._when(ready)}"
-        return f"it could not start on {run.machine} before {self._when(run.start)}"
+        return reason
 
     def _stopped_until(self, run: Placement) -> int | None:
         """The end of a long stop of the machine, in hours that the run was planned for."""

@@ -1,20 +1,21 @@
 """Decides which runs stay. A reported run always does; one that is only assumed, or frozen, stays while it can."""
 
 from collections import defaultdict
-from itertools import pairwise
 
 from msgspec.structs import replace
 
 from orchestrator.workflows.replan.assumed_supply import AssumedSupply
+from orchestrator.workflows.replan.kept_crews import KeptCrews
+from orchestrator.workflows.replan.kept_loads import KeptLoads
+from orchestrator.workflows.replan.linked_runs import LinkedRuns
+from orchestrator.workflows.replan.loads import following
 from orchestrator.workflows.replan.machine_sequence import MachineSequence
 from orchestrator.workflows.replan.pins import earliest_new_pins
 from orchestrator.workflows.replan.run_ends import cut_off
 from orchestrator.workflows.replan.situation import Situation
 from orchestrator.workflows.replan.started_runs import StartedRuns
 from orchestrator.workflows.replan.told_obstacles import clean_conflict, order_conflict
-from solvers.model.links import Links
 from solvers.model.schedule import Placement, Setup
-from solvers.preprocessing.staffing import Staffing
 
 
 class KeptRuns:
@@ -30,8 +31,9 @@ class KeptRuns:
         restarts: The released runs that a breakdown has ended, now or before an earlier replan, by operation.
         ran: What each step had run when a breakdown ended it, by operation.
         uncleaned: The certain runs in front of which there was no time for the clean that was owed.
-        sequences: Each machine's runs that stay.
-        planned_on: Each machine's runs in the old plan, in order of time.
+        sequences: Each machine's runs that stay, one for each load.
+        planned_on: Each machine's runs in the old plan, likewise and in order of time.
+        linked: The links between the runs.
         staffing: The workers, with the crews of `runs` booked.
         family: The product family of each operation. One that has started keeps that of the old plan.
     """
@@ -44,22 +46,15 @@ class KeptRuns:
         for name, (job, op) in situation.old_steps.items():
             if name in started.runs and started.runs[name].start < situation.now:
                 self.family[name] = job.family_of(op)
-        self.planned_on: defaultdict[str, list[Placement]] = defaultdict(list)
-        for run in sorted(started.planned.values(), key=_span):
-            if not run.is_before_start:
-                self.planned_on[run.machine].append(run)
-        self._previous_on_machine = {
-            later.id: earlier.id for runs in self.planned_on.values() for earlier, later in pairwise(runs)
-        }
+        self.linked = LinkedRuns(situation, started, self.family)
         self._successors: defaultdict[str, list[str]] = defaultdict(list)
         for op in started.operations.values():
             for name in op.after:
                 self._successors[name].append(op.id)
-        self._links = Links(problem)
         self._tool_copies = {tool.id: tool.copies for tool in problem.tools}
         pinned_from = earliest_new_pins(problem, started.planned)
         self._pinned_from = {machine: start for machine, start in pinned_from.items() if start >= situation.now}
-        self._shifted = [run for run in started.runs.values() if not self._is_as_planned(run)]
+        self._shifted = [run for run in started.runs.values() if not self.linked.is_as_planned(run)]
         self.runs = dict(started.runs)
         self.reasons: dict[str, str] = {}
         self.restarts: dict[str, Placement] = {}
@@ -96,10 +91,6 @@ class KeptRuns:
         pinned_from = self._pinned_from.get(run.machine)
         return pinned_from is not None and run.end + self.sequences[run.machine].machine.major_clean > pinned_from
 
-    def _is_as_planned(self, run: Placement) -> bool:
-        planned = self.started.planned.get(run.id)
-        return planned is not None and planned.machine == run.machine and _span(planned) == _span(run)
-
     def _release(self, name: str, reason: str) -> None:
         del self.runs[name]
         self.reasons[name] = reason
@@ -109,40 +100,60 @@ class KeptRuns:
         situation = self.situation
         started = self.started
         count = len(self.runs)
+        self._loads = KeptLoads(started, self.runs)
+        self.planned_on = self._loads.planned_on
         self.uncleaned: list[str] = []
         self.sequences = {
             machine.id: MachineSequence(machine, self.planned_on[machine.id], situation, started.hours)
             for machine in situation.problem.machines
         }
         supply = AssumedSupply(situation)
-        for run in sorted((started.runs[name] for name in self.runs), key=_span):
+
+        def by_load(name: str) -> tuple[int, int, bool]:
+            return *_span(started.runs[self._loads.leader[name]]), self._loads.leader[name] != name
+
+        for name in sorted(self.runs, key=by_load):
+            run = replace(started.runs[name], leader=None) if started.runs[name].leader else started.runs[name]
             if run.is_before_start:
-                self.runs[run.id] = replace(run, setup=Setup())
-                continue
-            sequence = self.sequences[run.machine]
-            family = self.family[run.id]
-            if run.id in started.certain:
-                if (cleaned := sequence.with_setup(run, family, sequence.free_from)) is None:
-                    cleaned = sequence.with_short_setup(run, family)
-                    self.uncleaned += [run.id] if run.start >= 0 else []
-            elif reason := self._why_impossible(run, sequence, supply):
-                self._release(run.id, reason)
-                continue
-            elif (cleaned := sequence.with_setup(run, family, self.free_for(run, sequence))) is None:
-                self._release(run.id, f"{run.machine} is not free and clean in time")
-                continue
-            supply.take(run)
-            if (stop := started.broken_off.get(run.id)) is not None:
-                cause = started.without_tool.get(run.id, f"{run.machine} stops at {situation.when(stop)}")
-                self._release(run.id, f"{cause}, and the run cannot pause")
-                self.restarts[run.id] = cleaned
-                self.ran[run.id] = cut_off(cleaned, min(stop, situation.now))
+                self.runs[name] = replace(run, setup=Setup(), reclean=())
+            elif name not in started.certain and (reason := self._lot_conflict(run, supply)):
+                self._release(name, reason)
+            elif self._loads.leader[name] != name:
+                supply.take(run)
             else:
-                self.runs[run.id] = cleaned
-                sequence.append(cleaned, family)
+                self._put_on_machine(run, supply)
+            has_lost_leader = name not in self.runs and self._loads.leader[name] == name
+            if has_lost_leader and any(other in self.runs for other in started.loads.get(name, ())):
+                return True  # another lot must lead the load
         return len(self.runs) < count
 
-    def _why_impossible(self, run: Placement, sequence: MachineSequence, supply: AssumedSupply) -> str | None:
+    def _put_on_machine(self, run: Placement, supply: AssumedSupply) -> None:
+        started = self.started
+        sequence = self.sequences[run.machine]
+        family = self.family[run.id]
+        if run.id in self._loads.sure:
+            if (cleaned := sequence.with_setup(run, family, sequence.free_from)) is None:
+                cleaned = sequence.with_short_setup(run, family)
+                self.uncleaned += [run.id] if run.start >= 0 else []
+        elif reason := self._sequence_conflict(run, sequence) or self._resource_conflict(run):
+            return self._release(run.id, reason)
+        elif (cleaned := sequence.with_setup(run, family, self.free_for(run, sequence))) is None:
+            return self._release(run.id, f"{run.machine} is not free and clean in time")
+        elif reason := sequence.cleaning_conflict(cleaned, family):
+            return self._release(run.id, reason)
+        supply.take(run)
+        if (stop := started.broken_off.get(run.id)) is not None:
+            cause = started.without_tool.get(run.id, f"{run.machine} stops at {self.situation.when(stop)}")
+            self._release(run.id, f"{cause}, and the run cannot pause")
+            self.restarts[run.id] = cleaned
+            self.ran[run.id] = cut_off(cleaned, min(stop, self.situation.now))
+        else:
+            self.runs[run.id] = cleaned
+            sequence.append(cleaned, family)
+        return None
+
+    def _lot_conflict(self, run: Placement, supply: AssumedSupply) -> str | None:
+        """Why this lot cannot have run, even if the others of its load did."""
         if reason := order_conflict(run, self.situation) or clean_conflict(run, self.situation):
             return reason
         if material := supply.lacking(run):
@@ -150,20 +161,21 @@ class KeptRuns:
         if run.id in self.started.without_tool and run.id not in self.started.broken_off:
             return self.started.without_tool[run.id]
         stop = self.situation.stopped_at(run.machine, run.segments)
-        if stop is not None and run.id not in self.started.broken_off:
+        if (
+            stop is not None
+            and run.id not in self.started.broken_off
+            and self._loads.leader[run.id] not in self._loads.sure
+        ):
             return f"{run.machine} is down at {self.situation.when(stop)}"
         return (
             self._frozen_conflict(run)
-            or self._predecessor_conflict(run)
-            or self._sequence_conflict(run, sequence)
-            or self._resource_conflict(run)
+            or self.linked.predecessor_conflict(run, self.runs)
+            or self.linked.lag_conflict(run, self.runs)
+            or self.linked.vessel_conflict(run)
         )
 
-    def _is_frozen(self, run: Placement) -> bool:
-        return run.start >= self.situation.now and run.id not in self.started.certain
-
     def _frozen_conflict(self, run: Placement) -> str | None:
-        if not self._is_frozen(run):
+        if run.start < self.situation.now:
             return None
         op = self.started.operations[run.id]
         if run.machine not in op.times or run.machine not in self.situation.machines:
@@ -174,22 +186,10 @@ class KeptRuns:
             return f"{run.machine} is needed for a pinned step"
         return None
 
-    def _predecessor_conflict(self, run: Placement) -> str | None:
-        op = self.started.operations[run.id]
-        for name in op.after:
-            is_rework = name in self.situation.rework and run.start >= self.situation.old.told.now
-            if name not in self.started.planned and not is_rework and not self._is_frozen(run):
-                continue  # a step that was added since cannot have held up the past
-            if (earlier := self.runs.get(name)) is None:
-                return f"it follows {name}, which is still to do"
-            if earlier.end + self._links.wait(name, op) > run.start and not self._is_as_planned(earlier):
-                return f"it follows {name}, which ends at {self.situation.when(earlier.end)}"
-        return None
-
     def _sequence_conflict(self, run: Placement, sequence: MachineSequence) -> str | None:
-        previous = self._previous_on_machine.get(run.id)
+        previous = self._loads.previous.get(run.id)
         while previous is not None and self._is_skipped(previous):
-            previous = self._previous_on_machine.get(previous)
+            previous = self._loads.previous.get(previous)
         if previous in self.started.operations and previous not in self.runs:
             return f"it comes after {previous} on {run.machine}, which is still to do"
         for name in self._blockers(run, sequence):
@@ -203,14 +203,17 @@ class KeptRuns:
         return is_open and order_conflict(self.started.planned[name], self.situation) is not None
 
     def _resource_conflict(self, run: Placement) -> str | None:
-        """Work that has shifted may have had the machine, or the last copy of a tool."""
+        """Work that has shifted may have had the machine, the room, or the last copy of a tool."""
         operations = self.started.operations
         for other in self._shifted:
             overlaps = other.start < run.end and run.start < other.end
             if not overlaps or other.id == run.id or other.id not in self.runs:
                 continue
-            if other.machine == run.machine and (other.id in self.started.certain or other.start < run.start):
-                return f"{run.machine} is taken by {other.id}"
+            if self._loads.leader[other.id] != run.id and (other.id in self.started.certain or other.start < run.start):
+                if other.machine == run.machine:
+                    return f"{run.machine} is taken by {other.id}"
+                if reason := self.linked.room_conflict(run, other):
+                    return reason
             minute = max(run.start, other.start)
             for tool in operations[run.id].tools:
                 if tool in operations[other.id].tools and self._copies_in_use(tool, minute) > self._tool_copies[tool]:
@@ -222,55 +225,33 @@ class KeptRuns:
         return sum(tool in self.started.operations[run.id].tools for run in running)
 
     def _blockers(self, run: Placement, sequence: MachineSequence) -> list[str]:
-        """The steps that must start before the last lot leaves a machine with no buffer."""
+        """The steps that must start before the last load leaves a machine with no buffer."""
+        own = self.started.loads.get(run.id, [run.id])
+        return [name for name in self.takers(sequence) if name not in own]
+
+    def takers(self, sequence: MachineSequence) -> list[str]:
+        """The next steps of the machine's last load, if it has no buffer."""
         if not sequence.machine.no_buffer or not sequence.runs:
             return []
-        return [name for name in self._successors[sequence.runs[-1].id] if name != run.id]
+        last = sequence.runs[-1].id
+        load = (name for name in self.started.loads.get(last, [last]) if name in self.runs)
+        return [taker for name in load for taker in self._successors[name]]
 
     def _assign_crews(self) -> bool:
-        """Book a crew for each run and its clean, the certain runs first."""
-        situation = self.situation
-        machines = self.started.hours.machines
-        certain = self.started.certain
-        count = len(self.runs)
-        planned = (segment for run in self.runs.values() for segment in run.setup.segments + run.segments)
-        away = defaultdict(list)
-        for outage in situation.outages:
-            away[outage.resource].append((outage.start, outage.end))
-        self.staffing = staffing = Staffing(situation.problem, situation.now, away, planned)
-        runs = sorted(self.runs.values(), key=lambda run: (run.id not in certain, run.start))
-        # The time of a reported run's clean is only a guess, so it must not take people from other work.
-        guessed = {run.id for run in runs if run.id in certain and not _names_cleaners(run)}
-        # The next pass releases whatever follows a released run, so that must take nobody either.
-        lost: set[str | None] = set()
-        for run in runs:
-            machine = machines[run.machine]
-            predecessors = [*self.started.operations[run.id].after, self._previous_on_machine.get(run.id)]
-            if run.id not in certain and not lost.isdisjoint(predecessors):
-                lost.add(run.id)
-                continue
-            segments, has_crew = staffing.staffed(machine.id, machine.run_crew, run.segments)
-            clean, has_cleaners = staffing.staffed(machine.id, machine.setup_crew, run.setup.segments)
-            # A run that has grown longer did start, even if nobody is there for its end.
-            has_crew |= run.id in self.started.new_quantity
-            if run.id not in certain and not (has_crew and has_cleaners):
-                self._release(run.id, "no crew is free for it")
-                lost.add(run.id)
-                continue
-            if run.id in guessed:
-                clean = run.setup.segments
-            staffing.book(segments + clean)
-            self.runs[run.id] = replace(run, segments=segments, setup=replace(run.setup, segments=clean))
-        for run in [self.runs[run.id] for run in runs if run.id in guessed]:
-            clean, _ = staffing.staffed(run.machine, machines[run.machine].setup_crew, run.setup.segments)
-            staffing.book(clean)
-            self.runs[run.id] = replace(run, setup=replace(run.setup, segments=clean))
-        return len(self.runs) < count
+        def earlier(name: str) -> list[str | None]:
+            return [*self.started.operations[name].after, self._loads.previous.get(name)]
+
+        leaders = [run for name, run in self.runs.items() if self._loads.leader[name] == name or run.is_before_start]
+        crews = KeptCrews(self.situation, self.started, leaders, self._loads.sure | self.started.certain, earlier)
+        self.staffing = crews.staffing
+        self.runs |= crews.runs
+        for name, leader in self._loads.leader.items():
+            if name != leader and not self.runs[name].is_before_start:
+                self.runs[name] = following(self.started.runs[name], self.runs[leader])
+        for name in crews.unstaffed:
+            self._release(name, "no crew is free for it")
+        return bool(crews.unstaffed)
 
 
 def _span(run: Placement) -> tuple[int, int]:
     return run.start, run.end
-
-
-def _names_cleaners(run: Placement) -> bool:
-    return any(segment.workers for segment in run.setup.segments)

@@ -1,9 +1,10 @@
-"""The family and the campaign with which each machine begins the runs that a plan holds."""
+"""The family, the campaign and the times with which each machine begins the runs that a plan holds."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from msgspec.structs import replace
 
+from orchestrator.inputs.tables.build import clock_for
 from orchestrator.inputs.tables.cells import folded, quoted
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import PlantTables
@@ -18,14 +19,18 @@ def with_openings(plant: Plant, campaigns: Mapping[str, Campaign]) -> Plant:
     """The plant in which these machines begin with these campaigns."""
     names = Names("machine", campaigns)
 
-    def state(machine: str) -> dict[str, object]:
+    def state(machine: str, moment: Callable[[int], object]) -> dict[str, object]:
         campaign = campaigns.get(machine if isinstance(plant, Problem) else names.find(machine) or "")
-        return {"last_family": campaign.family, "last_campaign": campaign.lots} if campaign else {}
+        if campaign is None:
+            return {}
+        times = {"last_used": moment(campaign.used), "campaign_began": moment(campaign.began)}
+        return {"last_family": campaign.family, "last_campaign": campaign.lots, **times}
 
     if isinstance(plant, Problem):
-        return replace(plant, machines=tuple(replace(machine, **state(machine.id)) for machine in plant.machines))
+        return replace(plant, machines=tuple(replace(one, **state(one.id, int)) for one in plant.machines))
     assert isinstance(plant, PlantTables)
-    return replace(plant, machines=tuple(replace(row, **state(row.machine)) for row in plant.machines))
+    local = clock_for(plant.settings).local
+    return replace(plant, machines=tuple(replace(row, **state(row.machine, local)) for row in plant.machines))
 
 
 def known_openings(old: OldPlan, archived: Mapping[str, Campaign], stated_at: int) -> dict[str, Campaign]:

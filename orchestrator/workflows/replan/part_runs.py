@@ -14,7 +14,7 @@ from orchestrator.workflows.replan.run_ends import cut_off, minutes_in
 from solvers.errors import InputError
 from solvers.model.problem import Job, Operation
 from solvers.model.schedule import Placement, Segment, Setup
-from solvers.preprocessing.parts import next_part, parts_of, with_part
+from solvers.preprocessing.parts import next_part, parts_of, with_lags_from_parts, with_part
 from solvers.preprocessing.working_hours import WorkingHours, segments_of
 
 
@@ -40,17 +40,20 @@ def with_parts(old: OldPlan, parts: Iterable[Part]) -> OldPlan:
     for run, done in parts:
         name = run.id
         job = jobs[order_of[name]]
-        part = replace(run, id=next_part(job, name))
+        leader = runs[name].leader if name in runs and runs[name].machine == run.machine else None
+        part = replace(run, id=next_part(job, name), leader=leader)
+        runs |= {other.id: replace(other, leader=part.id) for other in runs.values() if other.leader == name}
         jobs[job.id] = with_part(job, name, part, done)
         runs[part.id] = part
         if planned := runs.get(name):
             left = tuple(replace(one, start=max(one.start, part.end)) for one in planned.segments if one.end > part.end)
-            runs[name] = replace(planned, setup=Setup("minor"), segments=left or (Segment(part.end, part.end),))
+            segments = left or (Segment(part.end, part.end),)
+            runs[name] = Placement(id=name, machine=planned.machine, setup=Setup("minor"), segments=segments)
         reported = reported - {name} | {part.id}
         broken_off.pop(name, None)
     return with_fields(
         old,
-        problem=replace(old.problem, jobs=tuple(jobs.values())),
+        problem=with_lags_from_parts(replace(old.problem, jobs=tuple(jobs.values()))),
         schedule=replace(old.schedule, operations=tuple(sorted(runs.values(), key=lambda run: run.start))),
         told=replace(old.told, reported=tuple(sorted(reported)), broken_off=broken_off),
     )
@@ -101,10 +104,11 @@ def _reported_part(row: Actual, op: Operation, planned: Placement | None, left: 
     assert row.start is not None
     assert row.end is not None
     machine = row.machine
-    setup = planned.setup if planned and planned.machine == machine else Setup()
     can_pause = machine in hours.machines and hours.machines[machine].resumable
     pieces = hours.worked(machine, row.start, row.end, planned) if can_pause else [(row.start, row.end)]
-    run = Placement(id=op.id, machine=machine, setup=setup, segments=segments_of(pieces))
+    run = Placement(id=op.id, machine=machine, segments=segments_of(pieces))
+    if planned and planned.machine == machine:
+        run = replace(planned, segments=run.segments)
     whole = left * op.times.get(machine, max(op.times.values()))
     return Part(run, min(1, max(0, minutes_in(run) - row.stopped) / whole) if can_pause and whole else 0)
 
@@ -126,11 +130,14 @@ def _for_part_or_rest(actual: Actual, part: Placement, rest: Placement | None) -
 
 
 def pinned_away(kept: KeptRuns, pins: Sequence[Pin]) -> Iterator[Part]:
-    """The parts of the runs under way that a new pin sends to another machine, and of restarts that must leave."""
+    """The parts of the runs under way that a new pin sends to another machine, and of restarts that must leave.
+
+    The lots of a load that is broken off all leave, since only one operation can be tied to a setup.
+    """
     situation = kept.situation
     now = situation.now
     for name, run in kept.restarts.items():
-        if name in situation.old_steps and not kept.can_come_next(run):
+        if name in situation.old_steps and (name in kept.started.loads or not kept.can_come_next(run)):
             yield Part(kept.ran[name], 0)
     for pin in pins:
         running = kept.runs.get(pin.operation)

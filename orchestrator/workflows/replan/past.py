@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from orchestrator.inputs.actuals import Actual, Pin
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import PlantTables
-from orchestrator.workflows.replan.carry_over import with_begun_orders, with_last_families
+from orchestrator.workflows.replan.carry_over import machines_in_use, with_begun_orders, with_last_families
 from orchestrator.workflows.replan.downtime import reopenings, stoppages
 from orchestrator.workflows.replan.floor_files import FloorFiles
 from orchestrator.workflows.replan.kept_runs import KeptRuns
@@ -20,12 +20,14 @@ from orchestrator.workflows.replan.part_runs import (
 )
 from orchestrator.workflows.replan.pins import passed_pins, with_pins, without_outdated_rows
 from orchestrator.workflows.replan.plant import current_problem
-from orchestrator.workflows.replan.records import OldPlan
+from orchestrator.workflows.replan.records import LIVE_PAST, OldPlan
+from orchestrator.workflows.replan.reported_maintenance import ReportedMaintenance, with_old_tasks
 from orchestrator.workflows.replan.situation import Situation
 from orchestrator.workflows.replan.standing_cleans import by_machine
 from orchestrator.workflows.replan.started_orders import listed_in, maybe_started, really_started
 from orchestrator.workflows.replan.started_runs import StartedRuns
 from solvers.model.problem import Problem
+from solvers.preprocessing.parts import with_lags_from_parts
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class PastFinder:
         listed = source.jobs if isinstance(source, Problem) else ()
         self._states = OrderStates(old.problem, old.schedule, listed, files.actuals.orders, now)
         self._cleans = by_machine(files.actuals.cleans, old.schedule.by_id(), files.place)
+        self._recleans = by_machine(files.actuals.recleans, old.schedule.by_id(), files.place)
         self._started = maybe_started(self._old, self._actuals, now)
         self._split = set(files.actuals.parts)
         self._held_up: dict[str, str] = {}
@@ -100,6 +103,7 @@ class PastFinder:
         pins = [*passed_pins(old.problem, problem, now), *self._pins]
         problem = self._states.applied_to(with_pins(problem, pins))
         problem = with_last_families(problem, old.problem, old.schedule, self._actuals)
+        problem = with_old_tasks(with_lags_from_parts(problem), old.problem, self._recent_tasks())
         old_steps = {op.id for _, op in old.problem.operations()}
         situation = Situation(
             old=old,
@@ -109,15 +113,29 @@ class PastFinder:
             outages=outages,
             stoppages=stoppages(old.problem, problem, tables, outages, now),
             reopenings=reopenings(old.problem, problem, old.told.outages, now),
-            machines=frozenset(machine.id for machine in current.machines),
+            machines=machines_in_use(problem, current),
             states=self._states,
             cleans=self._cleans,
+            recleans=self._recleans,
+            maintenance=ReportedMaintenance(old, problem, self._files.actuals.maintenance, now, self._files.place),
             rework=frozenset(
                 op.id for job, op in problem.operations() if job.id in reworked and op.id not in old_steps
             ),
         )
         old_recipe = [name for name in old_recipe if name not in self._states.dropped]
         return Past(current, tables, self._kept(situation), pins, begun, old_recipe, self._held_up)
+
+    def _recent_tasks(self) -> set[str]:
+        """The maintenance that has begun and is not long over. It stays in the plan if the plant lists it no more."""
+        now = self._now
+        planned = self._old.schedule.maintenance
+        is_recent = {name: work[0].start < now < work[-1].end + LIVE_PAST for name, work in planned.items()}
+        is_recent |= {
+            name: now < planned[name][-1].end + LIVE_PAST for name in self._old.told.maintenance if name in planned
+        }
+        for row in self._files.actuals.maintenance:
+            is_recent[row.operation] = row.status != "not started" and (row.end is None or now < row.end + LIVE_PAST)
+        return {name for name, stays in is_recent.items() if stays}
 
     def _kept(self, situation: Situation, unreported: Collection[str] = ()) -> KeptRuns:
         wanted = situation.steps.keys() - self._held_up.keys() - set(unreported)

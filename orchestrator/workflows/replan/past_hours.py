@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from orchestrator.inputs.tables.build import clock_for
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.archive import Batch
+from orchestrator.reports.places import equipment
 from solvers.model.intervals import merged
 from solvers.model.problem import Interval, Machine, Problem
 from solvers.preprocessing.working_hours import within
@@ -46,7 +47,7 @@ def tables_since(tables: PlantTables, since: int) -> PlantTables:
 def with_hours(batch: Batch, problem: Problem, tables: PlantTables | None, before: int) -> Batch:
     """The batch with the hours from the minute `before`, where the archive's end, to its own `since`."""
     since = batch.since
-    closed = {machine.id: within(merged(machine.closed), before, since) for machine in problem.machines}
+    closed = {machine.id: within(merged(machine.closed), before, since) for machine in equipment(problem)}
     shifts = {worker.id: within(merged(worker.shifts), before, since) for worker in problem.workers}
     batch = replace(
         batch,

@@ -13,20 +13,24 @@ from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.planning.steadiness import default_move_price
 from orchestrator.runs.plan_records import Steps, StoredPlant
 from orchestrator.workflows.replan.carry_over import with_past_steps, without_retired
+from orchestrator.workflows.replan.changes import step_places
 from orchestrator.workflows.replan.floor_files import read_floor_files
 from orchestrator.workflows.replan.history import history_of, with_changed_runs
 from orchestrator.workflows.replan.kept_runs import KeptRuns
+from orchestrator.workflows.replan.lapsed_links import without_barred_orders, without_lapsed_vessels
 from orchestrator.workflows.replan.order_notices import order_notices
 from orchestrator.workflows.replan.part_runs import part_notices
 from orchestrator.workflows.replan.past import Past, PastFinder
 from orchestrator.workflows.replan.pins import pins_for_next_replan, without_lapsed
 from orchestrator.workflows.replan.plant import read_plant
 from orchestrator.workflows.replan.records import Baseline, OldPlan, read_old_plan
+from orchestrator.workflows.replan.reported_maintenance import without_unlisted_tasks
 from orchestrator.workflows.replan.request import ReplanRequest as ReplanRequest
 from orchestrator.workflows.replan.rolling import Rolling, with_stated_plant, with_todays_stock
 from orchestrator.workflows.replan.started_orders import listed_in, require_own_steps
 from orchestrator.workflows.replan.stated_progress import with_known_lots
 from solvers.errors import InputError
+from solvers.kernel.flags import AWAITED
 from solvers.model.problem import History, Problem
 from solvers.preprocessing.postponed import take_in
 from solvers.preprocessing.withheld import withheld
@@ -68,10 +72,11 @@ def prepare_from(
     situation = kept.situation
     rows = (files.place, files.actuals.steps), (str(request.pins), files.pins)
     require_own_steps(situation.problem, files.either, past.old_recipe, *rows)
-    history, history_notices = history_of(kept)
+    history, history_notices, task_reasons = history_of(kept)
     problem = with_changed_runs(with_past_steps(situation.problem, situation.old.problem, history), kept)
     problem, pin_notices = without_lapsed(problem, files.pins, str(request.pins))
-    problem = without_retired(problem, past.current)
+    problem = without_unlisted_tasks(without_retired(problem, past.current), past.current)
+    problem, vessel_notices = without_lapsed_vessels(problem)
     validate(problem)
     notices = order_notices(situation, problem, listed_in(source), postponed, past.old_recipe)
     schedule = situation.old.schedule
@@ -83,15 +88,19 @@ def prepare_from(
         frozen_until=frozen_until,
         told=_told(past, problem),
         reasons=_reasons(past),
-        notices=(*notices, *_new_part_notices(kept, whole), *history_notices, *pin_notices),
+        notices=(*notices, *_new_part_notices(kept, whole), *history_notices, *pin_notices, *vessel_notices),
         move_price=default_move_price(problem) if request.move_price is None else request.move_price,
+        task_reasons=task_reasons,
+        places=step_places(situation.old.problem),
     )
-    return rolling.finished(StoredPlant(withheld(problem), past.tables), baseline, request.archives)
+    plant = StoredPlant(without_barred_orders(withheld(problem)), past.tables)
+    return rolling.finished(plant, baseline, request.archives)
 
 
 def _told(past: Past, problem: Problem) -> ReplanInputs:
     kept = past.kept
     now = kept.situation.now
+    tasks = kept.situation.maintenance
     return ReplanInputs(
         now=now,
         reported=tuple(sorted(kept.started.reported & kept.runs.keys())),
@@ -102,6 +111,7 @@ def _told(past: Past, problem: Problem) -> ReplanInputs:
             name: run for name, run in kept.ran.items() if name not in kept.started.certain or name in kept.restarts
         },
         frozen_until=kept.situation.frozen_until,
+        maintenance=tuple(sorted({*kept.situation.old.told.maintenance, *tasks.times} - tasks.not_started)),
     )
 
 
@@ -141,7 +151,7 @@ def _old_sequence(old: OldPlan, history: History) -> Steps:
     The stored sequence lacks the old history, of which some may be open again. Those steps come from the schedule.
     """
     searched = {step[0]: step for step in old.sequence}
-    runs = sorted(old.schedule.operations, key=lambda run: run.start)
+    runs = sorted(old.schedule.operations, key=lambda run: (run.start, run.leader is not None))
     old_history = old.problem.history or History(0)
     started = (run for run in history.operations if run.start < history.now)
     fixed = {run.id for run in (*started, *old_history.operations)}
@@ -149,6 +159,8 @@ def _old_sequence(old: OldPlan, history: History) -> Steps:
     # A schedule that was edited since outranks the sequence.
     if any(run.id not in searched or searched[run.id][1] != run.machine for run in open_runs):
         searched = {}
-    from_schedule = ((run.id, run.machine, False, 0) for run in runs if run.id in fixed or not searched)
+    from_schedule = (
+        (run.id, run.machine, AWAITED if run.leader else False, 0) for run in runs if run.id in fixed or not searched
+    )
     from_search = (step for name, step in searched.items() if name not in fixed)
     return (*from_schedule, *from_search)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from msgspec import field
+
 from orchestrator.inputs.archived_rows import ArchivedRows
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.tables.model import PlantTables
@@ -15,6 +17,8 @@ from orchestrator.stored import Stored
 from orchestrator.workflows.replan.pins import pins_in
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
+
+LIVE_PAST = 7 * 24 * 60  # minutes; so long finished work stays in the plan, and can still be corrected
 
 
 class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
@@ -29,6 +33,8 @@ class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
         reasons: By operation, why a run that would have stayed is planned again.
         notices: What was assumed or dropped, in sentences for the planner.
         move_price: The minutes of lateness that one move is worth.
+        task_reasons: The same as `reasons` for maintenance.
+        places: For each record of a step with no machine in the old plan, the name that users see.
     """
 
     schedule: Schedule
@@ -39,6 +45,8 @@ class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
     reasons: dict[str, str]
     notices: tuple[str, ...]
     move_price: int = 0
+    task_reasons: dict[str, str] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
 
     @property
     def steadiness(self) -> Steadiness:
@@ -91,9 +99,10 @@ def read_old_plan(folder: Path) -> OldPlan:
 def _read_told(folder: Path, problem: Problem) -> ReplanInputs:
     history = problem.history
     if history is None:
-        return ReplanInputs()
+        return read_told(folder, problem) or ReplanInputs()
     if stored := read_told(folder, problem):
         return stored
     # A history that comes without its record counts as reported.
     started = tuple(run.id for run in history.operations if run.start < history.now)
-    return ReplanInputs(now=history.now, reported=started, pins=pins_in(problem))
+    tasks = tuple(name for name, segments in history.maintenance.items() if segments[0].start < history.now)
+    return ReplanInputs(now=history.now, reported=started, pins=pins_in(problem), maintenance=tasks)

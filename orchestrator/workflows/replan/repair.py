@@ -11,8 +11,9 @@ from solvers.construction.steady_start import planned_releases, waits_as_delays,
 from solvers.construction.warm_start import Sequence, SequenceEntry, follow, sequence_of
 from solvers.evaluation.decode import decode
 from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.flags import ALL_OPEN_TASKS, TASK_BITS
 from solvers.kernel.state import INFEASIBLE, OVERRUN
-from solvers.model.problem import History, Problem
+from solvers.model.problem import History, Machine, Problem
 from solvers.model.schedule import Placement, Schedule, Segment
 from solvers.model.tasks import Score, Solution
 from solvers.preprocessing.remaining_work import remaining_work, with_history
@@ -27,7 +28,7 @@ class Timing(NamedTuple):
     Attributes:
         score: Less is better: first the rules, then deadlines and hold times, then the moves.
         solution: The decisions.
-        runs: The machine, start and end of each open step, in order of time. They have no pauses, cleans or crews.
+        runs: The machine, times and load of each open step, in order of time. They have no pauses, cleans or crews.
     """
 
     score: Score
@@ -51,14 +52,18 @@ class Repair:
     Raises InputError if the problem can have no plan at all.
     """
 
-    def __init__(self, problem: Problem, wanted: Mapping[str, Placement]) -> None:
+    def __init__(self, problem: Problem, wanted: Mapping[str, Placement], upkeep: Schedule) -> None:
+        """`upkeep` has the wanted closing cleans and maintenance."""
         assert problem.history is not None
         left = remaining_work(problem)
         require_schedulable(left, when_of(problem))
         assert left.opening is not None
         self._problem = problem
         self._wanted = wanted
+        self._upkeep = upkeep
         self._markers = left.opening.markers
+        self._behind_tasks = _behind_tasks(left, wanted, upkeep)
+        left = replace(left, machines=tuple(_with_waiting_tasks(machine, upkeep) for machine in left.machines))
         self._evaluator = Evaluator(Steadiness(wanted, PRICE).imposed(left, problem.history.now))
         self._waiting = with_releases(self._evaluator, planned_releases(self._evaluator.arrays))
 
@@ -66,18 +71,29 @@ class Repair:
         """The timing of a sequence. The steps that it lacks go behind all others, or else in by date."""
         waiting = self._waiting
         past = (SequenceEntry(name, "") for name in self._markers)
-        steps = (step for step in sequence if step.operation not in self._markers)
+        steps = (self._behind_its_tasks(step) for step in sequence if step.operation not in self._markers)
         plan = follow(waiting, (*past, *steps), new_last)
         waiting.load(plan.solution)
         state = waiting.state
         problem = waiting.problem
         machines = [problem.machines[number].id for number in waiting.arrays.option_machine[state.option].tolist()]
+        names = [op.id for _, op in problem.operations()]
         runs = [
-            Placement(id=op.id, machine=machines[n], segments=(Segment(state.start.item(n), state.end.item(n)),))
-            for n, (_, op) in enumerate(problem.operations())
+            Placement(
+                id=name,
+                machine=machines[n],
+                segments=(Segment(state.start.item(n), state.end.item(n)),),
+                leader=None if state.leader[n] == n else names[state.leader[n]],
+            )
+            for n, name in enumerate(names)
         ]
         in_order = in_order_of_time(runs[op] for op in state.order.tolist())
         return Timing(plan.score, plan.solution, {run.id: run for run in in_order if run.id not in self._markers})
+
+    def _behind_its_tasks(self, step: SequenceEntry) -> SequenceEntry:
+        if step.operation not in self._behind_tasks:
+            return step
+        return replace(step, flags=step.flags & ~TASK_BITS | ALL_OPEN_TASKS)
 
     def best(self, sequences: Iterable[Sequence]) -> Timing:
         """The best timing of these sequences."""
@@ -86,7 +102,7 @@ class Repair:
 
     def schedule(self, timing: Timing) -> Schedule:
         """The whole schedule, with the history. Raises InputError if the timing is infeasible, naming the steps."""
-        planned = decode(self._waiting, timing.solution, self._wanted, when_of(self._problem))
+        planned = decode(self._waiting, timing.solution, self._wanted, when_of(self._problem), self._upkeep)
         return with_history(self._problem, planned)
 
     def sequence(self, timing: Timing) -> Sequence:
@@ -94,9 +110,34 @@ class Repair:
         return sequence_of(self._evaluator, waits_as_delays(self._evaluator, self._waiting, timing.solution).solution)
 
 
+def _with_waiting_tasks(machine: Machine, upkeep: Schedule) -> Machine:
+    """The machine whose maintenance waits for its wanted starts."""
+    starts = {task.id: wanted[0].start for task in machine.maintenance if (wanted := upkeep.maintenance.get(task.id))}
+    tasks = (replace(task, earliest=max(task.earliest, starts.get(task.id, 0))) for task in machine.maintenance)
+    return replace(machine, maintenance=tuple(tasks)) if starts else machine
+
+
+def _behind_tasks(problem: Problem, wanted: Mapping[str, Placement], upkeep: Schedule) -> set[str]:
+    """The wanted runs that are each the first on their machines behind open maintenance."""
+    found = set()
+    for machine in (machine for machine in problem.machines if machine.maintenance):
+        queue = in_order_of_time(run for run in wanted.values() if run.machine == machine.id and run.leader is None)
+        for segments in filter(None, (upkeep.maintenance.get(task.id) for task in machine.maintenance)):
+            found.update([run.id for run in queue if run.start >= segments[-1].end][:1])
+    return found
+
+
 def holding(history: History, runs: Collection[Placement]) -> History:
     """The history with these runs, which take over the cleans that have begun for them."""
     taken = {run.machine for run in runs}
+    standing = {clean.machine: clean.setup.segments for clean in history.cleans}
+    # On a machine that was clean, such a clean was a second one.
+    runs = [
+        replace(run, reclean=run.reclean or standing[run.machine])
+        if run.machine in standing and run.setup.kind == "none" and run.leader is None
+        else run
+        for run in runs
+    ]
     return replace(
         history,
         operations=tuple(in_order_of_time([*history.operations, *runs])),
@@ -108,8 +149,3 @@ def holding(history: History, runs: Collection[Placement]) -> History:
 def in_order_of_time(runs: Iterable[Placement]) -> list[Placement]:
     """The runs by start, and then by end. Runs of no minutes at one minute stay in their order."""
     return sorted(runs, key=lambda run: (run.start, run.end))
-
-
-def entry_of(run: Placement) -> SequenceEntry:
-    """A run as the entry of a sequence, with its machine and its kind of clean."""
-    return SequenceEntry(run.id, run.machine, early_major=run.setup.kind == "major")

@@ -1,11 +1,14 @@
 """Turns a row of the actuals into a run. What the row leaves out comes from the plan or the recipe."""
 
+from msgspec.structs import replace
+
 from orchestrator.inputs.actuals import Actual
+from orchestrator.workflows.replan.loads import load_of
 from orchestrator.workflows.replan.situation import Situation
 from solvers.error_collector import ErrorCollector
 from solvers.model.intervals import merged
 from solvers.model.problem import Interval, Operation
-from solvers.model.schedule import Placement, Setup
+from solvers.model.schedule import Placement
 from solvers.preprocessing.working_hours import WorkingHours, length, segments_of, spans, within
 
 
@@ -26,6 +29,12 @@ class ReportedRuns:
         self.errors = ErrorCollector()
         self.notices: dict[str, str] = {}
         self.stand_ins = dict(situation.old.told.stand_ins)
+        self._load_minutes: dict[str, int] = {}  # of each planned load: those of its longest lot
+        leaders = {run.leader for run in situation.old.schedule.operations}
+        for run in situation.old.schedule.operations:
+            if (load := load_of(run)) in leaders and run.id in situation.steps:
+                minutes = situation.steps[run.id][1].times.get(run.machine, 0)
+                self._load_minutes[load] = max(minutes, self._load_minutes.get(load, 0))
 
     def run(self, actual: Actual, planned: Placement | None) -> Placement:
         """The run that a row describes. It is `planned` itself if the row agrees with that."""
@@ -35,6 +44,8 @@ class ReportedRuns:
         machine = self._machine(actual, op, planned)
         minutes = self._minutes(op, machine, planned)
         start = self._start(actual, planned, minutes)
+        if planned and planned.machine == machine and start < planned.end:
+            minutes = max(minutes, self._load_minutes.get(load_of(planned), 0))
         end = actual.end
         is_running = actual.status == "running"
         is_retimed = (actual.stopped > 0 and end is None) or actual.remaining is not None
@@ -48,8 +59,10 @@ class ReportedRuns:
             pieces = self._running(actual, machine, start, minutes)
         else:
             pieces = within(self._by_recipe(machine, start, minutes + actual.stopped), start, now)
-        setup = planned.setup if planned and planned.machine == machine else Setup()
-        return Placement(id=name, machine=machine, setup=setup, segments=segments_of(pieces or [(start, start)]))
+        segments = segments_of(pieces or [(start, start)])
+        if planned and planned.machine == machine:
+            return replace(planned, segments=segments)
+        return Placement(id=name, machine=machine, segments=segments)
 
     def _machine(self, actual: Actual, op: Operation, planned: Placement | None) -> str:
         name = actual.operation

@@ -11,9 +11,10 @@ from orchestrator.workflows.replan.changes import changes_from
 from orchestrator.workflows.replan.minimize_moves import with_fewer_moves
 from orchestrator.workflows.replan.pricing import pricing_notices
 from orchestrator.workflows.replan.records import Baseline
+from orchestrator.workflows.replan.upkeep import with_open_work
 from solvers.analysis.kpis import summarize
 from solvers.analysis.open_work import open_kpis
-from solvers.checker import check, measure
+from solvers.checker import check
 from solvers.construction.steady_start import follow_steadily
 from solvers.construction.warm_start import Sequence, follow
 from solvers.kernel.state import INFEASIBLE
@@ -38,7 +39,10 @@ class Revision:
 
     def revised(self, plan: Plan) -> Plan:
         """A plan that is no worse, with needless moves undone and with its changes from the old plan listed."""
-        plan = _Reviser(plan, self._baseline, self.start, self._horizon).result()
+        return self.with_changes(_Reviser(plan, self._baseline, self.start, self._horizon).result())
+
+    def with_changes(self, plan: Plan) -> Plan:
+        """The plan as it is, with its changes from the old plan listed."""
         changes = changes_from(self._baseline, plan.problem, plan.schedule)
         changes = replace(changes, notices=(*changes.notices, *pricing_notices(plan)))
         return replace(plan, changes=changes, told=changes.told)
@@ -51,6 +55,7 @@ class _Reviser(Planner):
         super().__init__(plan.problem, Options(strategy="edd"), Progress(), baseline.steadiness)
         self._plan = plan
         self._start = start
+        self._old = baseline.schedule
         self._old_runs = baseline.schedule.by_id()
         self._latest_ends = {run.id: max(run.end, horizon or MAX_MINUTES) for run in plan.schedule.operations}
 
@@ -59,7 +64,8 @@ class _Reviser(Planner):
         evaluator = self._evaluator
         if not evaluator.problem.jobs:
             return plan
-        schedule = self._old_schedule()
+        # The old schedule has its own times and crews, which its sequence may not give.
+        schedule = with_open_work(plan.problem, self._old)
         if schedule is not None and self._is_acceptable(schedule):
             self.best = follow_steadily(evaluator, self._start)
         elif plan.pricing:  # its search has weighed each move
@@ -79,18 +85,6 @@ class _Reviser(Planner):
 
     def _whole_score(self, score: Score) -> Score:
         return self._evaluator.ranked(self._with_past(score))
-
-    def _old_schedule(self) -> Schedule | None:
-        """The old schedule with its own times and crews, which its sequence may not give. None if it lacks a step."""
-        problem = self._plan.problem
-        runs = dict(self._old_runs)
-        if problem.history:
-            runs.update((run.id, run) for run in problem.history.operations)
-        if not runs.keys() >= self._latest_ends.keys():
-            return None
-        still_planned = (run for run in runs.values() if run.id in self._latest_ends)
-        operations = tuple(sorted(still_planned, key=lambda run: run.start))
-        return Schedule(measure(problem, operations), operations)
 
     def _score(self, schedule: Schedule, cost_of_moves: float) -> tuple[float, ...]:
         kpis = open_kpis(self._plan.problem, schedule)

@@ -15,6 +15,7 @@ from orchestrator.planning.plan_diff import StockCount
 from orchestrator.runs.plan_records import StoredPlant
 from orchestrator.workflows.replan.archived_orders import ArchivedOrders
 from orchestrator.workflows.replan.archiving import archived
+from orchestrator.workflows.replan.dated_stock import dated_lots, used_up, with_dated_lots, without_lots
 from orchestrator.workflows.replan.openings import doubt_last_families, known_openings, with_openings
 from orchestrator.workflows.replan.records import Baseline, OldPlan
 from orchestrator.workflows.replan.stock import (
@@ -23,12 +24,13 @@ from orchestrator.workflows.replan.stock import (
     count_kept,
     count_notices,
     restocked,
-    taken_before,
+    taken_in,
     with_needed_stock,
     with_stock_file,
 )
 from orchestrator.workflows.replan.supply import PlantSupply
 from solvers.error_collector import listing
+from solvers.model.precedence import linked_within
 from solvers.model.problem import Job, Problem
 from solvers.preprocessing.postponed import take_in
 
@@ -56,12 +58,12 @@ def with_stated_plant(old: OldPlan, source: Source, path: Path, now: int, findin
 
 def _count_for(old: OldPlan, source: Source, stated_at: int, spot: Spot, findings: Findings) -> StockCount | None:
     count = old.told.stock
-    if count is None:
-        return StockCount(stated_at) if stated_at else None
-    if isinstance(source, Problem) and source.history and source.history.now:
+    if count is None and not stated_at:
+        return None
+    if count and isinstance(source, Problem) and source.history and source.history.now:
         return _count_for_copy(old, source, count)
-    if stated_at >= count.at:
-        return count_at(stated_at, source, old.archived.values())
+    if count is None or stated_at >= count.at:
+        return count_at(stated_at, source, dated_lots(source)[0], old.archived.values(), _archive_end(old))
     if PlantSupply(source).used:
         when = time_text(clock_of(old.problem), count.at)
         findings.warn(spot, f"its stock is not used, as the plan has that of {when}; give a newer one with --stock")
@@ -72,19 +74,28 @@ def _count_for_copy(old: OldPlan, copy: Problem, count: StockCount) -> StockCoun
     """For an edited problem.json of a replan, whose stock is that before its own history."""
     assert copy.history is not None
     then = copy.history.now
+    lots = [lot for own in dated_lots(copy) for lot in own]
     if then == old.told.now:
-        return count
+        return replace(count, lots=tuple(lot for lot in lots if lot.at == count.at or lot.at < _archive_end(old)))
     if then < count.at:
         return count_kept(count, old.tables or old.problem, copy)
     supply = PlantSupply(copy)
     come = ((one.material, -one.quantity) for one in supply.receipts if one.at < then)
-    since = count_at(then, copy, old.archived.values()).added
-    return StockCount(then, dict(supply.totals([*taken_before(copy, then), *come, *since.items()])))
+    lots, before = used_up([lot for lot in lots if lot.at < then], (one for one in taken_in(copy) if one.at < then))
+    since = count_at(then, copy, lots, old.archived.values(), _archive_end(old))
+    return replace(since, added=dict(supply.totals([*before, *come, *since.added.items()])))
+
+
+def _archive_end(old: OldPlan) -> int:
+    return old.told.archive.until if old.told.archive else 0
 
 
 def with_todays_stock(old: OldPlan, source: Source, path: Path, now: int, findings: Findings) -> tuple[OldPlan, Source]:
     """The old plan with a count at `now`, and the plant with the stock in this file."""
-    return with_fields(old, told=replace(old.told, stock=StockCount(now))), with_stock_file(source, path, findings)
+    _, receipts = dated_lots(source)
+    source = with_dated_lots(source, without_lots(receipts, old.told.stock.lots if old.told.stock else ()))
+    source, count = with_stock_file(source, path, now, findings)
+    return with_fields(old, told=replace(old.told, stock=count)), source
 
 
 class Rolling:
@@ -108,6 +119,9 @@ class Rolling:
             )
         if orders.listed:
             self._notices.append(f"Archived, so not planned again: {listing(orders.listed, MOST_NAMED)}.")
+        if orders.unfollowed:
+            named = listing(orders.unfollowed, MOST_NAMED)
+            self._notices.append(f"These lags count from archived steps, and their limits are not followed: {named}.")
         recalled = tuple(map(_unlinked, (order.job for order in orders.recalled.values())))
         self.old = with_fields(old, problem=replace(old.problem, dropped=(*old.problem.dropped, *recalled)))
         self.source = source
@@ -157,5 +171,4 @@ class Rolling:
 def _unlinked(job: Job) -> Job:
     """The job without its links to other jobs, which may be archived."""
     own = {op.id for op in job.operations}
-    steps = (replace(op, after=tuple(name for name in op.after if name in own)) for op in job.operations)
-    return replace(job, operations=tuple(steps))
+    return replace(job, operations=tuple(linked_within(op, own) for op in job.operations))

@@ -9,6 +9,7 @@ from orchestrator.inputs.actuals import Outage
 from orchestrator.inputs.floor_report import CleanReport
 from orchestrator.workflows.replan.order_states import OrderStates
 from orchestrator.workflows.replan.records import OldPlan
+from orchestrator.workflows.replan.reported_maintenance import ReportedMaintenance
 from solvers.model.problem import Interval, Job, Operation, Problem
 from solvers.model.schedule import Placement, Segment
 from solvers.model.tools import MissingTools
@@ -32,6 +33,8 @@ class Situation:
         machines: The machines that the plant still has.
         states: Which orders are scrapped, cancelled or on hold.
         cleans: For each machine, the reports of its cleans.
+        recleans: The same for its second cleans.
+        maintenance: The maintenance that is reported.
         rework: The steps that have been added to lots that have begun.
     """
 
@@ -45,6 +48,8 @@ class Situation:
     machines: frozenset[str]
     states: OrderStates
     cleans: dict[str, list[CleanReport]]
+    recleans: dict[str, list[CleanReport]]
+    maintenance: ReportedMaintenance
     rework: frozenset[str]
 
     @cached_property
@@ -56,6 +61,11 @@ class Situation:
     def old_steps(self) -> dict[str, tuple[Job, Operation]]:
         """The same for the old problem."""
         return {op.id: (job, op) for job, op in self.old.problem.operations()}
+
+    @cached_property
+    def old_runs(self) -> dict[str, Placement]:
+        """The old plan's runs, by operation."""
+        return self.old.schedule.by_id()
 
     @cached_property
     def _missing_tools(self) -> MissingTools:
@@ -72,8 +82,12 @@ class Situation:
                 return stops[0][0]
         return None
 
+    def is_taken(self, machine: str, segments: Sequence[Segment]) -> bool:
+        """Whether a stoppage or reported maintenance has the machine during this work."""
+        return self.stopped_at(machine, segments) is not None or self.maintenance.during(machine, segments) is not None
+
     def is_stopped(self, run: Placement) -> bool:
-        """Whether the run meets a stoppage of its machine, or a time when all copies of one of its tools are away."""
-        if self.stopped_at(run.machine, run.segments) is not None:
+        """Whether the run finds its machine taken, or meets a time when all copies of one of its tools are away."""
+        if self.is_taken(run.machine, run.segments):
             return True
         return self._missing_tools.first_during(self.steps[run.id][1].tools, run.start, run.end) is not None

@@ -10,7 +10,8 @@ from orchestrator.workflows.replan.kept_runs import KeptRuns
 from orchestrator.workflows.replan.machine_sequence import MachineSequence
 from solvers.errors import InputError
 from solvers.model.problem import Clean
-from solvers.model.schedule import Placement
+from solvers.model.schedule import Placement, Segment, Setup
+from solvers.preprocessing.working_hours import spans
 
 
 def by_machine(
@@ -38,10 +39,10 @@ def reported_clean(kept: KeptRuns, sequence: MachineSequence, next_run: Placemen
     """The clean that the actuals report after the machine's last run, with its crew booked."""
     situation = kept.situation
     report = sequence.last_report()
-    if report is None or report.operation in kept.runs:
+    if report is None or report.operation in kept.runs or not sequence.is_dirty:
         return None
     # The same row again must not turn a changeover into one for another lot.
-    if (known := sequence.old_clean()) and known.setup.segments[-1].end == report.end:
+    if (known := sequence.old_clean()) and report.end in [segment.end for segment in known.setup.segments[-1:]]:
         return _staffed(kept, known, is_certain=True)
     family = None
     if name := report.operation or (next_run.id if next_run else None):
@@ -57,7 +58,11 @@ def reported_clean(kept: KeptRuns, sequence: MachineSequence, next_run: Placemen
 def assumed_clean(kept: KeptRuns, sequence: MachineSequence, next_run: Placement | None) -> Clean | None:
     """The clean that has begun by the old plan since the machine's last run, with its crew booked."""
     situation = kept.situation
+    if not sequence.is_dirty:
+        return None
     known = sequence.old_clean()
+    if sequence.is_through and (closing := _closing_clean(kept, sequence, known)):
+        return _staffed(kept, closing, is_certain=False)
     segments = next_run.setup.segments if next_run else ()
     if (
         next_run is None
@@ -75,6 +80,60 @@ def assumed_clean(kept: KeptRuns, sequence: MachineSequence, next_run: Placement
     return _staffed(kept, Clean(sequence.machine.id, next_run.setup, family), is_certain=False)
 
 
+def _closing_clean(kept: KeptRuns, sequence: MachineSequence, known: Clean | None) -> Clean | None:
+    """The old plan's closing clean, if it can have begun and is not on record yet."""
+    situation = kept.situation
+    segments = situation.old.schedule.closing_cleans.get(sequence.machine.id)
+    if not segments or segments[0].start >= situation.now or (known and known.setup.segments == segments):
+        return None
+    emptied = (kept.runs[name].start if name in kept.runs else situation.now for name in kept.takers(sequence))
+    if not sequence.was_free_for(segments, max([sequence.free_from, *emptied])):
+        return None
+    return Clean(sequence.machine.id, Setup("major", segments))
+
+
+def recleaned(
+    kept: KeptRuns, sequence: MachineSequence, clean: Clean | None, next_run: Placement | None
+) -> Clean | None:
+    """The clean that stands on the machine, with the second clean that has begun since and with that one's crew booked.
+
+    On a machine that was clean, the second clean stands as a plain one.
+    """
+    machine = sequence.machine
+    known = clean.reclean if clean else ()
+    if not sequence.is_dirty:
+        known = old.setup.segments if (old := sequence.old_clean()) else ()
+    elif clean is None:
+        # Only a minor clean of no minutes leaves no doubt which lots the second one serves.
+        if next_run is None or next_run.setup != Setup("minor") or machine.minor_clean or not next_run.reclean:
+            return None
+        family = kept.family.get(next_run.id)
+        if family is None or not sequence.could_clean_for(next_run, family, kept.free_for(next_run, sequence)):
+            return None
+        clean = Clean(machine.id, next_run.setup, family)
+    setup = clean.setup if clean and sequence.is_dirty else Setup()
+    segments = reclean_after(kept, sequence, setup, next_run, known)
+    if not sequence.is_dirty:
+        return Clean(machine.id, Setup("major", segments)) if segments else None
+    return replace(clean, reclean=segments) if clean and (segments or setup.segments) else None
+
+
+def reclean_after(
+    kept: KeptRuns, sequence: MachineSequence, setup: Setup, run: Placement | None, known: tuple[Segment, ...]
+) -> tuple[Segment, ...]:
+    """The latest second clean that has begun after a setup, with its crew booked. `known` is the old history's."""
+    name = run.id if run else None
+    has_begun = run and run.reclean and run.reclean[0].start < kept.situation.now
+    planned = run.reclean if run and has_begun and spans(run.setup.segments) == spans(setup.segments) else ()
+    for candidate in (planned, known):
+        if found := sequence.reclean(setup, candidate, name):
+            segments, has_crew = kept.staffing.for_clean(sequence.machine, found)
+            if has_crew or found != candidate or found[-1].end <= kept.situation.old.told.now:
+                kept.staffing.book(segments)
+                return segments
+    return ()
+
+
 def _may_have_run(kept: KeptRuns, run: Placement) -> bool:
     """Whether it may be a restart. Earlier releases kept no record of those, but tied them to their cleans."""
     old_history = kept.situation.old.problem.history
@@ -88,8 +147,8 @@ def _may_have_run(kept: KeptRuns, run: Placement) -> bool:
 def _staffed(kept: KeptRuns, clean: Clean, is_certain: bool) -> Clean | None:
     """None if it is still to be finished, and nobody is free for that."""
     machine = kept.sequences[clean.machine].machine
-    segments, has_crew = kept.staffing.staffed(machine.id, machine.setup_crew, clean.setup.segments)
-    is_over = clean.setup.segments[-1].end <= kept.situation.old.told.now
+    segments, has_crew = kept.staffing.for_clean(machine, clean.setup.segments)
+    is_over = all(segment.end <= kept.situation.old.told.now for segment in segments)
     if not (has_crew or is_certain or is_over):
         return None
     kept.staffing.book(segments)

@@ -3,13 +3,18 @@
 from collections.abc import Iterable, Sequence
 from graphlib import TopologicalSorter
 
+from msgspec.structs import replace
+
 from orchestrator.inputs.actuals import Actual
+from orchestrator.workflows.replan.loads import shared_loads, with_load_cleans
 from orchestrator.workflows.replan.reported_runs import ReportedRuns
 from orchestrator.workflows.replan.run_ends import cut_off, first_change, lasting_until, minutes_in, resized, resumed
 from orchestrator.workflows.replan.situation import Situation
 from orchestrator.workflows.replan.tool_stops import ToolStops
 from solvers.error_collector import listing
+from solvers.model.problem import Operation
 from solvers.model.schedule import Placement
+from solvers.preprocessing.past_links import minute_of
 from solvers.preprocessing.working_hours import WorkingHours
 
 
@@ -25,10 +30,12 @@ class StartedRuns:
         broken_off: For each run that cannot pause and was interrupted, the minute at which its machine stopped.
         without_tool: Why a run cannot start, or is broken off, if that is for the downtime of a tool.
         new_quantity: The runs under way whose orders have another quantity now.
+        grown: Those, and the runs under way that end later for a lag or for their load.
+        loads: For each run that shares a load, the operations of that load.
         cut_short: The runs that stop because their orders are dropped.
         notices: By operation, what to tell the planner if its run stays.
         stand_ins: By operation, a machine outside its recipe that it ran on, and the minutes taken for it there.
-        planned: The old plan's runs, by operation.
+        planned: The old plan's runs, by operation, each with the cleans of its load.
         operations: The new problem's operations, by id.
         hours: The new problem's working hours.
     """
@@ -39,11 +46,12 @@ class StartedRuns:
         self._situation = situation
         self.hours = WorkingHours(situation.problem)
         self.operations = {name: op for name, (_, op) in situation.steps.items()}
-        self.planned = old.schedule.by_id()
+        self.planned = with_load_cleans(old.schedule)
         self.not_started = {actual.operation for actual in actuals if actual.status == "not started"}
         self.broken_off: dict[str, int] = {}
         self.without_tool: dict[str, str] = {}
         self.new_quantity: set[str] = set()
+        self.grown: set[str] = set()
         self.cut_short: set[str] = set()
         self.rows = {actual.operation: actual for actual in actuals if actual.status != "not started"}
         possible = self.operations.keys() - self.not_started
@@ -60,6 +68,8 @@ class StartedRuns:
         self.notices = reports.notices
         self.stand_ins = reports.stand_ins
         self.certain = self._with_earlier_steps(self.reported)
+        self._loads = shared_loads(situation, self.runs, self.planned, self.reported)
+        self.loads = {name: load for load in self._loads for name in load}
         self._move_ends()
 
     def _move_ends(self) -> None:
@@ -72,6 +82,13 @@ class StartedRuns:
                 run = self._around_stoppage(run)
             self.runs[name] = run
         self._around_tool_downtime(ended)
+        lagging = [
+            name for name in self.runs if self.operations[name].lags and self._has_estimated_end(self.runs[name])
+        ]
+        for name in sorted(lagging, key=lambda name: self.planned.get(name, self.runs[name]).end):
+            self.runs[name] = self._behind_lags(self.runs[name])
+        for load in self._loads:
+            self._in_step(load)
         open_ended = {name for name in self.certain if name in self.runs and not self._has_reported_end(name)}
         links = {name: open_ended.intersection(self.operations[name].after) for name in sorted(open_ended)}
         for name in TopologicalSorter(links).static_order():
@@ -105,7 +122,7 @@ class StartedRuns:
         found = set(names)
         queue = sorted(found)
         for name in queue:
-            earlier = [step for step in self.operations[name].after if step not in found]
+            earlier = [step for step in _started_before(self.operations[name]) if step not in found]
             begun = [step for step in earlier if step in self.runs and self.runs[step].start < self._situation.now]
             found.update(begun)
             queue += begun
@@ -126,6 +143,7 @@ class StartedRuns:
         if job.quantity == old_job.quantity:
             return run
         self.new_quantity.add(name)
+        self.grown.add(name)
         minutes = op.times.get(run.machine)
         old_minutes = old_op.times.get(run.machine)
         if minutes is None or old_minutes is None or minutes == old_minutes:
@@ -185,6 +203,41 @@ class StartedRuns:
             self.without_tool[name] = cause
         return run
 
+    def _behind_lags(self, run: Placement) -> Placement:
+        """A run under way lasts until its lags let it end."""
+        situation = self._situation
+        for lag in self.operations[run.id].lags:
+            other = self.runs.get(lag.after)
+            if lag.to == "end" and other and other.start < situation.now and run.id not in self.broken_off:
+                end = minute_of(other, lag.from_) + lag.min
+                if end > run.end and other != self.planned.get(other.id):
+                    self._tell(run.id, f"{run.id} follows {other.id}, and cannot end before {situation.when(end)}.")
+                    self.grown.add(run.id)
+                    run = lasting_until(run, end, self.hours)
+        return run
+
+    def _in_step(self, load: list[str]) -> None:
+        """The lots of a load take the times of the one of which most is known, unless their own rows give others."""
+
+        def is_stated(name: str) -> bool:
+            return name in self.reported and not self._has_estimated_end(self.runs[name])
+
+        going_on = [name for name in load if not self._situation.steps[name][0].is_dropped] or load
+        whole = [name for name in going_on if self.operations[name].part_of is None] or going_on
+        model = max(whole, key=lambda name: (is_stated(name), name in self.reported, self.runs[name].end))
+        stops = [name for name in load if name in self.broken_off and not is_stated(model)]
+        for name in (name for name in load if not is_stated(name)):
+            run = self.runs[name]
+            if name not in self.reported or run.start == self.runs[model].start:
+                self.runs[name] = replace(run, segments=self.runs[model].segments)
+                self.grown.update([name] if model in self.grown else [])
+            if model in self.rows and (run.start, run.end) != (self.runs[name].start, self.runs[name].end):
+                self.notices[name] = f"{name} is taken to have run in the load of {model}, at its times."
+            if stops:
+                self.broken_off[name] = min(self.broken_off[other] for other in stops)
+            else:
+                self.broken_off.pop(name, None)
+
     def _behind_earlier_steps(self, run: Placement) -> Placement:
         """A step that began before an earlier one had ended takes its lot from that one, and cannot end sooner."""
         earlier = (
@@ -219,3 +272,8 @@ class StartedRuns:
 
     def _tell(self, name: str, notice: str) -> None:
         self.notices[name] = f"{self.notices[name]} {notice}" if name in self.notices else notice
+
+
+def _started_before(op: Operation) -> list[str]:
+    """The steps that must have started when this one has."""
+    return list(dict.fromkeys((*op.after, *(lag.after for lag in op.lags if lag.to == "start" and lag.min >= 0))))

@@ -1,4 +1,4 @@
-"""A plant's stock and receipts as plain numbers, whether it is tables or a problem."""
+"""A plant's undated stock and receipts as plain numbers, whether it is tables or a problem."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from msgspec.structs import replace
 
 from orchestrator.inputs.tables.build import clock_for
-from orchestrator.inputs.tables.flow_model import StockRow
+from orchestrator.inputs.tables.flow_model import ReceiptRow, StockRow
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from solvers.model.materials import PER_UNIT
@@ -25,6 +25,11 @@ class Delivery(NamedTuple):
     quantity: float
 
 
+def supply_rows(tables: PlantTables) -> list[StockRow | ReceiptRow]:
+    """The rows of the stock and of the receipts."""
+    return [*tables.stock, *tables.receipts]
+
+
 class PlantSupply:
     """The stock and the receipts of a plant, with one spelling for each material.
 
@@ -38,12 +43,13 @@ class PlantSupply:
         if isinstance(plant, Problem):
             names = used = [material.id for material in plant.materials]
             held = [(material.id, material.stock) for material in plant.materials]
-            coming = [(one.id, receipt.at, receipt.quantity) for one in plant.materials for receipt in one.receipts]
+            receipts = ((one.id, receipt) for one in plant.materials for receipt in one.receipts)
+            coming = [(name, receipt.at, receipt.quantity) for name, receipt in receipts if receipt.expires is None]
         else:
             minute = clock_for(plant.settings).minute
-            held = [(row.material, row.quantity) for row in plant.stock]
-            coming = [(row.material, minute(row.date), row.quantity) for row in plant.receipts]
-            names = list(usual_spellings([name for name, _ in held] + [name for name, _, _ in coming]).values())
+            held = [(row.material, row.quantity) for row in plant.stock if row.expires is None]
+            coming = [(row.material, minute(row.date), row.quantity) for row in plant.receipts if row.expires is None]
+            names = list(usual_spellings([row.material for row in supply_rows(plant)]).values())
             used = [row.material for row in plant.bill_of_materials]
         self._names = Names("material", names)
         self.stock = dict.fromkeys(names, 0.0) | self.totals(held)
@@ -68,12 +74,14 @@ def with_supply(plant: Plant, stock: Mapping[str, float], receipts: Sequence[flo
     if isinstance(plant, Problem):
         materials = []
         for material in plant.materials:
-            left = [replace(one, quantity=new) for one in material.receipts if (new := next(quantities)) is not None]
+            undated = (one for one in material.receipts if one.expires is None)
+            left = [replace(one, quantity=new) for one in undated if (new := next(quantities)) is not None]
+            left += (one for one in material.receipts if one.expires is not None)
             materials.append(replace(material, stock=_rounded_up(stock[material.id]), receipts=tuple(left)))
         return replace(plant, materials=tuple(materials))
     assert isinstance(plant, PlantTables)
     supply = PlantSupply(plant)
-    first = {supply.spelt(row.material): row for row in reversed(plant.stock)}
+    first = {supply.spelt(row.material): row for row in reversed(plant.stock) if row.expires is None}
     rows = (
         replace(first.get(name) or StockRow(name, 0), material=name, quantity=_rounded_up(stock[name]))
         for name in supply.stock
@@ -81,9 +89,13 @@ def with_supply(plant: Plant, stock: Mapping[str, float], receipts: Sequence[flo
     coming = (
         replace(row, material=supply.spelt(row.material), quantity=new)
         for row in plant.receipts
-        if (new := next(quantities)) is not None
+        if row.expires is None and (new := next(quantities)) is not None
     )
-    return replace(plant, stock=tuple(rows), receipts=tuple(coming))
+    return replace(
+        plant,
+        stock=(*rows, *(row for row in plant.stock if row.expires)),
+        receipts=(*coming, *(row for row in plant.receipts if row.expires)),
+    )
 
 
 def _rounded_up(quantity: float) -> float:

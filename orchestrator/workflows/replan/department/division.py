@@ -7,7 +7,9 @@ from orchestrator.inputs.tables.cells import quoted
 from orchestrator.inputs.tables.names import Names
 from solvers.error_collector import listing
 from solvers.errors import InputError
+from solvers.model.precedence import linked_to
 from solvers.model.problem import Operation, Problem
+from solvers.model.same_machine import on_common_machines
 from solvers.model.schedule import Placement
 
 
@@ -42,7 +44,7 @@ def divided(problem: Problem, planned: Mapping[str, Placement], department: str)
     assert problem.history is not None
     machines = frozenset(machine.id for machine in problem.machines if machine.department == department)
     past = {run.id for run in problem.history.operations}
-    steps = {op.id: op for _, op in problem.operations() if op.id not in past}
+    steps = {op.id: op for _, op in on_common_machines(problem).operations() if op.id not in past}
 
     def is_own(op: Operation) -> bool:
         options = list(op.times) if op.pinned_machine is None else [op.pinned_machine]
@@ -53,7 +55,7 @@ def divided(problem: Problem, planned: Mapping[str, Placement], department: str)
     needed = [name for name in steps if name in planned and name not in own]
     seen = set(needed)
     for name in needed:
-        earlier = [step for step in steps[name].after if step in steps and step not in seen]
+        earlier = [step for step in linked_to(steps[name]) if step in steps and step not in seen]
         seen.update(earlier)
         needed += earlier
     fixed = frozenset(seen - own)

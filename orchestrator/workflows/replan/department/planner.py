@@ -54,11 +54,12 @@ class DepartmentPlanner(Planner):
         self._planned = planned = baseline.schedule.by_id()
         self._division = division = divided(plant, planned, department)
         self._old_sequence = old = sequence_from(baseline.sequence)
-        self._fixed, self._fixed_sequence = fixed_plans(plant, division.fixed, planned, old)
-        own = DepartmentProblem(plant, division, self._fixed)
+        theirs, self._fixed_sequence = fixed_plans(plant, division, baseline.schedule, old)
+        self._fixed = theirs.by_id()
+        own = DepartmentProblem(plant, division, theirs)
         start = own.sequence(old)
         wanted = planned | own.stand_ins
-        repair = Repair(own.dated, wanted)
+        repair = Repair(own.dated, wanted, baseline.schedule)
         repaired = repair.timed(start)
         is_in_time = all(repaired.runs[name].start == run.start for name, run in own.stand_ins.items())
         searched = own.pinned if repaired.is_feasible and is_in_time else own.dated
@@ -73,9 +74,9 @@ class DepartmentPlanner(Planner):
         plant = self._plant
         progress = self.progress
         schedule, sequence = self._least_upsetting()
-        old = valid_schedule(plant, self._planned)
+        old = valid_schedule(plant, self._baseline.schedule)
         if old and self._score_of(old) <= self._score_of(schedule):
-            schedule, sequence = nearest_schedule(plant, self._planned, [self._old_sequence], ())
+            schedule, sequence = nearest_schedule(plant, self._baseline.schedule, [self._old_sequence], ())
         require_known_time(plant, schedule)
         if broken := check(plant, schedule, self._when):
             raise SystemFailure("\n".join(["The checker refused the plan. This is a bug in pharmsched.", *broken[:10]]))
@@ -116,7 +117,8 @@ class DepartmentPlanner(Planner):
         runs = {run.id: run for run in found.operations if run.id in searched} | dict(self._fixed)
         own = tuple(step for step in sequence_of(self._evaluator, plan.solution) if step.operation in searched)
         parts = own, self._fixed_sequence
-        return nearest_schedule(self._plant, runs, interleaved(self._plant, parts, runs), division.fixed)
+        joined = msgspec.structs.replace(found, operations=tuple(runs.values()))
+        return nearest_schedule(self._plant, joined, interleaved(self._plant, parts, runs), division.fixed)
 
     def _with_changes(self, plan: Plan) -> Plan:
         department = self._department

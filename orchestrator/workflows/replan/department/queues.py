@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import dropwhile, zip_longest
 
+from orchestrator.workflows.replan.loads import load_of
 from orchestrator.workflows.replan.repair import in_order_of_time
 from solvers.model.intervals import gaps
 from solvers.model.limits import MAX_MINUTES
@@ -26,12 +27,15 @@ def queues(
     hours = WorkingHours(problem)
     runs_on = defaultdict(list)
     for run in in_order_of_time(fixed.values()):
-        if run.start < run.end:
+        if run.start < run.end and run.leader is None:
             runs_on[run.machine].append(run)
+    awaited = defaultdict(list)
+    for name, arrival in arrivals.items():
+        awaited[load_of(fixed[name])].append(arrival)
     copies = []
     chains = []
     for machine, all_runs in runs_on.items():
-        if not (runs := list(dropwhile(lambda run: run.id not in arrivals, all_runs))):
+        if not (runs := list(dropwhile(lambda run: run.id not in awaited, all_runs))):
             continue
         copy = f"the queue of {machine} (fixed)"
         working = hours.running(machine)
@@ -42,7 +46,7 @@ def queues(
                 minutes += min(
                     length(spans(following.setup.segments)), length(within(working, run.end, following.start))
                 )
-            after = (*(step.id for step in steps[-1:]), *([arrivals[run.id]] if run.id in arrivals else ()))
+            after = (*(step.id for step in steps[-1:]), *awaited.get(run.id, ()))
             steps.append(Operation(QUEUED.format(run.id), {copy: minutes}, after, pinned_start=run.start))
         closed = tuple(gaps(working, min(working[-1][1], MAX_MINUTES)))
         copies.append(Machine(copy, copy, closed, resumable=True))

@@ -1,12 +1,12 @@
 """The problem that one department searches.
 
 The others' fixed runs join its history, where they take their crews. A fixed run that the department feeds, or with
-which it shares a bin, a tool or a material, also gets a stand-in: a step on a machine of its own, which is to start
-when the run does.
+which it shares a bin, a room, a tool or a material, also gets a stand-in: a step on a machine of its own, which is
+to start when the run does.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import pairwise
 
 from msgspec.structs import replace
@@ -18,8 +18,8 @@ from solvers.construction.warm_start import Sequence, SequenceEntry
 from solvers.model.calendars import EmptyPlant
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.links import Links
-from solvers.model.problem import Job, Machine, Operation, Problem
-from solvers.model.schedule import Placement, Segment
+from solvers.model.problem import Clean, Job, Machine, Operation, Problem
+from solvers.model.schedule import Placement, Schedule, Segment, Setup
 
 _STAND_IN = "{} (fixed)"
 _NEXT_WORK = "the work behind {} (fixed)"
@@ -35,21 +35,29 @@ class DepartmentProblem:
         stand_ins: The runs that the open stand-ins are to have, by their ids.
     """
 
-    def __init__(self, problem: Problem, division: Division, fixed: Mapping[str, Placement]) -> None:
+    def __init__(self, problem: Problem, division: Division, theirs: Schedule) -> None:
+        """`theirs` has the fixed runs, and the others' closing cleans and maintenance."""
         history = problem.history
         assert history is not None
         self._problem = problem
         self._history = history
         self._division = division
-        self._fixed = fixed
+        self._theirs = theirs
+        self._fixed = fixed = theirs.by_id()
         self._runs = {run.id: run for run in history.operations} | dict(fixed)
         self._links = Links(problem)
         self._steps = self._links.operations
+        self._family = {op.id: job.family_of(op) for job, op in problem.operations()}
         self._open = {name: op for name, op in self._steps.items() if name not in self._runs}
         self._taken = {name for op in self._open.values() for name in op.after}
         self._cleared_by = dict(self._blocking_lots())
-        self._names = {name: _STAND_IN.format(name) for name in (*self._in_contact(), *self._cleared_by)}
-        past = {self._names[name]: self._runs[name] for name in self._cleared_by if name not in fixed}
+        self._rooms = self._shared_rooms()
+        ahead = (run for run in self._runs.values() if run.end > history.now)
+        self._in_room = {run.id: self._rooms[run.machine] for run in ahead if run.machine in self._rooms}
+        self._names = {
+            name: _STAND_IN.format(name) for name in (*self._in_contact(), *self._cleared_by, *self._in_room)
+        }
+        past = {stand_in: self._runs[name] for name, stand_in in self._names.items() if name not in fixed}
         self._past_stand_ins = {name: _run(name, name, run.start, run.end - run.start) for name, run in past.items()}
         self.pinned = self._with_stand_ins()
         instants = (name for name in self._names if name in fixed and self._only_start_counts(name))
@@ -79,11 +87,13 @@ class DepartmentProblem:
         count = len(self._problem.jobs)
         plant = EmptyPlant(replace(pinned, machines=(*pinned.machines, *copies)))
 
+        family = {op.id: job.family for job in pinned.jobs[count:] for op in job.operations}
+
         def dated(op: Operation) -> Job:
             if (start := op.pinned_start) is None:
-                return Job(op.id, (op,))
+                return Job(op.id, (op,), family.get(op.id, ""))
             end = plant.earliest_end(op.times, start)
-            return Job(op.id, (replace(op, release=start, pinned_start=None),), deadline=end)
+            return Job(op.id, (replace(op, release=start, pinned_start=None),), family.get(op.id, ""), deadline=end)
 
         orders = (replace(job, due=job.promised, deadline=None) for job in pinned.jobs[:count])
         steps = (op for job in pinned.jobs[count:] for op in job.operations)
@@ -101,6 +111,14 @@ class DepartmentProblem:
                 start = (run.setup.segments + run.segments)[0].start
                 if lot.id in self._taken and run.id in self._fixed and start >= self._history.now:
                     yield lot.id, start
+
+    def _shared_rooms(self) -> dict[str, str]:
+        """For each of the others' machines that stands in one of the department's rooms, that room."""
+        machines = self._problem.machines
+        rooms = {machine.room for machine in machines if machine.id in self._division.machines}
+        used = {name for op in self._open.values() if op.id in self._division.added for name in op.times}
+        others = (machine for machine in machines if machine.id not in self._division.machines)
+        return {one.id: one.room for one in others if one.room and one.room in rooms and one.id not in used}
 
     def _in_contact(self) -> Iterator[str]:
         """The fixed steps that the open ones could hold up."""
@@ -125,19 +143,32 @@ class DepartmentProblem:
         history = self._history
         department = {machine.id: machine.department for machine in problem.machines}
         machines = (
-            Machine(stand_in, department[self._runs[name].machine], no_buffer=name in self._cleared_by)
+            Machine(
+                stand_in,
+                department[self._runs[name].machine],
+                no_buffer=name in self._cleared_by,
+                room=self._in_room.get(name),
+            )
             for name, stand_in in self._names.items()
         )
         taken = {run.machine for run in self._fixed.values()}
+        cleans = {clean.machine: clean for clean in history.cleans if clean.machine not in taken}
+        for name, segments in self._theirs.closing_cleans.items():
+            if segments and (name not in cleans or cleans[name].setup.segments != segments):
+                cleans[name] = Clean(name, Setup("major", segments))
         return replace(
             problem,
-            machines=(*problem.machines, *machines),
+            machines=(
+                *(replace(one, room=None) if one.id in self._rooms else one for one in problem.machines),
+                *machines,
+            ),
             jobs=(*map(self._job, problem.jobs), *map(self._stand_in, self._names)),
             history=replace(
                 history,
                 operations=(*self._runs.values(), *self._past_stand_ins.values()),
                 setups=tuple(prepared for prepared in history.setups if prepared.id not in self._fixed),
-                cleans=tuple(clean for clean in history.cleans if clean.machine not in taken),
+                cleans=tuple(cleans.values()),
+                maintenance=history.maintenance | self._theirs.maintenance,
             ),
             postponed=(),
             dropped=(),
@@ -163,7 +194,7 @@ class DepartmentProblem:
         return replace(op, times=times, after=tuple(self._names.get(name, name) for name in op.after))
 
     def _only_start_counts(self, name: str) -> bool:
-        return name not in self._taken and not self._steps[name].tools
+        return name not in self._taken and name not in self._in_room and not self._steps[name].tools
 
     def _stand_in(self, name: str) -> Job:
         """With a step of no minutes behind it, for the work that needs its machine cleared."""
@@ -181,10 +212,11 @@ class DepartmentProblem:
                 materials=op.materials,
                 pinned_start=run.start,
             )
+        family = self._family[name] if name in self._in_room else ""
         if name not in self._cleared_by:
-            return Job(stand_in, (step,))
+            return Job(stand_in, (step,), family)
         next_work = Operation(_NEXT_WORK.format(name), {stand_in: 0}, (stand_in,), pinned_start=self._cleared_by[name])
-        return Job(stand_in, (step, next_work))
+        return Job(stand_in, (step, next_work), family)
 
 
 def _run(name: str, machine: str, start: int, minutes: int) -> Placement:

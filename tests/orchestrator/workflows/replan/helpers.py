@@ -24,8 +24,8 @@ def solved(source, folder):
     return plan
 
 
-def written(folder, problem, *placements):
-    write_plan(plan_of(problem, on_paper(problem, *placements)), folder)
+def written(folder, problem, *placements, **upkeep):
+    write_plan(plan_of(problem, on_paper(problem, *placements, **upkeep)), folder)
 
 
 def replanned(folder, now, freeze="0", move_price=None, only=None, **files):
@@ -49,6 +49,10 @@ def replanned(folder, now, freeze="0", move_price=None, only=None, **files):
 
 def times(plan):
     return {run.id: (run.machine, run.start, run.end) for run in plan.schedule.operations}
+
+
+def spans(segments):
+    return [(segment.start, segment.end) for segment in segments]
 
 
 def breaks_no_rule(plan):

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from solvers.errors import InputError
 from solvers.model.problem import Machine, Problem
-from solvers.preprocessing.parts import as_new
+from solvers.preprocessing.parts import as_new, whole_steps
 from tests.builders import lot, save
 from tests.orchestrator.workflows.replan.helpers import breaks_no_rule, notices, replanned, solved, times
 from tests.plant_files import folder
@@ -92,7 +92,7 @@ def test_a_pin_sends_the_rest_to_another_machine_and_the_part_stays_on_record(pl
         assert (times(new)["L.press (part 1)"], times(new)["L.press"]) == (("press1", 30, 70), ("press2", 140, 260))
         assert (times(new)["L.pack"][1], len(times(new))) == (260, 4)
         assert breaks_no_rule(new)
-    copy = as_new(new.problem.jobs[0]).operations[1]
+    copy = as_new(new.problem.jobs[0], whole_steps(new.problem.jobs)).operations[1]
     assert (copy.id, copy.times, copy.after) == ("L.press", {"press1": 100, "press2": 200}, ("L.mix",))
 
 
