@@ -2,7 +2,9 @@
 
 import pytest
 
+from benchmarks.floor.files import write_plant
 from orchestrator import api
+from orchestrator.example import example_tables
 from orchestrator.workflows.promise.frozen import frozen
 from solvers.checker import check
 from solvers.errors import InputError
@@ -130,3 +132,19 @@ def test_scenarios_give_checked_plans(broker, tmp_path, seed):
     plan = api.load_plan(tmp_path / "out" / "more")
     assert check(plan.problem, plan.schedule) == []
     assert plan.problem.jobs[-1].id == "copy"
+
+
+@pytest.mark.slow
+def test_a_live_plan_of_the_example_plant_takes_a_new_machine_in_place_of_one_with_maintenance(broker, tmp_path):
+    tables = example_tables(1, 6)
+    old = tables.maintenance[0].machine
+    solved(write_plant(tables, tmp_path / "plant"), tmp_path / "plan")
+    changes = f"add_machines = [{{ machine = 'new', like = '{old}' }}]\nremove_machines = ['{old}']\nscale_demand = 1.5"
+    (tmp_path / "night.toml").write_text(
+        f"base = 'plan'\nnow = 1500\n[[scenario]]\nname = 'swap'\n{changes}\n[risk]\nsamples = 3\n"
+    )
+    api.scenarios(tmp_path / "night.toml", out=tmp_path / "out", strategy="edd", broker=broker)
+    plan = api.load_plan(tmp_path / "out" / "swap")
+    assert check(plan.problem, plan.schedule) == []
+    assert all(run.start < 1500 for run in plan.schedule.operations if run.machine == old)
+    assert tables.maintenance[0].id not in plan.schedule.maintenance

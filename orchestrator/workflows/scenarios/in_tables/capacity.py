@@ -104,6 +104,7 @@ def remove_machines(draft: TablesDraft, names: Iterable[str]) -> None:
     closed = {name for row in stuck for name in row.machines}
     if closed:
         draft.hours += (HoursChange(tuple(sorted(closed)), False, draft.now, MAX_MINUTES),)
+        draft.edit("machines", lambda row: replace(row, max_dirty_hold=None) if row.machine in closed else row)
 
     def others(machines: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(name for name in machines if name not in gone)
@@ -115,7 +116,7 @@ def remove_machines(draft: TablesDraft, names: Iterable[str]) -> None:
     for table in ("workers", "changeovers"):
         draft.edit(table, lambda row: replace(row, machines=others(row.machines)))
     draft.put("changeovers", (row for row in draft.tables.changeovers if row.machines))
-    draft.put("machines", (row for row in tables.machines if row.machine not in gone))
+    draft.put("machines", (row for row in draft.tables.machines if row.machine not in gone))
     departments = set(draft.departments().values())
     draft.put("buffers", (row for row in tables.buffers if departments.issuperset((row.source, row.target))))
     known = {ANY, *departments, *draft.departments()}

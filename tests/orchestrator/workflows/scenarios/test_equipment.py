@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from solvers.errors import InputError
 from solvers.model.problem import Job, Lag, Machine, Maintenance, Operation, Problem
-from tests.builders import lot
+from tests.builders import listed, lot
 from tests.plant_files import folder, steps
 
 PRESS = Machine("press", major_clean=100, reclean=40, room="1", last_family="A", last_used=-60, max_clean_hold=900)
@@ -86,3 +86,12 @@ def test_in_tables_scaling_reaches_rules_and_recleans_but_no_elapsed_time(change
     problem = changed("scale_times = 2\nscale_cleaning = { p1 = 0.5 }", plant)
     assert [(m.changeovers["A"]["B"], m.reclean) for m in problem.machines[:2]] == [(150, 20), (200, 40)]
     assert list(steps(problem)["a.release"].times.values()) == [2880]
+
+
+def test_in_tables_a_machine_that_stays_only_for_an_unused_recipe_owes_no_closing_clean(changed, tmp_path):
+    plant = folder(
+        tmp_path / "plant",
+        machines="machine,department,major_clean,max_dirty_hold,last_family\nm,make,,,\nold,make,60,1 d,B\n",
+        recipes="product,step,machines,minutes\nA,mix,m,30\nB,mix,old,30\n",
+    )
+    assert listed(changed('remove_machines = ["old"]', plant)).closing_cleans == {}
