@@ -88,7 +88,7 @@ def _cleans_used(problem: Problem, history: History, first: dict[str, Placement]
     def is_used(clean: Clean, run: Placement) -> bool:
         machine = machines[clean.machine]
         if (previous := campaigns[clean.machine].family) is None:
-            return False
+            return clean.setup.kind == "none"
         # A lot that is too late for its campaign has a major clean after all.
         has_major = run.setup.kind == "major" and (run.setup.segments or not major_minutes(machine, previous, previous))
         return serves(machine, previous, clean, family[run.id]) and not (clean.setup.kind == "minor" and has_major)

@@ -110,10 +110,10 @@ class BegunCleans:
         """Whether this replan is the first to take the clean, or its second clean, as done without a report."""
         situation = self._kept.situation
         old = next((old for old in self._old_history.cleans if old.machine == clean.machine), None)
-        if not self._kept.sequences[clean.machine].is_dirty:
-            return old is None and clean.machine not in situation.cleans and clean.machine not in situation.recleans
         is_new_reclean = clean.reclean and (old is None or old.reclean != clean.reclean)
-        return (old is None and not is_reported) or bool(is_new_reclean and clean.machine not in situation.recleans)
+        if is_new_reclean and clean.machine not in situation.recleans:
+            return bool(clean.setup.segments) or clean.machine not in situation.cleans
+        return bool(clean.setup.segments) and old is None and not is_reported
 
     def _planned_next(self, sequence: MachineSequence) -> Placement | None:
         """The run that was to follow the machine's last one, if it is planned again."""

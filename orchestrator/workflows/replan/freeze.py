@@ -24,7 +24,7 @@ from solvers.construction.warm_start import Sequence, entry_of
 from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.problem import Clean, History, Prepared, Problem
-from solvers.model.schedule import Placement, Setup
+from solvers.model.schedule import Placement
 
 
 class _Outcome(NamedTuple):
@@ -93,9 +93,7 @@ class _Freeze:
     def _begun_clean(self, work: Placement | Prepared, family: str) -> Clean | None:
         setup = work.setup
         reclean = work.reclean if work.reclean and work.reclean[0].start < self._now else ()
-        if setup.kind == "none":
-            return Clean(work.machine, Setup("major", reclean)) if reclean else None
-        has_begun = setup.segments[0].start < self._now if setup.segments else reclean and setup.kind == "minor"
+        has_begun = setup.segments[0].start < self._now if setup.segments else reclean and setup.kind != "major"
         return Clean(work.machine, setup, family, reclean) if has_begun else None
 
     def result(self) -> tuple[Problem, Baseline]:

@@ -85,6 +85,10 @@ class MachineSequence:
         return self._campaign.family is not None
 
     @property
+    def _keeps_clean(self) -> bool:
+        return not self.is_dirty and self.machine.max_clean_hold is not None
+
+    @property
     def is_through(self) -> bool:
         """Whether its last run is the last of the old plan."""
         return [run.id for run in self.runs[-1:]] == [run.id for run in self._planned[-1:]]
@@ -120,7 +124,7 @@ class MachineSequence:
         if clean is None or not (work := clean.setup.segments + clean.reclean):
             return None
         began = work[0].start
-        if not self.is_dirty and self.machine.max_clean_hold is None:
+        if self.is_dirty == (clean.setup.kind == "none"):
             return None
         if situation.now <= began < (situation.old.told.frozen_until or 0):  # it was only frozen
             return None
@@ -155,7 +159,7 @@ class MachineSequence:
         since = max([self._dirty_since, *(segment.end for segment in setup.segments)])
         reports = situation.recleans.get(name, [])
         # A machine that is clean already can only be cleaned again.
-        report = self._latest(reports, until) or (None if self.is_dirty else self.last_report(until))
+        report = self._latest(reports, until) or (self.last_report(until) if self._keeps_clean else None)
         if report and report.end is not None and report.end > since:
             start = max(since, report.end - self.machine.reclean_minutes if report.start is None else report.start)
             if planned and (planned[0].start, planned[-1].end) == (start, report.end):
@@ -194,7 +198,7 @@ class MachineSequence:
             return None
         planned = run.reclean
         if (clean := self.old_clean()) and not (planned and planned[-1].end <= run.start):
-            planned = clean.reclean if self.is_dirty else clean.setup.segments
+            planned = clean.reclean
         reclean = self.reclean(cleaned.setup, planned, run.id, run.start)
         return cleaned if reclean == cleaned.reclean else replace(cleaned, reclean=reclean)
 
@@ -210,7 +214,7 @@ class MachineSequence:
             return run
         if self.has_right_setup(run, family, free_from):
             return run
-        clean = self.old_clean() if self.is_dirty else None
+        clean = self.old_clean()
         if clean and clean.setup.segments and self.has_right_setup(replace(run, setup=clean.setup), family, free_from):
             return replace(run, setup=clean.setup)
         kind, minutes = self._owed(run, family)

@@ -130,14 +130,6 @@ def _behind_tasks(problem: Problem, wanted: Mapping[str, Placement], upkeep: Sch
 def holding(history: History, runs: Collection[Placement]) -> History:
     """The history with these runs, which take over the cleans that have begun for them."""
     taken = {run.machine for run in runs}
-    standing = {clean.machine: clean.setup.segments for clean in history.cleans}
-    # On a machine that was clean, such a clean was a second one.
-    runs = [
-        replace(run, reclean=run.reclean or standing[run.machine])
-        if run.machine in standing and run.setup.kind == "none" and run.leader is None
-        else run
-        for run in runs
-    ]
     return replace(
         history,
         operations=tuple(in_order_of_time([*history.operations, *runs])),

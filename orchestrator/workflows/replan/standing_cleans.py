@@ -95,27 +95,22 @@ def _closing_clean(kept: KeptRuns, sequence: MachineSequence, known: Clean | Non
 def recleaned(
     kept: KeptRuns, sequence: MachineSequence, clean: Clean | None, next_run: Placement | None
 ) -> Clean | None:
-    """The clean that stands on the machine, with the second clean that has begun since and with that one's crew booked.
+    """The clean that stands on the machine, with the second clean that has begun since and its crew booked."""
+    if (clean := clean or _setup_of_no_minutes(kept, sequence, next_run)) is None:
+        return None
+    reclean = reclean_after(kept, sequence, clean.setup, next_run, clean.reclean)
+    return replace(clean, reclean=reclean) if clean.setup.segments or reclean else None
 
-    On a machine that was clean, the second clean stands as a plain one.
-    """
-    machine = sequence.machine
-    known = clean.reclean if clean else ()
+
+def _setup_of_no_minutes(kept: KeptRuns, sequence: MachineSequence, run: Placement | None) -> Clean | None:
+    """What a second clean follows if there was no first. A major one would leave in doubt which lots it serves."""
+    name = sequence.machine.id
     if not sequence.is_dirty:
-        known = old.setup.segments if (old := sequence.old_clean()) else ()
-    elif clean is None:
-        # Only a minor clean of no minutes leaves no doubt which lots the second one serves.
-        if next_run is None or next_run.setup != Setup("minor") or machine.minor_clean or not next_run.reclean:
-            return None
-        family = kept.family.get(next_run.id)
-        if family is None or not sequence.could_clean_for(next_run, family, kept.free_for(next_run, sequence)):
-            return None
-        clean = Clean(machine.id, next_run.setup, family)
-    setup = clean.setup if clean and sequence.is_dirty else Setup()
-    segments = reclean_after(kept, sequence, setup, next_run, known)
-    if not sequence.is_dirty:
-        return Clean(machine.id, Setup("major", segments)) if segments else None
-    return replace(clean, reclean=segments) if clean and (segments or setup.segments) else None
+        return sequence.old_clean() or Clean(name, Setup())
+    if run is None or run.setup != Setup("minor") or not run.reclean or (family := kept.family.get(run.id)) is None:
+        return None
+    is_possible = sequence.could_clean_for(run, family, kept.free_for(run, sequence))
+    return Clean(name, run.setup, family) if is_possible else None
 
 
 def reclean_after(

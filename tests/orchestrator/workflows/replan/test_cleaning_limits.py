@@ -63,6 +63,13 @@ def test_a_reported_reclean_leaves_the_first_clean_on_record(plan):
     assert (cleans(new), new.schedule.kpis.overrun) == (([(100, 150)], [(360, 390)], 400), 0)
 
 
+@pytest.mark.parametrize("freeze", [0, 60])
+def test_a_reclean_of_a_machine_that_was_clean_stands_too(tmp_path, freeze):
+    old = solved(Problem((PRESS,), (B,)), tmp_path)
+    assert cleans(old)[1]
+    assert replanned(tmp_path, 199, freeze).schedule == old.schedule
+
+
 def test_a_lot_that_ran_on_an_expired_clean_is_a_missed_hold_of_the_past(plan):
     new = replanned(plan, 420, actuals=HEAD + "b.0,,done,300,400\n")
     assert (new.schedule.kpis.wait_overrun, new.open_kpis.wait_overrun) == (50, 0)

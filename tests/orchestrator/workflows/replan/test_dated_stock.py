@@ -62,6 +62,11 @@ def test_tables_with_a_later_start_have_the_dated_stock_of_that_start(plan, tmp_
         assert free(replanned(plan, day * DAY, plant=later)) == {20: 2, 40: 20, None: 3}
 
 
+def test_an_order_whose_counted_stock_will_have_expired_is_postponed(plan):
+    new = replanned(plan, 3 * DAY, stock="material,quantity,expires\napi,50,2027-01-30\n")
+    assert [(entry.job.id, entry.reason) for entry in new.problem.postponed] == [("25", "the api will have expired")]
+
+
 def late_lot(tmp_path):
     steps = Operation("mix", {"m": 50}), Operation("coat", {"n": 10}, ("mix",), materials={"film": 1})
     film = Material("film", receipts=(Receipt(0, 1, 100), Receipt(500, 1)))
