@@ -11,6 +11,8 @@ from orchestrator.workflows.promise.question import Question
 from solvers.model.problem import Job, Problem
 from solvers.preprocessing.date_limits import DateLimits, finish_of, other_overruns, times_in
 
+URGENCY = 10  # the minutes of lateness that a minute past a new order's wanted date counts as
+
 
 class OrderDelay(NamedTuple):
     """An order of the plan that an answer makes later than it was promised.
@@ -120,19 +122,23 @@ def with_promises(question: Question, finishes: Mapping[str, int]) -> Problem:
     return replace(question.problem, jobs=tuple(map(promised, question.problem.jobs)))
 
 
-def worthwhile(answers: Iterable[Answer]) -> list[Answer]:
+def worthwhile(answers: Iterable[Answer], requested: Mapping[str, int] | None = None) -> list[Answer]:
     """The answers that no other beats in both date and cost: the one to prefer first, then ever earlier ones.
 
-    That one has the least slips, then is the earliest, and only then has the cheapest moves.
+    That one has the least slips, then meets the most requested dates, then is the earliest for the price of its moves.
     """
 
     def preference(answer: Answer) -> tuple[float, ...]:
-        return answer.slip_minutes, *answer.lateness, answer.move_cost, answer.moved, answer.cleaning
+        missed = sum(answer.finishes[name] > date for name, date in (requested or {}).items()) if is_priced else 0
+        worst, total = answer.lateness
+        priced = (URGENCY - 1) * max(0, worst) + total + answer.move_cost if is_priced else worst
+        return answer.slip_minutes, missed, priced, total, answer.moved, answer.cleaning
 
     def cost(answer: Answer) -> tuple[float, ...]:
         return answer.slip_minutes + answer.move_cost, *answer.lateness, answer.moved, answer.cleaning
 
     answers = list(answers)
+    is_priced = any(answer.move_cost for answer in answers)
     found = sorted(answers, key=preference)[:1]
     for answer in sorted(answers, key=cost):
         if answer.lateness < found[-1].lateness:

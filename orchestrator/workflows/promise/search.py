@@ -33,7 +33,7 @@ AT_ANY_COST = 0.05
 FOR_THE_WORST = 0.2
 FOR_THE_SUM = 0.07
 FOR_THE_DATES = 0.75  # of the whole budget, if moves have a price
-FIRST_ANSWERS_MOVES = 0.6
+FIRST_ANSWERS_MOVES = 0.5
 BISECTIONS = 3
 ROOM = 2  # before a date, the plan is open for so many times what the order takes at its fastest
 # Insertion is tried this often, but no more than fits into so many new operations times all operations.
@@ -86,6 +86,7 @@ class PromiseSearch:
                 self._take(self._inserted(frozen(problem, self._question.schedule, MAX_MINUTES)))
         if self.answers and self._priced.price:
             self._take(self._with_dates_of(self.answers[0]))
+            self._take(self._inserted(problem, steadiness=self._priced))
 
     async def improve(self, cluster: Cluster) -> None:
         """Search for earlier dates and for what they cost, and then for the fewest moves that keep them."""
@@ -95,10 +96,17 @@ class PromiseSearch:
             await self._find_dates(cluster)
         if self._priced.price:
             self.phase = "the fewest moves"
-            answers = list(self.answers)
+            answers = [*self._as_late_as_asked(), *self.answers]
             for number, answer in enumerate(answers):
                 share = max(1 / (len(answers) - number), 0 if number else FIRST_ANSWERS_MOVES)
                 await self._search(self._with_dates_of(answer), cluster, self.budget, share)
+
+    def _as_late_as_asked(self) -> Iterator[Answer]:
+        """The first answer with its dates put back to the requested ones, which may need fewer moves."""
+        for answer in self.answers[:1]:
+            dates = {name: max(end, self._question.requested.get(name, end)) for name, end in answer.finishes.items()}
+            if dates != answer.finishes:
+                yield with_fields(answer, finishes=dates)
 
     def _with_dates_of(self, answer: Answer) -> SurrogatePlanner:
         """A planner for the cheapest moves with which no order ends later than this answer says."""
@@ -228,6 +236,6 @@ class PromiseSearch:
         plan = with_fields(plan, history=(Milestone(0, "promise", plan.open_kpis.score()),))
         if answer := self._commitments.answer(plan):
             is_earliest = all(answer.lateness < other.lateness for other in self.answers if not other.slips)
-            self.answers = worthwhile([*self.answers, answer])
+            self.answers = worthwhile([*self.answers, answer], self._question.requested)
             if is_earliest and not answer.slips:
                 self._on_free(answer)

@@ -1,4 +1,4 @@
-"""The price of moves never makes the first answer later. It chooses among the plans with that date."""
+"""An earlier date must be worth its moves, but the date that was asked for is tried at any price."""
 
 import pytest
 
@@ -24,10 +24,17 @@ def ask(tmp_path, broker):
 
 
 @pytest.mark.parametrize("price", [0, None, "100 h"])
-@pytest.mark.parametrize("due", ["", 3800])
-def test_the_first_answer_is_the_earliest_at_any_price(ask, due, price):
-    assert ask(due, price)[0][0] == 200
+def test_the_first_answer_is_the_earliest_where_that_is_worth_its_moves(ask, price):
+    assert ask("", price)[0][0] == 200
 
 
-def test_with_a_price_one_lot_makes_room_and_the_others_stay(ask):
-    assert ask("", "100 h") == [(200, 1)]
+def test_at_a_high_price_the_first_answer_moves_nothing(ask):
+    answers = ask("", "1000 h")
+    assert answers[0] == (4200, 0)
+    assert answers[-1][0] == 200
+
+
+def test_the_date_that_was_asked_for_is_met_with_the_fewest_moves(ask):
+    finish, moved = ask(3800, "100 h")[0]
+    assert finish <= 3800
+    assert moved == 1
