@@ -79,6 +79,8 @@ def _summary(problem: "Problem") -> list[tuple[str, str]]:
         ("lags", sum(len(op.lags) for _, op in problem.operations())),
         ("no machine", listing(dict.fromkeys(one.stands_for for one in problem.machines if one.stands_for))),
         ("workers", len(problem.workers)),
+        ("choices", problem.choices and f"{len(problem.choices):,} of overtime and shifts"),
+        ("margin", problem.margin and f"{problem.margin:,} minutes"),
         ("tools", f"{len(problem.tools):,}, of which {away:,} with downtime" if away else len(problem.tools)),
         ("materials", len(problem.materials)),
         ("buffers", listing(f"{buffer.source} to {buffer.target}" for buffer in problem.buffers)),

@@ -105,7 +105,7 @@ class _TemplateWriter:
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
         for index, column in enumerate(columns):
             # As text, an id that is typed in keeps its leading zeros and does not turn into a date.
-            is_name = column.kind.form in ("text", "list", "days") and row_type is not SettingRow
+            is_name = column.kind.form in ("text", "list", "days", "percents") and row_type is not SettingRow
             plain = self.style(num_format="@" if is_name else "General", align="left")
             width = max([len(column.header) + 3, *(len(text_of(row[index])) for row in rows)])
             if column.kind.form in ("start", "end"):

@@ -9,9 +9,11 @@ from orchestrator.inputs.tables.calendar_doubts import warn_of_odd_hours
 from orchestrator.inputs.tables.calendar_length import CalendarSizer
 from orchestrator.inputs.tables.calendars import Calendars
 from orchestrator.inputs.tables.cells import quoted
+from orchestrator.inputs.tables.choices import check_offers, with_choices
 from orchestrator.inputs.tables.cleans import machines_of
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.finished_lots import FinishedLots, check_rows, without_finished_orders
+from orchestrator.inputs.tables.fit import check_fit
 from orchestrator.inputs.tables.jobs import JobBuilder
 from orchestrator.inputs.tables.kinds import far_ahead
 from orchestrator.inputs.tables.links import linked
@@ -25,9 +27,10 @@ from orchestrator.inputs.tables.settings import UNKNOWN
 from orchestrator.inputs.tables.tools import tools_of
 from orchestrator.inputs.tables.yields import check_yields
 from solvers.errors import InputError
+from solvers.model.choices import with_every_option
 from solvers.model.limits import MAX_INTERVALS, MAX_OPERATIONS
 from solvers.model.precedence import cycles
-from solvers.model.problem import Problem, Worker
+from solvers.model.problem import Problem
 from solvers.validation.feasibility import require_schedulable
 from solvers.validation.fields import validate
 
@@ -59,6 +62,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     finished = FinishedLots(tables, clock, since or 0, findings)
     _check_orders(tables, recipes, finished, clock, findings)
     check_yields(tables, findings)
+    check_offers(tables, findings)
     jobs = JobBuilder(tables, recipes, finished, clock, findings)
     materials = jobs.bills.materials(clock)
     buffers = buffers_of(tables, findings)
@@ -68,7 +72,7 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     problem = Problem(
         machines=tuple(machines),
         jobs=jobs.jobs(),
-        workers=tuple(Worker(row.worker, row.machines) for row in tables.workers),
+        workers=tuple(member.worker for member in calendars.staff),
         tools=tools,
         name=tables.settings.name,
         start=clock.local(0).isoformat(timespec="minutes"),
@@ -76,10 +80,11 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
         objectives=tables.settings.objectives,
         materials=materials,
         buffers=buffers,
+        margin=tables.settings.margin,
     )
     validate(problem)
-    sizer = CalendarSizer(problem, calendars)
-    _check_fit(tables, recipes, jobs, sizer, findings)
+    sizer = _sizer(problem, calendars, since or 0)
+    check_fit(tables, recipes, jobs, sizer, findings)
     findings.raise_if_any()
     horizon = sizer.calendar_length(min_horizon, since or 0)
     laid_out, workers = calendars.lay_out(machines, horizon)
@@ -95,7 +100,9 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     problem = with_few_closed_times(problem, tables, since or 0, findings)
     if sum(len(one.closed) for one in problem.machines) + sum(len(one.shifts) for one in workers) > MAX_INTERVALS:
         raise InputError(f"the calendars and the downtime make more than {MAX_INTERVALS:,} shifts and closed times")
-    warn_of_odd_hours(calendars, problem, since or 0, horizon, findings)
+    until = horizon if sizer.more_hours else sizer.end
+    problem = with_choices(problem, calendars, since or 0, until, horizon, findings)
+    warn_of_odd_hours(calendars, with_every_option(problem), since or 0, horizon, findings)
     if since is not None:
         return problem
     problem = with_work_in_progress(tables, problem, clock, findings)
@@ -105,6 +112,19 @@ def build_linked(tables: PlantTables, findings: Findings, min_horizon: int = 0, 
     if sizer.cleans_too_long or not sizer.all_placed or any(tool.downtime for tool in tools):
         require_schedulable(problem, when_of(problem))
     return problem
+
+
+def _sizer(problem: Problem, calendars: Calendars, since: int) -> CalendarSizer:
+    """A sizer with the usual hours or, if some step fits only into hours that are on offer, with all of those."""
+    sizer = CalendarSizer(problem, calendars)
+    has_offers = calendars.tables.overtime or calendars.tables.shift_choices
+    if not has_offers or all(sizer.can_run(op.times, op.crew) for _, op in problem.operations()):
+        return sizer
+
+    def with_all_offers(plant: Problem, reach: int) -> Problem:
+        return with_every_option(with_choices(plant, calendars, since, reach, reach, Findings()))
+
+    return CalendarSizer(problem, calendars, with_all_offers)
 
 
 def _check_orders(
@@ -133,33 +153,3 @@ def _check_orders(
     for cycle in cycles([[number[name] for name in order.needs if name in number] for order in orders]):
         path = " needs ".join(repr(orders[index].order) for index in [*cycle[:30], cycle[0]])
         findings.mistake(tables.spot(orders[cycle[0]], "needs"), f"the orders run in a circle: {path}")
-
-
-def _check_fit(
-    tables: PlantTables, recipes: dict[str, ProductRecipe], jobs: JobBuilder, sizer: CalendarSizer, findings: Findings
-) -> None:
-    """Report each step that fits into the working hours of none of its machines."""
-    for order in {(order.product, order.quantity): order for order in reversed(tables.orders)}.values():
-        for step, step_times in zip(recipes[order.product].steps, jobs.times(order), strict=True):
-            if sizer.can_run(step_times):
-                continue
-            if not step.machines:
-                findings.mistake(tables.spot(step.row, "calendar"), "has fewer working days than the step takes")
-                continue
-            causes = "; ".join(_obstacle(name, minutes, sizer) for name, minutes in list(step_times.items())[:3])
-            operation = quoted(f"{order.order}.{step.name}")
-            findings.mistake(tables.spot(step.row, "machines"), f"{operation} can never run: {causes}")
-
-
-def _obstacle(name: str, minutes: int, sizer: CalendarSizer) -> str:
-    """Why a run of so many minutes never fits on this machine."""
-    machine = sizer.plant.machines[name]
-    longest = sizer.longest_run(name)
-    if (qualified := len(sizer.plant.qualified[name])) < machine.run_crew:
-        return f"{name!r} needs a crew of {machine.run_crew}, and the workers table has {qualified} qualified for it"
-    is_open = "open with its crew" if machine.run_crew else "open"
-    if not longest:
-        return f"{name!r} is never {is_open}"
-    if machine.resumable:
-        return f"it takes {minutes:,} minutes on {name!r}, which is {is_open} for only {longest:,} in all"
-    return f"it takes {minutes:,} minutes on {name!r}, which is not resumable and is {is_open} for {longest:,} at most"

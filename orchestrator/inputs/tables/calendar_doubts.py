@@ -60,4 +60,9 @@ def _machines_concerned(calendars: Calendars, names: Collection[str]) -> set[str
 
     tables = calendars.tables
     machines = {row.machine for row in tables.machines if is_meant(row.calendar, row.machine, row.department)}
-    return machines.union(*(row.machines for row in tables.workers if is_meant(row.calendar, row.worker)))
+    workers = (member.worker for member in calendars.staff if is_meant(member.row.calendar, *member.names))
+    chosen = (
+        name for row in tables.shift_choices if any(one in names for one in row.calendars) for name in row.workers
+    )
+    others = (row.machines for name in chosen for row in tables.workers if row.worker == name)
+    return machines.union(*((*one.machines, *(one.cleans or ())) for one in workers), *others)

@@ -9,7 +9,7 @@ be over.
 
 import heapq
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from random import Random
 
 from msgspec import structs
@@ -30,15 +30,19 @@ HOLD_SPARE = 13 * WEEK
 MOST_FOR_HOLDS = 520 * WEEK
 MOST_TIMED = 3_000  # operations; of more, a sample is timed and scaled up
 
+MoreHours = Callable[[Problem, int], Problem]
+
 
 class CalendarSizer:
     """Times a cautious list schedule, to find how long the calendars must be.
 
     The calendars grow whenever an operation does not fit into them. On the way it notes the cleans that never fit
-    (`cleans_too_long`), and whether every operation did (`all_placed`).
+    (`cleans_too_long`), and whether every operation did (`all_placed`). `end` is when the work may end.
+    It has the usual hours, and those that `more_hours` adds to a plant that is laid out to some minute.
     """
 
-    def __init__(self, problem: Problem, calendars: Calendars) -> None:
+    def __init__(self, problem: Problem, calendars: Calendars, more_hours: MoreHours | None = None) -> None:
+        self.more_hours = more_hours
         self.problem = problem
         self.calendars = calendars
         self.reach = 0
@@ -55,10 +59,14 @@ class CalendarSizer:
         self.missing = MissingTools(problem)
         self.busy: defaultdict[str, int] = defaultdict(int)
         self.shifts: defaultdict[str, dict[object, list[str]]] = defaultdict(dict)
-        for row in calendars.tables.workers:
-            roster = row.calendar, tuple(calendars.extra[row.worker]), *calendars.downtime[row.worker]
-            for name in row.machines:
-                self.shifts[name].setdefault(roster, []).append(row.worker)
+        for member in calendars.staff:
+            worker = member.worker
+            own = (tuple(table[name]) for name in member.names for table in (calendars.extra, calendars.downtime))
+            roster = member.row.calendar, *own
+            for name in dict.fromkeys((*worker.machines, *(worker.cleans or ()))):
+                skills = ((name in worker.skills(task), worker.qualified_during(name, task)) for task in (False, True))
+                self.shifts[name].setdefault((roster, *skills), []).append(worker.id)
+        self.end = 0
         self.cleans_too_long: dict[str, int] = {}
         self.all_placed = True
         self.links = Links(problem)
@@ -78,27 +86,29 @@ class CalendarSizer:
             return False
         self.reach = min(self.furthest, 4 * self.reach or 13 * WEEK)
         machines, workers = self.calendars.lay_out(list(self.problem.machines), self.reach)
-        self.plant = EmptyPlant(Problem(machines, (), workers))
-        self._times: dict[tuple[str, bool], WorkingTime] = {}
+        plant = Problem(machines, (), workers)
+        self.plant = EmptyPlant(self.more_hours(plant, self.reach) if self.more_hours else plant)
+        self._times: dict[tuple[str, bool, int | None], WorkingTime] = {}
         return True
 
-    def _working_time(self, name: str, cleaning: bool = False) -> WorkingTime:
-        """The hours in which the machine can run, or be cleaned, with its crew."""
+    def _working_time(self, name: str, cleaning: bool = False, crew: int | None = None) -> WorkingTime:
+        """The hours in which the machine can be cleaned or run, with its usual crew or a run's own."""
         name = self.alike.get(name, name)
-        if (key := (name, cleaning)) not in self._times:
+        if (key := (name, cleaning, crew)) not in self._times:
             machine = self.plant.machines[name]
-            time = self.plant.cleaning_time(machine) if cleaning else self.plant.working_time(machine, machine.run_crew)
+            crew = machine.run_crew if crew is None else crew
+            time = self.plant.cleaning_time(machine) if cleaning else self.plant.working_time(machine, crew)
             known = [(start, min(end, MAX_MINUTES)) for start, end in time.stretches if start < MAX_MINUTES]
             self._times[key] = WorkingTime(known, time.resumable)
         return self._times[key]
 
-    def longest_run(self, name: str) -> int:
+    def longest_run(self, name: str, crew: int | None) -> int:
         """The longest run that the machine can take."""
-        return self._working_time(name).room(0)
+        return self._working_time(name, crew=crew).room(0)
 
-    def can_run(self, times: dict[str, int]) -> bool:
+    def can_run(self, times: dict[str, int], crew: int | None) -> bool:
         """Whether an operation with these minutes by machine fits on at least one of them."""
-        while all(minutes > self.longest_run(name) for name, minutes in times.items()):
+        while all(minutes > self.longest_run(name, crew) for name, minutes in times.items()):
             if not self._grow():
                 return False
         return True
@@ -118,6 +128,8 @@ class CalendarSizer:
         dates = [receipt.at for material in self.problem.materials for receipt in material.receipts]
         dates += (max(op.pinned_start or 0, op.release) for job in jobs for op in job.operations)
         dates += (self._after_maintenance(machine, since) for machine in machines if machine.maintenance)
+        last_date = max((job.promised or 0 for job in jobs), default=0)
+        self.end = max(since + end, min(max(dates) + end, last_date))
         reach = max(since, *dates) - since + MARGIN * end + SPARE
         if _has_holds(self.problem):
             reach += min(HOLD_MARGIN * end, MOST_FOR_HOLDS) + HOLD_SPARE
@@ -129,7 +141,7 @@ class CalendarSizer:
         time = max(since, *(task.earliest for task in machine.maintenance))
         for task in machine.maintenance:
             while True:
-                hours = self.plant.working_time(self.plant.machines[machine.id], task.crew)
+                hours = self.plant.working_time(self.plant.machines[machine.id], task.crew, cleaning=True)
                 end = hours.earliest_end(time, task.minutes)
                 # A task that has not fitted by then never will, and is refused.
                 if end < MAX_MINUTES or self.reach > 2 * time + SPARE or not self._grow():
@@ -176,11 +188,13 @@ class CalendarSizer:
         ready = max([ready, *(self.copies[tool][0] for tool in operation.tools)])
         times = operation.times
         if (shared := self.ran_on.get(operation.same_machine_as or "")) in times and self.can_run(
-            {shared: times[shared]}
+            {shared: times[shared]}, operation.crew
         ):
             times = {shared: times[shared]}
         while True:
-            end, name, crew, campaign = min(self._try(*option, family, ready) for option in times.items())
+            end, name, crew, campaign = min(
+                self._try(*option, operation.crew, family, ready) for option in times.items()
+            )
             if end < FOREVER:
                 missing = self.missing.first_during(operation.tools, ready, end)
                 if not missing or missing[0][1] == FOREVER:  # Another sequence may end before the tool goes.
@@ -199,17 +213,19 @@ class CalendarSizer:
             heapq.heapreplace(self.copies[tool], end)
         return end
 
-    def _try(self, name: str, minutes: int, family: str, ready: int) -> tuple[int, str, list[str], Campaign]:
+    def _try(
+        self, name: str, minutes: int, own_crew: int | None, family: str, ready: int
+    ) -> tuple[int, str, list[str], Campaign]:
         """The end on this machine, its name, the crew, and its campaign afterwards."""
         machine = self.plant.machines[name]
         may_be_over = machine.max_campaign_minutes is not None or family in machine.campaign_limits
         kind, clean = clean_owed(machine, self.campaigns[name], family, early_major=may_be_over)
         campaign = self.campaigns[name].after(kind, family)
-        size = max(machine.run_crew, machine.setup_crew)
+        size = max(machine.run_crew if own_crew is None else own_crew, machine.setup_crew)
         crew = [one for shift in self.shifts[name].values() for one in sorted(shift, key=self.busy.__getitem__)[:size]]
         start = max([self.free[name], *map(self.busy.__getitem__, crew)])
         cleaning = self._working_time(name, cleaning=True)
-        running = self._working_time(name)
+        running = self._working_time(name, crew=own_crew)
         if clean > cleaning.room(0) and (not cleaning.resumable or not cleaning.stretches) and running.stretches:
             self.cleans_too_long[name] = clean  # Another sequence may do without it.
         elif clean:

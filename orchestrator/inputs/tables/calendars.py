@@ -12,6 +12,7 @@ from orchestrator.inputs.tables.adopted import HoursChange
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import CalendarRow, DowntimeRow, ExtraShiftRow, PlantTables, RotaRow
 from orchestrator.inputs.tables.no_machine import record_calendars
+from orchestrator.inputs.tables.staff import absent_places, staff_of
 from orchestrator.inputs.tables.working_days import MONDAY_TO_FRIDAY, working_days
 from solvers.model.intervals import gaps, merged, without
 from solvers.model.limits import MAX_INTERVALS, MAX_MINUTES
@@ -35,6 +36,7 @@ class Calendars:
         for hours in tables.calendars:
             self.rows[hours.calendar].append(hours)
         self.rotas: dict[str | None, RotaRow] = {row.rota: row for row in tables.rotas}
+        self.staff = staff_of(tables, clock, findings)
         self.extra = self._by_resource(tables.extra_shifts, findings)
         self.downtime = self._by_resource(tables.downtime, findings)
         self._reported = self._by_resource((row for row in tables.downtime if not row.row), Findings())
@@ -43,23 +45,36 @@ class Calendars:
 
     def _by_resource(self, rows: Iterable[ExtraShiftRow | DowntimeRow], findings: Findings) -> ByName:
         found: ByName = defaultdict(list)
+        head_counts = {row.worker: row for row in self.tables.workers if row.head_count is not None}
+        absences = defaultdict(list)
         for row in rows:
             start = self.clock.minute(row.start)
             end = self.clock.minute(row.end)
             if end <= start:
                 findings.mistake(self.tables.spot(row, "to"), "must be later than 'from'")
             for resource in row.resources:
-                found[resource].append((max(start, 0), min(end, MAX_MINUTES)))
+                interval = max(start, 0), min(end, MAX_MINUTES)
+                if isinstance(row, DowntimeRow) and row.copies and resource in head_counts and interval[0] < end:
+                    absences[resource].append((*interval, row.copies))
+                else:
+                    found[resource].append(interval)
+        for resource, own in absences.items():
+            for name, interval in absent_places(head_counts[resource], own):
+                found[name].append(interval)
         return found
 
     def taken_by(self, calendar: str | None) -> Sequence[str | None]:
         """The calendars that a rota takes in turn, or else the calendar itself."""
         return self.rotas[calendar].calendars if calendar in self.rotas else (calendar,)
 
+    def taken_on(self, calendar: str | None, day: date) -> str | None:
+        """The calendar that a rota has on this day, or else the calendar itself."""
+        return _calendar_on(self.rotas[calendar], day) if calendar in self.rotas else calendar
+
     @property
     def furthest(self) -> int:
         """The longest horizon that stays within the size limits."""
-        users = [row.calendar for row in self.tables.machines] + [row.calendar for row in self.tables.workers]
+        users = [row.calendar for row in self.tables.machines] + [member.row.calendar for member in self.staff]
         shifts = {
             calendar: sum(isinstance(day, int) for row in rows for day in row.days)
             for calendar, rows in self.rows.items()
@@ -93,8 +108,8 @@ class Calendars:
         return (
             tuple(structs.replace(machine, closed=closed_times(machine)) for machine in machines),
             tuple(
-                Worker(row.worker, row.machines, times(row.calendar, row.worker, closed=False))
-                for row in self.tables.workers
+                structs.replace(member.worker, shifts=times(member.row.calendar, *member.names, closed=False))
+                for member in self.staff
             ),
         )
 
@@ -106,16 +121,21 @@ class Calendars:
         hours = self.open_hours(calendar, (), horizon)
         return tuple(gaps(working_days(rows, hours, self.shift_on, self.clock, horizon), MAX_MINUTES))
 
-    def open_hours(self, calendar: str | None, names: Sequence[str], horizon: int) -> list[Interval]:
-        """The hours of whatever has this calendar or rota and these names, with the changes of scenarios."""
-        hours = self._hours_in_tables(calendar, names, horizon)
+    def open_hours(
+        self, calendar: str | None, names: Sequence[str], horizon: int, extra: Sequence[Interval] = ()
+    ) -> list[Interval]:
+        """The hours of whatever has this calendar or rota and these names, with the changes of scenarios.
+
+        `extra` are further extra shifts.
+        """
+        hours = self._hours_in_tables(calendar, names, horizon, extra)
         for change in self._changes:
             for name, own in self._changed_hours(change, calendar, names, horizon):
                 if change.adds:
                     # A single shift is meant as it is written, even on a holiday. It repairs no breakdown.
                     downtime = self.downtime if change.days else self._reported
                     lost = (interval for one in {name, calendar, *names} for interval in downtime[one])
-                    hours = _joined([*hours, *without(own, lost)])
+                    hours = joined([*hours, *without(own, lost)])
                 else:
                     hours = without(hours, own)
         return hours
@@ -137,12 +157,14 @@ class Calendars:
                 own = without(own, gaps(self.shifts_of(calendar, name, horizon), MAX_MINUTES))
             yield name, without(own, [(0, change.since)])
 
-    def _hours_in_tables(self, calendar: str | None, names: Sequence[str], horizon: int) -> list[Interval]:
+    def _hours_in_tables(
+        self, calendar: str | None, names: Sequence[str], horizon: int, extra: Sequence[Interval]
+    ) -> list[Interval]:
         """The hours of a calendar or a rota, with the extra shifts and less the downtime of itself and of `names`."""
         lost = [interval for name in (calendar, *names) for interval in self.downtime[name]]
         if calendar is None:
             return gaps(lost, MAX_MINUTES)
-        hours = [interval for name in (calendar, *names) for interval in self.extra[name]]
+        hours = [*extra, *(interval for name in (calendar, *names) for interval in self.extra[name])]
         if calendar in self.rotas:
             for taken in dict.fromkeys(self.rotas[calendar].calendars):
                 hours += self.shifts_of(calendar, taken, horizon)
@@ -151,7 +173,7 @@ class Calendars:
             if (calendar, horizon) not in self._usual:
                 self._usual[calendar, horizon] = self._hours(self.rows[calendar], horizon)
             hours += self._usual[calendar, horizon]
-        return without(_joined(hours), lost, horizon)
+        return without(joined(hours), lost, horizon)
 
     def shifts_of(self, rota: str, calendar: str, horizon: int) -> list[Interval]:
         """The hours that a rota takes from a calendar: the shifts, extra ones too, that begin in its weeks."""
@@ -201,7 +223,7 @@ class Calendars:
                     hours.append((midnights[number] + opens, midnights[number] + closes))
                 else:
                     hours.append(self.shift_on(day, row))
-        return without(_joined(hours), (), horizon)
+        return without(joined(hours), (), horizon)
 
     def _minute(self, wall: datetime) -> int:
         """A time that the clocks skip is the moment when they jump, so that shifts neither overlap nor part."""
@@ -217,12 +239,17 @@ def _span(row: CalendarRow) -> Interval:
     return row.start, row.end if row.end > row.start else row.end + DAY
 
 
-def _joined(shifts: Iterable[Interval]) -> list[Interval]:
+def joined(shifts: Iterable[Interval]) -> list[Interval]:
     """One minute between two shifts is a way to write them, as in 06:00-14:00 and 14:01-22:00, and no break."""
     hours = merged(shifts)
     return merged([*hours, *((closes, opens) for (_, closes), (opens, _) in pairwise(hours) if opens - closes == 1)])
 
 
 def _turn(rota: RotaRow, calendar: str) -> Callable[[date], bool]:
-    """The test of whether the rota has this calendar on a day. It cycles before its start too."""
-    return lambda day: rota.calendars[(day - rota.start.date()).days // 7 % len(rota.calendars)] == calendar
+    """The test of whether the rota has this calendar on a day."""
+    return lambda day: _calendar_on(rota, day) == calendar
+
+
+def _calendar_on(rota: RotaRow, day: date) -> str:
+    """A rota cycles before its start too."""
+    return rota.calendars[(day - rota.start.date()).days // 7 % len(rota.calendars)]

@@ -15,7 +15,7 @@ from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.machine_limits import (
     campaign_limits_of,
     capacities_of,
-    doubt_limits,
+    check_limits,
     last_use,
     limits_campaigns,
     maintenance_of,
@@ -52,7 +52,7 @@ def machines_by_family(tables: PlantTables, clock: Clock, findings: Findings) ->
     maintenance = maintenance_of(tables, clock, findings)
     machines = []
     for row in tables.machines:
-        doubt_limits(row, tables, findings)
+        check_limits(row, tables, findings)
         fields = {name: getattr(row, name) for name in Machine.__struct_fields__ if name in row.__struct_fields__}
         fields["last_used"], fields["campaign_began"] = last_use(row, clock)
         fields["capacity"] = capacities.get(row.machine)

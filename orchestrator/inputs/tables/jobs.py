@@ -83,6 +83,7 @@ class JobBuilder:
                 tools=step.tools,
                 family=step.variant if step.machines and step.variant != family else None,
                 materials=taken.get(step.name) or {},
+                crew=step.crew,
                 size=step.size_for(order.quantity),
                 same_machine_as=step.same_machine_as and prefix + step.same_machine_as,
             )

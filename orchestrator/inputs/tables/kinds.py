@@ -10,7 +10,7 @@ from typing import Any, Literal
 from orchestrator.inputs.tables import dates, days, numbers
 from orchestrator.inputs.tables.cells import Cell, CellError, Notation, bare, quoted, text_of
 from orchestrator.inputs.tables.languages import plain
-from solvers.model.limits import MAX_COPIES, MAX_MINUTES, MAX_QUANTITY
+from solvers.model.limits import MAX_COPIES, MAX_COST, MAX_MINUTES, MAX_QUANTITY
 
 NEVER = datetime(9999, 1, 1)  # ERP systems write the year 9999 for "no end".
 # Yes and no, and a spreadsheet's TRUE and FALSE, in each language. Babel has neither.
@@ -18,6 +18,7 @@ _YES = re.compile(r"yes|y|true|t|x|1|on|ja|j|wahr|oui|vrai|si|sim|s|vero|verdade
 _NO = re.compile(r"no|n|false|f|0|off|nein|falsch|non|faux|nao|falso")
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d\d")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CREW_PERCENT = re.compile(r"(\d{1,3}) ?[=:] ?(\d{1,3}) ?%?")
 _CURRENCY = re.compile(r"^(?:[$€£¥]|EUR|USD|GBP|CHF) ?| ?(?:[$€£¥]|EUR|USD|GBP|CHF)$")
 
 
@@ -26,7 +27,7 @@ class Kind:
     """A kind of value, such as a name or a duration, with the function that reads it from a cell."""
 
     parse: Callable[[Cell, Notation], Any]
-    form: Literal["text", "list", "flag", "number", "duration", "start", "end", "time", "days"]
+    form: Literal["text", "list", "flag", "number", "duration", "start", "end", "time", "days", "percents"]
     placeholder: Any  # for a required cell that is wrong, so that the rest of its row can be checked
     dash_is_blank: bool = True
 
@@ -102,6 +103,17 @@ def _share(cell: Cell, notation: Notation) -> float:
     if text == cell and 1 < value < 2:
         raise CellError(f"{quoted(cell)} is more than 100%")
     return value if text == cell and value <= 1 else value / 100
+
+
+def _percents(cell: Cell, notation: Notation) -> dict[str, int]:
+    """The percent of a clean's minutes that each size of crew needs, from `2=60%|3=45%`."""
+    pairs = [_CREW_PERCENT.fullmatch(part.strip()) for part in re.split(r"[|;,\n]", text_of(cell)) if part.strip()]
+    percents = {str(int(pair[1])): int(pair[2]) for pair in pairs if pair}
+    if not isinstance(cell, str) or not pairs or len(percents) < len(pairs):
+        raise CellError(f"{quoted(cell)} is not a list of different crews with their percents, like 2=60%|3=45%")
+    if not all(1 <= percent <= 100 for percent in percents.values()):
+        raise CellError(f"{quoted(cell)} has a percent that is not from 1 to 100")
+    return percents
 
 
 def one_of(choices: dict[str, str], expected: str) -> Kind:
@@ -193,6 +205,8 @@ ABOVE_ZERO = Kind(_above_zero, "number", 1.0)
 DAY_COUNT = Kind(lambda cell, notation: _within(numbers.number(cell, notation), cell, 0, 1_000), "number", 0.0)
 SHARE = Kind(_share, "number", 1.0)
 MONEY = Kind(_money, "number", 0.0)
+COST = Kind(lambda cell, notation: _within(_money(cell, notation), cell, 0, MAX_COST), "number", 0.0)
+PERCENTS = Kind(_percents, "percents", {})
 RATE = Kind(_rate, "duration", 0.0)
 MINUTES = Kind(_minutes, "duration", 0.0)
 # Each is rounded to the safe side.

@@ -52,6 +52,7 @@ def linked(tables: PlantTables, findings: Findings) -> PlantTables:
     linker.resolve_machine_groups("campaign_limits")
     linker.resolve_rotas()
     linker.resolve_resources("extra_shifts", _WITH_HOURS, "machine, worker, department or calendar", "gets the shift")
+    linker.resolve_resources("overtime", _WITH_HOURS, "machine, worker, department or calendar", "gets the shift")
     linker.resolve_resources("downtime", _WITH_HOURS | {"tool": "tools"}, CAN_BE_DOWN, "is down")
     return linker.tables
 
@@ -222,12 +223,14 @@ class _Linker:
             )
             rows.append(structs.replace(row, calendars=tuple(turns)))
         self.tables = structs.replace(self.tables, rotas=tuple(rows))
+        self.respell("shift_choices", "calendars", lambda name, spot: calendars.require(name, spot, self.findings))
 
     def resolve_resources(self, table: str, sources: dict[str, str], what: str, effect: str) -> None:
         """Check a table's resources. `sources` has each kind that they may be, and the table that names it."""
         if self.findings.unread.intersection(sources.values()):
             return
         kinds = {kind: dict.fromkeys(self.values(source, kind)) for kind, source in sources.items()}
+        kinds["worker"] = dict.fromkeys(self.tables.worker_names())
         names = Names(what, (name for named in kinds.values() for name in named))
 
         def resource(name: str, spot: Spot) -> str:

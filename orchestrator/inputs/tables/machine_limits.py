@@ -41,10 +41,13 @@ def check_last_use(tables: PlantTables, findings: Findings) -> None:
             findings.mistake(tables.spot(row, "campaign_began"), cause)
 
 
-def doubt_limits(row: MachineRow, tables: PlantTables, findings: Findings) -> None:
-    """Warn of limits that will hardly do what was meant."""
+def check_limits(row: MachineRow, tables: PlantTables, findings: Findings) -> None:
+    """Report the machine's cells that contradict each other, or will hardly do what was meant."""
     for header in ("max_dirty_hold", "max_clean_hold", "max_campaign_minutes"):
         _doubt_unit(row, header, tables, findings)
+    if small := [crew for crew in row.setup_percent_by_crew if int(crew) <= row.setup_crew]:
+        cause = f"a crew of {small[0]} is not larger than the setup_crew of {row.setup_crew}"
+        findings.mistake(tables.spot(row, "setup_percent_by_crew"), cause)
     if row.reclean is not None and row.max_clean_hold is None:
         findings.warn(tables.spot(row, "reclean"), "has no effect, as there is no max_clean_hold")
     if row.max_dirty_hold is not None and not (row.major_clean or row.minor_clean):

@@ -19,7 +19,7 @@ from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Interval, Problem
 
 MOST_CLOSED_TIMES = 250_000  # of all records together. Each lists its own weekends.
-_NEED_A_MACHINE = ("machines", "minutes", "minutes_per_unit", "size", "size_per_unit", "same_machine_as")
+_NEED_A_MACHINE = ("machines", "minutes", "minutes_per_unit", "size", "size_per_unit", "same_machine_as", "crew")
 
 
 def has_no_machine(row: RecipeRow) -> bool:

@@ -12,6 +12,7 @@ from orchestrator.inputs.tables.findings import Findings, Spot
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.work_in_progress import BegunStep, WorkInProgress, ending_first
 from solvers.error_collector import listing
+from solvers.model.choices import with_chosen
 from solvers.model.intervals import merged
 from solvers.model.links import Links
 from solvers.model.problem import History, Interval, Operation, Problem, RunEvent
@@ -34,7 +35,7 @@ def with_work_in_progress(tables: PlantTables, problem: Problem, clock: Clock, f
         return problem
     _check_known(tables, problem, begun, findings)
     findings.raise_if_any()
-    runs = _Running(tables, problem, clock, begun, findings).runs()
+    runs = _Running(tables, with_chosen(problem, {}), clock, begun, findings).runs()
     runs += (
         Placement(id=name, machine=step.machine, segments=(Segment(min(step.start, -1), step.end),))
         for name, step in begun.items()
@@ -158,7 +159,7 @@ class _Running:
         # It cannot end before a step that it follows.
         self._ends[name] = max([until, *(self._ends.get(earlier, 0) for earlier in ending_first(step.operation))])
         pieces[-1] = since, self._ends[name]
-        segments, has_crew = self._staffing.staffed(machine.id, machine.run_crew, segments_of(pieces))
+        segments, has_crew = self._staffing.staffed(machine.id, step.operation.crew_on(machine), segments_of(pieces))
         self._staffing.book(segments)
         if not has_crew:
             self._findings.warn(self._spot(step, "step"), f"{quoted(name)} goes on, though no full crew is free for it")

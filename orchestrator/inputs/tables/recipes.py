@@ -33,6 +33,7 @@ class RecipeStep:
     size: float | None
     size_per_unit: float | None
     same_machine_as: str | None
+    crew: int | None
     variant: str  # its family in the problem; see `variants`
 
     def size_for(self, quantity: float | None) -> float:
@@ -175,6 +176,7 @@ def _step(
         size=shared("size")[0],
         size_per_unit=shared("size_per_unit")[0],
         same_machine_as=partner,
+        crew=shared("crew")[0],
         variant=family,
     )
 

@@ -9,6 +9,7 @@ from orchestrator.inputs.tables.jobs import JobBuilder
 from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.tables.recipes import ProductRecipe
 from orchestrator.inputs.tables.schema import Row
+from solvers.model.choices import with_every_option
 from solvers.model.problem import Machine, Problem
 from solvers.preprocessing.remaining_work import remaining_work
 from solvers.validation.feasibility import infeasibilities
@@ -19,7 +20,7 @@ def check_constraints(
     tables: PlantTables, problem: Problem, recipes: Mapping[str, ProductRecipe], jobs: JobBuilder, findings: Findings
 ) -> None:
     """Report the row of each such constraint. The problem's calendars must be laid out."""
-    for found in infeasibilities(remaining_work(problem), when_of(problem)):
+    for found in infeasibilities(remaining_work(with_every_option(problem)), when_of(problem)):
         findings.mistake(_spot(found, tables, recipes, jobs), found.cause)
 
 

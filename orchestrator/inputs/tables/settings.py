@@ -59,6 +59,19 @@ def _objectives(cell: Cell, notation: Notation) -> tuple[str, ...]:
         raise CellError(str(error).removeprefix("objectives: ")) from None
 
 
+def _hours(cell: Cell, notation: Notation) -> int:
+    minutes: int = kinds.LEAST_MINUTES.parse(cell, notation)
+    if 0 < minutes <= 24 and not any(map(str.isalpha, text_of(cell))) and ":" not in text_of(cell):
+        raise CellError(f"{quoted(cell)} could mean hours or minutes; write '{minutes} h' or '{minutes} min'")
+    return minutes
+
+
+def _rest(cell: Cell, notation: Notation) -> int:
+    if (minutes := _hours(cell, notation)) >= 24 * 60:
+        raise CellError(f"{quoted(cell)} is the rest in each 24 hours, so it must be less")
+    return minutes
+
+
 def _mapping(cell: Cell, notation: Notation) -> tuple[tuple[str, str], ...]:
     return tuple(_pairs(text_of(cell)))
 
@@ -106,6 +119,8 @@ SETTINGS = {
     "objectives": Setting(
         _objectives, "The KPIs that count first, like: late_jobs | setup_time. Empty: max_tardiness."
     ),
+    "margin": Setting(_hours, "The plan tries to end each order so long before its date, like 8 h."),
+    "min_rest": Setting(_rest, "The least rest in 24 hours that overtime and shift choices leave anyone, like 11 h."),
     "decimal": Setting(kinds.one_of(_MARKS, "point or comma").parse, "point or comma, for numbers like 1,250."),
     "encoding": Setting(_encoding, "For CSV files that are neither Unicode nor Windows-1252, like windows-1250."),
     "columns": Setting(_mapping, "Your export's own headers, like: order = Order No. | due = Finish date"),

@@ -14,12 +14,13 @@ from solvers.model.problem import Tool, ToolDowntime
 def tools_of(tables: PlantTables, clock: Clock, findings: Findings) -> tuple[Tool, ...]:
     """The problem's tools, each with its downtime."""
     copies = {row.tool: row.copies for row in tables.tools}
-    known = {*copies, *tables.calendar_names(), *(row.worker for row in tables.workers)}
+    known = {*copies, *tables.calendar_names(), *tables.worker_names()}
     known.update(name for row in tables.machines for name in (row.machine, row.department))
+    counted = copies | {row.worker: row.head_count for row in tables.workers if row.head_count is not None}
     downtime = defaultdict(list)
     for row in tables.downtime:
         # A breakdown from an earlier replan has no row, and the tool may have fewer copies by now.
-        if row.row and (cause := wrong_copies(filter(known.__contains__, row.resources), row.copies, copies)):
+        if row.row and (cause := wrong_copies(filter(known.__contains__, row.resources), row.copies, counted)):
             findings.mistake(tables.spot(row, "copies"), cause)
         start = max(0, clock.minute(row.start))
         end = min(MAX_MINUTES, clock.minute(row.end))

@@ -23,11 +23,17 @@ def sheets_of(tables: PlantTables) -> Iterator[tuple[type[Row], list[list[Cell]]
             ["time_zone", settings.time_zone],
             ["name", settings.name],
             ["objectives", "|".join(settings.objectives)],
+            ["margin", _hours(settings.margin or None)],
+            ["min_rest", _hours(settings.min_rest)],
         ],
     )
     for table, row_type in ROW_TYPES.items():
         columns = columns_of(row_type)
         yield row_type, [[_as_typed(row, one) for one in columns] for row in tables.rows(table)]
+
+
+def _hours(minutes: int | None) -> str:
+    return "" if minutes is None else f"{minutes} min" if minutes % 60 else f"{minutes // 60} h"
 
 
 def _as_typed(row: Row, column: Column) -> Cell:
@@ -56,6 +62,8 @@ def cell_of(value: Any, column: Column) -> Cell:
         return ""
     if form == "list":
         return "|".join(value) or ("-" if column.default is None else "")
+    if form == "percents":
+        return "|".join(f"{crew}={percent}%" for crew, percent in value.items())
     if form == "flag":
         return "yes" if value else "no"
     if form == "days":
