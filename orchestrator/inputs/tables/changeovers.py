@@ -69,7 +69,7 @@ class MachineChangeovers:
         return list(
             map(
                 self._combined,
-                [(is_limited, bool(before.products))] * len(self._families),
+                [(is_limited, before.is_known)] * len(self._families),
                 map(before.family.__eq__, self._families),
                 map(listed.get, self._families),
                 *(rules.rulings(traits[attribute]) for attribute, rules in self._rules.items()),
@@ -77,7 +77,7 @@ class MachineChangeovers:
         )
 
     def _combine(self, before: tuple[bool, bool], same_family: bool, listed: int | None, *found: Ruling) -> Changeover:
-        """`before` says whether the earlier family has a campaign limit, and whether its products are known."""
+        """`before` says whether the earlier family has a campaign limit, and whether it is known."""
         is_limited, is_known = before
         machine = self._machine
         rulings = dict(zip(self._rules, found, strict=True))

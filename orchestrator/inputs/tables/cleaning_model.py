@@ -33,11 +33,15 @@ class ProductRow(Row, frozen=True):
     ] = ()
     language: Annotated[tuple[str, ...], Column(NAMES, "The language of its cartons and leaflets.", everyday=True)] = ()
     good_share: Annotated[
-        float,
+        float | None,
         Column(kinds.SHARE, "How much of a lot's quantity is good, like 97%. Empty: all.", header="yield"),
-    ] = 1
+    ] = None
     bulk_per_unit: Annotated[
-        float | None, Column(kinds.AMOUNT, "What each unit of it takes from the lots that its order needs.")
+        float | None,
+        Column(
+            kinds.AMOUNT,
+            "What each unit of it takes from the lots that its order needs. Empty: 1, if they have a yield.",
+        ),
     ] = None
 
 

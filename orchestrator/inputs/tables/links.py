@@ -14,7 +14,7 @@ from orchestrator.inputs.tables.model import FREE_WEEK, ROW_TYPES, PlantTables, 
 from orchestrator.inputs.tables.names import Names, usual_spellings
 from orchestrator.inputs.tables.placeholders import could_be_a_code, is_placeholder
 from orchestrator.inputs.tables.schema import Column, columns_of
-from orchestrator.inputs.tables.variants import family_in
+from orchestrator.inputs.tables.variants import family_of_variant
 from orchestrator.inputs.tables.wip_model import WipRow
 from solvers.error_collector import listing
 
@@ -171,7 +171,7 @@ class _Linker:
         products = Names("product", product_rows(self.tables))
 
         def last_family(name: str, spot: Spot) -> str:
-            if not families.find(name) and (products.find(name) or family_in(name, families)):
+            if not families.find(name) and (products.find(name) or family_of_variant(name, self.tables, families)):
                 return products.find(name) or name
             if not families.find(name) and is_placeholder(name):
                 cause = f"{quoted(name)} names no family, so the first lot gets a major clean"

@@ -24,12 +24,14 @@ class Variant(NamedTuple):
     Attributes:
         name: Its name in the problem.
         family: The family in the tables.
-        products: The products that a lot of it may be. Empty if that is not known.
+        products: The products that a lot of it may be.
+        is_known: False for a machine's last family that the recipes do not have by this name.
     """
 
     name: str
     family: str
     products: tuple[str, ...]
+    is_known: bool = True
 
 
 class Variants:
@@ -80,13 +82,16 @@ class Variants:
         """What a machine ran last. If the name leaves open which product it was, it stands for any of them."""
         if name in self.on[machine]:
             return self.on[machine][name]
-        family = family_in(name, Names(FAMILY, self._steps))
-        if name not in self._steps and name in self._attributes.rows:
+        if name in self._steps:
+            return self.any_of(name, machine)
+        if name in self._attributes.rows:
             if len(found := self.named(name, machine)) == 1:
                 return found[0]
             steps = (step for steps in self._steps.values() for step in steps if step.row.product == name)
             return Variant(name, next((step.family for step in steps), name), (name,))
-        return self.any_of(family, machine)._replace(name=name) if family else Variant(name, name, ())
+        if family := family_of_variant(name, self._tables, Names(FAMILY, self._steps)):
+            return self.any_of(family, machine)._replace(name=name, is_known=False)
+        return Variant(name, name, (), is_known=False)
 
     def any_of(self, family: str, machine: str) -> Variant:
         """A lot of the family whose product is not known."""
@@ -134,7 +139,9 @@ class Variants:
                 self._findings.warn(spot, f"{cause}; {effect}", "no rule")
 
 
-def family_in(name: str, families: Names) -> str | None:
-    """The family that a name is, or is a variant of."""
+def family_of_variant(name: str, tables: PlantTables, families: Names) -> str | None:
+    """The family of which a name could be a variant, if these tables can make any."""
+    if not (tables.products or tables.changeover_rules):
+        return None
     starts = [name[:at] for at in range(len(name), 0, -1) if name.startswith(" (", at) and name.endswith(")")]
-    return next(filter(None, map(families.find, [name, *starts])), None)
+    return next(filter(None, map(families.find, starts)), None)

@@ -17,7 +17,7 @@ Lots = frozenset[str]
 def check_yields(tables: PlantTables, findings: Findings) -> None:
     """Compare each lot, and each set of lots that orders share, with what the orders take that have no other source."""
     products = product_rows(tables)
-    if all(row.bulk_per_unit is None for row in products.values()):
+    if all(row.bulk_per_unit is None and row.good_share is None for row in products.values()):
         return
     orders = {row.order: row for row in tables.orders}
     takers = _takers(tables, findings)
@@ -36,8 +36,8 @@ def check_yields(tables: PlantTables, findings: Findings) -> None:
         within = {others for name in lots for others in by_lot[name] if others <= lots}
         taken = sorted(entry for others in within for entry in takers[others])
         wanted = fsum(amount for _, amount in taken)
-        shares = (products[row.product].good_share if row.product in products else 1 for row in rows)
-        good = fsum((row.quantity or 0) * share for row, share in zip(rows, shares, strict=True))
+        share = products[rows[0].product].good_share if rows[0].product in products else None
+        good = fsum(row.quantity or 0 for row in rows) * (share or 1)
         if wanted > good * (1 + 1e-9) and short.isdisjoint(lots):
             short.update(lots)
             cause = f"the yield of {_named(sorted(lots))} is {good:,.10g}, but {wanted:,.10g} goes into"
@@ -55,16 +55,18 @@ def _takers(tables: PlantTables, findings: Findings) -> dict[Lots, list[tuple[st
     takers = defaultdict(list)
     for order in tables.orders:
         per_unit = products[order.product].bulk_per_unit if order.product in products else None
-        if per_unit is None or not order.needs or not all(name in product_of for name in order.needs):
-            continue
-        if order.quantity is None:
-            findings.warn(tables.spot(order, "quantity"), "is empty, so it is not known how much bulk the order takes")
+        if not all(name in product_of for name in order.needs):
             continue
         by_product = defaultdict(set)
         for name in order.needs:
             by_product[product_of[name]].add(name)
-        for lots in by_product.values():
-            takers[frozenset(lots)].append((order.order, order.quantity * per_unit))
+        for product, lots in by_product.items():
+            if per_unit is None and (product not in products or products[product].good_share is None):
+                continue
+            if order.quantity is None:
+                findings.warn(tables.spot(order, "quantity"), "is empty, so it is not known how much bulk it takes")
+            else:
+                takers[frozenset(lots)].append((order.order, order.quantity * (1 if per_unit is None else per_unit)))
     return takers
 
 

@@ -141,7 +141,13 @@ def test_a_short_changeover_does_not_switch_a_campaign_limit_off(tmp_path):
 
 @pytest.mark.parametrize(
     ("last", "name", "minutes"),
-    [("a", "F (de)", [5, 15]), ("F (en)", "F (en)", [40, 5]), ("F", "F", [40, 15]), ("other", "other", [100, 100])],
+    [
+        ("F (fr)", "F (fr)", [100, 100]),
+        ("a", "F (de)", [5, 15]),
+        ("F (en)", "F (en)", [40, 5]),
+        ("F", "F", [40, 15]),
+        ("other", "other", [100, 100]),
+    ],
 )
 def test_the_last_family_may_be_a_product_and_else_is_the_worst_of_them(tmp_path, last, name, minutes):
     source = plant(tmp_path, ["line,language,de,en,15", "line,language,en,de,40"], "last_family", last, "FFGH")

@@ -215,3 +215,16 @@ def test_a_yield_that_falls_short(tmp_path, share, orders, words):
         + "".join(f"{row},pack\n" for row in orders),
     )
     assert [words in warning for warning in source.warnings] == ([True] if words else [])
+
+
+def test_a_yield_alone_counts_a_unit_for_a_unit(tmp_path):
+    orders = "order,product,quantity,needs\nB,A,100,\nP,A,95,B"
+    (warning,) = loaded(tmp_path, products="product,yield\nA,90%", orders=orders).warnings
+    assert "the yield of 'B' is 90, but 95 goes into 'P'" in warning
+
+
+def test_with_no_rules_a_last_family_with_brackets_is_just_another_family(tmp_path):
+    changeovers = "machine,from_family,to_family,minutes\nmixer,A,A,60"
+    own = machines("minor_clean,major_clean,max_campaign,last_family", "5,60,2,A (old)")
+    mixer = loaded(tmp_path, machines=own, changeovers=changeovers).problem.machines[0]
+    assert (mixer.last_family, mixer.changeovers) == ("A (old)", {"A": {"A": 60}})
