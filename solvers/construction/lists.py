@@ -13,6 +13,7 @@ from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.dispatch import dispatch
 from solvers.kernel.encoding import positions
+from solvers.kernel.flags import CLAIMS_CREW
 from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.kernel.state import rewind
 from solvers.model.params import Params
@@ -52,6 +53,9 @@ def _mended(evaluator: Evaluator) -> Scored:
     job_ends = _job_ends(evaluator)
     plans = [evaluator.scored()] if evaluator.arrays.limits_delay else []  # a delay may cost more than it mends
     plan = min([evaluator.settled(), *plans], key=lambda own: own.score)
+    if evaluator.arrays.has_limits and (claims := evaluator.state.open_flags & CLAIMS_CREW).any():
+        evaluator.state.early_major |= claims
+        plan = min(plan, evaluator.settled(), key=lambda own: own.score)
     if evaluator.arrays.has_holds:
         close_up(evaluator)
         plan = min(plan, evaluator.settled(), key=lambda own: own.score)

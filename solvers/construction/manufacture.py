@@ -65,20 +65,21 @@ def _freest_worker(rough: BackwardState, machine: int) -> int:
 @kernel
 def _prepend(arrays: ProblemArrays, rough: BackwardState, op: int) -> int:
     """Book the operation as late as it fits. Return its start."""
-    machine = NONE
+    machine = crew = NONE
     start = -2 * NEVER
     for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
         other = arrays.option_machine[option]
         end = min(rough.latest_end[op], rough.busy_from[other])
         worker = _freest_worker(rough, other)
-        if arrays.run_crew[other] and worker != NONE:
+        if arrays.option_crew[option] and worker != NONE:
             end = min(end, rough.worker_busy_from[worker])
         other_start = latest_start(arrays, other, end, arrays.option_minutes[option])
         if other_start > start:
             machine = other
+            crew = arrays.option_crew[option]
             start = other_start
     rough.busy_from[machine] = latest_start(arrays, machine, start, arrays.minor_clean[machine])
-    for _ in range(min(arrays.run_crew[machine], rough.workers_end[machine] - rough.workers_from[machine])):
+    for _ in range(min(crew, rough.workers_end[machine] - rough.workers_from[machine])):
         rough.worker_busy_from[_freest_worker(rough, machine)] = start
     return start
 

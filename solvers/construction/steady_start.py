@@ -40,8 +40,8 @@ def waits_as_delays(evaluator: Evaluator, waiting: Evaluator, solution: Solution
     n = evaluator.arrays.n_ops
     state = evaluator.state
     releases = waiting.arrays.release
-    # Without its delay, a lot might also join the load in front of it.
-    could_be_sooner = (state.setup_end[:n] < releases) | bool(evaluator.arrays.has_loads)
+    # Without its delay, a lot might also join the load in front of it, or get other cleans.
+    could_be_sooner = (state.setup_end[:n] < releases) | bool(evaluator.arrays.has_limits)
     waits = (releases > evaluator.arrays.release) & (state.ready[:n] == releases) & could_be_sooner
     delays = np.maximum(state.not_before, releases * waits)
     delayed = pack(Choices(state.order, state.option, state.early_major, delays))

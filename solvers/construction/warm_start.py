@@ -10,7 +10,7 @@ from solvers.construction.repair import repaired
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.constraints.loads import NO_LOADS
 from solvers.kernel.dispatch import append_on_best_machine
-from solvers.kernel.flags import ALL_FLAGS, AWAITED, EARLY_MAJOR
+from solvers.kernel.flags import ALL_FLAGS, AWAITED, CREW_BITS, EARLY_MAJOR, ONE_WORKER
 from solvers.kernel.forward import advance
 from solvers.kernel.state import rewind
 from solvers.model.precedence import pulled_forward
@@ -79,14 +79,16 @@ def sequence_of(evaluator: Evaluator, solution: Solution) -> Sequence:
 def sequence_in(schedule: Schedule) -> Sequence:
     """The operations of a schedule by their starts, for a schedule that came without its sequence."""
     placements = sorted(schedule.operations, key=lambda run: (run.start, run.leader is not None))
-    return tuple(SequenceEntry(run.id, run.machine, flags=entry_of(run).flags) for run in placements)
+    return tuple(SequenceEntry(run.id, run.machine, flags=entry_of(run).flags & AWAITED) for run in placements)
 
 
 def entry_of(run: Placement) -> SequenceEntry:
-    """A run as the entry of a sequence: its machine, its kind of clean, and whether it joins a load."""
+    """A run as the entry of a sequence: its machine, the kind and crew of its clean, and whether it joins a load."""
     if run.leader is not None:
         return SequenceEntry(run.id, run.machine, flags=AWAITED)
-    return SequenceEntry(run.id, run.machine, early_major=run.setup.kind == "major")
+    cleans = (*run.setup.segments, *run.reclean)
+    crew = (len(cleans[0].workers) + 1) * ONE_WORKER if cleans and cleans[0].workers else 0
+    return SequenceEntry(run.id, run.machine, early_major=run.setup.kind == "major", flags=crew)
 
 
 def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> Scored:
@@ -99,6 +101,7 @@ def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> 
     ops = [op for _, op in evaluator.problem.operations()]
     number = {op.id: n for n, op in enumerate(ops)}
     steps = {number[step.operation]: step for step in sequence if step.operation in number}
+    with_crews = {machine.id for machine in evaluator.problem.machines if machine.setup_percent_by_crew}
     if arrays.has_loads:
         steps = _longest_first(evaluator, steps)
     rewind(state, 0)
@@ -118,6 +121,8 @@ def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> 
         else:
             state.option[op] = arrays.option_from[op] + list(ops[op].times).index(step.machine)
             state.early_major[op] = step.all_flags
+            if step.machine not in with_crews:
+                state.early_major[op] &= ~CREW_BITS
     return repaired(evaluator, min(evaluator.scored(), evaluator.exactly_timed(), key=lambda plan: plan.score))
 
 

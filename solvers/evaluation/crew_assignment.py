@@ -7,23 +7,29 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from solvers.model.intervals import merged, without
+from solvers.model.intervals import merged
 from solvers.model.problem import Interval
 from solvers.model.schedule import Segment
-from solvers.model.worker_pools import WorkerPool
+from solvers.model.worker_pools import Skill, Term, WorkerPool
 
 
 @dataclass(eq=False)
 class Duty:
-    """An unbroken piece of a setup or a run."""
+    """An unbroken piece of a clean, a run or maintenance."""
 
     machine: str
     crew: int
     start: int
     end: int
     needs_leaver: bool  # it pauses while the machine is open, so one of its workers must go off shift then
+    is_cleaning: bool = False
     segments: list[Segment] = field(default_factory=list)
     planned: tuple[Segment, ...] = ()  # of the same setup or run in an earlier plan
+
+    @property
+    def skill(self) -> Skill:
+        """What its workers must be qualified for."""
+        return self.machine, self.is_cleaning
 
     def planned_crew(self, time: int) -> tuple[str, ...]:
         """Who was to attend it at that minute, if anyone."""
@@ -35,18 +41,16 @@ Seat = tuple[Duty, int]
 
 def staff(pool: WorkerPool, duties: list[Duty], taken: dict[str, tuple[Interval, ...]]) -> None:
     """Fill in the segments of the pool's duties. Workers are `taken` by work that is already fixed."""
-    comes: dict[int, set[str]] = defaultdict(set)
+    comes: dict[int, dict[str, frozenset[Skill]]] = defaultdict(dict)
     goes: dict[int, set[str]] = defaultdict(set)
     goes_home: dict[int, set[str]] = defaultdict(set)
-    for worker in pool.workers:
-        free = shifts = merged(worker.shifts)
-        if worker.id in taken:
-            free = without(shifts, taken[worker.id])
-        for start, end in free:
-            comes[start].add(worker.id)
-            goes[end].add(worker.id)
-        for _, end in shifts:
-            goes_home[end].add(worker.id)
+    terms = pool.terms()
+    for term in terms:
+        for start, end in term.free(taken):
+            comes[start][term.worker.id] = term.skills
+            goes[end].add(term.worker.id)
+        for _, end in merged(term.worker.shifts):
+            goes_home[end].add(term.worker.id)
     starting: dict[int, list[Duty]] = defaultdict(list)
     for duty in duties:
         starting[duty.start].append(duty)
@@ -55,9 +59,9 @@ def staff(pool: WorkerPool, duties: list[Duty], taken: dict[str, tuple[Interval,
     events = {*comes, *goes, *starting, *handovers, *(duty.end for duty in duties)}
     times = sorted(time for time in events if time <= last_end)
 
-    floor = _Floor(pool)
+    floor = _Floor(terms)
     for time, until in pairwise(times):
-        floor.move_on(time, goes.get(time, set()), comes.get(time, set()), starting.get(time, []))
+        floor.move_on(time, goes.get(time, set()), comes.get(time, {}), starting.get(time, []))
         floor.seat_all(time, until, goes.get(until, set()) & goes_home.get(until, set()))
         floor.record(time, until)
 
@@ -65,20 +69,20 @@ def staff(pool: WorkerPool, duties: list[Duty], taken: dict[str, tuple[Interval,
 class _Floor:
     """Who attends what, at one moment."""
 
-    def __init__(self, pool: WorkerPool) -> None:
-        self._qualified: dict[str, list[str]] = defaultdict(list)
-        for worker in pool.workers:
-            for machine in dict.fromkeys(worker.machines):
-                self._qualified[machine].append(worker.id)
-        self._present: set[str] = set()
+    def __init__(self, terms: list[Term]) -> None:
+        self._qualified: dict[Skill, list[str]] = defaultdict(list)  # at some time
+        for term in terms:
+            for skill in term.skills:
+                self._qualified[skill].append(term.worker.id)
+        self._present: dict[str, frozenset[Skill]] = {}  # with the skills that they have now
         self._seat_of: dict[str, Seat] = {}
         self._crews: dict[Duty, list[str | None]] = {}
         self._last_crew: dict[str, tuple[str, ...]] = {}
         self._until = 0
         self._leavers: set[str] = set()
 
-    def move_on(self, time: int, going: set[str], coming: set[str], starting: list[Duty]) -> None:
-        self._present = (self._present - going) | coming
+    def move_on(self, time: int, going: set[str], coming: dict[str, frozenset[Skill]], starting: list[Duty]) -> None:
+        self._present = {worker: skills for worker, skills in self._present.items() if worker not in going} | coming
         for worker, (duty, _) in list(self._seat_of.items()):
             if duty.end <= time or worker in going:
                 self._unseat(worker)
@@ -128,7 +132,7 @@ class _Floor:
             self._seat_of |= {worker: (duty, place) for place, worker in enumerate(crew) if worker is not None}
 
     def _may_attend(self, worker: str, duty: Duty) -> bool:
-        return worker in self._present and worker in self._qualified[duty.machine]
+        return duty.skill in self._present.get(worker, ())
 
     def _for_leaver(self, seat: Seat) -> bool:
         return seat[1] == 0 and seat[0].needs_leaver and seat[0].end == self._until
@@ -142,10 +146,10 @@ class _Floor:
         wanted_at: dict[str, Seat] = {}
         seats = [empty]
         for seat in seats:
-            machine = seat[0].machine
+            duty = seat[0]
             allowed = self._leavers if self._for_leaver(seat) else self._present
-            for worker in (*self._last_crew.get(machine, ()), *self._qualified[machine]):
-                if worker in wanted_at or worker not in allowed:
+            for worker in (*self._last_crew.get(duty.machine, ()), *self._qualified[duty.skill]):
+                if worker in wanted_at or worker not in allowed or not self._may_attend(worker, duty):
                     continue
                 wanted_at[worker] = seat
                 if worker not in self._seat_of:

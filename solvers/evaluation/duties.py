@@ -24,9 +24,9 @@ def duties_of_operation(evaluator: Evaluator, op: int, machine: int) -> Duties:
     if has_turnaround(evaluator, op):
         return _duties(evaluator, machine, evaluator.state.previous.item(op), op, _noted(evaluator))
     state = evaluator.state
-    record = evaluator.problem.machines[machine]
-    setup = (SETUP, record.setup_crew, state.setup_start, state.setup_end.item(op), state.setup_pieces_end)
-    run = (RUN, record.run_crew, state.start.item(op), state.end.item(op), state.pieces_end)
+    crew = evaluator.arrays.option_crew.item(state.option.item(op))
+    setup = (SETUP, state.setup_crew, state.setup_start, state.setup_end.item(op), state.setup_pieces_end)
+    run = (RUN, crew, state.start.item(op), state.end.item(op), state.pieces_end)
     return _duties(evaluator, machine, state.previous.item(op), op, (setup, run))
 
 
@@ -63,5 +63,5 @@ def _duties(evaluator: Evaluator, machine: int, last: int, op: int | None, activ
         pauses = {ends for (_, ends), (resumes, _) in pairwise(pieces) if ends < resumes}
         if pauses:
             pauses -= {arrays.closes.item(w) for w in windows}
-        duties[what] = [Duty(name, crew, begins, ends, ends in pauses) for begins, ends in pieces]
+        duties[what] = [Duty(name, crew, begins, ends, ends in pauses, what != RUN) for begins, ends in pieces]
     return duties

@@ -3,8 +3,9 @@
 from solvers.kernel.compiler.jit import inlined, kernel
 from solvers.kernel.constraints.calendars import window_before
 from solvers.kernel.constraints.clean_holds import clean_due, clean_since
-from solvers.kernel.constraints.crews import standing
-from solvers.kernel.fitting import fit_work
+from solvers.kernel.constraints.crews import stretch_near
+from solvers.kernel.constraints.setup_crews import clean_minutes
+from solvers.kernel.fitting import fit_any_work
 from solvers.kernel.placing import machine_free, run_after
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ACTIVITY_SIZE, ScheduleState, overwrite, undo
@@ -68,8 +69,9 @@ def _book(
     time = max(time, turn.time)
     window = turn.window if timed_on == machine else window_before(arrays, timed_on, time)
     words = 0 if turn.stretch == NONE else arrays.words
-    stretch = standing(state, turn.stretch) if words else NONE
-    start, end, window, stretch, late = fit_work(arrays, state, words, timed_on, crew, window, stretch, time, minutes)
+    stretch = stretch_near(arrays, state, machine, turn.stretch, time) if words else NONE
+    role = arrays.task_role[machine] if what >= 0 else arrays.setup_role[machine]
+    start, end, window, stretch, late = fit_any_work(arrays, state, words, role, crew, window, stretch, time, minutes)
     turn.window = window if timed_on == machine else window_before(arrays, machine, end)
     turn.stretch = stretch
     turn.infeasible += late
@@ -78,12 +80,13 @@ def _book(
 
 
 @kernel
-def book_clean(arrays: ProblemArrays, state: ScheduleState, what: int, time: int, minutes: int) -> None:
+def book_clean(arrays: ProblemArrays, state: ScheduleState, what: int, time: int, listed: int) -> None:
     """Book a setup, a reclean or a closing clean at `time` or later. One of no minutes cleans nothing."""
     turn = state.turnaround
+    minutes = clean_minutes(arrays, turn.crew, listed)
     if minutes:
         machine = turn.machine
-        start = _book(arrays, state, what, arrays.setup_machine[machine], arrays.setup_crew[machine], time, minutes)
+        start = _book(arrays, state, what, arrays.setup_machine[machine], arrays.crew_size[turn.crew], time, minutes)
         turn.cleaning += minutes
         turn.dirty_until = min(turn.dirty_until, start)
         turn.clean_from = turn.time
@@ -107,9 +110,14 @@ def book_task(arrays: ProblemArrays, state: ScheduleState, task: int) -> None:
 def book_run(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
     """Book the run that ends the turnaround."""
     turn = state.turnaround
-    run_after(arrays, state, op, turn.machine, turn.time, turn.window, turn.stretch, turn.infeasible)
+    state.setup_minutes[op] = turn.cleaning
+    state.setup_crew = arrays.crew_size[turn.crew]
+    stretch = turn.stretch
+    if stretch != NONE:
+        stretch = stretch_near(arrays, state, turn.machine, stretch, max(state.ready[op], state.not_before[op]))
+    run_after(arrays, state, op, turn.machine, turn.time, turn.window, stretch, turn.infeasible)
     turn.dirty_until = min(turn.dirty_until, state.start[op])
-    _note(state, RUN, arrays.run_crew[turn.machine], state.start[op], state.end[op])
+    _note(state, RUN, arrays.option_crew[state.option[op]], state.start[op], state.end[op])
 
 
 @inlined

@@ -8,7 +8,6 @@ from solvers.kernel.constraints.buffers import buffer_fields
 from solvers.kernel.constraints.calendars import calendar_fields
 from solvers.kernel.constraints.campaigns import campaign_fields
 from solvers.kernel.constraints.clean_holds import clean_hold_fields
-from solvers.kernel.constraints.crews import crew_fields
 from solvers.kernel.constraints.expiry import expiry_fields
 from solvers.kernel.constraints.history import history_fields
 from solvers.kernel.constraints.hold_times import hold_time_fields
@@ -19,7 +18,9 @@ from solvers.kernel.constraints.materials import material_fields
 from solvers.kernel.constraints.pins import pin_fields
 from solvers.kernel.constraints.precedence import precedence_fields
 from solvers.kernel.constraints.rooms import room_fields
+from solvers.kernel.constraints.rosters import crew_fields
 from solvers.kernel.constraints.same_machine import same_machine_fields
+from solvers.kernel.constraints.setup_crews import setup_crew_fields
 from solvers.kernel.constraints.setups import setup_fields
 from solvers.kernel.constraints.tools import tool_fields
 from solvers.kernel.move_price import reference_fields
@@ -49,6 +50,7 @@ _CONSTRAINT_FIELDS = (
     precedence_fields,
     room_fields,
     same_machine_fields,
+    setup_crew_fields,
     setup_fields,
     tool_fields,
 )

@@ -10,16 +10,25 @@ from solvers.kernel.state import ScheduleState, last_on
 
 
 @kernel
-def _try(arrays: ProblemArrays, state: ScheduleState, minutes: int, ahead: int) -> tuple[int, int]:
-    """Book all, with so many tasks ahead of the clean. Return the infeasible minutes and the overrun."""
+def _try(
+    arrays: ProblemArrays, state: ScheduleState, minutes: int, crew: int, ahead: int
+) -> tuple[int, int, int, int, int]:
+    """Book all, with so many tasks ahead of the clean. Return the infeasible minutes, overrun, cleaning and how."""
     turn = state.turnaround
     begin_try(arrays, state)
+    turn.crew = crew
     for entry in range(turn.n_chosen + 1):
         if entry == ahead:
             book_clean(arrays, state, CLOSING_CLEAN, 0, minutes)
         if entry < turn.n_chosen:
             book_task(arrays, state, turn.chosen[entry])
-    return turn.infeasible if turn.activities_end else 0, dirty_overrun(state) + turn.tasks_late
+    return (
+        turn.infeasible if turn.activities_end else 0,
+        dirty_overrun(state) + turn.tasks_late,
+        turn.cleaning,
+        crew,
+        ahead,
+    )
 
 
 @shared
@@ -34,19 +43,18 @@ def close_machine(arrays: ProblemArrays, state: ScheduleState, machine: int) -> 
         turn.n_chosen += 1
         task = next_task(arrays, state, machine, task + 1, NEVER)
     minutes = closing_clean_owed(arrays, machine, last)
-    best = _try(arrays, state, minutes, 0)
-    best_ahead = ahead = 0
-    while minutes and ahead < turn.n_chosen and (turn.infeasible or turn.tasks_late):
-        ahead += 1
-        outcome = _try(arrays, state, minutes, ahead)
-        if outcome < best:
-            best = outcome
-            best_ahead = ahead
-    if best_ahead != ahead:
-        _try(arrays, state, minutes, best_ahead)
+    best = outcome = (2 * NEVER, 0, 0, 0, 0)
+    for crew in range(arrays.crews_from[machine], arrays.crews_from[machine + 1]):
+        for ahead in range(turn.n_chosen + 1):
+            outcome = _try(arrays, state, minutes, crew, ahead)
+            if outcome < best:
+                best = outcome
+            if not (minutes and (turn.infeasible or turn.tasks_late)):
+                break
+    if outcome != best:
+        _try(arrays, state, minutes, best[3], best[4])
     closing = arrays.n_ops + machine
-    state.infeasible[closing], state.overrun[closing] = best
-    state.setup_minutes[closing] = minutes
+    state.infeasible[closing], state.overrun[closing], state.setup_minutes[closing] = best[:3]
     state.asks_for[closing] = NONE
     if state.overrun[closing]:
         ask_for_turnaround(arrays, state, closing, dirty_overrun(state))

@@ -8,7 +8,7 @@ from solvers.kernel.compiler.jit import inlined, kernel
 from solvers.kernel.constraints.calendars import first_open_start
 from solvers.kernel.constraints.clean_holds import is_past
 from solvers.kernel.constraints.hold_times import MOST_DELAYS, delay_until
-from solvers.kernel.flags import UNDELAYED
+from solvers.kernel.flags import CLAIMS_CREW, UNDELAYED
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState
 
@@ -45,12 +45,22 @@ def _ask_for_crew(
     machine = state.turnaround.machine
     if arrays.first_stretch[machine] == NONE:
         return
+    # The order of the list can mostly mend this for an operation, and at less cost. For a closing it cannot.
+    if asker < arrays.n_ops:
+        state.open_flags[asker] |= CLAIMS_CREW
+        if not state.early_major[asker] & CLAIMS_CREW:
+            return
     for position in range(state.position[asker] if asker < arrays.n_ops else state.placed):
         op = state.order[position]
         if state.end[op] > opens and state.start[op] < due + minutes and state.leader[op] == op:
             other = arrays.option_machine[state.option[op]]
-            has_crew = arrays.run_crew[other] > 0 and arrays.first_stretch[other] == arrays.first_stretch[machine]
-            if has_crew and state.end[op] > due and not state.early_major[op] & UNDELAYED:
+            is_in_pool = arrays.first_stretch[other] == arrays.first_stretch[machine]
+            if (
+                is_in_pool
+                and arrays.option_crew[state.option[op]]
+                and state.end[op] > due
+                and not state.early_major[op] & UNDELAYED
+            ):
                 ask(arrays, state, asker, op, max(state.start[op], opens) + minutes, missed)
 
 

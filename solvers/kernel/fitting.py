@@ -19,7 +19,7 @@ def fit_work(
     arrays: ProblemArrays,
     state: ScheduleState,
     words: int,
-    machine: int,
+    role: int,
     crew: int,
     window: int,
     stretch: int,
@@ -30,17 +30,36 @@ def fit_work(
     if minutes == 0:
         return time, time, window, stretch, 0
     if words == 0 or crew == 0:
-        start, end, window = fit_windows(arrays, machine, window, time, minutes)
+        start, end, window = fit_windows(arrays, role, window, time, minutes)
         return start, end, window, stretch, 0
-    return book_earliest_crew(arrays, state, words, machine, crew, window, stretch, time, minutes)
+    return book_earliest_crew(arrays, state, words, role, crew, window, stretch, time, minutes)
 
 
 @kernel
+def fit_any_work(
+    arrays: ProblemArrays,
+    state: ScheduleState,
+    words: int,
+    role: int,
+    crew: int,
+    window: int,
+    stretch: int,
+    time: int,
+    minutes: int,
+) -> tuple[int, int, int, int, int]:
+    """`fit_work`, for callers whose `words` is no constant. They share one copy, which is quick for a single word."""
+    if words == 1:
+        return fit_work(arrays, state, 1, role, crew, window, stretch, time, minutes)
+    return fit_work(arrays, state, words, role, crew, window, stretch, time, minutes)
+
+
+@inlined
 def _fit_run(
     arrays: ProblemArrays, state: ScheduleState, words: int, op: int, machine: int, window: int, stretch: int, time: int
 ) -> tuple[int, int, int, int, int]:
     minutes = arrays.option_minutes[state.option[op]]
-    return fit_work(arrays, state, words, machine, arrays.run_crew[machine], window, stretch, time, minutes)
+    crew = arrays.option_crew[state.option[op]]
+    return fit_any_work(arrays, state, words, machine, crew, window, stretch, time, minutes)
 
 
 @inlined
@@ -113,7 +132,7 @@ def first_start_to_end_at(
     """The first minute from `time` on from which the run ends at `end` or later. Nothing stays booked."""
     minutes = arrays.option_minutes[state.option[op]]
     late_enough = max(time, first_open_start(arrays, machine, end, minutes))
-    if not arrays.resumable[machine] or minutes == 0 or words == 0 or arrays.run_crew[machine] == 0:
+    if not arrays.resumable[machine] or minutes == 0 or words == 0 or arrays.option_crew[state.option[op]] == 0:
         return late_enough
     # Pauses for the crew let it start sooner. Most runs have none, which the first trial shows.
     trail_size, stretches_end, pieces_end = _booked(state)

@@ -1,4 +1,4 @@
-"""The yes-or-no decisions of a solution: one bit each, in one word for each operation.
+"""The small decisions of a solution, as bits of one word for each operation.
 
 With no flag set, the forward pass does what is usually best. A flag lets the search overrule it.
 """
@@ -14,4 +14,10 @@ ALL_OPEN_TASKS = 32
 NO_TASKS = ONE_MORE_TASK | ALL_OPEN_TASKS
 TASK_BITS = NO_TASKS
 
-ALL_FLAGS = 63
+CLAIMS_CREW = 64  # a run on another machine waits, if it has the crew that a clean or a task in front of this needs
+
+# Eleven bits hold the size of the crew that cleans for it, plus 1. With 0, the forward pass chooses.
+ONE_WORKER = 128
+CREW_BITS = 2047 * ONE_WORKER
+
+ALL_FLAGS = CREW_BITS | (ONE_WORKER - 1)

@@ -5,14 +5,16 @@ infeasible.
 """
 
 from solvers.kernel.closing import close_plant
-from solvers.kernel.compiler.jit import entry, kernel, shared
+from solvers.kernel.compiler.jit import entry, inlined, kernel, shared
 from solvers.kernel.constraints.blocking import drop_delay
-from solvers.kernel.constraints.hold_times import delay_for_batches, delay_for_lags, delay_suppliers
+from solvers.kernel.constraints.hold_times import delay_for_batches, delay_for_lags, delay_suppliers, hold_overrun
 from solvers.kernel.delays import grant
 from solvers.kernel.placing import place, place_under_all_rules
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.review import review
 from solvers.kernel.state import ScheduleState, reopen, rewind
+
+BLOCK = 8  # operations that are timed between two looks at them
 
 
 @shared
@@ -41,47 +43,77 @@ def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
         close_plant(arrays, state)
 
 
-@kernel
-def _delay_for_limits(arrays: ProblemArrays, state: ScheduleState, op: int, until: int) -> int:
-    """Grant what the operation asks for, or after the last one, what the closing of the machines does."""
-    again = grant(arrays, state, op)
-    if again == NEVER and state.placed == until:
-        if not state.is_closed:
-            close_plant(arrays, state)
-        for slot in range(arrays.n_closing):
-            again = min(again, grant(arrays, state, arrays.n_ops + arrays.closing[slot]))
+@inlined
+def _delay_for(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
+    """Delay the steps that the last placed operation needs delayed. Return where to time again, or NEVER."""
+    again = NEVER
+    if arrays.max_wait[op] != NEVER:
+        again = delay_suppliers(arrays, state, op)
+    if arrays.lags_delay:
+        again = min(again, delay_for_lags(arrays, state, op))
+    if arrays.batches_delay and state.infeasible[op]:
+        again = min(again, delay_for_batches(arrays, state, op))
+    if arrays.has_limits and again == NEVER:
+        again = grant(arrays, state, op)
     return again
+
+
+@kernel
+def _delay_for_closing(arrays: ProblemArrays, state: ScheduleState) -> int:
+    if not state.is_closed:
+        close_plant(arrays, state)
+    again = NEVER
+    for slot in range(arrays.n_closing):
+        again = min(again, grant(arrays, state, arrays.n_ops + arrays.closing[slot]))
+    return again
+
+
+@shared
+def advance_with_delays(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
+    """Place a few more operations of a list that ends at `until`. If one of them delays a step, rewind to that."""
+    first = state.placed
+    advance(arrays, state, min(until, first + BLOCK))
+    again = NEVER
+    for position in range(first, state.placed):
+        op = state.order[position]
+        if state.asks_for[op] != NONE or state.infeasible[op] or hold_overrun(arrays, state, op):
+            rewind(state, position + 1)
+            again = _delay_for(arrays, state, op)
+            break
+    if again == NEVER and arrays.n_closing and state.placed == until:
+        again = _delay_for_closing(arrays, state)
+    rewind(state, again)
+
+
+@shared
+def start_retiming(arrays: ProblemArrays, state: ScheduleState, first: int, stop: int) -> None:
+    """Rewind to `first`, drop the delays from there to before `stop`, and let every delay be tried afresh."""
+    rewind(state, first)
+    for op in range(arrays.n_ops):
+        state.delays_tried[op] = 0
+        state.least_overrun[op] = NEVER
+    for position in range(first, stop):
+        drop_delay(arrays, state, state.order[position])
+    if arrays.has_limits:
+        for asker in range(arrays.n_ops + arrays.n_machines):
+            state.times_asked[asker] = 0
 
 
 @entry
 def retime(arrays: ProblemArrays, state: ScheduleState, first: int, until: int) -> int:
     """Time positions `first` to `until` afresh. Return the first position that changed: holds may reach back."""
-    rewind(state, first)
     if not arrays.has_holds:
+        rewind(state, first)
         advance(arrays, state, until)
         return first
-    for position in range(until):
-        op = state.order[position]
-        state.delays_tried[op] = 0
-        state.least_overrun[op] = NEVER
-        if position >= first:
-            drop_delay(arrays, state, op)
-    if arrays.has_limits:
-        for asker in range(arrays.n_ops + arrays.n_machines):
-            state.times_asked[asker] = 0
+    start_retiming(arrays, state, first, until)
     while state.placed < until:
-        op = state.order[state.placed]
-        advance(arrays, state, state.placed + 1)
-        again = NEVER
-        if arrays.max_wait[op] != NEVER:
-            again = delay_suppliers(arrays, state, op)
-        if arrays.lags_delay:
-            again = min(again, delay_for_lags(arrays, state, op))
-        if arrays.batches_delay and state.infeasible[op]:
-            again = min(again, delay_for_batches(arrays, state, op))
-        if arrays.has_limits and again == NEVER:
-            again = _delay_for_limits(arrays, state, op, until)
-        if again != NEVER:
-            rewind(state, again)
-            first = min(first, again)
+        if arrays.has_limits:
+            advance_with_delays(arrays, state, until)
+        else:
+            advance(arrays, state, state.placed + 1)
+            again = _delay_for(arrays, state, state.order[state.placed - 1])
+            if again != NEVER:
+                rewind(state, again)
+        first = min(first, state.placed)
     return first

@@ -18,7 +18,7 @@ from solvers.kernel.constraints.rooms import book_room
 from solvers.kernel.constraints.same_machine import join_mates
 from solvers.kernel.constraints.setups import setup_owed
 from solvers.kernel.constraints.tools import book_tools, tools_free
-from solvers.kernel.fitting import first_start_to_end_at, fit_run_by_trial, fit_work, needs_trials
+from solvers.kernel.fitting import first_start_to_end_at, fit_any_work, fit_run_by_trial, fit_work, needs_trials
 from solvers.kernel.problem_arrays import BREACH, NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState, last_on, overwrite
 
@@ -73,8 +73,14 @@ def _set_up(
         state.pieces_end = 0
         stretch = standing(state, state.stretch[last])
     crew = arrays.setup_crew[machine]
-    start, end, window, stretch, late = fit_work(arrays, state, words, timed_on, crew, window, stretch, time, minutes)
+    role = arrays.setup_role[machine] if words else timed_on
+    if all_rules and words:
+        setup = fit_any_work(arrays, state, words, role, crew, window, stretch, time, minutes)
+    else:
+        setup = fit_work(arrays, state, words, role, crew, window, stretch, time, minutes)
+    start, end, window, stretch, late = setup
     state.setup_start = start
+    state.setup_crew = crew
     if words:
         state.setup_pieces_end = state.pieces_end
     state.setup_end[op] = end
@@ -92,12 +98,20 @@ def _later_cursor(arrays: ProblemArrays, state: ScheduleState, machine: int, str
 
 
 @inlined
+def _takes_bins(arrays: ProblemArrays, op: int) -> bool:
+    return bool(arrays.buffer_from[op] < arrays.buffer_from[op + 1])
+
+
+@inlined
 def book_around_run(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, start: int, end: int) -> int:
     """Book a timed run's bins, room and batches. Return its infeasible minutes under the rules that do not wait."""
-    book_bins(arrays, state, op, end)
+    if _takes_bins(arrays, op):
+        book_bins(arrays, state, op, end)
     if arrays.room[machine] != NONE and start < end:
         book_room(arrays, state, op, arrays.room[machine], end)
-    infeasible = minutes_past_pin(arrays, op, start) + minutes_past_swap(arrays, state, op, start)
+    infeasible = minutes_past_pin(arrays, op, start)
+    if arrays.has_blocking and state.not_before[op]:
+        infeasible += minutes_past_swap(arrays, state, op, start)
     if arrays.n_batches and not take_batches(arrays, state, op, start):
         infeasible += BREACH + minutes_past_expiry(arrays, state, op, start)
     if arrays.next_mate[op] != op and not join_mates(arrays, state, op):
@@ -135,8 +149,9 @@ def _run(
     earliest = max(ready, clean, state.not_before[op])
     if words == 0 and arrays.crews_relaxed:
         earliest = max(earliest, take_crew_minutes(arrays, state, op, machine, minutes) - minutes)
-    if all_rules:
+    if all_rules and arrays.n_materials:
         earliest, infeasible_setup = _wait_until(earliest, infeasible_setup, take_materials(arrays, state, op))
+    if all_rules and _takes_bins(arrays, op):
         earliest, infeasible_setup = _wait_until(earliest, infeasible_setup, bins_free(arrays, state, op) - minutes)
     holds_tools = arrays.n_copies > 0 and arrays.tool_from[op] < arrays.tool_from[op + 1] and minutes > 0
     if holds_tools:
@@ -144,10 +159,13 @@ def _run(
     if all_rules and earliest_end > ready + minutes:
         state.ready[op] = first_start_to_end_at(arrays, state, 0, op, machine, window, stretch, ready, earliest_end)
         earliest = first_start_to_end_at(arrays, state, words, op, machine, window, stretch, earliest, earliest_end)
+    crew = arrays.option_crew[state.option[op]]
     if all_rules and needs_trials(arrays, op, machine):
         run = fit_run_by_trial(arrays, state, words, op, machine, window, stretch, earliest)
+    elif all_rules and words:
+        run = fit_any_work(arrays, state, words, machine, crew, window, stretch, earliest, minutes)
     else:
-        run = fit_work(arrays, state, words, machine, arrays.run_crew[machine], window, stretch, earliest, minutes)
+        run = fit_work(arrays, state, words, machine, crew, window, stretch, earliest, minutes)
     start, end, window, stretch, infeasible = run
     if holds_tools:
         book_tools(arrays, state, op, start, end)
@@ -189,5 +207,8 @@ def place_under_all_rules(arrays: ProblemArrays, state: ScheduleState, op: int) 
         join_mates(arrays, state, op)
     machine = arrays.option_machine[state.option[op]]
     words = 0 if arrays.first_stretch[machine] == NONE else arrays.words
+    if words == 0:
+        place(arrays, state, 0, 1, op, machine)
+        return
     clean, window, stretch, infeasible = _set_up(arrays, state, words, 1, op, machine)
     run_after(arrays, state, op, machine, clean, window, stretch, infeasible)

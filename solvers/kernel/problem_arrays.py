@@ -64,21 +64,30 @@ class ProblemArrays(Bundle):
     # For each option: one way to run one operation
     option_machine: Ints
     option_minutes: Ints
+    option_crew: Ints
 
     # For each family
     goes_on_with: Ints  # NONE, unless it stands for a finished minor clean: then the family of that campaign
 
     # For each machine
-    resumable: Ints
     minor_clean: Ints
     major_clean: Ints
     max_campaign: Ints
     last_campaign: Ints
-    run_crew: Ints
+    run_crew: Ints  # no run on it needs fewer; see `option_crew`
     setup_crew: Ints
     changeover_table: Ints  # NONE if it has no changeovers
     window_from: Ints
     first_stretch: Ints
+    last_stretch: Ints
+    setup_role: Ints
+    task_role: Ints
+    crews_from: Ints  # the crews that may clean it
+    crew_size: Ints
+    crew_percent: Ints
+
+    # For each role; see `rosters`. That of running a machine has the machine's number.
+    resumable: Ints
     qualified: Ints  # `words` bit masks of its pool's workers
 
     # For each window in which a machine is open. A machine's last window closes at NEVER.
@@ -144,7 +153,7 @@ class ProblemArrays(Bundle):
     no_buffer: Ints
     free_from: Ints
     set_up_for: Ints  # the operation that must come first, or NONE
-    setup_machine: Ints  # itself, or a twin after the machines with `resumable`, windows and `qualified` of its own
+    setup_machine: Ints  # itself, or a twin after the machines with windows of its own
 
     # Lags. For each operation, those that it may have to settle:
     n_lags: int

@@ -11,9 +11,10 @@ from solvers.kernel.constraints.campaigns import carries_campaign_on, has_too_ma
 from solvers.kernel.constraints.clean_holds import clean_due, clean_since
 from solvers.kernel.constraints.loads import fits_load, is_too_large
 from solvers.kernel.constraints.maintenance import next_task
+from solvers.kernel.constraints.setup_crews import crews_to_try, has_larger_crews
 from solvers.kernel.constraints.setups import major_minutes
 from solvers.kernel.delays import ask, ask_for_campaign, ask_for_turnaround
-from solvers.kernel.flags import AWAITED, EARLY_MAJOR, FEWEST_CLEANS, TASK_BITS, UNDELAYED
+from solvers.kernel.flags import AWAITED, CREW_BITS, EARLY_MAJOR, FEWEST_CLEANS, TASK_BITS, UNDELAYED
 from solvers.kernel.joining import join_load, joins_from
 from solvers.kernel.problem_arrays import BREACH, NEVER, NONE, Fields, ProblemArrays
 from solvers.kernel.state import ScheduleState, overwrite, undo
@@ -36,7 +37,8 @@ def limit_fields(problem: Problem) -> Fields:
 
 
 def _has_limits(machine: Machine) -> bool:
-    return _may_ask_for_delays(machine) or bool(machine.banned or machine.maintenance or machine.campaign_limits)
+    tables = (machine.banned, machine.maintenance, machine.campaign_limits, machine.setup_percent_by_crew)
+    return any(tables) or _may_ask_for_delays(machine)
 
 
 def _may_ask_for_delays(machine: Machine) -> bool:
@@ -53,19 +55,13 @@ def _take_back(state: ScheduleState, op: int, machine: int) -> None:
     overwrite(state, machine, op)
 
 
-@kernel
-def _joins(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, last: int) -> bool:
-    """Take the operation back, and let it join the load in front of it if it is there in time."""
-    _take_back(state, op, machine)
-    start = state.start[last]
-    time = joins_from(arrays, state, op, machine, start, state.end[last])
-    if time == start:
-        join_load(arrays, state, op, machine, last)
-    elif time < NEVER // 2:
+@inlined
+def _misses_load(arrays: ProblemArrays, state: ScheduleState, op: int, last: int, time: int) -> None:
+    """Note that the operation could join the load in front of it only if that started at `time`."""
+    if time < NEVER // 2:
         state.open_flags[op] |= AWAITED
         if state.early_major[op] & AWAITED:
-            ask(arrays, state, op, state.leader[last], time, time - start)
-    return bool(time == start)
+            ask(arrays, state, op, state.leader[last], time, time - state.start[last])
 
 
 @inlined
@@ -97,10 +93,20 @@ def _has_task_to_try(arrays: ProblemArrays, state: ScheduleState, op: int, machi
     task = next_task(arrays, state, machine, arrays.task_from[machine], end)
     while task < arrays.task_from[machine + 1]:
         state.open_flags[op] |= TASK_BITS
-        if is_worth_a_try(arrays, state, op, task, state.end[last], end):
+        if is_worth_a_try(arrays, state, op, task, state.end[last], end, state.setup_minutes[op]):
             return True
         task = next_task(arrays, state, machine, task + 1, end)
     return False
+
+
+@inlined
+def _has_crew_to_try(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int) -> bool:
+    """Whether the flags name a larger crew, or leave the choice open for a run that waits for its setup."""
+    if state.setup_minutes[op]:
+        state.open_flags[op] |= CREW_BITS
+    first, stop = crews_to_try(arrays, machine, state.early_major[op])
+    waits = state.setup_end[op] > max(state.ready[op], state.not_before[op]) or state.infeasible[op] > 0
+    return bool(state.setup_minutes[op] and (first > arrays.crews_from[machine] or (stop > first + 1 and waits)))
 
 
 @kernel
@@ -111,24 +117,28 @@ def _turn_around(
     turn = state.turnaround
     last = state.previous[op]
     family = arrays.family[op]
+    listed = state.setup_minutes[op]
     _take_back(state, op, machine)
     open_turnaround(arrays, state, machine, last, op)
     turn.is_begun = is_begun
     turn.must_be_minor = is_begun or (is_minor and arrays.family[last] != family)
     turn.minor_minutes = NONE
-    turn.major_minutes = state.setup_minutes[op]
+    turn.major_minutes = listed
     turn.major_is_banned = is_banned(arrays, machine, arrays.family[last], family)
     if is_minor or is_begun:
         turn.major_minutes = major_minutes(arrays, machine, family, family)
         if is_begun or not has_too_many_lots(arrays, state, op):
-            turn.minor_minutes = state.setup_minutes[op]
+            turn.minor_minutes = listed
+    turn.placed_as_major = not (is_minor or is_begun)
     arrange(arrays, state, op)
-    # The slack counts from when the machine could be ready, not from a clean that has been put off.
-    state.setup_end[op] = min(turn.setup_end, turn.soonest_setup_end[turn.is_major])
+    # For the slack: about when the machine could be ready. That is not the end of a clean which has been put off.
+    state.setup_end[op] = min(state.start[op], state.setup_end[op] + turn.cleaning - listed)
     if turn.reclean_from != NEVER or (turn.is_major and turn.minor_minutes != NONE):
         state.open_flags[op] |= FEWEST_CLEANS
     if (turn.reclean_from != NEVER or turn.setup_from) and state.start[op] > max(state.ready[op], state.setup_end[op]):
         state.open_flags[op] |= UNDELAYED
+    if turn.cleaning and has_larger_crews(arrays, machine):
+        state.open_flags[op] |= CREW_BITS
     if turn.is_major:
         state.campaign[op] = 1
     if state.overrun[op] and state.asks_for[op] == NONE:
@@ -155,13 +165,24 @@ def review(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
             join_load(arrays, state, op, machine, last)
         return
     is_taken_back = fits_load(arrays, state, last, op, state.option[op]) and not state.early_major[op] & EARLY_MAJOR
-    if is_taken_back and _joins(arrays, state, op, machine, last):
-        return
+    if is_taken_back:
+        time = max(state.ready[op], state.not_before[op])
+        is_taken_back = time <= state.start[last]
+        if is_taken_back:
+            _take_back(state, op, machine)
+            time = joins_from(arrays, state, op, machine, state.start[last], state.end[last])
+        if time == state.start[last]:
+            join_load(arrays, state, op, machine, last)
+            return
+        _misses_load(arrays, state, op, last, time)
     is_begun = last >= arrays.n_ops and arrays.set_up_for[machine] == op
     is_minor = carries_campaign_on(arrays, state, op)
-    has_task = _has_task_to_try(arrays, state, op, machine, last)
+    has_task = arrays.task_from[machine] < arrays.task_from[machine + 1] and _has_task_to_try(
+        arrays, state, op, machine, last
+    )
     ends_campaign = is_minor and not is_begun and _ends_campaign(arrays, state, op)
-    if is_taken_back or has_task or ends_campaign or not _keeps_holds(arrays, state, op, machine, last):
+    has_crew = has_larger_crews(arrays, machine) and _has_crew_to_try(arrays, state, op, machine)
+    if is_taken_back or has_task or has_crew or ends_campaign or not _keeps_holds(arrays, state, op, machine, last):
         _turn_around(arrays, state, op, machine, is_begun, is_minor)
         if turn.is_major:
             is_minor = False

@@ -35,13 +35,15 @@ class Turnaround(Bundle):
     major_minutes: int
     major_is_banned: int
     is_begun: int  # the history has the setup
+    placed_as_major: int  # the kind with which the operation was placed before its review; NONE after the first try
     must_be_minor: int  # unless that breaks a campaign limit: the history has a minor clean
-    soonest_setup_end: Ints  # of a minor and of a major one
 
     # The last try: its tasks with their places, and its cleans
     n_chosen: int
     chosen: Ints
     place: Ints
+    tasks_tried: int  # see `turnaround._tasks_chosen`; NONE if the try was not booked
+    crew: int  # that cleans
     is_major: int
     setup_from: int
     reclean_from: int
@@ -52,7 +54,6 @@ class Turnaround(Bundle):
     stretch: int
     infeasible: int
     cleaning: int  # minutes
-    setup_end: int
     dirty_until: int
     clean_from: int
     tasks_late: int  # minutes
@@ -114,11 +115,13 @@ class ScheduleState(Bundle):
 
     # A stretch is an index into `cells`: its beginning, its successor, then its free and its gone-off workers.
     # One that has been merged away holds the complement of the one it joined in place of its beginning.
+    first_stretch_cell: int
     stretches_end: int
 
     # The unbroken pieces of the last crewed setup and run, as (from, to).
     pieces: Ints
     setup_start: int
+    setup_crew: int
     setup_pieces_end: int
     pieces_end: int
 
@@ -171,6 +174,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
         trail=np.empty(2 * bookings, np.int64),
         trail_at=zeros(n + 1),
         stretches_at=zeros(n + 1),
+        first_stretch_cell=first,
         stretches_end=first + width * arrays.n_stretches,
         pieces=zeros(2 * pieces),
         leader=np.arange(n + machines),
@@ -180,7 +184,6 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
         asks_for=np.full(n + machines, NONE),
         turnaround=Turnaround(
             **{name: zeros(arrays.n_tasks) for name in ("chosen", "place")},
-            soonest_setup_end=zeros(2),
             activities=zeros(ACTIVITY_SIZE * most_activities),
         ),
     )

@@ -232,7 +232,7 @@ def _move_for_limits(arrays: ProblemArrays, candidate: Candidate, op: int) -> bo
     draw = below(candidate, LIMIT_MOVE_ODDS)
     if draw == 1 and arrays.has_loads:
         return share_load(arrays, candidate, op, _relative(arrays, candidate, op))
-    return draw == 0 and change_any_flag(candidate, op)
+    return draw == 0 and change_any_flag(arrays, candidate, op)
 
 
 @entry

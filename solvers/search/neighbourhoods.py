@@ -73,7 +73,7 @@ def _apply(arrays: ProblemArrays, candidate: Candidate, kind: int, op: int, move
     if kind == EARLY_MAJOR and move == 1:
         return share_load(arrays, candidate, op, candidate.previous[op])
     if kind == EARLY_MAJOR and move > 1:
-        return change_flag(candidate, op, move - 2)
+        return change_flag(arrays, candidate, op, move - 2)
     if kind == EARLY_MAJOR:
         return toggle_early_major(arrays, candidate, op)
     if kind == LIST_SWAP:

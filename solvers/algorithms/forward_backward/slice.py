@@ -96,11 +96,12 @@ def _resources(evaluator: Evaluator, option: Ints) -> Resources:
     arrays = evaluator.arrays
     number = {machine.id: n for n, machine in enumerate(evaluator.problem.machines)}
     capacity = [1] * arrays.n_machines + np.diff(arrays.copy_from).tolist()
-    crew_of: dict[int, tuple[int, int]] = {}
+    pool_of: dict[int, int] = {}
     for pool in worker_pools(evaluator.problem):
-        crews = {number[name]: machine.run_crew for name, machine in pool.machines.items() if machine.run_crew}
-        crew_of |= {machine: (len(capacity), crew) for machine, crew in crews.items()}
-        capacity.append(max([min(len(pool.workers), arrays.most_on_shift), *crews.values()]))
+        own = [number[name] for name in pool.machines]
+        pool_of |= dict.fromkeys(own, len(capacity))
+        largest = arrays.option_crew[np.isin(arrays.option_machine, own)].max(initial=0)
+        capacity.append(max(min(len(pool.workers), arrays.most_on_shift), int(largest)))
     minutes = arrays.option_minutes[option]
     machines = arrays.option_machine[option]
     is_shared = (np.bincount(machines) > 1).tolist()
@@ -111,9 +112,8 @@ def _resources(evaluator: Evaluator, option: Ints) -> Resources:
         needs[op] = dict.fromkeys(tools[op].tolist(), 1)
         if is_shared[machine]:
             needs[op][machine] = 1
-        if machine in crew_of:
-            pool_resource, crew = crew_of[machine]
-            needs[op][pool_resource] = crew
+        if crew := arrays.option_crew.item(option[op]):
+            needs[op][pool_of[machine]] = crew
     fields = end_to_end("need", [list(own) for own in needs])
     uses = np.bincount(np.array(fields["need"], np.int64), minlength=len(capacity))
     first_step = offsets((2 * uses + 3).tolist())

@@ -66,14 +66,13 @@ def drop_delay(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
 
 @kernel
 def minutes_past_swap(arrays: ProblemArrays, state: ScheduleState, op: int, start: int) -> int:
-    """How much later the operation starts than a lot that has already taken its last machine relies on."""
-    if state.not_before[op]:
-        for link in range(arrays.before_from[op], arrays.inputs_end[op]):
-            earlier = arrays.before[link]
-            machine = arrays.option_machine[state.option[earlier]]
-            load = state.leader[earlier]
-            is_taken = state.leader[last_on(state, machine)] != load and state.leader[state.previous[op]] != load
-            if arrays.no_buffer[machine] and is_taken:
-                late: int = start - state.not_before[op]
-                return late
+    """How much later an operation with a delay starts than a lot that has taken its last machine relies on."""
+    for link in range(arrays.before_from[op], arrays.inputs_end[op]):
+        earlier = arrays.before[link]
+        machine = arrays.option_machine[state.option[earlier]]
+        load = state.leader[earlier]
+        is_taken = state.leader[last_on(state, machine)] != load and state.leader[state.previous[op]] != load
+        if arrays.no_buffer[machine] and is_taken:
+            late: int = start - state.not_before[op]
+            return late
     return 0

@@ -14,10 +14,7 @@ def calendar_fields(problem: Problem) -> Fields:
     twins = setup_twins(problem)
     windows = [gaps(machine.closed, NEVER) for machine in problem.machines]
     windows += [single_shifts(problem, machine, NEVER) for machine in twins]
-    return {
-        "resumable": [machine.resumable for machine in problem.machines] + [False] * len(twins),
-        **window_fields(windows),
-    }
+    return window_fields(windows)
 
 
 def window_fields(windows: list[list[Interval]]) -> Fields:

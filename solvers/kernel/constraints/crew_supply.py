@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.kernel.compiler.bundle import Floats, Ints, offsets
 from solvers.kernel.compiler.jit import inlined
-from solvers.kernel.problem_arrays import NONE, ProblemArrays
+from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState, overwrite
 from solvers.model.limits import MAX_MINUTES
 
@@ -43,8 +43,10 @@ def _most_minutes(arrays: ProblemArrays, pool: Ints) -> list[int]:
     """For each pool, a number of worker minutes that no list takes more than."""
     longest_setup = np.maximum(arrays.minor_clean, arrays.major_clean)
     longest_setup[arrays.changeover_table != NONE] += arrays.changeover_minutes.max(initial=0)
+    longest_setup += arrays.reclean * (np.minimum(arrays.max_clean_hold, arrays.max_dirty_hold) != NEVER)
+    largest_crew = arrays.crew_size[arrays.crews_from[1:] - 1]
     machine = arrays.option_machine
-    minutes = arrays.option_minutes * arrays.run_crew[machine] + (longest_setup * arrays.setup_crew)[machine]
+    minutes = arrays.option_minutes * arrays.option_crew + (longest_setup * largest_crew)[machine]
     is_crewed = pool[machine] != NONE
     return [int(total) for total in np.bincount(pool[machine][is_crewed], minutes[is_crewed], arrays.n_pools)]
 
@@ -61,7 +63,7 @@ def _supplied_at(begins: Ints, workers: Floats, minutes: Ints) -> Ints:
 def take_crew_minutes(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, minutes: int) -> int:
     """Take the worker minutes of an operation and its setup. Return when its pool has supplied them."""
     pool = arrays.pool[machine]
-    needed = minutes * arrays.run_crew[machine] + state.setup_minutes[op] * arrays.setup_crew[machine]
+    needed = minutes * arrays.option_crew[state.option[op]] + state.setup_minutes[op] * state.setup_crew
     if pool == NONE or needed == 0:
         return 0
     cell = arrays.first_material_cell + arrays.n_materials + pool

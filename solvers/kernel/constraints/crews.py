@@ -4,76 +4,12 @@ Later operations can use the gaps that earlier ones left. solvers.evaluation.cre
 `words` is an argument so that the usual case, a single word, compiles without loops.
 """
 
-from collections.abc import Iterable
-from itertools import chain
-
-from solvers.kernel.compiler.jit import count_bits, inlined
+from solvers.kernel.compiler.jit import count_bits, inlined, kernel
 from solvers.kernel.constraints.calendars import next_open
-from solvers.kernel.constraints.setups import setup_twins
-from solvers.kernel.problem_arrays import NEVER, NONE, WORKERS_PER_WORD, Fields, ProblemArrays, numbered
+from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.kernel.state import ScheduleState, overwrite
-from solvers.model.intervals import gaps, merged
-from solvers.model.problem import InitialState, Interval, Problem
-from solvers.model.worker_pools import WorkerPool, worker_pools
 
-
-def crew_fields(problem: Problem) -> Fields:
-    """The arrays of the worker pools: who is qualified for what, and who is on shift in each stretch."""
-    pools = worker_pools(problem)
-    words = max([1, *(-(-len(pool.workers) // WORKERS_PER_WORD) for pool in pools)])
-    number = numbered(machine.id for machine in problem.machines)
-    first_stretch = [NONE] * len(number)
-    qualified = [0] * len(number)
-    stretches: list[tuple[int, int, int]] = []
-    for pool in pools:
-        for name in pool.machines:
-            first_stretch[number[name]] = len(stretches)
-        for bit, worker in enumerate(pool.workers):
-            for name in pool.machines.keys() & worker.machines:
-                qualified[number[name]] |= 1 << bit
-        stretches += _stretches(pool, (problem.opening or InitialState()).workers_taken)
-    qualified += [qualified[number[machine.id]] for machine in setup_twins(problem)]
-
-    def split(masks: Iterable[int]) -> list[int]:
-        full = (1 << WORKERS_PER_WORD) - 1
-        return [mask >> (word * WORKERS_PER_WORD) & full for mask in masks for word in range(words)]
-
-    return {
-        "run_crew": [machine.run_crew for machine in problem.machines],
-        "setup_crew": [machine.setup_crew for machine in problem.machines],
-        "words": words,
-        "first_stretch": first_stretch,
-        "qualified": split(qualified),
-        "n_stretches": len(stretches),
-        "stretch_begins": [begins for begins, _, _ in stretches],
-        "on_shift": split(on_shift for _, on_shift, _ in stretches),
-        "gone_off": split(gone_off for _, _, gone_off in stretches),
-        "most_on_shift": max([0, *(on_shift.bit_count() for _, on_shift, _ in stretches)]),
-        "n_pools": len(pools),
-        "pool": [],
-        "supply_from": [],
-        "supplied_at": [],
-    }
-
-
-def _stretches(pool: WorkerPool, taken: dict[str, tuple[Interval, ...]]) -> list[tuple[int, int, int]]:
-    """(begins, on shift, gone off) from minute 0. Nobody is on the last stretch, which a marker at NEVER ends."""
-    changes: dict[int, int] = {0: 0}
-    leaving: dict[int, int] = {}
-    for bit, worker in enumerate(pool.workers):
-        free = shifts = merged((max(0, start), end) for start, end in worker.shifts if end > 0)
-        if worker.id in taken:
-            free = gaps([*gaps(shifts, NEVER), *taken[worker.id]], NEVER)
-        for time in chain.from_iterable(free):
-            changes[time] = changes.get(time, 0) ^ (1 << bit)
-        for _, end in shifts:
-            leaving[end] = leaving.get(end, 0) | (1 << bit)
-    stretches = []
-    on_shift = 0
-    for time, changed in sorted(changes.items()):
-        stretches.append((time, on_shift ^ changed, on_shift & leaving.get(time, 0)))
-        on_shift ^= changed
-    return [*stretches, (NEVER, 0, 0)]
+LONG_WALK = 12 * 60
 
 
 @inlined
@@ -98,37 +34,55 @@ def standing(state: ScheduleState, stretch: int) -> int:
     return stretch
 
 
+@kernel
+def stretch_near(arrays: ProblemArrays, state: ScheduleState, machine: int, stretch: int, time: int) -> int:
+    """A cursor at or before `time`, and no earlier than `stretch`. It saves walking through days of bookings."""
+    stretch = standing(state, stretch)
+    if time - begins(state, stretch) < LONG_WALK:
+        return stretch
+    low = arrays.first_stretch[machine]
+    high = arrays.last_stretch[machine] - 1
+    while low < high:
+        middle = (low + high + 1) >> 1
+        if arrays.stretch_begins[middle] <= time:
+            low = middle
+        else:
+            high = middle - 1
+    found = standing(state, state.first_stretch_cell + low * (2 + 2 * arrays.words))
+    return found if begins(state, found) > begins(state, stretch) else stretch
+
+
 @inlined
 def _free_cell(stretch: int, word: int) -> int:
     return stretch + 2 + word
 
 
 @inlined
-def _able(arrays: ProblemArrays, state: ScheduleState, words: int, machine: int, stretch: int, word: int) -> int:
+def _able(arrays: ProblemArrays, state: ScheduleState, words: int, role: int, stretch: int, word: int) -> int:
     """The workers who are free and qualified."""
-    able: int = state.cells[_free_cell(stretch, word)] & arrays.qualified[machine * words + word]
+    able: int = state.cells[_free_cell(stretch, word)] & arrays.qualified[role * words + word]
     return able
 
 
 @inlined
-def _leaving(arrays: ProblemArrays, state: ScheduleState, words: int, machine: int, stretch: int, word: int) -> int:
+def _leaving(arrays: ProblemArrays, state: ScheduleState, words: int, role: int, stretch: int, word: int) -> int:
     """Those able workers whose shift ends with the stretch."""
     gone_off: int = state.cells[_free_cell(successor(state, stretch), words + word)]
-    return gone_off & _able(arrays, state, words, machine, stretch, word)
+    return gone_off & _able(arrays, state, words, role, stretch, word)
 
 
 @inlined
-def _enough(arrays: ProblemArrays, state: ScheduleState, words: int, machine: int, stretch: int, crew: int) -> bool:
+def _enough(arrays: ProblemArrays, state: ScheduleState, words: int, role: int, stretch: int, crew: int) -> bool:
     for word in range(words):
-        crew -= count_bits(_able(arrays, state, words, machine, stretch, word))
+        crew -= count_bits(_able(arrays, state, words, role, stretch, word))
     return crew <= 0
 
 
 @inlined
-def _anyone_leaving(arrays: ProblemArrays, state: ScheduleState, words: int, machine: int, stretch: int) -> bool:
+def _anyone_leaving(arrays: ProblemArrays, state: ScheduleState, words: int, role: int, stretch: int) -> bool:
     leaving = 0
     for word in range(words):
-        leaving |= _leaving(arrays, state, words, machine, stretch, word)
+        leaving |= _leaving(arrays, state, words, role, stretch, word)
     return leaving != 0
 
 
@@ -155,10 +109,10 @@ def _cut(state: ScheduleState, words: int, stretch: int, time: int) -> int:
 
 
 @inlined
-def _take(arrays: ProblemArrays, state: ScheduleState, words: int, machine: int, stretch: int, crew: int) -> None:
+def _take(arrays: ProblemArrays, state: ScheduleState, words: int, role: int, stretch: int, crew: int) -> None:
     """Book the least versatile of the able workers."""
     for word in range(words):
-        able = left = _able(arrays, state, words, machine, stretch, word)
+        able = left = _able(arrays, state, words, role, stretch, word)
         while crew and left:
             left &= left - 1
             crew -= 1
@@ -168,10 +122,10 @@ def _take(arrays: ProblemArrays, state: ScheduleState, words: int, machine: int,
 
 
 @inlined
-def _take_leaver(arrays: ProblemArrays, state: ScheduleState, words: int, machine: int, stretch: int) -> int:
+def _take_leaver(arrays: ProblemArrays, state: ScheduleState, words: int, role: int, stretch: int) -> int:
     """Book one worker who goes off shift, since that is what allows a pause. Return how many were booked."""
     for word in range(words):
-        leaving = _leaving(arrays, state, words, machine, stretch, word)
+        leaving = _leaving(arrays, state, words, role, stretch, word)
         if leaving:
             cell = _free_cell(stretch, word)
             overwrite(state, cell, state.cells[cell] ^ (leaving & -leaving))
@@ -196,7 +150,7 @@ def _book_piece(
     arrays: ProblemArrays,
     state: ScheduleState,
     words: int,
-    machine: int,
+    role: int,
     crew: int,
     stretch: int,
     start: int,
@@ -214,14 +168,14 @@ def _book_piece(
         before = stretch = _cut(state, words, stretch, start)
     first = stretch
     while begins(state, following) < end:
-        _take(arrays, state, words, machine, stretch, crew)
+        _take(arrays, state, words, role, stretch, crew)
         stretch = following
         following = successor(state, following)
     if begins(state, following) > end:
         _cut(state, words, stretch, end)
     elif pauses:
-        crew -= _take_leaver(arrays, state, words, machine, stretch)
-    _take(arrays, state, words, machine, stretch, crew)
+        crew -= _take_leaver(arrays, state, words, role, stretch)
+    _take(arrays, state, words, role, stretch, crew)
     if before != first:
         _merge_if_alike(state, words, before, first)
     return stretch
@@ -232,7 +186,7 @@ def book_earliest_crew(
     arrays: ProblemArrays,
     state: ScheduleState,
     words: int,
-    machine: int,
+    role: int,
     crew: int,
     window: int,
     stretch: int,
@@ -244,7 +198,7 @@ def book_earliest_crew(
     while True:
         before = stretch
         following = successor(state, stretch)
-        while begins(state, following) <= time or not _enough(arrays, state, words, machine, stretch, crew):
+        while begins(state, following) <= time or not _enough(arrays, state, words, role, stretch, crew):
             if begins(state, following) == NEVER:
                 time, window = next_open(arrays, window, max(time, begins(state, stretch)))
                 return min(start, time), time + left, window, stretch, left
@@ -259,18 +213,18 @@ def book_earliest_crew(
         limit = min(arrays.closes[window], time + left)
         pause = time
         while begins(state, following) < limit:
-            if _anyone_leaving(arrays, state, words, machine, stretch):
+            if _anyone_leaving(arrays, state, words, role, stretch):
                 pause = begins(state, following)
             stretch = following
             following = successor(state, following)
-            if not _enough(arrays, state, words, machine, stretch, crew):
+            if not _enough(arrays, state, words, role, stretch, crew):
                 limit = begins(state, stretch)
                 break
         else:
             pause = limit
         done = pause == time + left
-        if done or (pause > time and arrays.resumable[machine]):
-            stretch = _book_piece(arrays, state, words, machine, crew, before, time, pause, not done)
+        if done or (pause > time and arrays.resumable[role]):
+            stretch = _book_piece(arrays, state, words, role, crew, before, time, pause, not done)
             _note_piece(state, time, pause)
             start = min(start, time)
             left = left - (pause - time)

@@ -1,7 +1,7 @@
 """Loads: a lot joins the load in front of it on its machine, if it fits into that as it has been timed.
 
-The first lot of a load in the list is its *leader*. It has the setup and the crew, and no other lot takes longer.
-A load waits for a later lot only by a delay of its leader; see `delays`.
+The first lot of a load in the list is its *leader*. It has the setup and the crew, and no other lot needs more
+time or people. A load waits for a later lot only by a delay of its leader; see `delays`.
 """
 
 from solvers.kernel.compiler.jit import inlined
@@ -39,6 +39,8 @@ def fits_load(arrays: ProblemArrays, state: ScheduleState, last: int, op: int, o
     machine = arrays.option_machine[option]
     if last >= arrays.n_ops or not takes_loads(arrays, machine) or arrays.family[last] != arrays.family[op]:
         return False
-    minutes = arrays.option_minutes[state.option[state.leader[last]]]
+    led = state.option[state.leader[last]]
+    minutes = arrays.option_minutes[led]
+    has_crew = arrays.option_crew[option] <= arrays.option_crew[led]
     has_room = state.loaded[last] + arrays.size[op] <= arrays.capacity[machine]
-    return bool(has_room and minutes > 0 and arrays.option_minutes[option] <= minutes)
+    return bool(has_room and has_crew and minutes > 0 and arrays.option_minutes[option] <= minutes)

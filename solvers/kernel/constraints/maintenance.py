@@ -51,7 +51,7 @@ def maintenance_fields(problem: Problem) -> Fields:
 
 
 def _end_of(plant: EmptyPlant, machine: Machine, free: int, task: Maintenance) -> int:
-    end = plant.working_time(machine, task.crew).earliest_end(max(free, task.earliest), task.minutes)
+    end = plant.working_time(machine, task.crew, cleaning=True).earliest_end(max(free, task.earliest), task.minutes)
     return min(end, 2 * MAX_MINUTES)
 
 
