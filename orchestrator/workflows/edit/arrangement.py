@@ -1,0 +1,130 @@
+"""A plan in a form that is easy to rearrange, and from which the kernel's list is made."""
+
+from copy import copy
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from solvers.evaluation.evaluator import Evaluator
+from solvers.kernel.compiler.bundle import Floats, Ints
+from solvers.kernel.encoding import Choices, positions
+
+JUST = 0.25  # of a minute: puts one turn directly in front of another, or behind it
+
+
+class PlannedRuns(NamedTuple):
+    """A plan by the kernel's numbers of its operations."""
+
+    order: Ints  # the list that gave it
+    option: Ints
+    flags: Ints
+    start: Ints
+    end: Ints
+
+
+class Arrangement:
+    """When each operation wants to start, and whose turn comes first on each machine.
+
+    The list decides who gets a crew first, so a needless change of it moves work all over the plant. It therefore
+    stays the old one as far as the turns allow.
+
+    Attributes:
+        wanted: The minute before which each operation does not start.
+        turn: A machine takes its operations by this. It is about the start, and never falls along a link.
+        option: The machine of each operation.
+        flags: The further decisions of each; see solvers.kernel.flags.
+        by_time: Whether the list goes by the turns alone. Bins and receipts may need that.
+    """
+
+    def __init__(self, evaluator: Evaluator, planned: PlannedRuns) -> None:
+        self._arrays = evaluator.arrays
+        self._earlier = evaluator.arrays.before
+        self._later = evaluator.link_target
+        self._position = positions(planned.order)
+        self._is_put_off = np.zeros(len(planned.order), bool)
+        self._is_changed = np.zeros(len(planned.order), bool)
+        self._ahead_of: dict[int, Ints] = {}
+        self.wanted = planned.start.copy()
+        self.turn = planned.start.astype(float)
+        self.option = planned.option.copy()
+        self.flags = planned.flags.copy()
+        self.by_time = False
+        self._raise_later_turns()
+
+    def copied(self) -> Self:
+        """An arrangement that can be changed without changing this one."""
+        other = copy(self)
+        vars(other).update({name: copy(value) for name, value in vars(self).items() if name != "_arrays"})
+        return other
+
+    def put_off(self, ops: Ints | list[int], turns: Floats | float) -> None:
+        """Give operations a later turn, and with them those that must follow."""
+        before = self.turn.copy()
+        self.turn[ops] = np.maximum(self.turn[ops], turns)
+        self._raise_later_turns()
+        self._is_put_off |= self.turn > before
+        self._is_changed |= self.turn > before
+
+    def bring_forward(self, op: int, turn: float) -> None:
+        """Give an operation an earlier turn, and with it those that it must follow."""
+        before = self.turn.copy()
+        self.turn[op] = min(self.turn[op], turn)
+        while (wrong := self.turn[self._earlier] > self.turn[self._later]).any():
+            np.minimum.at(self.turn, self._earlier[wrong], self.turn[self._later[wrong]])
+        self._is_changed |= self.turn < before
+
+    def place(self, op: int, turn: float) -> None:
+        """Give an operation this turn."""
+        self.put_off([op], turn)
+        self.bring_forward(op, turn)
+
+    def reassign(self, op: int, option: int) -> None:
+        """Put an operation on another machine. Its old place in the list means nothing there."""
+        self.option[op] = option
+        self.flags[op] = 0
+        self._is_put_off[op] = self._is_changed[op] = True
+
+    def list_ahead(self, op: int, rivals: Ints) -> None:
+        """Let an operation have its crew, its room and its materials before these others."""
+        self._ahead_of[op] = rivals
+
+    def queues(self) -> Ints:
+        """The operations machine by machine, each machine's in their turns."""
+        return np.lexsort((self._position, self.turn, self._arrays.option_machine[self.option]))
+
+    def choices(self) -> Choices:
+        """The kernel's solution. A lot that swaps machines reads the delay of the step that frees the other one."""
+        return Choices(self._listed(), self.option, self.flags, self.wanted * bool(self._arrays.has_blocking))
+
+    def _raise_later_turns(self) -> None:
+        while (wrong := self.turn[self._earlier] > self.turn[self._later]).any():
+            np.maximum.at(self.turn, self._later[wrong], self.turn[self._earlier[wrong]])
+
+    def _listed(self) -> Ints:
+        """Each operation has a rank in the list, and pulls all that must come before it forward to that rank."""
+        place = positions(np.lexsort((self._position, self.turn)))
+        rank = place.copy() if self.by_time else np.where(self._is_put_off, len(place), self._position)
+        for op, rivals in self._ahead_of.items():
+            rank[op] = rank[rivals].min(initial=rank[op] + 1) - 1
+        first, second = np.concatenate([(self._earlier, self._later), *self._neighbours(place)], axis=1)
+        if (rank[first] > rank[second]).any():
+            backward = np.argsort(-place[first])
+            ranks = rank.tolist()
+            for one, other in zip(first[backward].tolist(), second[backward].tolist(), strict=True):
+                if ranks[other] < ranks[one]:
+                    ranks[one] = ranks[other]
+            rank = np.array(ranks)
+        return np.lexsort((place, rank))
+
+    def _neighbours(self, place: Ints) -> list[tuple[Ints, Ints]]:
+        """The pairs that follow each other on a machine, and on a tool that a changed operation holds."""
+        arrays = self._arrays
+        ops = np.arange(len(place))
+        holders = np.repeat(ops, np.diff(arrays.tool_from))
+        is_hit = np.isin(arrays.tool, arrays.tool[self._is_changed[holders]])
+        pairs = []
+        for users, resource in ((ops, arrays.option_machine[self.option]), (holders[is_hit], arrays.tool[is_hit])):
+            queue = np.lexsort((place[users], resource))
+            is_shared = resource[queue[:-1]] == resource[queue[1:]]
+            pairs.append((users[queue[:-1]][is_shared], users[queue[1:]][is_shared]))
+        return pairs
