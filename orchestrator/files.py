@@ -61,7 +61,7 @@ def write_files(folder: Path, contents: Mapping[str, bytes], stale: Iterable[str
     except BaseException:
         _remove(drafts)
         raise
-    _sync(folder)
+    sync_folder(folder)
 
 
 def remove_drafts(folder: Path) -> None:
@@ -75,8 +75,8 @@ def _remove(paths: Iterable[Path]) -> None:
             path.unlink()
 
 
-def _sync(folder: Path) -> None:
-    """Makes the renames outlast a power cut, where the file system can."""
+def sync_folder(folder: Path) -> None:
+    """Make the renames and links in a folder outlast a power cut, where the file system can."""
     with suppress(OSError):
         handle = os.open(folder, os.O_RDONLY)
         try:

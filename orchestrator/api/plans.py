@@ -12,6 +12,7 @@ from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.inputs.schedule_file import read_schedule_file
 from orchestrator.planning.archive import batches_in, orders_in
 from orchestrator.planning.plan import Plan
+from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.reports import folder as plan_folder
 from orchestrator.reports.archive import ARCHIVE_CSV
 from orchestrator.reports.explanation_text import explanation_text
@@ -104,13 +105,14 @@ def explain(plan: Plan | AnyPath, order: str) -> ExplainResult:
     """
     if isinstance(plan, str | PathLike):
         problem, schedule = read_plan_folder(Path(plan))
-        told = read_told(Path(plan), problem)
-        place = f"{Path(plan)}: "
-    else:
-        problem = plan.problem
-        schedule = plan.schedule
-        told = plan.told
-        place = ""
+        return explained(problem, schedule, read_told(Path(plan), problem), order, place=f"{Path(plan)}: ")
+    return explained(plan.problem, plan.schedule, plan.told, order)
+
+
+def explained(
+    problem: Problem, schedule: Schedule, told: ReplanInputs | None, order: str, place: str = ""
+) -> ExplainResult:
+    """`explain`, for the parts of a plan that has been checked. `place` leads the message of an error."""
     if entry := next((entry for entry in problem.postponed if entry.job.id == order), None):
         return ExplainResult("postponed", None, postponed_explanation(problem, schedule, entry), entry)
     for job in problem.dropped:

@@ -18,6 +18,7 @@ from orchestrator.cli.promise import promise
 from orchestrator.cli.replan import replan
 from orchestrator.cli.resume import resume
 from orchestrator.cli.scenarios import scenarios
+from orchestrator.cli.serve import serve
 from orchestrator.cli.solve import solve
 from orchestrator.cli.status import status
 from orchestrator.cli.tune import tune
@@ -56,6 +57,7 @@ def _complain(message: str) -> None:
     cls=_Commands,
     commands=[
         solve,
+        serve,
         replan,
         promise,
         adherence,

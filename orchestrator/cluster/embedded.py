@@ -59,7 +59,7 @@ def start_embedded(slots: int) -> Iterator[Embedded]:
                 stdout=output,
                 stderr=output,
                 bufsize=0,
-                env=_environment(),
+                env=python_environment(),
                 start_new_session=True,  # out of reach of the terminal's Ctrl-C
             )
         except OSError as error:
@@ -110,7 +110,8 @@ def _server_binary() -> Path:
     raise SystemFailure("There is no embedded server for this platform. Start a Redis server and pass --broker.")
 
 
-def _environment() -> dict[str, str]:
+def python_environment() -> dict[str, str]:
+    """The environment in which another Python process finds this copy of pharmsched."""
     return {**os.environ, "PYTHONPATH": os.pathsep.join(_import_path())}
 
 

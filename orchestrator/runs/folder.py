@@ -26,6 +26,7 @@ from orchestrator.planning.options import Options
 from orchestrator.runs.copies import copy_inputs
 from orchestrator.runs.lock import locked
 from orchestrator.runs.manifest import MANIFEST, Manifest, encode_manifest, read_manifest
+from orchestrator.runs.release import require_unreleased
 from orchestrator.stored import Stored, file_stem, format_of, read_stored, read_stored_bytes
 from solvers.errors import InputError
 from workers import wire
@@ -78,6 +79,7 @@ class RunFolder:
         with writing(path):
             path.mkdir(parents=True, exist_ok=True)
         with locked(path), ExitStack() as undo:
+            require_unreleased(path)
             earlier = _earlier_manifest(path)
             undo.callback(_remove_empty, [path / STORES, *new_folders])
             manifest = Manifest(
@@ -109,7 +111,10 @@ class RunFolder:
     def open(cls, path: Path) -> Iterator["RunFolder"]:
         """Opens the latest run in `path`, and holds the folder's lock while the block lasts."""
         with locked(path):
-            yield cls(path, read_manifest(path))
+            manifest = read_manifest(path)
+            if manifest.state != "finished":
+                require_unreleased(path)
+            yield cls(path, manifest)
 
     @property
     def options(self) -> Options:

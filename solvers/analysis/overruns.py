@@ -14,16 +14,19 @@ from solvers.model.when import IN_MINUTES, When
 MOST_TRACED = 50
 
 
-def describe_overruns(problem: Problem, schedule: Schedule, when: When = IN_MINUTES) -> list[str]:
-    """A line for each deadline, maintenance window and hold time that open work misses. The schedule is valid."""
-    explainer = Explainer(problem, schedule)
+def describe_overruns(problem: Problem, schedule: Schedule, when: When = IN_MINUTES, traced: bool = True) -> list[str]:
+    """A line for each deadline, maintenance window and hold time that open work misses. The schedule is valid.
+
+    Unless they are `traced`, the lines give no causes, which is much quicker.
+    """
+    explainer = Explainer(problem, schedule) if traced else None
     placed = schedule.by_id()
     deadlines = _missed_deadlines(problem, placed, explainer, when)
     return [*deadlines, *_late_maintenance(problem, schedule, when), *_missed_holds(problem, schedule, explainer)]
 
 
 def _missed_deadlines(
-    problem: Problem, placed: dict[str, Placement], explainer: Explainer, when: When
+    problem: Problem, placed: dict[str, Placement], explainer: Explainer | None, when: When
 ) -> Iterator[str]:
     date = when if problem.start else str
     finished = finished_jobs(problem)
@@ -34,7 +37,7 @@ def _missed_deadlines(
             misses.append((job, end, job.deadline))
     for count, (job, end, deadline) in enumerate(sorted(misses, key=lambda miss: miss[2] - miss[1])):
         line = f"job {job.id} ends at {when(end)}, {end - deadline} min after its deadline ({date(deadline)})"
-        if count < MOST_TRACED:
+        if explainer and count < MOST_TRACED:
             why = explainer.explain(job.id)
             if hopeless := why.earliest_end > deadline:
                 line += f"; even alone in the plant it could not end before {when(why.earliest_end)}"
@@ -54,10 +57,12 @@ def _late_maintenance(problem: Problem, schedule: Schedule, when: When) -> Itera
                 yield f"maintenance {task.id} of {machine.id} ends at {when(end)}, {late}"
 
 
-def _missed_holds(problem: Problem, schedule: Schedule, explainer: Explainer) -> Iterator[str]:
+def _missed_holds(problem: Problem, schedule: Schedule, explainer: Explainer | None) -> Iterator[str]:
     for count, miss in enumerate(missed_holds(problem, schedule)):
         line = f"{miss.kind}: {miss.subject} {miss.predicate}"
-        yield f"{line}; main cause: {main_cause(miss.hold, problem, explainer)}" if count < MOST_TRACED else line
+        if explainer and count < MOST_TRACED:
+            line += f"; main cause: {main_cause(miss.hold, problem, explainer)}"
+        yield line
 
 
 def _rivals(job: Job, holders: Iterable[Holder], explainer: Explainer, date: When) -> str:

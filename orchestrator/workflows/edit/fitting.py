@@ -127,7 +127,11 @@ class Fitting:
         waiting.arrays.release[:] = np.where(self._is_pinned, floor, np.maximum(floor, arrangement.wanted))
         waiting.put(arrangement.choices())
         plain = self._judged(waiting.scored())
-        if not waiting.needs_delays or not any(plain.cost[:2]) or (self.late_pins() and not waiting.arrays.has_blocking):
+        if (
+            not waiting.needs_delays
+            or not any(plain.cost[:2])
+            or (self.late_pins() and not waiting.arrays.has_blocking)
+        ):
             return plain
         is_hard = waiting.arrays.has_blocking or plain.cost.infeasible
         delayed = self._judged(waiting.exactly_timed() if is_hard else waiting.settled())

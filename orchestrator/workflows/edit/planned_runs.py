@@ -35,7 +35,7 @@ def planned_runs(evaluator: Evaluator, schedule: Schedule, steps: Steps) -> Plan
             flags = np.zeros(len(ops), np.int64)
             flags[list(listed)] = list(listed.values())
             return PlannedRuns(order, option, flags, start, end)
-    is_follower = [bool(run and run.leader) for run in runs]
+    is_follower = np.array([bool(run and run.leader) for run in runs])
     by_time = np.lexsort((is_follower, end, start))
     return PlannedRuns(_mended(evaluator, by_time.tolist()), option, _flags(evaluator, runs, by_time), start, end)
 
