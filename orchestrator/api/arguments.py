@@ -55,6 +55,7 @@ def options_from(
     strategy: str,
     params: Params | AnyPath | None,
     objectives: str | Iterable[str] = (),
+    margin: str | int | None = None,
 ) -> Options:
     """The checked options of a search."""
     if isinstance(params, Params):
@@ -63,7 +64,8 @@ def options_from(
         settings = read_params_file(path)
     else:
         settings = Params()
-    return Options(time_limit, iterations, seed, strategy, settings, objectives_named(objectives))
+    minutes = None if margin is None else duration_minutes("--margin", margin)
+    return Options(time_limit, iterations, seed, strategy, settings, objectives_named(objectives), minutes)
 
 
 def params_file(params: Params | AnyPath | None) -> Path | None:

@@ -128,7 +128,9 @@ def explained(
         hint = Suggester(orders).hint(next(owners, order))
         known = f"; its orders are {listing(orders)}" if orders else ""
         raise InputError(f"{place}the plan has no order {shortened(order)!r}{hint or known}")
-    status = order_result(explainer.jobs[order], schedule.by_id(), order in finished_jobs(problem)).status
+    status = order_result(
+        explainer.jobs[order], schedule.by_id(), order in finished_jobs(problem), problem.margin
+    ).status
     explanation = explainer.explain(order)
     return ExplainResult(status, explanation, explanation_text(explanation, status, clock_of(problem)))
 

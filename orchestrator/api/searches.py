@@ -55,6 +55,7 @@ def solve(
     out: AnyPath | None = None,
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
+    margin: str | int | None = None,
 ) -> Plan:
     """Search for a good plan, and return it checked. Ctrl-C returns the best one so far.
 
@@ -78,12 +79,14 @@ def solve(
         out: The folder for the plan, and for the checkpoints that `resume` needs. Without it nothing is written.
         notify: Gets each warning and notice. By default they go to the logger `pharmsched`.
         reporting: Where the run's metrics go.
+        margin: The time by which each order should end before its date, in minutes or as a duration such as "8h".
+            It replaces the problem's own.
 
     Raises:
         InputError: If the input is wrong or cannot be scheduled.
         SystemFailure: If the cluster or the disk fails. After a failure of the cluster, the best plan is in `out`.
     """
-    options = options_from(time_limit, iterations, seed, strategy, params, objectives)
+    options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin)
 
     def read() -> SolveInput:
         source = read_source(problem, orders, notify)
@@ -121,10 +124,11 @@ def replan(
     move_price: str | int | None = None,
     stock: AnyPath | None = None,
     only: str | None = None,
+    margin: str | int | None = None,
 ) -> Plan:
     """Plan again from a later time. The new plan's `changes` list what moved.
 
-    The arguments from `horizon` to `reporting`, and the errors, are those of `solve`. `out` may be `folder`.
+    The arguments from `horizon` to `reporting`, `margin` and the errors, are those of `solve`. `out` may be `folder`.
 
     Args:
         folder: The folder of the plan that is being worked to.
@@ -142,7 +146,7 @@ def replan(
     """
     if only is not None and horizon is not None:
         raise InputError("--only does not go with --horizon: postponing an order changes the other departments' plans")
-    options = options_from(time_limit, iterations, seed, strategy, params, objectives)
+    options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin)
     request = ReplanRequest(
         folder=Path(folder),
         now=str(now),
@@ -185,10 +189,12 @@ def promise(
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
     move_price: str | int | None = None,
+    margin: str | int | None = None,
 ) -> PromiseResult:
     """Say when new orders can be ready, and what an earlier date costs. The plan in `folder` stays as it is.
 
-    The arguments from `time_limit` to `reporting` are those of `solve`. The time limit is for all answers together.
+    The arguments from `time_limit` to `reporting`, and `margin`, are those of `solve`. The time limit is for all
+    answers together.
 
     Args:
         folder: The folder of the plan.
@@ -201,7 +207,7 @@ def promise(
     Raises:
         InputError: If the input is wrong, or no date can be promised.
     """
-    options = options_from(time_limit, iterations, seed, strategy, params, objectives)
+    options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin)
     since = None if now is None else str(now)
     request = PromiseRequest(Path(folder), Path(orders), since, _writable(out), move_price_from(move_price))
     if options.objectives:
@@ -228,6 +234,7 @@ def scenarios(
     progress: OnProgress | None = None,
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
+    margin: str | int | None = None,
 ) -> ScenarioRanking:
     """Plan a plant and what-if scenarios of it, and compare them.
 
@@ -245,7 +252,7 @@ def scenarios(
     from orchestrator.workflows.scenarios.records import SCENARIO_SET
     from orchestrator.workflows.scenarios.run import read_scenarios, run_scenarios
 
-    options = options_from(time_limit, iterations, seed, strategy, params, objectives)
+    options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin)
     limit = read_limit(until, total_time)
     scenario_set, files = read_scenarios(Path(file), options, params_file(params), Path(out), notify)
     end = f", until {limit.until:%A %H:%M}" if limit.until else ""
@@ -273,6 +280,7 @@ def tune(
     progress: OnProgress | None = None,
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
+    margin: str | int | None = None,
 ) -> TuningResult:
     """Tune the search's settings on past weeks. The best trial must beat `params`, or the defaults, on fresh seeds.
 
@@ -284,7 +292,7 @@ def tune(
         trials: The choices of settings to try.
         runs: The searches for each trial, over all problems.
     """
-    options = options_from(time_limit, iterations, seed, strategy, params, objectives)
+    options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin)
     paths = [Path(inputs)] if isinstance(inputs, str | PathLike) else [Path(path) for path in inputs]
     if not paths:
         raise InputError("inputs: expected at least one problem to tune on")

@@ -58,6 +58,11 @@ _SEARCH = [
         help="The KPIs that count first, after deadlines and hold times.  "
         "[default: the input's, else max_tardiness, makespan, late_jobs, total_tardiness, setup_time]",
     ),
+    click.option(
+        "--margin",
+        metavar="DURATION",
+        help="The time by which each order should end before its date, such as 8h.  [default: the input's, else 0]",
+    ),
     click.option("--params", type=PATH, metavar="FILE", help="The search's settings, as TOML."),
 ]
 _CLUSTER = [
@@ -98,7 +103,7 @@ def search_arguments(given: dict[str, Any], display: "Display", folder: Path) ->
 
 def option_arguments(given: dict[str, Any]) -> dict[str, Any]:
     """The API's arguments for the options that shape the search itself."""
-    arguments = {name: given[name] for name in ("time_limit", "iterations", "seed", "strategy", "params")}
+    arguments = {name: given[name] for name in ("time_limit", "iterations", "seed", "strategy", "params", "margin")}
     return arguments | {"objectives": given["objectives"] or ""}
 
 

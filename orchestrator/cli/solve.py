@@ -40,15 +40,17 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     from orchestrator.reports.postponed import postponed_text
     from orchestrator.reports.shortages import shortages_text
     from orchestrator.reports.table import spreadsheet_clock
-    from orchestrator.reports.terminal import bound_line, figures_table, objectives_line
+    from orchestrator.reports.terminal import bound_line, figures_table, further_table, objectives_line
     from orchestrator.workflows.outcome import plan_exit_code
     from solvers.analysis.overruns import describe_overruns
 
     say(f"{figures_table(plan)}\n")
+    if further := further_table(plan):
+        say(f"{further}\n")
     clock = spreadsheet_clock(plan.problem, plan.schedule)
     if usages := buffer_usages(plan):
         say(f"{bins_text(usages, clock)}\n")
-    if plan.problem.objectives:
+    if plan.problem.objectives or plan.problem.margin:
         say(objectives_line(plan.problem))
     say(bound_line(plan))
     ending = "Interrupted after" if plan.interrupted else "Tried"

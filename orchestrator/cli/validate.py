@@ -85,6 +85,7 @@ def _summary(problem: "Problem") -> list[tuple[str, str]]:
         ("materials", len(problem.materials)),
         ("buffers", listing(f"{buffer.source} to {buffer.target}" for buffer in problem.buffers)),
         ("pins", sum((op.pinned_machine, op.pinned_start) != (None, None) for _, op in problem.operations())),
+        ("margin", f"{problem.margin:,} minutes" if problem.margin else ""),
         ("objectives", ", ".join(problem.objectives)),
     ]
     return [(label, f"{value:,}" if isinstance(value, int) else str(value)) for label, value in lines if value]

@@ -22,6 +22,14 @@ FIGURES = {
     "lead_time": ("lead_time_seconds", MINUTE, "The mean time from a job's release to its end"),
     "operations": ("operations", 1, "Operations"),
 }
+# The same for the figures that only some plants have, and no department
+FURTHER_FIGURES = {
+    "shift_cost": ("shift_cost", 1, "The cost of the overtime and the shifts that the plan has chosen."),
+    "margin_shortfall": ("margin_shortfall_seconds", MINUTE, "How far all jobs together end inside the margin."),
+    "weighted_tardiness": ("weighted_tardiness_seconds", MINUTE, "Each job's tardiness times its priority, in total."),
+    "flow_time": ("flow_time_seconds", MINUTE, "From each job's first start to its end, in total."),
+    "earliness": ("earliness_seconds", MINUTE, "How long all jobs together end before their dates."),
+}
 
 Series = Iterable[tuple[Sequence[str], float]]
 
@@ -124,6 +132,10 @@ def _of_plans(plans: Mapping[tuple[str, str], PlanFigures]) -> Iterator[Metric]:
             for department, figures in plan.departments.items()
         ]
         yield _gauge(f"department_{name}", f"{meaning}, in one department.", (*labels, "department"), parts)
+    for field, (name, factor, meaning) in FURTHER_FIGURES.items():
+        values = ((which, getattr(plan.plant, field)) for which, plan in plans.items())
+        if series := [(which, factor * value) for which, value in values if value is not None]:
+            yield _gauge(f"plan_{name}", meaning, labels, series)
 
 
 def _by_command(name: str, meaning: str, values: Iterable[float]) -> Metric:

@@ -11,7 +11,7 @@ from solvers.decomposition.cells import cells
 from solvers.decomposition.departments import stages
 from solvers.decomposition.handover_dates import HandOver
 from solvers.evaluation.evaluator import Evaluator
-from solvers.kernel.state import MAX_TARDINESS, SCORE_SIZE
+from solvers.kernel.state import MAX_TARDINESS
 
 # Shares of what is left of the budget
 DEPARTMENTS = 0.6
@@ -62,7 +62,7 @@ async def _each_kpi(context: SearchContext, budget: Budget, start: float) -> Non
     """Most time goes to the first KPI that can still improve. One that reaches its bound passes its time on."""
     context.announce("whole plant")
     is_main = True
-    for rank in range(FIRST_KPI, SCORE_SIZE):
+    for rank in range(FIRST_KPI, context.evaluator.n_ranks):
         if context.settled(rank) or (not is_main and context.best.score[rank] == context.bound[rank]):
             continue
         is_last = context.best.score[rank + 1 :] == context.bound[rank + 1 :]

@@ -14,7 +14,6 @@ from orchestrator.planning.budget import Budget
 from orchestrator.planning.options import Options
 from orchestrator.planning.progress import Progress
 from solvers.evaluation.evaluator import Evaluator
-from solvers.kernel.state import SCORE_SIZE
 from solvers.model.problem import Problem
 from solvers.model.tasks import Reply, Request, Score, Scored
 
@@ -79,8 +78,8 @@ class SearchContext:
 
     def open_rank(self, rank: int) -> int:
         """The first part of the score from that rank on that may still improve, or else the last."""
-        ranks = range(max(rank, FIRST_KPI), SCORE_SIZE)
-        return next((own for own in ranks if not self.settled(own)), SCORE_SIZE - 1)
+        ranks = range(max(rank, FIRST_KPI), self.evaluator.n_ranks)
+        return next((own for own in ranks if not self.settled(own)), self.evaluator.n_ranks - 1)
 
     def announce(self, phase: str) -> None:
         """Show the phase in the progress, unless this is the search of a part."""

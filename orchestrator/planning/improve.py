@@ -5,6 +5,7 @@ from functools import partial
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.context import SearchContext
 from orchestrator.planning.departments import solve_departments
+from orchestrator.planning.just_in_time import search_just_in_time
 from orchestrator.planning.restarts import Restarts
 from orchestrator.planning.strategies import STRATEGIES
 from orchestrator.planning.subproblems import Search
@@ -35,6 +36,14 @@ async def run_method(method: Method, context: SearchContext, budget: Budget) -> 
 
 
 async def improve(context: SearchContext, budget: Budget) -> None:
+    """Search with the chosen strategy."""
+    if context.evaluator.arrays.is_just_in_time and not budget.spent:
+        await search_just_in_time(context, budget, _by_strategy)
+    else:
+        await _by_strategy(context, budget)
+
+
+async def _by_strategy(context: SearchContext, budget: Budget) -> None:
     """Search first each department, then the whole plant. A warm start goes straight to the whole plant."""
     method = STRATEGIES[context.options.strategy]
     search: Search = method.load().search if method.kind is MethodKind.COMPOSITE else partial(run_method, method)

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from orchestrator.planning.strategies import STRATEGIES
 from solvers.errors import InputError
+from solvers.model.limits import MAX_MINUTES
 from solvers.model.params import Params
 from solvers.model.problem import Problem
 from solvers.suggest import Suggester
@@ -26,6 +27,7 @@ class Options:
         strategy: The name of the method.
         params: The settings of the methods.
         objectives: The KPIs that count first, in place of the problem's own.
+        margin: The minutes by which each order should end before its date, in place of the problem's own.
     """
 
     time_limit: float | None = None
@@ -34,12 +36,15 @@ class Options:
     strategy: str = "auto"
     params: Params = field(default_factory=Params)
     objectives: tuple[str, ...] = ()
+    margin: int | None = None
 
     def __post_init__(self) -> None:
         if self.time_limit is not None and not (math.isfinite(self.time_limit) and self.time_limit >= 0):
             raise InputError(f"time limit: expected zero or more seconds, found {self.time_limit}")
         if self.iterations is not None and not 0 <= self.iterations <= 10**12:
             raise InputError(f"iterations: expected 0 to {10**12:,}, found {self.iterations}")
+        if self.margin is not None and not 0 <= self.margin <= MAX_MINUTES:
+            raise InputError(f"margin: expected 0 to {MAX_MINUTES:,} minutes, found {self.margin}")
         if abs(self.seed) >= 2**63:
             raise InputError(f"seed: expected at most 18 digits, found {self.seed}")
         if self.strategy not in STRATEGIES:
@@ -49,7 +54,9 @@ class Options:
             )
 
     def applied_to(self, problem: Problem) -> Problem:
-        """The problem with these options' objectives, if they name any."""
+        """The problem with these options' objectives and margin, where they have any."""
+        if self.margin is not None:
+            problem = replace(problem, margin=self.margin)
         return replace(problem, objectives=self.objectives) if self.objectives else problem
 
     @property

@@ -13,6 +13,7 @@ from solvers.analysis.bins import Traffic, traffic
 from solvers.analysis.kpis import Summary
 from solvers.analysis.open_work import open_kpis
 from solvers.analysis.shortages import Shortage, shortages
+from solvers.model.objectives import OBJECTIVES, ranked_objectives, value_of
 from solvers.model.problem import Problem
 from solvers.model.schedule import Kpis, Schedule
 
@@ -40,6 +41,7 @@ class Plan:
         tables: The tables that the problem was built from, if it was.
         pricing: What the price of moves has done, if they had one.
         told: What the replans that led to it were told, and their archive. None if there was no replan.
+        further_bounds: Like `bound`, for the KPIs that only some problems have, by their names.
     """
 
     problem: Problem
@@ -57,11 +59,24 @@ class Plan:
     tables: PlantTables | None = field(default=None, repr=False)
     pricing: MovePricing | None = None
     told: ReplanInputs | None = field(default=None, repr=False)
+    further_bounds: dict[str, int] = field(default_factory=dict)
 
     @cached_property
     def open_kpis(self) -> Kpis:
         """The KPIs of the work that is not done. Those of the schedule count the past too."""
         return open_kpis(self.problem, self.schedule)
+
+    @property
+    def bounds(self) -> dict[str, int]:
+        """The known lower bound of each objective, and of the `overrun`, by name."""
+        return dict(zip(("overrun", *OBJECTIVES), self.bound, strict=False)) | self.further_bounds
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether it is at the lower bound in every KPI that counts."""
+        bounds = self.bounds
+        names = ("overrun", *ranked_objectives(self.problem))
+        return bool(self.bound) and all(value_of(self.open_kpis, name) == bounds.get(name, 0) for name in names)
 
     @cached_property
     def traffic(self) -> list[Traffic]:

@@ -15,6 +15,7 @@ from orchestrator.planning.progress import Progress
 from orchestrator.planning.steadiness import MovePricing, Steadiness
 from orchestrator.planning.steady import search_steadily
 from orchestrator.planning.strategies import LISTS
+from solvers.algorithms.just_in_time.right_shift import right_shifted
 from solvers.analysis.kpis import Summary, summarize
 from solvers.analysis.open_work import open_kpis, score_of_fixed_work
 from solvers.analysis.shortages import supplied
@@ -27,8 +28,9 @@ from solvers.errors import SystemFailure
 from solvers.evaluation.decode import decode
 from solvers.evaluation.evaluator import Evaluator
 from solvers.gc_pause import collector_paused
-from solvers.kernel.move_price import PER_MINUTE
-from solvers.kernel.state import INFEASIBLE, MAKESPAN, MAX_TARDINESS, OVERRUN, PRICED, SCORE_SIZE
+from solvers.kernel.move_price import PER_MINUTE, worth_of_parts
+from solvers.kernel.state import INFEASIBLE, MAKESPAN, MAX_TARDINESS, OVERRUN, PART_OF, PRICED, SCORE_SIZE
+from solvers.model.objectives import further_objectives
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 from solvers.model.tasks import Score, Scored, Solution
@@ -59,9 +61,10 @@ class Planner:
         self._searches = 0
         self._warm = False
         if options.strategy in LISTS:
-            self._keep(build_list(self._evaluator, options.strategy, options.params))
+            first = build_list(self._evaluator, options.strategy, options.params)
         else:
-            self._keep(best_list(self._evaluator, options.params))
+            first = best_list(self._evaluator, options.params)
+        self._keep(right_shifted(self._evaluator, first))
 
     def of_other(self, problem: Problem) -> "Planner":
         """A planner of another problem, with the same options, progress and old plan."""
@@ -97,7 +100,7 @@ class Planner:
 
     def offer(self, sequence: Sequence) -> bool:
         """Take on an earlier search's sequence if it does no worse here. The search then goes on from it."""
-        plan = follow_steadily(self._evaluator, sequence)
+        plan = right_shifted(self._evaluator, follow_steadily(self._evaluator, sequence))
         if plan.score > self.best.score:
             return False
         self._warm = True
@@ -159,12 +162,17 @@ class Planner:
         elif not budget.spent:
             self._free_best = await search_steadily(context, budget)
 
+    def _further_bounds(self) -> dict[str, int]:
+        parts = self._evaluator.parts(self.bound)
+        names = further_objectives(self._evaluator.problem)
+        return {name: parts[PART_OF[name]] for name in names if name in PART_OF}
+
     def _pricing(self, schedule: Schedule) -> MovePricing | None:
         steadiness = self._steadiness
         if not steadiness.price:
             return None
         parts = self._evaluator.parts(self.best.score)
-        cost = parts[PRICED] / PER_MINUTE - int(self._evaluator.arrays.worth @ parts[:SCORE_SIZE])
+        cost = (parts[PRICED] - worth_of_parts(self._evaluator.arrays, parts)) / PER_MINUTE
         pricing = MovePricing(steadiness.price, cost, steadiness.moved_in(schedule, self.problem))
         if self._free_best is None or self._free_best.score[INFEASIBLE]:
             return pricing
@@ -201,4 +209,5 @@ class Planner:
             bound=self._with_past(self.bound)[OVERRUN:],
             sequence=self.sequence,
             pricing=self._pricing(schedule),
+            further_bounds=self._further_bounds(),
         )

@@ -5,6 +5,7 @@ from orchestrator.planning.context import PRICED_RANK, SearchContext
 from orchestrator.planning.improve import improve
 from orchestrator.planning.restarts import Restarts
 from orchestrator.planning.steadiness import without_reference
+from solvers.algorithms.just_in_time.right_shift import right_shifted
 from solvers.algorithms.registry import KNOCK_ON, STEADY
 from solvers.bounds import lower_bound
 from solvers.construction.expedite import expedited
@@ -34,6 +35,7 @@ async def search_steadily(context: SearchContext, budget: Budget) -> Scored:
         with budget.lent(EXPEDITED_SHARE) as own:
             await _anneal(context, own, 0, start)
     await _anneal(context, budget, REHEAT)
+    context.offer(right_shifted(context.evaluator, context.best))
     return free
 
 

@@ -11,7 +11,8 @@ from solvers.preprocessing.postponed import standing
 Status = Literal["missed deadline", "late", "at risk", "on time", "no due date"]
 STATUSES: tuple[Status, ...] = get_args(Status)  # the worst first
 
-# An order is at risk if losing one shift, or taking a tenth longer from release to finish, would make it miss a date.
+# An order is at risk if it ends inside the margin. With no margin: if losing one shift, or taking a tenth longer from
+# release to finish, would make it miss a date.
 RISK_MINUTES = 480
 RISK_SHARE = 0.1
 
@@ -26,6 +27,7 @@ class OrderResult:
     finish: int
     is_finished: bool = False  # in the past
     standing: str | None = None  # scrapped, cancelled, on hold or postponed
+    margin: int = 0
 
     @property
     def due(self) -> int | None:
@@ -64,7 +66,8 @@ class OrderResult:
             return "late"
         if self.is_finished:
             return "on time"
-        return "at risk" if slack < max(RISK_MINUTES, RISK_SHARE * (self.finish - self.release)) else "on time"
+        safe = self.margin or max(RISK_MINUTES, RISK_SHARE * (self.finish - self.release))
+        return "at risk" if slack < safe else "on time"
 
 
 def order_results(problem: Problem, schedule: Schedule) -> list[OrderResult]:
@@ -88,12 +91,16 @@ def _results(problem: Problem, schedule: Schedule, are_finished: bool) -> list[O
     finished = finished_jobs(problem)
     left_out = standing(problem)
     jobs = (job for job in problem.jobs if (job.id in finished) == are_finished)
-    results = (replace(order_result(job, placed, are_finished), standing=left_out.get(job.id)) for job in jobs)
+    results = (
+        replace(order_result(job, placed, are_finished, problem.margin), standing=left_out.get(job.id)) for job in jobs
+    )
     return sorted(results, key=lambda order: (STATUSES.index(order.status), order.slack or 0, order.finish))
 
 
-def order_result(job: Job, placed: dict[str, Placement], is_finished: bool = False) -> OrderResult:
+def order_result(job: Job, placed: dict[str, Placement], is_finished: bool = False, margin: int = 0) -> OrderResult:
     """The result of one order. `placed` is the schedule's `by_id()`."""
     runs = [placed[operation.id] for operation in job.operations]
     release = min(map(job.release_of, job.operations))
-    return OrderResult(job, release, min(run.start for run in runs), max(run.end for run in runs), is_finished)
+    return OrderResult(
+        job, release, min(run.start for run in runs), max(run.end for run in runs), is_finished, margin=margin
+    )

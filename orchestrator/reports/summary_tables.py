@@ -6,14 +6,13 @@ from orchestrator.clock import Clock
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.orders import OrderResult
 from orchestrator.reports.table import Cell, ReportColumn, Table
-from orchestrator.reports.terminal import COLUMNS, figure_order
+from orchestrator.reports.terminal import COLUMNS, NAMES, department_order, figure_order
 from orchestrator.reports.wording import CAUSE_LABELS, reasons
 from solvers.analysis.explain import CAUSES, Explainer
 from solvers.analysis.kpis import Figures
 from solvers.model.objectives import ranked_objectives
 
-# The parts of Kpis.score(), which Plan.bound follows.
-_SCORE = ("overrun", "max_tardiness", "makespan", "late_jobs", "total_tardiness", "setup_time")
+_UNITS = {"late_jobs": "orders", "shift_cost": "cost", "weighted_tardiness": "minutes times priority"}
 _PLANT = "Whole plant"
 
 
@@ -77,7 +76,7 @@ def kpi_table(plan: Plan) -> Table:
         ReportColumn("Lower bound", "count", optional=True),
         ReportColumn("Counts as no.", "count"),
     ]
-    bounds = dict(zip(_SCORE, plan.bound, strict=False))
+    bounds = {name: bound for name, bound in plan.bounds.items() if bound >= 0}
     listed = plan.list_summary
     overrun = "deadline and hold time overrun", "minutes", plan.open_kpis.overrun
     rows: list[tuple[Cell, ...]] = [(_PLANT, *overrun, None, None, bounds.get("overrun"), 1)]
@@ -87,6 +86,7 @@ def kpi_table(plan: Plan) -> Table:
         compared = _compared(field, plan.summary.plant, listed.plant if listed else None)
         rows.append((_PLANT, *compared, bounds.get(field), ranks.get(field)))
     if len(plan.summary.departments) > 1:
+        fields = department_order(plan.problem, COLUMNS)
         for name, figures in plan.summary.departments.items():
             by_list = listed.departments[name] if listed else None
             rows += [(name, *_compared(field, figures, by_list), None, None) for field in fields]
@@ -97,4 +97,4 @@ def _compared(field: str, planned: Figures, listed: Figures | None) -> tuple[Cel
     value = getattr(planned, field)
     by_list = getattr(listed, field) if listed else None
     change = value / by_list - 1 if by_list else None
-    return COLUMNS[field], "orders" if field == "late_jobs" else "minutes", value, by_list, change
+    return NAMES[field], _UNITS.get(field, "minutes"), value, by_list, change

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
 from solvers.analysis.kpis import Figures
-from solvers.model.objectives import OBJECTIVES, ranked_objectives
+from solvers.model.objectives import FURTHER_OBJECTIVES, further_objectives, ranked_objectives
 from solvers.model.problem import Problem
 from solvers.model.tasks import Score
 
@@ -17,17 +17,23 @@ COLUMNS = {
     "total_tardiness": "total tardiness",
     "lead_time": "lead time",
 }
+NAMES = COLUMNS | {name: name.replace("_", " ") for name in FURTHER_OBJECTIVES}
 
 
 def figure_order(problem: Problem, usual: Iterable[str]) -> list[str]:
     """The figures in the order to show them: as they count if the user has chosen objectives, or else as `usual`."""
     chosen = ranked_objectives(problem) if problem.objectives else ()
-    return list(dict.fromkeys([*chosen, *usual]))
+    return list(dict.fromkeys([*chosen, *usual, *further_objectives(problem)]))
+
+
+def department_order(problem: Problem, usual: Iterable[str]) -> list[str]:
+    """Those of `figure_order` that departments have too."""
+    return [key for key in figure_order(problem, usual) if key not in FURTHER_OBJECTIVES]
 
 
 def objectives_line(problem: Problem) -> str:
     """A sentence that says by what plans are compared."""
-    order = ", ".join(COLUMNS[key] for key in ranked_objectives(problem))
+    order = ", ".join(NAMES[key] for key in ranked_objectives(problem))
     return f"Plans compare by missed deadlines and hold times, then by {order}."
 
 
@@ -46,7 +52,7 @@ def aligned(rows: list[list[str]], labels: int = 1) -> str:
 
 def figures_table(plan: Plan) -> str:
     """The figures of each department and of the whole plant, each above the list schedule's."""
-    columns = figure_order(plan.problem, COLUMNS)
+    columns = department_order(plan.problem, COLUMNS)
 
     def row(name: str, kind: str, figures: Figures) -> list[str]:
         return [name, kind, *(f"{getattr(figures, column):,}" for column in columns)]
@@ -64,15 +70,25 @@ def figures_table(plan: Plan) -> str:
     return aligned(rows, labels=2)
 
 
+def further_table(plan: Plan) -> str:
+    """The further KPIs that apply, each beside the list schedule's. It is empty if there are none."""
+    listed = plan.list_summary
+    rows = [["whole plant", "plan", "list" if listed else ""]]
+    for key in further_objectives(plan.problem):
+        values = (getattr(summary.plant, key) if summary else None for summary in (plan.summary, listed))
+        rows.append([NAMES[key], *("" if value is None else f"{value:,}" for value in values)])
+    return aligned(rows) if rows[1:] else ""
+
+
 def bound_line(plan: Plan) -> str:
     """A sentence on the lower bound, which tells an overloaded plant from too short a search. It may be empty."""
     if not plan.bound:
         return ""
-    if plan.bound == plan.open_kpis.score():
+    if plan.is_proven:
         return "This plan is proven best."
     if plan.problem.objectives:
-        bounds = dict(zip(OBJECTIVES, plan.bound[1:], strict=True))
-        useful = [f"{COLUMNS[key]} under {bounds[key]:,}" for key in ranked_objectives(plan.problem) if bounds[key]]
+        bounds = {key: plan.bounds.get(key, 0) for key in ranked_objectives(plan.problem)}
+        useful = [f"{NAMES[key]} under {bound:,}" for key, bound in bounds.items() if bound > 0]
         return f"No plan can have {' or '.join(useful[:2])}." if useful else ""
     _, max_tardiness, makespan, *_ = plan.bound
     return f"No plan can have a max tardiness under {max_tardiness:,} or a makespan under {makespan:,}."

@@ -154,11 +154,15 @@ STEADY = _improving(
     raced_for=RacedFor.ALL,
 )
 KNOCK_ON = _improving("knock-on", "Stops a delay from spreading.", module="steady.knock_on", raced_for=RacedFor.ALL)
+# Nor this: it follows the strategy wherever flow time or earliness is an objective.
+JUST_IN_TIME_ANNEALING = _improving(
+    "just-in-time", "Annealing on flow time or earliness.", "heat", module="just_in_time.annealing"
+)
 
 
 def worker_methods() -> dict[str, Method]:
     """The methods that a worker can be asked to run, by name."""
-    return improving_methods() | {method.name: method for method in (STEADY, KNOCK_ON)}
+    return improving_methods() | {method.name: method for method in (STEADY, KNOCK_ON, JUST_IN_TIME_ANNEALING)}
 
 
 def improving_methods(evaluator: "Evaluator | None" = None) -> dict[str, Method]:

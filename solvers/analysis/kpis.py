@@ -4,8 +4,9 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
-from solvers.analysis.open_work import finished_jobs, not_done, past_steps
+from solvers.analysis.open_work import finished_jobs, further_kpis, not_done, past_steps
 from solvers.checker.precedence import lag_times
 from solvers.checker.score import cleaning_minutes
 from solvers.model.due_dates import carried_back
@@ -13,8 +14,10 @@ from solvers.model.problem import Job, Operation, Problem
 from solvers.model.schedule import Placement, Schedule, Segment
 
 
-class Figures(Struct, frozen=True):
+class Figures(Struct, frozen=True, omit_defaults=True):
     """The figures of the plant, or of one department. Times are minutes.
+
+    Those from `shift_cost` on are as in `Kpis`. Only the plant has them, and only where they apply.
 
     Attributes:
         max_tardiness: The longest time by which a job is late.
@@ -24,6 +27,11 @@ class Figures(Struct, frozen=True):
         total_tardiness: The time by which jobs are late, in total.
         lead_time: The mean time from when a job could first have entered until it ends.
         operations: The number of operations.
+        shift_cost: The cost of the options taken.
+        margin_shortfall: The time by which jobs end inside the margin before their dates, in total.
+        weighted_tardiness: The time by which each job is late times its priority, in total.
+        flow_time: The time from each job's first start to its end, in total.
+        earliness: The time by which jobs end before their dates, in total.
     """
 
     max_tardiness: int
@@ -33,6 +41,11 @@ class Figures(Struct, frozen=True):
     total_tardiness: int
     lead_time: int
     operations: int
+    shift_cost: int | None = None
+    margin_shortfall: int | None = None
+    weighted_tardiness: int | None = None
+    flow_time: int | None = None
+    earliness: int | None = None
 
 
 class Summary(Struct, frozen=True):
@@ -81,8 +94,9 @@ def summarize(problem: Problem, schedule: Schedule) -> Summary:
     closing_in = defaultdict(list)
     for machine, segments in closing.items():
         closing_in[department_of[machine]].append(segments)
+    plant = _figures(in_plant, [run for runs in work.values() for run in runs], list(closing.values()))
     return Summary(
-        plant=_figures(in_plant, [run for runs in work.values() for run in runs], list(closing.values())),
+        plant=replace(plant, **further_kpis(problem, schedule)),
         departments={
             name: _figures([_joined(steps[name][job]) for job in open_in[name]], work[name], closing_in[name])
             for name in problem.departments()

@@ -3,7 +3,10 @@
 from msgspec.structs import replace
 
 from solvers.checker import holds, measure
+from solvers.checker.choices import shift_cost
 from solvers.checker.score import cleaning_minutes
+from solvers.model.job_kpis import stated_job_kpis
+from solvers.model.objectives import further_objectives
 from solvers.model.problem import History, Job, Problem
 from solvers.model.schedule import Kpis, Schedule, Segment
 
@@ -51,18 +54,29 @@ def with_open_limits(problem: Problem) -> Problem:
 
 def open_kpis(problem: Problem, schedule: Schedule) -> Kpis:
     """The KPIs of the jobs, steps and maintenance that are not done. With no history they are the schedule's own."""
+    further = further_kpis(problem, schedule)
     if problem.history is None:
-        return schedule.kpis
+        return replace(schedule.kpis, **further)
     past = past_steps(problem)
     runs = [run for run in schedule.operations if run.id not in past]
     waits = holds(problem, schedule.operations, schedule.closing_cleans)
     return replace(
         measure(with_open_limits(problem), schedule.operations, maintenance=not_done(problem, schedule.maintenance)),
-        shift_cost=schedule.kpis.shift_cost,
+        **further,
         wait_overrun=sum(hold.over for hold in waits if not hold.is_past),
         makespan=max((run.end for run in runs), default=0),
         setup_time=cleaning_minutes(runs, not_done(problem, schedule.closing_cleans).values()),
     )
+
+
+def further_kpis(problem: Problem, schedule: Schedule) -> dict[str, int]:
+    """The further KPIs that apply to the problem, of the jobs that are not done."""
+    if not (names := further_objectives(problem)):
+        return {}
+    finished = finished_jobs(problem)
+    jobs = (job for job in problem.jobs if job.id not in finished)
+    cost = {"shift_cost": shift_cost(problem, schedule.chosen)} if "shift_cost" in names else {}
+    return cost | stated_job_kpis(names, jobs, problem.margin, schedule.by_id())
 
 
 def not_done(problem: Problem, work: dict[str, tuple[Segment, ...]]) -> dict[str, tuple[Segment, ...]]:

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from solvers.bounds.further_kpis import least_flow_time, least_shortfall, least_weighted_tardiness
 from solvers.bounds.groups import Group, Resources
 from solvers.bounds.one_machine import MachineSequences
 from solvers.bounds.tardiness import least_lateness
@@ -14,9 +15,21 @@ from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Ints, zeros
 from solvers.kernel.constraints.calendars import window_fields
 from solvers.kernel.encoding import unpack
-from solvers.kernel.move_price import PER_MINUTE
+from solvers.kernel.move_price import worth_of_parts
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
-from solvers.kernel.state import MAKESPAN, MAX_TARDINESS, OVERRUN
+from solvers.kernel.state import (
+    ANY_OVERRUN,
+    FLOW_TIME,
+    LATE_JOBS,
+    MAKESPAN,
+    MARGIN_SHORTFALL,
+    MAX_TARDINESS,
+    MOST_PARTS,
+    OVERRUN,
+    PRICED,
+    TOTAL_TARDINESS,
+    WEIGHTED_TARDINESS,
+)
 from solvers.model.tasks import Score, Scored
 
 
@@ -51,8 +64,21 @@ def lower_bound(evaluator: Evaluator, plan: Scored) -> Score:
         max(tardiness, total_tardiness),
         resources.setup_time,
     )
-    priced = PER_MINUTE * int(arrays.worth @ parts)
-    return evaluator.ranked((*parts, min(1, parts[OVERRUN]), priced))
+    further = dict.fromkeys(range(ANY_OVERRUN, MOST_PARTS), 0)
+    if MARGIN_SHORTFALL in arrays.ranking:
+        into_margin = windows.least_delay(_margin_from(arrays), min(arrays.margin, most[MARGIN_SHORTFALL]))
+        further[MARGIN_SHORTFALL] = least_shortfall(arrays, alone, into_margin, parts[LATE_JOBS])
+    if WEIGHTED_TARDINESS in arrays.ranking:
+        further[WEIGHTED_TARDINESS] = least_weighted_tardiness(arrays, late_alone, parts[TOTAL_TARDINESS])
+    if FLOW_TIME in arrays.ranking:
+        further[FLOW_TIME] = least_flow_time(arrays, spans.order, alone)
+    further[ANY_OVERRUN] = min(1, parts[OVERRUN])
+    further[PRICED] = worth_of_parts(arrays, (*parts, *further.values()))
+    return evaluator.ranked((*parts, *further.values()))
+
+
+def _margin_from(arrays: ProblemArrays) -> Ints:
+    return np.where(arrays.promised == NEVER, NEVER, arrays.promised - arrays.margin)
 
 
 class _Windows:

@@ -3,7 +3,7 @@
 from solvers.bounds.demand import Demand
 from solvers.kernel.compiler.bundle import Bundle, Ints
 from solvers.kernel.compiler.jit import entry, kernel
-from solvers.kernel.constraints.calendars import fit_windows, latest_start, window_before
+from solvers.kernel.constraints.calendars import fit_windows, last_start, window_before
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 
 # A group is tested from about this many of its operations' earliest starts.
@@ -90,20 +90,6 @@ def find_earliest(arrays: ProblemArrays, spans: Spans) -> None:
         spans.earliest_end[op] = max(spans.earliest_end[op], _earliest_by_lags(arrays, spans, op, 1))
 
 
-@kernel
-def _last_start(arrays: ProblemArrays, machine: int, end: int, minutes: int) -> int:
-    """When a run must start to be done by `end`. One that cannot pause needs a window that holds all of it."""
-    if not minutes:
-        return end
-    if arrays.resumable[machine]:
-        return latest_start(arrays, machine, end, minutes)
-    for window in range(window_before(arrays, machine, end), arrays.window_from[machine] - 1, -1):
-        start: int = min(end, arrays.closes[window]) - minutes
-        if start >= arrays.opens[window]:
-            return start
-    return -NEVER
-
-
 @entry
 def chains_fit(arrays: ProblemArrays, spans: Spans) -> bool:
     """Whether every chain of operations fits its windows. Carries `latest_end` back, which tightens it."""
@@ -116,7 +102,7 @@ def chains_fit(arrays: ProblemArrays, spans: Spans) -> bool:
         if end >= NEVER:
             continue
         for option in range(arrays.option_from[op], arrays.option_from[op + 1]):
-            start = max(start, _last_start(arrays, arrays.option_machine[option], end, arrays.option_minutes[option]))
+            start = max(start, last_start(arrays, arrays.option_machine[option], end, arrays.option_minutes[option]))
         for link in range(arrays.before_from[op], arrays.inputs_end[op]):
             earlier = arrays.before[link]
             spans.latest_end[earlier] = min(spans.latest_end[earlier], start - arrays.link_wait[link])

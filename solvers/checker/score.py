@@ -7,6 +7,8 @@ from msgspec.structs import asdict, replace
 from solvers.checker.choices import shift_cost
 from solvers.checker.hold_times import NONE_PLANNED, holds
 from solvers.checker.maintenance import maintenance_overrun
+from solvers.model.job_kpis import job_kpis, stated_job_kpis
+from solvers.model.objectives import further_objectives
 from solvers.model.problem import Problem
 from solvers.model.schedule import NOT_STATED, STATED_KPIS, Kpis, Placement, Schedule, Segment
 
@@ -23,6 +25,7 @@ def measure(
     finished = [(job, max(placed[operation.id].end for operation in job.operations)) for job in problem.jobs]
     delays = [end - job.promised for job, end in finished if job.promised is not None and end > job.promised]
     past_deadlines = sum(max(0, end - job.deadline) for job, end in finished if job.deadline is not None)
+    further = further_objectives(problem)
     return Kpis(
         deadline_overrun=past_deadlines + maintenance_overrun(problem, maintenance),
         wait_overrun=sum(hold.over for hold in holds(problem, operations, closing_cleans)),
@@ -31,7 +34,8 @@ def measure(
         late_jobs=len(delays),
         total_tardiness=sum(delays),
         setup_time=cleaning_minutes(operations, closing_cleans.values()),
-        shift_cost=shift_cost(problem, chosen or {}) if problem.choices else None,
+        shift_cost=shift_cost(problem, chosen or {}) if "shift_cost" in further else None,
+        **stated_job_kpis(further, problem.jobs, problem.margin, placed),
     )
 
 
@@ -47,24 +51,9 @@ def cleaning_minutes(operations: Iterable[Placement], closing_cleans: Iterable[t
     return sum(segment.end - segment.start for segments in cleans for segment in segments)
 
 
-def further_kpis(problem: Problem, placed: Mapping[str, Placement]) -> dict[str, int]:
-    """The KPIs of the jobs' times that a schedule may leave out, whether or not they apply."""
-    totals = dict.fromkeys(("margin_shortfall", "weighted_tardiness", "flow_time", "earliness"), 0)
-    for job in problem.jobs:
-        runs = [placed[operation.id] for operation in job.operations]
-        end = max(run.end for run in runs)
-        totals["flow_time"] += end - min(run.start for run in runs)
-        if job.promised is not None:
-            spare = job.promised - end
-            totals["margin_shortfall"] += max(0, problem.margin - max(0, spare))
-            totals["weighted_tardiness"] += job.priority * max(0, -spare)
-            totals["earliness"] += max(0, spare)
-    return totals
-
-
 def wrong_claims(problem: Problem, schedule: Schedule) -> Iterator[str]:
     """A message for each KPI that the schedule states wrongly, or must state and does not."""
-    actual = asdict(measured(problem, schedule).kpis) | further_kpis(problem, schedule.by_id())
+    actual = asdict(measured(problem, schedule).kpis) | job_kpis(problem.jobs, problem.margin, schedule.by_id())
     actual["shift_cost"] = shift_cost(problem, schedule.chosen)
     for name, claim in asdict(schedule.kpis).items():
         if claim == NOT_STATED and name in STATED_KPIS:

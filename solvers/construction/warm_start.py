@@ -107,7 +107,7 @@ def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> 
     rewind(state, 0)
     # All delays come first: a lot that swaps machines reads that of a step behind it.
     state.not_before[:] = 0
-    if evaluator.needs_delays or arrays.has_reference:
+    if evaluator.needs_delays or arrays.has_reference or arrays.is_just_in_time:
         state.not_before[list(steps)] = [min(max(0, step.not_before), 2**31 - 1) for step in steps.values()]
     wanted = _with_new_ones(evaluator, list(steps))
     if new_last:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from solvers.evaluation.crew_assignment import Duty, staff
 from solvers.evaluation.duties import Duties, duties_of_closing, duties_of_operation, has_turnaround
 from solvers.evaluation.evaluator import Evaluator
@@ -24,6 +26,8 @@ from solvers.kernel.state import (
     reopen,
     rewind,
 )
+from solvers.model.job_kpis import stated_job_kpis
+from solvers.model.objectives import further_objectives
 from solvers.model.problem import Maintenance
 from solvers.model.schedule import Kpis, Placement, Schedule, Segment, Setup, SetupKind
 from solvers.model.tasks import Solution
@@ -83,9 +87,12 @@ def decode(
         )
 
     late = sum(max(0, own[-1].end - task.latest) for task, own in tasks.items())
+    placed = {names[op]: placement(op) for op in evaluator.state.order.tolist()}
+    problem = evaluator.problem
+    further = stated_job_kpis(further_objectives(problem), problem.jobs, problem.margin, placed)
     return Schedule(
-        _kpis(evaluator, score, late),
-        tuple(sorted(map(placement, evaluator.state.order.tolist()), key=lambda own: own.start)),
+        replace(_kpis(evaluator, score, late), **further),
+        tuple(sorted(placed.values(), key=lambda own: own.start)),
         {name: _segments(own) for name, own in cleans.items()},
         {task.id: _segments(own) for task, own in tasks.items()},
     )

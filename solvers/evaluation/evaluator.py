@@ -100,6 +100,11 @@ class Evaluator:
         return bool(arrays.minor_clean.any() or arrays.major_clean.any() or (arrays.changeover_minutes > 0).any())
 
     @property
+    def n_ranks(self) -> int:
+        """The parts of a score that a search can focus on, with the infeasible minutes and the overrun."""
+        return self.arrays.n_ranked - 2 * self.arrays.has_reference
+
+    @property
     def needs_delays(self) -> bool:
         """Whether hold times or swaps can call for a later start than the forward pass would give."""
         return bool(self.arrays.has_holds or self.arrays.has_blocking)
@@ -130,8 +135,9 @@ class Evaluator:
         return tuple(np.asarray(parts)[self.arrays.ranking].tolist())
 
     def parts(self, score: Score) -> Score:
-        """A score in the kernel's fixed order of parts: the reverse of `ranked`."""
-        return tuple(part for _, part in sorted(zip(self.arrays.ranking.tolist(), score, strict=True)))
+        """A score in the kernel's fixed order of parts: the reverse of `ranked`. Those that do not count are 0."""
+        by_part = dict(zip(self.arrays.ranking.tolist(), score, strict=True))
+        return tuple(by_part.get(part, 0) for part in range(max(by_part) + 1))
 
     def scored(self) -> Scored:
         """The current solution with its score."""

@@ -23,12 +23,13 @@ from solvers.kernel.constraints.same_machine import same_machine_fields
 from solvers.kernel.constraints.setup_crews import setup_crew_fields
 from solvers.kernel.constraints.setups import setup_fields
 from solvers.kernel.constraints.tools import tool_fields
+from solvers.kernel.further_kpis import further_kpi_fields
 from solvers.kernel.move_price import reference_fields
 from solvers.kernel.problem_arrays import Fields, ProblemArrays, numbered, or_never
 from solvers.kernel.review import limit_fields
-from solvers.kernel.state import ANY_OVERRUN, INFEASIBLE, MAX_TARDINESS, OVERRUN, PRICED
+from solvers.kernel.state import ANY_OVERRUN, INFEASIBLE, OVERRUN, PART_OF, PRICED
 from solvers.model.due_dates import carried_back
-from solvers.model.objectives import OBJECTIVES, ranked_objectives
+from solvers.model.objectives import searched_objectives
 from solvers.model.problem import InitialState, Problem
 
 _CONSTRAINT_FIELDS = (
@@ -58,11 +59,11 @@ _CONSTRAINT_FIELDS = (
 
 def build_arrays(problem: Problem) -> ProblemArrays:
     """The arrays of a valid problem that has been through `remaining_work`."""
-    fields = _jobs(problem) | _operations(problem) | reference_fields(problem)
+    fields = _jobs(problem) | _operations(problem) | reference_fields(problem) | further_kpi_fields(problem)
     for constraint_fields in _CONSTRAINT_FIELDS:
         fields |= constraint_fields(problem)
     fields["has_holds"] |= fields["lags_delay"] or fields["batches_delay"] or fields["limits_delay"]
-    objectives = [MAX_TARDINESS + OBJECTIVES.index(name) for name in ranked_objectives(problem)]
+    objectives = [PART_OF[name] for name in searched_objectives(problem)]
     ranking = [INFEASIBLE, *((ANY_OVERRUN, PRICED) if fields["has_reference"] else ()), OVERRUN, *objectives]
     first_bin_cell = len(problem.machines) + fields["n_copies"]
     first_material_cell = first_bin_cell + len(fields["bin"])

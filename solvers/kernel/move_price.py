@@ -1,9 +1,13 @@
 """The price of departing from a reference plan. Amounts are in hundredths of a minute of lateness."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from solvers.kernel.compiler.jit import inlined
 from solvers.kernel.problem_arrays import NONE, Fields, ProblemArrays, numbered
-from solvers.kernel.state import ScheduleState
-from solvers.model.objectives import OBJECTIVES, leading_objective
+from solvers.kernel.state import MOST_PARTS, OVERRUN, PART_OF, ScheduleState
+from solvers.model.objectives import leading_objective
 from solvers.model.problem import Problem
 from solvers.model.reference import HALF_PRICE_AFTER, NOTICED_SHIFT, OVERRUN_WORTH, Reference, worth_of_kpis
 
@@ -23,15 +27,23 @@ def reference_fields(problem: Problem) -> Fields:
     reference = given or Reference(0, 0, {})
     machine = numbered(machine.id for machine in problem.machines)
     runs = [reference.runs.get(op.id, ("", NONE)) for _, op in problem.operations()]
-    worth = worth_of_kpis(leading_objective(problem))
+    worth = np.zeros(MOST_PARTS)
+    worth[OVERRUN] = OVERRUN_WORTH
+    for name, minutes in worth_of_kpis(leading_objective(problem)).items():
+        worth[PART_OF[name]] = minutes
     return {
         "has_reference": given is not None,
         "reference_now": reference.now,
         "move_price": reference.price,
         "planned_machine": [machine.get(name, NONE) for name, _ in runs],
         "planned_start": [start for _, start in runs],
-        "worth": [0, OVERRUN_WORTH, *(worth[name] for name in OBJECTIVES)],
+        "worth": worth,
     }
+
+
+def worth_of_parts(arrays: ProblemArrays, parts: Sequence[int]) -> int:
+    """What the KPIs among the parts of a score add to its priced part."""
+    return sum(int(PER_MINUTE * worth) * part for worth, part in zip(arrays.worth.tolist(), parts, strict=False))
 
 
 @inlined

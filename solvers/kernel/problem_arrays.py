@@ -29,11 +29,16 @@ class ProblemArrays(Bundle):
     has_absences: int  # of tools
     ranking: Ints  # the parts of the score, in the order in which they compare
     n_ranked: int
+    has_further_kpis: int
+    is_just_in_time: int  # whether flow time or earliness counts
+    margin: int
 
     # For each job
     job_from: Ints  # its operations are consecutive
     promised: Ints  # NEVER if it has no date
     deadline: Ints
+    priority: Ints
+    job_began: Ints  # NEVER unless the history has begun it
 
     # For each operation. `family` goes on with each machine's last family, or NONE.
     job: Ints
@@ -232,7 +237,7 @@ class ProblemArrays(Bundle):
     move_price: int
     planned_machine: Ints  # for each operation; NONE for a new one
     planned_start: Ints
-    worth: Ints  # for each part of the score, in minutes of lateness
+    worth: Floats  # for each part of the score, in minutes of lateness; whole hundredths
 
 
 def numbered(names: Iterable[str]) -> dict[str, int]:

@@ -3,6 +3,7 @@
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.compiler.jit import entry, inlined, kernel
 from solvers.kernel.constraints.hold_times import hold_overrun
+from solvers.kernel.further_kpis import measure_further
 from solvers.kernel.move_price import PER_MINUTE, price_of_move
 from solvers.kernel.problem_arrays import ProblemArrays
 from solvers.kernel.state import (
@@ -11,9 +12,9 @@ from solvers.kernel.state import (
     LATE_JOBS,
     MAKESPAN,
     MAX_TARDINESS,
+    MOST_PARTS,
     OVERRUN,
     PRICED,
-    SCORE_SIZE,
     SETUP_TIME,
     TOTAL_TARDINESS,
     ScheduleState,
@@ -23,8 +24,8 @@ from solvers.kernel.state import (
 @kernel
 def _add_prices(arrays: ProblemArrays, state: ScheduleState) -> None:
     priced = 0
-    for part in range(SCORE_SIZE):
-        priced += PER_MINUTE * arrays.worth[part] * state.score[part]
+    for part in range(MOST_PARTS):
+        priced += int(PER_MINUTE * arrays.worth[part]) * state.score[part]
     for op in range(arrays.n_ops):
         priced += price_of_move(arrays, state, op)
     state.score[ANY_OVERRUN] = min(1, state.score[OVERRUN])
@@ -62,6 +63,8 @@ def measure(arrays: ProblemArrays, state: ScheduleState) -> None:
     score[LATE_JOBS] = late_jobs
     score[TOTAL_TARDINESS] = total_tardiness
     score[SETUP_TIME] = setup_time
+    if arrays.has_further_kpis:
+        measure_further(arrays, state)
     if arrays.has_reference:
         _add_prices(arrays, state)
 

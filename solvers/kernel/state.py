@@ -11,7 +11,20 @@ INFEASIBLE, OVERRUN, MAX_TARDINESS, MAKESPAN, LATE_JOBS, TOTAL_TARDINESS, SETUP_
 SCORE_SIZE = 7
 # With a reference plan, two more rank second and third: 1 for any overrun, and lateness plus the price of moves.
 ANY_OVERRUN, PRICED = 7, 8
-MOST_PARTS = 9
+# These count only in some problems.
+MARGIN_SHORTFALL, WEIGHTED_TARDINESS, FLOW_TIME, EARLINESS = range(9, 13)
+MOST_PARTS = 13
+PART_OF = {
+    "max_tardiness": MAX_TARDINESS,
+    "makespan": MAKESPAN,
+    "late_jobs": LATE_JOBS,
+    "total_tardiness": TOTAL_TARDINESS,
+    "setup_time": SETUP_TIME,
+    "margin_shortfall": MARGIN_SHORTFALL,
+    "weighted_tardiness": WEIGHTED_TARDINESS,
+    "flow_time": FLOW_TIME,
+    "earliness": EARLINESS,
+}
 MAXIMA = (MAX_TARDINESS, MAKESPAN)  # the KPIs that one job decides
 
 

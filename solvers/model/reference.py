@@ -10,12 +10,14 @@ NOTICED_SHIFT = 120  # minutes; a step that shifts by more has moved
 HALF_PRICE_AFTER = 3 * 24 * 60  # a move so many minutes ahead costs half as much as one now
 
 # The minutes of lateness that one unit of a KPI counts as: usually, and as the problem's first objective.
-_WORTH = {
+_WORTH: dict[str, tuple[float, float]] = {
     "max_tardiness": (0, 3),
     "makespan": (0, 3),
     "late_jobs": (480, 2880),
     "total_tardiness": (1, 1),
     "setup_time": (0, 1),
+    "margin_shortfall": (0.25, 1),
+    "weighted_tardiness": (0, 1),
 }
 OVERRUN_WORTH = 100
 
@@ -34,14 +36,14 @@ class Reference(Struct, frozen=True):
     runs: dict[str, tuple[str, int]]
 
 
-def worth_of_kpis(first_objective: str) -> dict[str, int]:
+def worth_of_kpis(first_objective: str) -> dict[str, float]:
     """The minutes of lateness that one unit of each objective counts as."""
     return {name: first if name == first_objective else usual for name, (usual, first) in _WORTH.items()}
 
 
-def lateness_of(kpis: Kpis, worth: Mapping[str, int]) -> int:
+def lateness_of(kpis: Kpis, worth: Mapping[str, float]) -> float:
     """The KPIs as one figure in minutes, against which moves are weighed."""
-    return OVERRUN_WORTH * kpis.overrun + sum(int(getattr(kpis, name)) * each for name, each in worth.items())
+    return OVERRUN_WORTH * kpis.overrun + sum((getattr(kpis, name) or 0) * each for name, each in worth.items())
 
 
 def has_moved(old: Placement, new: Placement) -> bool:

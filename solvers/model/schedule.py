@@ -113,7 +113,7 @@ class Kpis(Struct, frozen=True, omit_defaults=True):
         return self.deadline_overrun + self.wait_overrun
 
     def score(self) -> tuple[int, ...]:
-        """The KPIs as a tuple in their usual order. Schedules compare by it; less is better."""
+        """The KPIs that every problem has, as a tuple in their usual order. Less is better."""
         return self.overrun, self.max_tardiness, self.makespan, self.late_jobs, self.total_tardiness, self.setup_time
 
 

@@ -146,8 +146,16 @@ class _Remainder:
                 cleaned_at=machines.cleaned_at(),
                 rooms_taken=machines.rooms_taken(),
                 ran={name: (self._fixed[name].start, self._fixed[name].end) for name in self._lagged},
+                began=self._began(jobs),
             ),
         )
+
+    def _began(self, open_jobs: list[Job]) -> dict[str, int]:
+        if "flow_time" not in self._whole.objectives:
+            return {}
+        names = {job.id for job in open_jobs}
+        runs = ((job.id, self._fixed[op.id].start) for job, op in self._whole.operations() if op.id in self._fixed)
+        return {name: start for name, start in sorted(runs, reverse=True) if name in names}
 
     def _wait_for_fixed_takers(self) -> None:
         """A frozen step that has yet to start keeps its lot's machine blocked, or its bin full, until it does."""

@@ -31,6 +31,9 @@ class Goal(Bundle):
     hold_weight: float
     late_weight: float
     tardiness_weight: float
+    priority_weight: float  # on top of that, for each unit of the job's priority
+    spare: int  # the problem's margin, if it counts
+    shortfall_weight: float
     flow_weight: float
     setup_weight: float
     planned_setup_weight: float  # in place of the two above, for an operation of the reference plan
@@ -100,8 +103,12 @@ def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) ->
         cost += goal.target_weight[op] * _excess(arrays, state, op, goal.target[op])
     if end > goal.limit[op]:
         cost += goal.limit_weight[op] * _excess(arrays, state, op, goal.limit[op])
-    if end > goal.promised[op]:
-        cost += goal.late_weight + goal.tardiness_weight * (end - goal.promised[op])
+    if end + goal.spare > goal.promised[op]:
+        late = end - goal.promised[op]
+        cost += goal.shortfall_weight * (goal.spare + min(0, late))
+        if late > 0:
+            weight = goal.tardiness_weight + goal.priority_weight * arrays.priority[arrays.job[op]]
+            cost += goal.late_weight + weight * late
     if arrays.has_limits:
         cost += goal.hold_weight * state.overrun[op]
         if state.position[op] == arrays.n_ops - 1:
@@ -141,9 +148,11 @@ def survey(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
         op = state.order[position]
         end = state.end[op]
         slack = max(0, min(goal.target[op], goal.limit[op]) - end)
-        if goal.late_weight > 0 and end <= goal.promised[op]:
+        if goal.spare:
+            slack = min(slack, max(0, goal.promised[op] - goal.spare - end))
+        elif goal.late_weight > 0 and end <= goal.promised[op]:
             slack = min(slack, goal.promised[op] - end)
-        elif goal.tardiness_weight >= 1:
+        elif goal.tardiness_weight >= 1 or goal.priority_weight > 0:
             slack = min(slack, max(0, goal.promised[op] - end))
         if state.infeasible[op] or hold_overrun(arrays, state, op):
             slack = 0

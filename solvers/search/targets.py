@@ -6,10 +6,19 @@ from numpy.typing import NDArray
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.forward import advance
 from solvers.kernel.problem_arrays import NEVER, ProblemArrays
-from solvers.kernel.state import LATE_JOBS, MAKESPAN, MAX_TARDINESS, OVERRUN, SCORE_SIZE, SETUP_TIME, TOTAL_TARDINESS
+from solvers.kernel.state import (
+    LATE_JOBS,
+    MAKESPAN,
+    MARGIN_SHORTFALL,
+    MAX_TARDINESS,
+    OVERRUN,
+    SETUP_TIME,
+    TOTAL_TARDINESS,
+    WEIGHTED_TARDINESS,
+)
 from solvers.model.tasks import SearchSlice
 from solvers.search.cost import new_goal
-from solvers.search.objective import kpi_in_focus
+from solvers.search.objective import LATE_SHARE, kpi_in_focus, mean_priority
 
 LAST_REACH = 0.15  # of the first: the target closes in on the best plan as the search cools
 PRESSURE_RISE = 0.15
@@ -39,7 +48,7 @@ class Steering:
         self.goal.critical_slack = int(evaluator.typical_minutes)
         self._evaluator = evaluator
         self._task = task
-        self._bound = evaluator.parts((*task.bound, *(0,) * SCORE_SIZE)[:SCORE_SIZE])
+        self._bound = evaluator.parts((*task.bound, *(0,) * evaluator.n_ranks)[: evaluator.n_ranks])
         is_last = last_of_job(arrays)
         self._never = np.where(is_last, 0, NEVER)
         self._promised = np.minimum(arrays.promised[arrays.job] + self._never, NEVER)
@@ -68,6 +77,9 @@ class Steering:
         # Max tardiness and makespan are the same thing, counted from different dates.
         dates = {MAX_TARDINESS: self._promised, MAKESPAN: self._never}
         limit = np.minimum.reduce([self._deadline, *(dates[part] + best[part] for part in earlier if part in dates)])
+        margin_from = np.where(self._promised == NEVER, NEVER, self._promised - evaluator.arrays.margin)
+        if MARGIN_SHORTFALL in earlier and not best[MARGIN_SHORTFALL]:
+            limit = np.minimum(limit, margin_from)
         level = np.full_like(end, NEVER)
         reach = 0
         if focus in dates:
@@ -92,5 +104,9 @@ class Steering:
         goal.flow_weight = params.flow_weight
         goal.late_weight = unit * weight(LATE_JOBS, 0)
         goal.tardiness_weight = weight(TOTAL_TARDINESS, 0.02 * weight(LATE_JOBS, 0))
-        goal.promised = self._promised if goal.tardiness_weight else np.full_like(end, NEVER)
+        goal.shortfall_weight = weight(MARGIN_SHORTFALL, 0)
+        goal.spare = evaluator.arrays.margin if goal.shortfall_weight else 0
+        goal.tardiness_weight = max(goal.tardiness_weight, LATE_SHARE * goal.shortfall_weight)
+        goal.priority_weight = weight(WEIGHTED_TARDINESS, 0) / mean_priority(evaluator.arrays)
+        goal.promised = self._promised if goal.tardiness_weight or goal.priority_weight else np.full_like(end, NEVER)
         goal.setup_weight = weight(SETUP_TIME, params.setup_weight)

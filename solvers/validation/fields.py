@@ -4,7 +4,7 @@ from collections import Counter
 
 from solvers.error_collector import ErrorCollector, shortened
 from solvers.model import limits
-from solvers.model.objectives import OBJECTIVES
+from solvers.model.objectives import ALL_OBJECTIVES
 from solvers.model.problem import Job, Machine, Operation, Problem
 from solvers.preprocessing.postponed import take_in
 from solvers.suggest import Suggester
@@ -132,8 +132,8 @@ def _check_ids(checks: FieldChecks) -> None:
 
 def _check_objectives(checks: FieldChecks) -> None:
     for name in checks.problem.objectives:
-        if name not in OBJECTIVES:
-            hint = Suggester(OBJECTIVES).hint(name) or f"; they are {', '.join(OBJECTIVES)}"
+        if name not in ALL_OBJECTIVES:
+            hint = Suggester(ALL_OBJECTIVES).hint(name) or f"; they are {', '.join(ALL_OBJECTIVES)}"
             checks.mistakes.add("objectives", f"{shortened(name)!r} is unknown{hint}")
 
 

@@ -25,13 +25,13 @@ def search_seconds(plan: Plan) -> float:
 
 
 def progress_curves(plan: Plan, figures: Mapping[str, Figure]) -> list[Curve]:
-    """A curve for each of the first three objectives; none if there was no search."""
+    """A curve for each of the first three objectives that the search records; none if there was no search."""
     seconds = search_seconds(plan)
     if not plan.history or not seconds:
         return []
     return [
         _curve(figures[key], [(100 * step.seconds / seconds, step.score[PLACE_IN_SCORE[key]]) for step in plan.history])
-        for key in ranked_objectives(plan.problem)[:3]
+        for key in [own for own in ranked_objectives(plan.problem) if own in PLACE_IN_SCORE][:3]
     ]
 
 

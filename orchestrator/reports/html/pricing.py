@@ -2,7 +2,7 @@
 
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.html.figures import Figure
-from solvers.model.objectives import ranked_objectives, ranked_score
+from solvers.model.objectives import ranked_objectives, ranked_score, value_of
 
 
 def gains_when_free(plan: Plan) -> bool:
@@ -18,4 +18,4 @@ def free_figures(plan: Plan) -> list[Figure]:
         return []
     own = plan.open_kpis
     keys = ["overrun"] if free.overrun or own.overrun else []
-    return [Figure(key, getattr(free, key), getattr(own, key)) for key in (*keys, *ranked_objectives(plan.problem))]
+    return [Figure(key, value_of(free, key), value_of(own, key)) for key in (*keys, *ranked_objectives(plan.problem))]

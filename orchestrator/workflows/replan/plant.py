@@ -97,6 +97,9 @@ def current_problem(
         names_objectives = bool(problem.objectives)
     if old.problem.objectives and not names_objectives:
         problem = replace(problem, objectives=old.problem.objectives)
+    names_margin = tables.settings.margin != old.tables.settings.margin if tables and old.tables else problem.margin
+    if not names_margin:
+        problem = replace(problem, margin=old.problem.margin)
     return replace(problem, history=None), tables
 
 

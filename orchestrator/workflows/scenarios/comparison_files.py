@@ -11,6 +11,7 @@ from orchestrator.workflows.scenarios.chances import HEADER, risk_csv
 from orchestrator.workflows.scenarios.comparison import Comparison, ComparisonRow
 from orchestrator.workflows.scenarios.folders import COMPARISON_CSV, COMPARISON_PAGE, ORDERS_CSV, RISK_CSV
 from orchestrator.workflows.scenarios.report import render_comparison
+from solvers.model.objectives import further_objectives, value_of
 from solvers.model.schedule import STATED_KPIS
 
 
@@ -30,12 +31,15 @@ def write_comparison(comparison: Comparison, folder: Path) -> None:
 
 def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
     by_department = [(name, key) for name in comparison.departments for key in LABELS]
+    further = further_objectives(comparison.scenario_set.base.problem)
     yield [
         *("rank", "scenario", "verdict", *STATED_KPIS, *(f"{key}_change" for key in STATED_KPIS)),
         *("orders_turned_late", "orders_turned_on_time", "late_value", "folder", "changes", "failure", "final"),
         *(f"{name}.{key}" for name, key in by_department),
         "postponed",
         "steps_moved",
+        *further,
+        *(f"{key}_change" for key in further),
     ]
     for row in comparison.rows:
         departments = row.summary.departments if row.summary else {}
@@ -47,11 +51,13 @@ def _scenarios(comparison: Comparison) -> Iterator[Sequence[object]]:
             *(getattr(departments.get(name), key, None) for name, key in by_department),
             len(row.postponed) if row.kpis else None,
             row.steps_moved,
+            *(getattr(row.kpis, key, None) for key in further),
+            *(_change(row, comparison.base, key) for key in further),
         ]
 
 
 def _change(row: ComparisonRow, base: ComparisonRow, key: str) -> int | None:
-    return getattr(row.kpis, key) - getattr(base.kpis, key) if row.kpis and base.kpis else None
+    return value_of(row.kpis, key) - value_of(base.kpis, key) if row.kpis and base.kpis else None
 
 
 def _turned(comparison: Comparison) -> Iterator[Sequence[object]]:

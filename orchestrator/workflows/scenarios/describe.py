@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from orchestrator.clock import Clock, time_text
 from orchestrator.inputs.tables.weekdays import WEEKDAYS
-from orchestrator.reports.html.figures import LABELS
+from orchestrator.reports.html.figures import ALL_LABELS
 from orchestrator.reports.wording import duration
 from orchestrator.workflows.scenarios.model import MachineSetting, OrderList, Period, Redating, ScenarioChanges
 from solvers.error_collector import listing
@@ -40,7 +40,7 @@ def _phrases(changes: ScenarioChanges, clock: Clock | None) -> Iterator[str]:
         limit = "no campaign limit" if one.value == MAX_CAMPAIGN else f"campaigns of up to {one.value:g}"
         yield limit + _where(one)
     if changes.objectives:
-        yield f"{', then '.join(LABELS[name].lower() for name in changes.objectives)} first"
+        yield f"{', then '.join(ALL_LABELS[name].lower() for name in changes.objectives)} first"
 
 
 def _percent(factor: float) -> str:

@@ -29,7 +29,7 @@ from orchestrator.workflows.scenarios.values import Entry, Place, TimeReader, en
 from solvers.analysis.open_work import now_of
 from solvers.errors import InputError
 from solvers.model.limits import MAX_CAMPAIGN, MAX_COPIES, MAX_PRIORITY
-from solvers.model.objectives import OBJECTIVES
+from solvers.model.objectives import ALL_OBJECTIVES
 from solvers.suggest import Suggester
 
 KEYS = ScenarioChanges.__struct_fields__
@@ -211,7 +211,7 @@ def _days(value: Any) -> tuple[int, ...]:
 
 
 def _objective(value: Any) -> str:
-    if (word := name(value)) not in OBJECTIVES:
-        hint = Suggester(OBJECTIVES).hint(word) or f"; they are {', '.join(OBJECTIVES)}"
+    if (word := name(value)) not in ALL_OBJECTIVES:
+        hint = Suggester(ALL_OBJECTIVES).hint(word) or f"; they are {', '.join(ALL_OBJECTIVES)}"
         raise CellError(f"unknown objective {values.shown(word)}{hint}")
     return word

@@ -4,19 +4,19 @@ import math
 from urllib.parse import quote
 
 from orchestrator.clock import time_text
-from orchestrator.reports.html.figures import LABELS, Figure, compared
+from orchestrator.reports.html.figures import ALL_LABELS, LABELS, Figure, compared
 from orchestrator.reports.html.page import render_page
 from orchestrator.reports.wording import duration
 from orchestrator.workflows.scenarios.chances import limit_sentences
 from orchestrator.workflows.scenarios.comparison import Comparison, ComparisonRow
 from solvers.analysis.kpis import Figures, Summary
 from solvers.model.limits import MAX_MINUTES
-from solvers.model.objectives import ranked_objectives
+from solvers.model.objectives import ranked_objectives, value_of
 
 MOST_ORDERS = 12  # of each list in a scenario; changed_orders.csv has them all
 SAFE = 0.9  # as a chance of being on time
 UNLIKELY = 0.5  # as a chance of being on time
-_LABELS = {"postponed": "Postponed orders", "overrun": "Deadline and hold overrun", **LABELS}
+_LABELS = {"postponed": "Postponed orders", "overrun": "Deadline and hold overrun", **ALL_LABELS}
 
 
 def gap_text(key: str, gap: int) -> str:
@@ -54,7 +54,7 @@ def render_comparison(comparison: Comparison) -> bytes:
         if row.kpis is None:
             return []
         reference = None if row is base else base.kpis
-        return [Figure(key, getattr(row.kpis, key), getattr(reference, key, None)) for key in keys]
+        return [Figure(key, value_of(row.kpis, key), value_of(reference, key) if reference else None) for key in keys]
 
     keys = list(ranked_objectives(problem))
     if overruns:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from orchestrator.clock import clock_of, time_text
-from orchestrator.reports.terminal import COLUMNS, aligned
+from orchestrator.reports.terminal import NAMES, aligned
 from orchestrator.reports.wording import duration
 from orchestrator.workflows.scenarios.comparison import Comparison
 from orchestrator.workflows.scenarios.describe import describe
 from orchestrator.workflows.scenarios.model import Risk, ScenarioSet
 from solvers.error_collector import listing, shortened
-from solvers.model.objectives import ranked_objectives
+from solvers.model.objectives import ranked_objectives, value_of
 
 MOST_RANKED = 15
 
@@ -37,9 +37,9 @@ def ranking_text(comparison: Comparison) -> str:
     keys = ranked_objectives(comparison.scenario_set.base.problem)
     shown = [row for place, row in enumerate(comparison.rows) if place < MOST_RANKED or row is comparison.base]
     is_live = comparison.scenario_set.live is not None
-    lines = [["rank", "scenario", "minutes", *(COLUMNS[key] for key in keys), "steps moved" if is_live else ""]]
+    lines = [["rank", "scenario", "minutes", *(NAMES[key] for key in keys), "steps moved" if is_live else ""]]
     for row in shown:
-        figures = (f"{getattr(row.kpis, key):,}" if row.kpis else "" for key in keys)
+        figures = (f"{value_of(row.kpis, key):,}" if row.kpis else "" for key in keys)
         name = shortened(" ".join(row.scenario.name.split()), 50)
         moved = "" if row.steps_moved is None else f"{row.steps_moved:,}"
         lines.append([str(row.rank or ""), name, row.verdict, *figures, moved])

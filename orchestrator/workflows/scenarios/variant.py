@@ -98,6 +98,7 @@ def _built(base: StoredPlant, source: PlantTables | Problem, scenario: Scenario,
         supplied(plant.problem),
         name=f"{base.problem.name}, {scenario.name}" if base.problem.name else scenario.name,
         objectives=scenario.changes.objectives or base.problem.objectives,
+        margin=base.problem.margin,
     )
     return Variant(replace(plant, problem=problem), baseline)
 

@@ -20,8 +20,8 @@ from solvers.construction.warm_start import sequence_of
 from solvers.errors import PharmschedError
 from solvers.evaluation.decode import decode
 from solvers.evaluation.evaluator import Evaluator
-from solvers.kernel.state import INFEASIBLE
-from solvers.model.objectives import ranked_score
+from solvers.kernel.state import INFEASIBLE, SCORE_SIZE
+from solvers.model.objectives import further_objectives, ranked_score
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 from solvers.model.tasks import Scored
@@ -183,7 +183,8 @@ class WarmStarts:
             return None
         schedule = measured(problem, base)
         score = own.score[INFEASIBLE + 1 :]
-        if problem.history:  # the search's score leaves out running work, and may have the price of moves
+        if problem.history or further_objectives(problem):
+            # The search's score leaves out running work and the cost of shifts, and may have the price of moves.
             score = ranked_score(problem, open_kpis(problem, with_history(problem, decode(evaluator, own.solution))))
         is_better = ranked_score(problem, open_kpis(problem, schedule)) < score
         return schedule if is_better and not check(problem, schedule) else None
@@ -221,7 +222,7 @@ def _adopted(state: ScenarioState, evaluator: Evaluator, plan: Scored) -> Scenar
     steps = steps_of(sequence_of(evaluator, plan.solution))
     if steps == state.steps:
         return state
-    infeasible, *kpis = evaluator.parts(plan.score)
+    infeasible, *kpis = evaluator.parts(plan.score)[:SCORE_SIZE]
     history = state.history
     if not infeasible and not evaluator.problem.opening:
         history = _continued(history, [Milestone(state.seconds, "another scenario", tuple(kpis))])

@@ -6,6 +6,8 @@ import math
 import time
 from concurrent.futures import Executor
 
+from msgspec.structs import replace
+
 from orchestrator.files import DiskFailure, remove_drafts
 from orchestrator.planning.expired_stock import within_stock
 from orchestrator.planning.plan import Plan
@@ -27,6 +29,9 @@ from orchestrator.workflows.scenarios.records import (
 )
 from orchestrator.workflows.scenarios.warm_starts import failure_text
 from solvers.analysis.kpis import summarize
+from solvers.analysis.open_work import open_kpis
+from solvers.model.objectives import ranked_objectives
+from solvers.model.problem import Problem
 
 COMPARE_EVERY = 60.0  # seconds, so that a crash leaves a page that is not much older
 LOOK_EVERY = 0.1
@@ -88,7 +93,7 @@ class ResultWriter:
             found = within_stock(searching).finish(interrupted=True) if searching else self._found(variant, state)
             finished = self._delivered(variant, found)
             self._put(plan, finished)
-            outcome = _outcome(variant, finished, revision, state.failure)
+            outcome = _outcome(self._records.scenario_set.base.problem, variant, finished, revision, state.failure)
         except DiskFailure as failure:
             self.unwritable.add(plan)
             outcome = ScenarioOutcome(OUT_OF_DATE, failure=str(failure))  # so that `resume` tries again
@@ -127,12 +132,13 @@ class ResultWriter:
             self.base_plan = finished
 
 
-def _outcome(variant: Variant, plan: Plan, revision: int, failure: str) -> ScenarioOutcome:
+def _outcome(base: Problem, variant: Variant, plan: Plan, revision: int, failure: str) -> ScenarioOutcome:
+    ranked_as_base = replace(plan.problem, objectives=ranked_objectives(base))  # so that it has each KPI of the ranking
     orders = order_results(plan.problem, plan.schedule)
     valued = [order for order in orders if order.job.value is not None]
     return ScenarioOutcome(
         revision=revision,
-        kpis=plan.open_kpis,
+        kpis=open_kpis(ranked_as_base, plan.schedule),
         summary=plan.summary,
         slack={order.job.id: order.slack for order in orders if order.slack is not None},
         late_value=round(sum(order.job.value or 0 for order in valued if order.missed), 2) if valued else None,

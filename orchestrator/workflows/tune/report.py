@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from orchestrator.reports.html.figures import LABELS, Figure
+from orchestrator.reports.html.figures import ALL_LABELS, Figure
 from orchestrator.reports.html.page import render_page
 from orchestrator.workflows.tune import wording
 from orchestrator.workflows.tune.gain import estimate
 from orchestrator.workflows.tune.record import Pair, TuningRecord
 from orchestrator.workflows.tune.space import values_of
-from solvers.model.objectives import ranked_objectives
+from solvers.model.objectives import searched_objectives
 from solvers.model.problem import Problem
 
 _LIMITS = ("Work with no crew", "Missed deadlines and hold times")
@@ -47,7 +47,11 @@ def render_trials(record: TuningRecord, names: Sequence[str], problems: Sequence
         verdict=verdict,
         estimates={label: estimate([pair.gain for pair in own]) for label, own in tests.items() if own},
         rows=rows,
-        columns={key: LABELS.get(key, key) for key in (*missed, *ranked_objectives(problems[0]))},
+        columns={
+            key: ALL_LABELS.get(key, key)
+            for key in (*missed, *searched_objectives(problems[0]))
+            if all(key in row.figures for row in rows)
+        },
         defaults=values_of(record.options.params, record.space),
         high=max(gains),
         low=min(gains),
@@ -57,6 +61,7 @@ def render_trials(record: TuningRecord, names: Sequence[str], problems: Sequence
 def _row(name: str, problem: Problem, kept_out: bool, pairs: list[Pair]) -> ProblemRow:
     figures = {
         key: Figure(key, round(fmean(p.tuned[rank] for p in pairs)), round(fmean(p.default[rank] for p in pairs)))
-        for rank, key in enumerate((*_LIMITS, *ranked_objectives(problem)))
+        for rank, key in enumerate((*_LIMITS, *searched_objectives(problem)))
+        if all(rank < len(pair.tuned) for pair in pairs)
     }
     return ProblemRow(name, kept_out, fmean(pair.gain for pair in pairs), figures)

@@ -20,7 +20,7 @@ from solvers.bounds import lower_bound
 from solvers.construction.lists import best_list
 from solvers.errors import InputError
 from solvers.evaluation.evaluator import Evaluator
-from solvers.model.objectives import ranked_objectives
+from solvers.model.objectives import searched_objectives
 from solvers.model.params import Params
 from solvers.model.problem import Problem
 from solvers.model.tasks import Score
@@ -69,12 +69,14 @@ class ClusterTrialRunner:
         try:
             await asyncio.sleep(0)  # or a row of list schedules would never let Ctrl-C in
             planner = Planner(self._problems[problem], options, Progress())
-            planner.bound = self.record.scales[problem].bound
+            # A run of an earlier release has no weighted tardiness at the end of its scores.
+            bound = self.record.scales[problem].bound
+            planner.bound = (*bound, *(0,) * (len(planner.best.score) - len(bound)))
             if planner.needs_workers:
                 name = f"{_name(number)}-{options.seed}"
                 await search_durably(self._run, name, planner, self._cluster, slots=1)
                 self._unsaved[number].append(name)
-            return planner.best.score
+            return planner.best.score[: len(bound)]
         finally:
             self._busy -= 1
             self._freed.set()
@@ -93,8 +95,8 @@ class ClusterTrialRunner:
             if number != DEFAULTS and not record.trials:
                 record.space = space_of_trial(record.space, series.values) or record.space
             space = {} if number == DEFAULTS else record.space
-            score_length = len(record.scales[0].bound)
-            if not lies_in(space, series.values) or any(len(score) != score_length for score in series.scores.values()):
+            lengths = {len(scale.bound) for scale in record.scales}
+            if not lies_in(space, series.values) or any(len(score) not in lengths for score in series.scores.values()):
                 cause = "does not fit the settings or KPIs of this version"
                 raise InputError(f"{self._run.path}: the record {_name(number)} {cause}; start the tuning again")
             if number == DEFAULTS:
@@ -109,6 +111,6 @@ def _name(number: int) -> str:
 
 def gain_scale(evaluator: Evaluator, params: Params) -> GainScale:
     """The scale on which the scores of this problem are compared."""
-    objectives = ranked_objectives(evaluator.problem)
+    objectives = searched_objectives(evaluator.problem)
     floor = (1.0,) * LIMITS + tuple(1.0 if name == "late_jobs" else evaluator.typical_minutes for name in objectives)
     return GainScale(lower_bound(evaluator, best_list(evaluator, params)), floor)

@@ -102,7 +102,7 @@ class _Model:
             dates = np.full(arrays.n_jobs, FAR) if objective.target.min() == latest else objective.target
         else:
             latest = FAR
-            dates = np.minimum(objective.limit, objective.promised)
+            dates = np.minimum(objective.limit, objective.margin_from)
         machines = np.arange(arrays.n_machines)
         own.machine_target[:] = in_open_times(evaluator, machines, np.full(len(machines), latest))
         own.target[:] = own.free_until[:] = in_open_times(evaluator, arrays.option_machine, dates[jobs])

@@ -4,7 +4,16 @@ import numpy as np
 
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.problem_arrays import NEVER
-from solvers.kernel.state import LATE_JOBS, MAKESPAN, MAX_TARDINESS, OVERRUN, SETUP_TIME, TOTAL_TARDINESS
+from solvers.kernel.state import (
+    LATE_JOBS,
+    MAKESPAN,
+    MARGIN_SHORTFALL,
+    MAX_TARDINESS,
+    OVERRUN,
+    SETUP_TIME,
+    TOTAL_TARDINESS,
+    WEIGHTED_TARDINESS,
+)
 from solvers.model.tasks import SearchSlice
 from solvers.search.cost import Goal, new_goal
 from solvers.search.targets import last_of_job
@@ -28,6 +37,9 @@ def priced_goal(evaluator: Evaluator, task: SearchSlice) -> Goal:
     goal.hold_weight = worth[OVERRUN]
     goal.late_weight = worth[LATE_JOBS]
     goal.tardiness_weight = worth[TOTAL_TARDINESS]
+    goal.priority_weight = worth[WEIGHTED_TARDINESS]
+    goal.spare = arrays.margin
+    goal.shortfall_weight = worth[MARGIN_SHORTFALL]
     goal.setup_weight = NEW_STEP_WEIGHT * task.params.setup_weight
     goal.flow_weight = NEW_STEP_WEIGHT * task.params.flow_weight
     goal.planned_setup_weight = worth[SETUP_TIME]

@@ -91,6 +91,20 @@ def first_open_start(arrays: ProblemArrays, machine: int, end: int, minutes: int
     return latest_start(arrays, machine, end - 1, minutes) + 1
 
 
+@kernel
+def last_start(arrays: ProblemArrays, machine: int, end: int, minutes: int) -> int:
+    """When a run must start to be done by `end`. One that cannot pause needs a window that holds all of it."""
+    if not minutes:
+        return end
+    if arrays.resumable[machine]:
+        return latest_start(arrays, machine, end, minutes)
+    for window in range(window_before(arrays, machine, end), arrays.window_from[machine] - 1, -1):
+        start: int = min(end, arrays.closes[window]) - minutes
+        if start >= arrays.opens[window]:
+            return start
+    return -NEVER
+
+
 @inlined
 def closed_between(arrays: ProblemArrays, machine: int, window: int, since: int) -> int:
     """The closed minutes from `since` to the start of `window`."""

@@ -77,6 +77,7 @@ class InitialState(Record, frozen=True):
             hold is over, and its clean hold counts from then.
         rooms_taken: For a room, the family that past or frozen runs keep there, and until when.
         ran: For a marker that a lag counts from, the start and the end of its lot's run.
+        began: For a job that the history has begun, its first start, from which its flow time counts.
     """
 
     free_from: dict[str, int] = {}
@@ -90,3 +91,4 @@ class InitialState(Record, frozen=True):
     cleaned_at: dict[str, int] = {}
     rooms_taken: dict[str, tuple[str, int]] = {}
     ran: dict[str, Interval] = {}
+    began: dict[str, int] = {}

@@ -133,6 +133,7 @@ _SAMPLES = {
     "Job.status Job.held_until": sample(job(status="on hold", held_until=400)),
     "Operation.part_of Operation.share": sample(pressing(part_of="L0-0.2", share=0.5)),
     "Problem.margin": sample(job(due=200), plant(margin=180)),
+    "InitialState.began": sample(plant(objectives=("flow_time",), opening=InitialState(began={"L0-0": -30}))),
     "Job.due": sample(job(due=20)),
     "Job.deadline": sample(job(deadline=20)),
     # BASE has machine options and chains of steps. These two go beyond it: no minutes, and two earlier steps.

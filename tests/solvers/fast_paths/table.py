@@ -48,7 +48,7 @@ class FastPath(NamedTuple):
 DESCRIPTIVE = """
     Problem.machines Problem.jobs Problem.name Problem.start Problem.time_zone Problem.postponed
     Machine.id Machine.department Operation.id
-    Job.id Job.operations Job.priority Job.value Job.product Job.quantity Job.notes
+    Job.id Job.operations Job.priority Job.value InitialState.began Job.product Job.quantity Job.notes
     Postponed.job Postponed.reason Postponed.until
     Problem.dropped Job.status Job.held_until Operation.part_of Operation.share Machine.stands_for
 """
