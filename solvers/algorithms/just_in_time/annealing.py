@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.algorithms.just_in_time.latest import new_leeway
-from solvers.algorithms.just_in_time.walk import Walk, wander
+from solvers.algorithms.just_in_time.walk import DelayWalk, wander
 from solvers.construction.timetable import job_steps
 from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
@@ -48,7 +48,7 @@ def search(evaluator: Evaluator, task: SearchSlice, stop: StoppingCriterion) -> 
     return SearchState(pack(candidate.kept), pack(candidate.best))
 
 
-def _new_walk(evaluator: Evaluator, task: SearchSlice) -> Walk:
+def _new_walk(evaluator: Evaluator, task: SearchSlice) -> DelayWalk:
     """The margin is never given up. Nor is punctuality, unless flow time or earliness is the very first objective."""
     arrays = evaluator.arrays
     ranking = arrays.ranking.tolist()
@@ -60,7 +60,7 @@ def _new_walk(evaluator: Evaluator, task: SearchSlice) -> Walk:
     weight[[MAKESPAN, SETUP_TIME, *others]] = LATER_WEIGHT
     weight[[focus, TOTAL_TARDINESS]] = 1
     weight[MARGIN_SHORTFALL] = 1
-    return Walk(
+    return DelayWalk(
         wheel=wheel(task.params.moves),
         steps=evaluator.derived(job_steps),
         leeway=new_leeway(arrays),

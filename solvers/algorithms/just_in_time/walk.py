@@ -14,7 +14,7 @@ from solvers.kernel.state import MOST_PARTS, rewind
 from solvers.search.moves import WHEEL, propose
 
 
-class Walk(Bundle):
+class DelayWalk(Bundle):
     """The temperature, the odds of the moves, and how each part of the score counts."""
 
     temperature: float
@@ -60,7 +60,7 @@ def _put_off(arrays: ProblemArrays, candidate: Candidate, op: int) -> None:
 
 
 @kernel
-def _propose(arrays: ProblemArrays, candidate: Candidate, walk: Walk, op: int) -> int:
+def _propose(arrays: ProblemArrays, candidate: Candidate, walk: DelayWalk, op: int) -> int:
     """Make a move around an operation. Return another job that it has freed, or NONE."""
     kind = below(candidate, 8)
     if kind == 0:
@@ -79,7 +79,7 @@ def _propose(arrays: ProblemArrays, candidate: Candidate, walk: Walk, op: int) -
 
 
 @kernel
-def _close_gaps(arrays: ProblemArrays, candidate: Candidate, walk: Walk, job: int) -> None:
+def _close_gaps(arrays: ProblemArrays, candidate: Candidate, walk: DelayWalk, job: int) -> None:
     """Start each of the job's steps as late as the next ones let it."""
     leeway = walk.leeway
     leeway.end_by[job] = job_end(arrays, leeway, job)
@@ -95,7 +95,7 @@ def _close_gaps(arrays: ProblemArrays, candidate: Candidate, walk: Walk, job: in
 
 
 @kernel
-def _accepts(arrays: ProblemArrays, candidate: Candidate, walk: Walk, allowed: float) -> bool:
+def _accepts(arrays: ProblemArrays, candidate: Candidate, walk: DelayWalk, allowed: float) -> bool:
     """Time the move, and judge it."""
     advance(arrays, candidate.state, arrays.n_ops)
     measure(arrays, candidate.state)
@@ -122,7 +122,7 @@ def _undo(arrays: ProblemArrays, candidate: Candidate) -> None:
 
 
 @entry
-def wander(arrays: ProblemArrays, candidate: Candidate, walk: Walk, until_work: int) -> None:
+def wander(arrays: ProblemArrays, candidate: Candidate, walk: DelayWalk, until_work: int) -> None:
     """Make random moves at one temperature."""
     state = candidate.state
     while state.work < until_work:
