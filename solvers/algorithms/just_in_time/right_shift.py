@@ -42,6 +42,7 @@ class Shift(Bundle):
 
     leeway: Leeway
     score: Ints
+    ops: Ints  # those to delay
     reach: int  # how many operations behind a delay confirm it
     is_held: Ints  # 1 for the operations that the trial delays
     n_held: int
@@ -133,14 +134,14 @@ def _try_delay(arrays: ProblemArrays, candidate: Candidate, own: Shift, op: int,
 
 
 @entry
-def shift_right(arrays: ProblemArrays, candidate: Candidate, own: Shift, ops: Ints, count: int) -> None:
-    """Delay each of so many operations as far as does no harm. The plan must be timed in full and measured."""
+def shift_right(arrays: ProblemArrays, candidate: Candidate, own: Shift, count: int) -> None:
+    """Delay each of the first so many of `ops` as far as does no harm. The plan must be timed in full and measured."""
     state = candidate.state
     note_times(arrays, state, own.leeway)
     for part in KEPT:
         own.score[part] = state.score[part]
     for slot in range(count):
-        op = ops[slot]
+        op = own.ops[slot]
         latest = time = latest_of(arrays, state, own.leeway, op)
         for _ in range(1 + HALVINGS):
             if time <= own.leeway.start[op]:
@@ -202,6 +203,7 @@ def _swept(evaluator: Evaluator, plan: Scored, end_by: Ints) -> Scored:
         leeway=new_leeway(arrays).changed(end_by=end_by),
         score=np.zeros_like(state.score),
         reach=max(LEAST_REACH, MOST_WORK // n),
+        ops=zeros(0),
         is_held=zeros(n),
     )
     # Or an operation would take the crew that a delay has freed, and upset all that follows.
@@ -212,7 +214,8 @@ def _swept(evaluator: Evaluator, plan: Scored, end_by: Ints) -> Scored:
         starts = state.start[:n].copy()
         free = state.order[arrays.planned_start[state.order] == NONE]  # a move of any other has a price
         for ops in np.array_split(free[::-1].copy(), 1 if own.reach >= n else PARTS):
-            shift_right(arrays, evaluator.candidate, own, ops, len(ops))
+            own.ops = ops
+            shift_right(arrays, evaluator.candidate, own, len(ops))
             plan = _if_harmless(evaluator, plan, end_by)
         if np.array_equal(starts, state.start[:n]):
             break
