@@ -36,7 +36,9 @@ def is_plain(arrays: ProblemArrays) -> bool:
     )
     return bool(
         not any(rule.any() for rule in (*rules, arrays.needs_all_rules, arrays.free_from))
-        and not (arrays.n_stretches or len(arrays.tool) or arrays.has_holds or arrays.has_limits)
+        and not (
+            arrays.n_stretches or len(arrays.tool) or arrays.has_holds or arrays.is_just_in_time or arrays.has_limits
+        )
         and (arrays.promised == NEVER).all()
         and (arrays.deadline == NEVER).all()
         and (arrays.option_minutes > 0).all()

@@ -1,5 +1,6 @@
 """The margin and the further KPIs, from the options to the plan's files."""
 
+import dataclasses
 import json
 
 import pytest
@@ -44,7 +45,9 @@ def test_those_that_apply_are_stated_and_shown(tmp_path):
     ranks = {row[1]: row[-1] for row in kpi_table(plan).rows if row[0] == "Whole plant"}
     assert (ranks["flow time"], ranks["margin shortfall"]) == (2, 4)
     assert "Margin shortfall" in (tmp_path / "report.html").read_text()
-    assert bound_line(plan) == "No plan can have flow time under 100 or margin shortfall under 30."
+    assert bound_line(plan) == "This plan is proven best."
+    unproven = dataclasses.replace(plan, further_bounds={"flow_time": 90})
+    assert bound_line(unproven) == "No plan can have flow time under 90 or makespan under 360."
 
 
 def test_a_stored_schedule_that_leaves_them_out_is_valid_and_gets_them(tmp_path):

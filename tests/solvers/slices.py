@@ -6,6 +6,7 @@ from solvers.algorithms.registry import improving_methods
 from solvers.checker import check
 from solvers.evaluation.decode import decode
 from solvers.executor import perform, prepare
+from solvers.kernel.state import SCORE_SIZE
 from solvers.model.tasks import BuildList, Scored, SearchSlice, SearchState
 from solvers.preprocessing.remaining_work import remaining_work, with_history
 from tests.builders import random_solution
@@ -23,7 +24,7 @@ def sound(evaluator, plan, problem=None):
         problem = problem or evaluator.problem
         schedule = decode(evaluator, plan.solution)
         assert check(problem, with_history(problem, schedule)) == []
-        assert (0, *schedule.kpis.score()) == evaluator.parts(plan.score)
+        assert (0, *schedule.kpis.score()) == evaluator.parts(plan.score)[:SCORE_SIZE]
 
 
 def _memory(random, jobs):

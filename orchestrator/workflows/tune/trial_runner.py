@@ -69,7 +69,6 @@ class ClusterTrialRunner:
         try:
             await asyncio.sleep(0)  # or a row of list schedules would never let Ctrl-C in
             planner = Planner(self._problems[problem], options, Progress())
-            # A run of an earlier release has no weighted tardiness at the end of its scores.
             bound = self.record.scales[problem].bound
             planner.bound = (*bound, *(0,) * (len(planner.best.score) - len(bound)))
             if planner.needs_workers:
@@ -112,5 +111,7 @@ def _name(number: int) -> str:
 def gain_scale(evaluator: Evaluator, params: Params) -> GainScale:
     """The scale on which the scores of this problem are compared."""
     objectives = searched_objectives(evaluator.problem)
+    if objectives[-1] == "weighted_tardiness":  # it only breaks the last tie, which says nothing of the settings
+        objectives = objectives[:-1]
     floor = (1.0,) * LIMITS + tuple(1.0 if name == "late_jobs" else evaluator.typical_minutes for name in objectives)
-    return GainScale(lower_bound(evaluator, best_list(evaluator, params)), floor)
+    return GainScale(lower_bound(evaluator, best_list(evaluator, params))[: len(floor)], floor)

@@ -23,7 +23,8 @@ def test_the_best_plan_is_valid_and_no_worse_than_the_start(method):
         if method not in improving_methods(evaluator):
             continue
         start, reply = perform(evaluator, BuildList(rule="spt")).best, searched(evaluator, method, 5_000)
-        assert (0, *checked(evaluator, reply.best.solution).kpis.score()) == reply.best.score <= start.score
+        kpis = checked(evaluator, reply.best.solution).kpis
+        assert (0, *ranked_score(evaluator.problem, kpis)) == reply.best.score <= start.score
         if method not in ON_RELAXATIONS:  # whose current plan may break a rule that they do not know
             checked(evaluator, reply.state.current)
 

@@ -5,6 +5,7 @@ from msgspec.structs import replace
 
 from solvers.bounds import lower_bound, one_machine
 from solvers.executor import perform, prepare
+from solvers.kernel.state import SCORE_SIZE
 from solvers.model.problem import Job, Machine, Operation, Problem, Tool, Worker
 from solvers.model.tasks import BuildList
 from solvers.preprocessing.remaining_work import remaining_work
@@ -19,7 +20,7 @@ def bound(problem):
     plan = perform(evaluator, BuildList(rule="spt")).best
     # The bound is sought below the plan's score, which would hide one that is too high.
     worse = replace(plan, score=(0, *(part + 10_000 for part in plan.score[1:])))
-    return lower_bound(evaluator, worse)[1:]
+    return lower_bound(evaluator, worse)[1:SCORE_SIZE]
 
 
 def test_no_plan_of_a_tiny_problem_beats_any_part_of_the_bound():

@@ -48,7 +48,7 @@ class FastPath(NamedTuple):
 DESCRIPTIVE = """
     Problem.machines Problem.jobs Problem.name Problem.start Problem.time_zone Problem.postponed
     Machine.id Machine.department Operation.id
-    Job.id Job.operations Job.priority Job.value InitialState.began Job.product Job.quantity Job.notes
+    Job.id Job.operations Job.priority Job.value Job.product Job.quantity Job.notes
     Postponed.job Postponed.reason Postponed.until
     Problem.dropped Job.status Job.held_until Operation.part_of Operation.share Machine.stands_for
 """
@@ -161,7 +161,7 @@ FAST_PATHS = {
             Job.due Job.deadline Operation.times Operation.after Operation.min_wait Operation.max_wait
             Operation.pinned_start Machine.closed Machine.resumable Machine.no_buffer Machine.setup_in_one_shift
             Buffer.limit InitialState.markers InitialState.ended_before Operation.held_since
-            {MAINTENANCE} {LOADS} {ROOMS} {LAGS} InitialState.ran Operation.crew Problem.margin
+            {MAINTENANCE} {LOADS} {ROOMS} {LAGS} InitialState.ran Operation.crew Problem.margin InitialState.began
         """,
         on=f"{DESCRIPTIVE} Problem.objectives Job.release Operation.release Operation.pinned_machine",
     ),
@@ -177,7 +177,7 @@ FAST_PATHS = {
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}
             Problem.objectives Job.release Job.due Job.deadline Machine.closed Machine.resumable
             Operation.times Operation.after Operation.release Operation.min_wait Operation.max_wait
-            Operation.pinned_machine {MAINTENANCE} {LOADS} Operation.crew Problem.margin
+            Operation.pinned_machine {MAINTENANCE} {LOADS} Operation.crew Problem.margin InitialState.began
         """,
     ),
     "cells": FastPath(
@@ -192,7 +192,7 @@ FAST_PATHS = {
             {DESCRIPTIVE} {CREWS} {TOOLS} {CLEANS} {TRANSPORT} {PAST_WORK}
             Problem.objectives Job.release Job.due Job.deadline Machine.closed Machine.resumable
             Operation.times Operation.after Operation.release Operation.min_wait Operation.max_wait
-            Operation.pinned_machine {MAINTENANCE} {LOADS} Operation.crew Problem.margin
+            Operation.pinned_machine {MAINTENANCE} {LOADS} Operation.crew Problem.margin InitialState.began
         """,
     ),
     "one-look check of operations": FastPath(
@@ -208,7 +208,7 @@ FAST_PATHS = {
             Machine.closed Machine.resumable Machine.no_buffer Machine.setup_in_one_shift
             Operation.times Operation.after Operation.pinned_machine Operation.pinned_start
             Buffer.limit InitialState.markers InitialState.ended_before {MAINTENANCE} {ROOMS} InitialState.ran
-            Problem.margin
+            Problem.margin InitialState.began
         """,
     ),
 }
