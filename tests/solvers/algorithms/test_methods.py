@@ -5,6 +5,7 @@ import pytest
 from orchestrator.example import example_plant
 from solvers.algorithms.registry import improving_methods
 from solvers.executor import perform, prepare
+from solvers.model.objectives import ranked_score
 from solvers.model.tasks import BuildList, RolloutStep, SearchSlice
 from tests.builders import checked, searched
 from tests.random_problems import random_problem

@@ -5,7 +5,6 @@ from msgspec.structs import replace
 
 from solvers.bounds import lower_bound, one_machine
 from solvers.executor import perform, prepare
-from solvers.kernel.state import SCORE_SIZE
 from solvers.model.problem import Job, Machine, Operation, Problem, Tool, Worker
 from solvers.model.tasks import BuildList
 from solvers.preprocessing.remaining_work import remaining_work
@@ -20,7 +19,7 @@ def bound(problem):
     plan = perform(evaluator, BuildList(rule="spt")).best
     # The bound is sought below the plan's score, which would hide one that is too high.
     worse = replace(plan, score=(0, *(part + 10_000 for part in plan.score[1:])))
-    return lower_bound(evaluator, worse)[1:SCORE_SIZE]
+    return lower_bound(evaluator, worse)[1:]
 
 
 def test_no_plan_of_a_tiny_problem_beats_any_part_of_the_bound():
@@ -28,7 +27,7 @@ def test_no_plan_of_a_tiny_problem_beats_any_part_of_the_bound():
     for seed in range(120):
         problem = tiny_problem(seed)
         least = tuple(map(min, zip(*all_scores(problem), strict=True)))
-        assert all(low <= best for low, best in zip(bound(problem), least, strict=True)), seed
+        assert all(low <= best for low, best in zip(bound(problem)[: len(least)], least, strict=True)), seed
         tight += bound(problem)[1:3] == least[1:3]
     assert tight > 50
 
@@ -92,7 +91,7 @@ def test_no_search_beats_it_with_loads_lags_rooms_and_cleaning_limits():
             lows = bound(evaluator.problem)
             assert all(low <= best for low, best in zip(lows, score, strict=True)), seed
             feasible += 1
-            tight += 0 < lows[-1] == score[-1]
+            tight += 0 < lows[5] == score[5]
     assert feasible > 80
     assert tight > 5
 
