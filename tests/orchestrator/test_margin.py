@@ -72,6 +72,12 @@ def test_a_replan_keeps_the_margin_and_the_delays(tmp_path):
     assert (after.problem.margin, after.schedule.operations) == (100, before.schedule.operations)
 
 
+def test_a_replan_with_no_price_of_moves_ranks_by_them_too(tmp_path):
+    solved(FULL, tmp_path)
+    after = replanned(tmp_path, 10, move_price=0, downtime="resource,from,to\nN,300,340\n")
+    assert (after.schedule.kpis.flow_time, after.schedule.kpis.margin_shortfall) == (100, 70)
+
+
 def test_a_margin_that_is_no_duration_is_refused():
     with pytest.raises(InputError, match="--margin"):
         api.solve(PLAIN, strategy="edd", margin="soon")

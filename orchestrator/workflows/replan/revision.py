@@ -17,7 +17,7 @@ from solvers.analysis.open_work import open_kpis
 from solvers.checker import check
 from solvers.construction.steady_start import follow_steadily
 from solvers.construction.warm_start import Sequence, follow
-from solvers.kernel.state import INFEASIBLE
+from solvers.kernel.state import INFEASIBLE, SCORE_SIZE
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.objectives import leading_objective, ranked_score
 from solvers.model.reference import lateness_of, worth_of_kpis
@@ -84,7 +84,8 @@ class _Reviser(Planner):
         return replace(plan, schedule=schedule, summary=summary, sequence=self.sequence, pricing=pricing)
 
     def _whole_score(self, score: Score) -> Score:
-        return self._evaluator.ranked(self._with_past(score))
+        further = self._evaluator.parts(score)[SCORE_SIZE:]  # sums, to which the past adds the same in every plan
+        return self._evaluator.ranked((*self._with_past(score), *further))
 
     def _score(self, schedule: Schedule, cost_of_moves: float) -> tuple[float, ...]:
         kpis = open_kpis(self._plan.problem, schedule)
