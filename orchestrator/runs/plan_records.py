@@ -37,17 +37,14 @@ class _StoredSequence(Stored, frozen=True, tag="pharmsched-sequence/1"):
 
 def steps_of(sequence: "Iterable[SequenceEntry]") -> Steps:
     """A sequence as plain tuples, for storing."""
-    return tuple(
-        (step.operation, step.machine, step.all_flags if step.flags else step.early_major, step.not_before)
-        for step in sequence
-    )
+    return tuple((step.operation, step.machine, step.flags, step.not_before) for step in sequence)
 
 
 def sequence_from(steps: Steps) -> "Sequence":
     """The sequence that `steps_of` was given."""
     from solvers.construction.warm_start import SequenceEntry  # loads numba
 
-    return tuple(SequenceEntry.with_flags(*step) for step in steps)
+    return tuple(SequenceEntry(*step) for step in steps)
 
 
 def plan_records(sequence: "Sequence", tables: PlantTables | None) -> dict[str, bytes]:

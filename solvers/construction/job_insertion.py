@@ -60,7 +60,7 @@ class JobInserter:
         for op, step in steps.items():
             if step.machine in self._ops[op].times:
                 state.option[op] += list(self._ops[op].times).index(step.machine)
-                state.early_major[op] = step.all_flags
+                state.early_major[op] = step.flags
                 state.not_before[op] = step.not_before if self._evaluator.needs_delays else 0
         return self._fits()
 
@@ -96,9 +96,7 @@ class JobInserter:
         flags = state.early_major.tolist()
         delays = state.not_before.tolist()
         listed = state.order[: self._size].tolist()
-        return tuple(
-            SequenceEntry.with_flags(self._ops[op].id, machines[on[op]].id, flags[op], delays[op]) for op in listed
-        )
+        return tuple(SequenceEntry(self._ops[op].id, machines[on[op]].id, flags[op], delays[op]) for op in listed)
 
     def _relist(self, front: list[int], size: int) -> None:
         state = self._evaluator.state

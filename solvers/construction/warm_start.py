@@ -4,7 +4,7 @@ from bisect import bisect_right
 from itertools import accumulate
 
 import numpy as np
-from msgspec.structs import replace
+from msgspec.structs import force_setattr, replace
 
 from solvers.construction.repair import repaired
 from solvers.evaluation.evaluator import Evaluator
@@ -25,30 +25,22 @@ class SequenceEntry(Record, frozen=True, array_like=True):
     Attributes:
         operation: Its id.
         machine: The id of the machine that runs it.
-        early_major: Whether it gets a major clean where a minor one would do.
+        flags: Its bits of solvers.kernel.flags. True is an early major clean alone, as released files store it.
         not_before: The minute before which it is held back, to keep a hold time or its planned start.
-        flags: Its further decisions, as bits of solvers.kernel.flags.
     """
 
     operation: str
     machine: str
-    early_major: bool = False
+    flags: bool | int = False
     not_before: int = 0
-    flags: int = 0
 
-    @classmethod
-    def with_flags(cls, operation: str, machine: str, flags: int, not_before: int) -> "SequenceEntry":
-        """The entry with these flags, among which is that of an early major clean."""
-        return cls(operation, machine, bool(flags & EARLY_MAJOR), not_before, flags & ALL_FLAGS & ~EARLY_MAJOR)
-
-    @property
-    def all_flags(self) -> int:
-        """Its word of flags in a solution."""
-        return self.flags & ALL_FLAGS | self.early_major * EARLY_MAJOR
+    def __post_init__(self) -> None:
+        flags = self.flags & ALL_FLAGS
+        force_setattr(self, "flags", flags if flags > EARLY_MAJOR else bool(flags))
 
     def without_delay(self) -> "SequenceEntry":
         """The entry of an operation that starts as soon as it can."""
-        return SequenceEntry(self.operation, self.machine, self.early_major, 0, self.flags)
+        return SequenceEntry(self.operation, self.machine, self.flags)
 
 
 # A solution by name, so that it means something in another problem too.
@@ -71,9 +63,7 @@ def sequence_of(evaluator: Evaluator, solution: Solution) -> Sequence:
         flags[state.leader[: len(names)] != np.arange(len(names))] |= AWAITED
     words = flags.tolist()
     delays = state.not_before.tolist()
-    return tuple(
-        SequenceEntry.with_flags(names[op], machines[op], words[op], delays[op]) for op in state.order.tolist()
-    )
+    return tuple(SequenceEntry(names[op], machines[op], words[op], delays[op]) for op in state.order.tolist())
 
 
 def sequence_in(schedule: Schedule) -> Sequence:
@@ -88,7 +78,7 @@ def entry_of(run: Placement) -> SequenceEntry:
         return SequenceEntry(run.id, run.machine, flags=AWAITED)
     cleans = (*run.setup.segments, *run.reclean)
     crew = (len(cleans[0].workers) + 1) * ONE_WORKER if cleans and cleans[0].workers else 0
-    return SequenceEntry(run.id, run.machine, early_major=run.setup.kind == "major", flags=crew)
+    return SequenceEntry(run.id, run.machine, crew | EARLY_MAJOR * (run.setup.kind == "major"))
 
 
 def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> Scored:
@@ -120,7 +110,7 @@ def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> 
             append_on_best_machine(arrays, state, op)
         else:
             state.option[op] = arrays.option_from[op] + list(ops[op].times).index(step.machine)
-            state.early_major[op] = step.all_flags
+            state.early_major[op] = step.flags
             if step.machine not in with_crews:
                 state.early_major[op] &= ~CREW_BITS
     return repaired(evaluator, min(evaluator.scored(), evaluator.exactly_timed(), key=lambda plan: plan.score))

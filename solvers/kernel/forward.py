@@ -7,14 +7,17 @@ infeasible.
 from solvers.kernel.closing import close_plant
 from solvers.kernel.compiler.jit import entry, inlined, kernel, shared
 from solvers.kernel.constraints.blocking import drop_delay
-from solvers.kernel.constraints.hold_times import delay_for_batches, delay_for_lags, delay_suppliers, hold_overrun
+from solvers.kernel.constraints.hold_times import (
+    delay_for_batches,
+    delay_for_lags,
+    delay_suppliers,
+    may_delay_others,
+)
 from solvers.kernel.delays import grant
 from solvers.kernel.placing import place, place_under_all_rules
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
 from solvers.kernel.review import review
 from solvers.kernel.state import ScheduleState, reopen, rewind
-
-BLOCK = 8  # operations that are timed between two looks at them
 
 
 @shared
@@ -22,7 +25,9 @@ def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
     """Place the operations of the list up to position `until`. After the last of all, the machines are closed."""
     if state.is_closed and state.placed < until:
         reopen(state)
-    for position in range(state.placed, until):
+    first = state.placed
+    is_watched = arrays.has_limits | state.stops_for_delays
+    for position in range(first, until):
         op = state.order[position]
         machine = arrays.option_machine[state.option[op]]
         state.position[op] = position
@@ -35,10 +40,14 @@ def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
             place(arrays, state, 1, 0, op, machine)
         else:
             place_under_all_rules(arrays, state, op)
-        if arrays.has_limits and arrays.is_limited[op]:
-            review(arrays, state, op)
-    state.work += max(0, until - state.placed)
-    state.placed = max(state.placed, until)
+        if is_watched:
+            if arrays.has_limits and arrays.is_limited[op]:
+                review(arrays, state, op)
+            if state.stops_for_delays and (may_delay_others(arrays, state, op) or state.asks_for[op] != NONE):
+                until = position + 1
+                break
+    state.work += max(0, until - first)
+    state.placed = max(first, until)
     if arrays.n_closing and state.placed == arrays.n_ops and not state.is_closed:
         close_plant(arrays, state)
 
@@ -68,24 +77,19 @@ def _delay_for_closing(arrays: ProblemArrays, state: ScheduleState) -> int:
     return again
 
 
-@shared
-def advance_with_delays(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
-    """Place a few more operations of a list that ends at `until`. If one of them delays a step, rewind to that."""
-    first = state.placed
-    advance(arrays, state, min(until, first + BLOCK))
-    again = NEVER
-    for position in range(first, state.placed):
-        op = state.order[position]
-        if state.asks_for[op] != NONE or state.infeasible[op] or hold_overrun(arrays, state, op):
-            rewind(state, position + 1)
-            again = _delay_for(arrays, state, op)
-            break
-    if again == NEVER and arrays.n_closing and state.placed == until:
+@inlined
+def advance_with_delays(arrays: ProblemArrays, state: ScheduleState, until: int, end: int) -> None:
+    """Place operations up to `until`, of a list that ends at `end`. If one of them delays a step, rewind to that."""
+    state.stops_for_delays = 1
+    advance(arrays, state, until)
+    state.stops_for_delays = 0
+    again = _delay_for(arrays, state, state.order[state.placed - 1])
+    if again == NEVER and arrays.n_closing and state.placed == end:
         again = _delay_for_closing(arrays, state)
     rewind(state, again)
 
 
-@shared
+@kernel
 def start_retiming(arrays: ProblemArrays, state: ScheduleState, first: int, stop: int) -> None:
     """Rewind to `first`, drop the delays from there to before `stop`, and let every delay be tried afresh."""
     rewind(state, first)
@@ -108,12 +112,6 @@ def retime(arrays: ProblemArrays, state: ScheduleState, first: int, until: int) 
         return first
     start_retiming(arrays, state, first, until)
     while state.placed < until:
-        if arrays.has_limits:
-            advance_with_delays(arrays, state, until)
-        else:
-            advance(arrays, state, state.placed + 1)
-            again = _delay_for(arrays, state, state.order[state.placed - 1])
-            if again != NEVER:
-                rewind(state, again)
+        advance_with_delays(arrays, state, until, until)
         first = min(first, state.placed)
     return first

@@ -138,6 +138,8 @@ class ScheduleState(Bundle):
     setup_pieces_end: int
     pieces_end: int
 
+    stops_for_delays: int  # 1 while `advance` is to stop behind an operation that may need another delayed
+
     # For each operation, while hold times are being settled
     delays_tried: Ints
     least_overrun: Ints

@@ -113,7 +113,8 @@ def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) ->
         cost += goal.hold_weight * state.overrun[op]
         if state.position[op] == arrays.n_ops - 1:
             cost += _closing_cost(arrays, state, goal)
-    return float(cost + goal.hold_weight * (hold_overrun(arrays, state, op) + 100 * state.infeasible[op]))
+    overrun = hold_overrun(arrays, state, op) if arrays.has_holds else 0
+    return float(cost + goal.hold_weight * (overrun + 100 * state.infeasible[op]))
 
 
 @kernel

@@ -5,12 +5,13 @@ import math
 from solvers.kernel.candidate import Candidate, below, keep
 from solvers.kernel.compiler.jit import entry, inlined, kernel
 from solvers.kernel.constraints.blocking import drop_delay
-from solvers.kernel.forward import BLOCK, advance, advance_with_delays, retime, start_retiming
+from solvers.kernel.forward import advance, advance_with_delays, retime, start_retiming
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
 from solvers.kernel.score import measure
 from solvers.kernel.state import INFEASIBLE, OVERRUN, rewind
 from solvers.search.cost import Goal, op_cost, survey, worked
 
+BLOCK = 8  # operations timed between two looks at the cost
 FRESH_ODDS = 16  # one in so many moves finds all delays behind it afresh
 UNSCREENED_ODDS = 4  # one in so many moves may delay anything, while the plan breaks a rule
 
@@ -53,7 +54,7 @@ def _affordable_under_limits(arrays: ProblemArrays, candidate: Candidate, goal: 
     while position < n:
         if position >= state.placed:
             if arrays.has_holds:
-                advance_with_delays(arrays, state, n)
+                advance_with_delays(arrays, state, min(n, position + BLOCK), n)
             else:
                 advance(arrays, state, min(n, position + BLOCK))
             if state.placed < candidate.low:

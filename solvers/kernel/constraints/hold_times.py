@@ -41,6 +41,17 @@ def hold_overrun(arrays: ProblemArrays, state: ScheduleState, op: int) -> int:
 
 
 @inlined
+def may_delay_others(arrays: ProblemArrays, state: ScheduleState, op: int) -> bool:
+    """False if it is sure that the functions below change no delay for a timed operation."""
+    is_possible = state.infeasible[op] > 0 or (arrays.lags_delay > 0 and arrays.lag_from[op] < arrays.lag_from[op + 1])
+    if arrays.max_wait[op] != NEVER:
+        for link in range(arrays.before_from[op], arrays.inputs_end[op]):
+            supplier = arrays.before[link]
+            is_possible |= state.start[op] - state.end[supplier] > arrays.max_wait[op] or state.infeasible[supplier] > 0
+    return bool(is_possible)
+
+
+@inlined
 def delay_until(arrays: ProblemArrays, state: ScheduleState, op: int, time: int, minutes: int) -> int:
     """Start a placed operation at `time`, to mend so many minutes, unless that has been tried too often.
 
