@@ -5,6 +5,7 @@ from random import Random
 import pytest
 from msgspec.structs import replace
 
+from solvers.algorithms.just_in_time import right_shift
 from solvers.algorithms.just_in_time.right_shift import right_shifted
 from solvers.algorithms.registry import improving_methods
 from solvers.analysis.open_work import open_kpis
@@ -150,7 +151,11 @@ def test_the_kernel_scores_as_the_checker_does_and_no_bound_is_above_a_plan():
     assert compared > 20
 
 
-def test_a_shift_keeps_every_rule_and_makes_no_job_later_than_allowed():
+@pytest.mark.parametrize("in_parts", [False, True])
+def test_a_shift_keeps_every_rule_and_makes_no_job_later_than_allowed(monkeypatch, in_parts):
+    if in_parts:  # as a long list is
+        monkeypatch.setattr(right_shift, "MOST_WORK", 0)
+        monkeypatch.setattr(right_shift, "LEAST_REACH", 2)
     gains = 0
     for seed in range(60):
         problem = with_goals(seed)
