@@ -1,6 +1,6 @@
 """What the guide sheet says of the rules that the example plant uses. Each entry is a table, a topic and a text."""
 
-GMP_RULES = (
+EXAMPLE_RULES = (
     (
         "machines",
         "hold times",
@@ -48,4 +48,24 @@ GMP_RULES = (
     ),
     ("maintenance", "maintenance", "Each task may fall anywhere in its week. The fixed turret service is downtime."),
     ("stock", "expiry", "The coating premix in stock expires on 20 January, so it is used before the next delivery."),
+    (
+        "workers",
+        "cleaners and crews",
+        "Two cleaners with no names (head_count) clean the wet machines on the late shift, and run none. Three people "
+        "set a press up in 75% of the time of two. Estrafen is weighed by two (crew, in the recipes).",
+    ),
+    ("qualifications", "a trainee", "weigher-late1 may also use the counters from the second week on."),
+    (
+        "overtime",
+        "overtime",
+        "Four packers can work any Saturday morning, with their lines open. The plan orders a Saturday only if that "
+        "makes an order less late.",
+    ),
+    (
+        "shift_choices",
+        "shifts to choose",
+        "relief-late1 can take the night shift in any week, at a cost. No choice leaves anyone less than 11 hours of "
+        "rest (min_rest, in the settings).",
+    ),
+    ("settings", "margin", "The plan tries to end each order 8 hours before its date. One that ends later is at risk."),
 )

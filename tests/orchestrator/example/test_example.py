@@ -26,12 +26,25 @@ def test_the_seed_decides_the_orders():
 def test_the_example_uses_every_rule():
     problem = example_plant()
     limits = ("max_dirty_hold", "max_clean_hold", "reclean", "last_used", "max_campaign_minutes", "campaign_began")
-    for rule in (*limits, "campaign_limits", "banned", "room", "capacity", "maintenance", "stands_for"):
+    for rule in (
+        *limits,
+        "campaign_limits",
+        "banned",
+        "room",
+        "capacity",
+        "maintenance",
+        "stands_for",
+        "setup_percent_by_crew",
+    ):
         assert any(getattr(machine, rule) for machine in problem.machines), rule
+    for rule in ("cleans", "runs_during", "stands_for"):
+        assert any(getattr(worker, rule) for worker in problem.workers), rule
+    assert {choice.options[1].id for choice in problem.choices} == {"night", "worked"}
+    assert problem.margin == 480
     assert all(receipt.expires for receipt in problem.materials[0].receipts)
     for rule in ("closed", "resumable", "changeovers", "max_campaign", "run_crew", "setup_crew", "last_family"):
         assert any(getattr(machine, rule) for machine in problem.machines), rule
-    for rule in ("after", "min_wait", "max_wait", "tools", "lags", "same_machine_as"):
+    for rule in ("after", "min_wait", "max_wait", "tools", "lags", "same_machine_as", "crew"):
         assert any(getattr(operation, rule) for _, operation in problem.operations()), rule
     for rule in ("release", "due", "deadline"):
         assert any(getattr(job, rule) for job in problem.jobs), rule
@@ -40,6 +53,7 @@ def test_the_example_uses_every_rule():
 def test_the_basic_plant_has_no_further_rules():
     problem = example_plant(basic=True)
     assert (len(problem.machines), sum(1 for _ in problem.operations())) == (31, 422)
+    assert (problem.choices, problem.margin) == ((), 0)
     assert not any(machine.max_dirty_hold or machine.banned or machine.room for machine in problem.machines)
 
 
