@@ -6,13 +6,14 @@ from collections.abc import Callable
 from solvers import bounds  # noqa: F401 - compiled with the rest
 from solvers.algorithms import rollout
 from solvers.algorithms.registry import worker_methods
+from solvers.algorithms.shift_trial import try_shifts
 from solvers.construction.lists import build_list
 from solvers.errors import InputError
 from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.compiler.jit import cache_entries, load_entries, needs_compiling
 from solvers.model.problem import Problem
-from solvers.model.tasks import BuildList, Reply, Request, RolloutStep, Scored
+from solvers.model.tasks import BuildList, Reply, Request, RolloutStep, Scored, ShiftTrial
 from solvers.validation.fields import validate
 
 Prepared = Evaluator
@@ -39,7 +40,9 @@ def prepare(problem: Problem) -> Prepared:
 
 
 def perform(evaluator: Prepared, request: Request) -> Reply:
-    """Carry out one request: a list schedule, a step of a rollout, or a slice of an improving method."""
+    """Carry out one request: a list schedule, a step of a rollout, a slice of a method, or a trial of shifts."""
+    if isinstance(request, ShiftTrial):
+        return try_shifts(evaluator, request, perform)
     if isinstance(request, RolloutStep):
         return rollout.step(evaluator, request)
     stop = StoppingCriterion(evaluator.state, request)

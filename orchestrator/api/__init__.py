@@ -23,6 +23,7 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.plan_diff import Changes, Move, Outlook, Slip
 from orchestrator.planning.progress import Milestone
+from orchestrator.planning.shifts.points import CostPoint
 from orchestrator.planning.steadiness import MovePricing
 from orchestrator.workflows.adherence.biases import Bias, Correction
 from orchestrator.workflows.adherence.review import Punctuality, Spread
@@ -79,6 +80,7 @@ __all__ = [
     "Choice",
     "Clean",
     "Correction",
+    "CostPoint",
     "ExplainResult",
     "Explanation",
     "Figures",

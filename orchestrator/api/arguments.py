@@ -56,6 +56,7 @@ def options_from(
     params: Params | AnyPath | None,
     objectives: str | Iterable[str] = (),
     margin: str | int | None = None,
+    max_shift_cost: int | None = None,
 ) -> Options:
     """The checked options of a search."""
     if isinstance(params, Params):
@@ -65,7 +66,9 @@ def options_from(
     else:
         settings = Params()
     minutes = None if margin is None else duration_minutes("--margin", margin)
-    return Options(time_limit, iterations, seed, strategy, settings, objectives_named(objectives), minutes)
+    return Options(
+        time_limit, iterations, seed, strategy, settings, objectives_named(objectives), minutes, max_shift_cost
+    )
 
 
 def params_file(params: Params | AnyPath | None) -> Path | None:

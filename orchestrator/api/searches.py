@@ -56,6 +56,7 @@ def solve(
     notify: Notify = log_notice,
     reporting: Reporting | None = None,
     margin: str | int | None = None,
+    max_shift_cost: int | None = None,
 ) -> Plan:
     """Search for a good plan, and return it checked. Ctrl-C returns the best one so far.
 
@@ -81,12 +82,13 @@ def solve(
         reporting: Where the run's metrics go.
         margin: The time by which each order should end before its date, in minutes or as a duration such as "8h".
             It replaces the problem's own.
+        max_shift_cost: The most that the chosen overtime and shifts may cost together.
 
     Raises:
         InputError: If the input is wrong or cannot be scheduled.
         SystemFailure: If the cluster or the disk fails. After a failure of the cluster, the best plan is in `out`.
     """
-    options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin)
+    options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin, max_shift_cost)
 
     def read() -> SolveInput:
         source = read_source(problem, orders, notify)
@@ -125,10 +127,12 @@ def replan(
     stock: AnyPath | None = None,
     only: str | None = None,
     margin: str | int | None = None,
+    max_shift_cost: int | None = None,
 ) -> Plan:
     """Plan again from a later time. The new plan's `changes` list what moved.
 
-    The arguments from `horizon` to `reporting`, `margin` and the errors, are those of `solve`. `out` may be `folder`.
+    The arguments from `horizon` to `reporting`, those from `margin` on, and the errors, are those of `solve`.
+    `out` may be `folder`.
 
     Args:
         folder: The folder of the plan that is being worked to.
@@ -146,7 +150,7 @@ def replan(
     """
     if only is not None and horizon is not None:
         raise InputError("--only does not go with --horizon: postponing an order changes the other departments' plans")
-    options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin)
+    options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin, max_shift_cost)
     request = ReplanRequest(
         folder=Path(folder),
         now=str(now),

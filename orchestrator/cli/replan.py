@@ -7,7 +7,14 @@ from typing import Any
 import click
 
 from orchestrator.cli.display import showing
-from orchestrator.cli.search_options import PATH, horizon_option, move_price_option, search_arguments, search_options
+from orchestrator.cli.search_options import (
+    PATH,
+    horizon_option,
+    max_shift_cost_option,
+    move_price_option,
+    search_arguments,
+    search_options,
+)
 from orchestrator.cli.solve import announce_plan
 
 
@@ -25,12 +32,13 @@ from orchestrator.cli.solve import announce_plan
 @click.option("--only", metavar="DEPARTMENT", help="Plan only this department again, against the others' plans.")
 @move_price_option
 @horizon_option
+@max_shift_cost_option
 @search_options
 def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, **given: Any) -> None:
     """Plan again from a later time, and list what moved. DIR is the folder of the plan that is being worked to."""
     from orchestrator import api
 
-    names = "actuals", "orders", "stock", "downtime", "pins", "plant", "move_price", "only"
+    names = "actuals", "orders", "stock", "downtime", "pins", "plant", "move_price", "only", "max_shift_cost"
     own = {name: given[name] for name in names}
     with showing() as display:
         arguments = search_arguments(given, display, out)

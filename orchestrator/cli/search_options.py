@@ -22,6 +22,12 @@ move_price_option = click.option(
     help="The lateness that moving one imminent step must save, such as 90 or 4h. 0 moves work freely."
     "  [default: 1 to 16 h, by the size of the plan]",
 )
+max_shift_cost_option = click.option(
+    "--max-shift-cost",
+    type=int,
+    metavar="N",
+    help="The most that the chosen overtime and shifts may cost together.  [default: no limit]",
+)
 horizon_option = click.option(
     "--horizon",
     metavar="TIME",

@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from orchestrator.cli.display import showing
-from orchestrator.cli.search_options import PATH, horizon_option, search_arguments, search_options
+from orchestrator.cli.search_options import (
+    PATH,
+    horizon_option,
+    max_shift_cost_option,
+    search_arguments,
+    search_options,
+)
 from orchestrator.cli.text import say, say_how_to_resume
 from orchestrator.cli.validate import orders_option
 
@@ -20,13 +26,15 @@ if TYPE_CHECKING:
 @orders_option
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder for the plan.")
 @horizon_option
+@max_shift_cost_option
 @search_options
 def solve(source: Path, orders: Path | None, out: Path, horizon: str | None, **given: Any) -> None:
     """Schedule a plant. INPUT is a workbook, a folder of CSV files, a problem file or a job shop text file."""
     from orchestrator import api
 
     with showing() as display:
-        plan = api.solve(source, orders=orders, out=out, horizon=horizon, **search_arguments(given, display, out))
+        arguments = search_arguments(given, display, out) | {"max_shift_cost": given["max_shift_cost"]}
+        plan = api.solve(source, orders=orders, out=out, horizon=horizon, **arguments)
     sys.exit(announce_plan(plan, out))
 
 
@@ -38,6 +46,7 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     from orchestrator.reports.moves import changes_text
     from orchestrator.reports.past import past_of, past_text
     from orchestrator.reports.postponed import postponed_text
+    from orchestrator.reports.shifts import shifts_text
     from orchestrator.reports.shortages import shortages_text
     from orchestrator.reports.table import spreadsheet_clock
     from orchestrator.reports.terminal import bound_line, figures_table, further_table, objectives_line
@@ -55,6 +64,8 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     say(bound_line(plan))
     ending = "Interrupted after" if plan.interrupted else "Tried"
     say(f"{ending} {plan.evaluations:,} plans in {plan.seconds:.1f} s. The best one is checked and written to {out}")
+    if plan.problem.choices:
+        say(f"\n{shifts_text(plan, clock)}")
     if plan.changes:
         say(f"\n{changes_text(plan.changes, clock)}")
     if past := past_of(plan):

@@ -28,6 +28,7 @@ class Options:
         params: The settings of the methods.
         objectives: The KPIs that count first, in place of the problem's own.
         margin: The minutes by which each order should end before its date, in place of the problem's own.
+        max_shift_cost: The most that the options of the problem's choices may cost together; None for no limit.
     """
 
     time_limit: float | None = None
@@ -37,8 +38,11 @@ class Options:
     params: Params = field(default_factory=Params)
     objectives: tuple[str, ...] = ()
     margin: int | None = None
+    max_shift_cost: int | None = None
 
     def __post_init__(self) -> None:
+        if self.max_shift_cost is not None and not 0 <= self.max_shift_cost <= 10**15:
+            raise InputError(f"max shift cost: expected 0 to {10**15:,}, found {self.max_shift_cost}")
         if self.time_limit is not None and not (math.isfinite(self.time_limit) and self.time_limit >= 0):
             raise InputError(f"time limit: expected zero or more seconds, found {self.time_limit}")
         if self.iterations is not None and not 0 <= self.iterations <= 10**12:

@@ -1,6 +1,6 @@
 """A finished, checked plan."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -8,11 +8,13 @@ from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan_diff import Changes, ReplanInputs
 from orchestrator.planning.progress import Milestone
+from orchestrator.planning.shifts.points import CostPoint
 from orchestrator.planning.steadiness import MovePricing
 from solvers.analysis.bins import Traffic, traffic
 from solvers.analysis.kpis import Summary
 from solvers.analysis.open_work import open_kpis
 from solvers.analysis.shortages import Shortage, shortages
+from solvers.model.choices import with_chosen
 from solvers.model.objectives import OBJECTIVES, ranked_objectives, value_of
 from solvers.model.problem import Problem
 from solvers.model.schedule import Kpis, Schedule
@@ -42,6 +44,7 @@ class Plan:
         pricing: What the price of moves has done, if they had one.
         told: What the replans that led to it were told, and their archive. None if there was no replan.
         further_bounds: Like `bound`, for the KPIs that only some problems have, by their names.
+        cost_points: With choices of shifts, the best plans found at a few costs, the cheapest first and this one last.
     """
 
     problem: Problem
@@ -60,6 +63,12 @@ class Plan:
     pricing: MovePricing | None = None
     told: ReplanInputs | None = field(default=None, repr=False)
     further_bounds: dict[str, int] = field(default_factory=dict)
+    cost_points: tuple[CostPoint, ...] = ()
+
+    @property
+    def as_chosen(self) -> "Plan":
+        """The plan whose problem has the shifts and the open times of the options that the schedule takes."""
+        return replace(self, problem=with_chosen(self.problem, self.schedule.chosen)) if self.problem.choices else self
 
     @cached_property
     def open_kpis(self) -> Kpis:

@@ -1,6 +1,6 @@
 """Plan one problem, from the first list schedule to the checked result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from random import Random
 
@@ -12,6 +12,10 @@ from orchestrator.planning.improve import improve, require_applicable
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.progress import Progress
+from orchestrator.planning.shifts.by_lists import BEFORE_A_SEARCH, WITH_NO_SEARCH, choose_by_lists
+from orchestrator.planning.shifts.chooser import ShiftChooser
+from orchestrator.planning.shifts.points import CostPoint
+from orchestrator.planning.shifts.search import ShiftSearch
 from orchestrator.planning.steadiness import MovePricing, Steadiness
 from orchestrator.planning.steady import search_steadily
 from orchestrator.planning.strategies import LISTS
@@ -29,7 +33,8 @@ from solvers.evaluation.decode import decode
 from solvers.evaluation.evaluator import Evaluator
 from solvers.gc_pause import collector_paused
 from solvers.kernel.move_price import PER_MINUTE, worth_of_parts
-from solvers.kernel.state import INFEASIBLE, MAKESPAN, MAX_TARDINESS, OVERRUN, PART_OF, PRICED, SCORE_SIZE
+from solvers.kernel.state import INFEASIBLE, MAKESPAN, MAX_TARDINESS, OVERRUN, PART_OF, PRICED, SCORE_SIZE, SETUP_TIME
+from solvers.model.choices import Chosen, has_open_choices, options_taken, past_cost, with_chosen, with_every_option
 from solvers.model.objectives import further_objectives
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
@@ -48,31 +53,55 @@ class Planner:
         problem = supplied(options.applied_to(problem))
         self.problem = problem
         self._past = score_of_fixed_work(problem)
-        left = remaining_work(problem)
+        left = remaining_work(with_every_option(problem))
         self._when = when_of(problem)
         require_schedulable(left, self._when)
         self.options = options
         self.progress = progress
-        self._steadiness = steadiness = steadiness or Steadiness({}, 0)
-        self._evaluator = Evaluator(steadiness.imposed(left, problem.history.now if problem.history else 0))
+        self._steadiness = steadiness or Steadiness({}, 0)
+        self.shifts: ShiftChooser | None = None
+        if has_open_choices(problem):
+            self.shifts = ShiftChooser(problem, self._searched, options.max_shift_cost, lambda: self.best, self._staff)
+        self._chooses_shifts = True
+        self._evaluator = self.shifts.evaluator if self.shifts else Evaluator(self._searched(left))
         self._free_best: Scored | None = None
         require_applicable(options.strategy, self._evaluator)
         self._context: SearchContext | None = None
         self._searches = 0
         self._warm = False
-        if options.strategy in LISTS:
-            first = build_list(self._evaluator, options.strategy, options.params)
-        else:
-            first = best_list(self._evaluator, options.params)
-        self._keep(right_shifted(self._evaluator, first))
+        self._keep(self._first_plan(self._evaluator))
+        if self.shifts:
+            choose_by_lists(self.shifts, self._first_plan, BEFORE_A_SEARCH if self.needs_workers else WITH_NO_SEARCH)
 
     def of_other(self, problem: Problem) -> "Planner":
         """A planner of another problem, with the same options, progress and old plan."""
         return Planner(problem, self.options, self.progress, self._steadiness)
 
+    def _searched(self, problem: Problem) -> Problem:
+        """What the kernel searches of a problem with no choices."""
+        now = self.problem.history.now if self.problem.history else 0
+        return self._steadiness.imposed(remaining_work(problem), now)
+
+    def _first_plan(self, evaluator: Evaluator) -> Scored:
+        options = self.options
+        if options.strategy in LISTS:
+            return right_shifted(evaluator, build_list(evaluator, options.strategy, options.params))
+        return right_shifted(evaluator, best_list(evaluator, options.params))
+
     def _keep(self, plan: Scored) -> None:
         self.best = plan
         self.progress.improved(self._with_past(plan.score))
+
+    def _staff(self, plan: Scored) -> None:
+        """Take on the best plan of the search over shifts, with its hours."""
+        assert self.shifts is not None
+        if self._evaluator is not self.shifts.evaluator:
+            self._evaluator = self.shifts.evaluator
+            self._free_best = None
+            vars(self).pop("list_summary", None)
+        if self._context:
+            self._context.best = plan
+        self._keep(plan)
 
     def _with_past(self, score: Score) -> Score:
         """In the usual order, and counting the open work that the history has fixed."""
@@ -81,12 +110,40 @@ class Planner:
 
     @collector_paused()
     def _schedule(self, plan: Scored) -> Schedule:
-        return with_history(self.problem, decode(self._evaluator, plan.solution, self._steadiness.runs, self._when))
+        planned = decode(self._evaluator, plan.solution, self._steadiness.runs, self._when)
+        return with_history(with_chosen(self.problem, self.chosen), planned)
+
+    @property
+    def evaluator(self) -> Evaluator:
+        """The evaluator of the best plan. It changes with the chosen shifts."""
+        return self._evaluator
+
+    @property
+    def steadiness(self) -> Steadiness:
+        """The plan to stay close to, and the price of a move."""
+        return self._steadiness
+
+    @property
+    def chosen(self) -> Chosen:
+        """The options of the best plan so far. Its sequence and its solution are that plan only with these."""
+        taken = options_taken(self.problem, self.shifts.chosen if self.shifts else {})
+        return {name: option.id for name, option in taken.items()}
+
+    @property
+    def shift_cost(self) -> int:
+        """What those options cost, but for hours that are over. It is no part of the best plan's score."""
+        return sum(option.cost for option in options_taken(self.problem, self.chosen).values()) - past_cost(
+            self.problem
+        )
+
+    def keep_shifts(self) -> None:
+        """Let later searches change only the schedule."""
+        self._chooses_shifts = False
 
     @cached_property
     def bound(self) -> Score:
         """A lower bound on each part of the score of the remaining work."""
-        return lower_bound(self._evaluator, self.best)
+        return self.shifts.bound if self.shifts else lower_bound(self._evaluator, self.best)
 
     @property
     def needs_workers(self) -> bool:
@@ -98,8 +155,18 @@ class Planner:
         """The sequence of the best plan so far."""
         return sequence_of(self._evaluator, self.best.solution)
 
-    def offer(self, sequence: Sequence) -> bool:
-        """Take on an earlier search's sequence if it does no worse here. The search then goes on from it."""
+    def offer(self, sequence: Sequence, chosen: Mapping[str, str] | None = None) -> bool:
+        """Take on an earlier search's sequence if it does no worse here. The search then goes on from it.
+
+        It is timed under the options in `chosen` that are still on offer, or else under those of the best plan.
+        """
+        if self.shifts and chosen is not None:
+            options = self.shifts.offers.nearest(chosen)
+            evaluator = self.shifts.evaluator_of(options)
+            found = self.shifts.plan(options, right_shifted(evaluator, follow_steadily(evaluator, sequence)))
+            is_taken = self.shifts.consider(found, on_a_tie=True)
+            self._warm |= is_taken
+            return is_taken
         plan = right_shifted(self._evaluator, follow_steadily(self._evaluator, sequence))
         if plan.score > self.best.score:
             return False
@@ -122,6 +189,10 @@ class Planner:
         """An earlier process's solution with its score. The planner does not take it on."""
         _ = self.bound  # as that search saw it
         return Scored(solution, self._evaluator.load(solution))
+
+    def choose(self, plan: Scored) -> None:
+        """Take on a plan of this evaluator although it may score worse."""
+        self._keep(plan)
 
     def keep_if_better(self, plan: Scored) -> None:
         """Take on a plan between searches, if it beats the best one."""
@@ -157,23 +228,44 @@ class Planner:
             self.progress.stop()
 
     async def _improve(self, context: SearchContext, budget: Budget) -> None:
+        if self.shifts and self._chooses_shifts:
+            await ShiftSearch(self.shifts, context, self._improve_schedule, self._first_plan).run(budget)
+        else:
+            await self._improve_schedule(context, budget)
+
+    async def _improve_schedule(self, context: SearchContext, budget: Budget) -> None:
         if not self._steadiness.price:
             await improve(context, budget)
         elif not budget.spent:
-            self._free_best = await search_steadily(context, budget)
+            free = await search_steadily(context, budget)
+            if context.evaluator is self._evaluator:
+                self._free_best = free
 
     def _further_bounds(self) -> dict[str, int]:
         parts = self._evaluator.parts(self.bound)
         names = further_objectives(self._evaluator.problem)
         return {name: parts[PART_OF[name]] for name in names if name in PART_OF}
 
+    def cost_of_moves(self, plan: Scored) -> float:
+        """What a plan's moves cost, in minutes of lateness; 0 if they have no price."""
+        if not self._steadiness.price:
+            return 0
+        parts = self._evaluator.parts(plan.score)
+        cost: float = (parts[PRICED] - worth_of_parts(self._evaluator.arrays, parts)) / PER_MINUTE
+        return cost
+
+    def _cost_points(self) -> tuple[CostPoint, ...]:
+        plans = self.shifts.curve.few(self.shifts.best) if self.shifts else ()
+        scores = (self._with_past(found.plan.score)[OVERRUN:SETUP_TIME] for found in plans)
+        return tuple(CostPoint(found.cost, found.chosen, *score) for found, score in zip(plans, scores, strict=True))
+
     def _pricing(self, schedule: Schedule) -> MovePricing | None:
         steadiness = self._steadiness
         if not steadiness.price:
             return None
-        parts = self._evaluator.parts(self.best.score)
-        cost = (parts[PRICED] - worth_of_parts(self._evaluator.arrays, parts)) / PER_MINUTE
-        pricing = MovePricing(steadiness.price, cost, steadiness.moved_in(schedule, self.problem))
+        pricing = MovePricing(
+            steadiness.price, self.cost_of_moves(self.best), steadiness.moved_in(schedule, self.problem)
+        )
         if self._free_best is None or self._free_best.score[INFEASIBLE]:
             return pricing
         free = self._schedule(self._free_best)
@@ -193,7 +285,7 @@ class Planner:
         problem = self.problem
         progress = self.progress
         schedule = self._schedule(self.best)
-        require_known_time(problem, schedule)
+        require_known_time(with_chosen(problem, schedule.chosen), schedule)
         if broken := check(problem, schedule, self._when):
             raise SystemFailure("\n".join(["The checker refused the plan. This is a bug in pharmsched.", *broken[:10]]))
         return Plan(
@@ -209,5 +301,6 @@ class Planner:
             bound=self._with_past(self.bound)[OVERRUN:],
             sequence=self.sequence,
             pricing=self._pricing(schedule),
+            cost_points=self._cost_points(),
             further_bounds=self._further_bounds(),
         )

@@ -21,6 +21,7 @@ from orchestrator.reports.postponed import postponed_table
 from orchestrator.reports.roster import roster_table
 from orchestrator.reports.sheet_names import SheetNames
 from orchestrator.reports.sheets import SheetWriter
+from orchestrator.reports.shifts import shift_tables
 from orchestrator.reports.shortages import shortages_table
 from orchestrator.reports.summary_tables import kpi_table, orders_table, why_late_table
 from orchestrator.reports.table import Table, spreadsheet_clock
@@ -35,7 +36,7 @@ _NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)
 
 def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     """The contents of schedule.xlsx, schedule.csv and, if there is upkeep, upkeep.csv, by file name."""
-    problem = plan.problem
+    problem = plan.as_chosen.problem
     schedule = plan.schedule
     clock = spreadsheet_clock(problem, schedule)
     orders = order_results(problem, schedule)
@@ -55,6 +56,7 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     if (why_late := why_late_table(orders, explainer, clock)).rows:
         tables.append(why_late)
     tables.append(kpi_table(plan))
+    tables += shift_tables(plan)
     tables += bins_tables(buffer_usages(plan), clock)
     if absences := tool_absences(problem, schedule, explainer):
         tables.append(tool_downtime_table(absences))

@@ -7,6 +7,7 @@ import msgspec
 
 from orchestrator.planning.context import SearchContext
 from orchestrator.planning.progress import Milestone
+from orchestrator.planning.shifts.points import ShiftPlan
 from orchestrator.stored import Stored
 from solvers.errors import InputError
 from solvers.model.tasks import Scored, Solution
@@ -26,6 +27,8 @@ class Checkpoint(Stored, frozen=True, kw_only=True, tag="pharmsched-checkpoint/1
     total_work: int
     evaluations: int
     history: tuple[Milestone, ...]
+    # With choices: the best plans at each cost of shifts.
+    shifts: tuple[ShiftPlan, ...] = ()
 
 
 class SubproblemSolutions:

@@ -11,6 +11,7 @@ from orchestrator.files import DiskFailure, write_files
 from orchestrator.inputs.text import mistakes_in
 from orchestrator.planning.budget import Budget
 from orchestrator.planning.planner import Planner
+from orchestrator.planning.shifts.points import ShiftPlan
 from orchestrator.runs.checkpoint import Checkpoint, SubproblemSolutions
 from orchestrator.runs.folder import RunFolder
 from orchestrator.runs.journal import Journal
@@ -53,6 +54,7 @@ class _ResumableSearch:
         self._journal: Journal | None = None
         self._parts = SubproblemSolutions({})
         self._stored_best: Scored | None = None  # of a search that is replayed
+        self._stored_shifts: tuple[ShiftPlan, ...] = ()  # in its place, if the problem has choices
         self._started = budget.clock.now()
         self._first_work = planner.progress.work
 
@@ -65,8 +67,12 @@ class _ResumableSearch:
         with mistakes_in(self._path):
             if self._budget.reproducible and not saved.done:
                 # The replay must start as the first search did, so the stored plan is held back until it ends.
-                self._stored_best = self._planner.recalled(saved.best)
+                stored = self._planner.recalled(saved.best)
+                self._stored_best = None if saved.shifts else stored
+                self._stored_shifts = saved.shifts
                 return False
+            if shifts := self._planner.shifts:
+                shifts.recall(saved.shifts)
             self._planner.recall(saved.best, saved.done)
         progress.history[:] = saved.history
         progress.evaluations = saved.evaluations
@@ -92,13 +98,19 @@ class _ResumableSearch:
             except BaseException:
                 searching.cancel()
                 await asyncio.gather(searching, return_exceptions=True)
-                self._planner.keep_if_better(self._best)
+                self._take_stored_back()
                 with suppress(DiskFailure):  # the first cause is the one to report
                     self._save()
                 raise
-        self._planner.keep_if_better(self._best)
+        self._take_stored_back()
         self._save(done=True)
         journal_path.unlink(missing_ok=True)
+
+    def _take_stored_back(self) -> None:
+        self._planner.keep_if_better(self._best)
+        if shifts := self._planner.shifts:
+            shifts.recall(self._stored_shifts)
+            self._stored_shifts = ()
 
     @property
     def _best(self) -> Scored:
@@ -122,5 +134,6 @@ class _ResumableSearch:
             total_work=progress.work,
             evaluations=progress.evaluations,
             history=tuple(progress.history),
+            shifts=shifts.points(self._stored_shifts) if (shifts := self._planner.shifts) else (),
         )
         write_files(self._path.parent, {self._path.name: msgspec.json.encode(checkpoint)})

@@ -5,6 +5,7 @@ from msgspec.structs import replace
 from solvers.checker import holds, measure
 from solvers.checker.choices import shift_cost
 from solvers.checker.score import cleaning_minutes
+from solvers.model.choices import past_cost
 from solvers.model.job_kpis import stated_job_kpis
 from solvers.model.objectives import further_objectives
 from solvers.model.problem import History, Job, Problem
@@ -75,7 +76,7 @@ def further_kpis(problem: Problem, schedule: Schedule) -> dict[str, int]:
         return {}
     finished = finished_jobs(problem)
     jobs = (job for job in problem.jobs if job.id not in finished)
-    cost = {"shift_cost": shift_cost(problem, schedule.chosen)} if "shift_cost" in names else {}
+    cost = {"shift_cost": shift_cost(problem, schedule.chosen) - past_cost(problem)} if "shift_cost" in names else {}
     return cost | stated_job_kpis(names, jobs, problem.margin, schedule.by_id())
 
 

@@ -1,7 +1,7 @@
 """Choices of shifts: the options that a plan may take together, and the problem in which they are taken."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from msgspec.structs import replace
 
@@ -23,6 +23,11 @@ def open_options(problem: Problem) -> dict[str, tuple[Option, ...]]:
     }
 
 
+def has_open_choices(problem: Problem) -> bool:
+    """Whether a plan may take more than one option of any choice."""
+    return any(len(options) > 1 for options in open_options(problem).values())
+
+
 def options_taken(problem: Problem, chosen: Mapping[str, str]) -> dict[str, Option]:
     """The option of each choice: the one in `chosen`, or else the announced one, or else the first."""
     wanted = {**(problem.history.chosen if problem.history else {}), **chosen}
@@ -30,6 +35,21 @@ def options_taken(problem: Problem, chosen: Mapping[str, str]) -> dict[str, Opti
         choice.id: next((option for option in choice.options if option.id == wanted.get(choice.id)), choice.options[0])
         for choice in problem.choices
     }
+
+
+def hours_of(option: Option) -> Iterator[Interval]:
+    """The intervals of all the shifts that an option adds, and of all the times that it opens."""
+    return (interval for hours in (option.shifts, option.opens) for times in hours.values() for interval in times)
+
+
+def past_cost(problem: Problem) -> int:
+    """The cost of the announced options of those choices whose hours are over."""
+    if (history := problem.history) is None:
+        return 0
+    ends = {c.id: [end for option in c.options for _, end in hours_of(option)] for c in problem.choices}
+    over = (name for name in ends if name in history.chosen and ends[name] and max(ends[name]) <= history.now)
+    taken = options_taken(problem, {})
+    return sum(taken[name].cost for name in over)
 
 
 def with_chosen(problem: Problem, chosen: Mapping[str, str]) -> Problem:

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from msgspec import Meta
+from msgspec import Meta, field
 
 from solvers.model.params import Params, Share
 from solvers.model.problem import Record
@@ -122,7 +122,19 @@ class SearchSlice(Task, frozen=True, tag="search"):
     window: tuple[Count, Count] = (0, 1 << 60)
 
 
-Request = BuildList | RolloutStep | SearchSlice
+class ShiftTrial(SearchSlice, frozen=True, tag="shifts"):
+    """A request to adapt the state's best solution to other options of the problem's choices, by a slice of search.
+
+    Attributes:
+        chosen: The id of the option to take, for each choice.
+        enough: If the first parts of the score are no worse than these as soon as it is timed, there is no search.
+    """
+
+    chosen: dict[str, str] = field(default_factory=dict)
+    enough: Score = ()
+
+
+Request = BuildList | RolloutStep | SearchSlice | ShiftTrial
 
 
 class Reply(Record, frozen=True):
@@ -136,6 +148,7 @@ class Reply(Record, frozen=True):
         fixed: Of a rollout: the places decided so far.
         rank: Of a rollout: the candidate that won, so that ties break the same way however it was split.
         current: Of a search slice: the score of the solution that it has come to.
+        chosen: Of a trial of shifts: the options under which `best` has its score.
     """
 
     best: Scored
@@ -145,3 +158,4 @@ class Reply(Record, frozen=True):
     fixed: int = 0
     rank: int = 0
     current: Score = ()
+    chosen: dict[str, str] = field(default_factory=dict)

@@ -4,7 +4,7 @@ from functools import partial
 
 from orchestrator.clock import time_text
 from orchestrator.planning.plan import Plan
-from orchestrator.reports import moves, wording
+from orchestrator.reports import moves, shifts, wording
 from orchestrator.reports.bins import MOST_CHARTED, buffer_usages
 from orchestrator.reports.cleaning_times import cleaning_times
 from orchestrator.reports.expiry import unused_lots
@@ -32,7 +32,7 @@ MOST_EXPLAINED = 1_000
 
 def render_report(plan: Plan, explainer: Explainer) -> bytes:
     """The contents of report.html."""
-    problem = plan.problem
+    problem = plan.as_chosen.problem
     schedule = plan.schedule
     figures = plant_figures(plan)
     clock = spreadsheet_clock(problem, schedule)
@@ -47,6 +47,8 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         when=partial(time_text, clock),
         wording=wording,
         moves=moves,
+        shifts=shifts,
+        shift_orders=shifts.shift_orders(plan.problem, schedule),
         free_figures=free_figures(plan) if gains_when_free(plan) else [],
         now=now_of(problem),
         past=past,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from orchestrator.reports.places import equipment, places
 from orchestrator.reports.upkeep import Upkeep, upkeep_of
 from solvers.analysis.open_work import now_of, past_steps
+from solvers.model.calendars import qualified_shifts
 from solvers.model.intervals import gaps, merged
 from solvers.model.problem import Interval, Machine, Problem
 from solvers.model.schedule import Placement, Schedule, Segment
@@ -69,14 +70,19 @@ def unstaffed_times(problem: Problem, until: int) -> dict[str, list[Interval]]:
     for worker in problem.workers:
         rota = rotas.setdefault(worker.shifts, len(rotas))
         for name in worker.machines:
-            rotas_of[name].add(rota)
+            if name in worker.runs_during:
+                rotas_of[name].add(rotas.setdefault(qualified_shifts(worker, name, cleaning=False), len(rotas)))
+            else:
+                rotas_of[name].add(rota)
     shifts = list(rotas)
 
     @cache
     def uncovered(numbers: frozenset[int]) -> list[Interval]:
         return gaps((shift for number in numbers for shift in shifts[number]), until)
 
-    return {m.id: uncovered(frozenset(rotas_of[m.id])) if m.run_crew else [] for m in problem.machines}
+    crewed = {m.id for m in problem.machines if m.run_crew}
+    crewed.update(name for _, op in problem.operations() if op.crew for name in op.times)
+    return {m.id: uncovered(frozenset(rotas_of[m.id])) if m.id in crewed else [] for m in problem.machines}
 
 
 def utilisations(problem: Problem, schedule: Schedule) -> list[Utilisation]:

@@ -12,6 +12,7 @@ from solvers.analysis.kpis import Arrivals
 from solvers.analysis.material_shares import Share, shares
 from solvers.checker import Hold
 from solvers.model.calendars import FOREVER, EmptyPlant
+from solvers.model.choices import with_chosen
 from solvers.model.materials import never_expiring
 from solvers.model.problem import Lag, Problem
 from solvers.model.schedule import Placement, Schedule
@@ -31,6 +32,7 @@ class Explainer:
     """Explains the orders of one valid schedule. Orders share their steps, so keep one for all questions."""
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        problem = with_chosen(problem, schedule.chosen)
         self.jobs = {job.id: job for job in problem.jobs}
         self._operations = {operation.id: (job, operation) for job, operation in problem.operations()}
         self._placed = schedule.by_id()

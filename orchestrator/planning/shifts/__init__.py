@@ -1,0 +1,1 @@
+"""The search over a problem's choices of shifts: which overtime to order, and who works when."""
