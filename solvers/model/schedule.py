@@ -138,6 +138,10 @@ class Schedule(Struct, frozen=True):
     maintenance: dict[str, tuple[Segment, ...]] = {}
     chosen: dict[str, str] = {}
 
+    def __hash__(self) -> int:
+        """By the fields that are no dicts, which have no hash."""
+        return hash((self.kpis, self.operations))
+
     def by_id(self) -> dict[str, Placement]:
         """Each operation's placement, by the operation's id."""
         return {placement.id: placement for placement in self.operations}

@@ -60,6 +60,10 @@ class History(Record, frozen=True):
     earlier_cleans: tuple[Clean, ...] = ()
     chosen: dict[str, str] = {}
 
+    def __hash__(self) -> int:
+        """By the fields that are no dicts, which have no hash."""
+        return hash((self.now, self.operations, self.setups, self.cleans))
+
 
 class InitialState(Record, frozen=True):
     """What a history leaves to the search. `remaining_work` makes it, and it is in no file.

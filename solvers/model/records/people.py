@@ -24,6 +24,10 @@ class Worker(Record, frozen=True):
     cleans_during: dict[str, tuple[Interval, ...]] = {}
     stands_for: str | None = None
 
+    def __hash__(self) -> int:
+        """By the fields that are no dicts, which have no hash."""
+        return hash((self.id, self.machines, self.shifts, self.cleans))
+
     def skills(self, cleaning: bool) -> tuple[str, ...]:
         """The machines that the worker may set up if `cleaning`, or else run, at some time."""
         return self.cleans if cleaning and self.cleans is not None else self.machines
