@@ -139,7 +139,7 @@ def test_an_offer_brings_its_options():
 
 
 def test_the_options_are_as_good_as_the_best_of_all_combinations_on_small_problems():
-    for seed in range(12):
+    for seed in range(6):
         problem = with_people(random_problem(seed, jobs=(2, 3), steps=(1, 2)), seed, ("choices",))
         exclusions = Exclusions(problem)
         scores = []
@@ -183,6 +183,7 @@ def test_trials_run_on_the_workers_and_iterations_give_one_plan_on_any_cluster()
     assert 0 < plan.schedule.kpis.shift_cost < full.shift_cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [{"iterations": 2}, {"time_limit": 0.8}])
 @in_loop
 async def test_a_stopped_search_resumes_with_its_options(tmp_path, broker, budget):

@@ -180,7 +180,9 @@ SECOND_COMES_LATE = on(OVEN, lot("a", {"M": 80}), lot("b", {"M": 100}, release=3
 
 
 def test_a_rule_fills_a_load_behind_its_longest_lot():
-    jobs = (lot(name, {"M": minutes}, due=500 + n) for n, (name, minutes) in enumerate({"a": 50, "b": 90, "c": 40}.items()))
+    jobs = (
+        lot(name, {"M": minutes}, due=500 + n) for n, (name, minutes) in enumerate({"a": 50, "b": 90, "c": 40}.items())
+    )
     assert {run.id: run.leader for run in listed(on(OVEN, *jobs)).operations} == {
         "a.0": "b.0",
         "b.0": None,
