@@ -38,12 +38,12 @@ def random_solution(plant, random):
             waiting[later] -= 1
             eligible += [] if waiting[later] else [later]
     option = [random.randrange(plant.option_from[op], plant.option_from[op + 1]) for op in range(plant.n_ops)]
-    early_major = [int(random.random() < 0.2) for _ in order]
-    return solution_of(order, option, early_major)
+    flags = [int(random.random() < 0.2) for _ in order]
+    return solution_of(order, option, flags)
 
 
-def solution_of(order, option, early_major=None):
-    return pack(Choices(*map(np.array, (order, option, early_major or [0] * len(order), [0] * len(order)))))
+def solution_of(order, option, flags=None):
+    return pack(Choices(*map(np.array, (order, option, flags or [0] * len(order), [0] * len(order)))))
 
 
 def checked(evaluator, solution):

@@ -55,12 +55,12 @@ class JobInserter:
         front = pulled_forward(self._evaluator.before, wanted)
         self._relist(front, len(front))
         state.option[:] = arrays.option_from[:-1]
-        state.early_major[:] = 0
+        state.flags[:] = 0
         state.not_before[:] = 0
         for op, step in steps.items():
             if step.machine in self._ops[op].times:
                 state.option[op] += list(self._ops[op].times).index(step.machine)
-                state.early_major[op] = step.flags
+                state.flags[op] = step.flags
                 state.not_before[op] = step.not_before if self._evaluator.needs_delays else 0
         return self._fits()
 
@@ -93,7 +93,7 @@ class JobInserter:
         state = self._evaluator.state
         machines = self._evaluator.problem.machines
         on = arrays.option_machine[state.option].tolist()
-        flags = state.early_major.tolist()
+        flags = state.flags.tolist()
         delays = state.not_before.tolist()
         listed = state.order[: self._size].tolist()
         return tuple(SequenceEntry(self._ops[op].id, machines[on[op]].id, flags[op], delays[op]) for op in listed)

@@ -54,7 +54,7 @@ def _mended(evaluator: Evaluator) -> Scored:
     plans = [evaluator.scored()] if evaluator.arrays.limits_delay else []  # a delay may cost more than it mends
     plan = min([evaluator.settled(), *plans], key=lambda own: own.score)
     if evaluator.arrays.has_limits and (claims := evaluator.state.open_flags & CLAIMS_CREW).any():
-        evaluator.state.early_major |= claims
+        evaluator.state.flags |= claims
         plan = min(plan, evaluator.settled(), key=lambda own: own.score)
     if evaluator.arrays.has_holds:
         close_up(evaluator)

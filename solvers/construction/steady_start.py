@@ -44,7 +44,7 @@ def waits_as_delays(evaluator: Evaluator, waiting: Evaluator, solution: Solution
     could_be_sooner = (state.setup_end[:n] < releases) | bool(evaluator.arrays.has_limits)
     waits = (releases > evaluator.arrays.release) & (state.ready[:n] == releases) & could_be_sooner
     delays = np.maximum(state.not_before, releases * waits)
-    delayed = pack(Choices(state.order, state.option, state.early_major, delays))
+    delayed = pack(Choices(state.order, state.option, state.flags, delays))
     return Scored(delayed, evaluator.load(delayed))
 
 

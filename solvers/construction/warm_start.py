@@ -56,7 +56,7 @@ def sequence_of(evaluator: Evaluator, solution: Solution) -> Sequence:
     state = evaluator.state
     names = [op.id for _, op in evaluator.problem.operations()]
     machines = [evaluator.problem.machines[n].id for n in evaluator.arrays.option_machine[state.option].tolist()]
-    flags = state.early_major.copy()
+    flags = state.flags.copy()
     if evaluator.arrays.has_loads:
         in_load = evaluator.arrays.capacity[evaluator.arrays.option_machine[state.option]] != NO_LOADS
         flags[in_load] &= ~AWAITED
@@ -110,9 +110,9 @@ def follow(evaluator: Evaluator, sequence: Sequence, new_last: bool = False) -> 
             append_on_best_machine(arrays, state, op)
         else:
             state.option[op] = arrays.option_from[op] + list(ops[op].times).index(step.machine)
-            state.early_major[op] = step.flags
+            state.flags[op] = step.flags
             if step.machine not in with_crews:
-                state.early_major[op] &= ~CREW_BITS
+                state.flags[op] &= ~CREW_BITS
     return repaired(evaluator, min(evaluator.scored(), evaluator.exactly_timed(), key=lambda plan: plan.score))
 
 

@@ -107,7 +107,7 @@ def join(whole: Evaluator, solved: Sequence[tuple[Subproblem, Evaluator, Solutio
     The parts share no machine, worker, room or tool, and come after the parts that they wait for.
     """
     arrays = whole.arrays
-    option, early_major, not_before = (zeros(arrays.n_ops) for _ in range(3))
+    option, flags, not_before = (zeros(arrays.n_ops) for _ in range(3))
     before = arrays.before.tolist()
     before_from = arrays.before_from.tolist()
     moment: dict[int, int] = {}
@@ -116,11 +116,11 @@ def join(whole: Evaluator, solved: Sequence[tuple[Subproblem, Evaluator, Solutio
         state = evaluator.state
         latest = 0
         option[part.ops] = part.options[state.option]
-        early_major[part.ops] = state.early_major
+        flags[part.ops] = state.flags
         not_before[part.ops] = state.not_before
         for op, start in zip(part.ops[state.order].tolist(), state.start[state.order].tolist(), strict=True):
             earlier_ones = before[before_from[op] : before_from[op + 1]]
             latest = max(latest, start, *map(moment.__getitem__, earlier_ones))
             moment[op] = latest
     order = np.array(sorted(moment, key=moment.__getitem__), np.int64)
-    return pack(Choices(order, option, early_major, not_before))
+    return pack(Choices(order, option, flags, not_before))

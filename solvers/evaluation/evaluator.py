@@ -115,7 +115,7 @@ class Evaluator:
         rewind(state, 0)
         state.order[:] = decisions.order
         state.option[:] = decisions.option
-        state.early_major[:] = decisions.early_major
+        state.flags[:] = decisions.flags
         state.not_before[:] = decisions.not_before
 
     def load(self, solution: Solution) -> Score:

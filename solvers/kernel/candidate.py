@@ -13,7 +13,7 @@ class Decisions(Bundle):
 
     order: Ints
     option: Ints
-    early_major: Ints
+    flags: Ints
     not_before: Ints
     score: Ints
 
@@ -49,7 +49,7 @@ def new_candidate(arrays: ProblemArrays, state: ScheduleState) -> Candidate:
     """A candidate that edits `state`, with nothing kept yet."""
 
     def decisions() -> Decisions:
-        names = ("order", "option", "early_major", "not_before")
+        names = ("order", "option", "flags", "not_before")
         return Decisions(**{name: zeros(arrays.n_ops) for name in names}, score=zeros(MOST_PARTS))
 
     names = ("machine", "start", "previous", "following", "leader", "open_flags", "stamped", "dragged")
@@ -76,7 +76,7 @@ def _copy_decisions(arrays: ProblemArrays, state: ScheduleState, into: Decisions
     for op in range(arrays.n_ops):
         into.order[op] = state.order[op]
         into.option[op] = state.option[op]
-        into.early_major[op] = state.early_major[op]
+        into.flags[op] = state.flags[op]
         into.not_before[op] = state.not_before[op]
     for part in range(MOST_PARTS):
         into.score[part] = state.score[part]
@@ -85,8 +85,29 @@ def _copy_decisions(arrays: ProblemArrays, state: ScheduleState, into: Decisions
 @entry
 def keep(arrays: ProblemArrays, candidate: Candidate) -> None:
     """Make the timed and measured solution the kept one, and the best one if it is."""
+    _copy_decisions(arrays, candidate.state, candidate.kept)
+    _note_kept(arrays, candidate)
+
+
+@kernel
+def keep_move(arrays: ProblemArrays, candidate: Candidate) -> None:
+    """`keep`, for a solution that differs from the kept one only by the move."""
     state = candidate.state
-    _copy_decisions(arrays, state, candidate.kept)
+    kept = candidate.kept
+    if arrays.has_holds or arrays.has_mates:  # the pass itself changes delays and machines
+        _copy_decisions(arrays, state, kept)
+    for position in range(candidate.low, candidate.high + 1):
+        op = kept.order[position] = state.order[position]
+        kept.option[op] = state.option[op]
+        kept.flags[op] = state.flags[op]
+    for part in range(MOST_PARTS):
+        kept.score[part] = state.score[part]
+    _note_kept(arrays, candidate)
+
+
+@kernel
+def _note_kept(arrays: ProblemArrays, candidate: Candidate) -> None:
+    state = candidate.state
     for op in range(arrays.n_ops + arrays.n_machines):
         candidate.following[op] = NONE
     for op in range(arrays.n_ops):
@@ -115,7 +136,7 @@ def drop(arrays: ProblemArrays, candidate: Candidate) -> None:
         state.order[position] = op
         state.position[op] = position
         state.option[op] = kept.option[op]
-        state.early_major[op] = kept.early_major[op]
+        state.flags[op] = kept.flags[op]
     if arrays.has_holds:
         for op in range(arrays.n_ops):
             state.not_before[op] = kept.not_before[op]

@@ -48,7 +48,7 @@ def _ask_for_crew(
     # The order of the list can mostly mend this for an operation, and at less cost. For a closing it cannot.
     if asker < arrays.n_ops:
         state.open_flags[asker] |= CLAIMS_CREW
-        if not state.early_major[asker] & CLAIMS_CREW:
+        if not state.flags[asker] & CLAIMS_CREW:
             return
     for position in range(state.position[asker] if asker < arrays.n_ops else state.placed):
         op = state.order[position]
@@ -59,7 +59,7 @@ def _ask_for_crew(
                 is_in_pool
                 and arrays.option_crew[state.option[op]]
                 and state.end[op] > due
-                and not state.early_major[op] & UNDELAYED
+                and not state.flags[op] & UNDELAYED
             ):
                 ask(arrays, state, asker, op, max(state.start[op], opens) + minutes, missed)
 
@@ -74,7 +74,7 @@ def ask_for_turnaround(arrays: ProblemArrays, state: ScheduleState, asker: int, 
         return
     if waited and not is_past(arrays, turn.last):
         last = state.leader[turn.last]
-        if not state.early_major[last] & UNDELAYED:
+        if not state.flags[last] & UNDELAYED:
             minutes = arrays.option_minutes[state.option[last]]
             time = first_open_start(arrays, machine, state.end[last] + waited, minutes)
             ask(arrays, state, asker, last, max(time, state.start[last] + 1), missed)

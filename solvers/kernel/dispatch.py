@@ -71,7 +71,7 @@ def append_on_best_machine(arrays: ProblemArrays, state: ScheduleState, op: int)
     """Place the operation next, on the machine that completes it first, and the steps that share it."""
     position = state.placed
     state.order[position] = op
-    state.early_major[op] = 0
+    state.flags[op] = 0
     drop_delay(arrays, state, op)
     best = arrays.option_from[op]
     best_end = 2 * NEVER

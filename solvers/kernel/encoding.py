@@ -21,7 +21,7 @@ class HasDecisions(Protocol):
     @property
     def option(self) -> Ints: ...
     @property
-    def early_major(self) -> Ints: ...
+    def flags(self) -> Ints: ...
     @property
     def not_before(self) -> Ints: ...
 
@@ -31,7 +31,7 @@ class Choices(NamedTuple):
 
     order: Ints
     option: Ints
-    early_major: Ints
+    flags: Ints
     not_before: Ints
 
 
@@ -45,7 +45,7 @@ def pack(decisions: HasDecisions) -> Solution:
         return dense(values) if values.any() else b""
 
     return Solution(
-        dense(decisions.order), dense(decisions.option), sparse(decisions.early_major), sparse(decisions.not_before)
+        dense(decisions.order), dense(decisions.option), sparse(decisions.flags), sparse(decisions.not_before)
     )
 
 
@@ -68,7 +68,7 @@ def unpack(arrays: ProblemArrays, solution: Solution) -> Choices:
         raise InputError("the solution lists an operation before one that it must follow")
     if ((choices.option < arrays.option_from[:-1]) | (choices.option >= arrays.option_from[1:])).any():
         raise InputError("the solution puts an operation on a machine that it cannot use")
-    if (choices.early_major & ~ALL_FLAGS).any() or (choices.not_before < 0).any():
+    if (choices.flags & ~ALL_FLAGS).any() or (choices.not_before < 0).any():
         raise InputError("the solution has a clean or a delay out of range")
     return choices
 

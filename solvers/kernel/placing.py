@@ -49,7 +49,7 @@ def _set_up(
     """Clean the machine as soon as it is free. Return when that is done, the cursors and the infeasible minutes."""
     last = last_on(state, machine)
     minutes, campaign = setup_owed(
-        arrays, machine, arrays.family[last], state.campaign[last], arrays.family[op], state.early_major[op]
+        arrays, machine, arrays.family[last], state.campaign[last], arrays.family[op], state.flags[op]
     )
     time = state.end[last]
     window = state.window[last]

@@ -174,6 +174,7 @@ class ProblemArrays(Bundle):
     lag_min: Ints
     lag_max: Ints
 
+    has_mates: int
     next_mate: Ints  # for each operation, the next in the ring of those that share a machine; itself if it is alone
 
     # Rooms

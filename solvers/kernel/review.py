@@ -60,7 +60,7 @@ def _misses_load(arrays: ProblemArrays, state: ScheduleState, op: int, last: int
     """Note that the operation could join the load in front of it only if that started at `time`."""
     if time < NEVER // 2:
         state.open_flags[op] |= AWAITED
-        if state.early_major[op] & AWAITED:
+        if state.flags[op] & AWAITED:
             ask(arrays, state, op, state.leader[last], time, time - state.start[last])
 
 
@@ -72,7 +72,7 @@ def _ends_campaign(arrays: ProblemArrays, state: ScheduleState, op: int) -> bool
     minutes = minutes_past_campaign(arrays, state, op)
     if minutes:
         state.open_flags[op] |= AWAITED
-        if state.early_major[op] & AWAITED and state.asks_for[op] == NONE:
+        if state.flags[op] & AWAITED and state.asks_for[op] == NONE:
             ask_for_campaign(arrays, state, op, minutes)
     return minutes > 0
 
@@ -104,7 +104,7 @@ def _has_crew_to_try(arrays: ProblemArrays, state: ScheduleState, op: int, machi
     """Whether the flags name a larger crew, or leave the choice open for a run that waits for its setup."""
     if state.setup_minutes[op]:
         state.open_flags[op] |= CREW_BITS
-    first, stop = crews_to_try(arrays, machine, state.early_major[op])
+    first, stop = crews_to_try(arrays, machine, state.flags[op])
     waits = state.setup_end[op] > max(state.ready[op], state.not_before[op]) or state.infeasible[op] > 0
     return bool(state.setup_minutes[op] and (first > arrays.crews_from[machine] or (stop > first + 1 and waits)))
 
@@ -164,7 +164,7 @@ def review(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
             _take_back(state, op, machine)
             join_load(arrays, state, op, machine, last)
         return
-    is_taken_back = fits_load(arrays, state, last, op, state.option[op]) and not state.early_major[op] & EARLY_MAJOR
+    is_taken_back = fits_load(arrays, state, last, op, state.option[op]) and not state.flags[op] & EARLY_MAJOR
     if is_taken_back:
         time = max(state.ready[op], state.not_before[op])
         is_taken_back = time <= state.start[last]

@@ -42,13 +42,15 @@ def measure(arrays: ProblemArrays, state: ScheduleState) -> None:
             end = max(end, state.end[op])
             infeasible += state.infeasible[op]
             setup_time += state.setup_minutes[op]
-            overrun += hold_overrun(arrays, state, op)
         tardiness = max(0, end - arrays.promised[job])
         overrun += max(0, end - arrays.deadline[job])
         max_tardiness = max(max_tardiness, tardiness)
         makespan = max(makespan, end)
         late_jobs += min(tardiness, 1)
         total_tardiness += tardiness
+    if arrays.has_holds:
+        for op in range(arrays.n_ops):
+            overrun += hold_overrun(arrays, state, op)
     if arrays.has_limits:
         for op in range(arrays.n_ops + arrays.n_machines):
             overrun += state.overrun[op]

@@ -82,7 +82,7 @@ class ScheduleState(Bundle):
     # The solution
     order: Ints  # operations, each after those that it follows
     option: Ints  # for each operation
-    early_major: Ints  # the bits of `flags`
+    flags: Ints  # see solvers.kernel.flags
     not_before: Ints  # a delay that keeps a hold time
 
     placed: int
@@ -170,7 +170,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
     table[:, 2 : 2 + words] = arrays.on_shift.reshape(-1, words)
     table[:, 2 + words :] = arrays.gone_off.reshape(-1, words)
 
-    per_op = ("option", "early_major", "not_before", "delays_tried", "least_overrun", "best_delay", "position")
+    per_op = ("option", "flags", "not_before", "delays_tried", "least_overrun", "best_delay", "position")
     placed = ("previous", "ready", "setup_end", "setup_minutes", "start")
     asked = ("asks_until", "asks_to_mend", "times_asked")
     # Each booking takes at least one worker from a stretch. Pages that are never reached take no memory.

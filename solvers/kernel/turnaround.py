@@ -110,7 +110,7 @@ def _with_later_clean(
     best = (NEVER, NEVER, 0, 0, 0, 0, 0, 0)
     for tried in range(1 + MOST_ROUNDS):
         way = _try(arrays, state, op, is_major, time if what == SETUP else 0, NEVER if what == SETUP else time)
-        if way < best and not (state.early_major[op] & UNDELAYED and state.start[op] > start):
+        if way < best and not (state.flags[op] & UNDELAYED and state.start[op] > start):
             best = way
         is_fresh = clean_overrun(arrays, state, op) == 0
         if is_fresh and (tried or (state.start[op] <= start and (is_second or turn.dirty_until <= due))):
@@ -133,7 +133,7 @@ def _with_holds(arrays: ProblemArrays, state: ScheduleState, op: int, is_major: 
     due = max(turn.clean_due, turn.dirty_until) if has_setup else turn.clean_due
     unavoidable = turn.tasks_late + (dirty_overrun(state) if has_setup else 0)
     ideal = (best[INFEASIBLE], unavoidable, best[END])
-    may_reclean = arrays.reclean[turn.machine] > 0 and not state.early_major[op] & FEWEST_CLEANS
+    may_reclean = arrays.reclean[turn.machine] > 0 and not state.flags[op] & FEWEST_CLEANS
     timed_on = arrays.setup_machine[turn.machine]
     fresh_from = first_open_start(arrays, timed_on, max(0, start - arrays.max_clean_hold[turn.machine]), turn.cleaning)
     first = SETUP if fresh_from <= due else RECLEAN  # the one that is likely to do
@@ -154,7 +154,7 @@ def _with_cleans(arrays: ProblemArrays, state: ScheduleState, op: int) -> Way:
         way = _with_holds(arrays, state, op, is_major)
         if way[:2] < best[:2]:
             best = way
-        is_final = best[OVERRUN] == 0 or turn.must_be_minor or state.early_major[op] & FEWEST_CLEANS
+        is_final = best[OVERRUN] == 0 or turn.must_be_minor or state.flags[op] & FEWEST_CLEANS
         if best[INFEASIBLE] != NEVER and is_final:
             break
     return best
@@ -164,7 +164,7 @@ def _with_cleans(arrays: ProblemArrays, state: ScheduleState, op: int) -> Way:
 def _with_crews(arrays: ProblemArrays, state: ScheduleState, op: int) -> Way:
     """The best way by any crew that the flags allow. A larger crew must gain more than minutes of cleaning."""
     turn = state.turnaround
-    first, stop = crews_to_try(arrays, turn.machine, state.early_major[op])
+    first, stop = crews_to_try(arrays, turn.machine, state.flags[op])
     best = (2 * NEVER, 0, 0, 0, 0, 0, 0, 0)
     for crew in range(first, stop):
         turn.crew = crew
@@ -179,7 +179,7 @@ def is_worth_a_try(
     arrays: ProblemArrays, state: ScheduleState, op: int, task: int, free: int, end: int, cleaning: int
 ) -> bool:
     """Whether the task may go in front of a run that would end then: it is wanted or due, or the gap is long enough."""
-    if state.early_major[op] & TASK_BITS or end > arrays.task_start_by[task]:
+    if state.flags[op] & TASK_BITS or end > arrays.task_start_by[task]:
         return True
     machine = arrays.option_machine[state.option[op]]
     busy = arrays.option_minutes[state.option[op]] + arrays.task_minutes[task]
@@ -219,7 +219,7 @@ def arrange(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
     best = _with_crews(arrays, state, op)
     open_by = best[END]
     setup = clean_minutes(arrays, best[CREW], turn.major_minutes if best[IS_MAJOR] else turn.minor_minutes)
-    wanted = state.early_major[op] & TASK_BITS
+    wanted = state.flags[op] & TASK_BITS
     stop = arrays.task_from[machine + 1]
     task = stop if wanted == NO_TASKS else next_task(arrays, state, machine, arrays.task_from[machine], best[END])
     while task < stop:

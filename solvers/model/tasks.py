@@ -18,7 +18,7 @@ class Solution(Record, frozen=True):
     Attributes:
         order: The operations' numbers, each after those that it follows.
         option: For each operation, the number of its machine option.
-        early_major: For each operation, the bits of solvers.kernel.flags. Empty if all are 0.
+        early_major: For each operation, the bits of solvers.kernel.flags, named after the first. Empty if all are 0.
         not_before: For each operation, a delay that keeps a hold time. Empty if all are 0.
     """
 

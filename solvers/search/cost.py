@@ -109,11 +109,13 @@ def op_cost(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: int) ->
         if late > 0:
             weight = goal.tardiness_weight + goal.priority_weight * arrays.priority[arrays.job[op]]
             cost += goal.late_weight + weight * late
+    if not (arrays.has_holds | arrays.has_limits | state.infeasible[op]):
+        return float(cost)
     if arrays.has_limits:
         cost += goal.hold_weight * state.overrun[op]
         if state.position[op] == arrays.n_ops - 1:
             cost += _closing_cost(arrays, state, goal)
-    overrun = hold_overrun(arrays, state, op) if arrays.has_holds else 0
+    overrun = hold_overrun(arrays, state, op)
     return float(cost + goal.hold_weight * (overrun + 100 * state.infeasible[op]))
 
 
@@ -129,13 +131,21 @@ def _slack_by_lags(arrays: ProblemArrays, state: ScheduleState, goal: Goal, op: 
 
 
 @inlined
-def breaks_limit(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
+def _breaks_limit(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
     """Whether the turnaround before the operation, or the one after it, has an overrun or is infeasible."""
     state = candidate.state
     later = candidate.following[op]
     if later == NONE:
         later = arrays.n_ops + candidate.machine[op]
     return bool(state.overrun[op] or state.overrun[later] or state.infeasible[later])
+
+
+@inlined
+def _slack_by_more_rules(arrays: ProblemArrays, candidate: Candidate, goal: Goal, op: int) -> int:
+    """What hold times, the limits of machines and lags leave of an operation's slack."""
+    if hold_overrun(arrays, candidate.state, op) or (arrays.has_limits and _breaks_limit(arrays, candidate, op)):
+        return 0
+    return _slack_by_lags(arrays, candidate.state, goal, op) if arrays.n_lags else NEVER
 
 
 @kernel
@@ -145,6 +155,7 @@ def survey(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
     goal.last_counted = arrays.n_ops - 1
     while goal.last_counted and goal.is_ahead[state.order[goal.last_counted]]:
         goal.last_counted -= 1
+    has_more_rules = arrays.has_holds or arrays.has_limits or arrays.n_lags
     for position in range(arrays.n_ops - 1, -1, -1):
         op = state.order[position]
         end = state.end[op]
@@ -155,17 +166,15 @@ def survey(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
             slack = min(slack, goal.promised[op] - end)
         elif goal.tardiness_weight >= 1 or goal.priority_weight > 0:
             slack = min(slack, max(0, goal.promised[op] - end))
-        if state.infeasible[op] or hold_overrun(arrays, state, op):
+        if state.infeasible[op]:
             slack = 0
-        if arrays.has_limits and breaks_limit(arrays, candidate, op):
-            slack = 0
+        elif has_more_rules:
+            slack = min(slack, _slack_by_more_rules(arrays, candidate, goal, op))
         # A wait for a crew or a tool counts as part of the later operation, so that the chain runs through it.
         for link in range(arrays.after_from[op], arrays.takers_end[op]):
             later = arrays.after[link]
             could_start = max(state.ready[later], state.setup_end[later])
             slack = min(slack, goal.slack[later] + could_start - end - arrays.min_wait[later])
-        if arrays.n_lags:
-            slack = min(slack, _slack_by_lags(arrays, state, goal, op))
         later = candidate.following[op]
         if later != NONE:
             slack = min(slack, goal.slack[later] + max(0, state.ready[later] - state.setup_end[later]))

@@ -25,7 +25,7 @@ FIRST_TASK_MOVE, FIRST_CREW_MOVE, FLAG_MOVES = 4, 7, 10
 @kernel
 def _change_crew(arrays: ProblemArrays, candidate: Candidate, op: int, move: int) -> bool:
     """Leave the crew of an operation's cleans open, or name the next smaller or the next larger one, in a circle."""
-    flags = candidate.kept.early_major[op]
+    flags = candidate.kept.flags[op]
     if not candidate.open_flags[op] & CREW_BITS:
         return False
     machine = candidate.machine[op]
@@ -37,7 +37,7 @@ def _change_crew(arrays: ProblemArrays, candidate: Candidate, op: int, move: int
     named = flags_of_crew(arrays, first + (wanted - first + count) % count) if move else 0
     if named == flags & CREW_BITS:
         return False
-    candidate.state.early_major[op] = flags & ~CREW_BITS | named
+    candidate.state.flags[op] = flags & ~CREW_BITS | named
     touch(candidate, candidate.state.position[op])
     return True
 
@@ -50,10 +50,10 @@ def change_flag(arrays: ProblemArrays, candidate: Candidate, op: int, move: int)
     is_switch = move < FIRST_TASK_MOVE
     switches = (AWAITED, FEWEST_CLEANS, UNDELAYED, CLAIMS_CREW)
     bits = switches[move] if is_switch else (1 + move - FIRST_TASK_MOVE) * ONE_MORE_TASK
-    matters = candidate.open_flags[op] | candidate.kept.early_major[op]
+    matters = candidate.open_flags[op] | candidate.kept.flags[op]
     if not matters & (bits if is_switch else TASK_BITS):
         return False
-    candidate.state.early_major[op] ^= bits
+    candidate.state.flags[op] ^= bits
     touch(candidate, candidate.state.position[op])
     return True
 
@@ -83,6 +83,6 @@ def share_load(arrays: ProblemArrays, candidate: Candidate, op: int, other: int)
     is_longer = arrays.option_minutes[option] > arrays.option_minutes[state.option[leader]]
     put_beside(arrays, candidate, op, leader, EARLIER if is_longer else LATER)
     follower = leader if is_longer else op
-    state.early_major[follower] = state.early_major[follower] & ~EARLY_MAJOR | AWAITED
+    state.flags[follower] = state.flags[follower] & ~EARLY_MAJOR | AWAITED
     touch(candidate, state.position[leader])
     return True

@@ -2,7 +2,7 @@
 
 import math
 
-from solvers.kernel.candidate import Candidate, below, keep
+from solvers.kernel.candidate import Candidate, below, keep_move
 from solvers.kernel.compiler.jit import entry, inlined, kernel
 from solvers.kernel.constraints.blocking import drop_delay
 from solvers.kernel.forward import advance, advance_with_delays, retime, start_retiming
@@ -21,7 +21,7 @@ def _has_changed(candidate: Candidate, op: int) -> bool:
     state = candidate.state
     kept = candidate.kept
     is_moved = state.start[op] != candidate.start[op] or state.option[op] != kept.option[op]
-    return bool(is_moved or state.early_major[op] != kept.early_major[op])
+    return bool(is_moved or state.flags[op] != kept.flags[op])
 
 
 @kernel
@@ -123,7 +123,7 @@ def settle(arrays: ProblemArrays, candidate: Candidate, goal: Goal) -> None:
     for position in range(candidate.low + 1, arrays.n_ops + 1):
         goal.cost_at[position] = goal.trial_cost_at[position]
     measure(arrays, candidate.state)
-    keep(arrays, candidate)
+    keep_move(arrays, candidate)
     survey(arrays, candidate, goal)
     candidate.state.work += arrays.n_ops // 2
 

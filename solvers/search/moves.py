@@ -3,7 +3,7 @@
 import numpy as np
 from msgspec.structs import astuple
 
-from solvers.kernel.candidate import Candidate, below
+from solvers.kernel.candidate import Candidate, below, touch
 from solvers.kernel.compiler.bundle import Ints
 from solvers.kernel.compiler.jit import entry, kernel
 from solvers.kernel.constraints.same_machine import option_on
@@ -230,6 +230,9 @@ def _change_priority(arrays: ProblemArrays, candidate: Candidate, op: int) -> bo
 def _move_for_limits(arrays: ProblemArrays, candidate: Candidate, op: int) -> bool:
     """Now and then, such a move takes the place of the one that was drawn."""
     draw = below(candidate, LIMIT_MOVE_ODDS)
+    if 2 * draw >= LIMIT_MOVE_ODDS and candidate.state.flags[op]:
+        candidate.state.flags[op] = 0  # they were chosen for the place that it is about to leave
+        touch(candidate, candidate.state.position[op])
     if draw == 1 and arrays.has_loads:
         return share_load(arrays, candidate, op, _relative(arrays, candidate, op))
     return draw == 0 and change_any_flag(arrays, candidate, op)

@@ -61,7 +61,7 @@ def toggle_early_major(arrays: ProblemArrays, candidate: Candidate, op: int) -> 
     last = candidate.previous[op] if candidate.previous[op] != NONE else arrays.n_ops + candidate.machine[op]
     if arrays.family[last] != arrays.family[op]:
         return False
-    candidate.state.early_major[op] ^= flags.EARLY_MAJOR
+    candidate.state.flags[op] ^= flags.EARLY_MAJOR
     touch(candidate, candidate.state.position[op])
     return True
 

@@ -93,7 +93,7 @@ class Floor:
         evaluator.load(solution)
         own = np.arange(arrays.n_ops)
         leader = evaluator.state.leader[: arrays.n_ops].copy() if arrays.has_loads else own
-        choices.early_major[:] = choices.early_major & ~AWAITED | np.where(leader != own, AWAITED, 0)
+        choices.flags[:] = choices.flags & ~AWAITED | np.where(leader != own, AWAITED, 0)
         return Course(choices, arrays.release.copy(), leader)
 
     def _as_planned(self, waits: Ints) -> None:
@@ -145,7 +145,7 @@ def _work_through(evaluator: Evaluator, choices: Choices) -> None:
     """Time the list with the delays that loads, lags and stock cannot do without, and none for a hold time."""
     arrays = evaluator.arrays
     if arrays.has_holds:
-        evaluator.put(choices._replace(early_major=choices.early_major | UNDELAYED))
+        evaluator.put(choices._replace(flags=choices.flags | UNDELAYED))
         retime(arrays, evaluator.state, 0, arrays.n_ops)
         choices = choices._replace(not_before=evaluator.state.not_before.copy())
     evaluator.put(choices)

@@ -36,7 +36,7 @@ def carries_campaign_on(arrays: ProblemArrays, state: ScheduleState, op: int) ->
     last = state.previous[op]
     # A campaign that was empty when the plan began also holds one lot after a minor clean.
     was_empty = state.campaign[last] == 0 and arrays.family[last] == arrays.family[op]
-    return bool(state.campaign[op] > 1 or (was_empty and not state.early_major[op] & EARLY_MAJOR))
+    return bool(state.campaign[op] > 1 or (was_empty and not state.flags[op] & EARLY_MAJOR))
 
 
 @inlined

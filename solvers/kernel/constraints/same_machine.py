@@ -15,7 +15,7 @@ def same_machine_fields(problem: Problem) -> Fields:
     for group in same_machine_groups(problem):
         for name, following in zip(group, [*group[1:], group[0]], strict=True):
             next_mate[number[name]] = number[following]
-    return {"next_mate": next_mate}
+    return {"next_mate": next_mate, "has_mates": next_mate != sorted(next_mate)}
 
 
 @inlined

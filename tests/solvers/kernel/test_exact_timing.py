@@ -26,7 +26,7 @@ RULES = ("alternatives", "releases", "min_waits", "setups", "changeovers", "asse
 
 def put_random(evaluator, seed):
     choices = unpack(evaluator.arrays, random_solution(evaluator.arrays, Random(seed)))
-    evaluator.put(choices._replace(early_major=zeros(evaluator.arrays.n_ops)))
+    evaluator.put(choices._replace(flags=zeros(evaluator.arrays.n_ops)))
 
 
 @pytest.mark.parametrize("features", [RULES, (*RULES, "closed")], ids=["always open", "calendars"])

@@ -36,7 +36,7 @@ def with_random_flags(evaluator, random):
     choices = unpack(evaluator.arrays, random_solution(evaluator.arrays, random))
     for op in choices.order:
         rare = random.randrange(ALL_FLAGS) & random.randrange(ALL_FLAGS) & ~CREW_BITS
-        choices.early_major[op] = rare + ONE_WORKER * random.randrange(5)
+        choices.flags[op] = rare + ONE_WORKER * random.randrange(5)
     return choices
 
 
