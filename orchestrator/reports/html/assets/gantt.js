@@ -159,7 +159,7 @@ class Gantt {
     const { view, frame } = this;
     if (minute < view.from || minute > view.to - view.span / 20) this.show(minute - view.span / 3, view.span);
     const top = view.lines.indexOf(row) * LINE;
-    frame.scrollTop = Math.max(top + AXIS + LINE - frame.clientHeight, Math.min(frame.scrollTop, top));
+    frame.scrollTop = Math.max(top + AXIS + 3 * LINE - frame.clientHeight, Math.min(frame.scrollTop, top - LINE));
   }
 
   point(bar, x) {

@@ -5,6 +5,7 @@ const AXIS = 30;
 const LINE = 24;
 const INSET = 4;
 const BAR_HEIGHT = LINE - 2 * INSET - 1;
+const NARROW = 5; // pixels in which a texture cannot be seen, and only costs time
 const TICK_GAP = 72;
 
 const rowLabel = (row) => (row.isStep ? `${row.name} (no machine)` : row.name);
@@ -13,16 +14,19 @@ class Painter {
   constructor(canvas, view) {
     this.canvas = canvas;
     this.view = view;
-    this.pen = canvas.getContext("2d");
+    this.pen = canvas.getContext("2d", { alpha: false });
     this.cleanFill = Object.fromEntries(Object.entries(CLEAN_COLOURS).map(([kind, colour]) => [kind, hatch(this.pen, colour)]));
+    this.dashes = dashes(this.pen);
     this.textWidths = new Map();
+    this.fadedAlpha = 0.3;
   }
 
   resize(width, height, sharpness) {
     Object.assign(this, { width, height, sharpness });
     this.canvas.width = Math.round(width * sharpness);
     this.canvas.height = Math.round(height * sharpness);
-    this.pen.font = `12px ${FONT}`;
+    this.font = null;
+    this.setFont(`12px ${FONT}`);
     const { machines, workers } = this.view.plant;
     const widest = (this.view.byWorker ? workers : machines).reduce((most, row) => Math.max(most, this.pen.measureText(rowLabel(row)).width), 72);
     this.left = Math.round(Math.min(widest + 22, 0.3 * width, 220));
@@ -58,7 +62,7 @@ class Painter {
       this.fill(INK.rule, 0, y + LINE - 1, this.width, 1);
     }
     for (const { minute, major } of ticks) this.fill(major ? INK.grid : INK.rule, Math.round(this.x(minute)), AXIS, 1, this.height);
-    pen.font = `11px ${FONT}`;
+    this.setFont(`11px ${FONT}`);
     for (const [row, y] of rows) {
       if (row.room) drawRoom(this, row, y);
       drawHolds(this, row, y);
@@ -84,6 +88,11 @@ class Painter {
     if (plant.now === null || plant.now <= from) return;
     const [x, width] = this.extent(from, plant.now);
     this.fill(SHADE.past, x, AXIS, width, this.height);
+  }
+
+  /** Setting a font is slow, even to the same. */
+  setFont(font) {
+    if (font !== this.font) this.font = this.pen.font = font;
   }
 
   fill(style, x, y, width, height) {
@@ -126,7 +135,7 @@ class Painter {
     const isRun = kind === "run";
     const faded = view.isFaded(bar);
     const outlined = bar === view.cursor || (isRun && !faded && (view.route || view.family));
-    pen.globalAlpha = faded && bar !== view.cursor ? 0.3 : 1;
+    pen.globalAlpha = faded && bar !== view.cursor ? this.fadedAlpha : 1;
     let widest = [0, 0];
     bar.pieces.forEach(([start, end], n) => {
       if (n && height === BAR_HEIGHT) this.pause(bar.pieces[n - 1][1], start, y + height / 2);
@@ -134,7 +143,7 @@ class Painter {
       const width = full > 3 ? full - 0.75 : full;
       if (isRun) this.run(view.plant.hasFamilies ? step.family : step.order, x, y, width, height);
       else if (kind === "maintenance") this.fill(MAINTENANCE_COLOUR, x, y, width, height);
-      else this.fill(this.cleanFill[kind], x, y + 3, width, height - 6);
+      else this.fill((width > NARROW ? this.cleanFill : NARROW_CLEAN_COLOURS)[kind], x, y + 3, width, height - 6);
       if (outlined) {
         Object.assign(pen, { strokeStyle: INK.text, lineWidth: bar === view.cursor ? 2 : 1 });
         pen.strokeRect(x, y, width, height);
@@ -143,7 +152,7 @@ class Painter {
     });
     const late = isRun ? bar.steps.some((own) => isLate(own.order)) : (bar.whole ?? bar).end > bar.latest;
     if (late && height === BAR_HEIGHT) this.lateMark(this.x(bar.end), y, widest[1]);
-    if (height === BAR_HEIGHT) {
+    if (height === BAR_HEIGHT && (bar.signs.length || widest[1] > 24)) {
       const [left, right] = drawSigns(pen, bar, Math.max(widest[0], this.left), widest[0] + widest[1], y + height / 2);
       if (right - left > 24) this.label(bar, left, right, y + height / 2 + 0.5);
     }
@@ -165,10 +174,7 @@ class Painter {
 
   pause(start, end, y) {
     const [x, width] = this.extent(start, end);
-    this.stroke(INK.text, 1.25, [2, 2], () => {
-      this.pen.moveTo(x, y);
-      this.pen.lineTo(x + width, y);
-    });
+    this.fill(this.dashes, x, Math.round(y) - 1, width, 1.25);
   }
 
   lateMark(x, y, width) {
@@ -228,7 +234,7 @@ class Painter {
   name(line, y) {
     const { pen } = this;
     this.fill(line.bars ? "#fff" : INK.band, 0, y, this.left, LINE);
-    pen.font = `${line.bars ? 400 : 600} 12px ${FONT}`;
+    this.setFont(`${line.bars ? 400 : 600} 12px ${FONT}`);
     let text = line.heading ?? rowLabel(line);
     if (line.bars) {
       this.fill(INK.grid, this.left - 1, y, 1, LINE);
@@ -246,12 +252,14 @@ class Painter {
     for (const { minute, major, label } of ticks) {
       const x = Math.round(this.x(minute));
       this.fill(INK.grid, x, 8, 1, AXIS - 8);
-      Object.assign(pen, { font: `${major ? 600 : 400} 11px ${FONT}`, fillStyle: major ? INK.text : INK.muted });
+      this.setFont(`${major ? 600 : 400} 11px ${FONT}`);
+      pen.fillStyle = major ? INK.text : INK.muted;
       if (x + 4 + pen.measureText(label).width < this.width) pen.fillText(label, x + 4, AXIS / 2 + 1);
     }
     // Hours alone would not say which day it is.
     if (!ticks[0]?.major) {
-      Object.assign(pen, { font: `600 11px ${FONT}`, fillStyle: INK.text });
+      this.setFont(`600 11px ${FONT}`);
+      pen.fillStyle = INK.text;
       pen.fillText(view.plant.clock.day(Math.floor(view.from)), 6, AXIS / 2 + 1, this.left - 10);
     }
   }
@@ -269,7 +277,7 @@ class Painter {
       pen.moveTo(x, AXIS);
       pen.lineTo(x, this.height);
     });
-    pen.font = `600 11px ${FONT}`;
+    this.setFont(`600 11px ${FONT}`);
     const width = pen.measureText(text).width + 10;
     const left = Math.min(x, this.width - width);
     this.fill(colour, left, y, width, 16);

@@ -5,6 +5,7 @@ const FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Liberation
 const INK = { text: "#17222e", muted: "#566372", rule: "#e6eaef", grid: "#cfd6de", band: "#f1f4f8", late: "#b3261e", now: "#1f3a5f" };
 const SHADE = { closed: "#e0e4ea", unstaffed: "#f2f3f6", past: "#f3ecdc99", blocked: "#a85a10", dirty: "#d8bb92", clean: "#96d8dc" };
 const CLEAN_COLOURS = { minor: "#aeb7c2", major: "#5b6775", reclean: "#127a80", closing: "#17222e" };
+const NARROW_CLEAN_COLOURS = { minor: "#c0c7d0", major: "#808994", reclean: "#48989d", closing: "#4c545d" };
 const MAINTENANCE_COLOUR = "#4a3a7a";
 const FAMILY_COLOURS = [
   "#6aaee8", "#f5a94e", "#6cc795", "#d996cf", "#ead65a", "#62cdd4", "#f29186", "#a79df0",
@@ -23,4 +24,10 @@ function hatch(context, ground) {
   const pattern = context.createPattern(tile, "repeat");
   pattern.setTransform(new DOMMatrix().scale(0.5));
   return pattern;
+}
+
+function dashes(context) {
+  const tile = element("canvas", { width: 4, height: 4 });
+  Object.assign(tile.getContext("2d"), { fillStyle: INK.text }).fillRect(0, 0, 2, 4);
+  return context.createPattern(tile, "repeat");
 }
