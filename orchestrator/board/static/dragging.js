@@ -19,6 +19,7 @@ export class DraggingGantt extends Gantt {
   constructor(view, onPick) {
     super(view, onPick);
     this.held = null;
+    this.painter.fadedAlpha = 0.55; // The other runs must stay readable, as they are what a run is moved among.
     this.painter.overlay = (rows) => this.paintOverlay(rows);
     this.canvas.addEventListener("pointercancel", () => this.letGo());
     this.frame.addEventListener("blur", () => this.letGo());
@@ -229,6 +230,7 @@ export class DraggingGantt extends Gantt {
     painter.fill(`${colour}66`, Math.round(painter.x(start)), AXIS, 1, painter.height);
     painter.run(this.view.plant.hasFamilies ? step.family : step.order, x, y, Math.max(4, width), BAR_HEIGHT);
     painter.stroke(colour, 2, [], () => painter.pen.rect(x, y, Math.max(4, width), BAR_HEIGHT));
+    painter.setFont(`11px ${FONT}`);
     painter.label(step.run, x, x + width, y + BAR_HEIGHT / 2 + 0.5);
   }
 }

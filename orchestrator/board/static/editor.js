@@ -14,6 +14,19 @@ const HELP = {
   released: "A released plan never changes. Drag to pan, Ctrl + wheel to zoom, and click a bar to follow its order.",
 };
 
+const ROOM_FOR_LEGEND = 900; // pixels of the window's height
+
+/** On a low screen the rows need the room, so the legend starts folded there. */
+function legendButton(chart) {
+  const show = (isShown) => {
+    node.ariaPressed = isShown;
+    chart.classList.toggle("no-legend", !isShown);
+  };
+  const node = h("button", { class: "toggle", onclick: () => show(node.ariaPressed !== "true") }, "Legend");
+  show(innerHeight >= ROOM_FOR_LEGEND);
+  return node;
+}
+
 export class Editor {
   /** Fills the page. `onChange` is called whenever the plan, or what can be done to it, has changed. */
   constructor(page, plan, signal, onChange) {
@@ -26,6 +39,7 @@ export class Editor {
     this.read(plan);
     this.panel = new ChartPanel(chart, this.plant, { help: HELP[plan.state], onPick: (order) => this.picked(order), Chart: DraggingGantt });
     this.panel.gantt.editor = this;
+    chart.querySelector(".toolbar").append(legendButton(chart));
     this.panel.gantt.show(presentIn(this.plant) - 4 * HOUR, WEEK);
     this.describe();
     addEventListener("keydown", (event) => this.key(event), { signal });

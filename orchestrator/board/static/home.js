@@ -26,7 +26,7 @@ export async function homePage(page, signal) {
     const found = await Promise.all([get("plans"), get("runs")]).catch((error) => {
       if (!shown || error.status) throw error;
     });
-    if (found && !shown && !found.flat().length) return startPage(page, signal);
+    if (found && !shown && !found.flat().length) return startPage(page, signal, true);
     // Drawing the same again would take the focus from the user.
     const state = found && JSON.stringify(found, (key, value) => (key === "progress" ? undefined : value));
     if (state && state !== shown) show(...found);
@@ -50,7 +50,7 @@ function latestRelease(plans) {
 
 /** A run that has simply made its plan says nothing that the list of plans does not, so it is shown only on request. */
 function runList(runs, isWhole, showWhole) {
-  const telling = runs.filter((run) => run.state !== "finished" || ["scenarios", "promise"].includes(run.kind));
+  const telling = runs.filter((run) => !["finished", "stopped"].includes(run.state) || ["scenarios", "promise"].includes(run.kind));
   const shown = isWhole ? runs : telling.filter((run, n) => n < FIRST_RUNS || run.state === "running");
   const row = (run) => [
     h("a", { href: runAddress(run) }, run.name),
@@ -99,5 +99,6 @@ async function runScenarios() {
     return perform("scenarios", request, place);
   };
   const run = await dialog({ title: "Run scenarios", body, action: "Start", submit });
-  go(run ? runAddress(run) : location.hash);
+  if (run) go(runAddress(run));
+  else if (byId("runs")) go(location.hash); // to list the run, if it goes on
 }

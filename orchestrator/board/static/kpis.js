@@ -23,10 +23,13 @@ export const MAIN_KPIS = ["late_jobs", "max_tardiness", "total_tardiness", "make
 export const kpiLabel = (key) => LABELS[key] ?? key.replaceAll("_", " ");
 export const kpiText = (key, value) => (COUNTS.includes(key) ? value.toLocaleString("en") : durationText(value));
 
-/** How a KPI has changed, in words as well as colour. Nothing if it has not. */
+/** How a KPI has changed, by a sign as well as colour, and to the hour if by over a day. Nothing if it has not. */
 export function kpiChange(key, value, before) {
   const gap = value - (before ?? value);
-  return gap !== 0 && h("span", { class: `change ${gap < 0 ? "good" : "bad"}` }, `${gap < 0 ? "▼" : "▲"} ${kpiText(key, Math.abs(gap))}`);
+  const size = Math.abs(gap);
+  const short = size > DAY && !COUNTS.includes(key) ? Math.round(size / HOUR) * HOUR : size;
+  const title = `${kpiText(key, size)} ${gap < 0 ? "better" : "worse"}`;
+  return gap !== 0 && h("span", { class: `change ${gap < 0 ? "good" : "bad"}`, title }, `${gap < 0 ? "▼" : "▲"} ${kpiText(key, short)}`);
 }
 
 /** The keys to show for these sets of KPIs: overruns only if there are any, and then the objectives. */

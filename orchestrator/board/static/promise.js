@@ -10,7 +10,7 @@ export async function askForDate({ plan, plant }) {
   const [quantity, due] = [input({ type: "number", min: 0, step: "any" }), timeField(plant.clock, null)];
   const [now, seconds, who] = [timeField(plant.clock, presentIn(plant), { required: true }), searchTime(30), nameField()];
   const body = [
-    note(`You get the earliest date that makes no other order late, and what earlier dates cost. ${plan.name} stays as it is.`),
+    note(`The search looks for the earliest date that makes no other order late, and for what earlier dates cost. ${plan.name} stays as it is.`),
     fields(field("Order", order), field("Product", product)),
     fields(field("Quantity", quantity), field("Wanted by", due, "Empty: as soon as possible.")),
     fields(field("The floor has followed the plan until", now), field("Search time", seconds)),

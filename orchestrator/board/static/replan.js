@@ -15,6 +15,8 @@ function eventKinds({ plan, plant, selected }, now) {
   const { clock } = plant;
   const names = (things) => things.map(({ name }) => name);
   const machines = names(plant.machines.filter((row) => !row.isStep));
+  const bars = plant.machines.flatMap((row) => row.bars);
+  const tasks = names(bars.filter((bar) => bar.kind === "maintenance"));
   const nowMinute = () => (now.value ? minuteIn(clock, now) : null);
   const downtime = (label, resources, chosen) => () => [
     ["resource", label, select([["", ""], ...resources], chosen, { required: true })],
@@ -26,11 +28,18 @@ function eventKinds({ plan, plant, selected }, now) {
     Breakdown: ["downtime", downtime(plan.tools.length ? "Machine or tool" : "Machine", [...machines, ...plan.tools], selected?.machine.name)],
     ...(plant.workers.length && { Absence: ["downtime", downtime("Person", names(plant.workers))] }),
     "Actual times": ["actuals", () => [
-      ["operation", "Step", suggesting(names(plant.steps), { only: "a step", value: selected?.name })],
+      ["operation", tasks.length ? "Step or maintenance" : "Step", suggesting([...names(plant.steps), ...tasks], { only: "one", value: selected?.name })],
       ["machine", "Machine", select([["", "as planned"], ...machines])],
       ["start", "Started (empty: not yet)", timeField(clock, null)],
       ["end", "Ended (empty: running)", timeField(clock, null)],
+      ["remaining", "Left (if running)", input({ placeholder: "such as 3 h" })],
     ]],
+    ...(bars.some((bar) => bar.kind in CLEAN_COLOURS) && { Clean: ["actuals", () => [
+      ["machine", "Machine", select([["", ""], ...machines], selected?.machine.name, { required: true })],
+      ["status", "It was", select(["not cleaned", "cleaned", "not recleaned", "recleaned"])],
+      ["start", "Started (optional)", timeField(clock, null)],
+      ["end", "Ended (if done)", timeField(clock, null)],
+    ]] }),
     "Scrapped or held lot": ["actuals", () => [
       ["order", "Order", suggesting([...new Set([...names(plant.orders), ...plan.postponed.map(({ order }) => order)])], { only: "an order", value: selected?.order.name })],
       ["status", "It is", select(["scrapped", "cancelled", "on hold", "released"])],
@@ -48,7 +57,7 @@ export async function replan(current) {
   const list = h("div", { class: "events" });
 
   function add(title, table, controls) {
-    const event = { table, controls };
+    const event = { title, table, controls };
     const remove = () => {
       events.delete(event);
       node.remove();
@@ -68,6 +77,15 @@ export async function replan(current) {
     return own.map(({ controls }) => Object.fromEntries(controls.map(([column, , control]) => [column, text(control)])));
   }
 
+  /** The server reads the entries as a table, and names its rows and columns. The planner knows them by their labels. */
+  function inFormsWords(mistake) {
+    const [, table, row, column, cause] = /^(downtime|actuals)\.csv, row (\d+)(?:, column (.+?))?: (.*)$/s.exec(mistake) ?? [];
+    const event = [...events].filter((own) => own.table === table)[row - 2];
+    if (!event) return mistake;
+    const label = event.controls.find(([name]) => name === column)?.[1].replace(/ \(.*/, "");
+    return `${[`${event.title} (${event.controls[0][2].value})`, label].filter(Boolean).join(", ")}: ${cause}`;
+  }
+
   async function submit(place) {
     const chosen = files.filter(([, control]) => control.files.length);
     const [twice] = chosen.find(([kind]) => rowsOf(kind).length) ?? [];
@@ -77,7 +95,9 @@ export async function replan(current) {
       plan: plan.name, name: name.value, by: keepName(who), reason: reason.value, seconds: Number(seconds.value),
       now: timeText(now), freeze: freeze.value || undefined, horizon: horizon.value || undefined,
       downtime: rowsOf("downtime"), actuals: rowsOf("actuals"), files: Object.fromEntries(uploads),
-    }, place);
+    }, place).catch((error) => {
+      throw Object.assign(error, { details: error.details?.map(inFormsWords) });
+    });
   }
 
   const adders = Object.entries(eventKinds(current, now)).map(([title, [table, controls]]) => button(`+ ${title}`, () => add(title, table, controls())));

@@ -46,7 +46,7 @@ async function comparison(run) {
   const line = (row, n) => [
     row.rank,
     [
-      h("b", {}, row.scenario), " ", badge(row.verdict, VERDICT_BADGES[row.verdict] ?? "plain"),
+      h("b", {}, row.scenario), " ", row !== base && badge(row.verdict, VERDICT_BADGES[row.verdict] ?? "plain"),
       h("small", {}, row.failure || row.changes),
       row.turn_on_time.length > 0 && h("small", { class: "good" }, `Now on time: ${named(row.turn_on_time)}`),
       row.turn_late.length > 0 && h("small", { class: "bad" }, `Now late: ${named(row.turn_late)}`),

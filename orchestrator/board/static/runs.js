@@ -27,7 +27,7 @@ export async function follow(run, place) {
   let first = null;
   while (run.state === "running") {
     const { phase, seconds = 0, share, kpis } = run.progress ?? {};
-    text.textContent = phase ? `${phase[0].toUpperCase()}${phase.slice(1)}, ${Math.round(seconds)} s` : "Starting the workers";
+    text.textContent = phase ? `Searching for ${Math.round(seconds)} s: ${phase}` : "Starting the workers";
     if (share) bar.value = share;
     first ??= kpis;
     if (kpis) fill(best, kpiCards(shownKeys(MAIN_KPIS.slice(0, 4), kpis), kpis, first));
@@ -37,7 +37,7 @@ export async function follow(run, place) {
       run = await get(route`runs/${run.id}`);
     } catch (error) {
       if (error.status) throw error;
-      run = { ...run, progress: { ...run.progress, phase: "waiting for the server" } };
+      run = { ...run, progress: { ...run.progress, phase: "the server does not answer" } };
     }
   }
   fill(place);

@@ -6,6 +6,7 @@ import { minuteIn, shiftText, shortTime, timeField } from "./times.js";
 import { badge, button, counted, h, note, shortList } from "./ui.js";
 
 const block = (title, attributes, ...children) => h("div", { class: "block", ...attributes }, h("h2", {}, title), children);
+const part = (title, things, line, most) => things.length > 0 && [h("h3", {}, title), shortList(things, line, most)];
 
 export function sidePanel(editor) {
   const { order } = editor.panel.view;
@@ -16,16 +17,18 @@ function orderBlock(editor, order) {
   const { plant: { clock }, selected } = editor;
   const promised = order.due ?? order.deadline;
   const close = h("button", { class: "close", "aria-label": "Stop following", onclick: () => editor.panel.pick(null) }, "×");
+  const routeOnly = h("input", { type: "checkbox", checked: editor.panel.view.routeOnly, onchange: () => editor.panel.change({ routeOnly: routeOnly.checked }) });
   const stepLine = (step) => [stepLink(editor, step.name), h("span", { class: "note" }, `${step.machine.name}, ${shortTime(clock, step.run.start)}`)];
   return block([order.name, " ", statusBadge(order), close], { id: "selection" },
-    note([order.product, promised !== null && `due ${shortTime(clock, promised)}`].filter(Boolean).join(", "), " ", button("Where does its time go?", () => explain(editor, order), { class: "link" })),
+    note([order.product, promised !== null && `due ${shortTime(clock, promised)}`].filter(Boolean).join(", ")),
+    h("p", { class: "note tools" }, button("Where does its time go?", () => explain(editor, order), { class: "link" }), h("label", {}, routeOnly, "Only its rows")),
     selected ? runForm(editor, selected) : shortList([...editor.panel.view.route], stepLine, 12));
 }
 
 function runForm(editor, step) {
   const { clock } = editor.plant;
   const heading = h("h3", {}, step.name, " ", step.isPinned && badge("pinned", "running"));
-  const was = step.was && note(`Before the last change: ${step.machine.isStep ? "" : `${step.was.machine}, `}${shortTime(clock, step.was.start)}`);
+  const was = step.was && note(`Before: ${step.machine.isStep ? "" : `${step.was.machine}, `}${shortTime(clock, step.was.start)}`);
   if (!editor.isEditable || !step.choices.length) {
     const where = `${rowLabel(step.machine)}, ${shortTime(clock, step.run.start)} to ${shortTime(clock, step.run.end)}`;
     return h("div", { class: "run" }, heading, h("p", {}, where), was, editor.isEditable && note("It has started or is frozen, so it stays."));
@@ -75,7 +78,6 @@ function changesBlock(editor) {
     else if (old && now && old.start !== now.start) text = shiftText(now.start - old.start);
     return [stepLink(editor, operation), h("span", { class: "note" }, text), why && h("small", {}, why)];
   };
-  const part = (title, things, line, most) => things.length > 0 && [h("h3", {}, title), shortList(things, line, most)];
   const [lose, gain] = [orders.filter((own) => own.shift > 0), orders.filter((own) => own.shift < 0)];
   return block("What moved", { id: "changes" },
     note(changes.title),
@@ -93,7 +95,6 @@ function attentionBlock(editor) {
   const byStatus = (isMeant) => editor.plant.orders.filter(isMeant).sort((a, b) => slack(a) - slack(b));
   const [late, atRisk] = [byStatus(isLate), byStatus((order) => order.status === "at risk")];
   const orderLine = (order) => [orderLink(order), h("span", { class: isLate(order) ? "bad" : "note" }, isLate(order) ? verdict(order) : `${durationText(slack(order))} to spare`)];
-  const part = (title, things, line, most) => things.length > 0 && [h("h3", {}, title), shortList(things, line, most)];
   return block("Needs attention", { id: "attention" },
     part(counted(alerts.length, "warning"), alerts, (alert) => h("small", { class: "bad" }, alert), 3),
     late.length ? part(counted(late.length, "order is late", "orders are late"), late, orderLine) : h("p", { class: "good" }, "No order is late."),

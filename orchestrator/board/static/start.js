@@ -7,7 +7,8 @@ import { button, counted, errorBox, fill, findings, h, note } from "./ui.js";
 
 export const HORIZON_HINT = "Such as 2w or 2027-04-04. Orders that do not fit by then are postponed. Empty: plan them all.";
 
-export async function startPage(page) {
+/** `isFirst` says that the board has no plan yet. */
+export async function startPage(page, signal, isFirst = false) {
   const files = { plant: null, orders: null };
   const verdict = h("div", { id: "verdict", "aria-live": "polite" });
   const solving = h("section", { hidden: true });
@@ -42,7 +43,9 @@ export async function startPage(page) {
   };
   fill(page,
     h("section", { class: "lead" }, h("h1", {}, "Start a plan"),
-      h("p", {}, "This plans from nothing. To go on from where the floor stands, open its plan and choose Replan.")),
+      h("p", {}, isFirst
+        ? "There is no plan here yet. Drop in your plant's workbook, or try the board on the example plant."
+        : "This plans from nothing. To go on from where the floor stands, open its plan and choose Replan.")),
     h("section", {},
       h("div", { class: "zones" }, plant, orders),
       h("p", { class: "offer" }, "No workbook yet? ",
