@@ -19,7 +19,7 @@ from orchestrator.planning.steadiness import Steadiness
 from orchestrator.planning.strategies import LISTS
 from orchestrator.planning.surrogate import SurrogatePlanner
 from orchestrator.workflows.promise.answers import Answer, Commitments, with_promises, worthwhile
-from orchestrator.workflows.promise.frozen import frozen, unfrozen
+from orchestrator.workflows.promise.frozen import behind_the_plan, frozen, unfrozen
 from orchestrator.workflows.promise.question import Question
 from solvers.construction.job_insertion import JobInserter
 from solvers.construction.warm_start import Sequence, sequence_in
@@ -81,9 +81,12 @@ class PromiseSearch:
         """Find a first answer with no workers, by inserting the new orders into the plan as it stands."""
         problem = self._soonest(self._commitments.promised)
         self._take(self._inserted(problem))
-        if not self.answers:  # No list gives this plan back, as when it was edited. The new orders then come last.
+        # No list gives an edited plan back, and any insertion may break a limit. The new orders then come last.
+        for behind in behind_the_plan(problem, self._question):
+            if self.answers:
+                break
             with suppress(InputError):
-                self._take(self._inserted(frozen(problem, self._question.schedule, MAX_MINUTES)))
+                self._take(self._inserted(behind))
         if self.answers and self._priced.price:
             self._take(self._with_dates_of(self.answers[0]))
             self._take(self._inserted(problem, steadiness=self._priced))

@@ -8,7 +8,7 @@ from orchestrator.example import example_tables
 from orchestrator.workflows.promise.frozen import frozen
 from solvers.checker import check
 from solvers.errors import InputError
-from solvers.model.problem import Job, Lag, Machine, Maintenance, Operation, Problem
+from solvers.model.problem import Job, Lag, Machine, Maintenance, Operation, Problem, Worker
 from solvers.preprocessing.date_limits import other_overruns
 from solvers.preprocessing.postponed import take_in
 from tests.builders import lot, save
@@ -92,6 +92,14 @@ def test_a_copy_has_its_own_lags_vessel_and_release(broker, tmp_path):
 def test_a_hold_time_that_the_plan_misses_already_does_not_stop_a_promise(broker, tmp_path):
     solved(Problem((LONG_DIRTY,), (lot("a", {"m": 100}, due=110),)), tmp_path)
     assert promised(tmp_path, broker, "new,a").answers[0].finishes == {"new": 210}
+
+
+def test_a_new_order_waits_if_it_would_take_the_crew_of_a_closing_clean(broker, tmp_path):
+    machines = Machine("m", major_clean=50, setup_crew=1, max_dirty_hold=0), Machine("n", run_crew=1)
+    jobs = lot("a", {"m": 100}, due=100), lot("b", {"n": 80}, due=80)
+    solved(Problem(machines, jobs, (Worker("w", ("m", "n"), ((0, 9000),)),)), tmp_path)
+    answer = promised(tmp_path, broker, "new,b").answers[0]
+    assert (answer.slips, answer.plan.schedule.kpis.overrun) == ((), 0)
 
 
 def test_a_lag_from_another_lot_cannot_be_moved_to_a_named_one(broker, tmp_path):
