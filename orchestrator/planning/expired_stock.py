@@ -13,6 +13,7 @@ from solvers.construction.warm_start import Sequence
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.problem_arrays import NEVER
 from solvers.kernel.state import INFEASIBLE
+from solvers.model.choices import with_chosen
 from solvers.model.materials import may_expire, never_expiring
 from solvers.model.problem import Problem
 from solvers.model.tasks import Solution
@@ -32,8 +33,11 @@ def may_lack_stock(planner: Planner) -> bool:
 def within_stock(planner: Planner) -> Planner:
     """A planner that goes on from this one's plan, less the orders whose stock expires. Itself if there are none."""
     is_first_round = True
-    while may_lack_stock(planner) and (short := _short_steps(planner.problem, planner.best.solution)):
-        problem = planner.problem
+    while may_lack_stock(planner):
+        chosen = planner.chosen
+        problem = with_chosen(planner.problem, chosen)
+        if not (short := _short_steps(problem, planner.best.solution)):
+            break
         takes = _takers(problem, short)
         jobs = {job.id for job, op in problem.operations() if op.id in short}
         sequences = [planner.sequence]
@@ -41,9 +45,10 @@ def within_stock(planner: Planner) -> Planner:
             jobs, sequence = _least_claims(problem, planner.sequence, jobs, takes)
             sequences.append(sequence)
             is_first_round = False
-        planner = planner.of_other(postpone_rest(problem, {name: expired(takes[name]) for name in takes.keys() & jobs}))
+        reasons = {name: expired(materials) for name, materials in takes.items() if name in jobs}
+        planner = planner.of_other(postpone_rest(planner.problem, reasons))
         for sequence in sequences:
-            planner.offer(sequence)
+            planner.offer(sequence, chosen)
     return planner
 
 
