@@ -13,7 +13,8 @@ from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.stopping import StoppingCriterion
 from solvers.kernel.compiler.jit import cache_entries, load_entries, needs_compiling
 from solvers.model.problem import Problem
-from solvers.model.tasks import BuildList, Reply, Request, RolloutStep, Scored, ShiftTrial
+from solvers.model.tasks import BuildList, ReplayPlan, Reply, Request, RolloutStep, Scored, ShiftTrial
+from solvers.simulation.task import replay_samples
 from solvers.validation.fields import validate
 
 Prepared = Evaluator
@@ -40,11 +41,13 @@ def prepare(problem: Problem) -> Prepared:
 
 
 def perform(evaluator: Prepared, request: Request) -> Reply:
-    """Carry out one request: a list schedule, a step of a rollout, a slice of a method, or a trial of shifts."""
+    """Carry out one request: a list, a step of a rollout, a slice of a method, a trial of shifts or a replay."""
     if isinstance(request, ShiftTrial):
         return try_shifts(evaluator, request, perform)
     if isinstance(request, RolloutStep):
         return rollout.step(evaluator, request)
+    if isinstance(request, ReplayPlan):
+        return replay_samples(evaluator, request)
     stop = StoppingCriterion(evaluator.state, request)
     if isinstance(request, BuildList):
         return Reply(build_list(evaluator, request.rule, request.params), 1, stop.work)

@@ -23,6 +23,7 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.plan_diff import Changes, Move, Outlook, Slip
 from orchestrator.planning.progress import Milestone
+from orchestrator.planning.robustness import Expectation, Robustness
 from orchestrator.planning.shifts.points import CostPoint
 from orchestrator.planning.steadiness import MovePricing
 from orchestrator.workflows.adherence.biases import Bias, Correction
@@ -81,6 +82,7 @@ __all__ = [
     "Clean",
     "Correction",
     "CostPoint",
+    "Expectation",
     "ExplainResult",
     "Explanation",
     "Figures",
@@ -119,6 +121,7 @@ __all__ = [
     "Reference",
     "ReportedRun",
     "Reporting",
+    "Robustness",
     "ScenarioRanking",
     "ScenarioResult",
     "Schedule",

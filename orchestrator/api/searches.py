@@ -1,9 +1,10 @@
 """The API's functions that search, on embedded workers or on a cluster."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from orchestrator.api.arguments import (
     AnyPath,
@@ -26,6 +27,7 @@ from orchestrator.runs.plan_records import Steps, StoredPlant, steps_of
 from orchestrator.workflows.promise.run import PromiseRequest, PromiseResult, find_promise
 from orchestrator.workflows.replan.department.division import department_named
 from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
+from orchestrator.workflows.robust.settings import robust_risk
 from orchestrator.workflows.scenarios.results import ScenarioRanking
 from orchestrator.workflows.solve import SolveInput, resume_solve, solve_new
 from orchestrator.workflows.stored_plan import read_plan
@@ -57,6 +59,8 @@ def solve(
     reporting: Reporting | None = None,
     margin: str | int | None = None,
     max_shift_cost: int | None = None,
+    robust: bool = False,
+    risk: Mapping[str, Any] | AnyPath | None = None,
 ) -> Plan:
     """Search for a good plan, and return it checked. Ctrl-C returns the best one so far.
 
@@ -83,6 +87,9 @@ def solve(
         margin: The time by which each order should end before its date, in minutes or as a duration such as "8h".
             It replaces the problem's own.
         max_shift_cost: The most that the chosen overtime and shifts may cost together.
+        robust: Search for the least expected lateness, and give the plan its `robustness`.
+        risk: What a robust plan is made for: the keys of a `[risk]` table, or a TOML file with one. By default,
+            process times vary by 10% and nothing breaks down.
 
     Raises:
         InputError: If the input is wrong or cannot be scheduled.
@@ -94,7 +101,8 @@ def solve(
         source = read_source(problem, orders, notify)
         plant = StoredPlant(source.problem, source.tables)
         files = _with_params(source.files, params)
-        return SolveInput(plant, _horizon(horizon, plant), start=_steps(start), files=files)
+        given = SolveInput(plant, _horizon(horizon, plant), start=_steps(start), files=files)
+        return _with_risk(given, robust, risk)
 
     config = cluster_config(workers, broker, reporting)
     return solve_new(read, options, _writable(out), config, Caller(notify, progress))
@@ -128,6 +136,8 @@ def replan(
     only: str | None = None,
     margin: str | int | None = None,
     max_shift_cost: int | None = None,
+    robust: bool = False,
+    risk: Mapping[str, Any] | AnyPath | None = None,
 ) -> Plan:
     """Plan again from a later time. The new plan's `changes` list what moved.
 
@@ -147,9 +157,13 @@ def replan(
             search moves work freely. The default grows with the plan, from 1 to 16 hours.
         stock: A table of what is in the warehouse at `now`: material, quantity.
         only: A department. It alone is planned again, against the others' plans. It does not go with `horizon`.
+        robust: As for `solve`. It does not go with `only`.
+        risk: As for `solve`.
     """
     if only is not None and horizon is not None:
         raise InputError("--only does not go with --horizon: postponing an order changes the other departments' plans")
+    if only is not None and robust:
+        raise InputError("--only does not go with --robust: a delay spreads through all departments")
     options = options_from(time_limit, iterations, seed, strategy, params, objectives, margin, max_shift_cost)
     request = ReplanRequest(
         folder=Path(folder),
@@ -168,7 +182,8 @@ def replan(
         current, baseline, files = prepare(request, notify)
         department = None if only is None else department_named(current.problem, str(only))
         files = _with_params(files, params)
-        return SolveInput(current, _horizon(horizon, current), baseline=baseline, files=files, department=department)
+        given = SolveInput(current, _horizon(horizon, current), baseline=baseline, files=files, department=department)
+        return _with_risk(given, robust, risk)
 
     config = cluster_config(workers, broker, reporting)
     return solve_new(read, options, _writable(out), config, Caller(notify, progress))
@@ -356,6 +371,16 @@ def _writable(out: AnyPath | None) -> Path | None:
 
 def _with_params(files: Iterable[Path], params: Params | AnyPath | None) -> list[Path]:
     return [*files, *filter(None, [params_file(params)])]
+
+
+def _with_risk(given: SolveInput, robust: bool, risk: Mapping[str, Any] | AnyPath | None) -> SolveInput:
+    if not robust:
+        if risk is not None:
+            raise InputError("the settings of the risk samples need --robust; `pharmsched chances` samples any plan")
+        return given
+    settings = Path(risk) if isinstance(risk, str | PathLike) else risk
+    files = [*given.files, settings] if isinstance(settings, Path) else given.files
+    return replace(given, risk=robust_risk(settings, given.plant.problem), files=files)
 
 
 def _horizon(given: str | int | None, plant: StoredPlant) -> int | None:

@@ -5,22 +5,14 @@ from typing import Any
 
 import click
 
+from orchestrator.cli.risk_options import risk_options
 from orchestrator.cli.search_options import PATH
 from orchestrator.cli.text import say
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=PATH)
-@click.option("--samples", type=int, metavar="N", help="How many times to replay the plan.  [default: 200]")
-@click.option("--time-spread", metavar="SHARE", help="The standard deviation of process times.  [default: 10%]")
-@click.option(
-    "--breakdown",
-    "breakdowns",
-    nargs=3,
-    multiple=True,
-    metavar="MACHINE EVERY LASTS",
-    help="Random stops of a machine or of a department's machines, such as press1 5d 4h. May be repeated.",
-)
+@risk_options
 @click.option("--seed", type=int, metavar="N", help="The seed of the draws.  [default: 0]")
 @click.option("--out", type=PATH, metavar="FOLDER", help="The folder for risk.csv, which lists every order.")
 def chances(folder: Path, out: Path | None, **given: Any) -> None:

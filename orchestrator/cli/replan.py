@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from orchestrator.cli.display import showing
+from orchestrator.cli.risk_options import robust_arguments, robust_options
 from orchestrator.cli.search_options import (
     PATH,
     horizon_option,
@@ -33,6 +34,7 @@ from orchestrator.cli.solve import announce_plan
 @move_price_option
 @horizon_option
 @max_shift_cost_option
+@robust_options
 @search_options
 def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, **given: Any) -> None:
     """Plan again from a later time, and list what moved. DIR is the folder of the plan that is being worked to."""
@@ -41,6 +43,6 @@ def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, 
     names = "actuals", "orders", "stock", "downtime", "pins", "plant", "move_price", "only", "max_shift_cost"
     own = {name: given[name] for name in names}
     with showing() as display:
-        arguments = search_arguments(given, display, out)
+        arguments = search_arguments(given, display, out) | robust_arguments(given)
         plan = api.replan(folder, now=now, freeze=freeze, horizon=horizon, out=out, **own, **arguments)
     sys.exit(announce_plan(plan, out))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from orchestrator.cli.display import showing
+from orchestrator.cli.risk_options import robust_arguments, robust_options
 from orchestrator.cli.search_options import (
     PATH,
     horizon_option,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="The folder for the plan.")
 @horizon_option
 @max_shift_cost_option
+@robust_options
 @search_options
 def solve(source: Path, orders: Path | None, out: Path, horizon: str | None, **given: Any) -> None:
     """Schedule a plant. INPUT is a workbook, a folder of CSV files, a problem file or a job shop text file."""
@@ -34,6 +36,7 @@ def solve(source: Path, orders: Path | None, out: Path, horizon: str | None, **g
 
     with showing() as display:
         arguments = search_arguments(given, display, out) | {"max_shift_cost": given["max_shift_cost"]}
+        arguments |= robust_arguments(given)
         plan = api.solve(source, orders=orders, out=out, horizon=horizon, **arguments)
     sys.exit(announce_plan(plan, out))
 
@@ -66,6 +69,8 @@ def announce_plan(plan: "Plan", out: Path) -> int:
     say(f"{ending} {plan.evaluations:,} plans in {plan.seconds:.1f} s. The best one is checked and written to {out}")
     if plan.problem.choices:
         say(f"\n{shifts_text(plan, clock)}")
+    if plan.robustness:
+        say(f"\n{plan.robustness.text}")
     if plan.changes:
         say(f"\n{changes_text(plan.changes, clock)}")
     if past := past_of(plan):

@@ -8,6 +8,7 @@ from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan_diff import Changes, ReplanInputs
 from orchestrator.planning.progress import Milestone
+from orchestrator.planning.robustness import Robustness
 from orchestrator.planning.shifts.points import CostPoint
 from orchestrator.planning.steadiness import MovePricing
 from solvers.analysis.bins import Traffic, traffic
@@ -45,6 +46,7 @@ class Plan:
         told: What the replans that led to it were told, and their archive. None if there was no replan.
         further_bounds: Like `bound`, for the KPIs that only some problems have, by their names.
         cost_points: With choices of shifts, the best plans found at a few costs, the cheapest first and this one last.
+        robustness: How a robust plan does in fresh samples. None for any other plan.
     """
 
     problem: Problem
@@ -69,6 +71,8 @@ class Plan:
     def as_chosen(self) -> "Plan":
         """The plan whose problem has the shifts and the open times of the options that the schedule takes."""
         return replace(self, problem=with_chosen(self.problem, self.schedule.chosen)) if self.problem.choices else self
+
+    robustness: Robustness | None = None
 
     @cached_property
     def open_kpis(self) -> Kpis:

@@ -8,12 +8,11 @@ from orchestrator.clock import clock_of, time_text
 from orchestrator.files import require_writable, write_files
 from orchestrator.planning.plan import Plan
 from orchestrator.reports.terminal import aligned
-from orchestrator.workflows.scenarios.chances import OrderChance, limit_sentences, open_chances, risk_csv
+from orchestrator.workflows.scenarios.chances import OrderChance, chance_text, limit_sentences, open_chances, risk_csv
 from orchestrator.workflows.scenarios.folders import RISK_CSV
-from orchestrator.workflows.scenarios.read_risk import read_risk
+from orchestrator.workflows.scenarios.read_risk import risk_from
 from orchestrator.workflows.scenarios.terminal import risk_text
-from orchestrator.workflows.scenarios.values import Place
-from solvers.error_collector import ErrorCollector, listing, shortened
+from solvers.error_collector import listing, shortened
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.materials import may_expire
 from solvers.model.problem import Problem
@@ -48,10 +47,7 @@ def sample_plan(plan: Plan, settings: dict[str, Any], seed: int, out: Path | Non
     from orchestrator.workflows.scenarios.risk import Sampling  # loads numba
 
     problem = plan.problem
-    place = Place(ErrorCollector())
-    risk = read_risk(settings, problem, place)
-    place.mistakes.raise_if_any()
-    assert risk
+    risk = risk_from(settings, problem)
     if out:
         require_writable(out)
     sampling = Sampling(plan, risk, seed)
@@ -64,7 +60,7 @@ def sample_plan(plan: Plan, settings: dict[str, Any], seed: int, out: Path | Non
     all_on_time = chances.all_on_time / chances.samples
     lines = ["No open order of the plan has a date."]
     if orders:
-        lines = [_table(problem, orders), "", f"{risk_text(risk)}. All are on time in {_percent(all_on_time)}."]
+        lines = [_table(problem, orders), "", f"{risk_text(risk)}. All are on time in {chance_text(all_on_time)}."]
     lines += limit_sentences(chances)
     if problem.postponed:
         lines.append(f"Postponed, and not counted: {listing(entry.job.id for entry in problem.postponed)}.")
@@ -80,12 +76,7 @@ def _table(problem: Problem, orders: list[OrderChance]) -> str:
     for one in orders[:MOST_PRINTED]:
         minutes = one.job.promised or 0, one.planned, one.nine_in_ten
         times = (never if minute >= MAX_MINUTES else time_text(clock, minute) for minute in minutes)
-        rows.append([shortened(" ".join(one.job.id.split()), 50), _percent(one.share), *times])
+        rows.append([shortened(" ".join(one.job.id.split()), 50), chance_text(one.share), *times])
     if rest := orders[MOST_PRINTED:]:
-        return f"{aligned(rows)}\nand {len(rest):,} more, each with at least {_percent(rest[0].share)}"
+        return f"{aligned(rows)}\nand {len(rest):,} more, each with at least {chance_text(rest[0].share)}"
     return aligned(rows)
-
-
-def _percent(share: float) -> str:
-    """Rounded down, so that only a certainty shows as 100%."""
-    return f"{int(100 * share + 1e-9)}%"

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -21,14 +22,23 @@ from orchestrator.stored import Stored
 from orchestrator.workflows.frozen_plant import plant_with_freeze
 from orchestrator.workflows.outcome import plan_exit_code
 from orchestrator.workflows.replan.records import Baseline
+from orchestrator.workflows.robust.settings import StoredRisk
+from orchestrator.workflows.scenarios.model import Risk
 from solvers.validation.fields import validate
 
 if TYPE_CHECKING:
     from orchestrator.planning.planner import Planner
+    from orchestrator.workflows.robust.run import RobustRun
 
 EXTRA_SECONDS = (0.1, 0.5, 2.5)  # for a search that has tried no plan yet
 FOR_ALL_ORDERS = 0.5  # of the budget, before any order is postponed because the queue outlasts its stock
-PLANT, BASELINE, START, DEPARTMENT = "plant", "baseline", "start", "department"  # the run folder's records
+PLANT, BASELINE, START, DEPARTMENT, RISK = (
+    "plant",
+    "baseline",
+    "start",
+    "department",
+    "risk",
+)  # the run folder's records
 
 
 class _StoredStart(Stored, frozen=True, tag="pharmsched-start/1"):
@@ -49,6 +59,7 @@ class SolveInput:
     baseline: Baseline | None = None  # the old plan of a replan
     files: Sequence[Path] = ()  # that all this was read from
     department: str | None = None  # the only one that a replan may change
+    risk: Risk | None = None  # that the plan is to be robust against
 
 
 def solve_new(
@@ -71,6 +82,8 @@ def solve_new(
                 records[START] = _StoredStart(given.start)
             if given.department is not None:
                 records[DEPARTMENT] = _StoredDepartment(given.department)
+            if given.risk:
+                records[RISK] = StoredRisk(given.risk)
             kind = "replan" if given.baseline else "solve"
             settings = None if given.horizon is None else {"horizon": given.horizon}
             creating = RunFolder.create(out, kind, options, inputs=given.files, settings=settings, records=records)
@@ -100,7 +113,10 @@ def resume_solve(run: RunFolder, config: ClusterConfig, caller: Caller) -> Plan:
         start = run.load(START, _StoredStart)
         only = run.load(DEPARTMENT, _StoredDepartment)
         steps = start.steps if start else ()
-        return SolveInput(plant, horizon, steps, baseline, department=only.name if only else None), run
+        robust = run.load(RISK, StoredRisk)
+        department = only.name if only else None
+        risk = robust.risk if robust else None
+        return SolveInput(plant, horizon, steps, baseline, department=department, risk=risk), run
 
     return caller.wait_for(_solve(begin, run.options, config, caller))
 
@@ -141,7 +157,13 @@ class _PlanSearch:
 
             revision = Revision(given.baseline, given.horizon)
             self._start = revision.start
-            self._revised = revision.revised
+            # Undoing moves by the ordinary KPIs would undo a robust plan's slack too.
+            self._revised = revision.with_changes if given.risk else revision.revised
+        self._robust: RobustRun | None = None
+        if given.risk:
+            from orchestrator.workflows.robust import run as robust
+
+            self._robust = robust.RobustRun(session, given.risk, run)
 
     def _planner(self, options: Options) -> "Planner":
         from orchestrator.planning.planner import Planner
@@ -172,11 +194,14 @@ class _PlanSearch:
                 planner = within_stock(planner)
                 session.monitor.follow(planner)
                 share -= FOR_ALL_ORDERS
-            if planner.needs_workers:
+            if planner.needs_workers and self._robust:
+                await self._robust.search(planner, share)
+            elif planner.needs_workers:
                 await self._search(planner, "solve", share)
 
         async def write(cut_short: bool) -> Plan:
-            return self._deliver((within_stock(planner) if may_postpone else planner).finish(cut_short))
+            finish = partial((within_stock(planner) if may_postpone else planner).finish, cut_short)
+            return self._deliver(await self._robust.finished(finish) if self._robust else finish())
 
         if not planner.needs_workers:
             return await write(session.interrupted)
@@ -214,6 +239,7 @@ class _PlanSearch:
             self._run,
             self._start,
             self._steadiness,
+            self._robust,
         )
 
     def _deliver(self, found: Plan) -> Plan:

@@ -134,7 +134,31 @@ class ShiftTrial(SearchSlice, frozen=True, tag="shifts"):
     enough: Score = ()
 
 
-Request = BuildList | RolloutStep | SearchSlice | ShiftTrial
+class ReplayPlan(Task, frozen=True, tag="replay"):
+    """A request to replay a solution with random process times and breakdowns.
+
+    Attributes:
+        solution: The solution.
+        seed: The seed of the samples.
+        first: The number of the first sample.
+        count: How many samples to draw.
+        time_spread: The standard deviation of a process time, as a share of it.
+        breakdowns: Each is a machine, the mean minutes from one stop to the next, and the mean minutes of one.
+        now: The minute from which machines break down.
+        plan_ends: About when the plans end. Breakdowns are drawn until well past that.
+    """
+
+    solution: Solution
+    seed: Count
+    first: Count = 0
+    count: Annotated[int, Meta(ge=1, le=10_000)] = 1
+    time_spread: Share = 0
+    breakdowns: tuple[tuple[str, Annotated[int, Meta(ge=60, le=1 << 60)], Positive], ...] = ()
+    now: Count = 0
+    plan_ends: Count = 0
+
+
+Request = BuildList | RolloutStep | SearchSlice | ShiftTrial | ReplayPlan
 
 
 class Reply(Record, frozen=True):
@@ -149,6 +173,8 @@ class Reply(Record, frozen=True):
         rank: Of a rollout: the candidate that won, so that ties break the same way however it was split.
         current: Of a search slice: the score of the solution that it has come to.
         chosen: Of a trial of shifts: the options under which `best` has its score.
+        ends: Of a replay: for each sample, when each job ends, as little-endian int32s.
+        overruns: Of a replay: for each sample, each job's minutes past its hold times, and then those of all machines.
     """
 
     best: Scored
@@ -159,3 +185,5 @@ class Reply(Record, frozen=True):
     rank: int = 0
     current: Score = ()
     chosen: dict[str, str] = field(default_factory=dict)
+    ends: bytes = b""
+    overruns: bytes = b""

@@ -23,6 +23,7 @@ from orchestrator.workflows.horizon.later_work import cut_to, steps_by, with_lat
 from orchestrator.workflows.horizon.order_selection import OrderSelector
 from orchestrator.workflows.horizon.ranking import Ranking
 from orchestrator.workflows.horizon.state import BudgetShares, SelectionState
+from orchestrator.workflows.robust.run import RobustRun
 from solvers.analysis.kpis import summarize
 from solvers.analysis.shortages import supplied
 from solvers.checker import check
@@ -70,7 +71,7 @@ class HorizonPlanner:
         """The share of the budget that is spent."""
         return share_searched(self._options, self._progress)
 
-    async def search(self, cluster: Cluster, run: RunFolder | None = None) -> None:
+    async def search(self, cluster: Cluster, run: RunFolder | None = None, robust: RobustRun | None = None) -> None:
         """Choose the orders and search for their plan. With a run folder, go on from its checkpoints."""
         selector = self._selector
         progress = self._progress
@@ -80,7 +81,10 @@ class HorizonPlanner:
         progress.count_on_from(state.seconds)
         progress.start()
         await selector.choose(cluster, lambda state: run.save(STATE_RECORD, state) if run else None)
-        if (planner := self._chosen()).needs_workers:
+        planner = self._chosen()
+        if planner.needs_workers and robust:
+            await robust.search(planner, 1 - selector.budget.used)
+        elif planner.needs_workers:
             budget = selector.budget.take(1)
             if run:
                 await search_durably(run, self._search_name, planner, cluster, budget)

@@ -1,6 +1,7 @@
 """The step that a command takes in place of the ordinary search when it has a horizon."""
 
 from collections.abc import Callable
+from functools import partial
 
 from orchestrator.clock import clock_of, time_text
 from orchestrator.planning.options import Options
@@ -11,6 +12,7 @@ from orchestrator.planning.strategies import LISTS
 from orchestrator.runs.folder import RunFolder
 from orchestrator.session import Session
 from orchestrator.workflows.horizon.planner import HorizonPlanner, jobs_beyond
+from orchestrator.workflows.robust.run import RobustRun
 from solvers.construction.warm_start import Sequence
 from solvers.error_collector import listing
 from solvers.model.problem import Problem
@@ -26,6 +28,7 @@ async def solve_until(
     run: RunFolder | None,
     start: Sequence,
     steadiness: Steadiness | None = None,
+    robust: RobustRun | None = None,
 ) -> Plan:
     """Search for the best plan that ends by the horizon, and return what `deliver` makes of it.
 
@@ -34,7 +37,8 @@ async def solve_until(
     planner = HorizonPlanner(problem, horizon, options, progress, start, steadiness)
 
     async def write(cut_short: bool) -> Plan:
-        plan = deliver(planner.finish(cut_short))
+        finish = partial(planner.finish, cut_short)
+        plan = deliver(await robust.finished(finish) if robust else finish())
         if beyond := jobs_beyond(plan, horizon):
             by = time_text(clock_of(problem), horizon)
             session.notify(f"Warning: work under way cannot be postponed, and ends after {by}: {listing(beyond)}")
@@ -44,4 +48,4 @@ async def solve_until(
         return await write(session.interrupted)
     await session.until_stopped(session.cluster.ready())
     session.monitor.progress = lambda: (progress.phase, planner.share_used)
-    return await session.search_and_write(planner.search(session.cluster, run), write, run)
+    return await session.search_and_write(planner.search(session.cluster, run, robust), write, run)

@@ -46,6 +46,11 @@ def open_chances(problem: Problem, chances: Chances) -> list[OrderChance]:
     return [chance for chance in _dated(problem, chances) if not _is_finished(problem, chance)]
 
 
+def chance_text(share: float) -> str:
+    """Rounded down, so that only a certainty shows as 100%."""
+    return f"{int(100 * share + 1e-9)}%"
+
+
 def limit_sentences(chances: Chances) -> list[str]:
     """How often the samples miss hold times and the limits of machines. Empty if they never do."""
 

@@ -235,6 +235,10 @@ class Risk(Record, frozen=True):
     time_spread: float
     breakdowns: tuple[Breakdown, ...] = ()
 
+    def by_machine(self) -> tuple[tuple[str, int, int], ...]:
+        """Each machine's breakdowns: its id, the mean minutes between them, and the mean minutes of one."""
+        return tuple((name, one.every, one.lasts) for one in self.breakdowns for name in one.resources)
+
 
 class LivePlan(Record, frozen=True):
     """The plan that people work to, as the base. The base and each scenario are a replan of it.

@@ -7,6 +7,7 @@ from orchestrator.workflows.scenarios import values
 from orchestrator.workflows.scenarios.draft import Draft
 from orchestrator.workflows.scenarios.model import Breakdown, Risk
 from orchestrator.workflows.scenarios.values import Place, entries
+from solvers.error_collector import ErrorCollector
 from solvers.model.problem import Problem
 
 MOST_SAMPLES = 10_000
@@ -26,6 +27,15 @@ def read_risk(table: Any, problem: Problem | None, place: Place) -> Risk | None:
             place.at("time_spread").mistake(f"{spread:g} is more than 1; for a tenth of each time write 0.1")
         breakdowns = tuple(_breakdowns(entry.table.get("breakdowns", []), problem, place.at("breakdowns")))
         risk = Risk(samples or DEFAULT_SAMPLES, DEFAULT_SPREAD if spread is None else spread, breakdowns)
+    return risk
+
+
+def risk_from(table: dict[str, Any], problem: Problem, name: str = "") -> Risk:
+    """The settings in one table, which its mistakes call by `name`. Raises InputError."""
+    place = Place(ErrorCollector(), name)
+    risk = read_risk(table, problem, place)
+    place.mistakes.raise_if_any()
+    assert risk
     return risk
 
 

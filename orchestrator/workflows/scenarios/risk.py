@@ -6,6 +6,7 @@ from random import Random
 import numpy as np
 
 from orchestrator.planning.plan import Plan
+from orchestrator.planning.robustness import MOST_COUNTED, Expectation
 from orchestrator.workflows.scenarios.model import Risk
 from orchestrator.workflows.scenarios.records import Chances
 from solvers.simulation.floor import NEVER_DONE
@@ -17,8 +18,7 @@ class Sampling:
 
     def __init__(self, plan: Plan, risk: Risk, seed: int) -> None:
         problem = plan.problem
-        breakdowns = [(name, one.every, one.lasts) for one in risk.breakdowns for name in one.resources]
-        self._replay = Replay(problem, plan.sequence, risk.time_spread, breakdowns, plan.schedule)
+        self._replay = Replay(problem, plan.sequence, risk.time_spread, risk.by_machine(), plan.schedule)
         self._seed = seed
         self._ends = np.empty((risk.samples, len(problem.jobs)), np.int32)
         dates = ([date for date in (job.due, job.deadline) if date is not None] for job in problem.jobs)
@@ -38,6 +38,12 @@ class Sampling:
         self._any_missed_hold += bool(sample.missed_holds)
         self._missed_machine_limit += sample.misses_machine_limit
         self.done += 1
+
+    def expectation(self) -> Expectation:
+        """The late orders and the lateness of the open work, as means over the samples drawn so far."""
+        late = (self._ends[: self.done] - self._dates)[:, self._is_open & (self._dates < NEVER_DONE - 1)]
+        late = late.clip(0, MOST_COUNTED)
+        return Expectation(int(np.count_nonzero(late)) / self.done, int(late.sum()) / self.done)
 
     def chances(self) -> Chances:
         """The result of the samples drawn so far."""

@@ -1,0 +1,1 @@
+"""The robust plan: of the plans that the search finds, the one with the least expected lateness."""
