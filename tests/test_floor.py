@@ -1,8 +1,11 @@
 """A short run of the simulated floor, and that the floor itself can be trusted."""
 
+import sys
+
 import pytest
 
 import pharmsched
+from benchmarks.floor import slack
 from benchmarks.floor.files import write_plant
 from benchmarks.floor.shop import Floor
 from benchmarks.floor.upsets import Stop, Upsets, only_noise
@@ -47,3 +50,12 @@ def test_no_replan_of_a_rough_week_is_refused_and_each_passes_the_checker(first,
     assert mornings[-1].lateness.keys() > dated  # with the rush orders
     assert any(morning.plan.changes.told.outages for morning in mornings)
     assert any(morning.plan.problem.dropped for morning in mornings)
+
+
+@pytest.mark.slow
+def test_the_benchmark_of_slack_runs_a_margin_and_a_robust_plan(broker, monkeypatch, capsys):
+    small = ["--lots", "8", "--days", "1", "--iterations", "1", "--first-iterations", "1", "--margins", "8h"]
+    monkeypatch.setattr(sys, "argv", ["slack", *small, "--broker", broker])
+    slack.main()
+    rows = [line.split(" | ")[0] for line in capsys.readouterr().out.splitlines()[4:]]
+    assert rows == ["| margin 8h", "| robust"]

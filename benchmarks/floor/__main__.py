@@ -16,6 +16,7 @@ from typing import Any
 import pharmsched
 from benchmarks.common import hardware, table
 from benchmarks.floor.arguments import DEFAULT, add_search_arguments, price_argument
+from benchmarks.floor.figures import measured
 from benchmarks.floor.files import write_plant
 from benchmarks.floor.upsets import Upsets
 from benchmarks.floor.weeks import REPAIR_ONLY, Simulation
@@ -24,30 +25,6 @@ from orchestrator.example import example_tables
 
 MOST_MOVES = 0.2
 MOST_LATENESS = 1.1
-
-
-def measured(simulation: Simulation, policy: Mapping[str, Any]) -> dict[str, object]:
-    """The figures of one run. Exits if a plan breaks a rule, or leaves an order out."""
-    moved = []
-    open_steps = 0
-    with tempfile.TemporaryDirectory() as scratch:
-        for morning in simulation.mornings(policy, Path(scratch)):
-            plan = morning.plan
-            faults = pharmsched.check(plan.problem, plan.schedule)
-            faults += [f"{entry.job.id} is postponed: {entry.reason}" for entry in plan.problem.postponed]
-            if faults:
-                raise SystemExit("\n".join([f"Day {morning.day}:", *faults]))
-            moved.append(morning.moved)
-            open_steps += morning.open_steps
-    late = [minutes for minutes in morning.lateness.values() if minutes]
-    return {
-        "lateness": sum(late),
-        "late orders": len(late),
-        "worst": max(late, default=0),
-        "moved": sum(moved),
-        "open": open_steps,
-        "by day": " ".join(map(str, moved)),
-    }
 
 
 def report(results: Mapping[str, list[Row]]) -> str:
