@@ -4,11 +4,12 @@ from solvers.kernel.compiler.jit import inlined, kernel
 from solvers.kernel.constraints.calendars import window_before
 from solvers.kernel.constraints.clean_holds import clean_due, clean_since
 from solvers.kernel.constraints.crews import stretch_near
+from solvers.kernel.constraints.maintenance import tick_off
 from solvers.kernel.constraints.setup_crews import clean_minutes
 from solvers.kernel.fitting import fit_any_work
 from solvers.kernel.placing import machine_free, run_after
 from solvers.kernel.problem_arrays import NEVER, NONE, ProblemArrays
-from solvers.kernel.state import ACTIVITY_SIZE, ScheduleState, overwrite, undo
+from solvers.kernel.state import ACTIVITY_SIZE, ScheduleState, undo
 
 # What an activity is, unless it is a task: then it has that task's number.
 SETUP, RECLEAN, RUN, CLOSING_CLEAN = range(-4, 0)
@@ -96,7 +97,7 @@ def book_clean(arrays: ProblemArrays, state: ScheduleState, what: int, time: int
 def book_task(arrays: ProblemArrays, state: ScheduleState, task: int) -> None:
     """Book a task as early as can be."""
     turn = state.turnaround
-    overwrite(state, arrays.first_task_cell + task, 1)
+    tick_off(arrays, state, turn.machine, task)
     opens = max(turn.time, arrays.task_earliest[task])
     _book(arrays, state, task, turn.machine, arrays.task_crew[task], opens, arrays.task_minutes[task])
     if turn.time > arrays.task_latest[task]:

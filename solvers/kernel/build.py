@@ -12,6 +12,7 @@ from solvers.kernel.constraints.expiry import expiry_fields
 from solvers.kernel.constraints.history import history_fields
 from solvers.kernel.constraints.hold_times import hold_time_fields
 from solvers.kernel.constraints.lags import lag_fields
+from solvers.kernel.constraints.limits import limit_fields
 from solvers.kernel.constraints.loads import load_fields
 from solvers.kernel.constraints.maintenance import maintenance_fields
 from solvers.kernel.constraints.materials import material_fields
@@ -26,7 +27,6 @@ from solvers.kernel.constraints.tools import tool_fields
 from solvers.kernel.further_kpis import further_kpi_fields
 from solvers.kernel.move_price import reference_fields
 from solvers.kernel.problem_arrays import Fields, ProblemArrays, numbered, or_never
-from solvers.kernel.review import limit_fields
 from solvers.kernel.state import ANY_OVERRUN, INFEASIBLE, OVERRUN, PART_OF, PRICED
 from solvers.model.due_dates import carried_back
 from solvers.model.objectives import searched_objectives

@@ -224,6 +224,7 @@ class ProblemArrays(Bundle):
     n_tasks: int
     first_task_cell: int
     task_from: Ints  # for each machine
+    first_task_opens: Ints
     task_listed_as: Ints  # for each task: its place in its machine's record
     task_minutes: Ints
     task_crew: Ints

@@ -8,43 +8,17 @@ from solvers.kernel.activities import clean_overrun, dirty_overrun, open_turnaro
 from solvers.kernel.compiler.jit import inlined, kernel, shared
 from solvers.kernel.constraints.bans import is_banned
 from solvers.kernel.constraints.campaigns import carries_campaign_on, has_too_many_lots, minutes_past_campaign
-from solvers.kernel.constraints.clean_holds import clean_due, clean_since
-from solvers.kernel.constraints.loads import fits_load, is_too_large
-from solvers.kernel.constraints.maintenance import next_task
+from solvers.kernel.constraints.clean_holds import clean_due, clean_since, is_past
+from solvers.kernel.constraints.loads import fits_load, is_too_large, takes_loads
+from solvers.kernel.constraints.maintenance import next_task, tasks_open_at
 from solvers.kernel.constraints.setup_crews import crews_to_try, has_larger_crews
 from solvers.kernel.constraints.setups import major_minutes
 from solvers.kernel.delays import ask, ask_for_campaign, ask_for_turnaround
 from solvers.kernel.flags import AWAITED, CREW_BITS, EARLY_MAJOR, FEWEST_CLEANS, TASK_BITS, UNDELAYED
 from solvers.kernel.joining import join_load, joins_from
-from solvers.kernel.problem_arrays import BREACH, NEVER, NONE, Fields, ProblemArrays
+from solvers.kernel.problem_arrays import BREACH, NEVER, NONE, ProblemArrays
 from solvers.kernel.state import ScheduleState, overwrite, undo
 from solvers.kernel.turnaround import arrange, is_worth_a_try
-from solvers.model.problem import Machine, Problem
-
-
-def limit_fields(problem: Problem) -> Fields:
-    """The arrays of the operations that are to be reviewed, and of the machines that are to be closed."""
-    machines = problem.machines
-    limited = {machine.id for machine in machines if _has_limits(machine)}
-    closing = [n for n, machine in enumerate(machines) if machine.max_dirty_hold is not None or machine.maintenance]
-    return {
-        "has_limits": bool(limited),
-        "limits_delay": any(map(_may_ask_for_delays, machines)),
-        "is_limited": [not limited.isdisjoint(op.times) for _, op in problem.operations()] if limited else [],
-        "n_closing": len(closing),
-        "closing": closing,
-    }
-
-
-def _has_limits(machine: Machine) -> bool:
-    tables = (machine.banned, machine.maintenance, machine.campaign_limits, machine.setup_percent_by_crew)
-    return any(tables) or _may_ask_for_delays(machine)
-
-
-def _may_ask_for_delays(machine: Machine) -> bool:
-    limits = (machine.max_dirty_hold, machine.max_clean_hold, machine.max_campaign_minutes, machine.capacity)
-    by_family = (limit.minutes for limit in machine.campaign_limits.values())
-    return any(limit is not None for limit in (*limits, *by_family)) or any(task.crew for task in machine.maintenance)
 
 
 @inlined
@@ -147,17 +121,8 @@ def _turn_around(
 
 
 @shared
-def review(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
-    """See that an operation which has just been placed keeps the limits of its machine."""
+def _review_closely(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, last: int) -> None:
     turn = state.turnaround
-    machine = arrays.option_machine[state.option[op]]
-    last = state.previous[op]
-    turn.activities_end = 0
-    state.leader[op] = op
-    state.loaded[op] = arrays.size[op]
-    state.overrun[op] = 0
-    state.open_flags[op] = UNDELAYED if state.not_before[op] else 0
-    state.asks_for[op] = NONE
     state.began[op] = state.began[last]
     if arrays.is_marker[op]:
         if last < arrays.n_ops and arrays.is_marker[last]:
@@ -177,9 +142,7 @@ def review(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
         _misses_load(arrays, state, op, last, time)
     is_begun = last >= arrays.n_ops and arrays.set_up_for[machine] == op
     is_minor = carries_campaign_on(arrays, state, op)
-    has_task = arrays.task_from[machine] < arrays.task_from[machine + 1] and _has_task_to_try(
-        arrays, state, op, machine, last
-    )
+    has_task = _has_task_to_try(arrays, state, op, machine, last)
     ends_campaign = is_minor and not is_begun and _ends_campaign(arrays, state, op)
     has_crew = has_larger_crews(arrays, machine) and _has_crew_to_try(arrays, state, op, machine)
     if is_taken_back or has_task or has_crew or ends_campaign or not _keeps_holds(arrays, state, op, machine, last):
@@ -192,3 +155,39 @@ def review(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
         state.began[op] = state.start[op]
     if is_too_large(arrays, op, machine):
         state.infeasible[op] += BREACH
+
+
+@inlined
+def _may_break_limit(arrays: ProblemArrays, state: ScheduleState, op: int, machine: int, last: int) -> bool:
+    """False if it is sure that an operation behind another run of the plan needs no closer look.
+
+    It has few branches, since the processor could not predict them.
+    """
+    start = state.start[op]
+    has_setup = state.setup_minutes[op] > 0
+    is_doubtful = (state.setup_start if has_setup else start) - state.end[last] > arrays.max_dirty_hold[machine]
+    is_doubtful |= has_setup & (start - state.setup_end[op] > arrays.max_clean_hold[machine])
+    is_doubtful |= state.end[op] > tasks_open_at(arrays, state, machine)
+    is_doubtful |= takes_loads(arrays, machine) | has_larger_crews(arrays, machine)
+    if arrays.has_campaign_limits:
+        is_too_long = has_too_many_lots(arrays, state, op) | (minutes_past_campaign(arrays, state, op) > 0)
+        is_doubtful |= is_too_long & (state.campaign[op] > 1)
+    return bool(is_doubtful | is_banned(arrays, machine, arrays.family[last], arrays.family[op]))
+
+
+@shared
+def review(arrays: ProblemArrays, state: ScheduleState, op: int) -> None:
+    """See that an operation which has just been placed keeps the limits of its machine."""
+    machine = arrays.option_machine[state.option[op]]
+    last = state.previous[op]
+    state.turnaround.activities_end = 0
+    state.leader[op] = op
+    state.loaded[op] = arrays.size[op]
+    state.overrun[op] = 0
+    state.open_flags[op] = UNDELAYED if state.not_before[op] else 0
+    state.asks_for[op] = NONE
+    began = state.began[last]
+    start = state.start[op]
+    state.began[op] = began if state.campaign[op] > 1 else start
+    if is_past(arrays, last) or arrays.is_marker[op] or _may_break_limit(arrays, state, op, machine, last):
+        _review_closely(arrays, state, op, machine, last)

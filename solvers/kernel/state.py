@@ -119,7 +119,7 @@ class ScheduleState(Bundle):
     # Whatever placing overwrites lies in `cells`, and each old value goes on the trail, so rewinding is one loop.
     # From the front: each machine's last operation, when each tool copy is free, the use in each bin, what has been
     # taken of each material and of each pool's supply, the rooms' runs, what has been taken of each batch, the tasks
-    # that are done, then the stretches.
+    # that are done, when each machine's other tasks open, then the stretches.
     cells: Ints
     trail: Ints
     trail_size: int
@@ -151,7 +151,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
     n = arrays.n_ops
     machines = arrays.n_machines
     words = arrays.words
-    first = arrays.first_task_cell + arrays.n_tasks
+    first = arrays.first_task_cell + arrays.n_tasks + machines
     width = 2 + 2 * words
     most_activities = 3 + arrays.n_tasks  # in one turnaround
     pieces = len(arrays.opens) + arrays.n_stretches + most_activities
@@ -164,6 +164,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
     cells = zeros(first + width * stretches)
     cells[:machines] = n + np.arange(machines)
     cells[machines : arrays.first_material_cell] = np.concatenate([arrays.copy_free_from, arrays.bin])
+    cells[first - machines : first] = arrays.first_task_opens
     table = cells[first : first + width * arrays.n_stretches].reshape(-1, width)
     table[:, 0] = arrays.stretch_begins
     table[:, 1] = first + width * np.arange(1, arrays.n_stretches + 1)
@@ -175,7 +176,7 @@ def new_state(arrays: ProblemArrays) -> ScheduleState:
     asked = ("asks_until", "asks_to_mend", "times_asked")
     # Each booking takes at least one worker from a stretch. Pages that are never reached take no memory.
     bookings = n + len(arrays.tool) + len(arrays.buffer) + len(arrays.material) + stretches * (5 + arrays.most_on_shift)
-    bookings += 2 * n * (arrays.n_rooms > 0) + arrays.n_batches + arrays.n_tasks
+    bookings += 2 * n * (arrays.n_rooms > 0) + arrays.n_batches + 2 * arrays.n_tasks
     return ScheduleState(
         **{name: zeros(n) for name in per_op},
         **{name: zeros(n + machines) for name in (*placed, "infeasible", "overrun", *asked)},

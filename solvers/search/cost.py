@@ -52,6 +52,7 @@ class Goal(Bundle):
     worked: Ints  # its end, in the open minutes of its machine
 
     trial_cost_at: Floats
+    is_affordable: int
 
 
 def new_goal(arrays: ProblemArrays) -> Goal:

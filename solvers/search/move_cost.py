@@ -3,7 +3,7 @@
 import math
 
 from solvers.kernel.candidate import Candidate, below, keep_move
-from solvers.kernel.compiler.jit import entry, inlined, kernel
+from solvers.kernel.compiler.jit import entry, inlined, kernel, shared
 from solvers.kernel.constraints.blocking import drop_delay
 from solvers.kernel.forward import advance, advance_with_delays, retime, start_retiming
 from solvers.kernel.problem_arrays import NONE, ProblemArrays
@@ -77,6 +77,12 @@ def _affordable_under_limits(arrays: ProblemArrays, candidate: Candidate, goal: 
     return changed
 
 
+@shared
+def _price_under_limits(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed: float) -> None:
+    """A function of its own, so that the callers of `affordable` neither compile it nor pay for its size."""
+    goal.is_affordable = candidate.high != NONE and _affordable_under_limits(arrays, candidate, goal, allowed)
+
+
 @entry
 def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed: float) -> bool:
     """Whether the move changes the plan and costs at most `allowed` extra. Timing stops once that is unlikely."""
@@ -84,7 +90,8 @@ def affordable(arrays: ProblemArrays, candidate: Candidate, goal: Goal, allowed:
     n = arrays.n_ops
     candidate.evaluations += 1
     if arrays.has_limits:
-        return candidate.high != NONE and _affordable_under_limits(arrays, candidate, goal, allowed)
+        _price_under_limits(arrays, candidate, goal, allowed)
+        return bool(goal.is_affordable)
     stop = max(candidate.high, goal.last_counted) + 1
     advance(arrays, state, candidate.low)
     if arrays.has_holds:

@@ -9,9 +9,9 @@ from functools import partial
 from itertools import accumulate
 
 from solvers.kernel.compiler.bundle import offsets
-from solvers.kernel.compiler.jit import inlined
-from solvers.kernel.problem_arrays import Fields, ProblemArrays
-from solvers.kernel.state import ScheduleState
+from solvers.kernel.compiler.jit import inlined, kernel
+from solvers.kernel.problem_arrays import NEVER, Fields, ProblemArrays
+from solvers.kernel.state import ScheduleState, overwrite
 from solvers.model.calendars import EmptyPlant
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import InitialState, Machine, Maintenance, Problem
@@ -40,6 +40,7 @@ def maintenance_fields(problem: Problem) -> Fields:
     return {
         "n_tasks": len(tasks),
         "task_from": offsets(len(machine.maintenance) for machine in problem.machines),
+        "first_task_opens": [min((t.earliest for t in own.maintenance), default=NEVER) for own in problem.machines],
         "task_listed_as": listed_as,
         "task_minutes": [task.minutes for task in tasks],
         "task_crew": [task.crew for task in tasks],
@@ -90,6 +91,25 @@ def _latest_starts(tasks: list[Maintenance], end_of: EndOf, free: int) -> list[i
 def is_done(arrays: ProblemArrays, state: ScheduleState, task: int) -> bool:
     """Whether the task has been booked."""
     return bool(state.cells[arrays.first_task_cell + task])
+
+
+@inlined
+def tasks_open_at(arrays: ProblemArrays, state: ScheduleState, machine: int) -> int:
+    """The first minute at which one of the machine's tasks that are still to do may begin, or NEVER."""
+    time: int = state.cells[arrays.first_task_cell + arrays.n_tasks + machine]
+    return time
+
+
+@kernel
+def tick_off(arrays: ProblemArrays, state: ScheduleState, machine: int, task: int) -> None:
+    """Note that the task is done."""
+    overwrite(state, arrays.first_task_cell + task, 1)
+    opens = NEVER
+    other = next_task(arrays, state, machine, arrays.task_from[machine], opens)
+    while other < arrays.task_from[machine + 1]:
+        opens = arrays.task_earliest[other]
+        other = next_task(arrays, state, machine, other + 1, opens)
+    overwrite(state, arrays.first_task_cell + arrays.n_tasks + machine, opens)
 
 
 @inlined
