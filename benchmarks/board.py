@@ -78,7 +78,9 @@ def rows_for(operations: int, count: int, cluster: list[object]) -> list[list[ob
                     board.wait_for(run, lambda run: run["progress"] and run["progress"]["share"] > 0)
                 kept, refused, moved = drags(board, count, random)
                 times = (statistics.median(kept), max(kept), max(refused, default=0))
-                rows.append([f"{size:,}", meanwhile, *(f"{1000 * one:,.0f}" for one in times), statistics.median_low(moved)])
+                rows.append(
+                    [f"{size:,}", meanwhile, *(f"{1000 * one:,.0f}" for one in times), statistics.median_low(moved)]
+                )
     return rows
 
 

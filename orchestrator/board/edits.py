@@ -27,6 +27,7 @@ from orchestrator.board.plan_files import (
 from orchestrator.board.plans import OpenPlan, Plans, stamp_of
 from orchestrator.clock import when_of
 from orchestrator.inputs.actuals import Pin
+from orchestrator.inputs.json_layout import with_item_replaced
 from orchestrator.inputs.problem_file import encode_problem
 from orchestrator.inputs.schedule_file import encode_schedule
 from orchestrator.planning.plan_diff import TOLD
@@ -35,9 +36,11 @@ from orchestrator.reports.places import place_name
 from orchestrator.runs.plan_records import SEQUENCE, plan_records, sequence_from
 from orchestrator.runs.release import RELEASE, Release
 from orchestrator.runs.told_file import encode_told
+from orchestrator.stored import read_stored_bytes
 from orchestrator.workflows.replan.pins import pins_in
 from orchestrator.workflows.replan.records import OldPlan, read_old_plan
 from solvers.errors import InputError
+from solvers.model.problem import Problem
 
 if TYPE_CHECKING:
     from orchestrator.workflows.edit.retiming import Timed
@@ -145,13 +148,21 @@ class Editor:
 
     def _edited(self, action: str, edit: Edit, content: OldPlan) -> OpenPlan:
         files = {
-            PROBLEM: encode_problem(content.problem),
+            PROBLEM: self._problem_file(content.problem),
             SCHEDULE: encode_schedule(content.schedule),
             **plan_records(sequence_from(content.sequence), None),
         }
         if content.problem.history or content.told.pins:
             files[TOLD] = encode_told(content.told)
         return self._saved(action, edit, ((*self._plan.draft.undo, edit)[-MOST_UNDONE:], ()), content, files)
+
+    def _problem_file(self, problem: Problem) -> bytes:
+        """An edit changes only a pin. To change that job's line is much quicker than to write all calendars again."""
+        data = read_stored_bytes(self._plan.path / PROBLEM)
+        for old, new in zip(self._plan.content.problem.jobs, problem.jobs, strict=True):
+            if data and old != new:
+                data = with_item_replaced(data, old, new)
+        return data or encode_problem(problem)
 
     def _restored(self, action: str, edit: Edit, stacks: tuple[tuple[Edit, ...], tuple[Edit, ...]]) -> OpenPlan:
         kept = revision_folder(self._plan.path, edit.revision)

@@ -11,6 +11,12 @@ def encode_document(document: Mapping[str, object]) -> bytes:
     return b"{\n" + b",\n".join(entries) + b"\n}\n"
 
 
+def with_item_replaced(document: bytes, old: object, new: object) -> bytes | None:
+    """A document with another item in one line of a list. None unless it has exactly one such line."""
+    before = b"\n  " + _line(old)
+    return document.replace(before, b"\n  " + _line(new)) if document.count(before) == 1 else None
+
+
 def _value(value: object) -> bytes:
     if isinstance(value, list | tuple) and value:
         return b"[\n  " + b",\n  ".join(map(_line, value)) + b"\n ]"

@@ -22,7 +22,8 @@ def describe_overruns(problem: Problem, schedule: Schedule, when: When = IN_MINU
     explainer = Explainer(problem, schedule) if traced else None
     placed = schedule.by_id()
     deadlines = _missed_deadlines(problem, placed, explainer, when)
-    return [*deadlines, *_late_maintenance(problem, schedule, when), *_missed_holds(problem, schedule, explainer)]
+    holds = _missed_holds(problem, schedule, explainer) if schedule.kpis.wait_overrun else ()
+    return [*deadlines, *_late_maintenance(problem, schedule, when), *holds]
 
 
 def _missed_deadlines(

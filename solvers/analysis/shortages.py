@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -105,7 +106,6 @@ def _lasting(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortag
     """It begins when the supply is used up, counting each postponed order at its release."""
     whole = without_dropped_steps(take_in(problem))
     now = problem.history.now if problem.history else 0
-    needs = Needs(whole)
     expiring = {material.id for material in problem.materials if may_expire(material)}
     yield from _after_expiry(whole, placed, expiring, now)
     for name, missing in _scarce(whole).items():
@@ -120,13 +120,13 @@ def _lasting(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortag
         for since, _, _, amount in reversed(uses):  # noqa: B007 (the loop ends on the date)
             if (over := over - amount) <= 0:
                 break
-        orders = needs.with_takers(job for _, planned, job, _ in uses if not planned)
+        orders = Needs(whole).with_takers(job for _, planned, job, _ in uses if not planned)
         yield Shortage(name, max(now, since), None, missing / PER_UNIT, tuple(orders))
 
 
 def _after_expiry(whole: Problem, placed: dict[str, Placement], materials: set[str], now: int) -> Iterator[Shortage]:
     """The postponed steps can count only on what the plan leaves, and what outlasts both the plan and their release."""
-    if not materials:
+    if not materials or all(op.id in placed for _, op in whole.operations()):
         return
     plan_ends = max([now, *(run.end for run in placed.values())])
     needs = Needs(whole)
@@ -153,23 +153,24 @@ def _passing(problem: Problem, placed: dict[str, Placement]) -> Iterator[Shortag
     fixed = {run.id for run in problem.history.operations} if problem.history else set()
     now = problem.history.now if problem.history else 0
     arrivals = Arrivals(problem, placed)
-    needs = Needs(problem)
-    steps = {
-        op.id: (job, op, due) for (job, op), (due, _) in zip(problem.operations(), carried_back(problem), strict=True)
-    }
+    steps = {op.id: (number, job, op) for number, (job, op) in enumerate(problem.operations())}
+    dates = cache(lambda: carried_back(problem))  # most plans never wait for a receipt
     runs = sorted(placed.values(), key=lambda run: (run.machine, run.start, run.end))
     ahead_starts = {run.id: ahead.start for ahead, run in pairwise(runs) if ahead.machine == run.machine}
     waiting: defaultdict[tuple[str, int], list[tuple[int, str, int, bool]]] = defaultdict(list)
     last_taken: defaultdict[str, dict[int, int]] = defaultdict(dict)
     for name, taken in shares(problem, placed).items():
-        job, op, due = steps[name]
+        number, job, op = steps[name]
         ready = max(now, arrivals.ready(job, op))
-        late = due is not None and placed[name].end > due
         for share in taken:
             last_taken[share.material][share.arrives] = placed[name].start
             if ready < share.arrives and name not in fixed and op.pinned_start is None:
-                felt = late or ahead_starts.get(name, -1) < share.arrives
+                due, _ = dates()[number]
+                felt = (due is not None and placed[name].end > due) or ahead_starts.get(name, -1) < share.arrives
                 waiting[share.material, share.arrives].append((ready, job.id, share.missing, felt))
+    if not waiting:
+        return
+    needs = Needs(problem)
     for (material, until), held in waiting.items():
         readies, jobs, missing, felt_by = zip(*held, strict=True)
         if any(felt_by):

@@ -2,7 +2,8 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from operator import itemgetter
+from itertools import chain
+from operator import itemgetter, lt
 
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Interval
@@ -10,8 +11,12 @@ from solvers.model.problem import Interval
 
 def merged(intervals: Iterable[Interval]) -> list[Interval]:
     """The same minutes, sorted, with touching and overlapping intervals joined."""
+    intervals = sorted(intervals)
+    edges = list(chain.from_iterable(intervals))
+    if all(map(lt, edges, edges[1:])):  # as in most calendars, which may have thousands
+        return list(zip(edges[::2], edges[1::2], strict=True))
     result: list[Interval] = []
-    for start, end in sorted(intervals):
+    for start, end in intervals:
         if result and start <= result[-1][1]:
             result[-1] = (result[-1][0], max(result[-1][1], end))
         elif start < end:
@@ -23,9 +28,9 @@ def gaps(intervals: Iterable[Interval], until: int) -> list[Interval]:
     """The minutes of [0, until) that the intervals leave out."""
     result = []
     free_from = 0
-    for start, end in merged(intervals):
-        if free_from < min(start, until):
-            result.append((free_from, min(start, until)))
+    for start, end in merged([interval for interval in intervals if interval[0] < until]):
+        if free_from < start:
+            result.append((free_from, start))
         free_from = max(free_from, end)
     if free_from < until:
         result.append((free_from, until))

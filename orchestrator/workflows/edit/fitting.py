@@ -12,7 +12,8 @@ from solvers.construction.repair import repaired
 from solvers.construction.steady_start import with_releases
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.compiler.bundle import Ints
-from solvers.kernel.problem_arrays import NEVER
+from solvers.kernel.encoding import Choices
+from solvers.kernel.problem_arrays import NEVER, ProblemArrays
 from solvers.kernel.state import INFEASIBLE, OVERRUN
 from solvers.model.calendars import EmptyPlant
 from solvers.model.problem import Operation
@@ -21,6 +22,7 @@ from solvers.model.tasks import Scored, Solution
 
 MOST_ROUNDS = 30  # of timing and rearranging, for one first try
 MOST_OVERTAKINGS = 4
+MOST_WORK = 30_000  # operations timed, after which a feasible timing is good enough: the planner waits
 MOST_REPAIRED = 400  # operations; the general repair of a late pin times the whole list hundreds of times
 
 
@@ -50,6 +52,7 @@ class Fitting:
     def __init__(
         self,
         evaluator: Evaluator,
+        unpinned: ProblemArrays,
         plant: EmptyPlant,
         ops: Sequence[Operation],
         planned: PlannedRuns,
@@ -64,15 +67,19 @@ class Fitting:
         self._machines = machines
         self._is_pinned = evaluator.arrays.pinned_start != NEVER
         self.waiting = with_releases(evaluator, evaluator.arrays.release.copy())
-        self._old_overrun = 0
+        self._timings = 0
+        old = evaluator.on(unpinned.changed(release=np.maximum(unpinned.release, planned.start)))
+        old.put(Choices(planned.order, planned.option, planned.flags, planned.start))
+        self._old_overrun = old.parts(old.finish())[OVERRUN]
+        self._old_hold_overrun = self._hold_overrun()
 
-    def best(self, old_overrun: int) -> Timing:
+    def best(self) -> Timing:
         """The best timing that was found. If none is feasible, one in which all that could make way has."""
-        self._old_overrun = old_overrun
         found = []
         for arrangement in first_tries(self._evaluator, self._planned, self._moves):
             found.append(self._settled(arrangement))
-            if not any(found[-1].cost):
+            is_spent = self._timings * len(self._ops) > MOST_WORK and any(not one.cost.infeasible for one in found)
+            if is_spent or not any(found[-1].cost):
                 break
         best = min(found, key=lambda timing: timing.cost)
         if best.cost.infeasible and not (mended := self._repaired(best)).cost.infeasible:
@@ -122,16 +129,15 @@ class Fitting:
         return min(feasible, key=lambda one: one.cost, default=timing)
 
     def _timed(self, arrangement: Arrangement) -> Timing:
+        self._timings += 1
         waiting = self.waiting
         floor = self._evaluator.arrays.release
         waiting.arrays.release[:] = np.where(self._is_pinned, floor, np.maximum(floor, arrangement.wanted))
         waiting.put(arrangement.choices())
         plain = self._judged(waiting.scored())
-        if (
-            not waiting.needs_delays
-            or not any(plain.cost[:2])
-            or (self.late_pins() and not waiting.arrays.has_blocking)
-        ):
+        if not waiting.needs_delays or (self.late_pins() and not waiting.arrays.has_blocking):
+            return plain
+        if not plain.cost.infeasible and self._hold_overrun() <= self._old_hold_overrun:
             return plain
         is_hard = waiting.arrays.has_blocking or plain.cost.infeasible
         delayed = self._judged(waiting.exactly_timed() if is_hard else waiting.settled())
@@ -139,6 +145,12 @@ class Fitting:
             return delayed
         self.load(plain)
         return plain
+
+    def _hold_overrun(self) -> int:
+        """The last timing's overrun without that of the jobs' deadlines, which no delay can mend."""
+        arrays = self.waiting.arrays
+        ends = np.maximum.reduceat(self.waiting.state.end[: arrays.n_ops], arrays.job_from[:-1])
+        return int(self.waiting.state.score[OVERRUN] - np.maximum(0, ends - arrays.deadline).sum())
 
     def _judged(self, plan: Scored) -> Timing:
         """The plan must be the one that was timed last."""

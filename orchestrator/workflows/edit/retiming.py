@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
 from msgspec.structs import replace
 
 from orchestrator.clock import when_of
 from orchestrator.inputs.actuals import Pin
+from orchestrator.reports.places import equipment
 from orchestrator.runs.plan_records import Steps, steps_of
 from orchestrator.workflows.edit.arrangement import PlannedRuns
 from orchestrator.workflows.edit.fitting import Fitting, Timing
@@ -16,15 +16,13 @@ from orchestrator.workflows.edit.planned_runs import planned_runs
 from orchestrator.workflows.edit.refusal import ImpossibleMove, missed_pin
 from orchestrator.workflows.replan.pins import pins_in, with_pins
 from solvers.checker import check, measured
-from solvers.construction.steady_start import waits_as_delays, with_releases
+from solvers.construction.steady_start import waits_as_delays
 from solvers.construction.warm_start import sequence_of
 from solvers.error_collector import listing, shortened
 from solvers.errors import InputError, SystemFailure
 from solvers.evaluation.decode import decode
 from solvers.evaluation.evaluator import Evaluator
 from solvers.evaluation.obstacles import refuse_infeasible
-from solvers.kernel.encoding import Choices
-from solvers.kernel.state import OVERRUN
 from solvers.model.calendars import EmptyPlant
 from solvers.model.choices import with_chosen
 from solvers.model.limits import MAX_MINUTES
@@ -55,6 +53,8 @@ class Retimer:
         self._whole = with_chosen(free, schedule.chosen)
         self._evaluator = Evaluator(remaining_work(self._whole))
         self._plant = EmptyPlant(self._evaluator.problem)
+        for machine in equipment(self._evaluator.problem):  # now, and not while a planner waits
+            self._plant.working_time(machine, machine.run_crew)
         self._when = when_of(problem)
         self._ops = [op for _, op in self._evaluator.problem.operations()]
         opening = self._evaluator.problem.opening
@@ -122,7 +122,7 @@ class Retimer:
 
     def _fitted(self, planned: PlannedRuns, pins: Sequence[Pin]) -> tuple[Evaluator, Fitting, Timing]:
         evaluator, fitting = self._fitting(planned, pins)
-        timing = fitting.best(self._overrun(planned))
+        timing = fitting.best()
         fitting.load(timing)
         if not timing.cost.infeasible:
             return evaluator, fitting, timing
@@ -157,16 +157,10 @@ class Retimer:
             moves[op] = option, planned.start.item(op) if pin.start is None else pin.start
         moves = {op: move for op, move in moves.items() if move != (planned.option[op], planned.start[op])}
         evaluator = self._evaluator.on(arrays.changed(pinned_start=starts, release=releases, needs_all_rules=all_rules))
-        return evaluator, Fitting(evaluator, self._plant, self._ops, planned, moves, machines)
+        return evaluator, Fitting(evaluator, arrays, self._plant, self._ops, planned, moves, machines)
 
     def _option(self, op: int, machine: str) -> int:
         return int(self._evaluator.arrays.option_from[op]) + list(self._ops[op].times).index(machine)
-
-    def _overrun(self, planned: PlannedRuns) -> int:
-        """The old plan's minutes past deadlines and hold times, as the kernel counts them."""
-        waiting = with_releases(self._evaluator, np.maximum(self._evaluator.arrays.release, planned.start))
-        waiting.put(Choices(planned.order, planned.option, planned.flags, planned.start))
-        return waiting.parts(waiting.finish())[OVERRUN]
 
     def _later_start(self, planned: PlannedRuns, pins: Sequence[Pin], pin: Pin) -> int | None:
         """Where the run lands when it is late for its pin, if a pin there can be kept."""
