@@ -159,6 +159,12 @@ class AdoptBody(Signed):
     answer: int | None = None
 
 
+def rows_in_words(rows: Sequence[Body]) -> str:
+    """A form's rows for the log: `resource mill, from 2027-03-23, to 2027-03-24`."""
+    cells = (row.model_dump(by_alias=True).items() for row in rows)
+    return "; ".join(", ".join(f"{name} {cell}" for name, cell in row if cell not in (None, "")) for row in cells)
+
+
 def table_of(rows: Sequence[Body]) -> bytes:
     """A form's rows as a CSV file, so that they are read like any other. Columns with nothing in them are left out."""
     cells = [row.model_dump(by_alias=True) for row in rows]

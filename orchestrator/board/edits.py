@@ -139,7 +139,11 @@ class Editor:
     def _pinned(self, action: str, done: str, pin: Pin) -> OpenPlan:
         """The next replan builds its problem anew, and finds the pin among what the plan was told."""
         old = self._plan.content
-        problem, schedule, steps = timed_around(self._plan, [pin])
+        try:
+            problem, schedule, steps = timed_around(self._plan, [pin])
+        except InputError as refusal:
+            refusal.mistakes = tuple(_as_wish(mistake, pin, old.problem) for mistake in refusal.mistakes)
+            raise
         told = replace(old.told, pins=(*(own for own in old.told.pins if own.operation != pin.operation), pin))
         new = dataclasses.replace(old, problem=problem, schedule=schedule, sequence=steps, told=told)
         name = pin.operation
@@ -195,6 +199,16 @@ class Editor:
     def _entry(self, action: str, what: str, old: str, new: str) -> LogEntry:
         by, reason = self._author
         return LogEntry(by=by, plan=self._plan.name, action=action, what=what, old=old, new=new, reason=reason)
+
+
+def _as_wish(mistake: str, pin: Pin, problem: Problem) -> str:
+    """The timing speaks of a pin, but the planner has only dragged a run."""
+    start = when_of(problem)(pin.start or 0)
+    name = repr(pin.operation)
+    wish = f"{name} cannot start at {start}: "
+    if mistake.startswith(own := f"{name} is pinned to {start}, but "):
+        return wish + mistake.removeprefix(own)
+    return wish + mistake.replace(f"the pin of {name}", name) if " is pinned to " in mistake else mistake
 
 
 def _whereabouts(content: OldPlan, operation: str) -> str:

@@ -40,7 +40,7 @@ def copy_as_draft(
     append_entry(board, entry)
 
 
-def mark_as_draft(board: BoardFolder, folder: Path, entry: LogEntry, changes: PlanChanges | None) -> None:
-    """Note beside a search's plan where it came from, which is `entry.what`. For the folder's one writer."""
-    draft = Draft(hashes_of(read_files(folder)), 0, entry.what, changes=changes)
+def mark_as_draft(board: BoardFolder, folder: Path, entry: LogEntry, origin: str, changes: PlanChanges | None) -> None:
+    """Note beside a search's plan where it came from. For the folder's one writer."""
+    draft = Draft(hashes_of(read_files(folder)), 0, origin, changes=changes)
     commit(board, folder, {DRAFT: msgspec.json.encode(draft)}, entry)

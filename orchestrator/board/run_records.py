@@ -45,6 +45,7 @@ class RunRequest(Stored, frozen=True, kw_only=True, tag="pharmsched-board-run/1"
         revision: That plan's revision.
         texts: Arguments of the API's function, such as `now`.
         files: Those that are files, each relative to the board's folder.
+        entered: What the planner has entered in a form or uploaded, in words for the log.
     """
 
     kind: str
@@ -57,6 +58,7 @@ class RunRequest(Stored, frozen=True, kw_only=True, tag="pharmsched-board-run/1"
     revision: str = ""
     texts: dict[str, str] = msgspec.field(default_factory=dict)
     files: dict[str, str] = msgspec.field(default_factory=dict)
+    entered: str = ""
 
     @property
     def has_own_folder(self) -> bool:

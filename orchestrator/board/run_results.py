@@ -19,12 +19,13 @@ from orchestrator.files import write_files
 from orchestrator.inputs.plan_folder import read_plan_folder
 from orchestrator.planning.plan_diff import TOLD
 from orchestrator.reports.folder import REPORT_FILES
+from orchestrator.reports.wording import duration
 from orchestrator.runs.plan_records import TABLES
 from orchestrator.workflows.replan.records import read_old_plan
 from solvers.analysis.open_work import open_kpis
 from solvers.checker import check
 from solvers.errors import SystemFailure
-from solvers.model.objectives import ranked_objectives, ranked_score
+from solvers.model.objectives import ranked_score
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 
@@ -32,16 +33,23 @@ from solvers.model.schedule import Schedule
 def deliver_plan(board: BoardFolder, request: RunRequest, source: Path, plan: Plan) -> None:
     """Make the plan of a solve or a replan a draft. `source` has the old plan, unless a command began the run."""
     origin = f"solved from {Path(request.files['plant']).name}" if "plant" in request.files else "resumed"
+    old = read_plan_folder(source) if source.is_dir() else None
     changes = None
     if plan.changes:
-        old = f" from {request.plan}" if request.plan else ""
-        origin = f"replanned{old} at {when_of(plan.problem)(plan.changes.told.now)}"
-        before = open_kpis(*read_plan_folder(source)) if source.is_dir() else None
-        changes = shown_changes(origin[0].upper() + origin[1:], before, plan.changes)
-    new = _figures(plan.problem, plan.schedule)
-    entry = LogEntry(by=request.by, plan=request.name, action=request.kind, what=origin, new=new, reason=request.reason)
+        of = f" from {request.plan}" if request.plan else ""
+        origin = f"replanned{of} at {when_of(plan.problem)(plan.changes.told.now)}"
+        changes = shown_changes(origin[0].upper() + origin[1:], open_kpis(*old) if old else None, plan.changes)
+    entry = LogEntry(
+        by=request.by,
+        plan=request.name,
+        action=request.kind,
+        what=". ".join(filter(None, (origin, request.entered))),
+        old=_figures(*old) if old else "",
+        new=_figures(plan.problem, plan.schedule),
+        reason=request.reason,
+    )
     with sole_writer(folder := board.existing(request.name)):
-        mark_as_draft(board, folder, entry, changes)
+        mark_as_draft(board, folder, entry, origin, changes)
 
 
 def deliver_improvement(board: BoardFolder, request: RunRequest, record: Path, notify: Notify) -> str:
@@ -88,7 +96,8 @@ def answers_of(result: PromiseResult) -> tuple[PromiseAnswer, ...]:
 
 
 def _figures(problem: Problem, schedule: Schedule) -> str:
-    score = zip(
-        ("overrun", *ranked_objectives(problem)), ranked_score(problem, open_kpis(problem, schedule)), strict=True
-    )
-    return ", ".join(f"{name.replace('_', ' ')} {value:,}" for name, value in score)
+    kpis = open_kpis(problem, schedule)
+    missed = [f"overruns {duration(kpis.overrun)}"] if kpis.overrun else []
+    late = [f"late orders {kpis.late_jobs:,}", f"max tardiness {duration(kpis.max_tardiness)}"]
+    rest = [f"total tardiness {duration(kpis.total_tardiness)}", f"cleaning {duration(kpis.setup_time)}"]
+    return ", ".join([*missed, *late, *rest, f"end {when_of(problem)(kpis.makespan)}"])

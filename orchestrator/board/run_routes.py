@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -19,6 +20,7 @@ from orchestrator.board.bodies import (
     ScenariosBody,
     Signed,
     SolveBody,
+    rows_in_words,
     table_of,
 )
 from orchestrator.board.edits import Author
@@ -83,8 +85,11 @@ def start_replan(board: TheBoard, body: ReplanBody) -> Response:
     files = _uploads(board, {str(name): upload for name, upload in body.files.items()})
     for name in tables.keys() & files.keys():
         raise InputError(f"{name}: give either rows or a file")
+    told = {name: rows_in_words(rows) for name, rows in forms.items() if rows}
+    told |= {name: f"the file {Path(file).name}" for name, file in files.items()}
+    entered = ". ".join(f"{name.capitalize()}: {words}" for name, words in told.items())
     texts = {"now": str(body.now), "freeze": body.freeze, "horizon": body.horizon}
-    return _started(board, body, "replan", body.name, texts=texts, files=files, tables=tables)
+    return _started(board, body, "replan", body.name, texts=texts, files=files, tables=tables, entered=entered)
 
 
 @router.post("/runs/promise", response_model=Run, status_code=ACCEPTED)
@@ -113,6 +118,7 @@ def _started(
     texts: Mapping[str, str] | None = None,
     files: Mapping[str, str] | None = None,
     tables: Mapping[str, bytes] | None = None,
+    entered: str = "",
 ) -> Response:
     request = RunRequest(
         kind=kind,
@@ -125,6 +131,7 @@ def _started(
         revision=body.revision if isinstance(body, ImproveBody) else "",
         texts={key: text for key, text in (texts or {}).items() if text},
         files=dict(files or {}),
+        entered=entered,
     )
     return json_answer(board.runs.start(request, tables), ACCEPTED)
 

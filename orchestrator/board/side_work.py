@@ -14,7 +14,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 PROCESSES = 2
-NICENESS = 10
+NICENESS = 5
 
 
 class SideWork:

@@ -41,7 +41,6 @@ class Arrangement:
         self._earlier = evaluator.arrays.before
         self._later = evaluator.link_target
         self._position = positions(planned.order)
-        self._is_put_off = np.zeros(len(planned.order), bool)
         self._is_changed = np.zeros(len(planned.order), bool)
         self._ahead_of: dict[int, Ints] = {}
         self.wanted = planned.start.copy()
@@ -62,7 +61,6 @@ class Arrangement:
         before = self.turn.copy()
         self.turn[ops] = np.maximum(self.turn[ops], turns)
         self._raise_later_turns()
-        self._is_put_off |= self.turn > before
         self._is_changed |= self.turn > before
 
     def bring_forward(self, op: int, turn: float) -> None:
@@ -82,7 +80,7 @@ class Arrangement:
         """Put an operation on another machine. Its old place in the list means nothing there."""
         self.option[op] = option
         self.flags[op] = 0
-        self._is_put_off[op] = self._is_changed[op] = True
+        self._is_changed[op] = True
 
     def list_ahead(self, op: int, rivals: Ints) -> None:
         """Let an operation have its crew, its room and its materials before these others."""
@@ -101,20 +99,19 @@ class Arrangement:
             np.maximum.at(self.turn, self._later[wrong], self.turn[self._earlier[wrong]])
 
     def _listed(self) -> Ints:
-        """Each operation has a rank in the list, and pulls all that must come before it forward to that rank."""
+        """Each operation has a rank in the list, and holds back all that must follow it to that rank.
+
+        So a change of the list reaches only work that is later in time. One that has changed goes as far to the
+        front as it can.
+        """
         place = positions(np.lexsort((self._position, self.turn)))
-        rank = place.copy() if self.by_time else np.where(self._is_put_off, len(place), self._position)
-        for op, rivals in self._ahead_of.items():
-            rank[op] = rank[rivals].min(initial=rank[op] + 1) - 1
         first, second = np.concatenate([(self._earlier, self._later), *self._neighbours(place)], axis=1)
-        if (rank[first] > rank[second]).any():
-            backward = np.argsort(-place[first])
-            ranks = rank.tolist()
-            for one, other in zip(first[backward].tolist(), second[backward].tolist(), strict=True):
-                if ranks[other] < ranks[one]:
-                    ranks[one] = ranks[other]
-            rank = np.array(ranks)
-        return np.lexsort((place, rank))
+        forward = np.argsort(place[first])
+        pairs = first[forward], second[forward]
+        rank = _held_back(place if self.by_time else np.where(self._is_changed, -1, self._position), *pairs)
+        for op, rivals in self._ahead_of.items():
+            rank[rivals] = np.maximum(rank[rivals], rank[op] + 1)
+        return np.lexsort((place, _held_back(rank, *pairs)))
 
     def _neighbours(self, place: Ints) -> list[tuple[Ints, Ints]]:
         """The pairs that follow each other on a machine, and on a tool that a changed operation holds."""
@@ -128,3 +125,14 @@ class Arrangement:
             is_shared = resource[queue[:-1]] == resource[queue[1:]]
             pairs.append((users[queue[:-1]][is_shared], users[queue[1:]][is_shared]))
         return pairs
+
+
+def _held_back(rank: Ints, first: Ints, second: Ints) -> Ints:
+    """New ranks, in which the second of each pair has none below the first. The pairs are in order of their firsts."""
+    if (rank[first] <= rank[second]).all():
+        return rank.copy()
+    ranks = rank.tolist()
+    for one, other in zip(first.tolist(), second.tolist(), strict=True):
+        if ranks[other] < ranks[one]:
+            ranks[other] = ranks[one]
+    return np.array(ranks)

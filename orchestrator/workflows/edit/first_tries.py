@@ -25,7 +25,7 @@ def first_tries(evaluator: Evaluator, planned: PlannedRuns, moves: Moves) -> Ite
         takes_loads = _takes_loads(evaluator.arrays, evaluator.arrays.option_machine.item(option))
         inserted.place(op, start + JUST if takes_loads else start - JUST)
     yield inserted.copied()
-    for follow in (_close_gaps, _take_tied_steps_along):
+    for follow in (_close_gaps, _take_tied_steps_along, _move_up):
         if follow(evaluator, planned, moves, other := inserted.copied()):
             yield other
     if all(option == planned.option[op] and start > planned.start[op] for op, (option, start) in moves.items()):
@@ -59,6 +59,26 @@ def _close_gaps(evaluator: Evaluator, planned: PlannedRuns, moves: Moves, arrang
                 arrangement.bring_forward(other, sooner)
                 closed = True
     return closed
+
+
+def _move_up(evaluator: Evaluator, planned: PlannedRuns, moves: Moves, arrangement: Arrangement) -> bool:
+    """A delayed lot leaves gaps on all its machines. The work that it lets pass may start sooner, and fill them."""
+    arrays = evaluator.arrays
+    is_free = arrays.pinned_start == NEVER
+    is_free[list(moves)] = False
+    delayed = False
+    for op, (option, start) in moves.items():
+        if (delay := start - planned.start[op]) <= 0:
+            continue
+        follows = np.zeros(arrays.n_ops, bool)
+        follows[op] = True
+        while (new := follows[arrays.before] & ~follows[evaluator.link_target]).any():
+            follows[evaluator.link_target[new]] = True
+        passes = (planned.start > planned.start[op]) & (planned.start < planned.end[follows].max() + delay)
+        arrangement.wanted[passes & is_free & ~follows] = 0
+        arrangement.put_off([op], start + arrays.option_minutes[option] - JUST)
+        delayed = True
+    return delayed
 
 
 def _take_tied_steps_along(evaluator: Evaluator, planned: PlannedRuns, moves: Moves, arrangement: Arrangement) -> bool:

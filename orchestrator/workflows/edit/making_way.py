@@ -138,5 +138,10 @@ class MakingWay:
         self._listed_ahead.add(op)
         state = self._state
         since = min(minute, state.end[state.previous[op]]) if state.setup_end[op] > minute else minute
-        self._arrangement.list_ahead(op, np.flatnonzero(state.end[: self._arrays.n_ops] > since))
+        count = self._arrays.n_ops
+        until = minute + state.end[op] - state.start[op]
+        begins = np.where(state.setup_minutes[:count] > 0, state.end[state.previous[:count]], state.start[:count])
+        is_rival = (state.end[:count] > since) & (begins < until)
+        is_rival[[op, *self._inputs_of(op)]] = False
+        self._arrangement.list_ahead(op, np.flatnonzero(is_rival))
         return True

@@ -155,6 +155,7 @@ class Retimer:
                     moves.setdefault(mate, (self._option(mate, pin.machine), planned.start.item(mate)))
             option = machines.get(op, moves[op][0] if op in moves else planned.option.item(op))
             moves[op] = option, planned.start.item(op) if pin.start is None else pin.start
+        machines |= {op: moves[op][0] for op in (self._number[pin.operation] for pin in pins)}
         moves = {op: move for op, move in moves.items() if move != (planned.option[op], planned.start[op])}
         evaluator = self._evaluator.on(arrays.changed(pinned_start=starts, release=releases, needs_all_rules=all_rules))
         return evaluator, Fitting(evaluator, arrays, self._plant, self._ops, planned, moves, machines)

@@ -16,6 +16,7 @@ def shared_board(tmp_path_factory):
     """One server for all tests that leave it running. Each of them has plans of its own."""
     with serving(tmp_path_factory.mktemp("board") / "plans", "--allow-host", "Plans.Example", "--workers", 1) as board:
         yield board
+        board.process.kill()  # or it would first write the reports of all those plans
 
 
 @pytest.fixture(scope="session")

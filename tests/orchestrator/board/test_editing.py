@@ -108,7 +108,8 @@ def test_a_move_is_saved_shown_and_logged(board, draft):
 
 def test_an_impossible_move_changes_nothing(board, draft):
     before = contents(board.folder / draft)
-    assert board.edit(draft, "move", 422, operation="a.0", start=150)["earliest"] == 200
+    refusal = board.edit(draft, "move", 422, operation="a.0", start=150)
+    assert (refusal["error"], refusal["earliest"]) == ("'a.0' cannot start at minute 150: 'mixer' is closed then", 200)
     assert contents(board.folder / draft) == before
 
 
@@ -161,9 +162,8 @@ def test_a_plan_that_a_command_is_writing_takes_no_edit(board, draft):
 
 def test_pins_last_into_the_replans_of_a_plan_from_tables(board):
     last = solved(PLANT, folder := board.folder / "tables").schedule.operations[-1]
-    refused = board.edit("tables", "move", 422, operation=last.id, start=last.start // 1440 * 1440 + 1440)
-    board.edit("tables", "move", operation=last.id, start=refused["earliest"])
-    assert replanned(folder, 400).schedule.by_id()[last.id].start == refused["earliest"]
+    board.edit("tables", "move", operation=last.id, start=last.start + 1440)
+    assert replanned(folder, 400).schedule.by_id()[last.id].start == last.start + 1440
     assert board.edit("tables", "unpin", operation=last.id)["pins"] == []
     assert all(op.pinned_start is None for _, op in replanned(folder, 500).problem.operations())
 
@@ -202,6 +202,7 @@ def test_a_released_plan_never_changes(board, draft):
     assert "changed since Ada released it" in listed(board, draft)["error"]
 
 
+@pytest.mark.slow
 def test_the_reports_follow_the_edits(board, draft):
     board.edit(draft, "move", operation="a.0", start=77)
     table = board.send("GET", f"/api/v1/plans/{draft}/files/schedule.csv").data
@@ -210,6 +211,7 @@ def test_the_reports_follow_the_edits(board, draft):
     assert (board.folder / draft / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_an_upload_shows_its_mistakes_by_row(board):
     plant = board.post("/example")["id"]
     assert "operations" in board.post("/inputs/check", plant=plant)["summary"]

@@ -73,6 +73,7 @@ def test_a_breakdown_in_a_form_gives_a_new_draft_and_what_moved(board):
     assert ended(board, "replan", **given, downtime=[stop])["state"] == "finished"
     view = board.get("/plans/tue")
     assert view["origin"] == "replanned from mon at 2027-03-22 07:00"
+    assert "Downtime: resource blender, from 2027-03-22 07:00, to 2027-03-24" in board.get("/log?plan=tue")[0]["what"]
     assert view["changes"]["moves"] and view["changes"]["orders"]
     assert view["open_kpis"]["makespan"] > view["changes"]["before"]["makespan"]
 

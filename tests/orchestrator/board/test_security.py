@@ -170,7 +170,7 @@ def test_a_scenario_file_names_only_what_is_inside(tmp_path, small_plan):
         ('base = "link/problem.json"', "symbolic link"),
         ('base = "tables"', "symbolic link"),
         (f'base = "mon"\norders = "{outside}"', "outside"),
-        (f'base = "mon"\n[[scenario]]\nname = "s"\norders = "{outside}"', "outside"),
+        (f'base = "mon"\n[[scenario]]\nname = "s"\nadd_orders = "{outside}"', "outside"),
     ):
         with pytest.raises(InputError, match=cause):
             read(text)

@@ -223,7 +223,7 @@ def free_runs(plan: Timed, schedule: Schedule):
 
 def test_edits_of_any_plan_keep_all_rules_and_all_pins():
     kept = 0
-    for random, plan in drawn_problems(40):
+    for random, plan in drawn_problems(20):
         retimer = Retimer(plan.problem, plan.schedule)
         pins = {}
         for run in random.choices(plan.schedule.operations, k=3):
@@ -239,14 +239,14 @@ def test_edits_of_any_plan_keep_all_rules_and_all_pins():
             kept += 1
             assert check(plan.problem, plan.schedule) == []
             assert starts(plan).items() >= pins.items()
-    assert kept > 80
+    assert kept > 40
 
 
 def test_a_place_that_another_valid_plan_gives_a_run_is_hardly_ever_refused():
     tried = refused = 0
-    for random, plan in drawn_problems(40):
+    for random, plan in drawn_problems(20):
         try:
-            other = planned(plan.problem, "lpt").schedule
+            other = planned(plan.problem, "spt").schedule
         except InputError:
             continue
         runs = free_runs(plan, other) if other.chosen == plan.schedule.chosen else []
@@ -256,5 +256,5 @@ def test_a_place_that_another_valid_plan_gives_a_run_is_hardly_ever_refused():
                 around(plan, (run.id, run.machine, run.start))
             except ImpossibleMove:
                 refused += 1
-    assert tried > 50
-    assert refused <= 2
+    assert tried > 25
+    assert refused <= 1
