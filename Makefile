@@ -6,6 +6,7 @@ BIN := .venv/bin
 demo: .venv/installed
 	$(BIN)/pharmsched example demo/plant.xlsx --force
 	$(BIN)/pharmsched solve demo/plant.xlsx --time-limit 10 --out demo/plan
+	@printf '\nTo open the planning board on this plan: $(BIN)/pharmsched serve demo\n'
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
@@ -27,7 +28,8 @@ test-install: | $(BIN)/pip
 	venv/bin/pip install --quiet --disable-pip-version-check *.whl; \
 	venv/bin/pharmsched example plant.xlsx --lots 5; \
 	PHARMSCHED_CACHE=cache venv/bin/pharmsched solve plant.xlsx --iterations 5 --out plan; \
-	venv/bin/python -c 'import pharmsched; print(pharmsched.load_plan("plan").schedule.kpis)'
+	venv/bin/python -c 'import pharmsched; print(pharmsched.load_plan("plan").schedule.kpis)'; \
+	PHARMSCHED_CACHE=cache venv/bin/python "$(CURDIR)/tests/orchestrator/board/installed.py" venv/bin/pharmsched .
 
 clean:
 	rm -rf .venv demo dist

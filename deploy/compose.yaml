@@ -47,6 +47,16 @@ services:
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as web; web.urlopen('http://127.0.0.1:9808/healthz')"]
 
+  # Behind a proxy, add --allow-host with its name.
+  board:
+    <<: *pharmsched
+    restart: unless-stopped
+    command: [serve, /data, --host, 0.0.0.0, --port, "8750", --token-file, /run/secrets/board-token]
+    stop_grace_period: 90s  # its searches write their best plans
+    ports: ["127.0.0.1:8750:8750"]
+    secrets: [redis-password, board-token]
+    volumes: [./data:/data]
+
   # docker compose run --rm plan
   plan:
     <<: *pharmsched
@@ -78,6 +88,7 @@ services:
 
 secrets:
   redis-password: {file: ./secrets/redis-password}
+  board-token: {file: ./secrets/board-token}
   grafana-password: {file: ./secrets/grafana-password}
 
 volumes:

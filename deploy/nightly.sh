@@ -4,9 +4,17 @@
 # The exit code is that of pharmsched. Only 1, or a kill, is worth another try.
 set -eu
 workbook=$1
-out=$2
+out=${2%/}
 shift 2
 trap 'exit 130' INT TERM
+
+# What a planner has edited or released on the board stays. The plan then goes into OUT-2, OUT-3 and so on.
+first=$out
+number=1
+while [ -e "$out/release.json" ] || [ -e "$out/board.json" ]; do
+    number=$((number + 1))
+    out=$first-$number
+done
 
 is_worth_waiting() {
     status=$(pharmsched status --json 2>/dev/null) || return $(($? != 1))  # 2 is a malformed URL
