@@ -23,7 +23,7 @@ from solvers.model.tasks import Scored, Solution
 MOST_ROUNDS = 30  # of timing and rearranging, for one first try
 MOST_OVERTAKINGS = 4
 MOST_WORK = 22_000  # operations timed, after which a feasible timing is good enough: the planner waits
-MOST_REPAIRED = 400  # operations, for the repairs that time the whole list dozens or hundreds of times
+MOST_REPAIRED = 400  # operations; the general repair of a late pin times the whole list hundreds of times
 
 
 class Cost(NamedTuple):
@@ -141,8 +141,6 @@ class Fitting:
             return plain
         is_hard = waiting.arrays.has_blocking or plain.cost.infeasible
         delayed = self._judged(waiting.exactly_timed() if is_hard else waiting.settled())
-        if not is_hard and self._hold_overrun() > self._old_hold_overrun and len(self._ops) <= MOST_REPAIRED:
-            delayed = self._judged(waiting.exactly_timed())
         if delayed.cost < plain.cost:
             return delayed
         self.load(plain)
