@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import itemgetter
 
 from msgspec.structs import asdict
 
-from orchestrator.planning.plan_diff import Changes, ReplanInputs
-from orchestrator.workflows.replan.changes import changes_from
-from orchestrator.workflows.replan.records import Baseline
-from solvers.analysis.open_work import now_of, open_kpis
+from orchestrator.planning.plan_diff import Change, Changes, Slip
+from solvers.analysis.open_work import open_kpis
 from solvers.model.problem import Problem
 from solvers.model.schedule import Kpis, Placement, Schedule
 
@@ -64,10 +63,44 @@ def changes_between(
     title: str, old: tuple[Problem, Schedule], new: tuple[Problem, Schedule], notices: Iterable[str] = ()
 ) -> PlanChanges:
     """The changes from one plan to another, each as its problem and its schedule."""
-    old_problem, old_schedule = old
-    orders = {op.id: job.id for job, op in old_problem.operations()}
-    baseline = Baseline(old_schedule, orders, (), 0, ReplanInputs(now=now_of(new[0])), {}, tuple(notices))
-    return shown_changes(title, open_kpis(*old), changes_from(baseline, *new))
+    before = _slots(*old)
+    after = _slots(*new)
+    postponed = {entry.job.id: entry.reason for entry in new[0].postponed}
+    moves = []
+    for name, (order, *_) in (before | after).items():
+        if (was := before.get(name)) != (now := after.get(name)):
+            old_slot, new_slot = (Slot(*one[1:]) if one else None for one in (was, now))
+            why = "" if now else postponed.get(order, "")
+            moves.append(MovedRun(name, order, _change(old_slot, new_slot, why), why, old_slot, new_slot))
+    moves.sort(key=lambda move: min(slot.start for slot in (move.old, move.new) if slot))
+    old_ends = _order_ends(before)
+    ends = _order_ends(after)
+    known = (job for job in new[0].jobs if job.id in old_ends and job.id not in postponed and not job.is_dropped)
+    slips = [Slip(job, old_ends[job.id], ends[job.id]) for job in known if old_ends[job.id] != ends[job.id]]
+    slips.sort(key=lambda slip: (not slip.is_newly_late, slip.old_end - slip.new_end))
+    return PlanChanges(title, kpi_values(open_kpis(*old)), list(notices), moves, _moved_orders(slips))
+
+
+def _slots(problem: Problem, schedule: Schedule) -> dict[str, tuple[str, str, int, int]]:
+    """Each operation's order, machine, start and end. A replan's comparison of crews and cleans would slow a drag."""
+    order = {op.id: job.id for job in problem.jobs for op in job.operations}
+    return {run.id: (order[run.id], run.machine, run.start, run.end) for run in schedule.operations}
+
+
+def _order_ends(slots: dict[str, tuple[str, str, int, int]]) -> dict[str, int]:
+    return {order: end for order, _, _, end in sorted(slots.values(), key=itemgetter(3))}
+
+
+def _change(old: Slot | None, new: Slot | None, why_postponed: str) -> Change:
+    if old is None or new is None:
+        return "new" if new else "postponed" if why_postponed else "removed"
+    if old.machine != new.machine:
+        return "other machine"
+    return "other end" if old.start == new.start else "later" if new.start > old.start else "earlier"
+
+
+def _moved_orders(slips: Iterable[Slip]) -> list[MovedOrder]:
+    return [MovedOrder(slip.job.id, slip.old_end, slip.new_end, slip.job.promised) for slip in slips]
 
 
 def shown_changes(title: str, before: Kpis | None, changes: Changes) -> PlanChanges:
@@ -81,7 +114,7 @@ def shown_changes(title: str, before: Kpis | None, changes: Changes) -> PlanChan
         before=kpi_values(before) if before else None,
         notices=list(changes.notices),
         moves=[move for move in moves if move.old != move.new],
-        orders=[MovedOrder(slip.job.id, slip.old_end, slip.new_end, slip.job.promised) for slip in changes.slips],
+        orders=_moved_orders(changes.slips),
     )
 
 

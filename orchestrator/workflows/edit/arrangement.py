@@ -111,7 +111,7 @@ class Arrangement:
         rank = _held_back(place if self.by_time else np.where(self._is_changed, -1, self._position), *pairs)
         for op, rivals in self._ahead_of.items():
             rank[rivals] = np.maximum(rank[rivals], rank[op] + 1)
-        return np.lexsort((place, _held_back(rank, *pairs)))
+        return np.argsort(_held_back(rank, *pairs) * len(place) + place)
 
     def _neighbours(self, place: Ints) -> list[tuple[Ints, Ints]]:
         """The pairs that follow each other on a machine, and on a tool that a changed operation holds."""
@@ -121,7 +121,7 @@ class Arrangement:
         is_hit = np.isin(arrays.tool, arrays.tool[self._is_changed[holders]])
         pairs = []
         for users, resource in ((ops, arrays.option_machine[self.option]), (holders[is_hit], arrays.tool[is_hit])):
-            queue = np.lexsort((place[users], resource))
+            queue = np.argsort(resource * len(place) + place[users])
             is_shared = resource[queue[:-1]] == resource[queue[1:]]
             pairs.append((users[queue[:-1]][is_shared], users[queue[1:]][is_shared]))
         return pairs
@@ -129,10 +129,14 @@ class Arrangement:
 
 def _held_back(rank: Ints, first: Ints, second: Ints) -> Ints:
     """New ranks, in which the second of each pair has none below the first. The pairs are in order of their firsts."""
-    if (rank[first] <= rank[second]).all():
+    wrong = np.flatnonzero(rank[first] > rank[second])
+    if not len(wrong):
         return rank.copy()
+    # No rank rises above the highest one that breaks a pair now.
+    may_rise = rank[second] < rank[first[wrong]].max()
+    may_rise[: wrong[0]] = False
     ranks = rank.tolist()
-    for one, other in zip(first.tolist(), second.tolist(), strict=True):
+    for one, other in zip(first[may_rise].tolist(), second[may_rise].tolist(), strict=True):
         if ranks[other] < ranks[one]:
             ranks[other] = ranks[one]
     return np.array(ranks)

@@ -22,7 +22,7 @@ from solvers.model.tasks import Scored, Solution
 
 MOST_ROUNDS = 30  # of timing and rearranging, for one first try
 MOST_OVERTAKINGS = 4
-MOST_WORK = 22_000  # operations timed, after which a feasible timing is good enough: the planner waits
+MOST_WORK = 18_000  # operations timed, after which a feasible timing is good enough: the planner waits
 MOST_REPAIRED = 400  # operations; the general repair of a late pin times the whole list hundreds of times
 
 
