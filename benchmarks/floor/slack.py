@@ -1,6 +1,6 @@
 """What a margin and a robust plan deliver in four weeks of the simulated floor, with a replan each working morning.
 
-python -m benchmarks.floor.slack [--seeds 3] [--load 0.75] [--margins 0 8h 24h] [--no-robust] [--results FILE]
+python -m benchmarks.floor.slack [--seeds 3] [--load 0.85] [--margins 0 8h 24h] [--no-robust] [--results FILE]
 
 Each policy makes its own first plan and all replans, on the same budgets, and meets the same upsets. The robust one is
 told how much the floor's times vary and how often its machines break down.
@@ -87,7 +87,7 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--days", type=int, default=28)
     parser.add_argument("--lots", type=int, default=100, help="the plant makes about 25 a week")
-    parser.add_argument("--load", type=float, default=0.75, help="the share of those lots that is ordered")
+    parser.add_argument("--load", type=float, default=0.85, help="the share of those lots that is ordered")
     parser.add_argument("--margins", nargs="*", default=["0", "8h", "24h"], help="durations")
     parser.add_argument("--no-robust", action="store_true")
     add_search_arguments(parser)
@@ -105,9 +105,8 @@ def main() -> None:
             for name, policy in policies.items():
                 run = partial(run_policy, given, seed, *policy, broker)
                 results[name].append(kept.result({"policy": name, "seed": seed, **settings}, run))
-    print(
-        f"{given.load:.0%} of {given.lots} synthetic lots, {given.days} days, the mean of {given.seeds} seeds, on {hardware()}\n"
-    )
+    book = f"{given.load:.0%} of {given.lots} synthetic lots"
+    print(f"{book}, {given.days} days, the mean of {given.seeds} seeds, on {hardware()}\n")
     print(report(results))
 
 
