@@ -1,6 +1,6 @@
 """The speed of the kernel, of the fan-out and of start-up.
 
-usage: python -m benchmarks.speed PLANT_FOLDER [kernel] [scaling] [fan-out] [start-up]
+usage: python -m benchmarks.speed PLANT_FOLDER [kernel] [limits] [scaling] [fan-out] [start-up]
 """
 
 import os
@@ -15,6 +15,8 @@ from pathlib import Path
 from random import Random
 from statistics import fmean, median
 
+from msgspec.structs import replace
+
 from benchmarks.common import COMMAND, hardware, pharmsched, table
 from orchestrator.api import load_problem, solve
 from orchestrator.planning.options import Options
@@ -27,7 +29,7 @@ from solvers.kernel.encoding import Choices, unpack
 from solvers.kernel.forward import retime
 from solvers.kernel.state import rewind
 from solvers.model.params import Params
-from solvers.model.tasks import BuildList
+from solvers.model.tasks import BuildList, SearchSlice, SearchState
 
 Row = tuple[str, str]
 
@@ -85,6 +87,21 @@ def kernel(folder: Path) -> Iterator[Row]:
         ops, samples = pass_seconds(folder / f"{name}.json")
         rates = f"{ops / min(samples) / 1e6:.1f} best, {ops / median(samples) / 1e6:.1f} median"
         yield f"million operations timed a second, `{name}`", rates
+
+
+def limits(folder: Path) -> Iterator[Row]:
+    """The operations that annealing times in a second, on a plant without the limits of machines and on one with."""
+    rates = []
+    for name in ("plant-1", "plant-gmp-1"):
+        evaluator = prepare(load_problem(folder / f"{name}.json"))
+        start = perform(evaluator, BuildList(rule="edd")).best.solution
+        task = SearchSlice(method="annealing", state=SearchState(start, start), seed=1, work=20_000_000)
+        perform(evaluator, replace(task, work=500_000))  # loads the compiled code
+        rates.append(task.work / timed(partial(perform, evaluator, task)) / 1e6)
+    yield (
+        "operations timed by annealing, `plant-1` and `plant-gmp-1`",
+        f"{rates[0]:.1f} and {rates[1]:.1f} million a second: {rates[1] / rates[0]:.2f} times",
+    )
 
 
 def scaling(folder: Path) -> Iterator[Row]:
@@ -155,7 +172,7 @@ def start_up(folder: Path) -> Iterator[Row]:
         yield "the largest process on `plant-x10-1`", f"{peak_megabytes(words('plant-x10-1', 10)):.0f} MB"
 
 
-PARTS = {"kernel": kernel, "scaling": scaling, "fan-out": fan_out, "start-up": start_up}
+PARTS = {"kernel": kernel, "limits": limits, "scaling": scaling, "fan-out": fan_out, "start-up": start_up}
 
 if __name__ == "__main__":
     if len(sys.argv) < 2 or set(sys.argv[2:]) - PARTS.keys():

@@ -53,6 +53,8 @@ class Steering:
         self._never = np.where(is_last, 0, NEVER)
         self._promised = np.minimum(arrays.promised[arrays.job] + self._never, NEVER)
         self._deadline = np.minimum(arrays.deadline[arrays.job] + self._never, NEVER)
+        self._margin_from = np.where(self._promised == NEVER, NEVER, self._promised - arrays.margin)
+        self._mean_priority = mean_priority(arrays)
         self._last_ops = np.flatnonzero(is_last)
         self._pressure = np.ones(arrays.n_ops)
         if len(task.state.memory) == len(self._last_ops):
@@ -77,9 +79,8 @@ class Steering:
         # Max tardiness and makespan are the same thing, counted from different dates.
         dates = {MAX_TARDINESS: self._promised, MAKESPAN: self._never}
         limit = np.minimum.reduce([self._deadline, *(dates[part] + best[part] for part in earlier if part in dates)])
-        margin_from = np.where(self._promised == NEVER, NEVER, self._promised - evaluator.arrays.margin)
         if MARGIN_SHORTFALL in earlier and not best[MARGIN_SHORTFALL]:
-            limit = np.minimum(limit, margin_from)
+            limit = np.minimum(limit, self._margin_from)
         level = np.full_like(end, NEVER)
         reach = 0
         if focus in dates:
@@ -107,6 +108,6 @@ class Steering:
         goal.shortfall_weight = weight(MARGIN_SHORTFALL, 0)
         goal.spare = evaluator.arrays.margin if goal.shortfall_weight else 0
         goal.tardiness_weight = max(goal.tardiness_weight, LATE_SHARE * goal.shortfall_weight)
-        goal.priority_weight = weight(WEIGHTED_TARDINESS, 0) / mean_priority(evaluator.arrays)
+        goal.priority_weight = weight(WEIGHTED_TARDINESS, 0) / self._mean_priority
         goal.promised = self._promised if goal.tardiness_weight or goal.priority_weight else np.full_like(end, NEVER)
         goal.setup_weight = weight(SETUP_TIME, params.setup_weight)
