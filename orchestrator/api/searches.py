@@ -101,7 +101,8 @@ def solve(
         source = read_source(problem, orders, notify)
         plant = StoredPlant(source.problem, source.tables)
         files = _with_params(source.files, params)
-        given = SolveInput(plant, _horizon(horizon, plant), start=_steps(start), files=files)
+        steps, chosen = _start_from(start)
+        given = SolveInput(plant, _horizon(horizon, plant), start=steps, files=files, chosen=chosen)
         return _with_risk(given, robust, risk)
 
     config = cluster_config(workers, broker, reporting)
@@ -138,6 +139,7 @@ def replan(
     max_shift_cost: int | None = None,
     robust: bool = False,
     risk: Mapping[str, Any] | AnyPath | None = None,
+    announce: str | int | None = None,
 ) -> Plan:
     """Plan again from a later time. The new plan's `changes` list what moved.
 
@@ -159,6 +161,8 @@ def replan(
         only: A department. It alone is planned again, against the others' plans. It does not go with `horizon`.
         robust: As for `solve`. It does not go with `only`.
         risk: As for `solve`.
+        announce: The chosen shifts that begin within so many minutes, or such a duration, have been announced and
+            stay. The default is a week, or as far as an earlier replan had it.
     """
     if only is not None and horizon is not None:
         raise InputError("--only does not go with --horizon: postponing an order changes the other departments' plans")
@@ -176,6 +180,7 @@ def replan(
         plant=optional_path(plant),
         move_price=move_price_from(move_price),
         stock=optional_path(stock),
+        announce=None if announce is None else str(announce),
     )
 
     def read() -> SolveInput:
@@ -387,11 +392,11 @@ def _horizon(given: str | int | None, plant: StoredPlant) -> int | None:
     return None if given is None else horizon_minute(given, plant.problem, plant.tables)
 
 
-def _steps(start: Plan | AnyPath | None) -> Steps:
+def _start_from(start: Plan | AnyPath | None) -> tuple[Steps, dict[str, str]]:
     if start is None:
-        return ()
+        return (), {}
     if isinstance(start, str | PathLike):
         start = read_plan(Path(start))
     if not isinstance(start, Plan):
         raise InputError(f"start: expected a Plan or the path of its folder, found a {type(start).__name__}")
-    return steps_of(start.sequence)
+    return steps_of(start.sequence), start.schedule.chosen

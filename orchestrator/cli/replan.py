@@ -31,6 +31,7 @@ from orchestrator.cli.solve import announce_plan
 @click.option("--plant", type=PATH, metavar="INPUT", help="The plant as it is now, in place of the plan's own.")
 @click.option("--freeze", default="0", metavar="DURATION", help="Hold what starts within so long, such as 24h.")
 @click.option("--only", metavar="DEPARTMENT", help="Plan only this department again, against the others' plans.")
+@click.option("--announce", metavar="DURATION", help="Keep the chosen shifts that begin within so long. Default: 7d.")
 @move_price_option
 @horizon_option
 @max_shift_cost_option
@@ -40,8 +41,8 @@ def replan(folder: Path, now: str, out: Path, freeze: str, horizon: str | None, 
     """Plan again from a later time, and list what moved. DIR is the folder of the plan that is being worked to."""
     from orchestrator import api
 
-    names = "actuals", "orders", "stock", "downtime", "pins", "plant", "move_price", "only", "max_shift_cost"
-    own = {name: given[name] for name in names}
+    files = "actuals", "orders", "stock", "downtime", "pins", "plant"
+    own = {name: given[name] for name in (*files, "move_price", "only", "max_shift_cost", "announce")}
     with showing() as display:
         arguments = search_arguments(given, display, out) | robust_arguments(given)
         plan = api.replan(folder, now=now, freeze=freeze, horizon=horizon, out=out, **own, **arguments)

@@ -1,6 +1,6 @@
 """Reads actuals, pins and downtime against the plan that they are about. Every time comes out as a minute."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -213,7 +213,8 @@ class ShopFloorReader:
         """Read a file of downtime: one outage for each resource of each row."""
         found: list[Outage] = []
         names = Names(CAN_BE_DOWN, resources_of(self._problem, self._tables))
-        copies = {tool.id: tool.copies for tool in self._problem.tools}
+        places = Counter(worker.stands_for for worker in self._problem.workers if worker.stands_for)
+        copies = {**places, **{tool.id: tool.copies for tool in self._problem.tools}}
         rows = self._reader.table(path, OutageRow)
         self._findings.raise_if_any()
         for row in rows:
@@ -314,6 +315,7 @@ class ShopFloorReader:
 
 
 def resources_of(problem: Problem, tables: PlantTables | None) -> list[str]:
-    """The names of all that can be down: machines, workers, tools, departments, calendars and rotas."""
+    """The names of all that can be down: machines, workers, head counts, tools, departments, calendars and rotas."""
     names = [one.id for one in problem.machines] + [one.id for one in problem.workers] + problem.departments()
+    names += dict.fromkeys(one.stands_for for one in problem.workers if one.stands_for)
     return names + [tool.id for tool in problem.tools] + (tables.calendar_names() if tables else [])

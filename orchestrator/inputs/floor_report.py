@@ -105,7 +105,7 @@ class Outage(Struct, frozen=True):
         start: The minute at which it goes down.
         end: The minute at which it is back.
         reason: The user's own note.
-        copies: For a tool, how many of its copies are away. None: all.
+        copies: For a tool or a head count, how many are away. None: all.
     """
 
     resource: str

@@ -11,7 +11,7 @@ from msgspec import Struct, field
 from orchestrator.inputs.actuals import Outage, Pin
 from orchestrator.planning.archive import Archive
 from orchestrator.stored import Stored
-from solvers.model.problem import Job
+from solvers.model.problem import Choice, Job
 from solvers.model.reference import has_moved
 from solvers.model.schedule import Kpis, Placement, Segment
 
@@ -74,6 +74,8 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
         dropped_at: For each scrapped or cancelled order, the minute of the first replan that had it so.
         frozen_until: The minute at which the last replan's freeze ends. None in the plans of earlier releases.
         maintenance: The maintenance that was reported as done or running, also if the plant lists it no more.
+        announced_until: The shifts that begin before this minute have been announced.
+        uncut: In a plan with no tables, the choices that outages have cut hours out of, as they were before.
     """
 
     now: int = 0
@@ -87,6 +89,8 @@ class ReplanInputs(Stored, frozen=True, tag=TOLD_FORMAT):
     dropped_at: dict[str, int] = field(default_factory=dict)
     frozen_until: int | None = None
     maintenance: tuple[str, ...] = ()
+    announced_until: int = 0
+    uncut: tuple[Choice, ...] = ()
 
 
 class Move(NamedTuple):
@@ -128,6 +132,14 @@ class Move(NamedTuple):
 def crew_of(segments: Iterable[Segment]) -> tuple[str, ...]:
     """Everybody who takes part in a run or a clean, in the order in which they join it."""
     return tuple(dict.fromkeys(name for segment in segments for name in sorted(segment.workers)))
+
+
+class OtherOption(NamedTuple):
+    """A choice of shifts that a replan has changed, with the ids of its old option and of its new one."""
+
+    choice: str
+    old: str
+    new: str
 
 
 class Outlook(NamedTuple):
@@ -183,6 +195,7 @@ class Changes:
         before: How the old plan ended the orders that are still open. None if it had none of them.
         upkeep: The maintenance and the closing cleans that changed, each in the form of a run with no order.
         places: For each record of a step with no machine, the name that users see.
+        shifts: The choices that take another option than in the old plan.
     """
 
     told: ReplanInputs
@@ -195,6 +208,7 @@ class Changes:
     before: Outlook | None = None
     upkeep: tuple[Move, ...] = ()
     places: dict[str, str] = dataclasses.field(default_factory=dict)
+    shifts: tuple[OtherOption, ...] = ()
 
     def place_of(self, run: Placement) -> str:
         """The run's machine, as users see it."""

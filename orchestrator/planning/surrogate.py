@@ -17,6 +17,7 @@ from solvers.construction.job_insertion import overrun_of_lots
 from solvers.construction.steady_start import follow_steadily
 from solvers.construction.warm_start import Sequence
 from solvers.kernel.state import INFEASIBLE, OVERRUN
+from solvers.model.choices import Chosen
 from solvers.model.problem import Problem
 from solvers.model.tasks import Score, Scored
 from solvers.preprocessing.date_limits import DateLimits, Times
@@ -40,7 +41,7 @@ class SurrogatePlanner(Planner):
         """A plan fits although its `other_overrun` is as much as `excused`."""
         self._excused = excused
         self._has_reached: Callable[[], bool] = lambda: False
-        self._last_that_fit: Scored | None = None
+        self._last_that_fit: tuple[Scored, Chosen] | None = None
         super().__init__(problem, options, progress, steadiness)
 
     @property
@@ -81,14 +82,17 @@ class SurrogatePlanner(Planner):
     def _keep(self, plan: Scored) -> None:
         super()._keep(plan)
         if self._excused and self.fits:
-            self._last_that_fit = plan
+            self._last_that_fit = plan, self.chosen
         if self._has_reached():
             raise _Reached
 
     def keep_fitting(self) -> None:
         """Go back to the last plan that fit, if the search has since traded an excused overrun for one that is not."""
         if self._last_that_fit and not self.fits:
-            self.best = self._last_that_fit
+            self.best, chosen = self._last_that_fit
+            if self.shifts:
+                self.shifts.chosen = chosen
+                self._evaluator = self.shifts.evaluator = self.shifts.evaluator_of(chosen)
 
     def prefer(self, sequences: Iterable[Sequence], parts: int) -> None:
         """Take on the first of these that is as good as any plan at hand, in so many parts of the score."""

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from orchestrator.reports.head_counts import CrewNames
 from orchestrator.reports.orders import finished_results, order_results
 from orchestrator.reports.places import places
-from orchestrator.reports.upkeep import State, crew_of
+from orchestrator.reports.upkeep import State
 from solvers.analysis.open_work import past_steps, started_steps
 from solvers.model.problem import Machine, Problem
 from solvers.model.schedule import Placement, Schedule
@@ -49,8 +50,12 @@ class DispatchLine(NamedTuple):
         return self.department, self.machine, self.step_with_no_machine
 
 
-def dispatch_list(problem: Problem, schedule: Schedule) -> list[DispatchLine]:
-    """A line for each operation: by department and machine, as the problem lists them, and then by time."""
+def dispatch_list(problem: Problem, schedule: Schedule, counted: bool = False) -> list[DispatchLine]:
+    """A line for each operation: by department and machine, as the problem lists them, and then by time.
+
+    If `counted`, the crews have head counts as counts, and not the ids of their places.
+    """
+    crew_of = CrewNames(problem.workers if counted else ()).of
     orders = [*order_results(problem, schedule), *finished_results(problem, schedule)]
     states: dict[str, State] = dict.fromkeys(started_steps(problem), "running")
     states.update(dict.fromkeys(past_steps(problem), "done"))

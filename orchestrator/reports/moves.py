@@ -9,6 +9,7 @@ from orchestrator.planning.plan_diff import CLOSING_CLEAN, MOVED, Changes, Move,
 from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.reports.terminal import aligned
 from orchestrator.reports.wording import duration
+from solvers.error_collector import listing
 from solvers.model.reference import NOTICED_SHIFT
 from solvers.model.schedule import Placement
 
@@ -118,7 +119,9 @@ def headline(changes: Changes) -> str:
         said.append("None has moved further, or to another machine.")
     else:
         said.append(
-            "Every run keeps its machine and time." if crews or cleans or changes.upkeep else "Nothing has moved."
+            "Every run keeps its machine and time."
+            if crews or cleans or changes.upkeep or changes.shifts
+            else "Nothing has moved."
         )
     for count, what in ((crews, "crew"), (cleans, "clean")):
         if count:
@@ -127,6 +130,9 @@ def headline(changes: Changes) -> str:
     for count, what in ((len(changes.upkeep) - closing, "maintenance task"), (closing, CLOSING_CLEAN)):
         if count:
             said.append(f"{count:,} {what}{'' if count == 1 else 's'} {_have(count)} changed.")
+    if changes.shifts:
+        named = listing((f"{one.choice} ({one.old} becomes {one.new})" for one in changes.shifts), MOST_PRINTED)
+        said.append(f"Other shifts: {named}.")
     if rest := [f"{count:,} {label}" for change, count in counts.items() if (label := _OTHERS.get(change))]:
         said.append(f"Other operations: {', '.join(rest)}.")
     return " ".join(said)

@@ -1,14 +1,15 @@
 """What each worker does in each shift."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from orchestrator.reports.head_counts import people_of
 from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.reports.upkeep import upkeep_of
 from solvers.analysis.open_work import now_of
 from solvers.model.intervals import merged
-from solvers.model.problem import Problem
+from solvers.model.problem import Interval, Problem, Worker
 from solvers.model.schedule import Schedule, Segment
 
 _COLUMNS = (
@@ -20,10 +21,13 @@ _COLUMNS = (
     ReportColumn("Machine"),
     ReportColumn("Task"),
     ReportColumn("Operation"),
+    ReportColumn("People", "count", optional=True),
 )
 
 
-class _Duty(NamedTuple):
+class Duty(NamedTuple):
+    """A stretch of one worker's work on one task."""
+
     start: int
     end: int
     machine: str
@@ -31,28 +35,42 @@ class _Duty(NamedTuple):
     operation: str
 
 
+_Line = tuple[Interval, Duty | None]  # a shift, and a duty in it
+
+
 def roster_table(problem: Problem, schedule: Schedule) -> Table:
-    """The sheet Roster: each worker's open duties, in every shift from now to the plan's end, with work or not."""
+    """The sheet Roster: each worker's open duties, in every shift from now to the plan's end, with work or not.
+
+    A head count has one row for the people who do the same.
+    """
     now = now_of(problem)
-    duties = _duties(problem, schedule)
+    duties = duties_of(problem, schedule)
     until = max([schedule.kpis.makespan, *(duty.end for own in duties.values() for duty in own)])
-    rows: list[tuple[Cell, ...]] = []
-    for worker in problem.workers:
+
+    def lines(worker: Worker) -> Iterator[_Line]:
         waiting = sorted((duty for duty in duties[worker.id] if duty.end > now), reverse=True)
         for shift_start, shift_end in merged(worker.shifts):
             if shift_end <= now or shift_start >= until:
                 continue
-            shift = worker.id, max(0, shift_start), shift_end
+            shift = max(0, shift_start), shift_end
             # Maintenance may lie long after the last run.
             if (not waiting or waiting[-1].start >= shift_end) and shift_start < schedule.kpis.makespan:
-                rows.append((*shift, None, None, None, "no work", None))
+                yield shift, None
             while waiting and waiting[-1].start < shift_end:
-                rows.append((*shift, *waiting.pop()))
+                yield shift, waiting.pop()
+
+    rows: list[tuple[Cell, ...]] = []
+    for name, places in people_of(problem).items():
+        alike = Counter(line for worker in places for line in lines(worker))
+        for shift, duty in sorted(alike, key=lambda line: (line[0], line[1] is None, line[1] or ())):
+            people = alike[shift, duty] if places[0].stands_for else None
+            rows.append((name, *shift, *(duty or (None, None, None, "no work", None)), people))
     return Table("Roster", _COLUMNS, rows, grouped_by=2, page_each=True)
 
 
-def _duties(problem: Problem, schedule: Schedule) -> defaultdict[str, list[_Duty]]:
-    duties: defaultdict[str, list[_Duty]] = defaultdict(list)
+def duties_of(problem: Problem, schedule: Schedule) -> defaultdict[str, list[Duty]]:
+    """The duties of each worker."""
+    duties: defaultdict[str, list[Duty]] = defaultdict(list)
     for segments, what in _work(problem, schedule):
         for segment in segments:
             for worker in segment.workers if segment.start < segment.end else ():
@@ -61,7 +79,7 @@ def _duties(problem: Problem, schedule: Schedule) -> defaultdict[str, list[_Duty
                 # A colleague's handover starts a new segment, but no new duty for this worker.
                 if earlier and earlier[-1][1:] == (start, *what):
                     start = earlier.pop().start
-                earlier.append(_Duty(start, segment.end, *what))
+                earlier.append(Duty(start, segment.end, *what))
     return duties
 
 

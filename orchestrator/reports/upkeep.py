@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from orchestrator.clock import Clock
+from orchestrator.reports.head_counts import CrewNames
 from orchestrator.reports.table import Cell, ReportColumn, Table
 from orchestrator.reports.table_csv import table_csv
 from solvers.model.problem import Machine, Maintenance, Problem
@@ -37,6 +38,7 @@ class Upkeep(NamedTuple):
     task: Maintenance | None
     segments: tuple[Segment, ...]
     state: State
+    crew: tuple[str, ...]
 
     @property
     def kind(self) -> str:
@@ -68,16 +70,6 @@ class Upkeep(NamedTuple):
         """The minutes by which it ends after its window."""
         return max(0, self.end - self.task.latest) if self.task else 0
 
-    @property
-    def crew(self) -> tuple[str, ...]:
-        """Everybody who takes part."""
-        return crew_of(self.segments)
-
-
-def crew_of(segments: tuple[Segment, ...]) -> tuple[str, ...]:
-    """The workers of some work, in the order in which they join."""
-    return tuple(dict.fromkeys(worker for segment in segments for worker in segment.workers))
-
 
 def upkeep_of(problem: Problem, schedule: Schedule) -> list[Upkeep]:
     """All upkeep, by machine and time."""
@@ -87,13 +79,16 @@ def upkeep_of(problem: Problem, schedule: Schedule) -> list[Upkeep]:
             return "planned"
         return "done" if segments[-1].end <= problem.history.now else "running"
 
+    crews = CrewNames(problem.workers)
     found = []
     for machine in problem.machines:
         own: list[tuple[Maintenance | None, tuple[Segment, ...]]] = [
             (None, schedule.closing_cleans.get(machine.id, ()))
         ]
         own += ((task, schedule.maintenance.get(task.id, ())) for task in machine.maintenance)
-        planned = (Upkeep(machine, task, segments, state(segments)) for task, segments in own if segments)
+        planned = (
+            Upkeep(machine, task, segments, state(segments), crews.of(segments)) for task, segments in own if segments
+        )
         found += sorted(planned, key=lambda upkeep: upkeep.start)
     return found
 

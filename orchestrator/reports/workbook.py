@@ -27,6 +27,7 @@ from orchestrator.reports.summary_tables import kpi_table, orders_table, why_lat
 from orchestrator.reports.table import Table, spreadsheet_clock
 from orchestrator.reports.tool_downtime import tool_absences, tool_downtime_table
 from orchestrator.reports.upkeep import UPKEEP_CSV, upkeep_csv, upkeep_of, upkeep_table
+from orchestrator.reports.weeks import person_weeks, weeks_table
 from solvers.analysis.explain import Explainer
 from solvers.analysis.missed_holds import missed_holds
 
@@ -41,6 +42,8 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
     clock = spreadsheet_clock(problem, schedule)
     orders = order_results(problem, schedule)
     lines = dispatch_list(problem, schedule)
+    has_head_counts = any(worker.stands_for for worker in problem.workers)
+    shown = dispatch_list(problem, schedule, counted=True) if has_head_counts else lines
     upkeep = upkeep_of(problem, schedule)
     tables = [orders_table(orders)]
     if missed := missed_holds(problem, schedule):
@@ -62,13 +65,15 @@ def spreadsheets(plan: Plan, explainer: Explainer) -> dict[str, bytes]:
         tables.append(tool_downtime_table(absences))
     if upkeep:
         tables.append(upkeep_table(upkeep))
+    if weeks := person_weeks(plan.problem, schedule, clock):
+        tables.append(weeks_table(weeks, clock))
     if (roster := roster_table(problem, schedule)).rows:
         tables.append(roster)
     # The departments come after the other open work, so that one called Roster cannot take that name.
-    tables += department_tables(problem, lines, upkeep)
+    tables += department_tables(problem, shown, upkeep)
     if finished := ended_orders(problem, schedule):
         tables.append(replace(orders_table(finished), name="Finished orders"))
-    if (past := past_table(problem, lines, upkeep)).rows:
+    if (past := past_table(problem, shown, upkeep)).rows:
         tables.append(past)
     # Last, as nearly every plant has it, and programs may read the other sheets by their places.
     if times := cleaning_times(problem, schedule):

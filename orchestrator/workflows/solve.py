@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import msgspec
 
 from orchestrator.caller import Caller
 from orchestrator.inputs.text import mistakes_in
@@ -43,6 +45,7 @@ PLANT, BASELINE, START, DEPARTMENT, RISK = (
 
 class _StoredStart(Stored, frozen=True, tag="pharmsched-start/1"):
     steps: Steps
+    chosen: dict[str, str] = msgspec.field(default_factory=dict)
 
 
 class _StoredDepartment(Stored, frozen=True, tag="pharmsched-department/1"):
@@ -60,6 +63,7 @@ class SolveInput:
     files: Sequence[Path] = ()  # that all this was read from
     department: str | None = None  # the only one that a replan may change
     risk: Risk | None = None  # that the plan is to be robust against
+    chosen: dict[str, str] = field(default_factory=dict)  # the options of shifts that go with `start`
 
 
 def solve_new(
@@ -79,7 +83,7 @@ def solve_new(
             if given.baseline:
                 records[BASELINE] = given.baseline
             if given.start:
-                records[START] = _StoredStart(given.start)
+                records[START] = _StoredStart(given.start, given.chosen)
             if given.department is not None:
                 records[DEPARTMENT] = _StoredDepartment(given.department)
             if given.risk:
@@ -110,13 +114,13 @@ def resume_solve(run: RunFolder, config: ClusterConfig, caller: Caller) -> Plan:
             validate(plant.problem)
         horizon = run.settings(dict[str, int]).get("horizon") if run.manifest.settings else None
         baseline = run.require(BASELINE, Baseline) if run.manifest.kind == "replan" else None
-        start = run.load(START, _StoredStart)
+        start = run.load(START, _StoredStart) or _StoredStart(())
         only = run.load(DEPARTMENT, _StoredDepartment)
-        steps = start.steps if start else ()
         robust = run.load(RISK, StoredRisk)
         department = only.name if only else None
         risk = robust.risk if robust else None
-        return SolveInput(plant, horizon, steps, baseline, department=department, risk=risk), run
+        given = SolveInput(plant, horizon, start.steps, baseline, department=department, risk=risk, chosen=start.chosen)
+        return given, run
 
     return caller.wait_for(_solve(begin, run.options, config, caller))
 
@@ -150,6 +154,7 @@ class _PlanSearch:
         self._run = run
         self._progress = progress
         self._start = sequence_from(given.start)
+        self._chosen = given.chosen
         self._steadiness = given.baseline.steadiness if given.baseline else None
         self._revised: Callable[[Plan], Plan] = lambda plan: plan
         if given.baseline and given.department is None:
@@ -157,6 +162,7 @@ class _PlanSearch:
 
             revision = Revision(given.baseline, given.horizon)
             self._start = revision.start
+            self._chosen = revision.chosen
             # Undoing moves by the ordinary KPIs would undo a robust plan's slack too.
             self._revised = revision.with_changes if given.risk else revision.revised
         self._robust: RobustRun | None = None
@@ -175,7 +181,7 @@ class _PlanSearch:
             return DepartmentPlanner(self._plant.problem, given.baseline, given.department, options, self._progress)
         planner = Planner(self._plant.problem, options, self._progress, self._steadiness)
         if self._start:
-            planner.offer(self._start)
+            planner.offer(self._start, self._chosen or None)
         return planner
 
     async def plan_all(self, options: Options) -> Plan:
@@ -240,6 +246,7 @@ class _PlanSearch:
             self._start,
             self._steadiness,
             self._robust,
+            self._chosen,
         )
 
     def _deliver(self, found: Plan) -> Plan:

@@ -7,6 +7,7 @@ from functools import cached_property
 from solvers.checker import StockUse, stock_use
 from solvers.error_collector import listing
 from solvers.model.calendars import FOREVER, EmptyPlant
+from solvers.model.choices import with_every_option
 from solvers.model.materials import may_expire, units, usable_from
 from solvers.model.problem import Job, Operation, Problem
 from solvers.preprocessing.earliest_times import BestCase
@@ -58,7 +59,8 @@ class StockLeft:
 
     @cached_property
     def _best_case(self) -> BestCase:
-        return BestCase(self._problem, EmptyPlant(self._problem))
+        problem = with_every_option(self._problem)
+        return BestCase(problem, EmptyPlant(problem))
 
 
 def left_by_expiry(use: StockUse) -> Counter[int]:

@@ -2,8 +2,10 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from copy import copy
 from itertools import pairwise
 from operator import itemgetter
+from typing import NamedTuple
 
 from solvers.model.calendars import EmptyPlant, WorkingTime
 from solvers.model.intervals import without
@@ -38,19 +40,51 @@ def segments_of(intervals: Iterable[Interval]) -> tuple[Segment, ...]:
     return tuple(Segment(start, end) for start, end in intervals)
 
 
+class Crew(NamedTuple):
+    """Whom a piece of work needs.
+
+    Attributes:
+        size: How many; None for the machine's own run crew or setup crew.
+        cleaning: Whether they are of those who may set the machine up.
+    """
+
+    size: int | None = None
+    cleaning: bool = False
+
+    def on(self, machine: Machine) -> int:
+        """How many on this machine."""
+        usual = machine.setup_crew if self.cleaning else machine.run_crew
+        return usual if self.size is None else self.size
+
+
+def crew_of_clean(machine: Machine, segments: Iterable[Segment]) -> Crew:
+    """The crew of a clean: a larger one if it has that, and is faster for it."""
+    size = max((len(segment.workers) for segment in segments), default=0)
+    return Crew(size if str(size) in machine.setup_percent_by_crew else None, cleaning=True)
+
+
 class WorkingHours:
-    """The times at which each machine is open and enough of its workers are on shift."""
+    """The times at which each machine is open and enough of its workers are on shift: for its usual runs, or `of`."""
 
     def __init__(self, problem: Problem) -> None:
         self._plant = EmptyPlant(problem)
         self.machines = self._plant.machines
         self._cleaning_times: dict[str, WorkingTime] = {}
-        self._resumable_times: dict[str, WorkingTime] = {}
+        self._resumable_times: dict[tuple[str, Crew], WorkingTime] = {}
+        self._crew = Crew()
+
+    def of(self, crew: Crew) -> "WorkingHours":
+        """The hours of work that needs this crew."""
+        if crew == self._crew:
+            return self
+        hours = copy(self)
+        hours._crew = crew
+        return hours
 
     def running(self, name: str) -> list[Interval]:
         """The stretches in which this machine can run."""
         machine = self.machines[name]
-        return self._plant.working_time(machine, machine.run_crew).stretches
+        return self._plant.working_time(machine, self._crew.on(machine), self._crew.cleaning).stretches
 
     def worked(self, name: str, start: int, end: int, planned: Placement | None) -> list[Interval]:
         """The pieces of a run with this reported start and end.
@@ -69,9 +103,9 @@ class WorkingHours:
 
         If the working hours run out, the rest is done in one piece.
         """
-        if name not in self._resumable_times:
-            self._resumable_times[name] = WorkingTime(self.running(name), resumable=True)
-        time = self._resumable_times[name]
+        if (key := (name, self._crew)) not in self._resumable_times:
+            self._resumable_times[key] = WorkingTime(self.running(name), resumable=True)
+        time = self._resumable_times[key]
         in_hours = min(minutes, time.room(start))
         end = time.earliest_end(start, in_hours)
         pieces = within(time.stretches, start, end)

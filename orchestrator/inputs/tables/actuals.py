@@ -138,4 +138,4 @@ class OutageRow(Row, frozen=True):
     start: Annotated[Moment, Column(FROM, "A date alone: the start of that day.", header="from")]
     end: Annotated[Moment, Column(TO, "A date alone: the end of that day.", header="to")]
     reason: Annotated[str, Column(kinds.TEXT, "For your own use.")] = ""
-    copies: Annotated[int | None, Column(kinds.COPIES, "For a tool: how many of its copies are away.")] = None
+    copies: Annotated[int | None, Column(kinds.COPIES, "For a tool or a head count: how many are away.")] = None

@@ -21,6 +21,7 @@ from orchestrator.reports.shortages import amount
 from orchestrator.reports.table import spreadsheet_clock
 from orchestrator.reports.tool_downtime import tool_absences
 from orchestrator.reports.upkeep import upkeep_of
+from orchestrator.reports.weeks import day_names, person_weeks
 from solvers.analysis.explain import Cause, Explainer, Explanation, Step
 from solvers.analysis.missed_holds import main_cause, missed_holds
 from solvers.analysis.open_work import now_of
@@ -28,6 +29,7 @@ from solvers.model.objectives import ranked_objectives
 
 # Beyond this the page would grow too large to open; `pharmsched explain` answers for the rest.
 MOST_EXPLAINED = 1_000
+MOST_SHOWN_WEEKS = 6
 
 
 def render_report(plan: Plan, explainer: Explainer) -> bytes:
@@ -66,6 +68,9 @@ def render_report(plan: Plan, explainer: Explainer) -> bytes:
         most_explained=MOST_EXPLAINED,
         unused_lots=unused_lots(plan),
         upkeep=[work for work in upkeep_of(problem, schedule) if work.state != "done"],
+        weeks=person_weeks(plan.problem, schedule, clock),
+        day_names=day_names(clock),
+        most_weeks=MOST_SHOWN_WEEKS,
         cleaning_times=cleaning_times(problem, schedule),
         machine_count=len(equipment(problem)),
         shortages=plan.shortages,

@@ -22,6 +22,7 @@ from orchestrator.runs.resumable_search import search_durably
 from orchestrator.workflows.horizon.later_work import cut_to, steps_by, with_later_work
 from orchestrator.workflows.horizon.order_selection import OrderSelector
 from orchestrator.workflows.horizon.ranking import Ranking
+from orchestrator.workflows.horizon.shifts import options_for_horizon, with_needed_shifts
 from orchestrator.workflows.horizon.state import BudgetShares, SelectionState
 from orchestrator.workflows.robust.run import RobustRun
 from solvers.analysis.kpis import summarize
@@ -30,9 +31,11 @@ from solvers.checker import check
 from solvers.construction.warm_start import Sequence
 from solvers.error_collector import listing
 from solvers.errors import SystemFailure
+from solvers.model.choices import with_chosen
 from solvers.model.materials import may_expire
 from solvers.model.problem import Job, Problem
 from solvers.preprocessing.date_limits import finish_of, times_in
+from solvers.preprocessing.people import with_open_choices
 from solvers.preprocessing.postponed import postpone_steps, under_way
 from solvers.preprocessing.withheld import postpone_rest
 
@@ -53,8 +56,14 @@ class HorizonPlanner:
         progress: Progress,
         start: Sequence = (),
         steadiness: Steadiness | None = None,
+        chosen: Mapping[str, str] | None = None,
     ) -> None:
-        problem = _begun_within_stock(supplied(options.applied_to(problem)), start, steadiness)
+        """`chosen` are the options that go with the sequence `start`."""
+        self._offered = problem = supplied(options.applied_to(problem))
+        self._old_options = chosen or {}
+        # The orders are chosen in fixed hours. The last search may change those again.
+        self._hours = options_for_horizon(problem, horizon, options, start, self._old_options, steadiness)
+        problem = _begun_within_stock(with_chosen(problem, self._hours), start, steadiness)
         self._problem = problem
         self._horizon = horizon
         self._options = options
@@ -102,13 +111,14 @@ class HorizonPlanner:
             )
             self._search_name = "later work" if filled else "solve"  # a checkpoint fits only its own problem
             excused = state.allowance.other_overrun
+            problem = with_open_choices(problem, self._offered)
             planner = SurrogatePlanner(problem, self._options, self._progress, self._steadiness, excused)
             self._planner = planner
             # If a list fits, the search may as well begin as it would with no horizon.
             if not planner.fits or state.searches:
-                planner.offer(sequence)
+                planner.offer(sequence, self._hours)
             if self._start:
-                planner.offer(self._start)
+                planner.offer(self._start, self._old_options or None)
         return self._planner
 
     def finish(self, interrupted: bool = False) -> Plan:
@@ -121,7 +131,7 @@ class HorizonPlanner:
         planner.keep_fitting()
         self._progress.stop()
         ranking = self._ranking
-        searched = ranking.only([job.id for job in planner.problem.jobs])
+        searched = self._staffed(ranking.only([job.id for job in planner.problem.jobs]), planner)
         plan = planner.finish_as(searched, interrupted)
         if beyond := set(jobs_beyond(plan, self._horizon)).intersection(selector.state.kept.jobs) - ranking.begun:
             raise SystemFailure(f"{min(beyond)!r} ends after the horizon. This is a bug in pharmsched.")
@@ -130,9 +140,14 @@ class HorizonPlanner:
         problem = postpone_steps(
             self._problem, left_out.keys(), self._reasons(Counter(left_out.values())), self._horizon
         )
-        if len(staying) == len(plan.schedule.operations):
-            return replace(plan, problem=problem)
-        return self._cut(plan, problem, staying)
+        problem = self._staffed(problem, planner)
+        is_whole = len(staying) == len(plan.schedule.operations)
+        plan = replace(plan, problem=problem) if is_whole else self._cut(plan, problem, staying)
+        return with_needed_shifts(plan, self._offered)
+
+    def _staffed(self, problem: Problem, planner: Planner) -> Problem:
+        """The problem with the hours of the planner's best plan."""
+        return with_chosen(with_open_choices(problem, self._offered), planner.chosen)
 
     def _cut(self, plan: Plan, problem: Problem, staying: set[str]) -> Plan:
         """The plan with these steps alone. What was known about the longer plan does not hold for it."""

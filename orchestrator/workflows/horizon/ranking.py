@@ -21,6 +21,7 @@ class Ranking:
         whole: Those of them of which no step is postponed: all but what the old plan had left unfinished.
         firm: Those of `whole` that have their place before any other.
         dated: The jobs that have a date, and those that they need.
+        later: The jobs that are not needed by the horizon.
         too_long: The jobs that cannot end by the horizon even in an empty plant.
         groups: The jobs to decide on, the most important first. A group is one job, or several that need each other.
         leading: How many of the groups come before the later ones, which are due after the horizon.
@@ -34,7 +35,7 @@ class Ranking:
         self.begun = under_way(problem)
         unfinished = {job.id for job, op in problem.operations() if planned and op.id not in planned} & self.dated
         self.whole = set(needs.with_inputs(self.begun - unfinished))
-        later = _later_jobs(problem, horizon, needs, self.dated)
+        self.later = later = _later_jobs(problem, horizon, needs, self.dated)
         self.firm = set(needs.with_inputs(self.whole - later))
         self.too_long = {name for name, end in earliest_finishes(problem).items() if end > horizon} - self.firm
         settled = set(needs.with_takers(self.too_long)) | self.firm

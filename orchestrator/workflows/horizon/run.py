@@ -1,6 +1,6 @@
 """The step that a command takes in place of the ordinary search when it has a horizon."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from orchestrator.clock import clock_of, time_text
@@ -29,12 +29,13 @@ async def solve_until(
     start: Sequence,
     steadiness: Steadiness | None = None,
     robust: RobustRun | None = None,
+    chosen: Mapping[str, str] | None = None,
 ) -> Plan:
     """Search for the best plan that ends by the horizon, and return what `deliver` makes of it.
 
-    Call it with the kernel loaded and signals caught. `start` is an earlier plan's sequence.
+    Call it with the kernel loaded and signals caught. `start` is an earlier plan's sequence, and `chosen` its options.
     """
-    planner = HorizonPlanner(problem, horizon, options, progress, start, steadiness)
+    planner = HorizonPlanner(problem, horizon, options, progress, start, steadiness, chosen)
 
     async def write(cut_short: bool) -> Plan:
         finish = partial(planner.finish, cut_short)

@@ -26,6 +26,7 @@ from solvers.error_collector import ErrorCollector, listing
 from solvers.errors import InputError
 from solvers.model.problem import PROBLEM_FORMAT, Job, Machine, Problem
 from solvers.model.schedule import Schedule
+from solvers.preprocessing.people import choices_over, without_choices
 from solvers.preprocessing.postponed import take_in
 from solvers.preprocessing.step_records import with_own_records
 
@@ -127,12 +128,18 @@ def _by_recipes(
     both = linked(both, findings)
     built = build_linked(both, findings, 2 * schedule.kpis.makespan, since=now)
     closed = {machine.id: machine.closed for machine in built.machines}
-    shifts = {worker.id: worker.shifts for worker in built.workers}
+    workers = {worker.id: worker for worker in built.workers}
     names = {row.order for row in rows}
     whole = replace(
         problem,
         machines=tuple(replace(machine, closed=closed.get(machine.id, machine.closed)) for machine in problem.machines),
-        workers=tuple(replace(worker, shifts=shifts.get(worker.id, worker.shifts)) for worker in problem.workers),
+        workers=tuple(workers.get(worker.id, worker) for worker in problem.workers),
+        choices=built.choices,
+    )
+    # The tables lay their choices out from minute 0, the archived ones too.
+    known = {choice.id for choice in problem.choices}
+    whole = without_choices(
+        whole, (choices_over(built, now) - known) | known.difference(one.id for one in built.choices)
     )
     whole = _with_jobs(whole, [job for job in take_in(built).jobs if job.id in names], built.machines)
     # The new rows are in none of the plant's own sheets.

@@ -13,12 +13,14 @@ from orchestrator.inputs.tables.model import PlantTables
 from orchestrator.inputs.text import mistakes_in
 from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.workflows.promise.orders import with_orders
+from orchestrator.workflows.replan.announced import carried, chosen_in
 from orchestrator.workflows.replan.prepare import ReplanRequest, prepare
 from orchestrator.workflows.replan.records import read_old_plan
 from solvers.analysis.shortages import supplied
 from solvers.error_collector import listing
 from solvers.errors import InputError
 from solvers.model.calendars import FOREVER
+from solvers.model.choices import with_chosen
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.precedence import linked_to
 from solvers.model.problem import Job, Problem
@@ -37,12 +39,13 @@ class Question:
     """A plan, and the new orders for which a date is sought.
 
     Attributes:
-        problem: The plan's problem, with the new jobs last.
+        problem: The plan's problem, with the new jobs last and with the hours of the shifts that the plan has chosen.
         tables: The plan's tables with the new orders, or None for a problem file.
         new: The jobs of the new orders.
         schedule: The plan as it stands.
         told: What the planner has told the replans so far.
         missed: Its `other_overruns`.
+        offered: The same problem with its choices open.
     """
 
     problem: Problem
@@ -51,6 +54,7 @@ class Question:
     schedule: Schedule
     told: ReplanInputs
     missed: Counter[Limit]
+    offered: Problem
 
     @property
     def now(self) -> int:
@@ -59,8 +63,8 @@ class Question:
 
     @property
     def passed_on(self) -> ReplanInputs | None:
-        """What an answer's plan hands on to the next replan. None if the plan has no past."""
-        return self.told if self.problem.history else None
+        """What an answer's plan hands on to the next replan. None if the plan has no past and no pins."""
+        return self.told if self.problem.history or self.told.pins else None
 
     @cached_property
     def others(self) -> Problem:
@@ -106,7 +110,8 @@ def read_question(folder: Path, orders: Path, now: str | None, notify: Callable[
         validate(whole)
         whole = withheld(whole)
         missed = other_overruns(old.problem, old.schedule)
-        question = Question(whole, tables, whole.jobs[len(problem.jobs) :], old.schedule, told, missed)
+        staffed = with_chosen(whole, carried(whole, chosen_in(old.problem, old.schedule)))
+        question = Question(staffed, tables, whole.jobs[len(problem.jobs) :], old.schedule, told, missed, whole)
         _require_possible(question)
     return question
 

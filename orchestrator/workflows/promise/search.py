@@ -27,6 +27,7 @@ from solvers.errors import InputError
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Problem
 from solvers.preprocessing.date_limits import DateLimits, finish_of
+from solvers.preprocessing.people import with_open_choices
 
 # Shares of what is left of the budget. Each date gets a search for the least worst slip, and one for the least in all.
 AT_ANY_COST = 0.05
@@ -235,6 +236,7 @@ class PromiseSearch:
                 self._admit(plan)
 
     def _admit(self, plan: Plan) -> None:
+        plan = with_fields(plan, problem=with_open_choices(plan.problem, self._question.offered))
         # The search's own record is of other dates.
         plan = with_fields(plan, history=(Milestone(0, "promise", plan.open_kpis.score()),))
         if answer := self._commitments.answer(plan):

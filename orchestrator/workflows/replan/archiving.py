@@ -19,6 +19,7 @@ from orchestrator.workflows.replan.past_hours import problem_since, tables_since
 from orchestrator.workflows.replan.records import LIVE_PAST, Baseline
 from orchestrator.workflows.replan.stock import MOST_NAMED, without_archived_use
 from solvers.error_collector import listing
+from solvers.model.choices import with_chosen
 from solvers.model.precedence import linked_to, relinked
 from solvers.model.problem import Clean, Job, Operation, Problem, Receipt
 from solvers.preprocessing.postponed import take_in
@@ -47,7 +48,12 @@ def archived(
     # The tables lay their calendars out from minute 0, and an export may name old breakdowns again.
     told = replace(baseline.told, outages=tuple(one for one in told.outages if one.end > archive.since))
     tables = plant.tables and tables_since(plant.tables, archive.since)
-    return StoredPlant(problem_since(plant.problem, archive.since), tables), replace(baseline, told=told)
+    problem = problem_since(plant.problem, archive.since)
+    chosen = {choice.id: baseline.schedule.chosen[choice.id] for choice in problem.choices}
+    told = replace(told, uncut=tuple(choice for choice in told.uncut if choice.id in chosen))
+    return StoredPlant(problem, tables), replace(
+        baseline, told=told, schedule=replace(baseline.schedule, chosen=chosen)
+    )
 
 
 def _without_orders(
@@ -82,7 +88,9 @@ def _without_orders(
         stand_ins={name: times for name, times in told.stand_ins.items() if name not in steps},
         broken_off={name: run for name, run in told.broken_off.items() if name not in steps},
         stock=count,
-        archive=extended(told.archive, with_hours(batch, problem, tables, before)),
+        archive=extended(
+            told.archive, with_hours(batch, with_chosen(problem, baseline.schedule.chosen), tables, before)
+        ),
         dropped_at={name: at for name, at in told.dropped_at.items() if name not in leaving.orders},
     )
     schedule = baseline.schedule

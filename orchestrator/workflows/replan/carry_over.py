@@ -13,6 +13,7 @@ from solvers.model.problem import History, Job, Operation, Problem
 from solvers.model.schedule import Schedule
 from solvers.preprocessing.parts import with_parts_of
 from solvers.preprocessing.past_resources import work_in
+from solvers.preprocessing.people import with_skills_for
 from solvers.preprocessing.step_records import without_unused_records
 from solvers.preprocessing.working_hours import length, spans, within
 
@@ -133,11 +134,7 @@ def without_retired(problem: Problem, current: Problem) -> Problem:
             for machine in problem.machines
             if machine.id in used
         ),
-        workers=tuple(
-            replace(worker, machines=tuple(name for name in worker.machines if name in used))
-            for worker in problem.workers
-            if worker.id in workers
-        ),
+        workers=tuple(with_skills_for(worker, used) for worker in problem.workers if worker.id in workers),
     )
     return without_unused_records(problem)
 

@@ -1,10 +1,10 @@
 """Compares the new plan with the old one."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from msgspec.structs import replace
 
-from orchestrator.planning.plan_diff import Change, Changes, Move, Outlook, Slip, crew_of
+from orchestrator.planning.plan_diff import Change, Changes, Move, OtherOption, Outlook, Slip, crew_of
 from orchestrator.reports.places import place_name
 from orchestrator.workflows.replan.loads import with_load_cleans
 from orchestrator.workflows.replan.records import Baseline
@@ -42,6 +42,11 @@ def changes_from(baseline: Baseline, problem: Problem, schedule: Schedule) -> Ch
         before=_outlook(known, old_ends),
         upkeep=tuple(sorted(_upkeep_moves(baseline, problem, schedule), key=_soonest_first_and_past_last)),
         places=baseline.places | step_places(problem),
+        shifts=tuple(
+            OtherOption(name, baseline.old_options[name], option)
+            for name, option in schedule.chosen.items()
+            if baseline.old_options.get(name, option) != option
+        ),
     )
 
 
@@ -60,6 +65,7 @@ def _outlook(jobs: list[Job], ends: dict[str, int]) -> Outlook | None:
 def _moves(baseline: Baseline, problem: Problem, old: dict[str, Placement], new: dict[str, Placement]) -> list[Move]:
     reported = set(baseline.told.reported)
     postponed = {entry.job.id: entry.reason for entry in problem.postponed}
+    counted = _by_head_counts(problem)
     moves = []
     for job, op in problem.operations():
         before = old.get(op.id)
@@ -68,7 +74,7 @@ def _moves(baseline: Baseline, problem: Problem, old: dict[str, Placement], new:
         if before is None:
             moves.append(Move("new", job.id, op.id, None, after, why))
         elif before != after:
-            crew, clean, cleaners = _other_work(before, after, baseline.told.now)
+            crew, clean, cleaners = _other_work(counted(before), counted(after), baseline.told.now)
             rest: Change | None = "other clean" if clean else "other crew" if crew or cleaners else None
             if change := _other_run(before, after, op.id in reported) or rest:
                 moves.append(Move(change, job.id, op.id, before, after, why, crew, clean, cleaners))
@@ -85,15 +91,30 @@ def _soonest_first_and_past_last(move: Move) -> tuple[bool, int]:
 
 
 def _upkeep_moves(baseline: Baseline, problem: Problem, schedule: Schedule) -> Iterator[Move]:
+    counted = _by_head_counts(problem)
     for before, after in (*task_pairs(baseline, problem, schedule), *closing_pairs(baseline, schedule)):
         why = baseline.task_reasons.get(after.id, "")
         if before is None:
             yield Move("new", "", after.id, None, after, why)
             continue
-        crew = _has_other_crew(before.segments, after.segments, baseline.told.now)
+        crew = _has_other_crew(counted(before).segments, counted(after).segments, baseline.told.now)
         rest: Change | None = "other crew" if crew else None
         if change := _other_run(before, after, after.id in baseline.told.maintenance) or rest:
             yield Move(change, "", after.id, before, after, why, crew)
+
+
+def _by_head_counts(problem: Problem) -> Callable[[Placement], Placement]:
+    """Turns the places of a head count in a run's crews into its name: which place is taken tells nobody anything."""
+    names = {worker.id: worker.stands_for for worker in problem.workers if worker.stands_for is not None}
+
+    def renamed(segments: tuple[Segment, ...]) -> tuple[Segment, ...]:
+        return tuple(replace(one, workers=tuple(names.get(name, name) for name in one.workers)) for one in segments)
+
+    def counted(run: Placement) -> Placement:
+        setup = replace(run.setup, segments=renamed(run.setup.segments))
+        return replace(run, setup=setup, segments=renamed(run.segments), reclean=renamed(run.reclean))
+
+    return counted if names else lambda run: run
 
 
 def _other_run(old: Placement, new: Placement, is_reported: bool) -> Change | None:

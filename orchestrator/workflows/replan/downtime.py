@@ -1,4 +1,4 @@
-"""Adds the breakdowns and absences that the planner reports to the plant, and finds the hours that they change."""
+"""Adds the breakdowns and absences that the planner reports to the plant."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,10 +7,12 @@ from msgspec.structs import replace
 
 from orchestrator.inputs.actuals import Outage, resources_of
 from orchestrator.inputs.tables.build import clock_for
-from orchestrator.inputs.tables.model import DowntimeRow, PlantTables
-from solvers.model.intervals import merged, without
-from solvers.model.problem import Interval, Machine, Problem, Tool, ToolDowntime, Worker
-from solvers.preprocessing.working_hours import WorkingHours
+from orchestrator.inputs.tables.model import DowntimeRow, PlantTables, WorkerRow
+from orchestrator.inputs.tables.staff import absent_places
+from orchestrator.reports.head_counts import people_of
+from solvers.model.intervals import without
+from solvers.model.problem import Choice, Interval, Machine, Problem, Tool, ToolDowntime, Worker
+from solvers.preprocessing.people import without_hours
 
 
 def updated(earlier: Sequence[Outage], new: Sequence[Outage]) -> tuple[Outage, ...]:
@@ -26,7 +28,7 @@ def carried_over(
         resources = resources_of(plant, None)
         return tuple(outage for outage in earlier if outage.resource in resources)
     known = {name for row in plant.machines for name in (row.machine, row.department)}
-    known.update(row.worker for row in plant.workers)
+    known.update(plant.worker_names())
     known.update(plant.calendar_names())
     # With no tools table, the recipes name the tools.
     known.update([row.tool for row in plant.tools] or (name for row in plant.recipes for name in row.tools))
@@ -66,6 +68,8 @@ def problem_with(problem: Problem, earlier: Sequence[Outage], outages: Sequence[
     A machine's outages are not merged with its other closed times, so that a correction can take them out again.
     """
 
+    away = absences(problem, outages)
+
     def times(source: Sequence[Outage], *names: str) -> list[Interval]:
         return [(outage.start, outage.end) for outage in source if outage.resource in names]
 
@@ -80,9 +84,7 @@ def problem_with(problem: Problem, earlier: Sequence[Outage], outages: Sequence[
         return replace(machine, closed=tuple(by_end))
 
     def with_absences(worker: Worker) -> Worker:
-        if not (away := times(outages, worker.id)):
-            return worker
-        return replace(worker, shifts=tuple(without(worker.shifts, away)))
+        return replace(worker, shifts=tuple(without(worker.shifts, away[worker.id]))) if away[worker.id] else worker
 
     def with_copies_away(tool: Tool) -> Tool:
         def reported(source: Sequence[Outage]) -> list[ToolDowntime]:
@@ -95,56 +97,41 @@ def problem_with(problem: Problem, earlier: Sequence[Outage], outages: Sequence[
                 downtime.remove(down)
         return replace(tool, downtime=(*downtime, *reported(outages)))
 
+    lost = away | {machine.id: times(outages, *names_of(machine)) for machine in problem.machines}
     return replace(
         problem,
         tools=tuple(map(with_copies_away, problem.tools)),
         machines=tuple(map(with_downtime, problem.machines)),
         workers=tuple(map(with_absences, problem.workers)),
+        choices=without_hours(problem.choices, lost),
     )
+
+
+def absences(problem: Problem, outages: Sequence[Outage]) -> defaultdict[str, list[Interval]]:
+    """When each worker is away. Of a head count, the last places are away first."""
+    away = defaultdict(list)
+    for name, places in people_of(problem).items():
+        ids = [worker.id for worker in places]
+        own = ((one.start, one.end, one.copies or len(ids)) for one in outages if one.resource == name)
+        row = WorkerRow(name, (), head_count=len(ids))
+        for place, interval in absent_places(row, own):
+            away[ids[row.ids.index(place)]].append(interval)
+        for one in (one for one in outages if one.resource != name and one.resource in ids):
+            away[one.resource].append((one.start, one.end))
+    return away
+
+
+def with_uncut_options(problem: Problem, uncut: Sequence[Choice]) -> Problem:
+    """The problem whose options have again the hours that they had before outages were cut out of them."""
+    options = {(choice.id, option.id): option for choice in uncut for option in choice.options}
+
+    def restored(choice: Choice) -> Choice:
+        pairs = ((option, options.get((choice.id, option.id), option)) for option in choice.options)
+        return replace(choice, options=tuple(replace(own, shifts=old.shifts, opens=old.opens) for own, old in pairs))
+
+    return replace(problem, choices=tuple(map(restored, problem.choices))) if uncut else problem
 
 
 def names_of(machine: Machine) -> tuple[str, ...]:
     """The names by which it can be down. A step with no machine goes on while its department stands still."""
     return (machine.id, machine.department) if machine.stands_for is None else (machine.id,)
-
-
-def stoppages(
-    old: Problem, new: Problem, tables: PlantTables | None, outages: Sequence[Outage], now: int
-) -> dict[str, list[Interval]]:
-    """For each machine, the times that interrupt work: its downtime, and the working hours that it has lost."""
-    down: defaultdict[str | None, list[Interval]] = defaultdict(list)
-    for outage in outages:
-        down[outage.resource].append((outage.start, outage.end))
-    if tables:
-        clock = clock_for(tables.settings)
-        for row in tables.downtime:
-            for name in row.resources:
-                down[name].append((clock.minute(row.start), clock.minute(row.end)))
-    before = WorkingHours(old)
-    after = WorkingHours(new)
-    unchangeable = _unchangeable(outages, now)
-    found = {}
-    for machine in new.machines:
-        lost = [interval for name in names_of(machine) for interval in down[name]]
-        if machine.id in before.machines:
-            lost += without(before.running(machine.id), [*unchangeable, *after.running(machine.id)])
-            if not tables:
-                lost += without(machine.closed, before.machines[machine.id].closed)
-        found[machine.id] = merged(lost)
-    return found
-
-
-def reopenings(old: Problem, new: Problem, earlier: Sequence[Outage], now: int) -> dict[str, list[Interval]]:
-    """For each machine, the working hours that it has gained, as by a repair that ended sooner than was reported."""
-    before = WorkingHours(old)
-    after = WorkingHours(new)
-    unchangeable = _unchangeable(earlier, now)
-    return {
-        name: without(after.running(name), [*unchangeable, *before.running(name)]) if name in before.machines else []
-        for name in after.machines
-    }
-
-
-def _unchangeable(outages: Sequence[Outage], now: int) -> list[Interval]:
-    """The past outside these outages. Weekly hours that have changed since say nothing about it."""
-    return without([(0, now)], ((outage.start, outage.end) for outage in outages))

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from orchestrator.reports.wording import duration
 from orchestrator.runs.plan_records import sequence_from
+from orchestrator.workflows.replan.announced import with_needed_options
 from orchestrator.workflows.replan.earlier_cleans import ending_dirty_holds
 from orchestrator.workflows.replan.freeze_limits import FreezeLimits
 from orchestrator.workflows.replan.frozen_upkeep import FrozenUpkeep, HeldUpkeep, Tasks
@@ -23,8 +24,10 @@ from solvers.checker import check
 from solvers.construction.warm_start import Sequence, entry_of
 from solvers.error_collector import listing
 from solvers.errors import InputError
+from solvers.model.choices import with_chosen
 from solvers.model.problem import Clean, History, Prepared, Problem
 from solvers.model.schedule import Placement
+from solvers.preprocessing.people import with_open_choices
 
 
 class _Outcome(NamedTuple):
@@ -44,7 +47,9 @@ def with_freeze(problem: Problem, baseline: Baseline) -> tuple[Problem, Baseline
     """
     if baseline.frozen_until <= baseline.told.now:
         return problem, baseline
-    return _Freeze(problem, baseline).result()
+    chosen = baseline.schedule.chosen
+    frozen, baseline = _Freeze(with_chosen(problem, chosen), baseline).result()
+    return with_needed_options(with_open_choices(frozen, problem), chosen), baseline
 
 
 class _Freeze:

@@ -19,7 +19,7 @@ from solvers.model.reference import NOTICED_SHIFT
 from solvers.model.same_machine import same_machine_groups
 from solvers.model.schedule import Placement
 from solvers.preprocessing.remaining_work import remaining_work
-from solvers.preprocessing.working_hours import WorkingHours, length, within
+from solvers.preprocessing.working_hours import Crew, WorkingHours, length, within
 
 Runs = Mapping[str, Placement]
 
@@ -168,7 +168,7 @@ class FreezeLimits:
 
     def _stopped_until(self, run: Placement) -> int | None:
         """The end of a long stop of the machine, in hours that the run was planned for."""
-        for start, end in gaps(self._hours.running(run.machine), FOREVER):
+        for start, end in gaps(self._hours.of(Crew(self._steps[run.id].crew)).running(run.machine), FOREVER):
             is_in_the_way = any(start < part.end and part.start < end for part in run.segments)
             if is_in_the_way and self._is_long(start, end):
                 return end

@@ -1,10 +1,10 @@
 """Gives the runs that stay, and their cleans, their crews."""
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 
 from msgspec.structs import replace
 
+from orchestrator.workflows.replan.downtime import absences
 from orchestrator.workflows.replan.situation import Situation
 from orchestrator.workflows.replan.started_runs import StartedRuns
 from solvers.model.schedule import Placement
@@ -30,11 +30,9 @@ class KeptCrews:
     ) -> None:
         """`runs` has one run for each load. `earlier` gives the operations that one follows."""
         self._started = started
-        away = defaultdict(list)
-        for outage in situation.outages:
-            away[outage.resource].append((outage.start, outage.end))
+        away = absences(situation.problem, situation.outages)
         planned = (segment for run in runs for segment in run.setup.segments + run.reclean + run.segments)
-        self.staffing = Staffing(situation.problem, situation.now, away, planned)
+        self.staffing = Staffing(situation.staffed, situation.now, away, planned)
         self.runs: dict[str, Placement] = {}
         self.unstaffed: list[str] = []
         # The time of a reported run's clean is only a guess, so it must not take people from other work.
@@ -59,7 +57,9 @@ class KeptCrews:
     def _book(self, run: Placement, is_certain: bool, with_cleans: bool) -> bool:
         """Return whether the run stays."""
         machine = self._started.hours.machines[run.machine]
-        segments, has_crew = self.staffing.staffed(machine.id, machine.run_crew, run.segments)
+        load = self._started.loads.get(run.id, [run.id])
+        size = max(self._started.operations[name].crew_on(machine) for name in load)
+        segments, has_crew = self.staffing.staffed(machine.id, size, run.segments)
         run, has_cleaners = self._with_cleaners(run) if with_cleans else (run, True)
         # A run that has grown longer did start, even if nobody is there for its end.
         has_crew |= run.id in self._started.grown

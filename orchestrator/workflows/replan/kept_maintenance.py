@@ -9,6 +9,7 @@ from solvers.error_collector import listing
 from solvers.model.problem import History, Machine, Maintenance
 from solvers.model.schedule import Segment
 from solvers.preprocessing.past_resources import last_cleans
+from solvers.preprocessing.working_hours import Crew
 
 Segments = tuple[Segment, ...]
 
@@ -70,7 +71,10 @@ class KeptMaintenance:
             return "it has not started"
         if old_machine != machine.id or old_task.earliest != task.earliest > start:
             return "it has another machine or a later window"
-        if not is_over and (stop := situation.stopped_at(machine.id, planned)) is not None:
+        if (
+            not is_over
+            and (stop := situation.stopped_at(machine.id, planned, Crew(task.crew, cleaning=True))) is not None
+        ):
             return f"{machine.id} is down at {situation.when(stop)}"
         if other := situation.maintenance.during(machine.id, planned):
             return f"{machine.id} is taken by {other}"
@@ -87,7 +91,7 @@ class KeptMaintenance:
 
     def _keep(self, machine: Machine, task: Maintenance, segments: Segments, is_certain: bool) -> bool:
         staffing = self._kept.staffing
-        segments, has_crew = staffing.for_maintenance(machine, task, segments)
+        segments, has_crew = staffing.staffed(machine.id, task.crew, segments, cleaning=True)
         if has_crew or is_certain:
             staffing.book(segments)
             self.times[task.id] = segments

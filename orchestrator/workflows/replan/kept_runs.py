@@ -160,7 +160,7 @@ class KeptRuns:
             return f"there was not enough {material} at {self.situation.when(run.start)}"
         if run.id in self.started.without_tool and run.id not in self.started.broken_off:
             return self.started.without_tool[run.id]
-        stop = self.situation.stopped_at(run.machine, run.segments)
+        stop = self.situation.stop_of(run)
         if (
             stop is not None
             and run.id not in self.started.broken_off

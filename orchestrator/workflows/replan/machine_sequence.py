@@ -8,7 +8,7 @@ from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Clean, Machine
 from solvers.model.schedule import Placement, Segment, Setup, SetupKind
 from solvers.model.setups import campaign_limit, clean_owed, is_banned, opening_campaign, outlasts_campaign, serves
-from solvers.preprocessing.working_hours import WorkingHours, length, segments_of, spans
+from solvers.preprocessing.working_hours import Crew, WorkingHours, crew_of_clean, length, segments_of, spans
 
 
 class MachineSequence:
@@ -25,7 +25,7 @@ class MachineSequence:
         self.machine = machine
         self._planned = planned
         self._situation = situation
-        self._hours = hours
+        self._hours = hours.of(Crew(cleaning=True))
         self._campaign = opening_campaign(machine)
         self.runs: list[Placement] = []
         self.free_from = 0
@@ -57,13 +57,19 @@ class MachineSequence:
             return self._campaign.family is not None and serves(self.machine, self._campaign.family, clean, family)
         if segments and not free_from <= segments[0].start <= segments[-1].end <= run.start:
             return False
-        if self._situation.is_taken(self.machine.id, segments):
+        if self._situation.is_taken(self.machine, segments):
             return False
         # Cleaning times that have changed since say nothing about the past.
         planned = self._next_planned
         if self._as_planned and planned and planned.id == run.id and run.start < self._situation.now:
             return True
-        return free_from <= run.start and self._owed(run, family) == (run.setup.kind, length(spans(segments)))
+        kind, minutes = self._owed(run, family)
+        return free_from <= run.start and kind == run.setup.kind and self._lasts(segments, minutes)
+
+    def _lasts(self, clean: tuple[Segment, ...], minutes: int) -> bool:
+        """Whether it takes as long as its crew needs for a clean of so many minutes."""
+        crew = crew_of_clean(self.machine, clean).on(self.machine)
+        return length(spans(clean)) == self.machine.ways_to_clean(minutes)[crew]
 
     def could_clean_for(self, run: Placement, family: str, free_from: int) -> bool:
         """Whether the run's planned clean can have begun on time, and is the one that is owed after the runs so far."""
@@ -73,11 +79,11 @@ class MachineSequence:
         kind, minutes = self._owed(run, family)
         # Cleaning times that have changed since say nothing about a clean that is over.
         is_over_as_planned = self._as_planned and self._next_planned == run and segments[-1].end <= self._situation.now
-        return kind == run.setup.kind and (is_over_as_planned or minutes == length(spans(run.setup.segments)))
+        return kind == run.setup.kind and (is_over_as_planned or self._lasts(run.setup.segments, minutes))
 
     def was_free_for(self, clean: tuple[Segment, ...], free_from: int) -> bool:
         """Whether a planned clean can have begun on time, and gone on undisturbed."""
-        return clean[0].start >= free_from and not self._situation.is_taken(self.machine.id, clean)
+        return clean[0].start >= free_from and not self._situation.is_taken(self.machine, clean)
 
     @property
     def is_dirty(self) -> bool:
@@ -134,7 +140,7 @@ class MachineSequence:
         if clean.setup.kind == "minor" and clean_owed(self.machine, self._campaign, clean.family or "")[0] != "minor":
             return None
         unfinished = [segment for segment in clean.setup.segments if segment.end > situation.old.told.now]
-        return None if situation.is_taken(self.machine.id, unfinished) else clean
+        return None if situation.is_taken(self.machine, unfinished) else clean
 
     def last_report(self, until: int = MAX_MINUTES) -> CleanReport | None:
         """The latest clean that the actuals report between the runs so far and this minute."""
@@ -172,7 +178,7 @@ class MachineSequence:
             return ()
         unfinished = [segment for segment in planned if segment.end > situation.old.told.now]
         fits = since <= planned[0].start and planned[-1].end <= until
-        return planned if fits and not situation.is_taken(name, unfinished) else ()
+        return planned if fits and not situation.is_taken(self.machine, unfinished) else ()
 
     def reported_setup(self, report: CleanReport, family: str | None, is_major: bool) -> Setup | None:
         """The setup that a report describes, for a lot of this family or for none. None if no clean is owed."""

@@ -15,7 +15,7 @@ from solvers.errors import InputError
 from solvers.model.problem import Job, Operation
 from solvers.model.schedule import Placement, Segment, Setup
 from solvers.preprocessing.parts import next_part, parts_of, with_lags_from_parts, with_part
-from solvers.preprocessing.working_hours import WorkingHours, segments_of
+from solvers.preprocessing.working_hours import Crew, WorkingHours, segments_of
 
 
 class Part(NamedTuple):
@@ -71,7 +71,7 @@ def with_reported_parts(old: OldPlan, report: FloorReport, place: str) -> tuple[
     """The old plan with the parts that the actuals list, and the rows, each under the id of its part or its step."""
     steps = {op.id: (job, op) for job, op in old.problem.operations()}
     runs = old.schedule.by_id()
-    hours = WorkingHours(old.problem)
+    hours = WorkingHours(old.staffed)
     new = []
     actuals = []
     for actual in report.steps:
@@ -93,7 +93,7 @@ def with_reported_parts(old: OldPlan, report: FloorReport, place: str) -> tuple[
                 known.remove(part)
                 actuals.append(row._replace(operation=part.id))
             else:
-                new.append(_reported_part(row, op, runs.get(name), left, hours))
+                new.append(_reported_part(row, op, runs.get(name), left, hours.of(Crew(op.crew))))
                 left *= 1 - new[-1].done
         actuals.append(actual)
     return (with_parts(old, new) if new else old), actuals
@@ -166,7 +166,7 @@ def moved_after_breakdown(
         if broken_off and broken_off.end <= actual.start:
             yield Part(broken_off, 0)
             continue
-        stops = situation.stoppages[planned.machine]
+        stops = situation.stoppages.lost(planned.machine, situation.crew_for(name))
         if any(planned.start < stop < planned.end and stop <= actual.start < until for stop, until in stops):
             starts[name] = actual.start
     if not starts:

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
 from orchestrator.inputs.actuals import Actual, Pin
 from orchestrator.inputs.tables.findings import Findings
 from orchestrator.inputs.tables.model import PlantTables
+from orchestrator.workflows.replan.announced import carried, chosen_in, told_of
 from orchestrator.workflows.replan.carry_over import machines_in_use, with_begun_orders, with_last_families
-from orchestrator.workflows.replan.downtime import reopenings, stoppages
 from orchestrator.workflows.replan.floor_files import FloorFiles
 from orchestrator.workflows.replan.kept_runs import KeptRuns
 from orchestrator.workflows.replan.order_states import OrderStates
@@ -26,7 +28,9 @@ from orchestrator.workflows.replan.situation import Situation
 from orchestrator.workflows.replan.standing_cleans import by_machine
 from orchestrator.workflows.replan.started_orders import listed_in, maybe_started, really_started
 from orchestrator.workflows.replan.started_runs import StartedRuns
-from solvers.model.problem import Problem
+from orchestrator.workflows.replan.stoppages import Stoppages
+from solvers.model.choices import Chosen, with_chosen
+from solvers.model.problem import History, Problem
 from solvers.preprocessing.parts import with_lags_from_parts
 
 
@@ -57,10 +61,17 @@ class PastFinder:
     """Works out the `Past` of one replan."""
 
     def __init__(
-        self, old: OldPlan, source: PlantTables | Problem, files: FloorFiles, now: int, frozen_until: int
+        self,
+        old: OldPlan,
+        source: PlantTables | Problem,
+        files: FloorFiles,
+        now: int,
+        frozen_until: int,
+        announced_until: int,
     ) -> None:
         self._files = files
         self._now = now
+        self._announced_until = announced_until
         self._frozen_until = frozen_until
         self._old, self._actuals = with_reported_parts(without_split_restarts(old), files.actuals, files.place)
         self._pins = [*old.told.pins, *files.pins]
@@ -104,6 +115,7 @@ class PastFinder:
         problem = self._states.applied_to(with_pins(problem, pins))
         problem = with_last_families(problem, old.problem, old.schedule, self._actuals)
         problem = with_old_tasks(with_lags_from_parts(problem), old.problem, self._recent_tasks())
+        staffed = with_chosen(problem, self._chosen(problem))
         old_steps = {op.id for _, op in old.problem.operations()}
         situation = Situation(
             old=old,
@@ -111,19 +123,25 @@ class PastFinder:
             now=now,
             frozen_until=self._frozen_until,
             outages=outages,
-            stoppages=stoppages(old.problem, problem, tables, outages, now),
-            reopenings=reopenings(old.problem, problem, old.told.outages, now),
+            staffed=staffed,
+            stoppages=Stoppages(old.staffed, staffed, tables, old.told.outages, outages, now),
             machines=machines_in_use(problem, current),
             states=self._states,
             cleans=self._cleans,
             recleans=self._recleans,
-            maintenance=ReportedMaintenance(old, problem, self._files.actuals.maintenance, now, self._files.place),
+            maintenance=ReportedMaintenance(old, staffed, self._files.actuals.maintenance, now, self._files.place),
             rework=frozenset(
                 op.id for job, op in problem.operations() if job.id in reworked and op.id not in old_steps
             ),
         )
         old_recipe = [name for name in old_recipe if name not in self._states.dropped]
         return Past(current, tables, self._kept(situation), pins, begun, old_recipe, self._held_up)
+
+    def _chosen(self, problem: Problem) -> Chosen:
+        """The old options, as far as the plant still offers them. Those that have been announced come first."""
+        old = chosen_in(self._old.problem, self._old.schedule)
+        announced = told_of(problem, old, self._now, self._announced_until)
+        return carried(replace(problem, history=History(self._now, chosen=announced)), old)
 
     def _recent_tasks(self) -> set[str]:
         """The maintenance that has begun and is not long over. It stays in the plan if the plant lists it no more."""

@@ -10,18 +10,19 @@ from orchestrator.planning.archive import Batch
 from orchestrator.reports.places import equipment
 from solvers.model.intervals import merged
 from solvers.model.problem import Interval, Machine, Problem
+from solvers.preprocessing.people import choices_over, without_choices
 from solvers.preprocessing.working_hours import within
 
 
 def problem_since(problem: Problem, since: int) -> Problem:
-    """The problem without the hours that ended by this minute. A machine that had any is closed until then."""
+    """The problem without the hours and choices that ended by this minute. A machine with any is closed until then."""
 
     def closed(machine: Machine) -> tuple[Interval, ...]:
         later = _ending_after(machine.closed, since)
         return machine.closed if len(later) == len(machine.closed) else ((0, since), *later)
 
     return replace(
-        problem,
+        without_choices(problem, choices_over(problem, since)),
         machines=tuple(replace(machine, closed=closed(machine)) for machine in problem.machines),
         workers=tuple(replace(worker, shifts=_ending_after(worker.shifts, since)) for worker in problem.workers),
         tools=tuple(

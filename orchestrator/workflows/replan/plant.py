@@ -17,7 +17,7 @@ from orchestrator.inputs.tables.pins_buffers import without_stale_pins
 from orchestrator.inputs.tables.read import Reader
 from orchestrator.inputs.tables.workbook import is_workbook
 from orchestrator.inputs.text import mistakes_in, read_bytes, readable_name
-from orchestrator.workflows.replan.downtime import problem_with, tables_with
+from orchestrator.workflows.replan.downtime import problem_with, tables_with, with_uncut_options
 from orchestrator.workflows.replan.records import OldPlan
 from solvers.error_collector import listing
 from solvers.errors import InputError
@@ -38,7 +38,7 @@ def read_plant(
             findings.warn(Spot(readable_name(plant)), cause)
         return _read_new_plant(old, plant, orders, findings)
     if orders is None:
-        return old.tables or take_in(old.problem), []
+        return old.tables or with_uncut_options(take_in(old.problem), old.told.uncut), []
     if not old.tables:
         raise InputError("--orders needs a plan that was made from plant tables; give the new jobs with --plant")
     reader = Reader(findings, old.tables.settings)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace as with_fields
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from orchestrator.clock import clock_of, time_text
 from orchestrator.inputs.actuals import ShopFloorReader
 from orchestrator.inputs.tables.findings import Findings
@@ -12,6 +14,7 @@ from orchestrator.inputs.times import duration_minutes
 from orchestrator.planning.plan_diff import ReplanInputs
 from orchestrator.planning.steadiness import default_move_price
 from orchestrator.runs.plan_records import Steps, StoredPlant
+from orchestrator.workflows.replan.announced import DEFAULT_NOTICE, chosen_in, with_announced, withdrawn_notices
 from orchestrator.workflows.replan.carry_over import with_past_steps, without_retired
 from orchestrator.workflows.replan.changes import step_places
 from orchestrator.workflows.replan.floor_files import read_floor_files
@@ -59,6 +62,7 @@ def prepare_from(
     """The same for an old plan and a plant that have been read. A problem as `source` has every job whole."""
     now = _now(old, request.now)
     frozen_until = now + duration_minutes("--freeze", request.freeze)
+    announced_until = max(frozen_until, _announced_until(old, now, request.announce))
     rolling = Rolling(old, source, findings)
     old, source = rolling.old, rolling.source
     postponed = [entry.job.id for entry in old.problem.postponed]
@@ -66,7 +70,7 @@ def prepare_from(
     whole = with_fields(old, problem=take_in(old.problem))
     files = read_floor_files(request, whole, source, now, frozen_until, findings)
     source = rolling.stocked(source, files.either, files.actuals.steps, now)
-    past = PastFinder(whole, source, files, now, frozen_until).find(findings, warn)
+    past = PastFinder(whole, source, files, now, frozen_until, announced_until).find(findings, warn)
 
     kept = past.kept
     situation = kept.situation
@@ -77,30 +81,43 @@ def prepare_from(
     problem, pin_notices = without_lapsed(problem, files.pins, str(request.pins))
     problem = without_unlisted_tasks(without_retired(problem, past.current), past.current)
     problem, vessel_notices = without_lapsed_vessels(problem)
+    old_options = chosen_in(old.problem, old.schedule)
+    chosen = chosen_in(situation.staffed, old.schedule)
+    problem = with_announced(problem, old_options, chosen, announced_until)
     validate(problem)
-    notices = order_notices(situation, problem, listed_in(source), postponed, past.old_recipe)
-    schedule = situation.old.schedule
+    notices = [*order_notices(situation, problem, listed_in(source), postponed, past.old_recipe)]
+    notices += withdrawn_notices(old.problem, old_options, problem, now, announced_until)
+    schedule = replace(situation.old.schedule, chosen=chosen)
     planned = schedule.by_id()
     baseline = Baseline(
         schedule=schedule,
         orders={name: job.id for name, (job, _) in situation.old_steps.items() if name in planned},
         sequence=_old_sequence(situation.old, history),
         frozen_until=frozen_until,
-        told=_told(past, problem),
+        told=_told(past, problem, source, announced_until),
         reasons=_reasons(past),
         notices=(*notices, *_new_part_notices(kept, whole), *history_notices, *pin_notices, *vessel_notices),
         move_price=default_move_price(problem) if request.move_price is None else request.move_price,
         task_reasons=task_reasons,
+        old_options=old_options,
         places=step_places(situation.old.problem),
     )
     plant = StoredPlant(without_barred_orders(withheld(problem)), past.tables)
     return rolling.finished(plant, baseline, request.archives)
 
 
-def _told(past: Past, problem: Problem) -> ReplanInputs:
+def _announced_until(old: OldPlan, now: int, notice: str | None) -> int:
+    """What an earlier replan took to be announced stays so, unless the planner says otherwise."""
+    if notice is None:
+        return max(now + DEFAULT_NOTICE, old.told.announced_until)
+    return now + duration_minutes("--announce", notice)
+
+
+def _told(past: Past, problem: Problem, source: PlantTables | Problem, announced_until: int) -> ReplanInputs:
     kept = past.kept
     now = kept.situation.now
     tasks = kept.situation.maintenance
+    offered = source.choices if isinstance(source, Problem) else ()
     return ReplanInputs(
         now=now,
         reported=tuple(sorted(kept.started.reported & kept.runs.keys())),
@@ -112,6 +129,8 @@ def _told(past: Past, problem: Problem) -> ReplanInputs:
         },
         frozen_until=kept.situation.frozen_until,
         maintenance=tuple(sorted({*kept.situation.old.told.maintenance, *tasks.times} - tasks.not_started)),
+        announced_until=announced_until if problem.choices else 0,
+        uncut=tuple(own for own, cut in zip(offered, problem.choices, strict=False) if own != cut),
     )
 
 

@@ -15,6 +15,7 @@ from orchestrator.runs.plan_records import Steps, read_steps, read_tables
 from orchestrator.runs.told_file import read_told
 from orchestrator.stored import Stored
 from orchestrator.workflows.replan.pins import pins_in
+from solvers.model.choices import with_chosen
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
 
@@ -25,7 +26,7 @@ class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
     """The old plan as a replan stores it, since the new plan may replace it on the disk.
 
     Attributes:
-        schedule: The old schedule.
+        schedule: The old schedule. Its options are a whole combination of those that the new problem offers.
         orders: The order of each of its operations.
         sequence: The old plan as a start for the search.
         frozen_until: The minute at which the freeze ends.
@@ -35,6 +36,7 @@ class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
         move_price: The minutes of lateness that one move is worth.
         task_reasons: The same as `reasons` for maintenance.
         places: For each record of a step with no machine in the old plan, the name that users see.
+        old_options: The options that the old plan took, whether or not they are still on offer.
     """
 
     schedule: Schedule
@@ -47,6 +49,7 @@ class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
     move_price: int = 0
     task_reasons: dict[str, str] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
+    old_options: dict[str, str] = field(default_factory=dict)
 
     @property
     def steadiness(self) -> Steadiness:
@@ -71,6 +74,11 @@ class OldPlan:
     tables: PlantTables | None
     told: ReplanInputs
     sequence: Steps = ()
+
+    @property
+    def staffed(self) -> Problem:
+        """Its problem with the hours of the options that it takes."""
+        return with_chosen(self.problem, self.schedule.chosen)
 
     @property
     def batches(self) -> tuple[Batch, ...]:

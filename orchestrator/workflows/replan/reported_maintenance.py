@@ -11,7 +11,7 @@ from solvers.error_collector import ErrorCollector
 from solvers.model.intervals import merged
 from solvers.model.problem import Interval, Machine, Maintenance, Problem
 from solvers.model.schedule import Segment
-from solvers.preprocessing.working_hours import WorkingHours, segments_of
+from solvers.preprocessing.working_hours import Crew, WorkingHours, segments_of
 
 
 def tasks_in(problem: Problem) -> Iterator[tuple[Machine, Maintenance]]:
@@ -91,13 +91,14 @@ class ReportedMaintenance:
         began_as_planned = planned and planned[0].start == start and row.remaining is None and not row.stopped
         if began_as_planned and row.end in (None, planned[-1].end) and is_running == (planned[-1].end > now):
             return planned
+        hours = self._hours.of(Crew(task.crew, cleaning=True))
         end = row.end
         if end is None and row.remaining is not None:
-            end = self._end(machine, now, row.remaining)
+            end = _end(hours, machine, now, row.remaining)
         elif end is None:
-            end = self._end(machine, start, task.minutes + row.stopped)
+            end = _end(hours, machine, start, task.minutes + row.stopped)
             end = max(end, now + 1) if is_running else min(end, now)
-        return segments_of(merged(self._hours.worked(machine.id, start, end, None)) or [(start, start)])
+        return segments_of(merged(hours.worked(machine.id, start, end, None)) or [(start, start)])
 
     def _start(self, row: Actual, task: Maintenance, planned: tuple[Segment, ...]) -> int:
         if row.start is not None:
@@ -109,9 +110,6 @@ class ReportedMaintenance:
         self._errors.add(self._place, f"{task.id} was not planned to start by now, so its row needs a start")
         return self._now
 
-    def _end(self, machine: Machine, start: int, minutes: int) -> int:
-        return (
-            self._hours.carried_on(machine.id, start, minutes)[-1][1]
-            if machine.resumable and minutes
-            else start + minutes
-        )
+
+def _end(hours: WorkingHours, machine: Machine, start: int, minutes: int) -> int:
+    return hours.carried_on(machine.id, start, minutes)[-1][1] if machine.resumable and minutes else start + minutes

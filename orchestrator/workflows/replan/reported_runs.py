@@ -9,7 +9,7 @@ from solvers.error_collector import ErrorCollector
 from solvers.model.intervals import merged
 from solvers.model.problem import Interval, Operation
 from solvers.model.schedule import Placement
-from solvers.preprocessing.working_hours import WorkingHours, length, segments_of, spans, within
+from solvers.preprocessing.working_hours import Crew, WorkingHours, length, segments_of, spans, within
 
 
 class ReportedRuns:
@@ -53,12 +53,13 @@ class ReportedRuns:
             should_be_running = planned.end > now
             if end in (None, planned.end) and is_running == should_be_running:
                 return planned
+        crew = Crew(op.crew)
         if end is not None:
-            pieces = self._hours.worked(machine, start, end, planned)
+            pieces = self._hours.of(crew).worked(machine, start, end, planned)
         elif is_running:
-            pieces = self._running(actual, machine, start, minutes)
+            pieces = self._running(actual, machine, crew, start, minutes)
         else:
-            pieces = within(self._by_recipe(machine, start, minutes + actual.stopped), start, now)
+            pieces = within(self._by_recipe(machine, crew, start, minutes + actual.stopped), start, now)
         segments = segments_of(pieces or [(start, start)])
         if planned and planned.machine == machine:
             return replace(planned, segments=segments)
@@ -104,30 +105,34 @@ class ReportedRuns:
         self.errors.add(self._place, f"{actual.operation} was not planned to start by now, so its row needs a start")
         return now
 
-    def _by_recipe(self, machine: str, start: int, minutes: int) -> list[Interval]:
+    def _by_recipe(self, machine: str, crew: Crew, start: int, minutes: int) -> list[Interval]:
         """The pieces of a run that takes its recipe's minutes from this start."""
-        if not self._hours.machines[machine].resumable:
+        hours = self._hours.of(crew)
+        if not hours.machines[machine].resumable:
             return [(start, start + minutes)]
         # What starts out of hours is being worked on all the same.
-        opens, _ = self._hours.carried_on(machine, start, 1)[0]
+        opens, _ = hours.carried_on(machine, start, 1)[0]
         overtime = min(minutes, opens - start)
-        return merged([(start, start + overtime), *self._hours.carried_on(machine, opens, minutes - overtime)])
+        return merged([(start, start + overtime), *hours.carried_on(machine, opens, minutes - overtime)])
 
-    def _running(self, actual: Actual, machine: str, start: int, minutes: int) -> list[Interval]:
+    def _running(self, actual: Actual, machine: str, crew: Crew, start: int, minutes: int) -> list[Interval]:
         """The pieces of a run that is under way, up to its expected end."""
         situation = self._situation
         now = situation.now
+        hours = self._hours.of(crew)
         left = actual.remaining
         if left is None:
-            pieces = self._by_recipe(machine, start, minutes + actual.stopped)
-            if pieces and (pieces[-1][1] > now or situation.stopped_at(machine, segments_of(pieces)) is not None):
+            pieces = self._by_recipe(machine, crew, start, minutes + actual.stopped)
+            if pieces and (pieces[-1][1] > now or situation.stopped_at(machine, segments_of(pieces), crew) is not None):
                 return pieces
             cause = "has run for longer than its recipe says, and is taken to be about to end"
             self.notices[actual.operation] = f"{actual.operation} {cause}. If it is not, give 'remaining'."
             left = 1
-        open_so_far = within(self._hours.running(machine), start, now)
+        open_so_far = within(hours.running(machine), start, now)
         last_worked = open_so_far[-1][1] if open_so_far else now
-        so_far = self._hours.worked(machine, start, last_worked, None)
-        can_pause = self._hours.machines[machine].resumable or within(situation.stoppages[machine], now, now + left)
-        rest = self._hours.carried_on(machine, now, left) if can_pause else [(now, now + left)]
+        so_far = hours.worked(machine, start, last_worked, None)
+        can_pause = hours.machines[machine].resumable or within(
+            situation.stoppages.lost(machine, crew), now, now + left
+        )
+        rest = hours.carried_on(machine, now, left) if can_pause else [(now, now + left)]
         return merged([(start, start + 1), *so_far, *rest])

@@ -20,6 +20,7 @@ class ReplanRequest:
         move_price: The minutes of lateness that one move is worth; None for the default.
         stock: The stock table as of `now`, in place of the plant's.
         archives: Whether orders that have long been over leave the plan.
+        announce: A duration. The shifts that begin within it have been announced, and stay. None for the default.
     """
 
     folder: Path
@@ -33,3 +34,4 @@ class ReplanRequest:
     move_price: int | None = None
     stock: Path | None = None
     archives: bool = True
+    announce: str | None = None

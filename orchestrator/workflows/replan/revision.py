@@ -6,6 +6,7 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
+from orchestrator.planning.spare_options import with_options_for_free
 from orchestrator.runs.plan_records import sequence_from
 from orchestrator.workflows.replan.changes import changes_from
 from orchestrator.workflows.replan.minimize_moves import with_fewer_moves
@@ -18,6 +19,7 @@ from solvers.checker import check
 from solvers.construction.steady_start import follow_steadily
 from solvers.construction.warm_start import Sequence, follow
 from solvers.kernel.state import INFEASIBLE, SCORE_SIZE
+from solvers.model.choices import with_chosen
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.objectives import leading_objective, ranked_score
 from solvers.model.reference import lateness_of, worth_of_kpis
@@ -30,16 +32,19 @@ class Revision:
 
     Attributes:
         start: The old plan's sequence, for the search to start from.
+        chosen: The options that go with it.
     """
 
     def __init__(self, baseline: Baseline, horizon: int | None) -> None:
         self._baseline = baseline
         self._horizon = horizon
         self.start: Sequence = sequence_from(baseline.sequence)
+        self.chosen = baseline.schedule.chosen
 
     def revised(self, plan: Plan) -> Plan:
         """A plan that is no worse, with needless moves undone and with its changes from the old plan listed."""
-        return self.with_changes(_Reviser(plan, self._baseline, self.start, self._horizon).result())
+        plan = _Reviser(plan, self._baseline, self.start, self._horizon).result()
+        return self.with_changes(with_options_for_free(plan, self.chosen))
 
     def with_changes(self, plan: Plan) -> Plan:
         """The plan as it is, with its changes from the old plan listed."""
@@ -52,7 +57,8 @@ class _Reviser(Planner):
     """A planner that does not search, but times sequences between the plan that was found and the old one."""
 
     def __init__(self, plan: Plan, baseline: Baseline, start: Sequence, horizon: int | None) -> None:
-        super().__init__(plan.problem, Options(strategy="edd"), Progress(), baseline.steadiness)
+        staffed = with_chosen(plan.problem, plan.schedule.chosen)
+        super().__init__(staffed, Options(strategy="edd"), Progress(), baseline.steadiness)
         self._plan = plan
         self._start = start
         self._old = baseline.schedule
@@ -65,7 +71,7 @@ class _Reviser(Planner):
         if not evaluator.problem.jobs:
             return plan
         # The old schedule has its own times and crews, which its sequence may not give.
-        schedule = with_open_work(plan.problem, self._old)
+        schedule = with_open_work(with_chosen(plan.problem, self._old.chosen), self._old)
         if schedule is not None and self._is_acceptable(schedule):
             self.best = follow_steadily(evaluator, self._start)
         elif plan.pricing:  # its search has weighed each move
@@ -81,6 +87,8 @@ class _Reviser(Planner):
                 return plan
         pricing = plan.pricing and plan.pricing._replace(cost=0, moved=0)
         summary = summarize(plan.problem, schedule)
+        if schedule.chosen != plan.schedule.chosen:
+            plan = replace(plan, cost_points=())
         return replace(plan, schedule=schedule, summary=summary, sequence=self.sequence, pricing=pricing)
 
     def _whole_score(self, score: Score) -> Score:
@@ -92,13 +100,16 @@ class _Reviser(Planner):
         if not self._plan.pricing:
             return ranked_score(self.problem, kpis)
         worth = worth_of_kpis(leading_objective(self._evaluator.problem))
-        return min(1, kpis.overrun), lateness_of(kpis, worth) + cost_of_moves
+        return min(1, kpis.overrun), lateness_of(kpis, worth) + cost_of_moves, kpis.shift_cost or 0
 
     def _is_acceptable(self, schedule: Schedule) -> bool:
         """Whether it is no worse than what the search found, and the checker passes it."""
         problem = self._plan.problem
         cost_of_moves = self._plan.pricing.cost if self._plan.pricing else 0
         if self._score(schedule, 0) > self._score(self._plan.schedule, cost_of_moves):
+            return False
+        most = self._plan.options.max_shift_cost
+        if most is not None and (open_kpis(problem, schedule).shift_cost or 0) > most:
             return False
         if any(run.end > self._latest_ends[run.id] for run in schedule.operations):
             return False

@@ -23,11 +23,12 @@ def cut_off(run: Placement, minute: int) -> Placement:
 
 def first_change(run: Placement, situation: Situation) -> int | None:
     """The first minute after the run's start at which its machine stops, or works in what was a pause."""
-    stop = situation.stopped_at(run.machine, run.segments)
+    stop = situation.stop_of(run)
     if stop is not None and stop <= run.start:
         return None
     pauses = ((before.end, after.start) for before, after in pairwise(run.segments))
-    gained = [start for pause in pauses for start, _ in within(situation.reopenings[run.machine], *pause)]
+    crew = situation.crew_for(run.id)
+    gained = [start for pause in pauses for start, _ in within(situation.stoppages.gained(run.machine, crew), *pause)]
     return gained[0] if gained and (stop is None or gained[0] < stop) else stop
 
 

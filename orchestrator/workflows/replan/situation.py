@@ -10,10 +10,11 @@ from orchestrator.inputs.floor_report import CleanReport
 from orchestrator.workflows.replan.order_states import OrderStates
 from orchestrator.workflows.replan.records import OldPlan
 from orchestrator.workflows.replan.reported_maintenance import ReportedMaintenance
-from solvers.model.problem import Interval, Job, Operation, Problem
+from orchestrator.workflows.replan.stoppages import Stoppages
+from solvers.model.problem import Job, Machine, Operation, Problem
 from solvers.model.schedule import Placement, Segment
 from solvers.model.tools import MissingTools
-from solvers.preprocessing.working_hours import within
+from solvers.preprocessing.working_hours import Crew, crew_of_clean, within
 
 MOST_NAMED = 8  # ids in one notice
 
@@ -28,8 +29,8 @@ class Situation:
         now: The minute from which the plan may change.
         frozen_until: The runs that start before this minute are held if they can be.
         outages: All reported breakdowns and absences.
-        stoppages: For each machine, the times that interrupt work.
-        reopenings: For each machine, the working hours that it has gained.
+        staffed: The new problem with the hours of the old plan's options.
+        stoppages: The hours that machines have lost or gained.
         machines: The machines that the plant still has.
         states: Which orders are scrapped, cancelled or on hold.
         cleans: For each machine, the reports of its cleans.
@@ -43,8 +44,8 @@ class Situation:
     now: int
     frozen_until: int
     outages: Sequence[Outage]
-    stoppages: dict[str, list[Interval]]
-    reopenings: dict[str, list[Interval]]
+    staffed: Problem
+    stoppages: Stoppages
     machines: frozenset[str]
     states: OrderStates
     cleans: dict[str, list[CleanReport]]
@@ -75,19 +76,28 @@ class Situation:
         """A minute as the planner reads it."""
         return time_text(clock_of(self.problem), minute)
 
-    def stopped_at(self, machine: str, segments: Iterable[Segment]) -> int | None:
-        """The first minute of the segments at which the machine is stopped, if there is one."""
+    def crew_for(self, operation: str) -> Crew:
+        """The crew that an operation's run needs."""
+        return Crew(self.steps[operation][1].crew if operation in self.steps else None)
+
+    def stopped_at(self, machine: str, segments: Iterable[Segment], crew: Crew) -> int | None:
+        """The first minute of the segments at which work with this crew is stopped, if there is one."""
         for segment in segments:
-            if stops := within(self.stoppages[machine], segment.start, segment.end):
+            if stops := within(self.stoppages.lost(machine, crew), segment.start, segment.end):
                 return stops[0][0]
         return None
 
-    def is_taken(self, machine: str, segments: Sequence[Segment]) -> bool:
-        """Whether a stoppage or reported maintenance has the machine during this work."""
-        return self.stopped_at(machine, segments) is not None or self.maintenance.during(machine, segments) is not None
+    def stop_of(self, run: Placement) -> int | None:
+        """`stopped_at` for a run."""
+        return self.stopped_at(run.machine, run.segments, self.crew_for(run.id))
+
+    def is_taken(self, machine: Machine, clean: Sequence[Segment]) -> bool:
+        """Whether a stoppage or reported maintenance has the machine during this clean."""
+        stop = self.stopped_at(machine.id, clean, crew_of_clean(machine, clean))
+        return stop is not None or self.maintenance.during(machine.id, clean) is not None
 
     def is_stopped(self, run: Placement) -> bool:
         """Whether the run finds its machine taken, or meets a time when all copies of one of its tools are away."""
-        if self.is_taken(run.machine, run.segments):
+        if self.stop_of(run) is not None or self.maintenance.during(run.machine, run.segments):
             return True
         return self._missing_tools.first_during(self.steps[run.id][1].tools, run.start, run.end) is not None

@@ -135,7 +135,7 @@ def _may_have_run(kept: KeptRuns, run: Placement) -> bool:
     if old_history is None or all(begun.id != run.id for begun in old_history.setups):
         return False
     cleaned = run.setup.segments[-1].end
-    stops = kept.situation.stoppages[run.machine]
+    stops = kept.situation.stoppages.lost(run.machine, kept.situation.crew_for(run.id))
     return any(cleaned < stop < min(run.start, old_history.now + 1) for stop, _ in stops)
 
 

@@ -44,7 +44,7 @@ class StartedRuns:
         """`place` is the name of the actuals' file, for messages."""
         old = situation.old
         self._situation = situation
-        self.hours = WorkingHours(situation.problem)
+        self.hours = WorkingHours(situation.staffed)
         self.operations = {name: op for name, (_, op) in situation.steps.items()}
         self.planned = with_load_cleans(old.schedule)
         self.not_started = {actual.operation for actual in actuals if actual.status == "not started"}
@@ -153,7 +153,7 @@ class StartedRuns:
             return run
         self._tell(name, f"{name} has a new quantity, and takes {minutes:,} minutes in place of {old_minutes:,}.")
         is_by_old_quantity = run is self.planned.get(name)
-        return resized(run, minutes - old_minutes, situation.now, self.hours) if is_by_old_quantity else run
+        return resized(run, minutes - old_minutes, situation.now, self._hours_of(run)) if is_by_old_quantity else run
 
     def _around_stoppage(self, run: Placement) -> Placement:
         """The run, timed again from where its machine's hours change. If it cannot pause, it is broken off."""
@@ -163,7 +163,7 @@ class StartedRuns:
         if not self.hours.machines[run.machine].resumable:
             self.broken_off[run.id] = change
             return run
-        run = resumed(run, change, self.hours)
+        run = resumed(run, change, self._hours_of(run))
         since = situation.when(cut_off(run, change).end)
         until = situation.when(next((segment.start for segment in run.segments if segment.start >= change), change))
         has_choice = run.end > situation.now and len(self.operations[run.id].times) > 1
@@ -213,7 +213,7 @@ class StartedRuns:
                 if end > run.end and other != self.planned.get(other.id):
                     self._tell(run.id, f"{run.id} follows {other.id}, and cannot end before {situation.when(end)}.")
                     self.grown.add(run.id)
-                    run = lasting_until(run, end, self.hours)
+                    run = lasting_until(run, end, self._hours_of(run))
         return run
 
     def _in_step(self, load: list[str]) -> None:
@@ -252,7 +252,7 @@ class StartedRuns:
             return run
         cause = f"cannot end before that does, at {self._situation.when(last.end)}"
         self._tell(run.id, f"{run.id} began before {last.id} had ended, and {cause}.")
-        return lasting_until(run, last.end, self.hours)
+        return lasting_until(run, last.end, self._hours_of(run))
 
     def _until_dropped(self, run: Placement) -> Placement:
         """A run of a scrapped or cancelled order stops when the order does, or when it was broken off."""
@@ -269,6 +269,9 @@ class StartedRuns:
         cause = f"after {minutes_in(run):,} minutes, as {job.id} is {job.status}"
         self.notices[run.id] = f"{run.id} stops on {run.machine} at {situation.when(run.end)}, {cause}."
         return run
+
+    def _hours_of(self, run: Placement) -> WorkingHours:
+        return self.hours.of(self._situation.crew_for(run.id))
 
     def _tell(self, name: str, notice: str) -> None:
         self.notices[name] = f"{self.notices[name]} {notice}" if name in self.notices else notice

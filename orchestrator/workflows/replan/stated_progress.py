@@ -14,8 +14,9 @@ from orchestrator.inputs.tables.wip_model import WipRow
 from orchestrator.inputs.tables.work_in_progress import BegunStep, WorkInProgress
 from orchestrator.workflows.replan.records import OldPlan
 from solvers.error_collector import listing
+from solvers.model.choices import with_chosen
 from solvers.model.problem import Problem
-from solvers.preprocessing.working_hours import WorkingHours, length, within
+from solvers.preprocessing.working_hours import Crew, WorkingHours, length, within
 
 
 def with_known_lots(plant: PlantTables | Problem, old: PlantTables | None) -> PlantTables | Problem:
@@ -67,8 +68,8 @@ class StatedProgress:
         waiting = [name for name, step in progress.steps.items() if step.status == "not started"]
         if self._is_whole:
             waiting += self._not_shown({*begun, *waiting}, reported)
-        hours = WorkingHours(self._problem)
-        stated = [self._actual(step, hours) for step in news]
+        hours = WorkingHours(with_chosen(self._problem, self._old.schedule.chosen))
+        stated = [self._actual(step, hours.of(Crew(step.operation.crew))) for step in news]
         return [*stated, *(Actual(name, "not started") for name in waiting if name not in reported), *given]
 
     def _rows(self) -> Iterator[WipRow]:

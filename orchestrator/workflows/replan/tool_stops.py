@@ -39,6 +39,9 @@ class ToolStops:
         tools = {*self._absences, *self._old_absences}
         return [run for run in runs if not tools.isdisjoint(self._tools_of(run))] if tools else []
 
+    def _hours_of(self, run: Placement) -> WorkingHours:
+        return self._hours.of(self._situation.crew_for(run.id))
+
     def _tools_of(self, run: Placement) -> tuple[str, ...]:
         return self._situation.steps[run.id][1].tools
 
@@ -71,7 +74,7 @@ class ToolStops:
             if following.end == FOREVER:
                 return None
             done = cut_off(run, following.start)
-            rest = self._hours.carried_on(run.machine, following.end, minutes_in(run) - minutes_in(done))
+            rest = self._hours_of(run).carried_on(run.machine, following.end, minutes_in(run) - minutes_in(done))
             run = replace(run, segments=done.segments + segments_of(rest))
             following = self.first_stop(run, following.end)
         return run
@@ -79,10 +82,10 @@ class ToolStops:
     def without_needless_pause(self, run: Placement) -> Placement:
         """The run, timed again from the first minute of a pause at which more copies are there than were."""
         for before, after in pairwise(run.segments):
-            for start, end in within(self._hours.running(run.machine), before.end, after.start):
+            for start, end in within(self._hours_of(run).running(run.machine), before.end, after.start):
                 gained = [minute for tool in self._tools_of(run) for minute in self._gained(tool, start, end)]
                 if gained:
-                    return resumed(run, min(gained), self._hours)
+                    return resumed(run, min(gained), self._hours_of(run))
         return run
 
     def _gained(self, tool: str, start: int, end: int) -> Iterator[int]:

@@ -21,6 +21,10 @@ from solvers.model.intervals import without
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement, Segment
+from solvers.preprocessing.past_resources import work_in
+from solvers.preprocessing.people import (
+    with_skills_for,
+)
 
 PLAN_FILES = ("problem.json", "schedule.json")
 
@@ -79,19 +83,16 @@ def _with_past_of(base: Problem, problem: Problem) -> Problem:
     now = base.history.now
     begun = {run.id: run for run in base.history.operations if run.start < now}
     runs = tuple(_joined(begun[run.id], run, now) if run.id in begun else run for run in problem.history.operations)
-    crews = {name for run in runs for segment in (*run.setup.segments, *run.segments) for name in segment.workers}
+    history = replace(problem.history, operations=runs)
+    crews = {name for segment in work_in(history) for name in segment.workers}
     crews.difference_update(worker.id for worker in problem.workers)
     machines = {machine.id for machine in problem.machines}
     gone = (
-        replace(
-            worker,
-            machines=tuple(name for name in worker.machines if name in machines),
-            shifts=tuple(without(worker.shifts, [(now, MAX_MINUTES)])),
-        )
+        replace(with_skills_for(worker, machines), shifts=tuple(without(worker.shifts, [(now, MAX_MINUTES)])))
         for worker in base.workers
         if worker.id in crews
     )
-    return replace(problem, workers=(*problem.workers, *gone), history=replace(problem.history, operations=runs))
+    return replace(problem, workers=(*problem.workers, *gone), history=history)
 
 
 def _joined(usual: Placement, own: Placement, now: int) -> Placement:
@@ -111,6 +112,8 @@ def _joined(usual: Placement, own: Placement, now: int) -> Placement:
 def _short_of_crew(problem: Problem) -> set[str]:
     """The running steps for which the scenario leaves too few people. A later replan must not take them back."""
     assert problem.history
-    crew = {machine.id: machine.run_crew for machine in problem.machines}
+    machines = {machine.id: machine for machine in problem.machines}
+    steps = {op.id: op for _, op in problem.operations()}
     running = (run for run in problem.history.operations if run.end > now_of(problem))
-    return {run.id for run in running if any(len(segment.workers) < crew[run.machine] for segment in run.segments)}
+    fewest = {run: min(len(segment.workers) for segment in run.segments) for run in running}
+    return {run.id for run, count in fewest.items() if count < steps[run.id].crew_on(machines[run.machine])}

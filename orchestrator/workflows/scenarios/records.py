@@ -1,6 +1,7 @@
 """What a run of scenarios keeps in its folder. Memory holds only the plans that are being worked on."""
 
 import threading
+from typing import NamedTuple
 
 from msgspec import field
 from msgspec.structs import replace
@@ -19,6 +20,13 @@ from solvers.model.tasks import Score
 SCENARIO_SET = "night"  # the name of its record in the run folder
 THE_BASE = 0  # plans go by their place in ScenarioSet.scenarios
 OUT_OF_DATE = -1
+
+
+class Start(NamedTuple):
+    """A sequence to start from, and the options of shifts that it was found under."""
+
+    steps: Steps
+    chosen: dict[str, str]
 
 
 class RoundState(Stored, frozen=True, tag="pharmsched-night-stage/1"):
@@ -44,10 +52,16 @@ class ScenarioState(Stored, frozen=True, tag="pharmsched-night-standing/1"):
     evaluations: int = 0
     seconds: float = 0.0
     failure: str = ""
+    chosen: dict[str, str] = field(default_factory=dict)  # the options that go with `steps`
+    earlier_chosen: dict[str, str] = field(default_factory=dict)
 
-    def steps_before(self, round: int) -> Steps:
-        """Its sequence at the start of a round, so that the order of that round's turns plays no part."""
-        return self.steps if self.next_round <= round else self.earlier_steps
+    def start_before(self, round: int) -> Start:
+        """Its sequence and options at the start of a round, so that the order of that round's turns plays no part."""
+        return (
+            Start(self.steps, self.chosen)
+            if self.next_round <= round
+            else Start(self.earlier_steps, self.earlier_chosen)
+        )
 
 
 class ScenarioOutcome(Stored, frozen=True, tag="pharmsched-night-outcome/1"):

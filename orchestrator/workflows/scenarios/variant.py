@@ -17,11 +17,11 @@ from orchestrator.workflows.scenarios.values import Place
 from solvers.analysis.shortages import supplied
 from solvers.error_collector import ErrorCollector, listing
 from solvers.errors import InputError
+from solvers.model.choices import with_every_option
 from solvers.model.intervals import without
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Problem
 from solvers.preprocessing.postponed import take_in
-from solvers.preprocessing.remaining_work import remaining_work
 from solvers.validation.feasibility import require_schedulable
 from solvers.validation.fields import validate
 
@@ -51,12 +51,12 @@ def check_scenario(base: StoredPlant, scenario: Scenario, live: LivePlan | None,
     try:
         own.raise_if_any()
         problem = _built(base, source, scenario, live).plant.problem
-        workers = {worker.id: worker for worker in problem.workers}
+        workers = {worker.id: worker for worker in with_every_option(problem).workers}
         for new in changes.add_workers:
             if new.id in workers and not workers[new.id].shifts and not (new.like or new.calendar):
                 own.add("add_workers", f"{new.id!r} has no hours; give 'like' or 'calendar', or use add_shifts")
         own.raise_if_any()
-        require_schedulable(remaining_work(problem), when_of(problem))
+        require_schedulable(problem, when_of(problem))
     except InputError as error:
         if own.count:  # each of these begins with the key that it is about
             for mistake in error.mistakes:
@@ -68,7 +68,7 @@ def check_scenario(base: StoredPlant, scenario: Scenario, live: LivePlan | None,
         return []
     if replace(problem, name=base.problem.name) == base.problem:
         return ["it changes nothing"]
-    idle = _opened_for_nobody(base.problem, problem) if changes.add_shifts else []
+    idle = _opened_for_nobody(with_every_option(base.problem), with_every_option(problem)) if changes.add_shifts else []
     return [f"add_shifts: nobody is on shift in the new hours to run {listing(idle)}"] if idle else []
 
 

@@ -10,9 +10,9 @@ from msgspec.structs import replace
 
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Milestone, Progress
-from orchestrator.runs.plan_records import Steps, sequence_from, steps_of
+from orchestrator.runs.plan_records import sequence_from, steps_of
 from orchestrator.workflows.scenarios.model import ScenarioChanges, Variant
-from orchestrator.workflows.scenarios.records import THE_BASE, ScenarioRecords, ScenarioState
+from orchestrator.workflows.scenarios.records import THE_BASE, ScenarioRecords, ScenarioState, Start
 from solvers.analysis.open_work import now_of, open_kpis
 from solvers.checker import check, measured
 from solvers.construction.steady_start import follow_steadily
@@ -21,6 +21,7 @@ from solvers.errors import PharmschedError
 from solvers.evaluation.decode import decode
 from solvers.evaluation.evaluator import Evaluator
 from solvers.kernel.state import INFEASIBLE, SCORE_SIZE
+from solvers.model.choices import Chosen, with_chosen
 from solvers.model.objectives import further_objectives, ranked_score
 from solvers.model.problem import Problem
 from solvers.model.schedule import Schedule
@@ -55,7 +56,10 @@ class ScenarioSearch:
     @property
     def proven(self) -> bool:
         """Whether more search is of no use: the plan is at its lower bound, or the strategy does not search."""
-        return not self.planner.needs_workers or self.planner.best.score == self.planner.bound
+        planner = self.planner
+        offers = planner.shifts and planner.shifts.offers
+        may_save = offers and offers.cost(planner.chosen) > offers.cost(offers.cheapest)
+        return not planner.needs_workers or (planner.best.score == planner.bound and not may_save)
 
 
 class WarmStarts:
@@ -82,8 +86,11 @@ class WarmStarts:
         variant = self._records.variant(plan)
         planner = Planner(variant.plant.problem, options, progress, variant.steadiness)
         history = before.history or tuple(progress.history)
-        for steps in self._offers(plan, round, before):
-            planner.offer(sequence_from(steps))
+        starts = self._offers(plan, round, before)
+        if variant.baseline and variant.baseline.schedule.chosen and not before.steps:
+            starts.append(Start(variant.baseline.sequence, variant.baseline.schedule.chosen))
+        for steps, chosen in starts:
+            planner.offer(sequence_from(steps), chosen)
         latest = [step._replace(seconds=before.seconds, phase="warm start") for step in progress.history[-1:]]
         progress.history[:] = _continued(history, latest)
         progress.evaluations = before.evaluations
@@ -100,13 +107,15 @@ class WarmStarts:
         history = tuple(progress.history)
         planner.offer(planner.sequence)  # as whoever writes the plan will time it
         steps = steps_of(planner.sequence)
-        changed = steps != before.steps or progress.evaluations != before.evaluations
+        changed = (steps, planner.chosen) != (before.steps, before.chosen) or progress.evaluations != before.evaluations
         state = replace(
             before,
             next_round=turn.round + 1,
             revision=before.revision + 1 if changed else before.revision,
             steps=steps,
             earlier_steps=before.steps,
+            chosen=planner.chosen,
+            earlier_chosen=before.chosen,
             score=planner.best.score,
             proven=turn.proven,
             history=_continued(history, [step._replace(seconds=progress.seconds) for step in progress.history[-1:]]),
@@ -125,16 +134,16 @@ class WarmStarts:
         if not before.steps:  # time ran out before its first turn
             before = replace(self.end(self.begin(plan, round)), earlier_steps=())
         variant = self._records.variant(plan)
-        evaluator = _evaluator(variant)
-        found = (
-            follow_steadily(evaluator, sequence_from(steps)) for steps in reversed(self._offers(plan, round, before))
-        )
+        evaluator = _evaluator(variant, before.chosen)
+        starts = reversed(self._offers(plan, round, before))
+        found = (follow_steadily(evaluator, sequence_from(start.steps)) for start in starts)
         best = min(found, key=lambda one: one.score, default=None)
         after = _adopted(before, evaluator, best) if best else before
-        borrowed = self._borrowed(plan, variant.plant.problem, evaluator, best) if best else None
+        borrowed = self._borrowed(plan, variant.plant.problem, before.chosen, evaluator, best) if best else None
         revision = after.revision if borrowed == before.borrowed else after.revision + 1
-        earlier = before.steps_before(round)
-        return replace(after, next_round=round + 1, revision=revision, earlier_steps=earlier, borrowed=borrowed)
+        steps, chosen = before.start_before(round)
+        after = replace(after, earlier_steps=steps, earlier_chosen=chosen)
+        return replace(after, next_round=round + 1, revision=revision, borrowed=borrowed)
 
     def gather(self, round: int) -> ScenarioState:
         """The base's state once it has tried every scenario's sequence.
@@ -143,7 +152,7 @@ class WarmStarts:
         """
         self._base_schedule = None
         base = self._records.state(THE_BASE)
-        evaluator = _evaluator(self._records.variant(THE_BASE))
+        evaluator = _evaluator(self._records.variant(THE_BASE), base.chosen)
         if not base.steps:
             return base
         for plan in self._records.plans[1:]:
@@ -155,14 +164,14 @@ class WarmStarts:
                 base = replace(_adopted(base, evaluator, found), gained_in=round)
         return base
 
-    def _offers(self, plan: int, round: int, own: ScenarioState) -> list[Steps]:
+    def _offers(self, plan: int, round: int, own: ScenarioState) -> list[Start]:
         """The sequences to start from. Later ones win ties, so a neighbour's must be better to be taken."""
-        offers = [own.steps]
+        offers = [Start(own.steps, own.chosen)]
         if plan != THE_BASE:
             others = *self._neighbours(plan), THE_BASE
-            *alike, base = (self._records.state(other).steps_before(round) for other in others)
-            offers = [*alike, own.steps, base]
-        return [steps for place, steps in enumerate(offers) if steps and steps not in offers[place + 1 :]]
+            *alike, base = (self._records.state(other).start_before(round) for other in others)
+            offers = [*alike, *offers, base]
+        return [start for place, start in enumerate(offers) if start.steps and start not in offers[place + 1 :]]
 
     def _neighbours(self, plan: int) -> list[int]:
         """The scenarios whose changes are most like this one's."""
@@ -172,7 +181,9 @@ class WarmStarts:
             NEIGHBOURS, others, key=lambda other: (len(own ^ self._traits[other]), abs(other - plan))
         )
 
-    def _borrowed(self, plan: int, problem: Problem, evaluator: Evaluator, own: Scored) -> Schedule | None:
+    def _borrowed(
+        self, plan: int, problem: Problem, chosen: Chosen, evaluator: Evaluator, own: Scored
+    ) -> Schedule | None:
         """The base's schedule, if it is valid for this scenario and beats the scenario's own.
 
         Crews are booked greedily, so one more worker can make the same sequence end later.
@@ -185,23 +196,24 @@ class WarmStarts:
         score = own.score[INFEASIBLE + 1 :]
         if problem.history or further_objectives(problem):
             # The search's score leaves out running work and the cost of shifts, and may have the price of moves.
-            score = ranked_score(problem, open_kpis(problem, with_history(problem, decode(evaluator, own.solution))))
+            whole = with_history(with_chosen(problem, chosen), decode(evaluator, own.solution))
+            score = ranked_score(problem, open_kpis(problem, whole))
         is_better = ranked_score(problem, open_kpis(problem, schedule)) < score
         return schedule if is_better and not check(problem, schedule) else None
 
     def _schedule_of_base(self) -> Schedule | None:
         if self._base_schedule is None and (base := self._records.state(THE_BASE)).steps and not base.score[INFEASIBLE]:
             variant = self._records.variant(THE_BASE)
-            evaluator = _evaluator(variant)
+            evaluator = _evaluator(variant, base.chosen)
             solution = follow_steadily(evaluator, sequence_from(base.steps)).solution
             planned = decode(evaluator, solution, variant.steadiness.runs)
-            self._base_schedule = with_history(variant.plant.problem, planned)
+            self._base_schedule = with_history(with_chosen(variant.plant.problem, base.chosen), planned)
         return self._base_schedule
 
 
-def _evaluator(variant: Variant) -> Evaluator:
-    """It scores as the plan's search does."""
-    problem = variant.plant.problem
+def _evaluator(variant: Variant, chosen: Chosen) -> Evaluator:
+    """It scores as the plan's search does under these options."""
+    problem = with_chosen(variant.plant.problem, chosen)
     return Evaluator(variant.steadiness.imposed(remaining_work(problem), now_of(problem)))
 
 

@@ -114,12 +114,12 @@ class ResultWriter:
 
     def _found(self, variant: Variant, state: ScenarioState) -> Plan:
         planner = Planner(variant.plant.problem, self._records.run.options, Progress(), variant.steadiness)
-        if steps := state.steps or self._records.state(THE_BASE).steps:
-            planner.offer(sequence_from(steps))
+        if (start := state if state.steps else self._records.state(THE_BASE)).steps:
+            planner.offer(sequence_from(start.steps), start.chosen)
         finished = within_stock(planner).finish()
         if schedule := state.borrowed:
             summary = summarize(finished.problem, schedule)
-            finished = dataclasses.replace(finished, schedule=schedule, summary=summary, sequence=())
+            finished = dataclasses.replace(finished, schedule=schedule, summary=summary, sequence=(), cost_points=())
         history = state.history or finished.history
         return dataclasses.replace(finished, history=history, evaluations=state.evaluations, seconds=state.seconds)
 

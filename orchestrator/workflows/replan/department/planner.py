@@ -35,20 +35,26 @@ from solvers.construction.warm_start import Sequence, sequence_of
 from solvers.error_collector import listing
 from solvers.errors import InputError, SystemFailure
 from solvers.kernel.state import INFEASIBLE
+from solvers.model.choices import with_chosen
 from solvers.model.objectives import ranked_score
 from solvers.model.problem import Problem
 from solvers.model.schedule import Placement, Schedule
 from solvers.model.tasks import Scored
+from solvers.preprocessing.people import with_open_choices
 from solvers.validation.feasibility import require_known_time
 
 
 class DepartmentPlanner(Planner):
-    """A planner that searches one department from the old plan. What it finishes is the plan of the whole plant."""
+    """A planner that searches one department from the old plan. What it finishes is the plan of the whole plant.
+
+    It keeps the old plan's choices of shifts, since people may work in several departments.
+    """
 
     def __init__(
         self, problem: Problem, baseline: Baseline, department: str, options: Options, progress: Progress
     ) -> None:
-        self._plant = plant = supplied(options.applied_to(problem))
+        self._plant = plant = supplied(options.applied_to(with_chosen(problem, baseline.schedule.chosen)))
+        self._offered = problem
         self._baseline = baseline
         self._department = department
         self._planned = planned = baseline.schedule.by_id()
@@ -82,7 +88,7 @@ class DepartmentPlanner(Planner):
             raise SystemFailure("\n".join(["The checker refused the plan. This is a bug in pharmsched.", *broken[:10]]))
         steadiness = self._baseline.steadiness
         plan = Plan(
-            problem=plant,
+            problem=with_open_choices(plant, self._offered),
             schedule=schedule,
             summary=summarize(plant, schedule),
             list_summary=None,

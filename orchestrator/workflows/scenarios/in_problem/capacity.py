@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from orchestrator.inputs.tables.numbers import rounded_up
 from orchestrator.workflows.scenarios.in_problem.draft import ProblemDraft
+from orchestrator.workflows.scenarios.in_problem.people import share_machine, share_offers
 from orchestrator.workflows.scenarios.model import MachineSetting, NewMachine, NewWorker
 from solvers.error_collector import listing
 from solvers.model.limits import MAX_CAMPAIGN
@@ -44,21 +45,22 @@ def add_machine(draft: ProblemDraft, new: NewMachine) -> None:
         return times | {new.id: rounded_up(times[like] * new.scale_times)}
 
     _change_times(draft, with_new_machine)
-    for worker in draft.workers.values():
-        if like in worker.machines:
-            draft.workers[worker.id] = replace(worker, machines=(*worker.machines, new.id))
+    share_machine(draft, like, new.id)
 
 
 def add_worker(draft: ProblemDraft, new: NewWorker) -> None:
-    """Adds a worker, with another worker's skills and shifts or with those given."""
+    """Adds a worker, with another worker's skills, shifts and offers or with those given."""
     key = "add_workers"
     like = new.like and draft.find_one(key, "worker", new.like, draft.workers)
     worker = replace(draft.workers[like], id=new.id) if like else Worker(new.id)
     _refuse_calendar(draft, key, new.calendar)
     if new.machines is not None:
-        worker = replace(worker, machines=tuple(draft.machines_named(key, new.machines)))
+        machines = tuple(draft.machines_named(key, new.machines))
+        worker = replace(worker, machines=machines, cleans=None, runs_during={}, cleans_during={})
     if draft.is_new(key, "worker", new.id, draft.workers):
         draft.workers[new.id] = worker
+        if like:
+            share_offers(draft, like, new.id)
 
 
 def remove_machines(draft: ProblemDraft, names: Iterable[str]) -> None:
@@ -71,8 +73,6 @@ def remove_machines(draft: ProblemDraft, names: Iterable[str]) -> None:
     _change_times(draft, lambda own: {name: minutes for name, minutes in own.items() if name not in gone})
     for name in gone:
         del draft.machines[name]
-    for worker in draft.workers.values():
-        draft.workers[worker.id] = replace(worker, machines=tuple(m for m in worker.machines if m not in gone))
 
 
 def remove_workers(draft: ProblemDraft, names: Iterable[str]) -> None:

@@ -5,11 +5,12 @@ from msgspec.structs import replace
 from orchestrator.workflows.scenarios.draft import Draft
 from orchestrator.workflows.scenarios.values import Place
 from solvers.model.problem import Problem
+from solvers.preprocessing.people import with_known_names
 from solvers.preprocessing.step_records import with_own_records, without_unused_records
 
 
 class ProblemDraft(Draft):
-    """A problem's machines, workers, tools and jobs by id, open to change.
+    """A problem's machines, workers, tools and jobs by id, and its choices, open to change.
 
     The `records` of the steps with no machine are kept apart, so that no change to machines reaches them.
     """
@@ -18,6 +19,7 @@ class ProblemDraft(Draft):
         super().__init__(base, place)
         self.machines = {machine.id: machine for machine in base.machines if machine.stands_for is None}
         self.workers = {worker.id: worker for worker in base.workers}
+        self.choices = base.choices
         self.tools = {tool.id: tool for tool in base.tools}
         self.jobs = {job.id: job for job in base.jobs}
         self.copies: set[str] = set()  # the jobs that were copied from others
@@ -38,5 +40,6 @@ class ProblemDraft(Draft):
             workers=tuple(self.workers.values()),
             tools=tuple(self.tools.values()),
             jobs=tuple(self.jobs.values()),
+            choices=self.choices,
         )
-        return without_unused_records(with_own_records(changed, self.copies))
+        return without_unused_records(with_own_records(with_known_names(changed), self.copies))

@@ -14,6 +14,7 @@ from orchestrator.workflows.scenarios.model import Period, ScenarioChanges
 from solvers.model.intervals import gaps, merged, without
 from solvers.model.limits import MAX_MINUTES
 from solvers.model.problem import Interval, ToolDowntime
+from solvers.preprocessing.people import without_hours
 
 # A date further off than this, such as the end of a downtime "for good", does not lengthen the calendars.
 FURTHEST_DATE = 104 * WEEK
@@ -66,6 +67,9 @@ def change_hours(draft: ProblemDraft, key: str, period: Period) -> None:
     for name, worker in draft.workers.items():
         if name in meant:
             draft.workers[name] = replace(worker, shifts=tuple(changed(merged(worker.shifts))))
+    if key != "add_shifts":
+        machines = (name for name, department in departments.items() if department in meant)
+        draft.choices = without_hours(draft.choices, dict.fromkeys((*meant, *machines), own))
     for name, tool in draft.tools.items():
         if name in meant and key == "downtime" and not period.days:
             away = (ToolDowntime(start, end, period.copies) for start, end in own)

@@ -1,7 +1,7 @@
 """Changes to the tables of machines, workers, recipes and changeovers."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from msgspec.structs import replace
@@ -11,12 +11,14 @@ from orchestrator.inputs.tables.cells import folded
 from orchestrator.inputs.tables.cleaning_model import ANY, ChangeoverRuleRow
 from orchestrator.inputs.tables.model import ChangeoverRow, MachineRow, RecipeRow, WorkerRow
 from orchestrator.inputs.tables.numbers import rounded_up
+from orchestrator.inputs.tables.schema import Row
 from orchestrator.workflows.scenarios.in_tables.draft import TablesDraft
 from orchestrator.workflows.scenarios.model import MachineSetting, NewMachine, NewWorker
 from solvers.error_collector import listing
 from solvers.model.limits import MAX_CAMPAIGN, MAX_MINUTES
 
 WithMachines = TypeVar("WithMachines", RecipeRow, ChangeoverRow)
+AnyRow = TypeVar("AnyRow", bound=Row)
 _RULE_TABLES = ("changeover_rules", "campaign_limits")  # their machines may be departments too, or all
 
 
@@ -30,6 +32,12 @@ def _share_hours(draft: TablesDraft, like: str, new: str) -> None:
         replace(change, resources=(*change.resources, new)) if like in change.resources else change
         for change in draft.hours
     )
+
+
+def _with_too(row: AnyRow, column: str, like: str, new: str) -> AnyRow:
+    """The row with the new name in a list that has the other."""
+    names = getattr(row, column) or ()
+    return replace(row, **{column: (*names, new)}) if like in names else row
 
 
 def _step_of(row: RecipeRow) -> tuple[str, str]:
@@ -55,8 +63,10 @@ def add_machine(draft: TablesDraft, new: NewMachine) -> None:
     draft.add("machines", replace(clean, machine=new.id, calendar=calendar))
     if not new.calendar:
         _share_hours(draft, like, new.id)
-    for table in ("workers", "changeovers", *_RULE_TABLES):
-        draft.edit(table, lambda row: replace(row, machines=(*row.machines, new.id)) if like in row.machines else row)
+        draft.edit("overtime", lambda row: _with_too(row, "resources", like, new.id))
+    draft.edit("workers", lambda row: _with_too(row, "cleans", like, new.id))
+    for table in ("workers", "qualifications", "changeovers", *_RULE_TABLES):
+        draft.edit(table, lambda row: _with_too(row, "machines", like, new.id))
     rows = draft.tables.recipes
     models = {_step_of(row): row for row in rows if like in row.machines}
     last = {_step_of(row): number for number, row in enumerate(rows)}
@@ -69,18 +79,23 @@ def add_machine(draft: TablesDraft, new: NewMachine) -> None:
 
 
 def add_worker(draft: TablesDraft, new: NewWorker) -> None:
-    """Adds a worker, with another worker's skills and calendar or with those given."""
+    """Adds one worker, with the skills, calendar and offers of another or of a head count, or with those given."""
     key = "add_workers"
     workers = {row.worker: row for row in draft.tables.workers}
     like = new.like and draft.find_one(key, "worker", new.like, workers)
     model = workers[like] if like else WorkerRow(new.id, ())
     calendar = _calendar(draft, key, new.calendar, model.calendar)
-    machines = model.machines if new.machines is None else tuple(draft.machines_named(key, new.machines))
-    if not draft.is_new(key, "worker", new.id, workers):
+    if new.machines is not None:
+        model = WorkerRow(new.id, tuple(draft.machines_named(key, new.machines)))
+    if not draft.is_new(key, "worker", new.id, draft.tables.worker_names()):
         return
-    draft.add("workers", WorkerRow(new.id, machines, calendar))
+    draft.add("workers", WorkerRow(new.id, model.machines, calendar, model.cleans))
+    if like and new.machines is None:
+        draft.edit("qualifications", lambda row: _with_too(row, "workers", like, new.id))
     if like and not new.calendar:
         _share_hours(draft, like, new.id)
+        draft.edit("shift_choices", lambda row: _with_too(row, "workers", like, new.id))
+        draft.edit("overtime", lambda row: _with_too(row, "resources", like, new.id))
     elif not calendar:  # which in the tables means always
         draft.hours += (HoursChange((new.id,), False, 0, MAX_MINUTES),)
 
@@ -113,20 +128,25 @@ def remove_machines(draft: TablesDraft, names: Iterable[str]) -> None:
     draft.put("recipes", (row if row in stuck else replace(row, machines=others(row.machines)) for row in recipes))
     draft.put("maintenance", (row for row in tables.maintenance if row.machine not in gone))
     gone -= closed | {row.machine for row in tables.work_in_progress}
-    for table in ("workers", "changeovers"):
-        draft.edit(table, lambda row: replace(row, machines=others(row.machines)))
-    draft.put("changeovers", (row for row in draft.tables.changeovers if row.machines))
+    draft.edit(
+        "workers", lambda row: replace(row, machines=others(row.machines), cleans=row.cleans and others(row.cleans))
+    )
+    for table in ("changeovers", "qualifications"):
+        _keep_names(draft, table, "machines", draft.departments().keys() - gone)
     draft.put("machines", (row for row in draft.tables.machines if row.machine not in gone))
     departments = set(draft.departments().values())
     draft.put("buffers", (row for row in tables.buffers if departments.issuperset((row.source, row.target))))
     known = {ANY, *departments, *draft.departments()}
     draft.put("changeover_rules", _still_in_force(tables.changeover_rules, gone))
     for table in _RULE_TABLES:
-        rules = (
-            replace(row, machines=tuple(filter(known.__contains__, row.machines))) for row in draft.tables.rows(table)
-        )
-        draft.put(table, (row for row in rules if row.machines))
+        _keep_names(draft, table, "machines", known)
     _forget_hours(draft)
+
+
+def _keep_names(draft: TablesDraft, table: str, column: str, known: Container[str]) -> None:
+    """Takes all other names out of a table's lists. A row goes with its last name."""
+    kept = ((row, tuple(name for name in getattr(row, column) if name in known)) for row in draft.tables.rows(table))
+    draft.put(table, (replace(row, **{column: names}) for row, names in kept if names))
 
 
 def _still_in_force(rules: Sequence[ChangeoverRuleRow], gone: set[str]) -> Iterator[ChangeoverRuleRow]:
@@ -139,20 +159,23 @@ def _still_in_force(rules: Sequence[ChangeoverRuleRow], gone: set[str]) -> Itera
 
 
 def remove_workers(draft: TablesDraft, names: Iterable[str]) -> None:
-    """Removes workers."""
-    gone = draft.find("remove_workers", "worker", names, (row.worker for row in draft.tables.workers))
-    draft.put("workers", (row for row in draft.tables.workers if row.worker not in gone))
+    """Removes workers and whole head counts. Each place of a head count that is named makes it one smaller."""
+    gone = set(draft.find("remove_workers", "worker", names, draft.tables.worker_names()))
+
+    def smaller(row: WorkerRow) -> WorkerRow:
+        return replace(row, head_count=len(set(row.ids) - gone)) if row.head_count else row
+
+    draft.put("workers", (smaller(row) for row in draft.tables.workers if row.worker not in gone))
+    for table in ("qualifications", "shift_choices"):
+        _keep_names(draft, table, "workers", {row.worker for row in draft.tables.workers})
     _forget_hours(draft)
 
 
 def _forget_hours(draft: TablesDraft) -> None:
-    """Takes the names that are gone out of the downtime and the extra shifts."""
+    """Takes the names that are gone out of the downtime, the extra shifts and the overtime."""
     known = {*draft.with_hours(), *draft.tables.calendar_names(), *(row.tool for row in draft.tables.tools)}
-    for table in ("downtime", "extra_shifts"):
-        rows = (
-            replace(row, resources=tuple(filter(known.__contains__, row.resources))) for row in draft.tables.rows(table)
-        )
-        draft.put(table, (row for row in rows if row.resources))
+    for table in ("downtime", "extra_shifts", "overtime"):
+        _keep_names(draft, table, "resources", known)
     draft.hours = tuple(replace(one, resources=tuple(filter(known.__contains__, one.resources))) for one in draft.hours)
 
 

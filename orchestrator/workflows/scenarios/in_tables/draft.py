@@ -28,7 +28,7 @@ class TablesDraft(Draft):
     def with_hours(self) -> list[str]:
         """The names of the machines, the workers and the departments."""
         departments = self.departments()
-        return [*departments, *(row.worker for row in self.tables.workers), *departments.values()]
+        return [*departments, *self.tables.worker_names(), *departments.values()]
 
     def put(self, table: str, rows: Iterable[Any]) -> None:
         """Replaces the rows of a table."""

@@ -28,20 +28,22 @@ def written(folder, problem, *placements, **upkeep):
     write_plan(plan_of(problem, on_paper(problem, *placements, **upkeep)), folder)
 
 
-def replanned(folder, now, freeze="0", move_price=None, only=None, **files):
+def replanned(folder, now, freeze="0", move_price=None, only=None, announce=None, **files):
     """In place. Each file is a path, or the text of a CSV file."""
     for name, content in files.items():
         if isinstance(content, str):
             files[name] = folder / f"given-{name}.csv"
             files[name].write_text(content)
-    plant, baseline, _ = prepare(ReplanRequest(folder, str(now), str(freeze), move_price=move_price, **files), print)
+    plant, baseline, _ = prepare(
+        ReplanRequest(folder, str(now), str(freeze), move_price=move_price, announce=announce, **files), print
+    )
     problem, baseline = with_freeze(plant.problem, baseline)
     if only:
         plan = DepartmentPlanner(problem, baseline, only, Options(strategy="edd"), Progress()).finish()
     else:
         planner = Planner(problem, Options(strategy="edd"), Progress(), baseline.steadiness)
         revision = Revision(baseline, None)
-        planner.offer(revision.start)
+        planner.offer(revision.start, revision.chosen)
         plan = revision.revised(planner.finish())
     write_plan(plan, folder, plant.tables)
     return plan

@@ -1,4 +1,4 @@
-"""Random plants with the rules of cleaning validation and equipment meet a random floor, replan after replan."""
+"""Random plants with the rules of cleaning, equipment and people meet a random floor, replan after replan."""
 
 from random import Random
 
@@ -13,6 +13,7 @@ from solvers.checker import check
 from solvers.errors import InputError
 from solvers.preprocessing.postponed import take_in
 from tests.orchestrator.workflows.replan.helpers import replanned, solved
+from tests.random_people import with_people
 from tests.random_problems import random_problem, with_all_constraints
 from tests.random_rules import RULES, with_rules
 
@@ -30,6 +31,7 @@ def plant(seed):
         )
         rules = RULES if seed % 2 else tuple(random.sample(RULES, 5))
         problem = with_rules(replace(problem, jobs=tuple(jobs)), number, rules)
+        problem = with_people(problem, number) if seed % 5 < 2 else problem
         try:
             Planner(problem, Options(strategy="edd"), Progress()).finish()
         except InputError:
@@ -56,10 +58,12 @@ def floor(plan, since, now, random):
     given = {"actuals": "\n".join(["order,step,machine,status,start,end", *rows]), "freeze": random.choice((0, 0, 120))}
     if random.random() < 0.3:
         down = random.randint(since, now)
-        given["downtime"] = f"resource,from,to\n{random.choice(plan.problem.machines).id},{down},{down + 45}"
+        given["downtime"] = (
+            f"resource,from,to\n{random.choice([*plan.problem.machines, *plan.problem.workers]).id},{down},{down + 45}"
+        )
     if random.random() < 0.2:
         given["only"] = machine.department
-    return given
+    return given | {"announce": random.choice((None, "0", "100"))}
 
 
 def roll(folder, seed):
@@ -67,10 +71,12 @@ def roll(folder, seed):
     plan = solved(plant(seed), folder)
     stride = max(1, plan.schedule.kpis.makespan // 5)
     for now in range(stride, 5 * stride, stride):
+        settled = plan.schedule.chosen
         done = set(plan.told.maintenance) if plan.told else set()
         plan = replanned(folder, now, move_price=random.choice((0, None)), **floor(plan, now - stride, now, random))
         assert check(plan.problem, plan.schedule) == []
         assert done <= plan.problem.history.maintenance.keys()
+        assert plan.problem.history.chosen.items() <= settled.items()
 
 
 def follow_the_plan(folder, seed):
