@@ -119,7 +119,7 @@ def test_drafts_and_runs_outlast_a_kill(tmp_path, small_plan):
     with serving(tmp_path, "--workers", 1, token=None) as board:
         first_token = board.token
         view = board.edit("mon", "move", operation="a.0", start=50)
-        run = board.post("/runs/solve", name="week", by="Ada", plant=board.post("/example")["id"], seconds=3)
+        run = board.post("/runs/solve", name="week", by="Ada", plant=board.post("/example")["id"], seconds=2)
         board.wait_for(run, is_searching)
         board.process.kill()
     with serving(tmp_path, "--workers", 1, token=None) as board:

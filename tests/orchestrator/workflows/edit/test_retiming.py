@@ -242,6 +242,7 @@ def test_edits_of_any_plan_keep_all_rules_and_all_pins():
     assert kept > 40
 
 
+@pytest.mark.slow
 def test_a_place_that_another_valid_plan_gives_a_run_is_hardly_ever_refused():
     tried = refused = 0
     for random, plan in drawn_problems(20):
