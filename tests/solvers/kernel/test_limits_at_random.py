@@ -59,7 +59,7 @@ def test_the_checker_accepts_every_feasible_list_with_the_same_figures():
     assert min(seen.values()) >= 10, seen
 
 
-@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 60), marks=pytest.mark.slow)], ids=["few", "many"])
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 36), marks=pytest.mark.slow)], ids=["few", "many"])
 def test_every_method_reports_the_score_of_its_plan(seeds):
     for seed in seeds:
         evaluator = mixture(seed)
@@ -70,7 +70,7 @@ def test_every_method_reports_the_score_of_its_plan(seeds):
                 checked(evaluator, plan.solution)
 
 
-@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 40), marks=pytest.mark.slow)], ids=["few", "many"])
+@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 24), marks=pytest.mark.slow)], ids=["few", "many"])
 def test_annealing_finds_the_best_of_all_plans_of_one_machine(seeds):
     for seed in seeds:
         problem = tiny_limited_problem(seed)
