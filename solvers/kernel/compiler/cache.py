@@ -20,7 +20,7 @@ def compiled_sources(package: Path) -> dict[str, bytes]:
     sources = {
         ".".join(path.relative_to(package).with_suffix("").parts): path.read_bytes() for path in package.rglob("*.py")
     }
-    found = [name for name, text in sources.items() if name.startswith("kernel.compiler.") or _COMPILES.search(text)]
+    found = [name for name, text in sources.items() if name.startswith("kernel.") or _COMPILES.search(text)]
     for name in found:
         for module, names in _IMPORT.findall(sources[name]):
             lender = module.decode() if module.decode() in sources else f"{module.decode()}.__init__"
