@@ -9,12 +9,14 @@ import pharmsched
 from benchmarks.floor.weeks import Simulation
 
 
-def measured(simulation: Simulation, policy: Mapping[str, Any]) -> dict[str, object]:
+def measured(
+    simulation: Simulation, policy: Mapping[str, Any], on_mondays: Mapping[str, Any] | None = None
+) -> dict[str, object]:
     """The figures of one run. Exits if a plan breaks a rule, or leaves an order out."""
     moved = []
     open_steps = 0
     with tempfile.TemporaryDirectory() as scratch:
-        for morning in simulation.mornings(policy, Path(scratch)):
+        for morning in simulation.mornings(policy, Path(scratch), on_mondays):
             plan = morning.plan
             faults = pharmsched.check(plan.problem, plan.schedule)
             faults += [f"{entry.job.id} is postponed: {entry.reason}" for entry in plan.problem.postponed]

@@ -2,8 +2,9 @@
 
 python -m benchmarks.floor.slack [--seeds 3] [--load 0.85] [--margins 0 8h 24h] [--no-robust] [--results FILE]
 
-Each policy makes its own first plan and all replans, on the same budgets, and meets the same upsets. The robust one is
-told how much the floor's times vary and how often its machines break down.
+Each policy makes its own first plan and all replans, on the same budgets, and meets the same upsets. The robust one uses
+`--robust` for the first plan and on Mondays, and is told how much the floor's times vary and how often its
+machines break down.
 """
 
 import argparse
@@ -50,12 +51,13 @@ def run_policy(given: argparse.Namespace, seed: int, margin: str, robust: bool, 
     tables = with_load(example_tables(seed, given.lots, basic=True), given.load)
     upsets = Upsets(seed)
     departments = sorted({row.department for row in tables.machines})
-    policy = {"margin": margin, "robust": robust, "risk": risk_of(upsets, departments) if robust else None}
+    weekly: dict[str, Any] = {"robust": True, "risk": risk_of(upsets, departments)} if robust else {}
+    policy: dict[str, Any] = {"margin": margin, "broker": broker}
     with tempfile.TemporaryDirectory() as scratch:
         plant = write_plant(tables, Path(scratch))
-        first = pharmsched.solve(plant, iterations=given.first_iterations, seed=seed, broker=broker, **policy)
+        first = pharmsched.solve(plant, iterations=given.first_iterations, seed=seed, **policy, **weekly)
     simulation = Simulation(finished(first), upsets, given.days)
-    figures = measured(simulation, {**policy, "iterations": given.iterations, "broker": broker})
+    figures = measured(simulation, {**policy, "iterations": given.iterations}, weekly)
     return figures | {"first makespan": first.schedule.kpis.makespan, "first cleaning": first.schedule.kpis.setup_time}
 
 

@@ -49,8 +49,10 @@ class Simulation:
     upsets: Upsets
     days: int
 
-    def mornings(self, policy: Mapping[str, Any], folder: Path) -> Iterator[Morning]:
-        """Run the floor, and replan with the arguments in `policy`. `folder` gets the plan and the files."""
+    def mornings(
+        self, policy: Mapping[str, Any], folder: Path, on_mondays: Mapping[str, Any] | None = None
+    ) -> Iterator[Morning]:
+        """Run the floor, and replan with the arguments in `policy`, and those `on_mondays`. `folder` gets the files."""
         plan = self.first
         upsets = self.upsets
         assert plan.tables is not None
@@ -81,7 +83,8 @@ class Simulation:
                 "downtime": write_downtime(folder / "downtime.csv", stops, plan) if stops else None,
             }
             now = when(plan, floor.now)
-            new = finished(pharmsched.replan(folder / "plan", now=now, out=folder / "plan", **files, **policy))
+            arguments = {**policy, **(on_mondays or {})} if day % 7 == 0 else policy
+            new = finished(pharmsched.replan(folder / "plan", now=now, out=folder / "plan", **files, **arguments))
             old = plan.schedule.by_id()
             still_open = [run for run in new.schedule.operations if run.id in old and run.id not in floor.runs]
             moved = sum(has_moved(old[run.id], run) for run in still_open)
