@@ -2,8 +2,8 @@
 
 python -m benchmarks.floor.slack [--seeds 3] [--load 0.85] [--margins 0 8h 24h] [--no-robust] [--results FILE]
 
-Each policy makes its own first plan and all replans, on the same budgets, and meets the same upsets. The robust one uses
-`--robust` for the first plan and on Mondays, and is told how much the floor's times vary and how often its
+Each policy makes its own first plan and all replans, on the same budgets, and meets the same upsets. The robust one
+uses `--robust` for the first plan and on Mondays. It is told how much the floor's times vary, and how often its
 machines break down.
 """
 
