@@ -22,7 +22,7 @@ from orchestrator.runs.resumable_search import search_durably
 from orchestrator.workflows.horizon.later_work import cut_to, steps_by, with_later_work
 from orchestrator.workflows.horizon.order_selection import OrderSelector
 from orchestrator.workflows.horizon.ranking import Ranking
-from orchestrator.workflows.horizon.shifts import options_for_horizon, with_needed_shifts
+from orchestrator.workflows.horizon.shifts import no_dearer_than, options_for_horizon, with_needed_shifts
 from orchestrator.workflows.horizon.state import BudgetShares, SelectionState
 from orchestrator.workflows.robust.run import RobustRun
 from solvers.analysis.kpis import summarize
@@ -61,7 +61,7 @@ class HorizonPlanner:
         """`chosen` are the options that go with the sequence `start`."""
         self._offered = problem = supplied(options.applied_to(problem))
         self._old_options = chosen or {}
-        # The orders are chosen in fixed hours. The last search may change those again.
+        # The orders are chosen in fixed hours. The last search may change those, at no further cost.
         self._hours = options_for_horizon(problem, horizon, options, start, self._old_options, steadiness)
         problem = _begun_within_stock(with_chosen(problem, self._hours), start, steadiness)
         self._problem = problem
@@ -112,10 +112,11 @@ class HorizonPlanner:
             self._search_name = "later work" if filled else "solve"  # a checkpoint fits only its own problem
             excused = state.allowance.other_overrun
             problem = with_open_choices(problem, self._offered)
-            planner = SurrogatePlanner(problem, self._options, self._progress, self._steadiness, excused)
+            options = no_dearer_than(self._options, problem, self._hours)
+            planner = SurrogatePlanner(problem, options, self._progress, self._steadiness, excused)
             self._planner = planner
             # If a list fits, the search may as well begin as it would with no horizon.
-            if not planner.fits or state.searches:
+            if not planner.fits or state.searches or planner.shifts:
                 planner.offer(sequence, self._hours)
             if self._start:
                 planner.offer(self._start, self._old_options or None)
@@ -143,7 +144,7 @@ class HorizonPlanner:
         problem = self._staffed(problem, planner)
         is_whole = len(staying) == len(plan.schedule.operations)
         plan = replace(plan, problem=problem) if is_whole else self._cut(plan, problem, staying)
-        return with_needed_shifts(plan, self._offered)
+        return with_needed_shifts(replace(plan, options=self._options), self._offered)
 
     def _staffed(self, problem: Problem, planner: Planner) -> Problem:
         """The problem with the hours of the planner's best plan."""

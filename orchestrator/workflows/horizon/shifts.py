@@ -9,6 +9,7 @@ from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
 from orchestrator.planning.planner import Planner
 from orchestrator.planning.progress import Progress
+from orchestrator.planning.shifts.offers import Offers
 from orchestrator.planning.spare_options import with_options_for_free
 from orchestrator.planning.steadiness import Steadiness
 from orchestrator.workflows.horizon.ranking import Ranking
@@ -49,6 +50,14 @@ def options_for_horizon(
     if start:
         planner.offer(start, old)
     return planner.chosen
+
+
+def no_dearer_than(options: Options, problem: Problem, chosen: Chosen) -> Options:
+    """The options of a search that may spend no more than these shifts cost. More would only serve later orders."""
+    if not has_open_choices(problem):
+        return options
+    offers = Offers(problem, options.max_shift_cost)
+    return with_fields(options, max_shift_cost=offers.cost(offers.nearest(chosen)))
 
 
 def with_needed_shifts(plan: Plan, offered: Problem) -> Plan:
