@@ -20,9 +20,31 @@ from solvers.kernel.review import review
 from solvers.kernel.state import ScheduleState, reopen, rewind
 
 
+@inlined
+def _begin_placing(state: ScheduleState, op: int, position: int) -> None:
+    state.position[op] = position
+    state.trail_at[position] = state.trail_size
+    state.stretches_at[position] = state.stretches_end
+
+
 @shared
-def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
-    """Place the operations of the list up to position `until`. After the last of all, the machines are closed."""
+def _advance_simply(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
+    """Place operations for as long as they need no crew and no rare rule. Without those, the loop is far tighter."""
+    first = position = state.placed
+    while position < until:
+        op = state.order[position]
+        machine = arrays.option_machine[state.option[op]]
+        if arrays.first_stretch[machine] != NONE or arrays.needs_all_rules[op]:
+            break
+        _begin_placing(state, op, position)
+        place(arrays, state, 0, 0, op, machine)
+        position += 1
+    state.work += position - first
+    state.placed = position
+
+
+@shared
+def _advance_generally(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
     if state.is_closed and state.placed < until:
         reopen(state)
     first = state.placed
@@ -30,9 +52,7 @@ def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
     for position in range(first, until):
         op = state.order[position]
         machine = arrays.option_machine[state.option[op]]
-        state.position[op] = position
-        state.trail_at[position] = state.trail_size
-        state.stretches_at[position] = state.stretches_end
+        _begin_placing(state, op, position)
         # Constant arguments, so that each case compiles without the work of the others
         if arrays.first_stretch[machine] == NONE and not arrays.needs_all_rules[op]:
             place(arrays, state, 0, 0, op, machine)
@@ -50,6 +70,17 @@ def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
     state.placed = max(first, until)
     if arrays.n_closing and state.placed == arrays.n_ops and not state.is_closed:
         close_plant(arrays, state)
+
+
+@entry
+def advance(arrays: ProblemArrays, state: ScheduleState, until: int) -> None:
+    """Place the operations of the list up to position `until`. After the last of all, the machines are closed."""
+    has_crews = arrays.n_stretches and not arrays.crews_relaxed
+    if not (has_crews or arrays.has_limits or state.stops_for_delays or state.is_closed):
+        _advance_simply(arrays, state, until)
+        if state.placed >= until:
+            return
+    _advance_generally(arrays, state, until)
 
 
 @inlined
