@@ -1,6 +1,6 @@
 """How long the board takes to answer a drag, idle and while a search runs.
 
-    python -m benchmarks.board [--operations 900 8000] [--drags 30] [--workers N]
+    python -m benchmarks.board [--operations 900 8000] [--drags 30] [--basic] [--workers N]
 
 A drag is one request to a real server on loopback, until the last byte of its answer: the plan is timed again, checked,
 saved and logged, and its chart is sent. The plans are the synthetic plant's. The runs and their new places are drawn
@@ -10,6 +10,7 @@ at random, and each drag works on the result of the last.
 import argparse
 import json
 import statistics
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -23,10 +24,10 @@ SHIFTS = (-1440, -120, -30, 30, 120, 1440, 2880)  # minutes
 SOLVE_SECONDS = 5
 
 
-def lots_for(operations: int) -> int:
+def lots_for(operations: int, basic: bool) -> int:
     """The fewest lots, to within a few, for which the synthetic plant has so many operations."""
     lots = max(1, operations // 13)
-    while lacking := max(0, operations - len(list(example_plant(1, lots).operations()))):
+    while lacking := max(0, operations - len(list(example_plant(1, lots, basic=basic).operations()))):
         lots += 1 + lacking // 13
     return lots
 
@@ -59,13 +60,13 @@ def drags(board: Board, count: int, random: Random) -> tuple[list[float], list[f
     return kept, refused, moved
 
 
-def rows_for(operations: int, count: int, cluster: list[object]) -> list[list[object]]:
+def rows_for(operations: int, count: int, basic: bool, cluster: list[object]) -> list[list[object]]:
     """The table's rows for one size of plan."""
     rows: list[list[object]] = []
     with tempfile.TemporaryDirectory() as scratch:
         workbook = Path(scratch, "plant.xlsx")
         folder = Path(scratch, "plans")
-        pharmsched("example", workbook, "--lots", lots_for(operations))
+        pharmsched("example", workbook, "--lots", lots_for(operations, basic), *(["--basic"] if basic else []))
         pharmsched("solve", workbook, "--time-limit", SOLVE_SECONDS, "--out", folder / "plan", *cluster)
         with serving(folder, *cluster) as board:
             board.post("/plans/plan/preview", pins=[])  # waits until the server has loaded the kernel
@@ -81,6 +82,7 @@ def rows_for(operations: int, count: int, cluster: list[object]) -> list[list[ob
                 rows.append(
                     [f"{size:,}", meanwhile, *(f"{1000 * one:,.0f}" for one in times), statistics.median_low(moved)]
                 )
+                print(*rows[-1], sep=" | ", file=sys.stderr, flush=True)
     return rows
 
 
@@ -89,10 +91,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--operations", type=int, nargs="+", default=[900, 8000])
     parser.add_argument("--drags", type=int, default=30)
+    parser.add_argument("--basic", action="store_true", help="the plant without cleaning limits and choices")
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
     cluster: list[object] = ["--workers", given.workers] if given.workers else []
-    rows = [row for size in given.operations for row in rows_for(size, given.drags, cluster)]
+    rows = [row for size in given.operations for row in rows_for(size, given.drags, given.basic, cluster)]
     header = ["operations", "meanwhile", "median ms", "slowest ms", "slowest refusal ms", "runs moved, median"]
     print(f"{table(header, rows)}\n\n{hardware()}")
 

@@ -22,6 +22,7 @@ from orchestrator.workflows.stored_plan import read_plan
 from solvers.errors import PharmschedError
 
 QUIET_SECONDS = 3.0
+QUIET_SECONDS_AN_OPERATION = 0.002  # on top, as a large plan's reports slow the next edits for longer
 
 _log = logging.getLogger(__name__)
 
@@ -34,6 +35,7 @@ class PlanReports:
         self._side_work = side_work
         self._timers: dict[str, threading.Timer] = {}
         self._guard = threading.Lock()
+        self._one_at_a_time = threading.Lock()
 
     def file(self, name: str, file: str) -> bytes:
         """One of the `REPORT_FILES` of a plan as it is now."""
@@ -44,9 +46,9 @@ class PlanReports:
                 return data
         raise NotFound(f"The plan {name!r} has no file {file!r} to give.")
 
-    def write_soon(self, name: str) -> None:
-        """Write a plan's reports when its edits pause."""
-        timer = threading.Timer(QUIET_SECONDS, self._write_quietly, [name])
+    def write_soon(self, name: str, operations: int = 0) -> None:
+        """Write the reports of a plan with so many operations when its edits pause."""
+        timer = threading.Timer(QUIET_SECONDS + QUIET_SECONDS_AN_OPERATION * operations, self._write_if_quiet, [name])
         timer.daemon = True
         with self._guard:
             if earlier := self._timers.get(name):
@@ -74,6 +76,15 @@ class PlanReports:
         """Write the reports that are still owed."""
         for name, timer in list(self._timers.items()):
             timer.cancel()
+            with self._one_at_a_time:
+                self._write_quietly(name)
+
+    def _write_if_quiet(self, name: str) -> None:
+        """Otherwise slow edits would queue up reports that are stale before they begin."""
+        with self._one_at_a_time:
+            with suppress(PharmschedError), self._plans.held(name):  # waits for an edit that is under way
+                if self._timers.get(name) is not threading.current_thread():
+                    return
             self._write_quietly(name)
 
     def _write_quietly(self, name: str) -> None:

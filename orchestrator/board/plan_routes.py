@@ -91,7 +91,7 @@ def edit_plan(board: TheBoard, name: str, body: EditBody) -> Response:
         plan.require_draft(body.revision)
         board.runs.require_idle(name)
         edited = _edited(Editor(board.plans, plan, Author(body.by, body.reason)), body)
-        board.reports.write_soon(name)
+        board.reports.write_soon(name, len(edited.content.schedule.operations))
         return json_answer(view_of(edited))
 
 

@@ -110,7 +110,8 @@ class Planner:
 
     @collector_paused()
     def _schedule(self, plan: Scored) -> Schedule:
-        planned = decode(self._evaluator, plan.solution, self._steadiness.runs, self._when)
+        steadiness = self._steadiness
+        planned = decode(self._evaluator, plan.solution, steadiness.runs, self._when, steadiness.upkeep)
         return with_history(with_chosen(self.problem, self.chosen), planned)
 
     @property

@@ -26,6 +26,7 @@ class Steadiness(NamedTuple):
 
     runs: Mapping[str, Placement]
     price: int
+    upkeep: Schedule | None = None  # whose closing cleans and maintenance keep their crews
 
     def imposed(self, remaining: Problem, now: int) -> Problem:
         """A problem of remaining work with this plan as its reference, if moves have a price."""

@@ -66,7 +66,7 @@ class PromiseSearch:
         self._question = question
         self._commitments = Commitments(question)
         self._on_free = on_free
-        self._priced = Steadiness(question.schedule.by_id(), move_price)
+        self._priced = Steadiness(question.schedule.by_id(), move_price, question.schedule)
         self._unpriced = self._priced._replace(price=0)
         self._options = with_fields(options, objectives=())
         self._starts = [start for start in (sequence, sequence_in(question.schedule)) if start] or [()]

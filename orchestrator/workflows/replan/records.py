@@ -54,7 +54,7 @@ class Baseline(Stored, frozen=True, tag="pharmsched-baseline/1"):
     @property
     def steadiness(self) -> Steadiness:
         """The old plan and the price of moves, for the search."""
-        return Steadiness(self.schedule.by_id(), self.move_price)
+        return Steadiness(self.schedule.by_id(), self.move_price, self.schedule)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,9 @@ from random import Random
 import pytest
 from msgspec.structs import replace
 
+from orchestrator.planning.options import Options
+from orchestrator.planning.planner import Planner
+from orchestrator.planning.progress import Progress
 from orchestrator.planning.steadiness import Steadiness
 from solvers.bounds import lower_bound
 from solvers.construction.expedite import expedited
@@ -13,7 +16,8 @@ from solvers.construction.warm_start import sequence_in, sequence_of
 from solvers.evaluation.decode import decode
 from solvers.executor import perform, prepare
 from solvers.kernel.state import INFEASIBLE, PRICED
-from solvers.model.problem import Job, Machine, Operation, Problem, Worker
+from solvers.model.problem import Job, Machine, Maintenance, Operation, Problem, Worker
+from solvers.model.schedule import Segment
 from solvers.model.tasks import BuildList, SearchSlice, SearchState
 from solvers.preprocessing.remaining_work import remaining_work
 from tests.builders import checked, lot, random_solution
@@ -153,3 +157,14 @@ def test_a_start_some_minutes_early_keeps_a_longer_step_from_taking_the_next_one
     assert starts(evaluator, found) == {"a.0": ("m", 490), "b.0": ("n", 700)}
     assert moves_any(evaluator, plan)
     assert not moves_any(evaluator, found)
+
+
+@pytest.mark.parametrize("fitter", ["v", "w"])
+def test_a_planner_keeps_the_crew_of_maintenance(fitter):
+    machine = Machine("m", maintenance=(Maintenance("service", 60, DAY, 500, crew=1),))
+    workers = tuple(Worker(name, ("m",), ((0, DAY),)) for name in "vw")
+    problem = Problem((machine,), (lot("a", {"m": 100}),), workers)
+    old = Planner(problem, Options(strategy="edd"), Progress()).finish().schedule
+    old = replace(old, maintenance={"service": (Segment(500, 560, (fitter,)),)})
+    planner = Planner(problem, Options(strategy="edd"), Progress(), Steadiness(old.by_id(), 60, old))
+    assert planner.finish().schedule.maintenance == old.maintenance

@@ -69,7 +69,7 @@ class DepartmentPlanner(Planner):
         repaired = repair.timed(start)
         is_in_time = all(repaired.runs[name].start == run.start for name, run in own.stand_ins.items())
         searched = own.pinned if repaired.is_feasible and is_in_time else own.dated
-        super().__init__(searched, options, progress, Steadiness(wanted, baseline.move_price))
+        super().__init__(searched, options, progress, Steadiness(wanted, baseline.move_price, baseline.schedule))
         self.offer(start)
         if self.best.score[INFEASIBLE] and searched is own.pinned:  # at no price the steps do not wait as they did
             self.offer(repair.sequence(repaired))
