@@ -44,6 +44,7 @@ def tls(tmp_path_factory):
         yield SimpleNamespace(url=url, password_file=folder / "password")
 
 
+@pytest.mark.slow
 def test_a_run_over_tls_as_an_acl_user_shows_its_password_nowhere(tls, tmp_path):
     from_file, out = f"{tls.url('pharmsched')}&password_file={tls.password_file}", tmp_path / "plan"
     environment = {**os.environ, "PHARMSCHED_BROKER": from_file, "PHARMSCHED_LOG_FORMAT": "json"}

@@ -12,6 +12,7 @@ from tests.services import Background, Samples, eventually, get
 from workers.address import parse_address
 
 
+@pytest.mark.slow
 def test_a_run_is_watched_and_cancelled(tmp_path, broker):
     plant, out = save(example_plant(lots=8, basic=True), tmp_path / "p.json"), tmp_path / "plan"
     words = [COMMAND, "solve", plant, "--out", out, "--time-limit", 600, "--broker", broker, "--metrics-port", 0]

@@ -49,6 +49,7 @@ def test_pools_of_more_workers_than_a_word_has_bits():
         checked(evaluator, random_solution(evaluator.arrays, Random(seed)))
 
 
+@pytest.mark.slow
 def test_no_array_is_indexed_outside_its_ends():
     """Compiled code has no bounds checks, so every method also runs as plain Python, which has."""
     script = """

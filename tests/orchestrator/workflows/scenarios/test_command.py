@@ -6,6 +6,7 @@ import subprocess
 import time
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 from orchestrator.cli.main import main
@@ -63,6 +64,7 @@ def test_the_example_night(tmp_path, broker):
     assert command("resume", tmp_path).exit_code == result.exit_code
 
 
+@pytest.mark.slow
 def test_a_killed_run_on_one_worker_resumes_to_the_results_of_an_undisturbed_one(scenario_file, tmp_path, broker):
     file, whole, killed = scenario_file(WHAT_IFS, SHOP), tmp_path / "whole", tmp_path / "killed"
     assert command("scenarios", file, "--out", whole, "--iterations", 4, "--broker", broker).exit_code == 0

@@ -58,6 +58,7 @@ def test_the_defaults_stay_where_every_search_finds_the_best_plan(tmp_path, brok
     assert read_params_file(tmp_path / "params.toml") == Params()
 
 
+@pytest.mark.slow
 def test_ctrl_c_writes_what_there_is_and_resume_ends_as_if_undisturbed(tmp_path, broker):
     shop, calm, out = save(plain_shop(1, 12, 8), tmp_path / "shop.json"), tmp_path / "calm", tmp_path / "out"
     words = ["tune", str(shop), "--trials", "6", "--runs", "3", "--iterations", "1"]
