@@ -21,7 +21,7 @@ from orchestrator.inputs.actuals import Actual
 from orchestrator.metrics.monitor import Reporting
 from orchestrator.planning.options import Options
 from orchestrator.planning.plan import Plan
-from orchestrator.planning.plan_diff import Changes, Move, Outlook, Slip
+from orchestrator.planning.plan_diff import Changes, Move, OtherOption, Outlook, Slip
 from orchestrator.planning.progress import Milestone
 from orchestrator.planning.robustness import Expectation, Robustness
 from orchestrator.planning.shifts.points import CostPoint
@@ -105,6 +105,7 @@ __all__ = [
     "Options",
     "OrderChance",
     "OrderDelay",
+    "OtherOption",
     "Outlook",
     "Params",
     "PharmschedError",

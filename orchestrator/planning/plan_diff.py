@@ -135,7 +135,12 @@ def crew_of(segments: Iterable[Segment]) -> tuple[str, ...]:
 
 
 class OtherOption(NamedTuple):
-    """A choice of shifts that a replan has changed, with the ids of its old option and of its new one."""
+    """A choice of shifts that a replan has changed.
+
+    Attributes:
+        choice: The id of the choice.
+        old, new: The ids of the option that the old plan took, and of the one that the new plan takes.
+    """
 
     choice: str
     old: str

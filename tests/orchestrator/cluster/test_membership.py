@@ -102,6 +102,7 @@ async def test_a_worker_is_awaited_while_it_compiles_and_finishes_its_task_on_si
 
 
 @in_loop
+@pytest.mark.slow
 async def test_the_tasks_of_a_killed_worker_and_a_frozen_one_go_to_a_third(rig, tmp_path):
     for _ in range(3):
         rig.start_worker(1)

@@ -91,6 +91,7 @@ def test_the_order_of_the_objectives_decides(objectives, expected, broker):
     assert (kpis.max_tardiness, kpis.setup_time) == expected
 
 
+@pytest.mark.slow
 def test_cells_and_the_pool_give_one_plan_for_any_number_of_workers(broker, monkeypatch):
     monkeypatch.setattr("solvers.decomposition.cells.LEAST_OPS", 20)
     for problem in (lines_with_shared_rooms(lines=3, lots=12), plain_shop(3, jobs=10, machines=10)):

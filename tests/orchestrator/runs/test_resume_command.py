@@ -60,6 +60,7 @@ def test_kill_9_leaves_no_process_and_resume_gives_the_undisturbed_plan(tmp_path
     assert (read_manifest(out).state, journal.parent.exists()) == ("finished", False)
 
 
+@pytest.mark.slow
 def test_ctrl_c_leaves_a_timed_run_to_resume_with_the_time_that_is_left(tmp_path, broker):
     source, out = save(PLANT, tmp_path / "plant.json"), tmp_path / "out"
     assert invoke("solve", EXAMPLE, "--out", out, "--strategy", "edd", "--broker", broker).exit_code == 0
@@ -100,6 +101,7 @@ def test_a_plan_keeps_its_tables_and_its_sequence(tmp_path, broker):
     assert planner.finish().schedule == read_plan_folder(tmp_path)[1]
 
 
+@pytest.mark.slow
 def test_no_room_for_the_reports_leaves_the_earlier_plan_and_a_run_to_resume(tmp_path, broker):
     source, out = save(PLANT, tmp_path / "plant.json"), tmp_path / "out"
     assert invoke("solve", EXAMPLE, "--out", out, "--strategy", "edd", "--broker", broker).exit_code == 0
@@ -130,6 +132,7 @@ exit $code
 
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("unshare"), reason="needs Linux's unshare")
+@pytest.mark.slow
 def test_a_disk_that_fills_in_mid_search_gives_a_clear_error(tmp_path, broker):
     if subprocess.run(["unshare", "-rm", "true"], capture_output=True).returncode:
         pytest.skip("this user may not have mounts of its own")

@@ -39,6 +39,7 @@ def placed_in(folder):
     return problem, schedule.by_id(), schedule
 
 
+@pytest.mark.slow
 def test_the_example_plant_rolls_through_four_weeks(tmp_path, command):
     tables = example_tables(lots=8, basic=True)
     write_files(tmp_path / "plant", csv_files(tables))
