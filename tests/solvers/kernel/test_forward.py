@@ -64,9 +64,16 @@ from solvers.executor import perform, prepare
 from solvers.model.tasks import BuildList, RolloutStep
 from tests.builders import checked, searched
 from tests.random_problems import random_problem, with_all_constraints
-for seed in range(16):
+from tests.random_people import with_people
+from tests.random_rules import RULES as LIMITS, with_rules
+for seed in range(19):
     problem = random_problem(seed)
-    evaluator = prepare(problem if seed % 2 else remaining_work(with_all_constraints(problem, seed)))
+    if seed >= 16:
+        people = ("cleans", "crew", "faster_setups", "dated_skills")
+        problem = remaining_work(with_people(with_rules(problem, seed, LIMITS), seed, people))
+    elif seed % 2 == 0:
+        problem = remaining_work(with_all_constraints(problem, seed))
+    evaluator = prepare(problem)
     for rule in (*RULES, "paced", "manufacture"):
         start = perform(evaluator, BuildList(rule=rule)).best.solution
     perform(evaluator, RolloutStep(incumbent=start, fixed=0, backward=bool(seed % 3), work=300))
