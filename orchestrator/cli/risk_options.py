@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from orchestrator.cli.search_options import PATH, Command
+from orchestrator.cli.search_options import PATH, Command, with_options
 
 _RISK = [
     click.option("--samples", type=int, metavar="N", help="How many times to replay a plan.  [default: 200]"),
@@ -29,17 +29,12 @@ _ROBUST = [
 
 def risk_options(command: Command) -> Command:
     """Add the settings of the samples."""
-    for option in reversed(_RISK):
-        command = option(command)
-    return command
+    return with_options(command, _RISK)
 
 
 def robust_options(command: Command) -> Command:
     """Add `--robust` and its settings."""
-    command = risk_options(command)
-    for option in reversed(_ROBUST):
-        command = option(command)
-    return command
+    return with_options(risk_options(command), _ROBUST)
 
 
 def robust_arguments(given: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The options that every searching command takes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -86,19 +86,21 @@ _CLUSTER = [
 ]
 
 
-def cluster_options(command: Command) -> Command:
-    """Add the options that say where the work is done and how it is watched."""
-    for option in reversed(_CLUSTER):
+def with_options(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
+    """The command with these options, which its help lists in this order."""
+    for option in reversed(options):
         command = option(command)
     return command
+
+
+def cluster_options(command: Command) -> Command:
+    """Add the options that say where the work is done and how it is watched."""
+    return with_options(command, _CLUSTER)
 
 
 def search_options(command: Command) -> Command:
     """Add the options of the search, and those of `cluster_options`."""
-    command = cluster_options(command)
-    for option in reversed(_SEARCH):
-        command = option(command)
-    return command
+    return with_options(cluster_options(command), _SEARCH)
 
 
 def search_arguments(given: dict[str, Any], display: "Display", folder: Path) -> dict[str, Any]:
