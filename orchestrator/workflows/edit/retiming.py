@@ -15,7 +15,7 @@ from orchestrator.workflows.edit.fitting import Fitting, Timing
 from orchestrator.workflows.edit.planned_runs import planned_runs
 from orchestrator.workflows.edit.refusal import ImpossibleMove, missed_pin
 from orchestrator.workflows.replan.pins import pins_in, with_pins
-from solvers.checker import check, measured
+from solvers.checker import check
 from solvers.construction.steady_start import waits_as_delays
 from solvers.construction.warm_start import sequence_of
 from solvers.error_collector import listing, shortened
@@ -81,7 +81,7 @@ class Retimer:
         decoded = decode(fitting.waiting, timing.solution, runs, self._when, plan.schedule)
         schedule = with_history(self._whole, decoded)
         if problem.choices:
-            schedule = measured(problem, replace(schedule, chosen=plan.schedule.chosen))
+            schedule = replace(schedule, chosen=plan.schedule.chosen)
         require_known_time(problem, schedule)
         solution = waits_as_delays(evaluator, fitting.waiting, timing.solution).solution
         return self._checked(Timed(problem, schedule, steps_of(sequence_of(evaluator, solution))))
